@@ -1,0 +1,162 @@
+"""What the benchmark layouts share: remarks, the size header, and numbered machines."""
+
+import logging
+import re
+from collections.abc import Iterable, Iterator
+from dataclasses import dataclass, field
+from typing import NamedTuple
+
+from ijsp_cli.formats.builder import Operation, build_instance, check_size
+from ijsp_cli.formats.text import at_line
+from ijsp_cli.model.errors import InputError, quoted
+from ijsp_cli.model.instance import Instance
+from ijsp_cli.model.limits import MAX_OPERATIONS
+
+log = logging.getLogger("ijsp")
+
+Lines = Iterable[tuple[int, str]]
+
+_REMARK = re.compile(r"#|//|^DESV:", re.IGNORECASE)
+_WORD = re.compile(r"[^\W\d_]{3}")
+_INTERVAL = re.compile(r"\s*\(([^(),]*),([^(),]*)\)")
+_LABELS = {
+    "secuencia de maquinas": "routes",
+    "secuencia de máquinas": "routes",
+    "machines": "routes",
+    "duraciones": "durations",
+    "times": "durations",
+    "tiempos maximos de fin": "due dates",
+    "tiempos máximos de fin": "due dates",
+}
+# An operation takes at most three numbers, and a job two more for `-1 -1` or its due date.
+_MAX_NUMBERS = 5 * MAX_OPERATIONS
+
+
+class Row(NamedTuple):
+    line: int
+    cells: list[str]  # of an interval row: lo, hi, lo, hi, ...
+    has_intervals: bool = False
+    label: str | None = None  # the section that it stands in, where the file says
+
+
+@dataclass
+class Body:
+    """One instance's size and rows, before we know what the rows mean."""
+
+    source: str
+    header_line: int
+    jobs: int
+    machines: int
+    header_on_two_lines: bool = False
+    rows: list[Row] = field(default_factory=list)
+
+    def error(self, line: int, cause: str) -> InputError:
+        return InputError(f"{at_line(self.source, line)}: {cause}")
+
+    def expect_rows(self, rows: list[Row], what: str) -> None:
+        """One row a job."""
+        promise = f"the header on line {self.header_line} says {self.jobs} jobs"
+        if len(rows) > self.jobs:
+            raise self.error(rows[self.jobs].line, f"{promise}, but {what} have {len(rows)} rows")
+        if len(rows) < self.jobs:
+            line = (rows or self.rows)[-1].line if self.rows else self.header_line
+            cause = f"{promise}, but {what} end after {len(rows)} rows; is the file cut off?"
+            raise self.error(line, cause)
+
+    def instance(self, name: str, routes: list[Row], operations: Iterable[Operation]) -> Instance:
+        """`routes` holds only machine numbers, which may count from 0 or from 1."""
+        check_size(sum(len(row.cells) for row in routes), at_line(self.source, routes[-1].line))
+        used = {whole_number(cell) for row in routes for cell in row.cells}
+        first = int(self.machines in used and 0 not in used)
+        valid = range(first, first + self.machines)
+        for row in routes:
+            for cell in row.cells:
+                if (number := whole_number(cell)) is None or number not in valid:
+                    raise self.error(
+                        row.line,
+                        f"machine {quoted(cell)} is not one of the {self.machines} machines in the "
+                        f"header on line {self.header_line} ({valid[0]} to {valid[-1]})",
+                    )
+        if len(used) < self.machines:
+            place = at_line(self.source, self.header_line)
+            log.warning("%s: only %d of the %d machines are used", place, len(used), self.machines)
+        numbered = (op._replace(machine=op.machine.lstrip("0") or "0") for op in operations)
+        return build_instance(name, numbered, lambda n: at_line(self.source, n), map(str, valid))
+
+
+def whole_number(text: str) -> int | None:
+    return int(text) if text.isascii() and text.isdigit() and len(text) <= 100 else None
+
+
+def parse_size(text: str, what: str, place: str) -> int:
+    size = whole_number(text)
+    if not size:
+        raise InputError(f"{place}: the number of {what} is {quoted(text)}, not 1 or more")
+    check_size(size, place, what)
+    return size
+
+
+def split_numbers(text: str, place: str) -> list[str]:
+    cells = text.split(maxsplit=_MAX_NUMBERS)
+    check_size(len(cells) // 5 + 1, place)
+    return cells
+
+
+def parse_body(lines: Lines, source: str, header_extras: bool = False) -> Body:
+    """`header_extras` allows more numbers after the jobs and machines, as Taillard has."""
+    content = _without_remarks(lines)
+    body = _parse_header(content, source, header_extras)
+    label, numbers = None, 0
+    for line, text in content:
+        place = at_line(source, line)
+        if text[0].isalpha() and (title := " ".join(text[:60].lower().split())) in _LABELS:
+            label = _LABELS[title]
+            continue
+        has_intervals = "(" in text or ")" in text
+        cells = _split_intervals(text, place) if has_intervals else split_numbers(text, place)
+        body.rows.append(Row(line, cells, has_intervals, label))
+        numbers += len(cells)
+        check_size(max(numbers // 5, len(body.rows) // 2 - 1), place)
+    return body
+
+
+def _without_remarks(lines: Lines) -> Iterator[tuple[int, str]]:
+    for line, text in lines:
+        if text := _REMARK.split(text, maxsplit=1)[0].rstrip():
+            yield line, text
+
+
+def _parse_header(content: Iterator[tuple[int, str]], source: str, extras: bool) -> Body:
+    found: list[tuple[int, str]] = []
+    line = 1
+    for line, text in content:
+        if _WORD.search(text) or not text.strip("+-=* "):  # a title, a label or a rule
+            continue
+        cells = text.split(maxsplit=2)
+        if len(found) + len(cells) > 2 and not extras:
+            raise InputError(
+                f"{at_line(source, line)}: expected the number of jobs and of machines, "
+                f"not {quoted(text)}"
+            )
+        found += [(line, cell) for cell in cells]
+        if len(found) >= 2:
+            jobs = parse_size(found[0][1], "jobs", at_line(source, found[0][0]))
+            machines = parse_size(found[1][1], "machines", at_line(source, line))
+            return Body(source, found[0][0], jobs, machines, found[0][0] != line)
+    raise InputError(
+        f"{at_line(source, line)}: no instance here: found neither the number of jobs and of "
+        "machines, nor a table header such as job,machine,min,max"
+    )
+
+
+def _split_intervals(text: str, place: str) -> list[str]:
+    check_size(text.count("("), place)
+    cells, position = [], 0
+    while position < len(text):
+        match = _INTERVAL.match(text, position)
+        if not match:
+            rest = quoted(text[position : position + 100].strip())
+            raise InputError(f"{place}: expected an interval such as (3,5), not {rest}")
+        cells += [match.group(1).strip(), match.group(2).strip()]
+        position = match.end()
+    return cells

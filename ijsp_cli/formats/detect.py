@@ -1,0 +1,112 @@
+"""Telling layouts apart by their content."""
+
+import re
+from dataclasses import replace
+from pathlib import Path
+from typing import Literal, NamedTuple
+
+from ijsp_cli.formats.benchmark import Body, parse_body
+from ijsp_cli.formats.collections import (
+    ORLIB_HEADING,
+    TAILLARD_HEADING,
+    read_orlib,
+    read_taillard,
+)
+from ijsp_cli.formats.delimited import find_flawed_header, find_header, read_delimited
+from ijsp_cli.formats.escaping import printable
+from ijsp_cli.formats.interval import read_intervals
+from ijsp_cli.formats.matrices import looks_like_matrices, read_matrices
+from ijsp_cli.formats.numbers import DecimalMark
+from ijsp_cli.formats.pairs import read_pairs
+from ijsp_cli.formats.records import read_records
+from ijsp_cli.formats.ruled import RULED_HEADING, read_ruled
+from ijsp_cli.formats.text import at_line, decode, filled_lines, read_bytes
+from ijsp_cli.formats.workbook import read_workbook
+from ijsp_cli.model.errors import InputError
+from ijsp_cli.model.instance import Instance
+
+Format = Literal[
+    "interval",
+    "pairs",
+    "routes-first",
+    "durations-first",
+    "orlib",
+    "taillard",
+    "ruled",
+    "json",
+    "table",
+]
+
+_JSON = re.compile(r'\s*(\{\s*["}]|\[\s*[\[\]{])')
+_HEADINGS: dict[Format, re.Pattern[str]] = {
+    "ruled": RULED_HEADING,
+    "orlib": ORLIB_HEADING,
+    "taillard": TAILLARD_HEADING,
+}
+_OPENING = 100_000  # characters in which a layout must show itself
+
+
+class Hints(NamedTuple):
+    """What the user says where a file is ambiguous."""
+
+    format: Format | None = None
+    decimal: DecimalMark | None = None
+
+
+def read_file(path: Path, hints: Hints) -> dict[str, Instance]:
+    """Every instance in the file, by the NAME that picks it in FILE:NAME."""
+    source, stem = str(path), printable(path.stem)
+    data = read_bytes(path)
+    if data.startswith(b"\xd0\xcf\x11\xe0"):
+        raise InputError(f"{source}: an xls or password-protected workbook; save it as xlsx or CSV")
+    if data.startswith(b"PK\x03\x04"):
+        found = read_workbook(stem, data, source, hints.decimal)
+    else:
+        text = decode(data, source)
+        del data
+        found = {each.name: each for each in _read_text(stem, text, source, hints)}
+    return {
+        key: replace(each, name=stem if len(found) == 1 else printable(each.name))
+        for key, each in found.items()
+    }
+
+
+def _read_text(stem: str, text: str, source: str, hints: Hints) -> list[Instance]:
+    layout = hints.format or _marked_layout(text[:_OPENING])
+    if layout == "json":
+        return [read_records(stem, text, source)]
+    if layout == "orlib":
+        return read_orlib(text, source)
+    if layout == "taillard":
+        return read_taillard(text, source, stem)
+    if layout == "ruled":
+        return [read_ruled(stem, text, source)]
+    if layout in (None, "table"):
+        if header := find_header(text) or find_flawed_header(text):
+            return [read_delimited(stem, text, source, header, hints.decimal)]
+        if layout:
+            raise InputError(f"{at_line(source, 1)}: no header such as job,machine,min,max follows")
+    body = parse_body(filled_lines(text), source)
+    return [_read_numbers(stem, body, layout, ends_whole=text[-100:].rstrip(" \t").endswith("\n"))]
+
+
+def _marked_layout(opening: str) -> Format | None:
+    if _JSON.match(opening):
+        return "json"
+    if find_header(opening):
+        return "table"
+    for _, line in filled_lines(opening):
+        for layout, heading in _HEADINGS.items():
+            if heading.match(line):
+                return layout
+    return None
+
+
+def _read_numbers(name: str, body: Body, layout: Format | None, ends_whole: bool) -> Instance:
+    if layout == "interval" or (layout is None and any(row.has_intervals for row in body.rows)):
+        return read_intervals(name, body)
+    if layout in ("routes-first", "durations-first"):
+        return read_matrices(name, body, routes_first=layout == "routes-first")
+    if layout is None and looks_like_matrices(body):
+        return read_matrices(name, body, routes_first=None)
+    return read_pairs(name, body, may_be_cut=layout is None and not ends_whole)

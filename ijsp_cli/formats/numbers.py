@@ -1,0 +1,85 @@
+"""Durations, read exactly."""
+
+import re
+from collections.abc import Iterable
+from decimal import Decimal
+from typing import Literal
+
+from ijsp_cli.model.errors import InputError, quoted
+from ijsp_cli.model.limits import MAX_DECIMALS, MAX_TOTAL_TICKS
+
+DecimalMark = Literal["point", "comma"]
+FINEST = 10**MAX_DECIMALS
+
+_NUMBER = re.compile(r"([-+−]?)(?=\.?[0-9])([0-9]*)(?:\.([0-9]*))?(?:[eE]([-+]?[0-9]{1,3}))?")
+_MARKS = {"point": ".", "comma": ","}
+# 1,250 is five quarters in Madrid and 1250 in London.
+_EITHER_WAY = re.compile(r"\+?[1-9][0-9]{0,2}([.,])[0-9]{3}")
+_GROUPED = re.compile(
+    r"(\+?[1-9][0-9]{0,2}([.,'’ ])[0-9]{3}(?:\2[0-9]{3})*)(?:(?!\2)[.,]([0-9]+))?"
+)
+
+
+def parse_duration(text: str, what: str) -> int:
+    """A duration with a decimal point, in the finest ticks. The caller adds the place to errors."""
+    if text.isdigit() and text.isascii() and len(text) < 18:
+        return int(text) * FINEST
+    if not text:
+        raise InputError(f"{what} is empty")
+    match = _NUMBER.fullmatch(text) if len(text) <= 100 else None
+    if not match:
+        raise InputError(f"{what} is {quoted(text)}, which is not a number")
+    sign, whole, fraction, exponent = match.groups("")
+    shift = MAX_DECIMALS + int(exponent or 0) - len(fraction)
+    ticks, lost = divmod(int(whole + fraction) * 10 ** max(shift, 0), 10 ** max(-shift, 0))
+    if sign not in ("", "+") and (ticks or lost):
+        raise InputError(f"{what} is {quoted(text)}, which is negative")
+    if lost:
+        # A program that prints floats writes 0.1 + 0.2 as 0.30000000000000004.
+        rounded = f"{float(text):.15g}"
+        if len((whole + fraction).strip("0")) > 15 and Decimal(rounded) != Decimal(text):
+            return parse_duration(rounded, what)
+        raise InputError(f"{what} is {quoted(text)}, past the limit of {MAX_DECIMALS} decimals")
+    if ticks > MAX_TOTAL_TICKS * FINEST:
+        raise InputError(f"{what} is {quoted(text)}, past the limit of {MAX_TOTAL_TICKS:.0e}")
+    return ticks
+
+
+def unambiguous(number: Decimal) -> Decimal:
+    """The same number, with a trailing zero if a reader could take its decimals for thousands."""
+    return Decimal(f"{number}0") if _EITHER_WAY.fullmatch(str(number)) else number
+
+
+class NumberStyle:
+    """How a table writes numbers: as the user said, or as its unambiguous cells show."""
+
+    def __init__(self, cells: Iterable[str], given: DecimalMark | None, commas_part: bool) -> None:
+        self._given = _MARKS[given] if given else None
+        shown = {_decimal_mark(cell) for cell in cells if not cell.isdigit()} - {None}
+        # Where commas part the columns, the decimal mark is a point unless a cell shows otherwise.
+        self._shown = shown or ({"."} if commas_part else set())
+
+    def with_point(self, text: str, what: str) -> str:
+        if text.isdigit():
+            return text
+        if either := _EITHER_WAY.fullmatch(text):
+            mark = either.group(1)
+            if self._given is None and self._shown != {mark}:
+                raise InputError(
+                    f"{what} is {quoted(text)}, which is ambiguous: the mark may be decimal or "
+                    "part thousands. Say which is decimal with --decimal comma or --decimal point"
+                )
+            return text.replace(mark, "." if self._given in (None, mark) else "")
+        if grouped := _GROUPED.fullmatch(text):
+            whole, separator, fraction = grouped.groups("")
+            return f"{whole.replace(separator, '')}.{fraction}"
+        pointed = text.replace(",", ".")
+        return pointed if _NUMBER.fullmatch(pointed) else text
+
+
+def _decimal_mark(text: str) -> str | None:
+    if _EITHER_WAY.fullmatch(text):
+        return None
+    if grouped := _GROUPED.fullmatch(text):
+        return text[grouped.start(3) - 1] if grouped.group(3) else None
+    return next((mark for mark in ",." if mark in text), None)

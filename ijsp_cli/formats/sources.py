@@ -1,0 +1,96 @@
+"""From what a user names (a benchmark, a set, a file, FILE:NAME or a folder) to instances."""
+
+import logging
+import os
+from pathlib import Path
+
+from ijsp_cli.formats import bundled
+from ijsp_cli.formats.detect import Hints, read_file
+from ijsp_cli.model.errors import InputError, quoted, suggestion
+from ijsp_cli.model.instance import Instance
+
+log = logging.getLogger("ijsp")
+
+_NOTES = {"readme", "sources", "license", "licence", "copying", "makefile", "thumbs", "desktop"}
+_OTHER_KINDS = {".md", ".yaml", ".yml", ".log", ".pdf", ".png", ".py", ".sh"}
+
+
+def find_instances(source: str, hints: Hints, base: Path = Path()) -> list[tuple[str, Instance]]:
+    """Each instance with where it came from. Relative paths start at `base`."""
+    path = base / os.path.expanduser(source)  # noqa: PTH111  (Path raises where there is no home)
+    names = bundled.SETS.get(source.lower(), [source.lower()])
+    if names[0] in bundled.NAMES:
+        if not os.path.isfile(path):  # noqa: PTH113  (Path raises on a name that is too long)
+            return [(f"the bundled {name}", read_bundled(name)) for name in names]
+        log.warning("%s: reading this file, not the bundled benchmark of that name", path)
+    if source and os.path.isdir(path):  # noqa: PTH112
+        return [found for file in _instance_files(path) for found in _all_in(file, hints)]
+    if source and os.path.exists(path):  # noqa: PTH110
+        return _all_in(path, hints)
+    file, _, member = str(path).rpartition(":")
+    if file and os.path.isfile(file):  # noqa: PTH113
+        return [(str(path), _member(Path(file), member, hints))]
+    if not source.isalnum():
+        raise InputError(f"{path}: no such file or folder")
+    raise InputError(
+        f"{quoted(source)} is no file, folder or bundled instance; "
+        + suggestion(source, [*bundled.SETS, *bundled.NAMES])
+    )
+
+
+def read_bundled(name: str) -> Instance:
+    return read_file(bundled.INSTANCES / f"{name}.txt", Hints())[name]
+
+
+class Roster:
+    """Instances by name. It refuses two different ones under one name."""
+
+    def __init__(self) -> None:
+        self._known: dict[str, tuple[str, Instance]] = {}
+
+    def add(self, origin: str, instance: Instance) -> Instance:
+        # Names become file names, and some file systems ignore case.
+        first_origin, first = self._known.setdefault(instance.name.casefold(), (origin, instance))
+        if first != instance:
+            raise InputError(
+                f"two different instances are named {quoted(instance.name)}: "
+                f"{first_origin} and {origin}. Rename one"
+            )
+        return first
+
+
+def read_all(sources: list[str], hints: Hints) -> list[Instance]:
+    roster = Roster()
+    found = (roster.add(*each) for source in sources for each in find_instances(source, hints))
+    return list({instance.name: instance for instance in found}.values())
+
+
+def _all_in(path: Path, hints: Hints) -> list[tuple[str, Instance]]:
+    return [(str(path), instance) for instance in read_file(path, hints).values()]
+
+
+def _member(path: Path, member: str, hints: Hints) -> Instance:
+    found = read_file(path, hints)
+    by_place = {str(place): each for place, each in enumerate(found.values(), start=1)}
+    by_name = {each.name: each for each in found.values()}
+    if instance := (by_place | by_name | found).get(member):
+        return instance
+    raise InputError(f"{path}: no instance {quoted(member)} in it; {suggestion(member, found)}")
+
+
+def _instance_files(folder: Path) -> list[Path]:
+    try:
+        files = sorted(path for path in folder.iterdir() if path.is_file())
+    except OSError as error:
+        raise InputError(f"{folder}: cannot be read: {error.strerror}") from None
+    chosen = []
+    for path in files:
+        if path.name.startswith((".", "~$")):
+            continue
+        if path.stem.lower() in _NOTES or path.suffix.lower() in _OTHER_KINDS:
+            log.info("%s: skipped, not an instance file", path)
+        elif path.resolve() != bundled.INSTANCES / "bounds.csv":
+            chosen.append(path)
+    if not chosen:
+        raise InputError(f"{folder}: no instance files in this folder")
+    return chosen

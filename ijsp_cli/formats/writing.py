@@ -1,0 +1,79 @@
+"""Writing files so that a reader sees the old one or the new one, never a part."""
+
+import os
+from collections.abc import Iterator
+from contextlib import contextmanager, suppress
+from pathlib import Path
+from typing import IO, Literal, get_args
+
+from ijsp_cli.formats.escaping import csv_text, file_name
+from ijsp_cli.formats.interval import interval_text
+from ijsp_cli.formats.table import table_rows
+from ijsp_cli.formats.workbook import workbook_bytes
+from ijsp_cli.model.errors import IjspError, InputError
+from ijsp_cli.model.instance import Instance
+
+Target = Literal["txt", "csv", "tsv", "xlsx"]
+
+
+@contextmanager
+def writing_to(path: Path) -> Iterator[None]:
+    try:
+        yield
+    except OSError as error:
+        raise IjspError(f"{path}: cannot be written: {error.strerror or error}") from None
+
+
+@contextmanager
+def replacing(path: Path, durable: bool = False) -> Iterator[IO[bytes]]:
+    """`durable` waits for the disk: for what could not be made again after a power cut."""
+    partial = path.with_name(f".{path.name}.part")
+    with writing_to(path):
+        path.parent.mkdir(parents=True, exist_ok=True)
+        try:
+            with partial.open("wb") as file:
+                yield file
+                if durable:
+                    file.flush()
+                    os.fsync(file.fileno())
+            partial.replace(path)
+        finally:
+            with suppress(OSError):
+                partial.unlink()
+
+
+def write_file(path: Path, content: str | bytes, durable: bool = False) -> None:
+    with replacing(path, durable) as file:
+        file.write(content.encode(errors="replace") if isinstance(content, str) else content)
+
+
+def instance_bytes(instance: Instance, target: Target | None, remark: str = "") -> bytes:
+    target = target or _natural_target(instance)
+    if target == "txt":
+        return interval_text(instance, remark).encode()
+    if target == "xlsx":
+        return workbook_bytes(table_rows(instance))
+    return csv_text(table_rows(instance), "," if target == "csv" else "\t").encode()
+
+
+def instance_files(
+    instances: list[Instance], target: Target | None, out: Path, remark: str
+) -> dict[Path, bytes]:
+    """`out` is a file if it ends like one of ours, and else a folder."""
+    ending = next((kind for kind in get_args(Target) if out.suffix.lower() == f".{kind}"), None)
+    if ending and len(instances) > 1:
+        raise InputError(f"{out}: one file cannot take {len(instances)} instances; give a folder")
+    if ending and target not in (None, ending):
+        raise InputError(f"{out}: this name does not go with --to {target}")
+    files = {}
+    for instance in instances:
+        kind = ending or target or _natural_target(instance)
+        path = out if ending else out / f"{file_name(instance.name)}.{kind}"
+        files[path] = instance_bytes(instance, kind, remark)
+    return files
+
+
+def _natural_target(instance: Instance) -> Target:
+    """Our layout has no place for names."""
+    names = instance.job_names + instance.machine_names
+    return "txt" if all(name.isdecimal() for name in names) else "csv"

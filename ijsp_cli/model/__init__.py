@@ -1,0 +1,1 @@
+"""Instances, schedules and rankings, in plain Python and numpy."""

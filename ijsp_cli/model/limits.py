@@ -1,0 +1,15 @@
+"""What ijsp refuses to take on. docs/formats.md lists the same figures."""
+
+MAX_FILE_BYTES = 64 * 2**20
+MAX_UNPACKED_BYTES = 256 * 2**20  # of a workbook
+MAX_LINES = 2_000_000
+MAX_OPERATIONS = 250_000  # in one file
+MAX_DECIMALS = 9
+# Kernels double the durations for midpoints and add up to eight such totals in an int64.
+MAX_TOTAL_TICKS = 10**17
+MAX_GENES = 100_000_000  # population × operations
+MAX_RUNS = 1_000_000
+MAX_SEED = 2**32 - 1
+MAX_CONFIG_BYTES = 2**18
+MAX_YAML_DEPTH = 20
+MAX_YAML_NODES = 50_000  # counted with every alias expanded
