@@ -1,0 +1,223 @@
+"""From a chromosome (a permutation of jobs with repetition) to a schedule, and back.
+
+Each machine has a line of gaps: `opens` holds 0 and then the ends of its operations, `closes`
+holds their starts and then "never". Both are sorted at both ends of the intervals, so a block of
+gaps is tested at once, and an operation is entered with a minimum and a maximum, without a branch.
+"""
+
+from typing import NamedTuple
+
+import numpy as np
+
+from ijsp_cli.kernels.jit import Array, inline, kernel, step
+from ijsp_cli.kernels.shop import Shop, copy, fill
+from ijsp_cli.kernels.simd import (
+    BLOCK,
+    HI,
+    LO,
+    Vector,
+    block_at,
+    earlier,
+    exceeding,
+    lane,
+    later,
+    lowest_bit,
+    pair_at,
+    repeated,
+    shifted,
+    store,
+    zeros_like,
+)
+from ijsp_cli.kernels.sorting import Sorter, new_sorter, sort_by_keys
+
+_SHORT_LINE_BLOCKS = 4  # two bits a gap fill an int64
+_EVEN_BITS = 0x5555555555555555
+
+
+class Decoder(NamedTuple):
+    inserts: bool  # False appends every operation
+    short_blocks: int  # the blocks in every line, or 0 where lines are long and differ
+    line: Array  # each machine's first row in `opens` and `closes`
+    opens: Array
+    closes: Array
+    never: Array
+    placed: Array  # operations on each machine so far
+    next_op: Array
+    job_free: Array
+    start: Array  # by position in the chromosome last decoded, for write-back
+    op: Array
+    sorter: Sorter
+
+
+def new_decoder(shop: Shop, inserts: bool) -> Decoder:
+    time = shop.duration.dtype
+    blocks = -(-shop.load.astype(np.int64) // BLOCK)
+    short_blocks = int(blocks.max()) if inserts and blocks.max() <= _SHORT_LINE_BLOCKS else 0
+    line = np.concatenate([[0], np.cumsum(np.maximum(blocks, short_blocks) * BLOCK)])
+    jobs = len(shop.first_op) - 1
+    return Decoder(
+        inserts=inserts,
+        short_blocks=short_blocks,
+        line=line.astype(np.uint32),
+        opens=_aligned_pairs(line[-1], time),
+        closes=_aligned_pairs(line[-1], time),
+        never=np.full((1, 2), np.iinfo(time).max, time),
+        placed=np.zeros(len(shop.load), np.uint32),
+        next_op=np.zeros(jobs, np.uint32),
+        job_free=np.zeros((jobs, 2), time),
+        start=np.zeros_like(shop.duration),
+        op=np.zeros_like(shop.job),
+        sorter=new_sorter(len(shop.job)),
+    )
+
+
+def _aligned_pairs(rows: int, time: np.dtype) -> Array:
+    """A block that straddles two cache lines is slow to store and to load again."""
+    spare = np.zeros(2 * rows + 64, time)
+    skip = -spare.ctypes.data % 64 // time.itemsize
+    return spare[skip : skip + 2 * rows].reshape(rows, 2)
+
+
+@inline
+def _too_short(decoder: Decoder, row: int, ready: Vector, duration: Vector) -> int:
+    """Two bits for each gap of a block: whether the operation misfits at lo, and at hi."""
+    room = block_at(decoder.closes, row) - later(block_at(decoder.opens, row), repeated(ready))
+    return exceeding(repeated(duration), room)
+
+
+@inline
+def _first_fit(misfits: int) -> int:
+    return lowest_bit(~(misfits | misfits >> 1) & _EVEN_BITS) >> 1
+
+
+@inline
+def _enter(times: Array, row: int, blocks: int, time: Vector) -> None:
+    """Insert into sorted times: each place keeps its own, takes the new one, or its neighbour's."""
+    new = repeated(time)
+    before = zeros_like(new)
+    for block in range(blocks):
+        old = block_at(times, row + block * BLOCK)
+        store(times, row + block * BLOCK, later(shifted(before, old), earlier(old, new)))
+        before = old
+
+
+@inline
+def _insert_in_short_line(
+    decoder: Decoder, machine: int, blocks: int, ready: Vector, duration: Vector
+) -> Vector:
+    row = machine * blocks * BLOCK
+    misfits = 0
+    for block in range(blocks):
+        misfits |= _too_short(decoder, row + block * BLOCK, ready, duration) << 2 * BLOCK * block
+    start = later(ready, pair_at(decoder.opens, row + _first_fit(misfits)))
+    _enter(decoder.closes, row, blocks, start)
+    _enter(decoder.opens, row, blocks, start + duration)
+    return start
+
+
+@inline
+def _insert_in_long_line(decoder: Decoder, machine: int, ready: Vector, duration: Vector) -> Vector:
+    first = np.int64(decoder.line[machine])
+    open_gap = first + decoder.placed[machine]
+    decoder.placed[machine] += 1
+    row = open_gap - open_gap % BLOCK
+    while row > first and not exceeding(ready + duration, pair_at(decoder.closes, row - 1)):
+        row -= BLOCK
+    gap = _first_fit(_too_short(decoder, row, ready, duration))
+    while gap == BLOCK:
+        row += BLOCK
+        gap = _first_fit(_too_short(decoder, row, ready, duration))
+    start = later(ready, pair_at(decoder.opens, row + gap))
+    blocks = (min(open_gap + 1, decoder.line[machine + 1] - 1) - row) // BLOCK + 1
+    _enter(decoder.closes, row, blocks, start)
+    _enter(decoder.opens, row, blocks, start + duration)
+    return start
+
+
+@step
+def _clear(shop: Shop, decoder: Decoder) -> None:
+    never = pair_at(decoder.never, 0)
+    for row in range(0, len(decoder.opens), BLOCK):
+        store(decoder.opens, row, repeated(never))
+        store(decoder.closes, row, repeated(never))
+    for machine in range(len(shop.load)):
+        store(decoder.opens, decoder.line[machine], zeros_like(never))
+    for job in range(len(decoder.job_free)):
+        store(decoder.job_free, job, zeros_like(never))
+    fill(decoder.placed, 0)
+    copy(shop.first_op[:-1], decoder.next_op)
+
+
+@inline
+def _place(shop: Shop, decoder: Decoder, genes: Array, position: int, blocks: int) -> None:
+    job = genes[position]
+    op = decoder.next_op[job]
+    decoder.next_op[job] = op + 1
+    machine = shop.machine[op]
+    ready, duration = pair_at(decoder.job_free, job), pair_at(shop.duration, op)
+    if blocks:
+        start = _insert_in_short_line(decoder, machine, blocks, ready, duration)
+    elif decoder.inserts:
+        start = _insert_in_long_line(decoder, machine, ready, duration)
+    else:  # appending needs only the machine's last gap
+        start = later(ready, pair_at(decoder.opens, decoder.line[machine]))
+        store(decoder.opens, decoder.line[machine], start + duration)
+    store(decoder.job_free, job, start + duration)
+    store(decoder.start, position, start)
+    decoder.op[position] = op
+
+
+@step
+def decode(shop: Shop, decoder: Decoder, genes: Array) -> None:
+    """Put each operation into the first gap in which it fits at both ends."""
+    _clear(shop, decoder)
+    for position in range(len(genes)):
+        _place(shop, decoder, genes, position, decoder.short_blocks)
+
+
+@inline
+def _place_twins(shop: Shop, decoders: tuple[Decoder, Decoder], twins: Array, blocks: int) -> None:
+    first, second = twins[0], twins[1]
+    for position in range(len(first)):
+        _place(shop, decoders[0], first, position, blocks)
+        _place(shop, decoders[1], second, position, blocks)
+
+
+@step
+def decode_twins(shop: Shop, decoders: tuple[Decoder, Decoder], twins: Array) -> None:
+    """Each placing waits for the one before it, so two chromosomes in turn cost less than twice."""
+    _clear(shop, decoders[0])
+    _clear(shop, decoders[1])
+    blocks = decoders[0].short_blocks
+    # Given a constant, the compiler unrolls the loops over a line. These two cover 9 to 24 jobs.
+    if blocks == 2:
+        _place_twins(shop, decoders, twins, np.int64(2))
+    elif blocks == 3:
+        _place_twins(shop, decoders, twins, np.int64(3))
+    else:
+        _place_twins(shop, decoders, twins, blocks)
+
+
+@inline
+def decoded_makespan(decoder: Decoder) -> tuple[int, int]:
+    makespan = pair_at(decoder.job_free, 0)
+    for job in range(1, len(decoder.job_free)):
+        makespan = later(makespan, pair_at(decoder.job_free, job))
+    return lane(makespan, LO), lane(makespan, HI)
+
+
+@step
+def write_back(shop: Shop, decoder: Decoder, genes: Array) -> None:
+    """Reorder decoded genes by start time, so that appending them gives the same schedule."""
+    for position in range(len(genes)):
+        start = pair_at(decoder.start, position)
+        # An operation of no length goes before one that starts with it and takes time.
+        takes_time = lane(pair_at(shop.duration, decoder.op[position]), HI) > 0
+        decoder.sorter.keys[position] = 2 * (lane(start, LO) + lane(start, HI)) + takes_time
+    sort_by_keys(decoder.sorter, genes)
+
+
+@kernel
+def to_sequence(shop: Shop, decoder: Decoder, genes: Array) -> None:
+    decode(shop, decoder, genes)
+    write_back(shop, decoder, genes)

@@ -1,0 +1,166 @@
+"""A schedule as a graph, with the longest paths to and from each operation at both ends.
+
+Index N, one past the last operation, stands for "none"; its end and tail are always zero.
+"""
+
+from typing import NamedTuple
+
+import numpy as np
+
+from ijsp_cli.kernels.jit import Array, inline, step, unsigned
+from ijsp_cli.kernels.shop import Shop, copy, fill
+from ijsp_cli.kernels.simd import HI, LO, Vector, lane, later, pair_at, store
+from ijsp_cli.kernels.sorting import Sorter, new_sorter, sort_by_keys
+
+
+class Side(NamedTuple):
+    """One direction of the graph. Heads and tails are mirror images, so they share their code."""
+
+    job: Array  # the neighbour in the job on this side
+    machine: Array
+    length: Array  # the longest path on this side, with the operation's own duration
+
+
+class Graph(NamedTuple):
+    before: Side  # length: when the operation ends
+    after: Side  # length: from its start to the end of the schedule
+    duration: Array
+    last_ops: Array
+    order: Array  # topological
+    place: Array  # the inverse of `order`
+    carried: Array  # all zero between moves
+    spare: Array
+    sorter: Sorter
+
+
+def new_graph(shop: Shop) -> Graph:
+    size = len(shop.job)
+    last_ops = shop.first_op[1:] - 1
+    job_before = np.arange(-1, size).astype(np.uint32)
+    job_after = np.arange(1, size + 2, dtype=np.uint32)
+    job_before[shop.first_op] = job_after[last_ops] = job_after[size] = size
+    duration = np.vstack([shop.duration, np.zeros((1, 2), shop.duration.dtype)])
+    return Graph(
+        before=Side(job_before, np.zeros_like(job_before), np.zeros_like(duration)),
+        after=Side(job_after, np.zeros_like(job_after), np.zeros_like(duration)),
+        duration=duration,
+        last_ops=last_ops,
+        order=np.zeros(size, np.uint32),
+        place=np.zeros(size, np.uint32),
+        carried=np.zeros(size + 1, np.uint8),
+        spare=np.zeros(max(size, len(shop.load)), np.uint32),
+        sorter=new_sorter(size),
+    )
+
+
+@inline
+def _relax(graph: Graph, side: Side, place: int) -> None:
+    op = graph.order[unsigned(place)]
+    longest = later(pair_at(side.length, side.job[op]), pair_at(side.length, side.machine[op]))
+    store(side.length, op, longest + pair_at(graph.duration, op))
+
+
+@inline
+def _update_paths(graph: Graph, first: int, last: int) -> None:
+    """Heads from place `first` on and tails from `last` back; no others can have changed."""
+    heads, tails = len(graph.order) - first, last + 1
+    # Each pass waits on its own stores, so the two together take little longer than one.
+    for offset in range(min(heads, tails)):
+        _relax(graph, graph.before, first + offset)
+        _relax(graph, graph.after, last - offset)
+    for offset in range(tails, heads):
+        _relax(graph, graph.before, first + offset)
+    for offset in range(heads, tails):
+        _relax(graph, graph.after, last - offset)
+
+
+@inline
+def makespan_of(graph: Graph) -> Vector:
+    makespan = pair_at(graph.before.length, len(graph.order))
+    for index in range(len(graph.last_ops)):
+        makespan = later(makespan, pair_at(graph.before.length, graph.last_ops[index]))
+    return makespan
+
+
+@step
+def sort_by_time(graph: Graph) -> None:
+    """Any topological order is valid, but one by time keeps the repairs after a move short."""
+    for place in range(len(graph.order)):
+        op = graph.order[place]
+        end = pair_at(graph.before.length, op)
+        middle = end + end - pair_at(graph.duration, op)
+        graph.sorter.keys[place] = lane(middle, LO) + lane(middle, HI)
+    sort_by_keys(graph.sorter, graph.order)
+    for place in range(len(graph.order)):
+        graph.place[graph.order[place]] = place
+
+
+@step
+def build(shop: Shop, graph: Graph, order: Array) -> None:
+    """Take the machine orders from a list of all operations that respects the jobs."""
+    none = len(order)
+    latest = graph.spare
+    fill(latest, none)
+    for op in order:
+        previous = latest[shop.machine[op]]
+        graph.before.machine[op], graph.after.machine[op] = previous, none
+        graph.after.machine[previous] = latest[shop.machine[op]] = op
+    copy(order, graph.order)
+    _update_paths(graph, np.int64(0), none - 1)
+    sort_by_time(graph)
+
+
+@inline
+def can_pass(graph: Graph, ahead: Side, mover: int, target: int) -> bool:
+    """Whether `mover` can surely go just past `target`, which lies on its `ahead` side.
+
+    A cycle needs a path from the mover's job neighbour to the target, and that path would show
+    in the lengths at both ends. The test is strict, so it holds with zero durations too.
+    """
+    neighbour = ahead.job[mover]
+    beyond = pair_at(ahead.length, neighbour) - pair_at(graph.duration, neighbour)
+    lead = pair_at(ahead.length, target) - beyond
+    no_path = (lane(lead, LO) > 0) | (lane(lead, HI) > 0) | (neighbour == len(graph.order))
+    return no_path & (neighbour != target)
+
+
+@inline
+def _relink(behind: Side, ahead: Side, mover: int, target: int) -> None:
+    left, right = behind.machine[mover], ahead.machine[mover]
+    ahead.machine[left], behind.machine[right] = right, left
+    right = ahead.machine[target]
+    behind.machine[mover], ahead.machine[mover] = target, right
+    ahead.machine[target] = behind.machine[right] = mover
+
+
+@inline
+def _repair_order(graph: Graph, behind: Side, mover: int, target: int, direction: int) -> None:
+    """Between the two, the mover and all that depends on it are carried past the target."""
+    start = free = np.int64(graph.place[mover])
+    graph.carried[mover], graph.spare[0], count = 1, mover, 1
+    for offset in range(1, (graph.place[target] - start) * direction + 1):
+        op = graph.order[unsigned(start + offset * direction)]
+        carried = graph.carried[behind.job[op]] | graph.carried[behind.machine[op]]
+        graph.carried[op] = carried
+        # Write both outcomes and advance only one: a branch here could not be predicted.
+        graph.spare[unsigned(count)] = graph.order[unsigned(free)] = op
+        graph.place[op] = free
+        count += np.int64(carried)
+        free += direction * (1 - np.int64(carried))
+    for index in range(count):
+        op = graph.spare[index]
+        graph.order[unsigned(free)], graph.place[op], graph.carried[op] = op, free, 0
+        free += direction
+
+
+@inline
+def move(graph: Graph, mover: int, target: int) -> None:
+    """Put `mover` just past `target` on their machine. `can_pass` must hold."""
+    start, end = np.int64(graph.place[mover]), np.int64(graph.place[target])
+    if start < end:
+        _relink(graph.before, graph.after, mover, target)
+        _repair_order(graph, graph.before, mover, target, 1)
+    else:
+        _relink(graph.after, graph.before, mover, target)
+        _repair_order(graph, graph.after, mover, target, -1)
+    _update_paths(graph, min(start, end), max(start, end))

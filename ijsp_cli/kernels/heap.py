@@ -1,0 +1,34 @@
+"""A binary min-heap in an array of (key, item) rows. Row 0 holds the size."""
+
+from ijsp_cli.kernels.jit import Array, inline, step
+
+
+@inline
+def size_of(heap: Array) -> int:
+    return heap[0, 0]
+
+
+@step
+def push(heap: Array, key: int, item: int) -> None:
+    heap[0, 0] += 1
+    row = heap[0, 0]
+    while row > 1 and heap[row // 2, 0] > key:
+        heap[row, 0], heap[row, 1] = heap[row // 2, 0], heap[row // 2, 1]
+        row //= 2
+    heap[row, 0], heap[row, 1] = key, item
+
+
+@step
+def pop(heap: Array) -> tuple[int, int]:
+    smallest = heap[1, 0], heap[1, 1]
+    key, item = heap[heap[0, 0], 0], heap[heap[0, 0], 1]
+    heap[0, 0] -= 1
+    row, size = 1, heap[0, 0]
+    while 2 * row <= size:
+        child = 2 * row + (2 * row < size and heap[2 * row + 1, 0] < heap[2 * row, 0])
+        if heap[child, 0] >= key:
+            break
+        heap[row, 0], heap[row, 1] = heap[child, 0], heap[child, 1]
+        row = child
+    heap[row, 0], heap[row, 1] = key, item
+    return smallest

@@ -1,0 +1,59 @@
+"""The decorators that compile a kernel."""
+
+from collections.abc import Callable
+from contextlib import suppress
+from typing import Any, TypeVar
+
+import numba
+from numba.core.caching import FunctionCache
+from numpy.typing import NDArray
+
+from ijsp_cli.kernels.cache import cache_folder
+
+Array = NDArray[Any]
+Function = TypeVar("Function", bound=Callable[..., Any])
+
+# An unsigned index spares numba's test for a negative one.
+unsigned: Callable[[Any], int] = numba.uint64
+
+# Kernels allocate nothing, so they can do without numba's reference counts (`_nrt`), which
+# would otherwise be updated for each array of a named tuple in each call.
+_OPTIONS = {"_nrt": False, "error_model": "numpy", "no_cfunc_wrapper": True}
+
+
+class _ForgivingCache(FunctionCache):
+    """A full disk or a damaged cache file costs a compilation, not the run."""
+
+    def load_overload(self, signature: Any, context: Any) -> Any:
+        try:
+            return super().load_overload(signature, context)
+        except Exception:
+            with suppress(OSError):
+                self.flush()
+            return None
+
+    def save_overload(self, signature: Any, compiled: Any) -> None:
+        with suppress(OSError):
+            super().save_overload(signature, compiled)
+
+
+def kernel(function: Function) -> Function:
+    """An entry point from Python, kept on disk once compiled."""
+    compiled = numba.njit(nogil=True, **_OPTIONS)(function)
+    if folder := cache_folder():
+        users_own, numba.config.CACHE_DIR = numba.config.CACHE_DIR, str(folder)
+        try:
+            compiled._cache = _ForgivingCache(function)
+        finally:
+            numba.config.CACHE_DIR = users_own
+    return compiled
+
+
+def step(function: Function) -> Function:
+    """A large part of a kernel, callable from compiled code only."""
+    return numba.njit(no_cpython_wrapper=True, **_OPTIONS)(function)
+
+
+def inline(function: Function) -> Function:
+    """A small part of a kernel, callable from compiled code only."""
+    return numba.njit(no_cpython_wrapper=True, forceinline=True, **_OPTIONS)(function)

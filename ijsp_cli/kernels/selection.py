@@ -1,0 +1,60 @@
+"""Choosing mates. Neighbours in `mates` become a couple."""
+
+from ijsp_cli.kernels.jit import Array, inline, step
+from ijsp_cli.kernels.rng import below, shuffle, uniform
+from ijsp_cli.kernels.shop import Shop, rank_of
+
+SHUFFLE, ROULETTE, SUS, TOURNAMENT = range(4)
+SELECTIONS = {"shuffle": SHUFFLE, "roulette": ROULETTE, "sus": SUS, "tournament": TOURNAMENT}
+
+
+@inline
+def tournament(shop: Shop, rng: Array, makespans: Array, size: int) -> int:
+    winner = below(rng, len(makespans))
+    for _ in range(size - 1):
+        rival = below(rng, len(makespans))
+        if rank_of(shop, makespans[rival]) < rank_of(shop, makespans[winner]):
+            winner = rival
+    return winner
+
+
+@inline
+def _build_wheel(shop: Shop, makespans: Array, wheel: Array) -> None:
+    """Running totals of fitness: the reciprocal of what the ranking compares first."""
+    total = 0.0
+    for member in range(len(makespans)):
+        total += 1.0 / max(rank_of(shop, makespans[member])[0], 0.5)
+        wheel[member] = total
+
+
+@inline
+def _member_at(wheel: Array, share: float) -> int:
+    low, high = 0, len(wheel) - 1
+    while low < high:
+        middle = (low + high) // 2
+        if wheel[middle] > share * wheel[-1]:
+            high = middle
+        else:
+            low = middle + 1
+    return low
+
+
+@step
+def select(
+    kind: int, size: int, shop: Shop, rng: Array, makespans: Array, wheel: Array, mates: Array
+) -> None:
+    """Fill `mates`; `size` is that of a tournament."""
+    if kind in (ROULETTE, SUS):
+        _build_wheel(shop, makespans, wheel)
+    offset = uniform(rng) if kind == SUS else 0.0
+    for place in range(len(mates)):
+        if kind == SHUFFLE:
+            mates[place] = place
+        elif kind == ROULETTE:
+            mates[place] = _member_at(wheel, uniform(rng))
+        elif kind == SUS:
+            mates[place] = _member_at(wheel, (place + offset) / len(mates))
+        else:
+            mates[place] = tournament(shop, rng, makespans, size)
+    if kind in (SHUFFLE, SUS):
+        shuffle(rng, mates)

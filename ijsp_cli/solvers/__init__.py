@@ -1,0 +1,1 @@
+"""One file a solver: its parameters, and a loop over its kernels."""

@@ -1,0 +1,93 @@
+"""What every solver takes and returns."""
+
+import re
+from collections.abc import Callable
+from dataclasses import dataclass, field
+from typing import Annotated, Any, NamedTuple
+
+from pydantic import BaseModel, BeforeValidator, ConfigDict, Field
+
+from ijsp_cli.model.instance import Instance
+from ijsp_cli.model.ranking import Ranking
+
+
+def _as_whole(value: object) -> object:
+    if isinstance(value, bool):
+        raise ValueError("expected a whole number")
+    exponent = isinstance(value, str) and re.fullmatch(r"[0-9.]{1,12}[eE]\+?[0-9]{1,2}", value)
+    return float(str(value)) if exponent else value
+
+
+Whole = Annotated[int, BeforeValidator(_as_whole)]
+Count = Annotated[Whole, Field(ge=1, le=10**12)]
+Probability = Annotated[float, Field(ge=0, le=1)]
+
+
+class Settings(BaseModel):
+    """Values may come as text: configs and options leave it to the field what "no" or 1e3 is."""
+
+    model_config = ConfigDict(extra="forbid", frozen=True, allow_inf_nan=False)
+
+
+class Params(Settings):
+    """A solver's parameters. One called `population` is held against the limit on genes."""
+
+
+class Stop(Settings):
+    """Whichever comes first. With none given, the solver's own default applies."""
+
+    generations: Annotated[Whole, Field(ge=0, le=10**12)] | None = None
+    stall: Count | None = None
+    time_limit: Annotated[float, Field(gt=0, le=10**9)] | None = None
+
+    def reason(self, generation: int, improved_in: int) -> str | None:
+        if self.generations is not None and generation >= self.generations:
+            return "generations"
+        if self.stall is not None and generation - improved_in >= self.stall:
+            return "stall"
+        return None
+
+
+class Task(NamedTuple):
+    instance: Instance
+    ranking: Ranking
+    stop: Stop
+    seed: int
+    threads: int = 1
+
+
+class Bounds(NamedTuple):
+    """Lower bounds in ticks, each over all schedules."""
+
+    lo: int
+    hi: int
+    total: int  # of lo + hi; under `crisp`, of the makespan at doubled midpoints
+
+
+class Point(NamedTuple):
+    generation: int
+    seconds: float
+    best: float
+    mean: float
+
+
+@dataclass
+class Outcome:
+    sequence: list[int]
+    objective: tuple[int, int]  # the solver's claim, for the independent evaluator to check
+    bounds: Bounds
+    generations: int
+    evaluations: int
+    seconds: float
+    stop_reason: str
+    convergence: list[Point] = field(default_factory=list)
+
+
+class Solver(NamedTuple):
+    label: str
+    params: type[Params]
+    default_stop: Stop
+    search: Callable[[Task, Any], Outcome]
+    time_types: tuple[str, ...]  # the integer types that its kernels come in, narrowest first
+    default_seeds: int = 30
+    extra: tuple[str, str] | None = None  # a module that it needs, and the extra that brings it

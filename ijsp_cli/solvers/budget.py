@@ -1,0 +1,44 @@
+"""How much of its allowance a memetic run has used."""
+
+from ijsp_cli.solvers.base import Stop
+from ijsp_cli.solvers.watch import Watch
+
+
+def moves_per_second(operations: int) -> float:
+    """Of a nominal core. It sizes the search, and never depends on the machine at hand."""
+    return 4e8 / (operations + 200)
+
+
+def default_moves(operations: int, seconds: float = 1) -> int:
+    """About so many seconds' worth, or less where so few operations need less."""
+    return round(min(seconds * moves_per_second(operations), 100 * operations**2 + 1000))
+
+
+class Budget:
+    def __init__(self, operations: int, stop: Stop, moves: int | None) -> None:
+        self.watch = Watch(stop.time_limit)
+        self.stop = stop
+        self.moves = default_moves(operations) if moves is None and stop == Stop() else moves
+        self.used = 0
+        limits = [self.moves, stop.time_limit and stop.time_limit * moves_per_second(operations)]
+        self.expected_moves = min(filter(None, limits), default=default_moves(operations))
+
+    def reason(self) -> str | None:
+        if self.moves is not None and self.used >= self.moves:
+            return "iterations"
+        return "time_limit" if self.watch.expired else None
+
+    def progress(self, generations: float) -> float:
+        """From 0 to 1, by the stop that is nearest."""
+        # Where the moves are expected to run out first, the clock must not steer: the run repeats.
+        timed = self.expected_moves != self.moves
+        shares = [
+            done / limit
+            for done, limit in (
+                (self.used, self.moves),
+                (self.watch.seconds, timed and self.stop.time_limit),
+                (generations, self.stop.generations),
+            )
+            if limit
+        ]
+        return min(max(shares, default=self.used / self.expected_moves), 1.0)

@@ -1,0 +1,110 @@
+"""Tabu search inside a small population, whose diversity is given up as the budget runs out."""
+
+from itertools import combinations
+from statistics import fmean
+from typing import TYPE_CHECKING, Annotated
+
+import numpy as np
+from pydantic import Field
+
+from ijsp_cli.solvers.base import Count, Outcome, Params, Point, Solver, Stop, Task, Whole
+from ijsp_cli.solvers.budget import Budget
+from ijsp_cli.solvers.problem import GRAPH_TYPES, Problem
+
+if TYPE_CHECKING:
+    from ijsp_cli.solvers.improver import Member
+
+_NOISE = 3.0
+_NEAR = 0.3  # of the mean distance in the first population
+
+
+class MemeticParams(Params):
+    """What is left unset follows from the instance's size and the budget."""
+
+    population: Annotated[Whole, Field(ge=2, le=1000)] | None = None
+    depth: Count | None = None  # moves without gain that end one tabu search
+    iterations: Count | None = None  # stop after this many moves in all
+
+
+def shape(operations: int, moves: float) -> tuple[int, int]:
+    """The population and the search depth that suit a budget."""
+    return 8, 3000
+
+
+class _Evolution:
+    def __init__(self, task: Task, params: MemeticParams) -> None:
+        from ijsp_cli.solvers.improver import Improver
+
+        self._operations = task.instance.operation_count
+        self._budget = Budget(self._operations, task.stop, params.iterations)
+        self._problem = Problem(task.instance, task.ranking, GRAPH_TYPES)
+        size, depth = shape(self._operations, self._budget.expected_moves)
+        self._size = params.population or size
+        self._improver = Improver(self._problem, self._budget, task.seed, params.depth or depth)
+        self._choices = np.random.default_rng([task.seed, 1])
+        self._members: list[Member] = []
+        self._generation = self._improved_in = 0
+
+    def run(self) -> Outcome:
+        self._best = self._improver.improved(self._improver.dispatched(None))
+        self._members.append(self._best)
+        while len(self._members) < self._size and not self._interruption():
+            noise = _NOISE * self._choices.random(self._operations)
+            self._members.append(self._improve(self._improver.dispatched(noise)))
+        if not (reason := self._close_generation()):
+            self._first_spread = fmean(
+                a.distance(b) for a, b in combinations(self._members[:30], 2)
+            )
+            self._first_progress = self._budget.progress(0)
+        while not reason:
+            self._generation += 1
+            for child in range(self._size):
+                if not self._interruption():
+                    self._breed(self._generation - 1 + child / self._size)
+            reason = self._close_generation()
+        return Outcome(
+            sequence=self._problem.instance.job[self._best.order].tolist(),
+            objective=self._problem.ticks(*self._best.makespan),
+            bounds=self._problem.bounds,
+            generations=self._generation,
+            evaluations=self._budget.used,
+            seconds=self._budget.watch.seconds,
+            stop_reason=reason,
+            convergence=self._budget.watch.points,
+        )
+
+    def _improve(self, order: np.ndarray) -> "Member":
+        member = self._improver.improved(order)
+        if member.key < self._best.key:
+            self._best, self._improved_in = member, self._generation
+        return member
+
+    def _breed(self, generations: float) -> None:
+        """A child near a member competes with that member alone, any other with the worst."""
+        members = self._members
+        first = int(self._choices.random() * self._size)
+        second = (first + 1 + int(self._choices.random() * (self._size - 1))) % self._size
+        child = self._improve(self._improver.between(members[first], members[second]))
+        left = (1 - self._budget.progress(generations)) / max(1 - self._first_progress, 1e-9)
+        distances = [child.distance(member) for member in members]
+        rival = int(np.argmin(distances))
+        if distances[rival] > max(_NEAR * self._first_spread * left, 2):
+            rival = max(range(self._size), key=lambda index: members[index].key)
+        if child.key <= members[rival].key:
+            members[rival] = child
+
+    def _interruption(self) -> str | None:
+        return "optimal" if self._best.key <= self._improver.goal else self._budget.reason()
+
+    def _close_generation(self) -> str | None:
+        watch, midpoint = self._budget.watch, self._problem.midpoint
+        best, mean = sum(self._best.makespan), fmean(sum(m.makespan) for m in self._members)
+        watch.record(Point(self._generation, watch.seconds, midpoint(best), midpoint(mean)))
+        return self._interruption() or self._budget.stop.reason(self._generation, self._improved_in)
+
+
+def search(task: Task, params: MemeticParams) -> Outcome:
+    return _Evolution(task, params).run()
+
+
+MEMETIC = Solver("memetic", MemeticParams, Stop(), search, GRAPH_TYPES)
