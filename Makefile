@@ -1,0 +1,54 @@
+PYTHON ?= python3
+BIN := .venv/bin
+IJSP := $(BIN)/ijsp
+
+.PHONY: run install test bench bench-exact bench-records paper paper-quick clean
+
+run: .venv/installed
+	$(IJSP) solve ft10 --seeds 30
+
+install: .venv/installed
+
+test: .venv/installed-dev
+	$(BIN)/ruff check .
+	$(BIN)/ruff format --check .
+	$(BIN)/mypy
+	$(BIN)/lint-imports --no-cache
+	$(BIN)/pytest -q -n 2
+
+# PARTS picks among: ga speed resources equal-time taillard large
+bench: .venv/installed-dev
+	$(BIN)/python -m benchmarks $(or $(DATA),$(error give DATA=FOLDER; see docs/benchmarks.md)) $(PARTS)
+
+bench-exact:
+	$(MAKE) bench PARTS=exact
+
+bench-records:
+	$(MAKE) bench PARTS=records
+
+paper: OUT = results/paper
+paper-quick: OUT = results/paper-quick
+paper-quick: SCALE = --seeds 3 --generations 40
+paper paper-quick: .venv/installed
+	$(IJSP) tune configs/paper-tuning.yaml --out $(OUT)/tuning $(SCALE)
+	$(IJSP) compare configs/paper-population.yaml --out $(OUT)/population $(SCALE)
+	$(IJSP) compare configs/paper-pns.yaml --out $(OUT)/pns $(SCALE)
+	$(IJSP) robustness configs/paper-rankings.yaml --out $(OUT)/rankings $(SCALE)
+	$(IJSP) compare configs/paper-rankings.yaml --out $(OUT)/rankings $(SCALE)
+	$(IJSP) compare $(OUT)/rankings --metric executed_mean --baseline crisp --out $(OUT)/executed
+	$(IJSP) compare $(OUT)/rankings --metric epsilon_interval --baseline crisp --out $(OUT)/midpoint
+	for study in population pns rankings; do $(IJSP) report $(OUT)/$$study || exit; done
+
+$(BIN)/pip:
+	$(PYTHON) -m venv .venv
+
+.venv/installed: pyproject.toml | $(BIN)/pip
+	$(BIN)/pip install --quiet --editable .
+	touch $@
+
+.venv/installed-dev: pyproject.toml | $(BIN)/pip
+	$(BIN)/pip install --quiet --editable '.[dev]'
+	touch $@ .venv/installed
+
+clean:
+	rm -rf .venv .mypy_cache .pytest_cache .ruff_cache .hypothesis

@@ -1,0 +1,43 @@
+"""Job shop scheduling with interval durations.
+
+The names in `__all__` are the whole public API; every submodule is internal.
+"""
+
+from importlib import import_module
+from typing import TYPE_CHECKING, Any
+
+from ijsp_cli.model.version import __version__ as __version__
+
+if TYPE_CHECKING:
+    from ijsp_cli.api import (
+        IjspError,
+        InputError,
+        Instance,
+        Interval,
+        Result,
+        read_instance,
+        simulate,
+        solve,
+    )
+
+__all__ = [
+    "IjspError",
+    "InputError",
+    "Instance",
+    "Interval",
+    "Result",
+    "read_instance",
+    "simulate",
+    "solve",
+]
+
+
+def __getattr__(name: str) -> Any:
+    """Loaded on first use, so that `ijsp --help` does not wait for numpy."""
+    if name in __all__:
+        return getattr(import_module("ijsp_cli.api"), name)
+    raise AttributeError(f"module {__name__!r} has no attribute {name!r}")
+
+
+def __dir__() -> list[str]:
+    return [*__all__, "__version__"]

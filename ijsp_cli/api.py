@@ -1,0 +1,114 @@
+"""The few names that a notebook needs. Import them from `ijsp_cli`."""
+
+import os
+from collections.abc import Mapping, Sequence
+from dataclasses import dataclass, field
+from decimal import Decimal
+
+import numpy as np
+from numpy.typing import NDArray
+
+from ijsp_cli.experiment.config import parse_seed, read_hints
+from ijsp_cli.experiment.document import Section
+from ijsp_cli.experiment.runs import Run, execute
+from ijsp_cli.experiment.variants import resolve_variant
+from ijsp_cli.formats.sources import read_all
+from ijsp_cli.model.errors import IjspError as IjspError
+from ijsp_cli.model.errors import InputError as InputError
+from ijsp_cli.model.instance import Instance as Instance
+from ijsp_cli.model.interval import Interval as Interval
+from ijsp_cli.model.schedule import Schedule
+from ijsp_cli.solvers.compilation import announce
+from ijsp_cli.studies.simulation import Sampling, executions
+
+
+@dataclass(frozen=True, kw_only=True)
+class Result:
+    """One run. The fields mean what the columns of runs.csv and schedules.csv mean."""
+
+    instance: Instance
+    sequence: tuple[int, ...] = field(repr=False)
+    makespan: Interval
+    predicted: Decimal
+    bound: Decimal
+    generations: int
+    evaluations: int
+    seconds: float
+    stop_reason: str
+
+
+def read_instance(
+    source: str | os.PathLike[str], *, format: str | None = None, decimal: str | None = None
+) -> Instance:
+    """Read a bundled instance by name, a file in any layout, or FILE:NAME from a collection.
+
+    `format` and `decimal` settle an ambiguous file, as the options of those names do.
+    Raises InputError for a file that cannot be read, or that holds several instances.
+    """
+    hints = read_hints(Section("read_instance()", {"format": format, "decimal": decimal}))
+    first, *others = read_all([os.fspath(source)], hints)
+    if others:
+        raise InputError(
+            f"{source}: holds {1 + len(others)} instances; name one, such as {first.name}"
+        )
+    return first
+
+
+def solve(
+    instance: Instance,
+    *,
+    algorithm: str = "ga",
+    ranking: str = "mp",
+    seed: int = 0,
+    generations: int | None = None,
+    stall: int | None = None,
+    time_limit: float | None = None,
+    params: Mapping[str, object] | None = None,
+) -> Result:
+    """Make one run in this process: the same run that `ijsp solve` makes for this seed.
+
+    The arguments mean what the options mean; `params` takes what --set takes.
+    Raises InputError for a bad setting.
+    """
+    place = "solve()"
+    if not isinstance(instance, Instance):
+        raise InputError(f"{place}: expected an Instance, as read_instance() gives")
+    stop = Section(place, {"generations": generations, "stall": stall, "time_limit": time_limit})
+    settings = {"algorithm": algorithm, "ranking": ranking, "stop": stop}
+    variant = resolve_variant(
+        Section(place, settings | {"params": Section(place, params)}), [instance]
+    )
+    run = Run(instance, algorithm, variant, parse_seed(seed, place))
+    announce([run.build])
+    finished = execute(run)
+    record = finished.record
+    return Result(
+        instance=instance,
+        sequence=tuple(map(int, finished.sequence.split())),
+        makespan=Interval(record.makespan_lo, record.makespan_hi),
+        predicted=record.predicted,
+        bound=record.bound,
+        generations=record.generations,
+        evaluations=record.evaluations,
+        seconds=record.seconds,
+        stop_reason=record.stop_reason,
+    )
+
+
+def simulate(
+    instance: Instance,
+    sequence: Sequence[int],
+    *,
+    scenarios: int = 1000,
+    distribution: str = "uniform",
+    seed: int = 0,
+) -> NDArray[np.float64]:
+    """The executed makespan of `sequence` in each scenario, as `ijsp robustness` draws them.
+
+    `distribution` is "uniform" or "triangular".
+    Raises InputError for a bad setting, or a sequence that does not fit the instance.
+    """
+    settings = {"scenarios": scenarios, "distribution": distribution, "seed": seed}
+    sampling = Section("simulate()", settings).parse(Sampling)
+    chunks = list(executions([Schedule(instance, sequence)], sampling))
+    return np.concatenate(chunks, axis=1)[0] / 10**instance.decimals

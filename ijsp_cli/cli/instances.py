@@ -1,0 +1,134 @@
+from pathlib import Path
+from typing import TYPE_CHECKING, Annotated, Literal
+
+from typer import Argument, Option, Typer
+
+from ijsp_cli.cli import options
+from ijsp_cli.cli.options import given, text
+from ijsp_cli.cli.output import example, log, say, say_table
+from ijsp_cli.model.errors import InputError
+
+if TYPE_CHECKING:
+    from ijsp_cli.model.instance import Instance
+
+app = Typer(
+    help="List, generate and convert instances.",
+    epilog=example("ijsp instances list hard12"),
+    no_args_is_help=True,
+)
+
+_SOURCES = "Bundled names, sets, files, FILE:NAME or folders."
+Sources = Annotated[list[str], Argument(help=_SOURCES, show_default=False)]
+Destination = Annotated[
+    Path | None,
+    text(
+        "A folder, or for one instance a .txt, .csv, .tsv or .xlsx file.  [default: print]", "PATH"
+    ),
+]
+Kind = Literal["txt", "csv", "tsv", "xlsx"]
+To = Annotated[Kind | None, Option(help="txt is our layout, the others a planner's table.")]
+
+
+@app.command("list", epilog=example("ijsp instances list hard12"))
+def list_instances(
+    sources: Annotated[
+        list[str] | None, Argument(help=_SOURCES, show_default="all bundled")
+    ] = None,
+    layout: options.Format = None,
+    decimal: options.Decimal = None,
+) -> None:
+    """Show instances with their sizes and published lower bounds."""
+    from ijsp_cli.formats.bundled import FAMILIES, SETS, published_bound
+
+    rows = [
+        [
+            instance.name,
+            "crisp" if instance.is_crisp else "interval",
+            *(str(len(names)) for names in (instance.job_names, instance.machine_names)),
+            str(instance.operation_count),
+            str(published_bound(instance) or "-"),
+        ]
+        for instance in _read(sources or list(FAMILIES), layout, decimal)
+    ]
+    say_table(["instance", "durations", "jobs", "machines", "operations", "lower bound"], rows, 2)
+    if not sources:
+        say("", "Sets: " + ", ".join(f"{name} ({len(names)})" for name, names in SETS.items()))
+
+
+@app.command(epilog=example("ijsp instances generate ft10 la21 --spread 30% --seed 1 --out wide"))
+def generate(
+    sources: Sources,
+    spread: Annotated[
+        str | None,
+        text("How far an end may lie from its duration.  [default: 15%; skewed: 25%]", "SHARE"),
+    ] = None,
+    skewed: Annotated[bool, Option("--skewed", help="Reach further up than down.")] = False,
+    below: Annotated[
+        str | None,
+        text("The downward reach when skewed.  [default: a fifth of the spread]", "SHARE"),
+    ] = None,
+    widen: Annotated[
+        str | None, text("Keep the intervals, and widen each by so much.", "SHARE")
+    ] = None,
+    seed: Annotated[int, Option(min=0, metavar="N", help="For the random intervals.")] = 0,
+    to: To = None,
+    layout: options.Format = None,
+    decimal: options.Decimal = None,
+    out: Destination = None,
+    overwrite: options.Overwrite = False,
+    quiet: options.Quiet = False,
+) -> None:
+    """Draw random intervals around crisp durations, or around an instance's midpoints."""
+    from ijsp_cli.experiment.recipe import Recipe
+
+    recipe = given(spread=spread, skewed=skewed, below=below, widen=widen, seed=seed).parse(Recipe)
+    made = [recipe.apply(instance) for instance in _read(sources, layout, decimal)]
+    for instance in (instance for instance in made if instance.is_crisp):
+        log.warning(
+            "%s: still crisp: its durations are too small for so little spread", instance.name
+        )
+    _write(made, to, out, overwrite, str(recipe))
+
+
+@app.command(epilog=example("ijsp instances convert ft06 --out shop.xlsx"))
+def convert(
+    sources: Sources,
+    to: To = None,
+    layout: options.Format = None,
+    decimal: options.Decimal = None,
+    out: Destination = None,
+    overwrite: options.Overwrite = False,
+    quiet: options.Quiet = False,
+) -> None:
+    """Write instances in our layout, or as a planner's table."""
+    _write(_read(sources, layout, decimal), to, out, overwrite)
+
+
+def _read(sources: list[str], layout: str | None, decimal: str | None) -> list["Instance"]:
+    from ijsp_cli.experiment.config import read_hints
+    from ijsp_cli.formats.sources import read_all
+
+    return read_all(sources, read_hints(given(format=layout, decimal=decimal)))
+
+
+def _write(
+    instances: list["Instance"],
+    to: Kind | None,
+    out: Path | None,
+    overwrite: bool,
+    remark: str = "",
+) -> None:
+    from ijsp_cli.formats.writing import instance_bytes, instance_files, write_file
+
+    if out is None:
+        if len(instances) > 1 or to == "xlsx":
+            raise InputError("give --out: only one instance, as text, can be printed")
+        print(instance_bytes(instances[0], to, remark).decode(), end="", flush=True)
+        return
+    files = instance_files(instances, to, out, remark)
+    for path, content in files.items():
+        if path.exists() and not overwrite and (path.is_dir() or path.read_bytes() != content):
+            raise InputError(f"{path}: exists already; give --overwrite to replace it")
+    for path, content in files.items():
+        write_file(path, content)
+    say(f"Wrote {next(iter(files))}" if len(files) == 1 else f"Wrote {len(files)} files to {out}")

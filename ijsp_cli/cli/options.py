@@ -1,0 +1,74 @@
+"""Options that several commands share, so that they read the same everywhere."""
+
+from pathlib import Path
+from typing import TYPE_CHECKING, Annotated, Any
+
+from typer import Argument, Option
+
+from ijsp_cli.cli.output import be_quiet
+from ijsp_cli.model.errors import InputError, quoted
+
+if TYPE_CHECKING:
+    from ijsp_cli.experiment.document import Section
+
+
+def text(description: str, metavar: str, *names: str) -> Any:
+    """An option that stays text here, to be checked by the same rules as its key in a config."""
+    return Option(*names, help=description, metavar=metavar, show_default=False)
+
+
+Results = Annotated[
+    list[Path],
+    Argument(
+        help="Result folders, or a config whose runs are completed first.", show_default=False
+    ),
+]
+Seeds = Annotated[str | None, text("Seeds 0 to N - 1.  [default: 30; 1 for cpsat]", "N")]
+Generations = Annotated[str | None, text("Stop after N generations.", "N")]
+Stall = Annotated[str | None, text("Stop after N generations without improvement.", "N")]
+TimeLimit = Annotated[str | None, text("Stop each run after S seconds.", "S")]
+Scenarios = Annotated[str | None, text("Executions of each schedule.  [default: 1000]", "K")]
+Format = Annotated[
+    str | None,
+    text(
+        "Only where a file is ambiguous: interval, pairs, routes-first, durations-first, orlib, "
+        "taillard, ruled, json or table.",
+        "LAYOUT",
+        "--format",
+    ),
+]
+Decimal = Annotated[str | None, text("The decimal mark in 1,250 or 1.250: comma or point.", "MARK")]
+Workers = Annotated[
+    int | None, Option(min=1, max=4096, metavar="N", help="Processes.  [default: the usable CPUs]")
+]
+Scheduler = Annotated[str | None, text("Run on the Dask cluster at tcp://HOST:PORT.", "ADDRESS")]
+Out = Annotated[Path | None, text("The result folder.  [default: under results/]", "DIR")]
+Overwrite = Annotated[
+    bool, Option("--overwrite", help="Replace what is stored under the same name, if it differs.")
+]
+Figures = Annotated[bool, Option(help="Draw the figures, as PNG and PDF.")]
+Quiet = Annotated[bool, Option("--quiet", "-q", callback=be_quiet, help="Print only errors.")]
+
+
+def given(**values: Any) -> "Section":
+    """The options that the user gave, as a layer above a config."""
+    from ijsp_cli.experiment.document import Section
+
+    section = Section("options")
+    for key, value in values.items():
+        if value not in (None, [], {}):
+            section.put(key, value, "--" + key.replace("_", "-"))
+    return section
+
+
+def assignments(pairs: list[str] | None) -> "Section":
+    section = given()
+    for pair in pairs or []:
+        key, equals, value = (part.strip() for part in pair.partition("="))
+        key = key.replace("-", "_")
+        if not equals or not key:
+            raise InputError(f"--set: {quoted(pair)} is not KEY=VALUE")
+        if key in section:
+            raise InputError(f"--set: the key {quoted(key)} is repeated")
+        section.put(key, value, f"--set {key}")
+    return section

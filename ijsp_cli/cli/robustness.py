@@ -1,0 +1,61 @@
+from typing import Annotated
+
+from ijsp_cli.cli import options
+from ijsp_cli.cli.options import given, text
+from ijsp_cli.cli.output import example, say
+from ijsp_cli.cli.sources import complete, experiment_in
+from ijsp_cli.model.errors import InputError
+
+EXAMPLE = example(
+    "ijsp robustness results/first --scenarios 1000 --widen 0 --widen 20% --deadline 1050"
+)
+
+
+def robustness(
+    sources: options.Results,
+    scenarios: options.Scenarios = None,
+    distribution: Annotated[
+        str | None, text("Of each duration: uniform or triangular.  [default: uniform]", "NAME")
+    ] = None,
+    widen: Annotated[
+        list[str] | None,
+        text("Widen every interval, by 20% or 0.2, say. May be repeated.", "SHARE"),
+    ] = None,
+    deadline: Annotated[str | None, text("Report the chance of ending by then.", "TIME")] = None,
+    seed: Annotated[str | None, text("For the scenarios.  [default: 0]", "N")] = None,
+    figures: options.Figures = True,
+    seeds: options.Seeds = None,
+    generations: options.Generations = None,
+    stall: options.Stall = None,
+    time_limit: options.TimeLimit = None,
+    workers: options.Workers = None,
+    scheduler: options.Scheduler = None,
+    out: options.Out = None,
+    overwrite: options.Overwrite = False,
+    quiet: options.Quiet = False,
+) -> None:
+    """Execute every schedule in random scenarios.
+
+    Reports how far the prediction is off (the paper's epsilon) and when the work really ends.
+    The files go into each result folder, unless --out is given.
+    """
+    from ijsp_cli.experiment.folder import ResultFolder, locked
+    from ijsp_cli.experiment.runner import Execution
+    from ijsp_cli.studies.robustness import Robustness
+    from ijsp_cli.studies.robustness_study import robustness_study
+
+    asked = given(
+        scenarios=scenarios, distribution=distribution, widen=widen, deadline=deadline, seed=seed
+    )
+    if experiment := experiment_in(sources, seeds, generations, stall, time_limit):
+        asked = experiment.settings.section("robustness").under(asked)
+    settings = asked.parse(Robustness)
+    if experiment:
+        sources = [complete(experiment, out, Execution(workers, scheduler, overwrite))]
+    elif out and len(sources) > 1:
+        raise InputError("--out takes one folder's study; `ijsp compare` sets several side by side")
+    for path in sources:
+        with locked(out or path):
+            study = robustness_study(ResultFolder(path), settings, figures)
+            study.save(out or path)
+        say(*study.conclusion, f"Results are in {(out or path) / 'robustness.csv'}")

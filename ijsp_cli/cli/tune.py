@@ -1,0 +1,50 @@
+from pathlib import Path
+from typing import Annotated
+
+from typer import Argument, Option
+
+from ijsp_cli.cli import options
+from ijsp_cli.cli.options import given, text
+from ijsp_cli.cli.output import example, say
+
+EXAMPLE = example("ijsp tune configs/paper-tuning.yaml --dry-run")
+
+
+def tune(
+    config: Annotated[Path, Argument(help="A config with a `tune` section.", show_default=False)],
+    strategy: Annotated[
+        str | None, text("grid, sequential or optuna.  [default: sequential]", "NAME")
+    ] = None,
+    trials: Annotated[str | None, text("Settings that optuna tries.  [default: 30]", "N")] = None,
+    dry_run: Annotated[bool, Option("--dry-run", help="Only say how many runs it takes.")] = False,
+    figures: options.Figures = True,
+    seeds: options.Seeds = None,
+    generations: options.Generations = None,
+    stall: options.Stall = None,
+    time_limit: options.TimeLimit = None,
+    workers: options.Workers = None,
+    scheduler: options.Scheduler = None,
+    out: options.Out = None,
+    overwrite: options.Overwrite = False,
+    quiet: options.Quiet = False,
+) -> None:
+    """Search a solver's parameters, and check the winner.
+
+    The winner is checked against the default on fresh seeds or held-out instances, and written
+    as a best.yaml that `ijsp solve` runs. The same command continues an interrupted search.
+    """
+    from ijsp_cli.experiment.config import from_config
+    from ijsp_cli.experiment.runner import Execution, running_in
+    from ijsp_cli.studies.tuning import Tuning
+
+    stop = given(generations=generations, stall=stall, time_limit=time_limit)
+    experiment = from_config(config, given(seeds=seeds, stop=stop))
+    tuning = Tuning(experiment, given(strategy=strategy, trials=trials))
+    say(tuning.forecast())
+    if dry_run:
+        return
+    out = out or experiment.default_folder
+    with running_in(out, Execution(workers, scheduler, overwrite)) as runner:
+        study = tuning.run(runner, figures)
+        study.save(out)
+    say(*study.conclusion, f"Run it with: ijsp solve {out / 'best.yaml'}")

@@ -1,0 +1,36 @@
+from itertools import islice
+from pathlib import Path
+from typing import Annotated
+
+from typer import Argument
+
+from ijsp_cli.cli import options
+from ijsp_cli.cli.output import example, log, say
+from ijsp_cli.model.errors import IjspError
+
+EXAMPLE = example("ijsp verify results/first")
+_FAULTS_SHOWN = 20
+
+
+def verify(
+    folder: Annotated[Path, Argument(help="A result folder.", show_default=False)],
+    quiet: options.Quiet = False,
+) -> None:
+    """Recheck every schedule and table of a result folder.
+
+    Each sequence is evaluated again, by code that shares nothing with the solvers.
+    Exits with 1 if anything disagrees.
+    """
+    from ijsp_cli.experiment.folder import ResultFolder
+    from ijsp_cli.experiment.verification import faults
+
+    results = ResultFolder(folder)
+    results.require_runs()
+    found = list(islice(faults(results), _FAULTS_SHOWN))
+    for fault in found:
+        log.error("%s", fault)
+    if found:
+        raise IjspError(f"{folder} does not verify")
+    if not results.manifest.tables_current:
+        log.warning("The experiment is running or was killed, so its tables may lack some runs")
+    say(f"{folder}: all {len(results.records)} runs verified")

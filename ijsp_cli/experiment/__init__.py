@@ -1,0 +1,1 @@
+"""From a config to a list of runs, through an executor, into a result folder."""

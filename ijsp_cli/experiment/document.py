@@ -1,0 +1,189 @@
+"""YAML whose values remember where they stood.
+
+Every scalar stays text until a field asks for a number or a flag, so `no`, `010` and `1e3` mean
+what the field expects, not what YAML 1.1 guesses.
+"""
+
+from collections.abc import Iterator, Mapping
+from pathlib import Path
+from typing import Any, TypeVar, get_args
+
+import yaml
+from pydantic import BaseModel, ValidationError
+
+from ijsp_cli.formats.text import at_line, read_text
+from ijsp_cli.model.errors import InputError, quoted, suggestion
+from ijsp_cli.model.limits import MAX_CONFIG_BYTES, MAX_YAML_DEPTH, MAX_YAML_NODES
+
+Model = TypeVar("Model", bound=BaseModel)
+
+
+class Items(list[Any]):
+    def __init__(self) -> None:
+        self.places: list[str] = []
+
+
+class Section(dict[str, Any]):
+    def __init__(self, place: str, values: Mapping[str, Any] | None = None) -> None:
+        super().__init__(values or {})
+        self.place = place
+        self.places: dict[str, str] = {}
+
+    def put(self, key: str, value: Any, place: str) -> None:
+        self[key], self.places[key] = value, place
+
+    def place_of(self, key: str) -> str:
+        return self.places.get(key, self.place)
+
+    def error(self, key: str, cause: str) -> InputError:
+        return InputError(f"{self.place_of(key)}: {cause}")
+
+    def under(self, other: "Section") -> "Section":
+        """These values, with those of `other` in place of any that both have."""
+        merged = Section(self.place)
+        for layer in (self, other):
+            for key, value in layer.items():
+                merged.put(key, value, layer.place_of(key))
+        return merged
+
+    def allow(self, keys: list[str]) -> None:
+        for key in self:
+            if key not in keys:
+                raise self.error(key, f"unknown key {quoted(key)}; {suggestion(key, keys)}")
+
+    def section(self, key: str) -> "Section":
+        value = self.get(key)
+        if value is None:
+            return Section(self.place_of(key))
+        if not isinstance(value, Section):
+            raise self.error(key, f"{quoted(key)} must hold keys and values, as in {{key: value}}")
+        return value
+
+    def listed(self, key: str) -> list[tuple[Any, str]]:
+        """Each item with its place. A single value counts as a list of one."""
+        value = self.get(key)
+        if isinstance(value, list):
+            places = getattr(value, "places", None) or [self.place_of(key)] * len(value)
+            return list(zip(value, places, strict=True))
+        return [] if value is None else [(value, self.place_of(key))]
+
+    def parse(self, model: type[Model]) -> Model:
+        self.allow(list(model.model_fields))
+        try:
+            return model.model_validate(dict(self))
+        except ValidationError as failure:
+            problem = failure.errors()[0]
+        cause = problem["msg"].removeprefix("Value error, ").removeprefix("Input ")
+        if not problem["loc"]:
+            raise InputError(f"{self.place}: {cause}")
+        key = str(problem["loc"][0])
+        if problem["type"] == "missing":
+            raise self.error(key, f"{key} is missing")
+        if problem["type"] == "literal_error":
+            cause = suggestion(problem["input"], _choices(model.model_fields[key].annotation))
+        shown = "empty" if problem["input"] is None else quoted(problem["input"])
+        raise self.error(key, f"{key} cannot be {shown}: {cause}")
+
+
+def _choices(annotation: Any) -> list[str]:
+    if isinstance(annotation, str):
+        return [annotation]
+    return [choice for part in get_args(annotation) for choice in _choices(part)]
+
+
+def read_document(path: Path) -> Section:
+    text = read_text(path, MAX_CONFIG_BYTES)
+    try:
+        events = yaml.parse(text, Loader=getattr(yaml, "CSafeLoader", yaml.SafeLoader))
+        return _Composer(events, path).document()
+    except yaml.MarkedYAMLError as error:
+        marks = [mark.line + 1 for mark in (error.problem_mark, error.context_mark) if mark] or [1]
+        lines = text.split("\n")
+        cause = f"not valid YAML: {error.problem}"
+        if "\t" in "".join(lines[marks[0] - 1 : marks[0]]):
+            cause += "; indent with spaces, not tabs"
+        elif marks[-1] != marks[0]:
+            cause += f" ({error.context} from line {marks[-1]})"
+        raise InputError(f"{at_line(path, marks[0])}: {cause}") from None
+    except yaml.reader.ReaderError as error:
+        line = text.count("\n", 0, error.position) + 1
+        raise InputError(f"{at_line(path, line)}: not valid YAML: {error.reason}") from None
+
+
+class _Composer:
+    def __init__(self, events: Iterator[Any], path: Path) -> None:
+        self._events, self._path = events, path
+        self._anchors: dict[str, tuple[Any, int, int]] = {}  # the value, its nodes, its depth
+        self._nodes = self._deepest = 0
+
+    def document(self) -> Section:
+        found = []
+        for event in self._events:
+            if isinstance(event, yaml.NodeEvent) and (value := self._value(event, 0)) is not None:
+                found.append(value)
+                if len(found) > 1:
+                    raise InputError(f"{self._place(event)}: a second YAML document; keep one")
+        if not found or not isinstance(found[0], Section):
+            raise InputError(f"{at_line(self._path, 1)}: expected keys such as 'instances: [ft10]'")
+        return found[0]
+
+    def _place(self, event: Any) -> str:
+        return at_line(self._path, event.start_mark.line + 1)
+
+    def _count(self, event: Any, nodes: int, depth: int) -> None:
+        self._nodes += nodes
+        self._deepest = max(self._deepest, depth)
+        if depth > MAX_YAML_DEPTH:
+            raise InputError(
+                f"{self._place(event)}: nested past the limit of {MAX_YAML_DEPTH} levels"
+            )
+        if self._nodes > MAX_YAML_NODES:
+            limit = f"the limit of {MAX_YAML_NODES:,} values, with aliases written out"
+            raise InputError(f"{self._place(event)}: past {limit}")
+
+    def _value(self, event: Any, depth: int) -> Any:
+        if isinstance(event, yaml.AliasEvent):
+            if event.anchor not in self._anchors:
+                raise InputError(f"{self._place(event)}: *{event.anchor} is not defined above")
+            value, nodes, height = self._anchors[str(event.anchor)]
+            self._count(event, nodes, depth + height)
+            return value
+        if event.tag and event.tag.rpartition(":")[2] not in ("str", "int", "float", "bool"):
+            raise InputError(f"{self._place(event)}: the tag {quoted(event.tag)} is not supported")
+        nodes_before, deepest_before, self._deepest = self._nodes, self._deepest, depth
+        self._count(event, 1, depth)
+        if isinstance(event, yaml.ScalarEvent):
+            is_null = not event.style and event.value in ("", "~", "null", "Null", "NULL")
+            value = None if is_null else event.value
+        elif isinstance(event, yaml.SequenceStartEvent):
+            value = self._items(depth + 1)
+        else:
+            value = self._section(self._place(event), depth + 1)
+        if event.anchor:
+            self._anchors[event.anchor] = value, self._nodes - nodes_before, self._deepest - depth
+        self._deepest = max(self._deepest, deepest_before)
+        return value
+
+    def _items(self, depth: int) -> Items:
+        items = Items()
+        while not isinstance(event := next(self._events), yaml.SequenceEndEvent):
+            items.append(self._value(event, depth))
+            items.places.append(self._place(event))
+        return items
+
+    def _section(self, place: str, depth: int) -> Section:
+        section = Section(place)
+        while not isinstance(event := next(self._events), yaml.MappingEndEvent):
+            key, here = self._value(event, depth), self._place(event)
+            if not isinstance(key, str) or not key.strip():
+                raise InputError(f"{here}: a key must be a name")
+            if key in section:
+                first = section.place_of(key).rpartition(", ")[2]
+                raise InputError(f"{here}: the key {quoted(key)} is repeated; first on {first}")
+            section.put(key, self._value(next(self._events), depth), here)
+        for base, here in section.listed("<<"):
+            if not isinstance(base, Section):
+                raise InputError(f"{here}: << takes keys and values")
+            section = base.under(section)
+        section.pop("<<", None)
+        return section

@@ -1,0 +1,1 @@
+"""Analyses of the runs in a result folder."""

@@ -1,0 +1,132 @@
+"""The tables of a comparison. Each takes runs with an instance, a variant and a value."""
+
+from itertools import combinations
+from typing import Any
+
+import numpy as np
+import pandas as pd
+
+from ijsp_cli.studies import statistics
+from ijsp_cli.studies.simulation import Floats
+
+_MAX_VARIANTS_ALL_PAIRS = 8
+
+
+class Comparison:
+    def __init__(self, runs: pd.DataFrame, baseline: str, alpha: float) -> None:
+        self.runs, self.baseline, self.alpha = runs, baseline, alpha
+        self.variants = [baseline, *(v for v in runs["variant"].unique() if v != baseline)]
+        groups = runs.groupby(["instance", "variant"])
+        self.samples: dict[Any, Floats] = {key: rows.to_numpy() for key, rows in groups["value"]}
+        # Equal samples in another order must tie, whatever the rounding of their sums.
+        means = groups["value"].mean().map(lambda mean: float(f"{mean:.13g}"))
+        self.means = means.unstack()[self.variants]
+        self.seconds = groups["seconds"].mean().unstack()[self.variants]
+        self.pairs = [
+            (variant, against)
+            for against, variant in combinations(self.variants, 2)
+            if against == baseline or len(self.variants) <= _MAX_VARIANTS_ALL_PAIRS
+        ]
+
+    def _difference_pct(self, variant: str, against: str) -> pd.Series:
+        ours, theirs = self.means[variant], self.means[against]
+        return (100 * (ours / theirs.where(theirs != 0) - 1)).mask(ours == theirs, 0.0)
+
+    def overview(self) -> pd.DataFrame:
+        differences = {name: self._difference_pct(name, self.baseline) for name in self.variants}
+        rows = []
+        for (instance, variant), values in self.samples.items():
+            low, high = statistics.mean_interval(values, self.alpha)
+            difference = differences[variant][instance]
+            notes = ["a single run has no spread"] * (len(values) < 2)
+            notes += ["the baseline has no runs here, or a mean of 0"] * bool(np.isnan(difference))
+            rows.append(
+                {
+                    **{"instance": instance, "variant": variant, "runs": len(values)},
+                    **{"best": values.min(), "mean": values.mean()},
+                    "std": values.std(ddof=1) if len(values) > 1 else np.nan,
+                    **{"ci_low": low, "ci_high": high, "difference_pct": difference},
+                    **{"seconds": self.seconds.at[instance, variant], "note": "; ".join(notes)},
+                }
+            )
+        return pd.DataFrame(rows)
+
+    def side_by_side(self) -> pd.DataFrame:
+        """The paper's table: means, relative differences and run times, and their averages."""
+        columns = {}
+        for variant in self.variants:
+            columns[f"{variant} mean"] = self.means[variant]
+            if variant != self.baseline:
+                columns[f"{variant} difference %"] = self._difference_pct(variant, self.baseline)
+            columns[f"{variant} seconds"] = self.seconds[variant]
+        table, shared = pd.DataFrame(columns), self.means.dropna()
+        leads = shared.eq(shared.min(axis=1), axis=0)
+        winners = [
+            ", ".join(self.means.columns[row == row.min()]) for _, row in self.means.iterrows()
+        ]
+        wins = ", ".join(f"{variant} {count}" for variant, count in leads.sum().items())
+        average = pd.DataFrame([table.loc[shared.index].mean()], index=["(average)"])
+        table = pd.concat([table, average]).assign(best=[*winners, wins])
+        if len(shared) < len(self.means):
+            gaps = self.means.isna().any(axis=1).map({True: "not run by all variants", False: ""})
+            table["note"] = [*gaps, f"over the {len(shared)} instances run by all"]
+        return table.rename_axis("instance").reset_index()
+
+    def across_instances(self) -> pd.DataFrame:
+        rows = []
+        for variant, against in self.pairs:
+            both = self.means[[variant, against]].dropna()
+            relative = self._difference_pct(variant, against).dropna().to_numpy()
+            low, high = statistics.mean_interval(relative, self.alpha)
+            rows.append(
+                {
+                    **{"variant": variant, "against": against, "instances": len(both)},
+                    "difference_pct": relative.mean() if len(relative) else np.nan,
+                    **{"ci_low": low, "ci_high": high},
+                    **statistics.paired(*both.to_numpy().T, unit="instance"),
+                }
+            )
+        return _with_holm(pd.DataFrame(rows), ["t_p", "wilcoxon_p"])
+
+    def by_instance(self) -> pd.DataFrame:
+        """Holm's correction runs over the instances of each pair of variants."""
+        tables = []
+        for variant, against in self.pairs:
+            rows = [
+                {"instance": instance, "variant": variant, "against": against}
+                | statistics.independent(
+                    self.samples[instance, variant], self.samples[instance, against], self.alpha
+                )
+                for instance in self.means[[variant, against]].dropna().index
+            ]
+            if rows:
+                tables.append(_with_holm(pd.DataFrame(rows), ["t_p", "mann_whitney_p"]))
+        if not tables:
+            return pd.DataFrame(columns=["instance", "variant", "against"])
+        return pd.concat(tables).sort_values(["instance", "variant", "against"])
+
+    def normality(self) -> pd.DataFrame:
+        of_means = {
+            ("(instance means)", v): self.means[v].dropna().to_numpy() for v in self.variants
+        }
+        return pd.DataFrame(
+            {"instance": instance, "variant": variant} | statistics.normality(values)
+            for (instance, variant), values in (of_means | self.samples).items()
+        )
+
+    def ranks(self) -> pd.DataFrame:
+        shared = self.means.dropna()
+        ranks = shared.rank(axis=1).mean().sort_values(kind="stable")
+        table = pd.DataFrame({"variant": ranks.index, "mean_rank": ranks.to_numpy()})
+        test = statistics.friedman(shared.to_numpy())
+        if shared.empty:
+            test["note"] = "no instance was run by all variants"
+        return table.assign(instances=len(shared), **test)
+
+
+def _with_holm(table: pd.DataFrame, columns: list[str]) -> pd.DataFrame:
+    for column in columns:
+        if column in table:
+            place = table.columns.get_loc(column) + 1
+            table.insert(place, f"{column}_holm", statistics.holm(table[column]))
+    return table

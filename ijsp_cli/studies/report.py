@@ -1,0 +1,143 @@
+"""One self-contained HTML page for a result folder."""
+
+import base64
+import csv
+import io
+from collections.abc import Callable, Iterator
+from functools import partial
+from pathlib import Path
+from typing import Any
+
+import numpy as np
+import pandas as pd
+from jinja2 import Environment, StrictUndefined
+from matplotlib.figure import Figure
+
+from ijsp_cli.experiment.folder import MANIFEST, ResultFolder, require_results
+from ijsp_cli.experiment.runs import Record
+from ijsp_cli.experiment.tables import best_file, best_of, midpoint, summarise
+from ijsp_cli.formats.escaping import file_name, from_cell
+from ijsp_cli.formats.text import read_bytes
+from ijsp_cli.formats.writing import write_file
+from ijsp_cli.solvers.registry import SOLVERS
+from ijsp_cli.studies.figures.convergence import convergence
+from ijsp_cli.studies.figures.gantt import gantt
+from ijsp_cli.studies.figures.style import COLOURS, render
+from ijsp_cli.studies.study import STUDIES, read_index, runs_hash, variant_label
+from ijsp_cli.studies.typesetting import is_numeric, shown_cells
+
+_MOST_SEEDS_DRAWN = 200
+_TEXT_COLUMNS = {"instance", "variant", "against", "method", "note", "best"}
+
+
+def report_page(path: Path, figures: Path | None) -> str:
+    """The charts also go into `figures`, as SVG files."""
+    has_runs = (path / MANIFEST).exists()
+    if not has_runs and not any(read_index(path, name) for name in STUDIES):
+        require_results(path)
+    folder = ResultFolder(path) if has_runs else None
+    page: dict[str, Any] = {"title": path.resolve().name, "folder": None}
+    page["studies"] = list(_studies(path, folder))
+    if folder:
+        folder.require_runs()
+        summary = pd.DataFrame(summarise(folder)).drop(columns="method")
+        page["folder"] = {
+            "manifest": folder.manifest,
+            "runs": len(folder.records),
+            "summary": _table(summary.astype({"best": float, "lower_bound": float, "std": float})),
+            "variants": list(_variants(folder)),
+            "instances": list(_instances(folder, figures)),
+        }
+    template = Path(__file__).with_name("report.html").read_text(encoding="utf-8")
+    environment = Environment(autoescape=True, undefined=StrictUndefined, trim_blocks=True)
+    return environment.from_string(template).render(page)
+
+
+def _table(table: pd.DataFrame) -> dict[str, Any]:
+    return {
+        "columns": list(table.columns),
+        "numeric": is_numeric(table),
+        "rows": shown_cells(table),
+    }
+
+
+def _embedded(kind: str, content: bytes) -> str:
+    return f"data:image/{kind};base64,{base64.b64encode(content).decode()}"
+
+
+def _variants(folder: ResultFolder) -> Iterator[dict[str, str]]:
+    for name in sorted({variant for _, variant, _ in folder.records}):
+        settings = folder.manifest.variants[name].settings()
+        method = SOLVERS[settings.pop("algorithm")].label
+        listed = ", ".join(f"{key} {value}" for key, value in settings.items() if value is not None)
+        yield {"name": name, "method": method, "settings": listed}
+
+
+def _instances(folder: ResultFolder, figures: Path | None) -> Iterator[dict[str, Any]]:
+    def chart(name: str, draw: Callable[[], Figure]) -> str:
+        content = render(draw, "svg")["svg"]
+        if figures:
+            write_file(figures / f"{name}.svg", content)
+        return _embedded("svg+xml", content)
+
+    by_instance: dict[str, dict[str, list[Record]]] = {}
+    for (instance, variant), records in folder.groups().items():
+        by_instance.setdefault(instance, {})[variant] = records
+    for name, groups in by_instance.items():
+        bests = [best_of(runs, folder.manifest.variants[v].ranking) for v, runs in groups.items()]
+        bests.sort(key=midpoint)
+        charts = []
+        for best, schedule in zip(bests, list(folder.schedules(bests)), strict=True):
+            caption = f"{variant_label(folder, best.variant)}, seed {best.seed}"
+            draw = partial(gantt, schedule, f"{name}, {caption}")
+            charts.append(
+                {
+                    "caption": f"{caption}: {schedule.makespan}",
+                    "file": best_file(name, best.variant),
+                    "image": chart(f"gantt_{file_name(name, best.variant)}", draw),
+                }
+            )
+        drawn = sorted(best.variant for best in bests[: len(COLOURS)])
+        traces = {variant_label(folder, v): _traces(folder, groups[v]) for v in drawn}
+        # One solver's generation is nothing like another's.
+        mixed = len({folder.manifest.variants[variant].algorithm for variant in drawn}) > 1
+        yield {
+            "instance": folder.instance(name),
+            "gantts": charts,
+            "convergence": chart(
+                f"convergence_{file_name(name)}", partial(convergence, name, traces, mixed)
+            ),
+            "left_out": len(groups) - len(drawn),
+        }
+
+
+def _traces(folder: ResultFolder, records: list[Record]) -> list[Any]:
+    runs = folder.journal.read(record.key for record in records[:_MOST_SEEDS_DRAWN])
+    return [np.loadtxt(io.StringIO(run.convergence), delimiter=",", ndmin=2) for run in runs]
+
+
+def _studies(path: Path, folder: ResultFolder | None) -> Iterator[dict[str, Any]]:
+    for name in STUDIES:
+        if index := read_index(path, name):
+            tables = [path / f"{Path(table).name}.csv" for table in index.shown]
+            images = [path / "figures" / f"{Path(figure).name}.png" for figure in index.figures]
+            yield {
+                "name": name,
+                "conclusion": index.conclusion,
+                "outdated": folder is not None and index.runs not in (None, runs_hash(folder)),
+                "tables": {
+                    file.name: _table(_read_table(file)) for file in tables if file.exists()
+                },
+                "figures": {f.stem: _embedded("png", read_bytes(f)) for f in images if f.exists()},
+            }
+
+
+def _read_table(path: Path) -> pd.DataFrame:
+    header, *rows = csv.reader(io.StringIO(read_bytes(path).decode(errors="replace")))
+    table = pd.DataFrame([map(from_cell, row) for row in rows], columns=[*map(from_cell, header)])
+    for column in table:
+        numbers = pd.to_numeric(table[column], errors="coerce")
+        is_text = column in _TEXT_COLUMNS and (column != "best" or "mean" not in table)
+        if not is_text and (numbers.notna() | (table[column] == "")).all():
+            table[column] = numbers
+    return table

@@ -1,0 +1,50 @@
+"""One table as CSV, Markdown or LaTeX."""
+
+import pandas as pd
+
+from ijsp_cli.formats.escaping import csv_text, latex, markdown
+
+
+def as_csv(table: pd.DataFrame) -> str:
+    return csv_text([list(table.columns), *table.itertuples(index=False)])
+
+
+def shown_number(value: float, typical: float) -> str:
+    """With as many decimals as suit a column whose largest value is `typical`."""
+    if typical >= 100:
+        return f"{value:.1f}"
+    if typical >= 1:
+        return f"{value:.2f}"
+    return f"{value:.1e}" if 0 < abs(value) < 1e-4 else f"{value:.4f}"
+
+
+def shown_cells(table: pd.DataFrame) -> list[list[str]]:
+    """The rows as text. What could not be computed is a dash; its row's note says why."""
+    columns = []
+    for name, values in table.items():
+        if pd.api.types.is_float_dtype(values):
+            is_p = str(name).endswith(("_p", "_p_holm"))
+            typical = 0 if is_p else values.abs().max()
+            columns.append(["-" if v != v else shown_number(v, typical) for v in values])
+        else:
+            columns.append(["-" if pd.isna(value) else str(value) for value in values])
+    return [list(row) for row in zip(*columns, strict=True)]
+
+
+def is_numeric(table: pd.DataFrame) -> list[bool]:
+    return [pd.api.types.is_numeric_dtype(values) for _, values in table.items()]
+
+
+def as_markdown(table: pd.DataFrame) -> str:
+    header, *body = ([*map(markdown, row)] for row in [table.columns, *shown_cells(table)])
+    rule = ["---:" if numeric else "---" for numeric in is_numeric(table)]
+    return "".join(f"| {' | '.join(row)} |\n" for row in [header, rule, *body])
+
+
+def as_latex(table: pd.DataFrame) -> str:
+    header, *body = (
+        " & ".join(map(latex, row)) + r" \\" for row in [table.columns, *shown_cells(table)]
+    )
+    alignment = "".join("r" if numeric else "l" for numeric in is_numeric(table))
+    lines = [r"% needs \usepackage{booktabs}", rf"\begin{{tabular}}{{{alignment}}}", r"\toprule"]
+    return "\n".join([*lines, header, r"\midrule", *body, r"\bottomrule", r"\end{tabular}", ""])
