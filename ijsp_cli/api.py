@@ -19,7 +19,8 @@ from ijsp_cli.model.instance import Instance as Instance
 from ijsp_cli.model.interval import Interval as Interval
 from ijsp_cli.model.schedule import Schedule
 from ijsp_cli.solvers.compilation import announce
-from ijsp_cli.studies.simulation import Sampling, executions
+from ijsp_cli.studies.settings import Sampling
+from ijsp_cli.studies.simulation import executions
 
 
 @dataclass(frozen=True, kw_only=True)

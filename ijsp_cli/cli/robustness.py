@@ -41,8 +41,8 @@ def robustness(
     """
     from ijsp_cli.experiment.folder import ResultFolder, locked
     from ijsp_cli.experiment.runner import Execution
-    from ijsp_cli.studies.robustness import Robustness
     from ijsp_cli.studies.robustness_study import robustness_study
+    from ijsp_cli.studies.settings import Robustness
 
     asked = given(
         scenarios=scenarios, distribution=distribution, widen=widen, deadline=deadline, seed=seed

@@ -6,6 +6,7 @@ from typer import Argument
 from ijsp_cli.cli import options
 from ijsp_cli.cli.options import assignments, given, text
 from ijsp_cli.cli.output import example, log, say, say_table
+from ijsp_cli.cli.sources import read_config
 from ijsp_cli.model.errors import InputError
 
 if TYPE_CHECKING:
@@ -60,7 +61,7 @@ def solve(
     pns make 500 generations, memetic does about a second's work, and cpsat has 60 seconds.
     The same command continues an interrupted experiment.
     """
-    from ijsp_cli.experiment.config import from_config, from_sources, is_config
+    from ijsp_cli.experiment.config import from_sources, is_config
     from ijsp_cli.experiment.runner import Execution, running_in
 
     overrides = given(
@@ -76,7 +77,7 @@ def solve(
     if not any(map(is_config, sources)):
         experiment = from_sources(sources, overrides)
     elif len(sources) == 1:
-        experiment = from_config(Path(sources[0]), overrides)
+        experiment = read_config(Path(sources[0]), overrides)
     else:
         raise InputError("give either one config or instances; a config lists its own instances")
     _hint_at_intervals(experiment)

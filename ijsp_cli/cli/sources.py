@@ -1,4 +1,4 @@
-"""From a study's arguments to result folders."""
+"""From a command's arguments to an experiment, or to result folders."""
 
 from pathlib import Path
 from typing import TYPE_CHECKING
@@ -8,7 +8,21 @@ from ijsp_cli.model.errors import InputError
 
 if TYPE_CHECKING:
     from ijsp_cli.experiment.config import Experiment
+    from ijsp_cli.experiment.document import Section
     from ijsp_cli.experiment.runner import Execution
+
+
+def read_config(path: Path, overrides: "Section") -> "Experiment":
+    """A slip in a study's section is refused by any command, not only after the runs."""
+    from ijsp_cli.experiment.config import from_config
+
+    experiment = from_config(path, overrides)
+    if experiment.settings.keys() & {"robustness", "compare", "tune"}:
+        from ijsp_cli.studies.settings import SECTIONS
+
+        for key, model in SECTIONS.items():
+            experiment.settings.section(key).parse(model)
+    return experiment
 
 
 def experiment_in(
@@ -19,12 +33,12 @@ def experiment_in(
     time_limit: str | None,
 ) -> "Experiment | None":
     """None where the paths are result folders."""
-    from ijsp_cli.experiment.config import from_config, is_config
+    from ijsp_cli.experiment.config import is_config
     from ijsp_cli.experiment.folder import require_results
 
     stop = given(generations=generations, stall=stall, time_limit=time_limit)
     if len(paths) == 1 and is_config(str(paths[0])):
-        return from_config(paths[0], given(seeds=seeds, stop=stop))
+        return read_config(paths[0], given(seeds=seeds, stop=stop))
     for path in paths:
         if is_config(str(path)):
             raise InputError(f"{path}: give either one config or result folders")

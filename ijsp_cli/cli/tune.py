@@ -6,6 +6,7 @@ from typer import Argument, Option
 from ijsp_cli.cli import options
 from ijsp_cli.cli.options import given, text
 from ijsp_cli.cli.output import example, say
+from ijsp_cli.cli.sources import read_config
 
 EXAMPLE = example("ijsp tune configs/paper-tuning.yaml --dry-run")
 
@@ -33,12 +34,11 @@ def tune(
     The winner is checked against the default on fresh seeds or held-out instances, and written
     as a best.yaml that `ijsp solve` runs. The same command continues an interrupted search.
     """
-    from ijsp_cli.experiment.config import from_config
     from ijsp_cli.experiment.runner import Execution, running_in
     from ijsp_cli.studies.tuning import Tuning
 
     stop = given(generations=generations, stall=stall, time_limit=time_limit)
-    experiment = from_config(config, given(seeds=seeds, stop=stop))
+    experiment = read_config(config, given(seeds=seeds, stop=stop))
     tuning = Tuning(experiment, given(strategy=strategy, trials=trials))
     say(tuning.forecast())
     if dry_run:

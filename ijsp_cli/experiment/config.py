@@ -56,7 +56,7 @@ class Catalogue:
         self._read: dict[str, list[Instance]] = {}
 
     def instances(self, settings: Section, key: str) -> list[Instance]:
-        found = {}
+        found: dict[str, Instance] = {}
         for source, place in settings.listed(key):
             try:
                 if not isinstance(source, str):
@@ -151,7 +151,7 @@ def _resolve(name: str, document: Section, options: Section, base: Path) -> Expe
     catalogue = Catalogue(base, read_hints(top))
     if "algorithm" in document:  # a slip is refused even where every variant overrides it
         resolve_variant(document)
-    variants, layers = document.section("variants"), {}
+    variants, layers = document.section("variants"), dict[str, Section]()
     if variants and "variant" in options:
         raise options.error("variant", "this config names its own variants")
     for label in variants:

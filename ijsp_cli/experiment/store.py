@@ -1,7 +1,7 @@
 """Adding to a result folder. The caller holds its lock."""
 
 import time
-from collections.abc import Iterable
+from collections.abc import Iterable, Sequence
 from pathlib import Path
 from typing import Any
 
@@ -10,11 +10,12 @@ from ijsp_cli.experiment.changes import instance_changes, variant_changes
 from ijsp_cli.experiment.folder import JOURNAL, MANIFEST, ResultFolder
 from ijsp_cli.experiment.machine import describe_machine, package_versions
 from ijsp_cli.experiment.manifest import FORMAT_VERSION, Manifest, StoredInstance
-from ijsp_cli.experiment.runs import Finished, Key, Run
+from ijsp_cli.experiment.runs import Finished, Key, Run, Variant
 from ijsp_cli.experiment.tables import TABLES, best_file, best_runs, timetable
 from ijsp_cli.formats.escaping import csv_text
 from ijsp_cli.formats.writing import replacing, write_file, writing_to
 from ijsp_cli.model.errors import InputError, quoted
+from ijsp_cli.model.instance import Instance
 
 _WORK_PER_REFRESH = 100  # the tables of a running experiment take a hundredth of its time
 _MIN_REFRESH_SECONDS = 1.0
@@ -37,36 +38,21 @@ class Store(ResultFolder):
         self._best_written: dict[str, Key] = {}
         self._refresh_at = time.monotonic() + _MIN_REFRESH_SECONDS
 
-    def register(self, runs: Iterable[Run], config: dict[str, Any], overwrite: bool) -> None:
+    def register(self, runs: Sequence[Run], config: dict[str, Any], overwrite: bool) -> None:
         """Make the runs' instances and variants known, unless stored runs contradict them."""
-        instances, variants = {}, {}
-        for run in runs:
-            instances[run.instance.name], variants[run.variant_name] = run.instance, run.variant
-        used = [{key[part] for key in self.records} for part in (0, 1)]
-        changed = {}
-        for name in sorted(used[0] & instances.keys()):
-            if difference := instance_changes(self.instance(name), instances[name]):
-                changed[0, name] = f"instance {quoted(name)}: {difference}"
-        for name in sorted(used[1] & variants.keys()):
-            if difference := variant_changes(self.manifest.variants[name], variants[name]):
-                changed[1, name] = f"variant {quoted(name)}: {difference}"
-        if changed and not overwrite:
-            raise InputError(
-                f"{self.path} holds other results under the same names. "
-                f"{'; '.join(list(changed.values())[:5])}. "
-                "Choose another --out or name, or give --overwrite to discard those runs"
-            )
-        for stored, new in zip(used, (instances, variants), strict=True):
-            self._refuse_twins(stored, new)
+        instances = {run.instance.name: run.instance for run in runs}
+        variants = {run.variant_name: run.variant for run in runs}
+        stale = self._contradicted(instances, variants, overwrite)
         with signals.held():
             self._mark_tables(current=False)
-            if changed:
-                self._discard(set(changed))
-            for name, instance in instances.items():
-                if name not in used[0] or (0, name) in changed:
-                    content = StoredInstance.of(instance).model_dump_json()
-                    write_file(self.instance_file(name), content, durable=True)
-                    self._instances[name], self.manifest.instances[name] = instance, instance.digest
+            if stale:
+                self._discard(stale)
+            in_use = {key[0] for key in self.records}
+            for name in instances.keys() - in_use:
+                content = StoredInstance.of(instances[name]).model_dump_json()
+                write_file(self.instance_file(name), content, durable=True)
+                self._instances[name] = instances[name]
+                self.manifest.instances[name] = instances[name].digest
             self.manifest.variants |= variants
             self.manifest.config = config
             self._save_manifest()
@@ -104,15 +90,38 @@ class Store(ResultFolder):
                 write_file(self.path / name, csv_text(timetable(next(self.schedules([record])))))
                 self._best_written[name] = record.key
 
-    def _refuse_twins(self, stored: set[str], new: Iterable[str]) -> None:
+    def _contradicted(
+        self, instances: dict[str, Instance], variants: dict[str, Variant], overwrite: bool
+    ) -> set[Key]:
+        changed_instances = {
+            name: change
+            for name in self._shared({key[0] for key in self.records}, instances)
+            if (change := instance_changes(self.instance(name), instances[name]))
+        }
+        changed_variants = {
+            name: change
+            for name in self._shared({key[1] for key in self.records}, variants)
+            if (change := variant_changes(self.manifest.variants[name], variants[name]))
+        }
+        changes = [f"instance {quoted(name)}: {how}" for name, how in changed_instances.items()]
+        changes += [f"variant {quoted(name)}: {how}" for name, how in changed_variants.items()]
+        if changes and not overwrite:
+            raise InputError(
+                f"{self.path} holds other results under the same names: {'; '.join(changes[:5])}. "
+                "Choose another --out or name, or give --overwrite to discard those runs"
+            )
+        return {k for k in self.records if k[0] in changed_instances or k[1] in changed_variants}
+
+    def _shared(self, stored: set[str], new: Iterable[str]) -> list[str]:
+        """Names become file names, and some file systems ignore case."""
         folded = {name.casefold(): name for name in stored}
         for name in new:
             if (twin := folded.get(name.casefold(), name)) != name:
                 cause = f"{quoted(name)} differs from the stored {quoted(twin)} only in case"
                 raise InputError(f"{self.path}: {cause}; rename it")
+        return sorted(stored.intersection(new))
 
-    def _discard(self, changed: set[tuple[int, str]]) -> None:
-        stale = {key for key in self.records if changed & {(0, key[0]), (1, key[1])}}
+    def _discard(self, stale: set[Key]) -> None:
         with writing_to(self.path):
             for group in {key[:2] for key in stale}:
                 (self.path / best_file(*group)).unlink(missing_ok=True)

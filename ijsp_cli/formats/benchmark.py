@@ -78,6 +78,11 @@ class Body:
                         f"header on line {self.header_line} ({valid[0]} to {valid[-1]})",
                     )
         if len(used) < self.machines:
+            # Where every job tours the same machines, the file is classical and has no idle one.
+            tours = all(len(set(row.cells)) == len(row.cells) == len(used) for row in routes)
+            if tours and len(routes) > 1 and len(used) > 2:
+                promise = f"the header on line {self.header_line} says {self.machines} machines"
+                raise self.error(routes[0].line, f"every job visits {len(used)}, but {promise}")
             place = at_line(self.source, self.header_line)
             log.warning("%s: only %d of the %d machines are used", place, len(used), self.machines)
         numbered = (op._replace(machine=op.machine.lstrip("0") or "0") for op in operations)

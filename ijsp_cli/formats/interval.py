@@ -1,5 +1,7 @@
 """A matrix of routes and one of (lo,hi) durations: our own layout, and the paper's authors'."""
 
+from itertools import pairwise
+
 from ijsp_cli.formats.benchmark import Body, Row
 from ijsp_cli.formats.builder import Operation
 from ijsp_cli.model.instance import Instance
@@ -35,7 +37,7 @@ def _without_due_dates(body: Body, rows: list[Row]) -> list[Row]:
         return [row for row in rows if row.label != "due dates"]
     if not body.header_on_two_lines or len(rows) < 2 or len(rows[-1].cells) != 2 * body.jobs:
         return rows
-    spacing = {below.line - above.line for above, below in zip(rows, rows[1:-1], strict=False)}
+    spacing = {below.line - above.line for above, below in pairwise(rows[:-1])}
     set_apart = rows[-1].line - rows[-2].line > max(spacing, default=1)
     return rows[:-1] if set_apart and (spacing or len(rows) > body.jobs) else rows
 

@@ -17,18 +17,18 @@ _OTHER_KINDS = {".md", ".yaml", ".yml", ".log", ".pdf", ".png", ".py", ".sh"}
 
 def find_instances(source: str, hints: Hints, base: Path = Path()) -> list[tuple[str, Instance]]:
     """Each instance with where it came from. Relative paths start at `base`."""
-    path = base / os.path.expanduser(source)  # noqa: PTH111  (Path raises where there is no home)
+    path = base / os.path.expanduser(source)
     names = bundled.SETS.get(source.lower(), [source.lower()])
     if names[0] in bundled.NAMES:
-        if not os.path.isfile(path):  # noqa: PTH113  (Path raises on a name that is too long)
+        if not os.path.isfile(path):
             return [(f"the bundled {name}", read_bundled(name)) for name in names]
         log.warning("%s: reading this file, not the bundled benchmark of that name", path)
-    if source and os.path.isdir(path):  # noqa: PTH112
+    if source and os.path.isdir(path):
         return [found for file in _instance_files(path) for found in _all_in(file, hints)]
-    if source and os.path.exists(path):  # noqa: PTH110
+    if source and os.path.exists(path):
         return _all_in(path, hints)
     file, _, member = str(path).rpartition(":")
-    if file and os.path.isfile(file):  # noqa: PTH113
+    if file and os.path.isfile(file):
         return [(str(path), _member(Path(file), member, hints))]
     if not source.isalnum():
         raise InputError(f"{path}: no such file or folder")

@@ -1,9 +1,7 @@
 """The one-machine lower bound of a crisp job shop."""
 
-import numpy as np
-
 from ijsp_cli.kernels.heap import pop, push, size_of
-from ijsp_cli.kernels.jit import Array, kernel
+from ijsp_cli.kernels.jit import Array, kernel, signed
 from ijsp_cli.kernels.sorting import Sorter, sort_by_keys
 
 
@@ -22,7 +20,7 @@ def one_machine_bound(
         sort_by_keys(sorter, ops)
     bound = 0
     for place in range(len(ops)):
-        released = np.int64(ops[place])
+        released = signed(ops[place])
         push(heap, -tail[released], released)
         now, next_release = head[released], 2**62
         if place + 1 < len(ops) and machine[ops[place + 1]] == machine[released]:

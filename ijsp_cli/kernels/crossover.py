@@ -4,7 +4,7 @@ from typing import NamedTuple
 
 import numpy as np
 
-from ijsp_cli.kernels.jit import Array, inline, step, unsigned
+from ijsp_cli.kernels.jit import Array, inline, signed, step, unsigned
 from ijsp_cli.kernels.rng import below
 from ijsp_cli.kernels.shop import Shop, fill
 
@@ -82,7 +82,7 @@ def _ppx(rng: Array, scratch: Scratch, first: Array, second: Array, child: Array
     taken, seen_in_first, seen_in_second = scratch.by_job[0], scratch.by_job[1], scratch.by_job[2]
     for counts in (taken, seen_in_first, seen_in_second):
         fill(counts, 0)
-    in_first = in_second = np.int64(0)
+    in_first = in_second = signed(0)
     for position in range(len(child)):
         if below(rng, 2):
             in_first = _next_unused(first, in_first, seen_in_first, taken)

@@ -9,7 +9,7 @@ from typing import NamedTuple
 
 import numpy as np
 
-from ijsp_cli.kernels.jit import Array, inline, kernel, step
+from ijsp_cli.kernels.jit import Array, inline, kernel, signed, step
 from ijsp_cli.kernels.shop import Shop, copy, fill
 from ijsp_cli.kernels.simd import (
     BLOCK,
@@ -117,7 +117,7 @@ def _insert_in_short_line(
 
 @inline
 def _insert_in_long_line(decoder: Decoder, machine: int, ready: Vector, duration: Vector) -> Vector:
-    first = np.int64(decoder.line[machine])
+    first = signed(decoder.line[machine])
     open_gap = first + decoder.placed[machine]
     decoder.placed[machine] += 1
     row = open_gap - open_gap % BLOCK
@@ -191,9 +191,9 @@ def decode_twins(shop: Shop, decoders: tuple[Decoder, Decoder], twins: Array) ->
     blocks = decoders[0].short_blocks
     # Given a constant, the compiler unrolls the loops over a line. These two cover 9 to 24 jobs.
     if blocks == 2:
-        _place_twins(shop, decoders, twins, np.int64(2))
+        _place_twins(shop, decoders, twins, signed(2))
     elif blocks == 3:
-        _place_twins(shop, decoders, twins, np.int64(3))
+        _place_twins(shop, decoders, twins, signed(3))
     else:
         _place_twins(shop, decoders, twins, blocks)
 

@@ -5,7 +5,7 @@ from typing import NamedTuple
 import numpy as np
 
 from ijsp_cli.kernels.heap import pop, push, size_of
-from ijsp_cli.kernels.jit import Array, inline, kernel
+from ijsp_cli.kernels.jit import Array, inline, kernel, signed
 from ijsp_cli.kernels.shop import Shop
 from ijsp_cli.kernels.simd import HI, LO
 
@@ -44,14 +44,14 @@ def _start_next(shop: Shop, floor: Floor, machine: int, now: int) -> None:
 def dispatch(shop: Shop, floor: Floor, urgency: Array, order: Array) -> None:
     """Fill `order`, at midpoint durations; a free machine takes its most urgent operation."""
     for op in shop.first_op[:-1]:
-        _enqueue(shop, floor, urgency, np.int64(op))
+        _enqueue(shop, floor, urgency, signed(op))
     for machine in range(len(shop.load)):
-        _start_next(shop, floor, machine, np.int64(0))
+        _start_next(shop, floor, machine, signed(0))
     for place in range(len(order)):
         now, op = pop(floor.running)
         order[place] = op
         floor.busy[shop.machine[op]] = False
         if op + 1 < shop.first_op[shop.job[op] + 1]:
             _enqueue(shop, floor, urgency, op + 1)
-            _start_next(shop, floor, np.int64(shop.machine[op + 1]), now)
-        _start_next(shop, floor, np.int64(shop.machine[op]), now)
+            _start_next(shop, floor, signed(shop.machine[op + 1]), now)
+        _start_next(shop, floor, signed(shop.machine[op]), now)

@@ -7,7 +7,7 @@ from typing import NamedTuple
 
 import numpy as np
 
-from ijsp_cli.kernels.jit import Array, inline, step, unsigned
+from ijsp_cli.kernels.jit import Array, inline, signed, step, unsigned
 from ijsp_cli.kernels.shop import Shop, copy, fill
 from ijsp_cli.kernels.simd import HI, LO, Vector, lane, later, pair_at, store
 from ijsp_cli.kernels.sorting import Sorter, new_sorter, sort_by_keys
@@ -106,12 +106,12 @@ def build(shop: Shop, graph: Graph, order: Array) -> None:
         graph.before.machine[op], graph.after.machine[op] = previous, none
         graph.after.machine[previous] = latest[shop.machine[op]] = op
     copy(order, graph.order)
-    _update_paths(graph, np.int64(0), none - 1)
+    _update_paths(graph, signed(0), none - 1)
     sort_by_time(graph)
 
 
 @inline
-def can_pass(graph: Graph, ahead: Side, mover: int, target: int) -> bool:
+def _can_pass(graph: Graph, ahead: Side, mover: int, target: int) -> bool:
     """Whether `mover` can surely go just past `target`, which lies on its `ahead` side.
 
     A cycle needs a path from the mover's job neighbour to the target, and that path would show
@@ -122,6 +122,13 @@ def can_pass(graph: Graph, ahead: Side, mover: int, target: int) -> bool:
     lead = pair_at(ahead.length, target) - beyond
     no_path = (lane(lead, LO) > 0) | (lane(lead, HI) > 0) | (neighbour == len(graph.order))
     return no_path & (neighbour != target)
+
+
+@inline
+def can_move(graph: Graph, mover: int, target: int) -> bool:
+    if graph.place[mover] < graph.place[target]:
+        return _can_pass(graph, graph.after, mover, target)
+    return _can_pass(graph, graph.before, mover, target)
 
 
 @inline
@@ -136,7 +143,7 @@ def _relink(behind: Side, ahead: Side, mover: int, target: int) -> None:
 @inline
 def _repair_order(graph: Graph, behind: Side, mover: int, target: int, direction: int) -> None:
     """Between the two, the mover and all that depends on it are carried past the target."""
-    start = free = np.int64(graph.place[mover])
+    start = free = signed(graph.place[mover])
     graph.carried[mover], graph.spare[0], count = 1, mover, 1
     for offset in range(1, (graph.place[target] - start) * direction + 1):
         op = graph.order[unsigned(start + offset * direction)]
@@ -145,8 +152,8 @@ def _repair_order(graph: Graph, behind: Side, mover: int, target: int, direction
         # Write both outcomes and advance only one: a branch here could not be predicted.
         graph.spare[unsigned(count)] = graph.order[unsigned(free)] = op
         graph.place[op] = free
-        count += np.int64(carried)
-        free += direction * (1 - np.int64(carried))
+        count += signed(carried)
+        free += direction * (1 - signed(carried))
     for index in range(count):
         op = graph.spare[index]
         graph.order[unsigned(free)], graph.place[op], graph.carried[op] = op, free, 0
@@ -155,8 +162,8 @@ def _repair_order(graph: Graph, behind: Side, mover: int, target: int, direction
 
 @inline
 def move(graph: Graph, mover: int, target: int) -> None:
-    """Put `mover` just past `target` on their machine. `can_pass` must hold."""
-    start, end = np.int64(graph.place[mover]), np.int64(graph.place[target])
+    """Put `mover` just past `target` on their machine. `can_move` must hold."""
+    start, end = signed(graph.place[mover]), signed(graph.place[target])
     if start < end:
         _relink(graph.before, graph.after, mover, target)
         _repair_order(graph, graph.before, mover, target, 1)

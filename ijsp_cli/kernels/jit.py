@@ -15,6 +15,8 @@ Function = TypeVar("Function", bound=Callable[..., Any])
 
 # An unsigned index spares numba's test for a negative one.
 unsigned: Callable[[Any], int] = numba.uint64
+# Also for a constant argument, which numba would compile the callee again for.
+signed: Callable[[Any], int] = numba.int64
 
 # Kernels allocate nothing, so they can do without numba's reference counts (`_nrt`), which
 # would otherwise be updated for each array of a named tuple in each call.

@@ -8,7 +8,7 @@ from typing import NamedTuple
 import numpy as np
 
 from ijsp_cli.kernels.graph import Graph, Side
-from ijsp_cli.kernels.jit import Array, inline, unsigned
+from ijsp_cli.kernels.jit import Array, inline, signed, unsigned
 from ijsp_cli.kernels.rng import below
 from ijsp_cli.kernels.shop import Shop
 from ijsp_cli.kernels.simd import Vector, end_at, lane, later, pair_at, store, unless_reached
@@ -17,7 +17,7 @@ _REACH = 64  # the most operations that one move passes, so that a huge block st
 
 
 class Moves(NamedTuple):
-    """Some of the listed moves may make a cycle: `can_pass` is asked only of those in the lead."""
+    """Some of the listed moves may make a cycle: `can_move` is asked only of those in the lead."""
 
     path: Array
     block_ends: Array
@@ -161,7 +161,7 @@ def list_moves(graph: Graph, moves: Moves, rng: Array, end: int, makespan: Vecto
     blocks = _trace_path(graph, moves, rng, end, lane(makespan, end))
     start = count = 0
     for block in range(blocks):
-        stop = np.int64(moves.block_ends[block])
+        stop = signed(moves.block_ends[block])
         size, first, last = (
             stop - start,
             moves.path[unsigned(stop - 1)],

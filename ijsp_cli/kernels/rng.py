@@ -2,7 +2,7 @@
 
 import numpy as np
 
-from ijsp_cli.kernels.jit import Array, inline, unsigned
+from ijsp_cli.kernels.jit import Array, inline, signed, unsigned
 
 
 def new_rng(seed: int) -> Array:
@@ -14,7 +14,7 @@ def _next_32_bits(rng: Array) -> int:
     rng[0] += unsigned(0x9E3779B97F4A7C15)
     mixed = (rng[0] ^ (rng[0] >> unsigned(30))) * unsigned(0xBF58476D1CE4E5B9)
     mixed = (mixed ^ (mixed >> unsigned(27))) * unsigned(0x94D049BB133111EB)
-    return np.int64(mixed >> unsigned(32))  # type: ignore[return-value]
+    return signed(mixed >> unsigned(32))
 
 
 @inline

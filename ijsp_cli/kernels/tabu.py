@@ -4,8 +4,8 @@ from typing import NamedTuple
 
 import numpy as np
 
-from ijsp_cli.kernels.graph import Graph, build, can_pass, makespan_of, move, sort_by_time
-from ijsp_cli.kernels.jit import Array, inline, kernel, unsigned
+from ijsp_cli.kernels.graph import Graph, build, can_move, makespan_of, move, sort_by_time
+from ijsp_cli.kernels.jit import Array, inline, kernel, signed, unsigned
 from ijsp_cli.kernels.neighbourhood import Moves, list_moves
 from ijsp_cli.kernels.rng import below, uniform
 from ijsp_cli.kernels.shop import Shop, copy, rank, rank_of
@@ -78,13 +78,6 @@ def _ban_return(graph: Graph, memory: Memory, mover: int, target: int, until: in
 
 
 @inline
-def _is_feasible(graph: Graph, mover: int, target: int) -> bool:
-    if graph.place[mover] < graph.place[target]:
-        return can_pass(graph, graph.after, mover, target)
-    return can_pass(graph, graph.before, mover, target)
-
-
-@inline
 def _choose(
     graph: Graph,
     moves: Moves,
@@ -97,17 +90,17 @@ def _choose(
     """The best move that is not tabu or promises a new `record`; else any; -1 if there is none."""
     now, start = memory.counters[0].iteration, below(rng, count)
     chosen, best = -1, np.inf
-    for begin, stop in ((start, count), (np.int64(0), start)):  # so that ties fall at random
+    for begin, stop in ((start, count), (signed(0), start)):  # so that ties fall at random
         for index in range(begin, stop):
             score = _weigh(weights, pair_at(moves.change, index))
             if score < best:
                 mover, target = moves.mover[unsigned(index)], moves.target[unsigned(index)]
                 allowed = score < record or not _is_tabu(graph, memory, mover, target, now)
-                if allowed and _is_feasible(graph, mover, target):
+                if allowed and can_move(graph, mover, target):
                     chosen, best = index, score
     for offset in range(count if chosen < 0 else 0):
         index = (start + offset) % count
-        if _is_feasible(graph, moves.mover[index], moves.target[index]):
+        if can_move(graph, moves.mover[index], moves.target[index]):
             return index
     return chosen
 
@@ -138,7 +131,7 @@ def continue_search(
         if counters.idle >= tactics.depth or record <= tactics.goal:
             return made
         to_record = _weigh(tactics.weights, pair_at(memory.best_makespan, 0) - makespan)
-        first_end, chosen = np.int64(uniform(rng) < tactics.hi_share), -1
+        first_end, chosen = signed(uniform(rng) < tactics.hi_share), -1
         for attempt in range(2):  # the other graph serves only when the first offers no move
             end = first_end ^ attempt
             count = list_moves(graph, moves, rng, end, makespan)

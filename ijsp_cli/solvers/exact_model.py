@@ -73,9 +73,10 @@ class ExactModel:
         if status == cp_model.INFEASIBLE:
             return Answer(None, None)
         found = status in (cp_model.OPTIMAL, cp_model.FEASIBLE)
-        return Answer(self._schedule() if found else None, round(self.solver.best_objective_bound))
+        return Answer(self.schedule() if found else None, round(self.solver.best_objective_bound))
 
-    def _schedule(self) -> Schedule:
+    def schedule(self) -> Schedule:
+        """The solver's last solution."""
         # Middles never fall along a job or a machine, and tie only between empty operations.
         middles = sum(
             2 * np.array([self.solver.value(start) for start in starts]) + length

@@ -41,8 +41,16 @@ def search(task: Task, params: GaParams) -> Outcome:
 
     size, inserts = params.population, params.decoder == "insertion"
 
-    def prepare(shop: Any, *state: Any) -> Advance:
-        return partial(ga.evolve, shop, *state, operators, ga.new_nursery(shop, size, inserts))
+    def prepare(shop: Any, decoder: Any, population: Any, rng: Any) -> Advance:
+        return partial(
+            ga.evolve,
+            shop,
+            decoder,
+            population,
+            rng,
+            operators,
+            ga.new_nursery(shop, size, inserts),
+        )
 
     return run_generations(task, size, inserts, 2, prepare)
 

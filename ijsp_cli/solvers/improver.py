@@ -14,10 +14,11 @@ from ijsp_cli.solvers.problem import Problem, work_after
 
 _SLICE_SECONDS = 0.002
 _MOVES_PER_START = 50  # what building and keeping a schedule costs, in moves
-_TENURE = 6, 10
-_TRUST_IN_OTHER_END = 0.5  # an estimate is less sure in the graph whose path was not traced
+_TENURE = 4, 9
+_WALK = 0.4  # how much of the way to its second parent a child goes
+_TRUST_IN_OTHER_END = 0.3  # an estimate is less sure in the graph whose path was not traced
 # A lexicographic ranking works mainly on its first end; `crisp` has the same graph twice.
-_HI_SHARE = {"mp": 0.5, "yx": 0.5, "lex1": 0.1, "lex2": 0.9, "crisp": 1.0}
+_HI_SHARE = {"mp": 0.5, "yx": 0.5, "lex1": 0.15, "lex2": 0.85, "crisp": 1.0}
 
 
 class Member(NamedTuple):
@@ -64,12 +65,12 @@ class Improver:
         places[second.order] = np.arange(len(places))
         destinations = places[first.order]
         distance = int(np.abs(destinations - np.arange(len(places))).sum())
-        halfway = distance // 2
+        goal = int(distance * (1 - _WALK))
 
         def walk(steps: int) -> bool:
             nonlocal distance
-            distance = relinking.relink(self._rng, destinations, distance, halfway, 1000 * steps)
-            return distance <= halfway
+            distance = relinking.relink(self._rng, destinations, distance, goal, 1000 * steps)
+            return distance <= goal
 
         self._in_slices("relink", walk)
         return second.order[destinations]

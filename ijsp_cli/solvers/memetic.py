@@ -14,8 +14,9 @@ from ijsp_cli.solvers.problem import GRAPH_TYPES, Problem
 if TYPE_CHECKING:
     from ijsp_cli.solvers.improver import Member
 
-_NOISE = 3.0
-_NEAR = 0.3  # of the mean distance in the first population
+_NOISE = 3.0  # on the dispatch rule, in units of the longest job
+_MOST_MEMBERS = 30
+_NEAR = 0.4  # of the mean distance in the first population
 
 
 class MemeticParams(Params):
@@ -28,7 +29,11 @@ class MemeticParams(Params):
 
 def shape(operations: int, moves: float) -> tuple[int, int]:
     """The population and the search depth that suit a budget."""
-    return 8, 3000
+    size = round(3 * moves**0.5 / operations)
+    if size < 3:  # too little time for a population: all of it goes to one search
+        return 2, round(moves) + 1000
+    size = min(size, _MOST_MEMBERS)
+    return size, min(max(round(moves / (size * (20 + size))), 50), 100 * operations)
 
 
 class _Evolution:
@@ -53,7 +58,7 @@ class _Evolution:
             self._members.append(self._improve(self._improver.dispatched(noise)))
         if not (reason := self._close_generation()):
             self._first_spread = fmean(
-                a.distance(b) for a, b in combinations(self._members[:30], 2)
+                a.distance(b) for a, b in combinations(self._members[:_MOST_MEMBERS], 2)
             )
             self._first_progress = self._budget.progress(0)
         while not reason:

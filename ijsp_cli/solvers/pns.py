@@ -19,8 +19,10 @@ class PnsParams(Params):
 def search(task: Task, params: PnsParams) -> Outcome:
     from ijsp_cli.kernels.pns import new_neighbour, search_neighbourhoods
 
-    def prepare(shop: Any, *state: Any) -> Advance:
-        return partial(search_neighbourhoods, shop, *state, params.swaps, new_neighbour(shop))
+    def prepare(shop: Any, decoder: Any, population: Any, rng: Any) -> Advance:
+        return partial(
+            search_neighbourhoods, shop, decoder, population, rng, params.swaps, new_neighbour(shop)
+        )
 
     inserts = params.decoder == "insertion"
     return run_generations(task, params.population, inserts, params.swaps, prepare)

@@ -83,7 +83,7 @@ class Prover:
         return {"lo": lo, "hi": hi, "total": hi if self._task.ranking == "crisp" else lo + hi}
 
     def _prove(self, until: float, threads: int) -> None:
-        """Ask for anything better, first in what the ranking compares first, then in its tie-break."""
+        """Ask for anything better: in what the ranking compares first, then in its tie-break."""
         ranking = self._task.ranking
         first, tie_break = (
             _GRAPHS[ranking][0],

@@ -83,7 +83,9 @@ class Comparison:
                     **{"variant": variant, "against": against, "instances": len(both)},
                     "difference_pct": relative.mean() if len(relative) else np.nan,
                     **{"ci_low": low, "ci_high": high},
-                    **statistics.paired(*both.to_numpy().T, unit="instance"),
+                    **statistics.paired(
+                        both[variant].to_numpy(), both[against].to_numpy(), "instance"
+                    ),
                 }
             )
         return _with_holm(pd.DataFrame(rows), ["t_p", "wilcoxon_p"])

@@ -2,45 +2,23 @@
 
 from collections.abc import Sequence
 from functools import partial
-from pathlib import Path
-from typing import TYPE_CHECKING, Annotated, Any
+from typing import TYPE_CHECKING, Any
 
 import pandas as pd
-from pydantic import BeforeValidator, Field
 
 from ijsp_cli.experiment.document import Section
 from ijsp_cli.experiment.folder import ResultFolder
 from ijsp_cli.model.errors import InputError, quoted, suggestion
-from ijsp_cli.solvers.base import Count, Settings
 from ijsp_cli.solvers.registry import SOLVERS
 from ijsp_cli.studies.comparison import Comparison
-from ijsp_cli.studies.observations import Metric, observations, sampling_for
+from ijsp_cli.studies.observations import observations, sampling_for
 from ijsp_cli.studies.published import beside_published, published_averages
 from ijsp_cli.studies.robustness import FIGURES
+from ijsp_cli.studies.settings import Compare
 from ijsp_cli.studies.study import Study
 
 if TYPE_CHECKING:
     from matplotlib.figure import Figure
-
-_SHORT = {
-    "mid": "makespan_mid",
-    "midpoint": "makespan_mid",
-    "lo": "makespan_lo",
-    "hi": "makespan_hi",
-}
-
-
-def _full_name(metric: Any) -> Any:
-    return _SHORT.get(metric, metric.replace("-", "_")) if isinstance(metric, str) else metric
-
-
-class Compare(Settings):
-    metric: Annotated[Metric, BeforeValidator(_full_name)] = "makespan_mid"
-    baseline: str | None = None
-    variants: list[str] = Field(default_factory=list)
-    alpha: Annotated[float, Field(gt=0, lt=1)] = 0.05
-    scenarios: Count | None = None
-    published: Path | None = None
 
 
 def check_variants(given: Section, known: list[str]) -> None:
@@ -105,7 +83,8 @@ def _boxes(runs: pd.DataFrame, metric: str) -> "Figure":
 def _verdict(pair: Any, by_instance: pd.DataFrame, alpha: float) -> str:
     if not pair.instances:
         return f"{pair.variant} and {pair.against} have no instance in common."
-    text = f"{pair.variant} against {pair.against}: better on {pair.wins} of {pair.instances} instances"
+    text = f"{pair.variant} against {pair.against}: "
+    text += f"better on {pair.wins} of {pair.instances} instances"
     text += f", worse on {pair.losses}"
     if not pd.isna(pair.difference_pct) and pair.difference_pct:
         side = "lower" if pair.difference_pct < 0 else "higher"
@@ -127,7 +106,8 @@ def _verdict(pair: Any, by_instance: pd.DataFrame, alpha: float) -> str:
         return f"{text} No test by instance: {rows['note'].iloc[0]}."
     clear = rows[rows["mann_whitney_p_holm"] < alpha]
     better, worse = (clear["a12"] > 0.5).sum(), (clear["a12"] < 0.5).sum()
-    return f"{text} Instance by instance (Mann-Whitney), it is clearly better on {better} and worse on {worse}."
+    counts = f"significantly better on {better} and worse on {worse}"
+    return f"{text} Instance by instance (Mann-Whitney), it is {counts}."
 
 
 def _rank_verdict(ranks: pd.DataFrame, alpha: float) -> list[str]:

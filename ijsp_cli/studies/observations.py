@@ -3,7 +3,6 @@
 import logging
 from collections import Counter
 from collections.abc import Sequence
-from typing import Literal
 
 import pandas as pd
 
@@ -12,23 +11,11 @@ from ijsp_cli.experiment.tables import midpoint
 from ijsp_cli.formats.escaping import printable
 from ijsp_cli.model.errors import InputError, quoted
 from ijsp_cli.solvers.registry import SOLVERS
-from ijsp_cli.studies.robustness import FIGURES, Robustness, robustness_table
+from ijsp_cli.studies.robustness import FIGURES, robustness_table
+from ijsp_cli.studies.settings import Robustness
 from ijsp_cli.studies.study import read_index
 
 log = logging.getLogger("ijsp")
-
-Metric = Literal[
-    "makespan_mid",
-    "makespan_lo",
-    "makespan_hi",
-    "width",
-    "predicted",
-    "epsilon",
-    "epsilon_interval",
-    "executed_mean",
-    "executed_p95",
-    "seconds",
-]
 
 
 def sampling_for(folders: Sequence[ResultFolder], scenarios: int | None) -> Robustness:

@@ -1,33 +1,23 @@
 """How schedules hold up when they are executed."""
 
 from collections.abc import Iterator, Sequence
-from decimal import Decimal
-from typing import Annotated, NamedTuple
+from typing import NamedTuple
 
 import numpy as np
 import pandas as pd
-from pydantic import BeforeValidator, Field
 
 from ijsp_cli.experiment.folder import ResultFolder
-from ijsp_cli.experiment.recipe import Share, exactly
+from ijsp_cli.experiment.recipe import exactly
 from ijsp_cli.experiment.runs import Record
 from ijsp_cli.experiment.tables import best_of, summarise
 from ijsp_cli.model.generation import widened
 from ijsp_cli.model.ranking import Ranking
 from ijsp_cli.model.schedule import Schedule
-from ijsp_cli.studies.simulation import Sampling, Spread, executions
+from ijsp_cli.studies.settings import Robustness
+from ijsp_cli.studies.simulation import Spread, executions
 
 FIGURES = ["epsilon", "epsilon_interval", "executed_mean", "executed_p95"]
 _BATCH = 32  # schedules that share one pass over the scenarios
-
-
-def _as_list(value: object) -> object:
-    return value if isinstance(value, list) else [value]
-
-
-class Robustness(Sampling):
-    widen: Annotated[list[Share], BeforeValidator(_as_list), Field(min_length=1)] = [0.0]
-    deadline: Annotated[Decimal, Field(ge=0, le=10**18)] | None = None
 
 
 class Executed(NamedTuple):

@@ -8,11 +8,11 @@ import pandas as pd
 from ijsp_cli.experiment.folder import ResultFolder
 from ijsp_cli.formats.escaping import file_name
 from ijsp_cli.studies.robustness import (
-    Robustness,
     best_executions,
     robustness_summary,
     robustness_table,
 )
+from ijsp_cli.studies.settings import Robustness
 from ijsp_cli.studies.study import Study, variant_label
 
 if TYPE_CHECKING:

@@ -1,28 +1,18 @@
 """Monte Carlo execution, a chunk of scenarios at a time."""
 
 from collections.abc import Iterator, Sequence
-from typing import Annotated, Literal
 
 import numpy as np
 from numpy.typing import NDArray
-from pydantic import Field
 
 from ijsp_cli.model.instance import Instance
-from ijsp_cli.model.limits import MAX_SEED
 from ijsp_cli.model.schedule import Schedule
-from ijsp_cli.solvers.base import Count, Settings, Whole
+from ijsp_cli.studies.settings import Distribution, Sampling
 
 Floats = NDArray[np.float64]
-Distribution = Literal["uniform", "triangular"]
 
 _CHUNK_DURATIONS = 2**18
 _BINS = 2**14
-
-
-class Sampling(Settings):
-    scenarios: Count = 1000
-    distribution: Distribution = "uniform"
-    seed: Annotated[Whole, Field(ge=0, le=MAX_SEED)] = 0
 
 
 def executions(schedules: Sequence[Schedule], sampling: Sampling) -> Iterator[Floats]:

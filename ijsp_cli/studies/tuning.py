@@ -3,11 +3,10 @@
 import math
 from functools import partial
 from pathlib import Path
-from typing import TYPE_CHECKING, Annotated, Any, Literal
+from typing import TYPE_CHECKING
 
 import pandas as pd
 import yaml
-from pydantic import Field
 
 from ijsp_cli.experiment.config import Experiment, Plan
 from ijsp_cli.experiment.document import Section
@@ -16,9 +15,9 @@ from ijsp_cli.experiment.variants import overlay, resolve_variant
 from ijsp_cli.formats.writing import write_file
 from ijsp_cli.model.errors import quoted, require_extra
 from ijsp_cli.model.limits import MAX_RUNS, MAX_SEED
-from ijsp_cli.solvers.base import Settings, Whole
 from ijsp_cli.solvers.registry import SOLVERS
 from ijsp_cli.studies import statistics, strategies
+from ijsp_cli.studies.settings import Tune
 from ijsp_cli.studies.space import read_space
 from ijsp_cli.studies.study import Study
 from ijsp_cli.studies.trials import DEFAULT, Setting, Trials, changed, name_of
@@ -27,14 +26,6 @@ if TYPE_CHECKING:
     from matplotlib.figure import Figure
 
 _ALPHA = 0.05
-
-
-class Tune(Settings):
-    strategy: Literal["grid", "sequential", "optuna"] = "sequential"
-    trials: Annotated[Whole, Field(ge=1, le=MAX_RUNS)] = 30
-    check_seeds: Annotated[Whole, Field(ge=1, le=MAX_RUNS)] | None = None
-    space: Any = Field(None, exclude=True)
-    holdout: Any = Field(None, exclude=True)
 
 
 class Tuning:

@@ -36,14 +36,14 @@ def is_numeric(table: pd.DataFrame) -> list[bool]:
 
 
 def as_markdown(table: pd.DataFrame) -> str:
-    header, *body = ([*map(markdown, row)] for row in [table.columns, *shown_cells(table)])
+    header, *body = ([*map(markdown, row)] for row in [list(table.columns), *shown_cells(table)])
     rule = ["---:" if numeric else "---" for numeric in is_numeric(table)]
     return "".join(f"| {' | '.join(row)} |\n" for row in [header, rule, *body])
 
 
 def as_latex(table: pd.DataFrame) -> str:
     header, *body = (
-        " & ".join(map(latex, row)) + r" \\" for row in [table.columns, *shown_cells(table)]
+        " & ".join(map(latex, row)) + r" \\" for row in [list(table.columns), *shown_cells(table)]
     )
     alignment = "".join("r" if numeric else "l" for numeric in is_numeric(table))
     lines = [r"% needs \usepackage{booktabs}", rf"\begin{{tabular}}{{{alignment}}}", r"\toprule"]

@@ -28,7 +28,9 @@ def convergence(instance: str, variants: dict[str, list[Floats]], by_seconds: bo
         handles.append(Line2D([], [], color=colour(index), linewidth=5, label=short(variant)))
     handles.append(Line2D([], [], color="black", linewidth=1.2, label="population mean"))
     handles.append(Line2D([], [], color="black", linestyle=":", linewidth=1.8, label="best so far"))
-    figure.legend(handles, [handle.get_label() for handle in handles], loc="outside right upper")
+    figure.legend(
+        handles, [str(handle.get_label()) for handle in handles], loc="outside right upper"
+    )
     axes.set(xlabel="seconds" if by_seconds else "generation", ylabel="predicted makespan")
     axes.xaxis.set_major_locator(
         MaxNLocator("auto", integer=not by_seconds, min_n_ticks=1, steps=[1, 2, 5])

@@ -1,0 +1,30 @@
+"""python -m benchmarks DATA [PART ...]"""
+
+import sys
+from pathlib import Path
+
+from benchmarks import equal_time, quality, resources, speed
+
+PARTS = {
+    "ga": quality.ga,
+    "speed": speed.speed,
+    "resources": resources.resources,
+    "equal-time": equal_time.equal_time,
+    "taillard": quality.taillard,
+    "large": resources.large,
+}
+ON_REQUEST = {"exact": quality.exact, "records": quality.records}
+
+
+def main(data: str, *parts: str) -> None:
+    known = PARTS | ON_REQUEST
+    if not Path(data, "published.csv").is_file():
+        raise SystemExit(f"{data}: no published.csv; docs/benchmarks.md describes this folder")
+    if unknown := set(parts) - set(known):
+        raise SystemExit(f"unknown parts {sorted(unknown)}; choose from {', '.join(known)}")
+    for part in parts or PARTS:
+        known[part](Path(data))
+
+
+if __name__ == "__main__":
+    main(*sys.argv[1:])

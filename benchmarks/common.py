@@ -1,0 +1,67 @@
+"""What the benchmarks share. They run ijsp as a user does, each time into a fresh folder."""
+
+import shutil
+import subprocess
+import sys
+import time
+from contextlib import suppress
+from pathlib import Path
+from typing import NamedTuple
+
+import pandas as pd
+import psutil
+
+from ijsp_cli.formats.writing import write_file
+from ijsp_cli.studies.typesetting import as_csv
+
+OUT = Path("results/bench")
+
+
+class Usage(NamedTuple):
+    seconds: float
+    parent_mb: float
+    worker_mb: float  # the largest
+
+
+def ijsp(*arguments: object, status: int = 0, env: dict[str, str] | None = None) -> Usage:
+    command = [sys.executable, "-m", "ijsp_cli", *map(str, arguments)]
+    began, peaks = time.perf_counter(), {}
+    with subprocess.Popen(command, env=env, stdout=subprocess.DEVNULL) as process:
+        parent = psutil.Process(process.pid)
+        family = [parent]
+        while process.poll() is None:
+            young = time.perf_counter() - began < 3  # later, looking often would disturb the runs
+            with suppress(psutil.Error, OSError, IndexError):
+                family = [parent, *parent.children()] if young else family
+                for member in family:
+                    peak = Path(f"/proc/{member.pid}/status").read_text().split("VmHWM:")[1]
+                    peaks[member.pid] = int(peak.split()[0]) / 1000
+            with suppress(subprocess.TimeoutExpired):
+                process.wait(0.02 if young else 0.25)
+    if process.returncode != status:
+        raise SystemExit(f"{' '.join(command)} ended with {process.returncode}")
+    seconds = time.perf_counter() - began
+    return Usage(seconds, peaks.pop(process.pid, 0), max(peaks.values(), default=0))
+
+
+def fresh(name: str) -> Path:
+    shutil.rmtree(OUT / name, ignore_errors=True)
+    return OUT / name
+
+
+def solved(name: str, *arguments: object) -> pd.DataFrame:
+    ijsp("solve", *arguments, "--out", fresh(name), "--quiet")
+    return pd.read_csv(OUT / name / "runs.csv")
+
+
+def with_errors(runs: pd.DataFrame, data: Path) -> pd.DataFrame:
+    """Against the bounds that the publications use, so that the figures can be compared."""
+    bounds = pd.read_csv(data / "published.csv").groupby("instance")["lower_bound"].first()
+    return runs.assign(error_pct=100 * (runs["makespan_mid"] / runs["instance"].map(bounds) - 1))
+
+
+def save(name: str, table: pd.DataFrame) -> None:
+    write_file(OUT / f"{name}.csv", as_csv(table.round(4)))
+    print(
+        f"\n{OUT / name}.csv\n{table.round(3).to_string(index=False, max_colwidth=50)}", flush=True
+    )

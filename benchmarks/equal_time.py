@@ -1,0 +1,100 @@
+"""The memetic solver, the GA and plain CP-SAT at equal CPU time, one core a run."""
+
+import math
+import time
+from concurrent.futures import ProcessPoolExecutor
+from pathlib import Path
+
+import pandas as pd
+from matplotlib.figure import Figure
+from ortools.sat.python import cp_model
+
+from benchmarks.common import OUT, save, solved, with_errors
+from ijsp_cli import read_instance
+from ijsp_cli.experiment.machine import usable_cpus
+from ijsp_cli.formats.writing import write_file
+from ijsp_cli.solvers.exact_model import ExactModel
+from ijsp_cli.studies.figures.style import COLOURS, colour, render
+
+LIMITS = (0.25, 1, 5)
+MEMETIC_SEEDS, OTHER_SEEDS = 10, 3
+CPSAT = "CP-SAT on midpoints"
+UNTIMED_SECONDS = 900  # IPRTS gives only its limit
+
+
+def _plain_cpsat(file: Path, limit: float, seed: int) -> tuple[str, float, float]:
+    """The textbook model with the default parameters, evaluated on the intervals."""
+    instance = read_instance(file)
+    midpoints, exact = (instance.lo + instance.hi) // 2, ExactModel(instance)
+    exact.model.minimize(exact.add_graph(midpoints, 0, int(midpoints.sum())))
+    parameters = exact.solver.parameters
+    parameters.num_workers, parameters.max_time_in_seconds, parameters.random_seed = 1, limit, seed
+    began = time.perf_counter()
+    found = exact.solver.solve(exact.model) in (cp_model.OPTIMAL, cp_model.FEASIBLE)
+    seconds = time.perf_counter() - began
+    return instance.name, float(exact.schedule().makespan.mid) if found else math.nan, seconds
+
+
+def equal_time(data: Path) -> None:
+    files, tables = sorted((data / "classical").iterdir()), []
+    for limit in LIMITS:
+        for name, seeds in (("memetic", MEMETIC_SEEDS), ("ga", OTHER_SEEDS)):
+            options = ["--algorithm", name, "--time-limit", limit, "--seeds", seeds]
+            tables.append(
+                solved(f"{name}-{limit}", *files, *options).assign(method=name, limit=limit)
+            )
+        with ProcessPoolExecutor(usable_cpus()) as pool:
+            jobs = [
+                pool.submit(_plain_cpsat, f, limit, s) for f in files for s in range(OTHER_SEEDS)
+            ]
+            table = pd.DataFrame(
+                [j.result() for j in jobs], columns=["instance", "makespan_mid", "seconds"]
+            )
+        tables.append(table.assign(method=CPSAT, limit=limit))
+    ours = (
+        with_errors(pd.concat(tables), data)
+        .groupby(["method", "limit"], as_index=False)
+        .agg(
+            runs=("error_pct", "size"),
+            solved=("error_pct", "count"),
+            mean_error_pct=("error_pct", "mean"),
+            seconds=("seconds", "mean"),
+            longest_seconds=("seconds", "max"),
+        )
+    )
+    published = pd.read_csv(data / "published.csv")
+    theirs = published.groupby("method", as_index=False)[["mean_error_pct", "seconds"]].mean()
+    sources = [
+        ours.assign(source="this machine"),
+        theirs.assign(source="published, other machines"),
+    ]
+    save("equal_time", pd.concat(sources))
+    for kind, content in render(lambda: _figure(ours, theirs), "png", "pdf").items():
+        write_file(OUT / f"error_against_time.{kind}", content)
+
+
+def _figure(ours: pd.DataFrame, theirs: pd.DataFrame) -> Figure:
+    figure = Figure(figsize=(7.5, 3.8))
+    axes = figure.add_subplot(xscale="log", yscale="log")
+    for index, method in enumerate(["memetic", "ga", CPSAT]):
+        rows = ours[ours["method"] == method]
+        axes.plot(rows["limit"], rows["mean_error_pct"], "o-", color=colour(index), label=method)
+    seconds = theirs["seconds"].fillna(UNTIMED_SECONDS)
+    label = "published, on other machines"
+    axes.plot(
+        seconds, theirs["mean_error_pct"], "D", color=COLOURS[6], fillstyle="none", label=label
+    )
+    for row, x in zip(theirs.itertuples(), seconds, strict=True):
+        name = row.method + " (at most)" * (x == UNTIMED_SECONDS)
+        axes.annotate(
+            name, (x, row.mean_error_pct), xytext=(7, -3), textcoords="offset points", size=8
+        )
+    for axis, ticks in ((axes.xaxis, [0.25, 1, 5, 20, 100, 900]), (axes.yaxis, [1, 2, 5, 10, 20])):
+        axis.set_ticks(ticks, [f"{tick:g}" for tick in ticks])
+        axis.set_ticks([], minor=True)
+    axes.set(
+        xlim=(0.2, 6000), xlabel="CPU seconds a run", ylabel="mean error above the lower bound (%)"
+    )
+    axes.grid()
+    axes.legend()
+    return figure

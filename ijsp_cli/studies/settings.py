@@ -1,0 +1,74 @@
+"""The studies' sections of a config, which their options override."""
+
+from decimal import Decimal
+from pathlib import Path
+from typing import Annotated, Any, Literal
+
+from pydantic import BeforeValidator, Field
+
+from ijsp_cli.experiment.recipe import Share
+from ijsp_cli.model.limits import MAX_RUNS, MAX_SEED
+from ijsp_cli.solvers.base import Count, Settings, Whole
+
+Distribution = Literal["uniform", "triangular"]
+Metric = Literal[
+    "makespan_mid",
+    "makespan_lo",
+    "makespan_hi",
+    "width",
+    "predicted",
+    "epsilon",
+    "epsilon_interval",
+    "executed_mean",
+    "executed_p95",
+    "seconds",
+]
+
+
+_SHORT = {
+    "mid": "makespan_mid",
+    "midpoint": "makespan_mid",
+    "lo": "makespan_lo",
+    "hi": "makespan_hi",
+}
+
+
+def _full_name(metric: Any) -> Any:
+    return _SHORT.get(metric, metric.replace("-", "_")) if isinstance(metric, str) else metric
+
+
+class Compare(Settings):
+    metric: Annotated[Metric, BeforeValidator(_full_name)] = "makespan_mid"
+    baseline: str | None = None
+    variants: list[str] = Field(default_factory=list)
+    alpha: Annotated[float, Field(gt=0, lt=1)] = 0.05
+    scenarios: Count | None = None
+    published: Path | None = None
+
+
+class Sampling(Settings):
+    scenarios: Count = 1000
+    distribution: Distribution = "uniform"
+    seed: Annotated[Whole, Field(ge=0, le=MAX_SEED)] = 0
+
+
+def _as_list(value: object) -> object:
+    return value if isinstance(value, list) else [value]
+
+
+class Robustness(Sampling):
+    widen: Annotated[list[Share], BeforeValidator(_as_list), Field(min_length=1)] = Field(
+        default=[0.0]
+    )
+    deadline: Annotated[Decimal, Field(ge=0, le=10**18)] | None = None
+
+
+class Tune(Settings):
+    strategy: Literal["grid", "sequential", "optuna"] = "sequential"
+    trials: Annotated[Whole, Field(ge=1, le=MAX_RUNS)] = 30
+    check_seeds: Annotated[Whole, Field(ge=1, le=MAX_RUNS)] | None = None
+    space: Any = Field(default=None, exclude=True)
+    holdout: Any = Field(default=None, exclude=True)
+
+
+SECTIONS: dict[str, type[Settings]] = {"robustness": Robustness, "compare": Compare, "tune": Tune}

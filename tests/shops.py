@@ -1,0 +1,87 @@
+"""Small instances, and plain reference code to hold the kernels against."""
+
+import itertools
+import random
+
+import numpy as np
+from hypothesis import strategies as st
+
+from ijsp_cli.model.instance import Instance
+from ijsp_cli.model.schedule import Schedule
+
+
+def shop(*jobs, machines=None):
+    """Each job is a list of (machine, lo, hi)."""
+    machine, lo, hi = np.array([op for job in jobs for op in job], np.int64).T.copy()
+    first_op = np.cumsum([0, *map(len, jobs)])
+    names = [tuple(map(str, range(count))) for count in (len(jobs), machines or machine.max() + 1)]
+    return Instance("shop", first_op, machine, lo, hi, 0, *names)
+
+
+@st.composite
+def shops(draw, jobs=6, length=5, machines=4, scales=(1,)):
+    """With zero durations, jobs of unequal length, and repeated and idle machines."""
+    count, scale = draw(st.integers(1, machines)), draw(st.sampled_from(scales))
+    times = st.sampled_from([0, 0, 1, 2, 3, 5, 9])
+    operation = st.tuples(st.integers(0, count - 1), times, times).map(
+        lambda op: (op[0], op[1] * scale, op[1] * scale + op[2] * (scale + 1) // 2)
+    )
+    job = st.lists(operation, min_size=1, max_size=length)
+    return shop(*draw(st.lists(job, min_size=1, max_size=jobs)), machines=count)
+
+
+def random_shop(seed, jobs, length, machines, longest=9):
+    rng = random.Random(seed)
+
+    def operation():
+        lo = rng.choice([0, *[rng.randint(1, longest)] * 6])
+        return rng.randrange(machines), lo, lo + rng.choice([0, rng.randint(0, longest)])
+
+    return shop(*([operation() for _ in range(length)] for _ in range(jobs)), machines=machines)
+
+
+def shuffled(instance, seed):
+    return np.random.default_rng(seed).permutation(instance.job).astype(np.uint32)
+
+
+def insertion_ends(instance, genes):
+    """The paper's decoder, word for word. Returns each operation's (lo, hi) end."""
+    lines = {machine: [] for machine in instance.machine.tolist()}
+    next_op, ends = instance.first_op.tolist(), {}
+    for job in genes:
+        op = next_op[job]
+        next_op[job] += 1
+        ready = ends[op - 1] if op > instance.first_op[job] else (0, 0)
+        line, duration = lines[instance.machine[op]], (int(instance.lo[op]), int(instance.hi[op]))
+        for slot in range(len(line) + 1):
+            free = line[slot - 1][1] if slot else (0, 0)
+            start = max(ready[0], free[0]), max(ready[1], free[1])
+            end = start[0] + duration[0], start[1] + duration[1]
+            if slot == len(line) or (end[0] <= line[slot][0][0] and end[1] <= line[slot][0][1]):
+                line.insert(slot, (start, end))
+                ends[op] = end
+                break
+    return [ends[op] for op in sorted(ends)]
+
+
+def appended_ends(instance, sequence):
+    schedule = Schedule(instance, list(sequence))
+    return list(zip(schedule.ends(instance.lo), schedule.ends(instance.hi), strict=True))
+
+
+def all_schedules(instance):
+    def extend(prefix, left):
+        if not any(left):
+            yield Schedule(instance, prefix)
+        for job in itertools.compress(range(len(left)), left):
+            yield from extend([*prefix, job], [n - (j == job) for j, n in enumerate(left)])
+
+    return list(extend([], np.diff(instance.first_op).tolist()))
+
+
+def by_definition(ranking, schedule):
+    """The rankings as the paper states them, apart from the weights in the product."""
+    lo, hi = schedule.makespan.lo, schedule.makespan.hi
+    if ranking == "crisp":
+        return max(schedule.ends(schedule.instance.lo + schedule.instance.hi))
+    return {"mp": lo + hi, "lex1": (lo, hi), "lex2": (hi, lo), "yx": (lo + hi, hi - lo)}[ranking]

@@ -1,0 +1,77 @@
+"""The examples in the README, the docs and --help, run as they are written.
+
+Blocks marked sh, python, make and crontab are run. A yaml block is saved under the name in its
+first line, and a csv block as shop.csv. Blocks marked console or py need a checkout or a cluster.
+"""
+
+import os
+import re
+import subprocess
+import sys
+from pathlib import Path
+
+import pytest
+
+from tests.commands import DATA, ROOT, ijsp, write
+
+PAGES = [ROOT / "README.md", *sorted(ROOT.glob("docs/*.md"))]
+BIN = Path(sys.executable).parent
+
+
+def shell(script, **environment):
+    environment = environment or os.environ | {"PATH": f"{BIN}:{os.environ['PATH']}"}
+    done = subprocess.run(
+        ["/bin/sh", "-ec", script], env=environment, capture_output=True, text=True
+    )
+    assert done.returncode == 0, f"{script}\n{done.stderr}"
+    return done.stdout + done.stderr
+
+
+@pytest.mark.parametrize("page", PAGES, ids=lambda page: page.name)
+def test_examples_run_and_links_resolve(page):
+    text = page.read_text()
+    for link in re.findall(r"\]\((?!https:)([^)#]+)", text):
+        assert (page.parent / link).exists(), link
+    for kind, block in re.findall(r"^```(\w+)\n(.*?)^```", text, re.MULTILINE | re.DOTALL):
+        if kind in ("crontab", "make"):
+            write("experiment.yaml", "instances: [ft06]\nseeds: 2\n")
+        if kind == "yaml":
+            write(block.split()[1], block)
+        elif kind == "csv":
+            write("shop.csv", block)
+        elif kind == "python":
+            subprocess.run([sys.executable, "-c", block], check=True)
+        elif kind == "sh" and "../shared/data" in block:
+            if DATA.is_dir():  # in full it takes a minute
+                shell(block.replace("../shared/data", str(DATA)).strip() + " --seeds 1")
+        elif kind == "sh":
+            shell(block)
+        elif kind == "crontab":
+            command = block.split(maxsplit=5)[5].replace("/srv/shop", ".")
+            assert (
+                shell(command.replace("/opt/ijsp/.venv/bin", str(BIN)), PATH="/usr/bin:/bin") == ""
+            )
+            ijsp("verify results/nightly")
+        elif kind == "make":
+            write("Makefile", block)
+            shell("make && make --question")
+
+
+def test_every_help_has_an_example_that_runs():
+    commands = re.findall(r"^  (\w+)  ", ijsp("--help").stdout.split("Commands:")[1], re.MULTILINE)
+    assert len(commands) == 8
+    for command in ["", *commands, "instances list", "instances generate", "instances convert"]:
+        example = ijsp(f"{command} --help").stdout.split("Example:\n")[1]
+        assert f"ijsp {command}" in example
+        shell(example)
+
+
+def test_help_loads_no_heavy_library():
+    imports = subprocess.run(
+        [sys.executable, "-X", "importtime", "-m", "ijsp_cli", "--help"],
+        capture_output=True,
+        text=True,
+    ).stderr
+    assert "typer" in imports and not re.search(
+        r"\| +(numpy|pydantic|yaml)$", imports, re.MULTILINE
+    )

@@ -1,0 +1,85 @@
+from decimal import Decimal, localcontext
+from fractions import Fraction
+
+import pytest
+
+from ijsp_cli import InputError, Interval, read_instance
+from ijsp_cli.formats import bundled
+from ijsp_cli.model import generation
+from ijsp_cli.model.ranking import rank_key
+from ijsp_cli.model.schedule import Schedule
+from tests.shops import shop
+
+CROSSING = shop([(0, 1, 5), (1, 2, 2)], [(1, 3, 3), (0, 1, 1)])
+
+
+def test_each_end_has_its_own_critical_path():
+    """At lo, job 0 waits for machine 1 until 3 and ends at 5; at hi it comes at 5 and ends at 7."""
+    schedule = Schedule(CROSSING, [0, 1, 0, 1])
+    assert schedule.ends(CROSSING.lo) == [1, 5, 3, 4]
+    assert schedule.makespan == Interval(Decimal(5), Decimal(7))
+    assert schedule.predicted("mp") == 6
+    assert schedule.predicted("crisp") == 5  # both first operations take 3
+
+
+def test_an_empty_operation_takes_its_turn():
+    """Job 1's empty operation waits for machine 0 until 4, and delays its successor."""
+    instance = shop([(0, 4, 4)], [(0, 0, 0), (1, 3, 3)])
+    assert Schedule(instance, [0, 1, 1]).makespan.hi == 7
+    assert Schedule(instance, [1, 1, 0]).makespan.hi == 4
+
+
+@pytest.mark.parametrize("sequence", [[0, 0, 1], [0, 0, 0, 1], [0, 0, 1, 2], [0, 0, 1, -1]])
+def test_a_sequence_must_fit(sequence):
+    with pytest.raises(InputError, match="the sequence names job"):
+        Schedule(CROSSING, sequence).ends(CROSSING.lo)
+
+
+@pytest.mark.parametrize(
+    ("ranking", "order"),
+    [
+        ("lex1", [(1, 9), (2, 6), (2, 7), (4, 6)]),
+        ("lex2", [(2, 6), (4, 6), (2, 7), (1, 9)]),
+        ("yx", [(2, 6), (2, 7), (4, 6), (1, 9)]),
+    ],
+)
+def test_rankings(ranking, order):
+    assert sorted(order[1:] + order[:1], key=lambda ends: rank_key(ranking, *ends)) == order
+
+
+def test_equal_midpoints_tie():
+    assert rank_key("mp", 1, 9) == rank_key("mp", 4, 6) > rank_key("mp", 2, 7)
+
+
+def test_times_ignore_the_callers_decimal_precision():
+    with localcontext(prec=2):
+        assert Schedule(shop([(0, 12345, 12346)]), [0]).makespan.mid == Decimal("12345.5")
+
+
+def test_bundled_instances_are_what_the_generator_draws():
+    assert len(bundled.NAMES) == 138
+    for name in bundled.NAMES:
+        instance = read_instance(name)
+        assert generation.symmetric(instance, Fraction(15, 100), seed=0) == instance
+        assert (100 * (instance.hi - instance.lo) <= 15 * (instance.hi + instance.lo)).all()
+        assert bundled.published_bound(instance)
+    assert (len(bundled.SETS["hard12"]), len(bundled.SETS["pns17"])) == (12, 17)
+
+
+def test_symmetric_reaches_the_spread_and_never_passes_it():
+    crisp = shop([(0, 20, 20)] * 200)
+    drawn = generation.symmetric(crisp, Fraction(15, 100), seed=1)
+    assert set(drawn.hi.tolist()) == {20, 21, 22, 23}
+    assert drawn != generation.symmetric(crisp, Fraction(15, 100), seed=2)
+
+
+def test_skewed():
+    drawn = generation.skewed(shop([(0, 100, 100)] * 900), Fraction(1, 20), Fraction(1, 4), 0)
+    assert (drawn.lo.min(), drawn.lo.max(), drawn.hi.min(), drawn.hi.max()) == (95, 100, 100, 125)
+
+
+def test_widening_keeps_the_midpoint_and_stops_at_zero():
+    wide = generation.widened(shop([(0, 10, 13), (0, 1, 21)]), Fraction(1, 5))
+    assert [*map(wide.time, wide.lo), *map(wide.time, wide.hi)] == [
+        *map(Decimal, ["9.7", "0", "13.3", "22"])
+    ]
