@@ -52,7 +52,7 @@ def plans(text, **options):
         (START + "params:\n\tpopulation: 5", "line 3: not valid YAML.*not tabs"),
         (START + "---\nseeds: 2", "line 3: a second YAML document"),
         (START + "name: !!python/name:os.getcwd", "line 2: the tag .* is not supported"),
-        (START + "name: " + "[" * 5000, "line 2: nested past the limit"),
+        (START + "name: " + "[" * 30, "line 2: nested past the limit"),
         (START + "name: &a [*a]", r"line 2: \*a is not defined"),
         (BOMB, "line 6: past the limit of 50,000 values"),
     ],
@@ -104,7 +104,7 @@ def test_any_stop_drops_the_default():
 @pytest.mark.parametrize("encoding", ["utf-8-sig", "utf-16", "cp1252"])
 def test_paths_start_at_the_config_in_any_encoding(encoding):
     write("study/größe.txt", "1 1\n0 5\n")
-    config = write("study/c.yaml", "# café\r\ninstances: [größe.txt]\r\n".encode(encoding))
+    config = write("study/c.yaml", "# café\r\ninstances:\xa0[größe.txt]\r\n".encode(encoding))
     assert from_config(config, given()).runs()[0].instance.name == "größe"
 
 

@@ -176,7 +176,7 @@ def test_round_trips(instance, target, decimals):
         )
     )
     original = read_instance(write("original.csv", text))
-    assert original.time(original.hi.sum()) * 10**decimals == instance.hi.sum()
+    assert original.time(original.hi.sum()) * 10**decimals == int(instance.hi.sum())
     assert read_instance(write("copy", instance_bytes(original, target))) == original
     assert read_instance(write("copy", instance_bytes(instance, target))) == instance
 

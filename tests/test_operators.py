@@ -119,7 +119,7 @@ def test_a_mutation_makes_every_change_of_its_kind_and_no_other(name):
 )
 def test_selection_shares(name, shares):
     makespans, rng = np.array([[1, 1], [2, 2], [3, 3], [6, 6]]), new_rng(0)
-    draws, kernel_shop = np.zeros((3000, 4), np.uint32), ranked_by("mp")
+    draws, kernel_shop = np.zeros((10_000, 4), np.uint32), ranked_by("mp")
     for mates in draws:
         select(selection.SELECTIONS[name], 3, kernel_shop, rng, makespans, np.zeros(4), mates)
     assert np.bincount(draws.ravel()) / draws.size == pytest.approx(shares, abs=0.015)

@@ -3,8 +3,6 @@ import re
 from pathlib import Path
 from xml.etree import ElementTree
 
-import pytest
-
 from ijsp_cli.model.schedule import Schedule
 from ijsp_cli.studies.figures.gantt import gantt
 from tests.commands import ijsp, rows, write
@@ -15,8 +13,10 @@ NAMES = ["=1+1", "<b>x</b>", "$a_1$", "../x"]
 
 def test_a_bar_runs_from_its_early_times_to_its_late_ones():
     figure = gantt(Schedule(shop([(0, 2, 5), (1, 3, 4)]), [0, 0]), "")
-    corners = figure.axes[0].collections[0].get_paths()[1].vertices[:4]
-    assert corners.ravel() == pytest.approx([2, 0.6, 5, 0.6, 9, 1.4, 5, 1.4])
+    upper, lower, bar = (band.get_paths()[1].vertices[:4, 0] for band in figure.axes[0].collections)
+    assert upper.tolist() == [2, 5, 7, 3.5]
+    assert bar.tolist() == [3.5, 7, 7, 3.5]
+    assert lower.tolist() == [3.5, 7, 9, 5]
 
 
 def test_users_text_stays_text_everywhere():

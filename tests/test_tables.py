@@ -152,6 +152,7 @@ def test_decimals_stay_exact():
             "job,op,machine,duration\nA,1,B,1\nA,last,C,2\n",
             "line 3: operation 'last' gives no order",
         ),
+        (HEADER.encode() + "Säge,B,1,2\n".encode() + b"\xff,B,1,2\n", "line 3: not valid utf-8"),
         (HEADER + "A\x1b,B,1,2\n", "line 2: the job .* holds a control character"),
     ],
     ids=lambda value: value[-25:],

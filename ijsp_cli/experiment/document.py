@@ -4,6 +4,7 @@ Every scalar stays text until a field asks for a number or a flag, so `no`, `010
 what the field expects, not what YAML 1.1 guesses.
 """
 
+import re
 from collections.abc import Iterator, Mapping
 from pathlib import Path
 from typing import Any, TypeVar, get_args
@@ -16,6 +17,8 @@ from ijsp_cli.model.errors import InputError, quoted, suggestion
 from ijsp_cli.model.limits import MAX_CONFIG_BYTES, MAX_YAML_DEPTH, MAX_YAML_NODES
 
 Model = TypeVar("Model", bound=BaseModel)
+
+_SPACING = re.compile(r"(?:^|(?<=[:,-]))[ \xa0]+", re.MULTILINE)
 
 
 class Items(list[Any]):
@@ -92,7 +95,8 @@ def _choices(annotation: Any) -> list[str]:
 
 
 def read_document(path: Path) -> Section:
-    text = read_text(path, MAX_CONFIG_BYTES)
+    # A config copied from a web page has no-break spaces where YAML needs plain ones.
+    text = _SPACING.sub(lambda gap: " " * len(gap.group()), read_text(path, MAX_CONFIG_BYTES))
     try:
         events = yaml.parse(text, Loader=getattr(yaml, "CSafeLoader", yaml.SafeLoader))
         return _Composer(events, path).document()

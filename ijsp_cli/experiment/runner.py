@@ -48,7 +48,7 @@ class Runner:
             return
         executor = self._open_executor(missing)
         self.store.note_environment()
-        hidden = not (log.isEnabledFor(logging.INFO) and sys.stderr.isatty())
+        hidden = not (log.isEnabledFor(logging.INFO) and sys.stderr and sys.stderr.isatty())
         done = len(runs) - len(missing)
         with tqdm(
             desc=label, total=len(runs), initial=done, unit="run", disable=hidden, leave=False

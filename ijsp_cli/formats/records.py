@@ -53,11 +53,18 @@ def _parse(text: str, source: str) -> Any:
         return record
 
     try:
-        return json.loads(text, object_pairs_hook=unique, parse_int=str, parse_float=str)
+        return json.loads(
+            text, object_pairs_hook=unique, parse_int=str, parse_float=_without_empty_decimals
+        )
     except json.JSONDecodeError as error:
         raise InputError(f"{at_line(source, error.lineno)}: not valid JSON: {error.msg}") from None
     except RecursionError:
         raise InputError(f"{source}: the JSON is nested too deeply") from None
+
+
+def _without_empty_decimals(number: str) -> str:
+    """Job 1.0 is job 1."""
+    return number.removesuffix(".0")
 
 
 def _record_lines(text: str, count: int) -> list[int]:

@@ -18,6 +18,7 @@ _MARKS = (
     (codecs.BOM_UTF16_BE, "utf-16-be"),
     (codecs.BOM_UTF8, "utf-8"),
 )
+_UTF8_LETTER = re.compile(rb"[\xc2-\xc5\xce-\xd1][\x80-\xbf]|[\xe2-\xe8][\x80-\xbf]{2}")
 _FILLED_LINE = re.compile(r"\S[^\n]*")
 
 
@@ -57,7 +58,8 @@ def decode(data: bytes, source: object) -> str:
     try:
         return _decoded(data, "utf-8", source)
     except InputError:
-        if encoding is not None:
+        # Windows-1252 is hardly ever valid UTF-8 by chance: this is UTF-8 with a flaw.
+        if encoding is not None or _UTF8_LETTER.search(data):
             raise
     text = _decoded(data, "windows-1252", source)
     log.warning(

@@ -11,6 +11,7 @@ from typing import Any
 
 from ijsp_cli.formats.columns import is_header, roles_in
 from ijsp_cli.formats.delimited import HEADER_SEARCH_LINES
+from ijsp_cli.formats.escaping import to_cell
 from ijsp_cli.formats.numbers import DecimalMark, unambiguous
 from ijsp_cli.formats.table import Record, read_table
 from ijsp_cli.model.errors import InputError, quoted
@@ -105,7 +106,9 @@ def workbook_bytes(rows: Iterable[list[str | Decimal]]) -> bytes:
     def cell(value: str | Decimal) -> Any:
         if isinstance(value, Decimal) and len(value.as_tuple().digits) <= 15:
             return value
-        text = WriteOnlyCell(sheet, value if isinstance(value, str) else f"{value:f}")
+        shown = f"{value:f}" if isinstance(value, Decimal) else value
+        # Text needs no apostrophe here, except to guard one of its own from our reader.
+        text = WriteOnlyCell(sheet, to_cell(shown) if shown.startswith("'") else shown)
         text.data_type = "s"  # or openpyxl would store "=1+1" as a formula
         return text
 

@@ -70,6 +70,8 @@ class Comparison:
         if len(shared) < len(self.means):
             gaps = self.means.isna().any(axis=1).map({True: "not run by all variants", False: ""})
             table["note"] = [*gaps, f"over the {len(shared)} instances run by all"]
+        elif table.isna().any(axis=None):
+            table["note"] = table.isna().any(axis=1).map({True: "a baseline of 0", False: ""})
         return table.rename_axis("instance").reset_index()
 
     def across_instances(self) -> pd.DataFrame:
@@ -88,6 +90,10 @@ class Comparison:
                     ),
                 }
             )
+            if len(relative) < min(len(both), 2):
+                rows[-1]["note"] = f"a baseline of 0 has no percentages; {rows[-1]['note']}".strip(
+                    "; "
+                )
         return _with_holm(pd.DataFrame(rows), ["t_p", "wilcoxon_p"])
 
     def by_instance(self) -> pd.DataFrame:

@@ -44,7 +44,7 @@ def report_page(path: Path, figures: Path | None) -> str:
         page["folder"] = {
             "manifest": folder.manifest,
             "runs": len(folder.records),
-            "summary": _table(summary.astype({"best": float, "lower_bound": float, "std": float})),
+            "summary": _table(summary.astype({"std": float})),
             "variants": list(_variants(folder)),
             "instances": list(_instances(folder, figures)),
         }

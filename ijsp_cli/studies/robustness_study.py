@@ -65,10 +65,11 @@ def _conclusion(
     for widen, rows in summary.groupby("widen"):
         means = rows.groupby("variant").mean(numeric_only=True)
         for variant, mean in means.iterrows():
+            is_crisp = folder.manifest.variants[variant].ranking == "crisp"
+            midpoint = f" the interval's midpoint by {mean['epsilon_interval']:.2%}," * is_crisp
             lines.append(
                 f"{variant_label(folder, variant)}{_widening(widen)}: the prediction is off by "
-                f"{100 * mean['epsilon']:.2f}% on average (ε), the interval's midpoint by "
-                f"{100 * mean['epsilon_interval']:.2f}%, and the work ends "
+                f"{mean['epsilon']:.2%} on average (ε),{midpoint} and the work ends "
                 f"{mean['executed_error_pct']:.2f}% above the lower bound."
             )
         if len(means) > 1 and rows.groupby("instance").size().eq(len(means)).all():
@@ -81,7 +82,8 @@ def _conclusion(
         for run in safest.head(_MAX_DEADLINE_LINES).itertuples():
             lines.append(
                 f"{run.instance}{_widening(run.widen)}: the safest schedule ({run.variant}, seed "
-                f"{run.seed}) ends by {settings.deadline:f} in {run.deadline_chance:.1%} of them."
+                f"{run.seed}) ends by {settings.deadline:f} "
+                f"in {run.deadline_chance:.1%} of scenarios."
             )
     return lines
 

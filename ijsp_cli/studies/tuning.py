@@ -88,8 +88,10 @@ class Tuning:
         trials = Trials(runner, self.plan, config)
         if self.settings.strategy == "optuna":
             winner = strategies.with_optuna(trials, self.factors, self.settings.trials)
+        elif self.settings.strategy == "grid":
+            winner = strategies.grid(trials, self.factors)
         else:
-            winner = getattr(strategies, self.settings.strategy)(trials, self.factors)
+            winner = strategies.sequential(trials, self.factors)
         table = self._table(trials)
         lines = [
             f"{len(table)} settings of {SOLVERS[self.plan.variant.algorithm].label} were tried."

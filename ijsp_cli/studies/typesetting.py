@@ -11,9 +11,7 @@ def as_csv(table: pd.DataFrame) -> str:
 
 def shown_number(value: float, typical: float) -> str:
     """With as many decimals as suit a column whose largest value is `typical`."""
-    if typical >= 100:
-        return f"{value:.1f}"
-    if typical >= 1:
+    if typical >= 1 and not 0 < abs(value) < 0.1:
         return f"{value:.2f}"
     return f"{value:.1e}" if 0 < abs(value) < 1e-4 else f"{value:.4f}"
 
@@ -32,7 +30,8 @@ def shown_cells(table: pd.DataFrame) -> list[list[str]]:
 
 
 def is_numeric(table: pd.DataFrame) -> list[bool]:
-    return [pd.api.types.is_numeric_dtype(values) for _, values in table.items()]
+    kinds = (pd.api.types.infer_dtype(values) for _, values in table.items())
+    return [kind in ("integer", "floating", "decimal") for kind in kinds]
 
 
 def as_markdown(table: pd.DataFrame) -> str:
