@@ -1,7 +1,9 @@
 """`solve`, `verify`, `init` and `instances`, end to end."""
 
 import json
+import os
 import shutil
+import termios
 from decimal import Decimal
 from pathlib import Path
 
@@ -9,7 +11,7 @@ import pytest
 
 from ijsp_cli import read_instance, simulate, solve
 from ijsp_cli.model.schedule import Schedule
-from tests.commands import ROOT, ijsp, journal, rows, tables, write
+from tests.commands import ROOT, ijsp, journal, rows, start, tables, write
 
 QUICK = "--generations 5 --set population=10"
 SHOP = "job,machine,min,max\nGearbox,Lathe,2.5,3\nGearbox,Mill 2,4,5.25\nAxle,Mill 2,0.1,0.2\n"
@@ -44,6 +46,15 @@ def test_the_result_folder():
         read_instance("ft06"), ranking="crisp", seed=2, generations=5, params={"population": 10}
     )
     assert " ".join(map(str, from_python.sequence)) == schedules[2]["sequence"]
+
+
+def test_a_terminal_gets_a_progress_bar():
+    screen, terminal = os.openpty()
+    termios.tcsetwinsize(terminal, (24, 100))
+    with start(f"solve ft06 --seeds 2 {QUICK}", stderr=terminal) as process:
+        process.communicate(timeout=120)
+    assert b"0/2" in os.read(screen, 10_000)
+    os.close(terminal), os.close(screen)
 
 
 def test_workers_do_not_change_results():
@@ -112,6 +123,7 @@ def test_other_peoples_files_are_not_overwritten():
         ("solve ft06 --time-limit -1", "--time-limit: "),
         ("solve ft06 nothing.txt", "nothing.txt: no such file"),
         ("solve nothing.yaml", "nothing.yaml: cannot be read"),
+        ("solve ft06 --scheduler foo://127.0.0.1:1", "not an address like tcp://HOST:PORT"),
         ("verify nothing", "no such folder"),
         ("report .", "not a result folder"),
         ("instances generate ft06 --spread 15", "write 15%"),

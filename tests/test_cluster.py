@@ -96,9 +96,12 @@ def test_a_worker_with_another_version(dask):
     assert not journal("r")
 
 
-def test_an_unreachable_scheduler():
+@pytest.mark.parametrize("listens", [False, True], ids=["refuses", "stays silent"])
+def test_an_unreachable_scheduler(listens):
     with socket.socket() as ours:  # bound, so that nothing else answers on this port
         ours.bind(("127.0.0.1", 0))
+        if listens:
+            ours.listen()
         address = f"tcp://127.0.0.1:{ours.getsockname()[1]}"
         assert (
             f"no Dask scheduler answers at {address}"

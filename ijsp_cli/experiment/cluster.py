@@ -1,8 +1,10 @@
 """The same runs on a Dask cluster. Instances travel with their runs, so no disk is shared."""
 
+import asyncio
 import hashlib
 import logging
 import pickle
+import re
 import time
 from collections import deque
 from collections.abc import Callable, Iterator, Sequence
@@ -32,6 +34,15 @@ def identity() -> str:
     return f"{__version__} ({digest.hexdigest()[:8]})"
 
 
+def check_address(address: str) -> None:
+    require_extra("distributed", "cluster", "--scheduler")
+    match = re.fullmatch(
+        r"(?:(?:tcp|tls|ucx|wss?)://)?(?:[\w.-]+|\[[\w:.%]+\]):([0-9]{1,5})", address
+    )
+    if not match or int(match.group(1)) >= 2**16:
+        raise InputError(f"--scheduler: {quoted(address)} is not an address like tcp://HOST:PORT")
+
+
 def serve(payload: bytes) -> bytes:
     return pickle.dumps(attempt(pickle.loads(payload), threads=1))
 
@@ -51,19 +62,24 @@ def _remote_call(ours: str) -> Callable[..., tuple[str, bytes | None]]:
     return call
 
 
+async def _shake_hands(address: str) -> None:
+    """Dask's client waits for ever on a port that accepts a connection and then says nothing."""
+    from distributed.comm import connect
+    from distributed.security import Security
+
+    (await connect(address, **Security().get_connection_args("client"))).abort()
+
+
 class Cluster:
     def __init__(self, address: str) -> None:
-        require_extra("distributed", "cluster", "--scheduler")
         from distributed import Client
 
         logging.getLogger("distributed").setLevel(logging.CRITICAL + 1)  # we report failures
         self._address, self._identity = address, identity()
         self._call = _remote_call(self._identity)
         try:
+            asyncio.run(asyncio.wait_for(_shake_hands(address), _CONNECT_SECONDS))
             self._client = Client(address, timeout=_CONNECT_SECONDS, set_as_default=False)
-        except (ValueError, TypeError) as error:
-            hint = "write it as tcp://HOST:PORT"
-            raise InputError(f"--scheduler: {quoted(address)}: {error}; {hint}") from None
         except Exception:  # whatever answers there, if anything, may say anything
             raise IjspError(f"no Dask scheduler answers at {address}") from None
         try:

@@ -9,7 +9,7 @@ from typing import Any, NamedTuple
 
 from tqdm import tqdm
 
-from ijsp_cli.experiment.cluster import Cluster
+from ijsp_cli.experiment.cluster import Cluster, check_address
 from ijsp_cli.experiment.executor import Executor
 from ijsp_cli.experiment.folder import locked
 from ijsp_cli.experiment.machine import usable_cpus
@@ -90,6 +90,8 @@ class Runner:
 @contextmanager
 def running_in(path: Path, execution: Execution) -> Iterator[Runner]:
     """However the block ends, the workers stop and the tables hold every finished run."""
+    if execution.scheduler is not None:
+        check_address(execution.scheduler)
     with locked(path):
         runner = Runner(Store(path), execution)
         try:

@@ -11,7 +11,7 @@ def as_csv(table: pd.DataFrame) -> str:
 
 def shown_number(value: float, typical: float) -> str:
     """With as many decimals as suit a column whose largest value is `typical`."""
-    if typical >= 1 and not 0 < abs(value) < 0.1:
+    if typical >= 0.5 and not (typical >= 100 and 0 < abs(value) < 0.1):
         return f"{value:.2f}"
     return f"{value:.1e}" if 0 < abs(value) < 1e-4 else f"{value:.4f}"
 
