@@ -34,6 +34,7 @@ paper paper-quick: .venv/installed
 	$(IJSP) compare configs/paper-population.yaml --out $(OUT)/population $(SCALE)
 	$(IJSP) compare configs/paper-pns.yaml --out $(OUT)/pns $(SCALE)
 	$(IJSP) robustness configs/paper-rankings.yaml --out $(OUT)/rankings $(SCALE)
+	$(IJSP) robustness $(OUT)/rankings --widen 20% --widen 40% --out $(OUT)/widened
 	$(IJSP) compare configs/paper-rankings.yaml --out $(OUT)/rankings $(SCALE)
 	$(IJSP) compare $(OUT)/rankings --metric executed_mean --baseline crisp --out $(OUT)/executed
 	$(IJSP) compare $(OUT)/rankings --metric epsilon_interval --baseline crisp --out $(OUT)/midpoint

@@ -44,7 +44,7 @@ def _start_up() -> Iterator[Row]:
 
 def _workers() -> Iterator[Row]:
     """In the order 1, 2, 2, 1, so that a drift in the machine's speed cancels."""
-    command = ["solve", "hard12", "--seeds", 6, "--quiet"]
+    command = ["solve", "hard12", "--seeds", 10, "--quiet"]
     used = [ijsp(*command, "--workers", count, "--out", fresh("workers")) for count in (1, 2, 2, 1)]
     ratio = (used[0].seconds + used[3].seconds) / (used[1].seconds + used[2].seconds)
     yield "two workers against one on hard12: speed-up", ratio, "at least 1.8"

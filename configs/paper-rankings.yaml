@@ -10,5 +10,5 @@ variants:
   lex2: {ranking: lex2}
   yx: {ranking: yx}
   crisp: {ranking: crisp}
-robustness: {scenarios: 1000, widen: [0, 20%, 40%]}
+robustness: {scenarios: 1000}
 compare: {metric: epsilon, baseline: crisp}

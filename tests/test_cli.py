@@ -90,7 +90,7 @@ def test_only_what_is_new_is_run():
     ijsp(f"solve ft06 la01 --seeds 3 {QUICK} --out r")
     ijsp(f"solve ft06 --seeds 1 {QUICK} --algorithm pns --out r")
     assert journal("r")[:2] == before and len(journal("r")) == len(rows("r/runs.csv")) == 7
-    assert "pns (reconstruction)" in {row["method"] for row in rows("r/summary.csv")}
+    assert "pns-reconstruction" in {row["variant"] for row in rows("r/summary.csv")}
 
 
 def test_changes_are_refused_until_overwritten():

@@ -57,7 +57,7 @@ def test_a_worker_dies_and_nothing_is_lost(dask):
     ijsp("instances convert ft10 --out mine.csv")
     write(
         "c.yaml",
-        "instances: [mine.csv]\nseeds: 16\nvariants:\n  ga: {stop: {generations: 200}}\n"
+        "instances: [mine.csv]\nseeds: 16\nvariants:\n  ga: {stop: {generations: 400}}\n"
         "  m: {algorithm: memetic, params: {iterations: 50000}}",
     )
     ijsp("solve c.yaml --out local")

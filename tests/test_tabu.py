@@ -105,7 +105,7 @@ def test_every_listed_move_is_acyclic_and_rightly_estimated(instance, seed, end)
 
 
 @given(st.permutations(range(12)), st.integers(0, 999))
-def test_relinking_goes_halfway_and_keeps_what_the_parents_share(start, seed):
+def test_relinking_goes_as_far_as_asked_and_keeps_what_the_parents_share(start, seed):
     def distance(places):
         return sum(abs(place - index) for index, place in enumerate(places))
 

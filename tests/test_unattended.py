@@ -14,7 +14,7 @@ import pytest
 
 from tests.commands import ROOT, arguments, ijsp, journal, rows, start, tables, wait_until, write
 
-SOLVE = "solve ft10 --seeds 24 --generations 150 --workers 2"
+SOLVE = "solve ft10 --seeds 24 --generations 300 --workers 2"
 ENDLESS = "solve ft10 --seeds 2 --time-limit 1000 --workers 2 --out r"
 TUNE = (
     "instances: [ft10]\nseeds: 6\nstop: {generations: 150}\n"
@@ -140,10 +140,10 @@ def test_a_full_disk_damages_nothing():
     kept = journal("r")
 
     def limit():
-        resource.setrlimit(resource.RLIMIT_FSIZE, (25_000, 25_000))
+        resource.setrlimit(resource.RLIMIT_FSIZE, (50_000, 50_000))
 
     (line,) = ijsp(f"{SOLVE} --out r --quiet", 1, preexec_fn=limit).stderr.splitlines()
-    assert "journal.jsonl: cannot be written" in line
+    assert "cannot be written: File too large" in line
     assert journal("r")[:2] == kept and not list(Path("r").rglob("*.part"))
     ijsp("verify r")
     ijsp(f"{SOLVE} --out r")

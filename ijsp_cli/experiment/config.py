@@ -160,7 +160,8 @@ def _resolve(name: str, document: Section, options: Section, base: Path) -> Expe
             raise variants.error(label, f"{quoted(label)} cannot tell a variant from the others")
         layers[label] = overlay(overlay(document, variants.section(label)), options, True)
     if not layers:
-        layers[printable(options.get("variant") or resolve_variant(top).algorithm)] = top
+        default = SOLVERS[resolve_variant(top).algorithm].label
+        layers[printable(options.get("variant") or default)] = top
     for layer in layers.values():  # the quick checks come before any file is read
         _seeds(layer, resolve_variant(layer))
     plans, count = {}, 0

@@ -16,11 +16,12 @@ def cache_folder() -> Path | None:
     """A writable folder for today's kernels, or None where there is none.
 
     numba does not notice a change to a callee in another file, so the name covers all sources.
+    It does notice a file's date, and would then compile unannounced, so the name covers that too.
     """
     package = Path(__file__).parent
     digest = hashlib.sha256(f"{sys.version} {version('numba')} {package}".encode(errors="replace"))
     for source in sorted(package.glob("*.py")):
-        digest.update(source.read_bytes())
+        digest.update(b"%d %b" % (source.stat().st_mtime_ns, source.read_bytes()))
     for root in _roots():
         folder = root / digest.hexdigest()[:16]
         with suppress(OSError):

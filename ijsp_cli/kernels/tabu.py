@@ -21,7 +21,7 @@ Weights = tuple[float, float]
 
 class Tactics(NamedTuple):
     depth: int  # iterations without gain that end a search
-    min_tenure: int
+    min_tenure: int  # for how many iterations a ban holds
     max_tenure: int
     hi_share: float  # how often the critical path comes from the hi graph
     goal: tuple[int, int]  # a rank that no schedule beats

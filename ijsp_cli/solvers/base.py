@@ -84,7 +84,7 @@ class Outcome:
 
 
 class Solver(NamedTuple):
-    label: str
+    label: str  # also the name of its runs, unless the user gives one
     params: type[Params]
     default_stop: Stop
     search: Callable[[Task, Any], Outcome]

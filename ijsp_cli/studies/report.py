@@ -23,7 +23,7 @@ from ijsp_cli.solvers.registry import SOLVERS
 from ijsp_cli.studies.figures.convergence import convergence
 from ijsp_cli.studies.figures.gantt import gantt
 from ijsp_cli.studies.figures.style import COLOURS, render
-from ijsp_cli.studies.study import STUDIES, read_index, runs_hash, variant_label
+from ijsp_cli.studies.study import STUDIES, read_index, runs_hash
 from ijsp_cli.studies.typesetting import is_numeric, shown_cells
 
 _MOST_SEEDS_DRAWN = 200
@@ -88,7 +88,7 @@ def _instances(folder: ResultFolder, figures: Path | None) -> Iterator[dict[str,
         bests.sort(key=midpoint)
         charts = []
         for best, schedule in zip(bests, list(folder.schedules(bests)), strict=True):
-            caption = f"{variant_label(folder, best.variant)}, seed {best.seed}"
+            caption = f"{best.variant}, seed {best.seed}"
             draw = partial(gantt, schedule, f"{name}, {caption}")
             charts.append(
                 {
@@ -98,7 +98,7 @@ def _instances(folder: ResultFolder, figures: Path | None) -> Iterator[dict[str,
                 }
             )
         drawn = sorted(best.variant for best in bests[: len(COLOURS)])
-        traces = {variant_label(folder, v): _traces(folder, groups[v]) for v in drawn}
+        traces = {v: _traces(folder, groups[v]) for v in drawn}
         # One solver's generation is nothing like another's.
         mixed = len({folder.manifest.variants[variant].algorithm for variant in drawn}) > 1
         yield {

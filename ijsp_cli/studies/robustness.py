@@ -107,10 +107,10 @@ def robustness_summary(folder: ResultFolder, table: pd.DataFrame) -> pd.DataFram
 def best_executions(
     folder: ResultFolder, instance: str, settings: Robustness
 ) -> dict[str, Executed]:
-    """Of each variant's best schedule, at the greatest widening."""
+    """Of each variant's best schedule, at the least widening."""
     found = {}
     for (name, variant), records in folder.groups().items():
         if name == instance:
             best = best_of(records, folder.manifest.variants[variant].ranking)
-            found[variant] = next(execute_runs(folder, [best], max(settings.widen), settings))
+            found[variant] = next(execute_runs(folder, [best], min(settings.widen), settings))
     return found

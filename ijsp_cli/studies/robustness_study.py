@@ -13,7 +13,7 @@ from ijsp_cli.studies.robustness import (
     robustness_table,
 )
 from ijsp_cli.studies.settings import Robustness
-from ijsp_cli.studies.study import Study, variant_label
+from ijsp_cli.studies.study import Study
 
 if TYPE_CHECKING:
     from matplotlib.figure import Figure
@@ -47,7 +47,7 @@ def _epsilon_boxes(rows: pd.DataFrame, widen: float) -> "Figure":
 def _histograms(folder: ResultFolder, instance: str, settings: Robustness) -> "Figure":
     from ijsp_cli.studies.figures.executed import executed_histograms
 
-    title = f"{instance}: the best schedule, executed{_widening(max(settings.widen))}"
+    title = f"{instance}: the best schedule, executed{_widening(min(settings.widen))}"
     return executed_histograms(
         best_executions(folder, instance, settings), title, settings.deadline
     )
@@ -68,7 +68,7 @@ def _conclusion(
             is_crisp = folder.manifest.variants[variant].ranking == "crisp"
             midpoint = f" the interval's midpoint by {mean['epsilon_interval']:.2%}," * is_crisp
             lines.append(
-                f"{variant_label(folder, variant)}{_widening(widen)}: the prediction is off by "
+                f"{variant}{_widening(widen)}: the prediction is off by "
                 f"{mean['epsilon']:.2%} on average (ε),{midpoint} and the work ends "
                 f"{mean['executed_error_pct']:.2f}% above the lower bound."
             )

@@ -12,7 +12,6 @@ from pydantic import BaseModel
 from ijsp_cli.experiment.folder import ResultFolder
 from ijsp_cli.experiment.manifest import read_stored
 from ijsp_cli.formats.writing import write_file, writing_to
-from ijsp_cli.solvers.registry import SOLVERS
 from ijsp_cli.studies.typesetting import as_csv, as_latex, as_markdown
 
 if TYPE_CHECKING:
@@ -67,10 +66,10 @@ class Study:
         )
         write_file(out / f"{self.name}.json", index.model_dump_json(indent=1) + "\n")
         # A figure of an earlier analysis would pass for one of this.
+        stale = {out / name for name in previous.files if name not in files} if previous else set()
         with writing_to(out):
-            for path in [*out.glob(f"{self.name}_*"), *out.glob("figures/*")] if previous else []:
-                if previous and path.relative_to(out).as_posix() in {*previous.files} - {*files}:
-                    path.unlink()
+            for path in stale & {*out.glob(f"{self.name}_*"), *out.glob("figures/*")}:
+                path.unlink()
 
 
 def read_index(folder: Path, name: str) -> Index | None:
@@ -81,9 +80,3 @@ def read_index(folder: Path, name: str) -> Index | None:
 def runs_hash(folder: ResultFolder) -> str:
     runs = [(key, folder.records[key].seconds) for key in sorted(folder.records)]
     return hashlib.sha256(repr(runs).encode()).hexdigest()[:16]
-
-
-def variant_label(folder: ResultFolder, variant: str) -> str:
-    """A variant called after its algorithm takes the solver's label, which may carry a caveat."""
-    algorithm = folder.manifest.variants[variant].algorithm
-    return SOLVERS[algorithm].label if variant == algorithm else variant
