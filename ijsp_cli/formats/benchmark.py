@@ -16,7 +16,6 @@ log = logging.getLogger("ijsp")
 
 Lines = Iterable[tuple[int, str]]
 
-_REMARK = re.compile(r"#|//|^DESV:", re.IGNORECASE)
 _WORD = re.compile(r"[^\W\d_]{3}")
 _INTERVAL = re.compile(r"\s*\(([^(),]*),([^(),]*)\)")
 _LABELS = {
@@ -127,7 +126,8 @@ def parse_body(lines: Lines, source: str, header_extras: bool = False) -> Body:
 
 def _without_remarks(lines: Lines) -> Iterator[tuple[int, str]]:
     for line, text in lines:
-        if text := _REMARK.split(text, maxsplit=1)[0].rstrip():
+        text = text.partition("#")[0].partition("//")[0].rstrip()
+        if text and text[:5].upper() != "DESV:":
             yield line, text
 
 
@@ -135,7 +135,7 @@ def _parse_header(content: Iterator[tuple[int, str]], source: str, extras: bool)
     found: list[tuple[int, str]] = []
     line = 1
     for line, text in content:
-        if _WORD.search(text) or not text.strip("+-=* "):  # a title, a label or a rule
+        if _WORD.search(text, 0, 1000) or not text.strip("+-=* "):  # a title, a label or a rule
             continue
         cells = text.split(maxsplit=2)
         if len(found) + len(cells) > 2 and not extras:

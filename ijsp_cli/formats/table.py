@@ -6,6 +6,7 @@ import unicodedata
 from collections.abc import Callable, Iterable, Iterator, Sequence
 from decimal import Decimal
 from functools import lru_cache
+from operator import itemgetter
 
 from ijsp_cli.formats.builder import Operation, build_instance, check_size
 from ijsp_cli.formats.columns import find_columns
@@ -13,6 +14,7 @@ from ijsp_cli.formats.escaping import from_cell
 from ijsp_cli.formats.numbers import DecimalMark, NumberStyle, unambiguous
 from ijsp_cli.model.errors import InputError, quoted
 from ijsp_cli.model.instance import Instance
+from ijsp_cli.model.limits import MAX_OPERATIONS
 
 log = logging.getLogger("ijsp")
 
@@ -39,14 +41,13 @@ def read_table(
     commas_part: bool = False,
 ) -> Instance:
     columns = find_columns(header[1], place(header[0]))
-    picked = []
+    picked, pick, width = [], itemgetter(*columns.values()), max(columns.values()) + 1
     for line, cells in records:
-        if len(cells) < 2 or not "".join(cells[1:]).strip():
-            only = "".join(cells).strip()
-            if not only or only.startswith("#"):
-                continue
-        picked.append((line, [cells[i] if i < len(cells) else "" for i in columns.values()]))
-        check_size(len(picked), place(line))
+        if not "".join(cells[1:]).strip() and "".join(cells).strip()[:1] in ("", "#"):
+            continue
+        picked.append((line, pick(cells if len(cells) >= width else [*cells, *[""] * width])))
+        if len(picked) > MAX_OPERATIONS:
+            check_size(len(picked), place(line))
     if not picked:
         raise InputError(f"{place(header[0])}: no operations follow the header")
     rows = [(line, dict(zip(columns, map(tidy, cells), strict=True))) for line, cells in picked]

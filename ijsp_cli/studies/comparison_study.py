@@ -51,9 +51,8 @@ def comparison_study(folders: Sequence[ResultFolder], given: Section, figures: b
         )
         lines[0] += f", {100 * sampling.widen[0]:g}% wider." if sampling.widen[0] else "."
     for variant, method in runs.groupby("variant")["method"].first().items():
-        lines += [f"The method of {variant} is {method}."] * (
-            method not in SOLVERS and method not in variant
-        )
+        if method not in SOLVERS and method not in variant:  # its label carries a caveat
+            lines.append(f"The method of {variant} is {method}.")
     if comparison.pairs:
         tables["comparison_pairs"] = pairs = comparison.across_instances()
         tables["comparison_ranks"] = ranks = comparison.ranks()
