@@ -11,7 +11,7 @@ from hypothesis import given, settings
 from ijsp_cli import IjspError, read_instance, solve
 from ijsp_cli.model.ranking import RANKINGS
 from ijsp_cli.model.schedule import Schedule
-from ijsp_cli.solvers import generational, improver, watch
+from ijsp_cli.solvers import generational, improver, memetic, watch
 from ijsp_cli.solvers.registry import SOLVERS
 from tests.shops import all_schedules, by_definition, random_shop, shop, shops
 
@@ -179,3 +179,16 @@ ijsp_cli.solve(instance, algorithm={algorithm!r}, ranking="lex2", generations=2)
 assert compiled() == before > 0
 """
     subprocess.run([sys.executable, "-c", script], check=True)
+
+
+def test_the_memetic_population_shrinks_to_a_fifth(monkeypatch):
+    sizes, breed = [], memetic._Evolution._breed
+
+    def counting(self, progress):
+        sizes.append(len(self._members))
+        breed(self, progress)
+
+    monkeypatch.setattr(memetic._Evolution, "_breed", counting)
+    params = {"population": 20, "depth": 20}
+    solve(read_instance("ft10"), algorithm="memetic", generations=30, params=params)
+    assert (sizes[0], sizes[-1]) == (20, 4) and sizes == sorted(sizes, reverse=True)

@@ -5,6 +5,7 @@ from hypothesis import given, settings
 from hypothesis import strategies as st
 from numba import njit
 
+from ijsp_cli import read_instance
 from ijsp_cli.kernels import graph as graphs
 from ijsp_cli.kernels import neighbourhood, tabu
 from ijsp_cli.kernels.relinking import relink
@@ -13,7 +14,7 @@ from ijsp_cli.model.schedule import Schedule
 from ijsp_cli.solvers.problem import GRAPH_TYPES, Problem
 from tests.shops import appended_ends, random_shop, shops, shuffled
 
-TACTICS = tabu.Tactics(10**6, 2, 4, 0.5, (-1, 0), (1.0, 1.0), ((1.0, 1.0), (1.0, 1.0)))
+TACTICS = tabu.Tactics(10**6, 2, 4, 0.5, (-1, 0), (1.0, 1.0), ((1.0, 1.0), (1.0, 1.0)), 0.5)
 instances = shops() | st.builds(random_shop, st.integers(0, 99), *map(st.just, (7, 5, 4)))
 
 
@@ -65,6 +66,20 @@ def test_every_step_of_a_search_leaves_a_true_graph(instance, seed):
     for steps in [1] * 25 + [600]:
         tabu.continue_search(problem.shop, graph, moves, memory, TACTICS, rng, steps)
         _check_graph(problem, graph)
+
+
+def test_the_toll_spreads_the_moves_and_wear_fades():
+    def wear(toll):
+        problem, graph, memory = _started(read_instance("ft10"), 0)
+        moves, tactics = neighbourhood.new_moves(problem.shop), TACTICS._replace(toll=toll)
+        made = tabu.continue_search(problem.shop, graph, moves, memory, tactics, new_rng(0), 20_000)
+        assert made == 20_000
+        return memory.wear / 256
+
+    free, tolled = wear(0.0), wear(20.0)
+    assert tolled.max() < free.max() / 2
+    # Losing an eighth every 64 moves settles between 7 and 8 times 64.
+    assert 7 * 64 <= tolled.sum() <= 8 * 64 + 5
 
 
 def _estimate_the_long_way(graph, segment, head, tail):

@@ -15,6 +15,8 @@ from ijsp_cli.kernels.simd import HI, LO, Vector, lane, pair_at, store
 _MAX_COLUMNS = 64
 _COUNTERS = np.dtype([("iteration", np.int64), ("idle", np.int64)])
 _SORT_EVERY = 512
+_FADE_EVERY = 64  # iterations, after which an eighth of all wear is forgotten
+_WEAR_PER_MOVE = 256  # whole numbers, because fading floats would end as slow subnormals
 
 Weights = tuple[float, float]
 
@@ -27,11 +29,13 @@ class Tactics(NamedTuple):
     goal: tuple[int, int]  # a rank that no schedule beats
     weights: Weights  # the ranking as one number, which is exact enough for estimates
     steering: tuple[Weights, Weights]  # the same, for the moves on a path in each graph
+    toll: float  # what each recent move of an operation adds to the score of its next
 
 
 class Memory(NamedTuple):
     banned_until: Array  # [a, column[b]]: until when a may not be put back before b
     column: Array
+    wear: Array  # how much each operation has been moved lately
     best_order: Array
     best_makespan: Array
     counters: Array
@@ -44,6 +48,7 @@ def new_memory(shop: Shop) -> Memory:
     return Memory(
         banned_until=np.zeros((size, columns), np.int64),
         column=column,
+        wear=np.zeros(size, np.int32),
         best_order=np.zeros(size, np.uint32),
         best_makespan=np.zeros((1, 2), shop.duration.dtype),
         counters=np.zeros(1, _COUNTERS),
@@ -78,6 +83,14 @@ def _ban_return(graph: Graph, memory: Memory, mover: int, target: int, until: in
 
 
 @inline
+def _add_wear(memory: Memory, mover: int) -> None:
+    memory.wear[mover] += _WEAR_PER_MOVE
+    if memory.counters[0].iteration % _FADE_EVERY == 0:
+        for op in range(len(memory.wear)):
+            memory.wear[op] -= memory.wear[op] >> 3
+
+
+@inline
 def _choose(
     graph: Graph,
     moves: Moves,
@@ -85,6 +98,7 @@ def _choose(
     rng: Array,
     count: int,
     weights: Weights,
+    toll: float,
     record: float,
 ) -> int:
     """The best move that is not tabu or promises a new `record`; else any; -1 if there is none."""
@@ -92,9 +106,11 @@ def _choose(
     chosen, best = -1, np.inf
     for begin, stop in ((start, count), (signed(0), start)):  # so that ties fall at random
         for index in range(begin, stop):
+            mover, target = moves.mover[unsigned(index)], moves.target[unsigned(index)]
             score = _weigh(weights, pair_at(moves.change, index))
+            # Of the moves that gain nothing, prefer one of an operation that has been left alone.
+            score += (score >= 0) * memory.wear[mover] * (toll / _WEAR_PER_MOVE)
             if score < best:
-                mover, target = moves.mover[unsigned(index)], moves.target[unsigned(index)]
                 allowed = score < record or not _is_tabu(graph, memory, mover, target, now)
                 if allowed and can_move(graph, mover, target):
                     chosen, best = index, score
@@ -135,7 +151,8 @@ def continue_search(
         for attempt in range(2):  # the other graph serves only when the first offers no move
             end = first_end ^ attempt
             count = list_moves(graph, moves, rng, end, makespan)
-            chosen = _choose(graph, moves, memory, rng, count, tactics.steering[end], to_record)
+            weights = tactics.steering[end]
+            chosen = _choose(graph, moves, memory, rng, count, weights, tactics.toll, to_record)
             if chosen >= 0:
                 break
         if chosen < 0:
@@ -145,6 +162,7 @@ def continue_search(
         mover, target = moves.mover[unsigned(chosen)], moves.target[unsigned(chosen)]
         tenure = tactics.min_tenure + below(rng, tactics.max_tenure - tactics.min_tenure + 1)
         _ban_return(graph, memory, mover, target, counters.iteration + tenure)
+        _add_wear(memory, mover)
         move(graph, mover, target)
         if counters.iteration % _SORT_EVERY == 0:
             sort_by_time(graph)

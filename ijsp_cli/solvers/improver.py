@@ -15,6 +15,7 @@ from ijsp_cli.solvers.problem import Problem, work_after
 _SLICE_SECONDS = 0.002
 _MOVES_PER_START = 50  # what building and keeping a schedule costs, in moves
 _TENURE = 4, 9
+_TOLL = 0.06  # of a mean duration
 _WALK = 0.4  # how much of the way to its second parent a child goes
 _TRUST_IN_OTHER_END = 0.3  # an estimate is less sure in the graph whose path was not traced
 # A lexicographic ranking works mainly on its first end; `crisp` has the same graph twice.
@@ -36,7 +37,8 @@ def _tactics(problem: Problem, depth: int, goal: tuple[int, int]) -> tabu.Tactic
     lo, hi = (first + second / (float(problem.shop.duration[:, 1].sum()) + 1)).tolist()
     trust = _TRUST_IN_OTHER_END if problem.ranking in ("mp", "yx") else 1.0
     steering = (lo, trust * hi), (trust * lo, hi)
-    return tabu.Tactics(depth, *_TENURE, _HI_SHARE[problem.ranking], goal, (lo, hi), steering)
+    toll = _TOLL * float(problem.shop.duration.mean()) * sum(steering[0])
+    return tabu.Tactics(depth, *_TENURE, _HI_SHARE[problem.ranking], goal, (lo, hi), steering, toll)
 
 
 class Improver:

@@ -1,4 +1,4 @@
-"""Tabu search inside a small population, whose diversity is given up as the budget runs out."""
+"""Tabu search inside a small population, which shrinks and converges as the budget runs out."""
 
 from itertools import combinations
 from statistics import fmean
@@ -15,25 +15,27 @@ if TYPE_CHECKING:
     from ijsp_cli.solvers.improver import Member
 
 _NOISE = 3.0  # on the dispatch rule, in units of the longest job
-_MOST_MEMBERS = 30
+_MOST_MEMBERS = 48
+_SURVIVORS = 0.2  # the share of the first population's size that is left at the end
 _NEAR = 0.4  # of the mean distance in the first population
 
 
 class MemeticParams(Params):
     """What is left unset follows from the instance's size and the budget."""
 
-    population: Annotated[Whole, Field(ge=2, le=1000)] | None = None
+    population: Annotated[Whole, Field(ge=2, le=1000)] | None = None  # at the start
     depth: Count | None = None  # moves without gain that end one tabu search
     iterations: Count | None = None  # stop after this many moves in all
 
 
 def shape(operations: int, moves: float) -> tuple[int, int]:
-    """The population and the search depth that suit a budget."""
-    size = round(3 * moves**0.5 / operations)
-    if size < 3:  # too little time for a population: all of it goes to one search
+    """The first population's size and the search depth that suit a budget."""
+    size = round(4.8 * moves**0.5 / operations)
+    if size < 4:  # too little time for a population: all of it goes to one search
         return 2, round(moves) + 1000
     size = min(size, _MOST_MEMBERS)
-    return size, min(max(round(moves / (size * (20 + size))), 50), 100 * operations)
+    searches = 0.4 * size * (32 + size)
+    return size, min(max(round(moves / searches), 50), 100 * operations)
 
 
 class _Evolution:
@@ -63,9 +65,12 @@ class _Evolution:
             self._first_progress = self._budget.progress(0)
         while not reason:
             self._generation += 1
-            for child in range(self._size):
+            children = len(self._members)
+            for child in range(children):
                 if not self._interruption():
-                    self._breed(self._generation - 1 + child / self._size)
+                    progress = self._budget.progress(self._generation - 1 + child / children)
+                    self._shrink(progress)
+                    self._breed(progress)
             reason = self._close_generation()
         return Outcome(
             sequence=self._problem.instance.job[self._best.order].tolist(),
@@ -84,17 +89,24 @@ class _Evolution:
             self._best, self._improved_in = member, self._generation
         return member
 
-    def _breed(self, generations: float) -> None:
+    def _worst(self) -> int:
+        return max(range(len(self._members)), key=lambda index: self._members[index].key)
+
+    def _shrink(self, progress: float) -> None:
+        if len(self._members) > max(round(self._size * (1 - (1 - _SURVIVORS) * progress)), 2):
+            del self._members[self._worst()]
+
+    def _breed(self, progress: float) -> None:
         """A child near a member competes with that member alone, any other with the worst."""
-        members = self._members
-        first = int(self._choices.random() * self._size)
-        second = (first + 1 + int(self._choices.random() * (self._size - 1))) % self._size
+        members, size = self._members, len(self._members)
+        first = int(self._choices.random() * size)
+        second = (first + 1 + int(self._choices.random() * (size - 1))) % size
         child = self._improve(self._improver.between(members[first], members[second]))
-        left = (1 - self._budget.progress(generations)) / max(1 - self._first_progress, 1e-9)
+        left = (1 - progress) / max(1 - self._first_progress, 1e-9)
         distances = [child.distance(member) for member in members]
         rival = int(np.argmin(distances))
         if distances[rival] > max(_NEAR * self._first_spread * left, 2):
-            rival = max(range(self._size), key=lambda index: members[index].key)
+            rival = self._worst()
         if child.key <= members[rival].key:
             members[rival] = child
 
