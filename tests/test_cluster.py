@@ -82,7 +82,8 @@ def test_a_worker_dies_and_nothing_is_lost(dask):
         wait_until(lambda: journal("lost"))
         dask.scheduler.kill()
         _, errors = process.communicate(timeout=120)
-    assert process.returncode == 1 and "lost the scheduler" in errors and "Traceback" not in errors
+    assert process.returncode == 1 and "lost the scheduler" in errors
+    assert len(errors.splitlines()) == 2, "only the count of runs and our own message"
     ijsp("verify lost")
 
 

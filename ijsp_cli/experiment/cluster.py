@@ -23,6 +23,14 @@ log = logging.getLogger("ijsp")
 
 _CONNECT_SECONDS = 4
 _LOOK_SECONDS = 2
+# They print tracebacks for failures that we report. Dask gives the children levels of their own.
+_DASK_LOGGERS = (
+    "distributed",
+    "distributed.client",
+    "distributed.gc",
+    "tornado.application",
+    "asyncio",
+)
 
 
 def identity() -> str:
@@ -74,7 +82,8 @@ class Cluster:
     def __init__(self, address: str) -> None:
         from distributed import Client
 
-        logging.getLogger("distributed").setLevel(logging.CRITICAL + 1)  # we report failures
+        for name in _DASK_LOGGERS:
+            logging.getLogger(name).setLevel(logging.CRITICAL + 1)
         self._address, self._identity = address, identity()
         self._call = _remote_call(self._identity)
         try:
