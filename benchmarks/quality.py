@@ -43,9 +43,7 @@ def exact(data: Path) -> None:
 def records(data: Path) -> None:
     """A few long runs, and the best sequence of each instance in any benchmark so far."""
     options = ["--algorithm", "memetic", "--time-limit", 30, "--seeds", 2]
-    hard = [
-        file for file in (data / "classical").iterdir() if "abz" in file.name or "la29" in file.name
-    ]
+    hard = [*data.glob("classical/*abz*"), *data.glob("classical/*la2[79]*")]
     solved("records", *hard, data / "taillard", *options)
     runs = pd.concat(
         pd.read_csv(path).merge(pd.read_csv(path.with_name("schedules.csv")))
