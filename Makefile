@@ -2,7 +2,7 @@ PYTHON ?= python3
 BIN := .venv/bin
 IJSP := $(BIN)/ijsp
 
-.PHONY: run install test bench bench-exact bench-records paper paper-quick clean
+.PHONY: run install test test-lowest bench bench-exact bench-records paper paper-quick clean
 
 run: .venv/installed
 	$(IJSP) solve ft10 --seeds 30
@@ -15,6 +15,13 @@ test: .venv/installed-dev
 	$(BIN)/mypy
 	$(BIN)/lint-imports --no-cache
 	$(BIN)/pytest -q -n 2
+
+# All tests, which use every command, on the lowest versions that pyproject.toml allows.
+test-lowest:
+	$(PYTHON) -m venv --clear .venv-lowest
+	$(PYTHON) tools/lowest_versions.py > .venv-lowest/constraints.txt
+	.venv-lowest/bin/pip install --quiet --constraint .venv-lowest/constraints.txt --editable '.[dev]'
+	.venv-lowest/bin/pytest -q -n 2
 
 # PARTS picks among: ga speed resources equal-time taillard large
 bench: .venv/installed-dev
@@ -52,4 +59,4 @@ $(BIN)/pip:
 	touch $@ .venv/installed
 
 clean:
-	rm -rf .venv .mypy_cache .pytest_cache .ruff_cache .hypothesis
+	rm -rf .venv .venv-lowest .mypy_cache .pytest_cache .ruff_cache .hypothesis

@@ -6,6 +6,7 @@ The names in `__all__` are the whole public API; every submodule is internal.
 from importlib import import_module
 from typing import TYPE_CHECKING, Any
 
+from ijsp_cli.model import loaded_code  # noqa: F401  (it must see the files before any is loaded)
 from ijsp_cli.model.version import __version__ as __version__
 
 if TYPE_CHECKING:

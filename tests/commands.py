@@ -1,14 +1,24 @@
 """Running ijsp as a user does, and reading what it writes."""
 
 import csv
+import io
+import logging
 import os
 import subprocess
 import sys
 import time
+from contextlib import redirect_stderr, redirect_stdout
 from pathlib import Path
+from unittest.mock import patch
+
+from ijsp_cli.__main__ import _run
+from ijsp_cli.experiment import runner
+from ijsp_cli.experiment.executor import attempt
 
 ROOT = Path(__file__).parents[1]
 DATA = ROOT / (os.environ.get("DATA") or "../shared/data")
+FIXTURES = ROOT / "tests/fixtures"
+CASES = FIXTURES / "cases"
 IJSP = [sys.executable, "-m", "ijsp_cli"]
 
 
@@ -23,6 +33,38 @@ def ijsp(command, status=0, **options):
     assert done.returncode == status, done.stderr
     assert "Traceback" not in done.stderr
     return done
+
+
+class _Inline:
+    def __init__(self, _workers):
+        pass
+
+    def run_all(self, runs):
+        return ((run, attempt(run, 1)) for run in runs)
+
+    def close(self):
+        pass
+
+
+def here(command, status=0):
+    """As `ijsp`, but in this process and without workers: ten times as quick, and patchable."""
+    log, out, errors = logging.getLogger("ijsp"), io.StringIO(), io.StringIO()
+    with (
+        patch.object(sys, "argv", arguments(command)[2:]),
+        patch.object(runner, "LocalPool", _Inline),
+        patch.multiple(log, handlers=[], propagate=True),
+        redirect_stdout(out),
+        redirect_stderr(errors),
+    ):
+        ended = _run()
+    log.setLevel(logging.NOTSET)
+    assert ended == status, errors.getvalue()
+    return subprocess.CompletedProcess(command, ended, out.getvalue(), errors.getvalue())
+
+
+def contents(folder):
+    files = (path for path in Path(folder).rglob("*") if path.is_file())
+    return {path: path.read_bytes() for path in files if path.name != ".lock"}
 
 
 def start(command, **options):

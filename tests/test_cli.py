@@ -11,14 +11,14 @@ import pytest
 
 from ijsp_cli import read_instance, simulate, solve
 from ijsp_cli.model.schedule import Schedule
-from tests.commands import ROOT, ijsp, journal, rows, start, tables, write
+from tests.commands import ROOT, here, ijsp, journal, rows, start, tables, write
 
 QUICK = "--generations 5 --set population=10"
 SHOP = "job,machine,min,max\nGearbox,Lathe,2.5,3\nGearbox,Mill 2,4,5.25\nAxle,Mill 2,0.1,0.2\n"
 
 
 def test_the_result_folder():
-    done = ijsp(f"solve la01 ft06 --seeds 11 --ranking crisp {QUICK} --out r")
+    done = here(f"solve la01 ft06 --seeds 11 --ranking crisp {QUICK} --out r")
     assert "lower bound" in done.stdout and "\r" not in done.stderr
     runs, schedules = rows("r/runs.csv"), rows("r/schedules.csv")
     assert [(run["instance"], int(run["seed"])) for run in runs] == [
@@ -40,7 +40,7 @@ def test_the_result_folder():
     assert [point["generation"] for point in trace] == list("012345")
     assert trace[-1]["best"] == runs[0]["predicted"]
     manifest = json.loads(Path("r/manifest.json").read_text())
-    assert manifest["format_version"] == 1 and manifest["packages"]["numba"]
+    assert manifest["format_version"] == 2 and manifest["packages"]["numba"]
     assert manifest["config"]["variants"]["ga"]["params"]["population"] == 10
     from_python = solve(
         read_instance("ft06"), ranking="crisp", seed=2, generations=5, params={"population": 10}
@@ -71,10 +71,10 @@ def test_workers_do_not_change_results():
 
 def test_a_planners_units_and_names_come_back():
     """Axle fits on the mill before the gearbox arrives, so the gearbox's chain is the makespan."""
-    ijsp(f"solve {write('shop.csv', SHOP)} --algorithm memetic --seeds 1 --out r")
+    here(f"solve {write('shop.csv', SHOP)} --algorithm memetic --seeds 1 --out r")
     Path("shop.csv").unlink()
     shutil.move("r", "moved")
-    ijsp("verify moved")
+    here("verify moved")
     assert Path("moved/best/shop__memetic.csv").read_text().splitlines()[1:] == [
         "Axle,0,Mill 2,0,0,0.1,0.2",
         "Gearbox,0,Lathe,0,0,2.5,3",
@@ -85,31 +85,31 @@ def test_a_planners_units_and_names_come_back():
 
 
 def test_only_what_is_new_is_run():
-    ijsp(f"solve ft06 --seeds 2 {QUICK} --out r")
+    here(f"solve ft06 --seeds 2 {QUICK} --out r")
     before = journal("r")
-    ijsp(f"solve ft06 la01 --seeds 3 {QUICK} --out r")
-    ijsp(f"solve ft06 --seeds 1 {QUICK} --algorithm pns --out r")
+    here(f"solve ft06 la01 --seeds 3 {QUICK} --out r")
+    here(f"solve ft06 --seeds 1 {QUICK} --algorithm pns --out r")
     assert journal("r")[:2] == before and len(journal("r")) == len(rows("r/runs.csv")) == 7
     assert "pns-reconstruction" in {row["variant"] for row in rows("r/summary.csv")}
 
 
 def test_changes_are_refused_until_overwritten():
     command = f"solve {write('shop.csv', SHOP)} ft06 --seeds 1 {QUICK} --out r"
-    ijsp(command)
+    here(command)
     before = journal("r")
-    assert "crossover was jox and is now ppx" in ijsp(f"{command} --set crossover=ppx", 2).stderr
+    assert "crossover was jox and is now ppx" in here(f"{command} --set crossover=ppx", 2).stderr
     write("shop.csv", SHOP.replace("5.25", "6"))
-    assert "[4, 5.25] is now job 'Gearbox'" in ijsp(command, 2).stderr
+    assert "[4, 5.25] is now job 'Gearbox'" in here(command, 2).stderr
     assert journal("r") == before
-    ijsp(f"{command} --overwrite")
+    here(f"{command} --overwrite")
     assert [run["makespan_hi"] for run in rows("r/runs.csv")][1:] == ["9"]
     assert journal("r")[0] in before, "ft06 did not change, so its run is kept"
-    ijsp("verify r")
+    here("verify r")
 
 
 def test_other_peoples_files_are_not_overwritten():
     write("r/runs.csv", "mine")
-    ijsp("solve ft06 --out r", 2)
+    here("solve ft06 --out r", 2)
     assert Path("r/runs.csv").read_text() == "mine"
 
 
@@ -130,7 +130,7 @@ def test_other_peoples_files_are_not_overwritten():
     ],
 )
 def test_bad_input_exits_with_2_before_any_work(command, message):
-    assert message in ijsp(command, 2).stderr
+    assert message in here(command, 2).stderr
     assert not list(Path().iterdir())
 
 
@@ -154,45 +154,45 @@ def test_verify_finds_tampering(file, old, new, message):
     path = Path("r", file)
     assert old in path.read_text()
     path.write_text(path.read_text().replace(old, new))
-    assert message in ijsp("verify r", 1).stderr
+    assert message in here("verify r", 1).stderr
 
 
 def test_format_1_opens_whole():
     """Never regenerate this fixture: it stands for what users have stored."""
     shutil.copytree(ROOT / "tests/fixtures/format_1", "r")
     stored = rows("r/runs.csv")
-    assert "all 4 runs verified" in ijsp("verify r").stdout
-    ijsp("report r")
+    assert "all 4 runs verified" in here("verify r").stdout
+    here("report r")
     assert "scenarios" in Path("r/report.html").read_text()
-    ijsp("compare r --metric epsilon --no-figures")
-    assert "6 runs, 4 of them stored" in ijsp("solve r/config.yaml --seeds 3 --out r").stderr
+    here("compare r --metric epsilon --no-figures")
+    assert "6 runs, 4 of them stored" in here("solve r/config.yaml --seeds 3 --out r").stderr
     kept = [row for row in rows("r/runs.csv") if row["seed"] != "2"]
     assert [{column: row[column] for column in stored[0]} for row in kept] == stored
 
 
 def test_a_newer_format_is_refused():
-    write("r/manifest.json", '{"format_version": 2}')
-    assert "needs a newer ijsp" in ijsp("solve ft06 --out r", 2).stderr
+    write("r/manifest.json", '{"format_version": 3}')
+    assert "needs a newer ijsp" in here("solve ft06 --out r", 2).stderr
 
 
 def test_init_writes_a_config_that_runs():
-    ijsp("init")
-    ijsp("solve experiment.yaml --generations 1")
+    here("init")
+    here("solve experiment.yaml --generations 1")
     assert len(rows("results/experiment/runs.csv")) == 10
-    assert "exists already" in ijsp("init", 2).stderr
+    assert "exists already" in here("init", 2).stderr
 
 
 def test_generate_and_convert():
     write("crisp.txt", "2 2\n0 100 1 200\n1 300 0 400\n")
-    assert "instances generate" in ijsp(f"solve crisp.txt --seeds 1 {QUICK}").stderr
-    ijsp("instances generate crisp.txt --spread 50% --seed 4 --out wide.txt")
-    ijsp("instances convert wide.txt --out wide.xlsx")
+    assert "instances generate" in here(f"solve crisp.txt --seeds 1 {QUICK}").stderr
+    here("instances generate crisp.txt --spread 50% --seed 4 --out wide.txt")
+    here("instances convert wide.txt --out wide.xlsx")
     wide = read_instance("wide.xlsx")
     assert (wide.lo + wide.hi).tolist() == [200, 400, 600, 800] and not wide.is_crisp
-    assert read_instance(write("again", ijsp("instances convert wide.xlsx").stdout)) == wide
-    ijsp("instances generate crisp.txt --skewed --out wide.txt", 2)
-    ijsp("instances generate ft --skewed --out skewed")
-    assert len(ijsp("instances list skewed").stdout.splitlines()) == 1 + 3
+    assert read_instance(write("again", here("instances convert wide.xlsx").stdout)) == wide
+    here("instances generate crisp.txt --skewed --out wide.txt", 2)
+    here("instances generate ft --skewed --out skewed")
+    assert len(here("instances list skewed").stdout.splitlines()) == 1 + 3
 
 
 def test_simulate_is_inside_the_interval():

@@ -2,18 +2,25 @@
 
 import json
 import os
+import re
 import shutil
 import socket
 import subprocess
 import sys
 from pathlib import Path
 
+import psutil
 import pytest
 from distributed import Client
 
 from tests.commands import ROOT, ijsp, journal, start, tables, wait_until, write
 
-LOCAL = ["--host", "127.0.0.1", "--no-dashboard", "--dashboard-address", "127.0.0.1:0"]
+
+def documented_options(command):
+    """Those of the docs' recipe that say where to listen."""
+    recipe = (ROOT / "docs/cluster.md").read_text().replace("\\\n", "")
+    line = re.search(rf"^\$ dask {command} (.*)", recipe, re.MULTILINE)[1]
+    return " ".join(re.findall(r"--(?:host|dashboard-address) \S+", line)).split()
 
 
 class Dask:
@@ -37,7 +44,7 @@ class Dask:
     def _start(self, *command, **environment):
         Path("elsewhere").mkdir(exist_ok=True)  # away from the instance files
         quiet = {"stdout": subprocess.DEVNULL, "stderr": subprocess.DEVNULL}
-        command = [sys.executable, "-m", "dask", *command, *LOCAL]
+        command = [sys.executable, "-m", "dask", *command, *documented_options(command[0])]
         self.processes.append(
             subprocess.Popen(command, cwd="elsewhere", env=os.environ | environment, **quiet)
         )
@@ -95,6 +102,21 @@ def test_a_worker_with_another_version(dask):
         "has ijsp version 0.0.1" in ijsp(f"solve ft06 --scheduler {dask.address} --out r", 1).stderr
     )
     assert not journal("r")
+
+
+def test_a_worker_that_was_upgraded_but_not_restarted(dask):
+    shutil.copytree(ROOT / "ijsp_cli", "other/ijsp_cli")
+    kernel = Path("other/ijsp_cli/kernels/rng.py")
+    current = kernel.read_text()
+    write(kernel, current + "OLD = 1\n")
+    dask.add_workers(1, PYTHONPATH=str(Path("other").resolve()))
+    with Client(dask.address) as client:
+        client.run(lambda: __import__("ijsp_cli").__name__)
+    write(kernel, current)
+    assert "restart it" in ijsp(f"solve ft06 --scheduler {dask.address} --out r", 1).stderr
+    assert not journal("r")
+    sockets = [s for each in dask.processes for s in psutil.Process(each.pid).net_connections()]
+    assert {s.laddr.ip for s in sockets if s.status == "LISTEN"} == {"127.0.0.1"}
 
 
 @pytest.mark.parametrize("listens", [False, True], ids=["refuses", "stays silent"])

@@ -10,7 +10,7 @@ from ijsp_cli import InputError
 from ijsp_cli.studies import statistics
 from ijsp_cli.studies.comparison import Comparison
 from ijsp_cli.studies.published import read_published
-from tests.commands import ijsp, rows, write
+from tests.commands import here, rows, write
 
 QUICK = "--generations 2 --set population=6"
 
@@ -46,18 +46,18 @@ def test_the_tests_are_scipys_on_the_right_samples():
     a, b, c = (np.array([samples[i, v].mean() for i in "uvwxyz"]) for v in "abc")
     pair = result.across_instances().iloc[0]
     assert (pair["variant"], pair["against"], pair["wins"], pair["losses"]) == ("b", "a", 0, 6)
-    assert pair["t_p"] == pytest.approx(stats.ttest_rel(b, a).pvalue)
+    assert pair["t_p"] == pytest.approx(stats.ttest_rel(np.log(b), np.log(a)).pvalue)
     assert (pair["wilcoxon_p"], pair["wilcoxon_p_holm"]) == pytest.approx((2 / 64, 6 / 64))
-    assert pair["difference_pct"] == pytest.approx(100 * (b / a - 1).mean())
+    assert pair["difference_pct"] == pytest.approx(100 * (stats.gmean(b / a) - 1))
     first = result.by_instance().iloc[0]
     assert first["t_p"] == pytest.approx(
         stats.ttest_ind(samples["u", "b"], samples["u", "a"], equal_var=False).pvalue
     )
-    assert (
-        first["mann_whitney_p"] == stats.mannwhitneyu(samples["u", "b"], samples["u", "a"]).pvalue
+    assert first["mann_whitney_p"] == pytest.approx(
+        stats.mannwhitneyu(samples["u", "b"], samples["u", "a"]).pvalue
     )
     assert result.ranks()["mean_rank"].tolist() == [1, 2, 3]
-    assert result.ranks()["friedman_p"][0] == pytest.approx(stats.friedmanchisquare(a, b, c).pvalue)
+    assert result.ranks()["friedman_chi2"][0] == stats.friedmanchisquare(a, b, c).statistic
 
 
 @pytest.mark.filterwarnings("error")
@@ -83,10 +83,10 @@ def test_whatever_is_missing_has_a_reason(samples):
 
 def test_folders_side_by_side_with_published_figures():
     write("a/x.txt", "1 1\n0 5\n"), write("b/x.txt", "1 1\n0 6\n")
-    ijsp(f"solve ft06 a/x.txt --seeds 3 {QUICK} --out first")
-    ijsp(f"solve ft06 b/x.txt --seeds 3 {QUICK} --set crossover=ppx --out second")
+    here(f"solve ft06 a/x.txt --seeds 3 {QUICK} --out first")
+    here(f"solve ft06 b/x.txt --seeds 3 {QUICK} --set crossover=ppx --out second")
     write("p.csv", "Instance;Method;Lower bound;Mean error pct\nft06;Theirs;50;12,5\n")
-    done = ijsp("compare first second --published p.csv --out both")
+    done = here("compare first second --published p.csv --out both")
     assert "kept apart" in done.stderr and "Theirs: 12.50%" in done.stdout
     (pair,) = rows("both/comparison_pairs.csv")
     assert (pair["variant"], pair["against"], pair["instances"]) == ("second/ga", "first/ga", "1")
@@ -95,16 +95,16 @@ def test_folders_side_by_side_with_published_figures():
         2 * float(rows("first/summary.csv")[0]["mean"]) - 100
     )
     assert not any("nan" in path.read_text().lower() for path in Path("both").glob("comparison*"))
-    ijsp("robustness first --scenarios 77 --no-figures")
-    ijsp("compare first second --metric epsilon --out both --no-figures")
+    here("robustness first --scenarios 77 --no-figures")
+    here("compare first second --metric epsilon --out both --no-figures")
     assert (
         "77 uniform scenarios"
         in json.loads(Path("both/comparison.json").read_text())["conclusion"][0]
     )
     epsilons = [float(row["epsilon"]) for row in rows("first/robustness.csv")[:3]]
     assert float(rows("both/comparison.csv")[0]["mean"]) == pytest.approx(np.mean(epsilons))
-    assert "did you mean 'first/ga'" in ijsp("compare first second --baseline first", 2).stderr
-    assert "only one variant" in ijsp("compare first", 2).stderr
+    assert "did you mean 'first/ga'" in here("compare first second --baseline first", 2).stderr
+    assert "only one variant" in here("compare first", 2).stderr
 
 
 @pytest.mark.parametrize(

@@ -54,6 +54,8 @@ def plans(text, **options):
         (START + "name: !!python/name:os.getcwd", "line 2: the tag .* is not supported"),
         (START + "name: " + "[" * 30, "line 2: nested past the limit"),
         (START + "name: &a [*a]", r"line 2: \*a is not defined"),
+        ("# " + "Łódź" * 20 + "\nname: \x07\n" + "\n" * 50, "line 2: not valid YAML"),
+        (START + "# a\u2028\u2028\nseed: 3", "line 3: unknown key"),
         (BOMB, "line 6: past the limit of 50,000 values"),
     ],
     ids=lambda value: value[-30:],

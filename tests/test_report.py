@@ -5,7 +5,7 @@ from xml.etree import ElementTree
 
 from ijsp_cli.model.schedule import Schedule
 from ijsp_cli.studies.figures.gantt import gantt
-from tests.commands import ijsp, rows, write
+from tests.commands import here, rows, write
 from tests.shops import shop
 
 NAMES = ["=1+1", "<b>x</b>", "$a_1$", "../x"]
@@ -30,11 +30,11 @@ def test_users_text_stays_text_everywhere():
         "name: ../up\ninstances: ['$a_1$ <i>.csv']\nseeds: 2\n"
         f"stop: {{generations: 2}}\nvariants:\n{variants}",
     )
-    ijsp("robustness c.yaml")
+    here("robustness c.yaml")
     (folder,) = Path("results").iterdir()
-    ijsp(f"compare {folder}")
-    ijsp(f"report {folder}")
-    ijsp(f"verify {folder}")
+    here(f"compare {folder}")
+    here(f"report {folder}")
+    here(f"verify {folder}")
     assert {path.name for path in Path().iterdir()} == {"results", "c.yaml", "$a_1$ <i>.csv"}
     assert len(list((folder / "best").iterdir())) == 4
     for path in folder.rglob("*.csv"):
@@ -56,6 +56,6 @@ def test_users_text_stays_text_everywhere():
     for chart in charts:
         assert set(NAMES) <= set(ElementTree.fromstring(base64.b64decode(chart)).itertext())
 
-    ijsp("solve c.yaml --seeds 3")
-    ijsp(f"report {folder} --out page.html")
+    here("solve c.yaml --seeds 3")
+    here(f"report {folder} --out page.html")
     assert "have changed since this study" in Path("page.html").read_text()

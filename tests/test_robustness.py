@@ -10,7 +10,7 @@ from ijsp_cli import read_instance, simulate
 from ijsp_cli.model.schedule import Schedule
 from ijsp_cli.studies.robustness import execute_all
 from ijsp_cli.studies.settings import Robustness
-from tests.commands import ijsp, rows, write
+from tests.commands import here, rows, write
 from tests.shops import shop, shops, shuffled
 
 SIDE_BY_SIDE = Schedule(shop([(0, 10, 20)], [(1, 10, 20)]), [0, 1])
@@ -86,7 +86,7 @@ def test_the_command_widens_and_reports_in_the_users_units():
     )
     assert (
         "ends by 1.75 in"
-        in ijsp("robustness c.yaml --scenarios 100000 --deadline 1.75 --out r").stdout
+        in here("robustness c.yaml --scenarios 100000 --deadline 1.75 --out r").stdout
     )
     plain, wide = rows("r/robustness.csv")
     assert (wide["makespan_lo"], wide["makespan_hi"], wide["predicted"]) == ("0.8", "2.2", "1.5")
@@ -94,5 +94,5 @@ def test_the_command_widens_and_reports_in_the_users_units():
     assert float(wide["epsilon"]) == pytest.approx(1.4 * float(plain["epsilon"]))
     assert float(plain["deadline_chance"]) == pytest.approx(0.75, abs=0.01)
     assert Path("r/figures/epsilon_widened_40.pdf").exists()
-    ijsp("robustness r")
+    here("robustness r")
     assert {path.stem for path in Path("r/figures").iterdir()} == {"epsilon", "executed_one"}

@@ -11,8 +11,9 @@ from hypothesis import given, settings
 from ijsp_cli import IjspError, read_instance, solve
 from ijsp_cli.model.ranking import RANKINGS
 from ijsp_cli.model.schedule import Schedule
-from ijsp_cli.solvers import generational, improver, memetic, watch
+from ijsp_cli.solvers import cpsat, generational, improver, memetic, watch
 from ijsp_cli.solvers.registry import SOLVERS
+from tests.commands import CASES
 from tests.shops import all_schedules, by_definition, random_shop, shop, shops
 
 QUICK = {
@@ -154,6 +155,34 @@ def test_cpsat_out_of_time_keeps_its_start_and_a_valid_bound():
 def test_cpsat_leaves_a_huge_instance_to_the_memetic_solver():
     result = solve(random_shop(0, 100, 30, 30), algorithm="cpsat", time_limit=0.01)
     assert result.stop_reason == "too_large"
+
+
+def test_cpsat_claims_nothing_past_its_trusted_range():
+    """OR-Tools 9.15 'proves' that hi cannot be below 838099352004; a schedule has 761948323770."""
+    instance = read_instance(CASES / "false_optimal.csv")
+    result = solve(instance, algorithm="cpsat", ranking="lex1", **QUICK["cpsat"])
+    assert result.stop_reason == "too_large" and result.makespan.hi < 838099352004
+
+
+@pytest.mark.parametrize("seed", range(4))
+def test_cpsats_bounds_hold_for_huge_durations(seed):
+    instance = random_shop(seed, jobs=3, length=3, machines=3, longest=10**11)
+    best = min(schedule.predicted("mp") for schedule in all_schedules(instance))
+    result = solve(instance, algorithm="cpsat", **QUICK["cpsat"])
+    assert float(best) * (1 - 1e-6) < result.bound <= best
+
+
+def test_cpsat_still_proves_where_large_durations_share_a_factor():
+    small = read_instance("ft06")
+    large = replace(small, lo=small.lo * 10**12, hi=small.hi * 10**12)
+    results = [solve(each, algorithm="cpsat", **QUICK["cpsat"]) for each in (small, large)]
+    assert (results[1].stop_reason, results[1].bound) == ("optimal", results[0].bound * 10**12)
+
+
+@pytest.mark.parametrize("stop", [{"generations": 1}, {"stall": 1}])
+def test_cpsat_always_has_a_time_limit(stop, monkeypatch):
+    monkeypatch.setattr(cpsat, "_DEFAULT_SECONDS", 0.3)
+    assert solve(read_instance("abz8"), algorithm="cpsat", **stop).stop_reason == "time_limit"
 
 
 def test_a_false_claim_is_caught(monkeypatch):

@@ -4,7 +4,7 @@ from pathlib import Path
 import pytest
 import yaml
 
-from tests.commands import ijsp, journal, rows, write
+from tests.commands import here, journal, rows, write
 
 # A population of 4 is hopeless beside one of 100, so the right winner is known.
 BASE = "instances: [la16, mine.txt]\nseeds: 6\nparams: {population: 4}\nstop: {generations: 10}\n"
@@ -12,9 +12,9 @@ SPACE = "space: {population: [2, 4, 100], mutation_rate: {low: 0.05, high: 0.25,
 
 
 def tune(section, status=0):
-    ijsp("instances convert ft10 --out study/mine.txt")
+    here("instances convert ft10 --out study/mine.txt")
     write("study/t.yaml", f"{BASE}tune: {{{section}}}\n")
-    return ijsp("tune study/t.yaml --out r", status)
+    return here("tune study/t.yaml --out r", status)
 
 
 @pytest.mark.parametrize(("strategy", "settings"), [("grid", 6), ("sequential", 4)])
@@ -33,7 +33,7 @@ def test_the_winner_is_found_checked_and_written(strategy, settings):
         50 * (means[best["variant"], i] / means["default", i] - 1) for i in ("la16", "mine")
     )
     assert float(best["difference_pct"]) == pytest.approx(expected)
-    ijsp("solve r/best.yaml --out again")
+    here("solve r/best.yaml --out again")
     tuned = [
         run["predicted"]
         for run in rows("r/runs.csv")

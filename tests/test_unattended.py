@@ -12,6 +12,7 @@ from pathlib import Path
 import psutil
 import pytest
 
+from ijsp_cli.experiment import pool
 from tests.commands import ROOT, arguments, ijsp, journal, rows, start, tables, wait_until, write
 
 SOLVE = "solve ft10 --seeds 24 --generations 300 --workers 2"
@@ -149,6 +150,22 @@ def test_a_full_disk_damages_nothing():
     ijsp(f"{SOLVE} --out r")
     ijsp(f"{SOLVE} --out whole")
     assert tables("r") == tables("whole")
+
+
+def test_more_workers_than_windows_can_wait_on(monkeypatch):
+    def wait(pipes, timeout):
+        assert len(pipes) <= 63
+        return [pipe for pipe in pipes if pipe % 50 == 0]
+
+    monkeypatch.setattr(pool, "wait", wait)
+    assert pool._ready(list(range(200))) == [0, 50, 100, 150]
+
+
+def test_redirected_output_keeps_names_in_a_legacy_code_page():
+    write("Łódź.csv", "job,machine,min,max\nŁódź,M,1,2\n")
+    legacy = {"env": os.environ | {"PYTHONIOENCODING": "cp1252"}, "encoding": "utf-8"}
+    assert "Łódź,M,1,2" in ijsp("instances convert Łódź.csv", **legacy).stdout
+    assert "Łódź.txt: no such file" in ijsp("solve Łódź.txt", 2, **legacy).stderr
 
 
 def test_an_unwritable_folder_gives_one_line():

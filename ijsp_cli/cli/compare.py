@@ -3,8 +3,8 @@ from typing import Annotated
 
 from ijsp_cli.cli import options
 from ijsp_cli.cli.options import given, text
-from ijsp_cli.cli.output import example, say, say_table
-from ijsp_cli.cli.sources import complete, experiment_in
+from ijsp_cli.cli.output import example, log, say, say_table
+from ijsp_cli.cli.sources import completed, experiment_in
 
 EXAMPLE = example("ijsp compare results/first results/second --out results/both")
 _MOST_VARIANTS_PRINTED = 6
@@ -47,11 +47,13 @@ def compare(
     The tables come as CSV, Markdown and LaTeX. They go into the result folder if there is one,
     and else under results/, unless --out is given.
     """
-    from ijsp_cli.experiment.folder import ResultFolder, locked
+    from ijsp_cli.experiment.folder import open_results
+    from ijsp_cli.experiment.locking import locked
     from ijsp_cli.experiment.runner import Execution
     from ijsp_cli.formats.escaping import file_name, printable
-    from ijsp_cli.studies.comparison_study import check_variants, comparison_study
+    from ijsp_cli.studies.comparison_study import check_variants, comparison_study, too_few_seeds
     from ijsp_cli.studies.published import read_published
+    from ijsp_cli.studies.settings import Robustness
     from ijsp_cli.studies.typesetting import shown_cells
 
     asked = given(
@@ -65,13 +67,20 @@ def compare(
         if asked.get("published"):
             asked["published"] = published or experiment.catalogue.base / asked["published"]
             read_published(asked["published"])  # refused now, not after the runs
-        sources = [complete(experiment, out, Execution(workers, scheduler, overwrite))]
-    if out is None:
+        for warning in too_few_seeds(experiment, asked):
+            log.warning("%s", warning)
+        section = experiment.settings.section("robustness")
+        sampling = section.parse(Robustness) if section else None
+        execution = Execution(workers, scheduler, overwrite)
+        with completed(experiment, out, execution) as (folder, files):
+            study = comparison_study([folder], asked, figures, sampling)
+            study.save(files)
+    else:
         names = printable("-vs-".join(path.resolve().name for path in sources))
-        out = sources[0] if len(sources) == 1 else Path("results", file_name(names))
-    study = comparison_study([ResultFolder(path) for path in sources], asked, figures)
-    with locked(out):
-        study.save(out)
+        out = out or (sources[0] if len(sources) == 1 else Path("results", file_name(names)))
+        study = comparison_study([*map(open_results, sources)], asked, figures, None)
+        with locked(out) as files:
+            study.save(files)
     means = study.tables["comparison_means"].filter(regex="^instance$| mean$| difference %$")
     if len(means.columns) <= 2 * _MOST_VARIANTS_PRINTED:
         header = [
@@ -79,4 +88,6 @@ def compare(
         ]
         say_table(header, shown_cells(means), text_columns=1)
         say("")
-    say(*study.conclusion, f"Results are in {out / 'comparison.csv'} and the files beside it")
+    say(*study.conclusion)
+    say(f"Results are in {files.folder / 'comparison.csv'} and the files beside it")
+    files.require_written()

@@ -1,3 +1,5 @@
+import os
+from contextlib import closing
 from pathlib import Path
 from typing import Annotated
 
@@ -22,11 +24,24 @@ def report(
 
     The page needs no network and no other file.
     """
+    from ijsp_cli.experiment.ownership import OwnFiles, is_our_page, not_ours
     from ijsp_cli.formats.writing import write_file
     from ijsp_cli.studies.report import report_page
 
     out = out or folder
     is_file = out.suffix.lower() in (".html", ".htm") and not out.is_dir()
     page = out if is_file else out / "report.html"
-    write_file(page, report_page(folder, figures=None if is_file else out / "figures"))
+    figures: dict[str, bytes] = {}
+    text = report_page(folder, figures)
+    if is_file and page.name != "report.html":
+        if os.path.lexists(page) and not is_our_page(page):
+            raise not_ours(page)
+        write_file(page, text)
+    else:
+        contents = {page.name: text.encode(errors="replace")} | ({} if is_file else figures)
+        with closing(OwnFiles(page.parent)) as files:
+            files.require_ours(contents)
+            for name, content in contents.items():
+                files.try_write(name, content)
+        files.require_written()
     say(f"Wrote {page}")

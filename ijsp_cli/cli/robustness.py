@@ -1,9 +1,10 @@
+from contextlib import ExitStack
 from typing import Annotated
 
 from ijsp_cli.cli import options
 from ijsp_cli.cli.options import given, text
 from ijsp_cli.cli.output import example, say
-from ijsp_cli.cli.sources import complete, experiment_in
+from ijsp_cli.cli.sources import completed, experiment_in
 from ijsp_cli.model.errors import InputError
 
 EXAMPLE = example(
@@ -39,7 +40,8 @@ def robustness(
     Reports how far the prediction is off (the paper's epsilon) and when the work really ends.
     The files go into each result folder, unless --out is given.
     """
-    from ijsp_cli.experiment.folder import ResultFolder, locked
+    from ijsp_cli.experiment.folder import open_results
+    from ijsp_cli.experiment.locking import locked
     from ijsp_cli.experiment.runner import Execution
     from ijsp_cli.studies.robustness_study import robustness_study
     from ijsp_cli.studies.settings import Robustness
@@ -50,12 +52,16 @@ def robustness(
     if experiment := experiment_in(sources, seeds, generations, stall, time_limit):
         asked = experiment.settings.section("robustness").under(asked)
     settings = asked.parse(Robustness)
-    if experiment:
-        sources = [complete(experiment, out, Execution(workers, scheduler, overwrite))]
-    elif out and len(sources) > 1:
+    if out and len(sources) > 1:
         raise InputError("--out takes one folder's study; `ijsp compare` sets several side by side")
     for path in sources:
-        with locked(out or path):
-            study = robustness_study(ResultFolder(path), settings, figures)
-            study.save(out or path)
-        say(*study.conclusion, f"Results are in {(out or path) / 'robustness.csv'}")
+        with ExitStack() as stack:
+            if experiment:
+                execution = Execution(workers, scheduler, overwrite)
+                folder, files = stack.enter_context(completed(experiment, out, execution))
+            else:
+                files, folder = stack.enter_context(locked(out or path)), open_results(path)
+            study = robustness_study(folder, settings, figures)
+            study.save(files)
+        say(*study.conclusion, f"Results are in {files.folder / 'robustness.csv'}")
+        files.require_written()

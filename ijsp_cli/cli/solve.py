@@ -8,14 +8,15 @@ from ijsp_cli.cli.options import assignments, given, text
 from ijsp_cli.cli.output import example, log, say, say_table
 from ijsp_cli.cli.sources import read_config
 from ijsp_cli.model.errors import InputError
+from ijsp_cli.model.wording import counted
 
 if TYPE_CHECKING:
     from ijsp_cli.experiment.config import Experiment
     from ijsp_cli.experiment.folder import ResultFolder
 
 EXAMPLE = example(
-    "ijsp solve ft10 la21 --seeds 3 --stall 25 --out results/first",
-    "ijsp solve ft10 la21 --seeds 3 --algorithm memetic --time-limit 0.2 --out results/second",
+    "ijsp solve ft10 la21 --seeds 5 --stall 25 --out results/first",
+    "ijsp solve ft10 la21 --seeds 5 --algorithm memetic --time-limit 0.2 --out results/second",
 )
 
 
@@ -58,11 +59,14 @@ def solve(
     """Find the machine orders with the best interval makespan.
 
     A run stops at the first of --generations, --stall and --time-limit. With none given, ga and
-    pns make 500 generations, memetic does about a second's work, and cpsat has 60 seconds.
+    pns make 500 generations, memetic does about a second's work, and cpsat has 60 seconds
+    unless --time-limit says otherwise.
     The same command continues an interrupted experiment.
     """
+    from ijsp_cli.experiment.caveats import caveats
     from ijsp_cli.experiment.config import from_sources, is_config
     from ijsp_cli.experiment.runner import Execution, running_in
+    from ijsp_cli.studies.index import stale_files
 
     overrides = given(
         algorithm=algorithm,
@@ -87,7 +91,10 @@ def solve(
         runner.complete(experiment.runs(), experiment.resolved())
     if not quiet and runner.store.records:
         _print_summary(runner.store)
+        for warning in [*caveats([runner.store]), *stale_files(runner.store)]:
+            log.warning("%s", warning)
     runner.require_success()
+    runner.store.files.require_written()
 
 
 def _hint_at_intervals(experiment: "Experiment") -> None:
@@ -126,5 +133,7 @@ def _print_summary(folder: "ResultFolder") -> None:
     for variant, method in sorted({(row.variant, row.method) for row in summaries}):
         errors = [row.mean_error_pct for row in summaries if row.variant == variant]
         name = variant if variant == method else f"{variant}, {method}"
+        if len(errors) < len({row.instance for row in summaries}):
+            name += f", on {counted(len(errors), 'instance')} only"
         say(f"{name}: the midpoint is on average {fmean(errors):.2f}% above the lower bound")
     say(f"Results are in {folder.path}")

@@ -1,14 +1,20 @@
 """From a command's arguments to an experiment, or to result folders."""
 
+from collections.abc import Iterator
+from contextlib import contextmanager
 from pathlib import Path
 from typing import TYPE_CHECKING
 
 from ijsp_cli.cli.options import given
+from ijsp_cli.cli.output import log
 from ijsp_cli.model.errors import InputError
+from ijsp_cli.model.wording import counted
 
 if TYPE_CHECKING:
     from ijsp_cli.experiment.config import Experiment
     from ijsp_cli.experiment.document import Section
+    from ijsp_cli.experiment.folder import ResultFolder
+    from ijsp_cli.experiment.ownership import OwnFiles
     from ijsp_cli.experiment.runner import Execution
 
 
@@ -48,10 +54,20 @@ def experiment_in(
     return None
 
 
-def complete(experiment: "Experiment", out: Path | None, execution: "Execution") -> Path:
+@contextmanager
+def completed(
+    experiment: "Experiment", out: Path | None, execution: "Execution"
+) -> Iterator[tuple["ResultFolder", "OwnFiles"]]:
+    """The config's own runs, whatever else its folder holds."""
     from ijsp_cli.experiment.runner import running_in
 
     with running_in(out or experiment.default_folder, execution) as runner:
         runner.complete(experiment.runs(), experiment.resolved())
-    runner.require_success()
-    return runner.store.path
+        runner.require_success()
+        runner.close()
+        runner.store.finish()
+        folder = runner.store.only(experiment.keys())
+        if others := len(runner.store.records) - len(folder.records):
+            runs = counted(others, "stored run")
+            log.info("Left out: %s that the config does not ask for", runs)
+        yield folder, runner.store.files

@@ -5,7 +5,7 @@ from typer import Argument, Option
 
 from ijsp_cli.cli import options
 from ijsp_cli.cli.options import given, text
-from ijsp_cli.cli.output import example, say
+from ijsp_cli.cli.output import example, log, say
 from ijsp_cli.cli.sources import read_config
 
 EXAMPLE = example("ijsp tune configs/paper-tuning.yaml --dry-run")
@@ -41,10 +41,14 @@ def tune(
     experiment = read_config(config, given(seeds=seeds, stop=stop))
     tuning = Tuning(experiment, given(strategy=strategy, trials=trials))
     say(tuning.forecast())
+    for warning in tuning.warnings():
+        log.warning("%s", warning)
     if dry_run:
         return
     out = out or experiment.default_folder
     with running_in(out, Execution(workers, scheduler, overwrite)) as runner:
+        runner.store.files.require_ours(["best.yaml", "tuning.csv", "tuning.json"])
         study = tuning.run(runner, figures)
-        study.save(out)
+        study.save(runner.store.files)
     say(*study.conclusion, f"Run it with: ijsp solve {out / 'best.yaml'}")
+    runner.store.files.require_written()

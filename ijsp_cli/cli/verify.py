@@ -21,8 +21,10 @@ def verify(
     Each sequence is evaluated again, by code that shares nothing with the solvers.
     Exits with 1 if anything disagrees.
     """
+    from ijsp_cli.experiment.caveats import caveats
     from ijsp_cli.experiment.folder import ResultFolder
     from ijsp_cli.experiment.verification import faults
+    from ijsp_cli.studies.index import stale_files
 
     results = ResultFolder(folder)
     results.require_runs()
@@ -32,5 +34,8 @@ def verify(
     if found:
         raise IjspError(f"{folder} does not verify")
     if not results.manifest.tables_current:
-        log.warning("The experiment is running or was killed, so its tables may lack some runs")
-    say(f"{folder}: all {len(results.records)} runs verified")
+        log.warning("The experiment is running or was cut short, so its tables may lack some runs")
+    for warning in [*caveats([results]), *stale_files(results)]:
+        log.warning("%s", warning)
+    runs = len(results.records)
+    say(f"{folder}: {'its one run' if runs == 1 else f'all {runs} runs'} verified")

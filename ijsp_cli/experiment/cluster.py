@@ -1,7 +1,6 @@
 """The same runs on a Dask cluster. Instances travel with their runs, so no disk is shared."""
 
 import asyncio
-import hashlib
 import logging
 import pickle
 import re
@@ -9,7 +8,6 @@ import time
 from collections import deque
 from collections.abc import Callable, Iterator, Sequence
 from contextlib import suppress
-from pathlib import Path
 from queue import Empty, SimpleQueue
 from typing import Any
 
@@ -17,6 +15,7 @@ from ijsp_cli.experiment import signals
 from ijsp_cli.experiment.executor import Reply, attempt
 from ijsp_cli.experiment.runs import Run
 from ijsp_cli.model.errors import IjspError, InputError, quoted, require_extra
+from ijsp_cli.model.loaded_code import changed_on_disk, whole_code
 from ijsp_cli.model.version import __version__
 
 log = logging.getLogger("ijsp")
@@ -34,12 +33,9 @@ _DASK_LOGGERS = (
 
 
 def identity() -> str:
-    """The version, and a hash of the code that decides a result: checkouts share a version."""
-    package, digest = Path(__file__).parents[1], hashlib.sha256()
-    for layer in ("model", "kernels", "solvers", "experiment"):
-        for source in sorted((package / layer).glob("*.py")):
-            digest.update(source.read_bytes().replace(b"\r\n", b"\n"))
-    return f"{__version__} ({digest.hexdigest()[:8]})"
+    """The version, and a hash of the loaded code: checkouts share a version."""
+    replaced = ", since replaced on disk" if changed_on_disk() else ""
+    return f"{__version__} ({whole_code()}{replaced})"
 
 
 def check_address(address: str) -> None:
@@ -146,5 +142,5 @@ class Cluster:
         if theirs != self._identity:
             raise IjspError(
                 f"{who} has ijsp version {theirs}, but this is {self._identity}; "
-                "install the same version on every worker"
+                "install the same version on every worker, and restart it"
             )

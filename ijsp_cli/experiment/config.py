@@ -1,7 +1,6 @@
 """From a YAML config and the options above it to the list of runs."""
 
 import hashlib
-import os
 from dataclasses import dataclass
 from pathlib import Path
 from typing import Annotated, Any, NamedTuple
@@ -9,13 +8,14 @@ from typing import Annotated, Any, NamedTuple
 from pydantic import Field
 
 from ijsp_cli.experiment.document import Section, read_document
-from ijsp_cli.experiment.runs import Run, Variant
+from ijsp_cli.experiment.runs import Key, Run, Variant
 from ijsp_cli.experiment.variants import overlay, resolve_variant
 from ijsp_cli.formats import bundled
 from ijsp_cli.formats.detect import Format, Hints
 from ijsp_cli.formats.escaping import file_name, printable
 from ijsp_cli.formats.numbers import DecimalMark
 from ijsp_cli.formats.sources import Roster, find_instances
+from ijsp_cli.formats.writing import path_from
 from ijsp_cli.model.errors import InputError, quoted
 from ijsp_cli.model.instance import Instance
 from ijsp_cli.model.limits import MAX_RUNS, MAX_SEED
@@ -72,9 +72,10 @@ class Catalogue:
     def source_from(self, folder: Path, source: str) -> str:
         """The same source, for a config that lies in another folder."""
         is_bundled = source.lower() in (*bundled.SETS, *bundled.NAMES)
-        if source.startswith(("/", "~")) or (is_bundled and not (self.base / source).is_file()):
+        is_absolute = source.startswith("~") or Path(source).is_absolute()
+        if is_absolute or (is_bundled and not (self.base / source).is_file()):
             return source
-        return "./" + os.path.relpath((self.base / source).resolve(), folder.resolve())
+        return path_from(folder, self.base / source)
 
 
 @dataclass(frozen=True)
@@ -97,6 +98,15 @@ class Experiment:
             for seed in plan.seeds
         )
         return sorted(runs, key=lambda run: run.seed)
+
+    def keys(self) -> list[Key]:
+        """Variant by variant."""
+        return [
+            (instance.name, name, seed)
+            for name, plan in self.plans.items()
+            for instance in plan.instances
+            for seed in plan.seeds
+        ]
 
     def resolved(self) -> dict[str, Any]:
         variants = {

@@ -6,6 +6,7 @@ what the field expects, not what YAML 1.1 guesses.
 
 import re
 from collections.abc import Iterator, Mapping
+from itertools import accumulate
 from pathlib import Path
 from typing import Any, TypeVar, get_args
 
@@ -97,11 +98,16 @@ def _choices(annotation: Any) -> list[str]:
 def read_document(path: Path) -> Section:
     # A config copied from a web page has no-break spaces where YAML needs plain ones.
     text = _SPACING.sub(lambda gap: " " * len(gap.group()), read_text(path, MAX_CONFIG_BYTES))
+    # Asked here, because libyaml gives the place in bytes and PyYAML in characters.
+    if stray := yaml.reader.Reader.NON_PRINTABLE.search(text):
+        place = at_line(path, text.count("\n", 0, stray.start()) + 1)
+        raise InputError(f"{place}: not valid YAML: the character {stray.group()!a} is not allowed")
     try:
         events = yaml.parse(text, Loader=getattr(yaml, "CSafeLoader", yaml.SafeLoader))
-        return _Composer(events, path).document()
+        return _Composer(events, path, text).document()
     except yaml.MarkedYAMLError as error:
-        marks = [mark.line + 1 for mark in (error.problem_mark, error.context_mark) if mark] or [1]
+        found = (error.problem_mark, error.context_mark)
+        marks = [_editors_lines(text)[mark.line] for mark in found if mark] or [1]
         lines = text.split("\n")
         cause = f"not valid YAML: {error.problem}"
         if "\t" in "".join(lines[marks[0] - 1 : marks[0]]):
@@ -109,14 +115,17 @@ def read_document(path: Path) -> Section:
         elif marks[-1] != marks[0]:
             cause += f" ({error.context} from line {marks[-1]})"
         raise InputError(f"{at_line(path, marks[0])}: {cause}") from None
-    except yaml.reader.ReaderError as error:
-        line = text.count("\n", 0, error.position) + 1
-        raise InputError(f"{at_line(path, line)}: not valid YAML: {error.reason}") from None
+
+
+def _editors_lines(text: str) -> list[int]:
+    """For each line as YAML counts them. It also breaks at Unicode's separators."""
+    breaks = re.findall("[\n\x85\u2028\u2029]", text + "\n")
+    return list(accumulate((mark == "\n" for mark in breaks), initial=1))
 
 
 class _Composer:
-    def __init__(self, events: Iterator[Any], path: Path) -> None:
-        self._events, self._path = events, path
+    def __init__(self, events: Iterator[Any], path: Path, text: str) -> None:
+        self._events, self._path, self._lines = events, path, _editors_lines(text)
         self._anchors: dict[str, tuple[Any, int, int]] = {}  # the value, its nodes, its depth
         self._nodes = self._deepest = 0
 
@@ -132,7 +141,7 @@ class _Composer:
         return found[0]
 
     def _place(self, event: Any) -> str:
-        return at_line(self._path, event.start_mark.line + 1)
+        return at_line(self._path, self._lines[event.start_mark.line])
 
     def _count(self, event: Any, nodes: int, depth: int) -> None:
         self._nodes += nodes

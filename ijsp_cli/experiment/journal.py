@@ -1,5 +1,6 @@
 """journal.jsonl: a line for each finished run, only ever appended to. The tables derive from it."""
 
+import io
 import os
 import time
 from collections.abc import Iterable, Iterator
@@ -22,14 +23,21 @@ class Journal:
     def __init__(self, path: Path) -> None:
         self.path = path
         self._synced = 0.0
+        self.recovered: dict[Key, Finished] = {}  # among the records, but not yet in the file
         self._load()
 
     def read(self, keys: Iterable[Key]) -> Iterator[Finished]:
-        if self.records:
-            with self.path.open("rb") as file:
-                for key in keys:
+        with self.path.open("rb") if self._offsets else io.BytesIO() as file:
+            for key in keys:
+                if key in self.recovered:
+                    yield self.recovered[key]
+                else:
                     file.seek(self._offsets[key])
                     yield Finished.model_validate_json(file.readline())
+
+    def recover(self, finished: Finished) -> None:
+        key = finished.record.key
+        self.records[key], self.recovered[key] = finished.record, finished
 
     def append(self, finished: Finished) -> None:
         line = finished.model_dump_json().encode() + b"\n"
@@ -53,6 +61,7 @@ class Journal:
         with replacing(self.path, durable=True) as file:
             for finished in self.read(keys):
                 file.write(finished.model_dump_json().encode() + b"\n")
+        self.recovered = {}
         self._load()
 
     def _load(self) -> None:
@@ -73,7 +82,7 @@ class Journal:
         try:
             record = Finished.model_validate_json(line).record
         except ValidationError:
-            cause = "damaged; delete this line, and `solve` will redo its run"
+            cause = "damaged; delete this line, and `solve` will restore or redo its run"
             raise InputError(f"{at_line(self.path, number)}: {cause}") from None
         if record.key in self.records:
             raise InputError(f"{at_line(self.path, number)}: {describe(record.key)} stands twice")

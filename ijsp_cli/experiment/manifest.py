@@ -6,12 +6,12 @@ from typing import Annotated, Any, TypeVar
 import numpy as np
 from pydantic import BaseModel, Field, ValidationError
 
-from ijsp_cli.experiment.runs import Variant
+from ijsp_cli.experiment.runs import Key, Variant
 from ijsp_cli.model.errors import InputError
 from ijsp_cli.model.instance import Instance
 from ijsp_cli.model.limits import MAX_DECIMALS, MAX_TOTAL_TICKS
 
-FORMAT_VERSION = 1
+FORMAT_VERSION = 2  # it only adds to version 1, whose missing parts have defaults
 
 Stored = TypeVar("Stored", bound=BaseModel)
 _Natural = Annotated[int, Field(ge=0, le=MAX_TOTAL_TICKS)]
@@ -29,6 +29,8 @@ class Manifest(_Versioned):
     machine: dict[str, Any] = {}
     earlier_environments: list[dict[str, Any]] = []
     tables_current: bool = False  # whether the CSV files hold every run in the journal
+    runs: int = 0  # the journal has at least so many
+    discarded: list[Key] = []  # by --overwrite, but perhaps still in the tables
 
 
 class StoredInstance(BaseModel):
@@ -68,6 +70,6 @@ def read_stored(path: Path, model: type[Stored]) -> Stored:
 
 def read_manifest(path: Path) -> Manifest:
     found = read_stored(path, _Versioned).format_version
-    if found != FORMAT_VERSION:
+    if not 1 <= found <= FORMAT_VERSION:
         raise InputError(f"{path}: format version {found} needs a newer ijsp than this one")
     return read_stored(path, Manifest)

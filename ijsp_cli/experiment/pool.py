@@ -21,6 +21,7 @@ from ijsp_cli.experiment.runs import Run
 
 # A fork would hand the folder's lock, and the other workers' pipes, to every worker.
 _CONTEXT = multiprocessing.get_context("spawn")
+_MOST_AT_ONCE = 60  # Windows cannot wait on more than 63 handles
 
 
 class LocalPool:
@@ -46,7 +47,7 @@ class LocalPool:
         hand_out()
         while busy:
             signals.check()
-            for pipe in wait(list(busy), timeout=0.5):
+            for pipe in _ready(list(busy)):
                 run, reply = busy.pop(pipe), self._receive(pipe)
                 hand_out()
                 yield run, reply
@@ -80,6 +81,12 @@ class LocalPool:
             process.start()
             self._processes[ours] = process
         theirs.close()
+
+
+def _ready(pipes: list[Any]) -> list[Any]:
+    groups = [pipes[first : first + _MOST_AT_ONCE] for first in range(0, len(pipes), _MOST_AT_ONCE)]
+    timeout = 0.5 if len(groups) == 1 else 0.002
+    return [pipe for group in groups for pipe in wait(group, timeout)]
 
 
 @contextmanager

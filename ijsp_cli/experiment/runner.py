@@ -9,15 +9,18 @@ from typing import Any, NamedTuple
 
 from tqdm import tqdm
 
+from ijsp_cli.experiment.caveats import shown_code
 from ijsp_cli.experiment.cluster import Cluster, check_address
 from ijsp_cli.experiment.executor import Executor
-from ijsp_cli.experiment.folder import locked
+from ijsp_cli.experiment.locking import locked
 from ijsp_cli.experiment.machine import usable_cpus
 from ijsp_cli.experiment.pool import LocalPool
 from ijsp_cli.experiment.runs import Finished, Key, Run, describe
 from ijsp_cli.experiment.store import Store
 from ijsp_cli.model.errors import IjspError
+from ijsp_cli.model.wording import counted, listed
 from ijsp_cli.solvers.compilation import announce
+from ijsp_cli.solvers.registry import SOLVERS
 
 log = logging.getLogger("ijsp")
 
@@ -37,15 +40,18 @@ class Runner:
         self.store, self._execution = store, execution
         self._executor: Executor | None = None
         self.failures: dict[Key, str] = {}
+        self._code_checked: set[str] = set()
 
     def complete(self, runs: Sequence[Run], config: dict[str, Any], label: str = "") -> None:
         """Carry out those runs that the folder lacks. What keeps failing goes to `failures`."""
         self.store.register(runs, config, self._execution.overwrite)
         missing = [run for run in runs if run.key not in self.store.records]
         if not label:
-            log.info("%d runs, %d of them stored already", len(runs), len(runs) - len(missing))
+            stored = len(runs) - len(missing)
+            log.info("%s, %d of them stored already", counted(len(runs), "run"), stored)
         if not missing:
             return
+        self._warn_of_other_code({run.variant.algorithm for run in missing})
         executor = self._open_executor(missing)
         self.store.note_environment()
         hidden = not (log.isEnabledFor(logging.INFO) and sys.stderr and sys.stderr.isatty())
@@ -75,6 +81,19 @@ class Runner:
     def close(self) -> None:
         if self._executor:
             self._executor.close()
+            self._executor = None
+
+    def _warn_of_other_code(self, algorithms: set[str]) -> None:
+        variants, records = self.store.manifest.variants, self.store.records.values()
+        for algorithm in sorted(algorithms - self._code_checked):
+            stored = {r.code for r in records if variants[r.variant].algorithm == algorithm}
+            if others := sorted(stored - {SOLVERS[algorithm].code}):
+                log.warning(
+                    "The code of %s has changed: the stored runs come from %s, the new ones from "
+                    "%s. To keep them apart, choose another --out",
+                    *(algorithm, listed([*map(shown_code, others)]), SOLVERS[algorithm].code),
+                )
+        self._code_checked |= algorithms
 
     def _open_executor(self, runs: list[Run]) -> Executor:
         workers, scheduler, _ = self._execution
@@ -92,8 +111,8 @@ def running_in(path: Path, execution: Execution) -> Iterator[Runner]:
     """However the block ends, the workers stop and the tables hold every finished run."""
     if execution.scheduler is not None:
         check_address(execution.scheduler)
-    with locked(path):
-        runner = Runner(Store(path), execution)
+    with locked(path) as files:
+        runner = Runner(Store(files), execution)
         try:
             yield runner
         except BaseException:

@@ -63,6 +63,7 @@ class Record:
     evaluations: int
     seconds: float
     stop_reason: str
+    code: str = ""  # a hash of the solver's source; release 1.0.0 recorded none
 
     @property
     def key(self) -> Key:
@@ -104,6 +105,7 @@ def execute(run: Run, threads: int = 1) -> Finished:
         evaluations=outcome.evaluations,
         seconds=round(outcome.seconds, 6),
         stop_reason=outcome.stop_reason,
+        code=solver.code,
     )
     if fault := fault_in(record, schedule, variant.ranking):
         raise IjspError(fault)

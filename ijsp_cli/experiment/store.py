@@ -1,40 +1,41 @@
 """Adding to a result folder. The caller holds its lock."""
 
+import logging
 import time
 from collections.abc import Iterable, Sequence
-from pathlib import Path
 from typing import Any
 
 from ijsp_cli.experiment import signals
 from ijsp_cli.experiment.changes import instance_changes, variant_changes
-from ijsp_cli.experiment.folder import JOURNAL, MANIFEST, ResultFolder
+from ijsp_cli.experiment.folder import JOURNAL, MANIFEST, ResultFolder, instance_file
 from ijsp_cli.experiment.machine import describe_machine, package_versions
 from ijsp_cli.experiment.manifest import FORMAT_VERSION, Manifest, StoredInstance
+from ijsp_cli.experiment.ownership import OwnFiles
 from ijsp_cli.experiment.runs import Finished, Key, Run, Variant
 from ijsp_cli.experiment.tables import TABLES, best_file, best_runs, timetable
 from ijsp_cli.formats.escaping import csv_text
-from ijsp_cli.formats.writing import replacing, write_file, writing_to
+from ijsp_cli.formats.writing import write_file
 from ijsp_cli.model.errors import InputError, quoted
 from ijsp_cli.model.instance import Instance
+from ijsp_cli.model.wording import counted
+
+log = logging.getLogger("ijsp")
 
 _WORK_PER_REFRESH = 100  # the tables of a running experiment take a hundredth of its time
 _MIN_REFRESH_SECONDS = 1.0
 
 
 class Store(ResultFolder):
-    def __init__(self, path: Path) -> None:
+    """Nothing is written until `register` has found no objection."""
+
+    def __init__(self, files: OwnFiles) -> None:
+        self.files, path = files, files.folder
         if not (path / MANIFEST).exists():
             for name in (JOURNAL, *TABLES):
                 if (path / name).exists():
                     raise InputError(f"{path}: has {name} but no {MANIFEST}; choose another --out")
-            write_file(path / MANIFEST, Manifest(format_version=FORMAT_VERSION).model_dump_json())
         super().__init__(path)
-        if not self.journal.path.exists():
-            if (path / "runs.csv").exists():  # the tables may be the only copy now
-                raise InputError(
-                    f"{path}: {JOURNAL} is missing; restore it or choose another --out"
-                )
-            write_file(self.journal.path, "")
+        self._registered = False
         self._best_written: dict[str, Key] = {}
         self._refresh_at = time.monotonic() + _MIN_REFRESH_SECONDS
 
@@ -43,14 +44,24 @@ class Store(ResultFolder):
         instances = {run.instance.name: run.instance for run in runs}
         variants = {run.variant_name: run.variant for run in runs}
         stale = self._contradicted(instances, variants, overwrite)
+        bests = (best_file(*group) for group in {run.key[:2] for run in runs})
+        self.files.require_ours([*TABLES, *map(instance_file, instances), *bests])
         with signals.held():
-            self._mark_tables(current=False)
-            if stale:
-                self._discard(stale)
+            self._report_losses()
+            self.manifest.format_version, self.manifest.tables_current = FORMAT_VERSION, False
+            self.manifest.discarded += sorted(stale)
+            self.manifest.runs = len(self.records) - len(stale)
+            self._save_manifest()
+            self._registered = True
+            if stale or self.journal.recovered or not self.journal.path.exists():
+                self.journal.keep_only([key for key in self.records if key not in stale])
+            for group in {key[:2] for key in stale}:
+                self.files.remove(best_file(*group))
+                self._best_written.pop(best_file(*group), None)
             in_use = {key[0] for key in self.records}
             for name in instances.keys() - in_use:
                 content = StoredInstance.of(instances[name]).model_dump_json()
-                write_file(self.instance_file(name), content, durable=True)
+                self.files.write(instance_file(name), content, durable=True)
                 self._instances[name] = instances[name]
                 self.manifest.instances[name] = instances[name].digest
             self.manifest.variants |= variants
@@ -76,19 +87,35 @@ class Store(ResultFolder):
             self._refresh_at = began + max(pause, _MIN_REFRESH_SECONDS)
 
     def finish(self) -> None:
-        if self.manifest.config and not self.manifest.tables_current:
+        """A table that cannot be written is reported by `files.require_written`."""
+        if self._registered:
             with signals.held():
-                self._write_tables()
-                self._mark_tables(current=True)
+                self.manifest.runs = len(self.records)
+                if self._write_tables():
+                    self.manifest.tables_current, self.manifest.discarded = True, []
+                self._save_manifest()
+                self._registered = False
 
-    def _write_tables(self) -> None:
-        for name, chunks in TABLES.items():
-            with replacing(self.path / name) as file:
-                file.writelines(chunk.encode() for chunk in chunks(self))
+    def _read_manifest(self) -> Manifest:
+        is_new = not (self.path / MANIFEST).exists()
+        return Manifest(format_version=FORMAT_VERSION) if is_new else super()._read_manifest()
+
+    def _report_losses(self) -> None:
+        if recovered := len(self.journal.recovered):
+            runs = counted(recovered, "run")
+            log.warning("%s had lost %s, now restored from the tables", self.journal.path, runs)
+        for loss in self.losses()[bool(recovered) :]:
+            log.warning("%s", loss)
+
+    def _write_tables(self) -> bool:
+        written = [self.files.try_write(name, chunks(self)) for name, chunks in TABLES.items()]
         for name, record in best_runs(self).items():
             if self._best_written.get(name) != record.key:
-                write_file(self.path / name, csv_text(timetable(next(self.schedules([record])))))
-                self._best_written[name] = record.key
+                content = csv_text(timetable(next(self.schedules([record]))))
+                written.append(self.files.try_write(name, content))
+                if written[-1]:
+                    self._best_written[name] = record.key
+        return all(written)
 
     def _contradicted(
         self, instances: dict[str, Instance], variants: dict[str, Variant], overwrite: bool
@@ -120,18 +147,6 @@ class Store(ResultFolder):
                 cause = f"{quoted(name)} differs from the stored {quoted(twin)} only in case"
                 raise InputError(f"{self.path}: {cause}; rename it")
         return sorted(stored.intersection(new))
-
-    def _discard(self, stale: set[Key]) -> None:
-        with writing_to(self.path):
-            for group in {key[:2] for key in stale}:
-                (self.path / best_file(*group)).unlink(missing_ok=True)
-                self._best_written.pop(best_file(*group), None)
-        self.journal.keep_only([key for key in self.records if key not in stale])
-
-    def _mark_tables(self, current: bool) -> None:
-        if self.manifest.tables_current != current:
-            self.manifest.tables_current = current
-            self._save_manifest()
 
     def _save_manifest(self) -> None:
         write_file(self.path / MANIFEST, self.manifest.model_dump_json(indent=1) + "\n", True)

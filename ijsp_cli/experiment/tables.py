@@ -16,7 +16,8 @@ from ijsp_cli.model.schedule import Schedule
 from ijsp_cli.solvers.registry import SOLVERS
 
 _RUN_FIGURES = ["predicted", "generations", "evaluations", "seconds", "stop_reason"]
-_RUN_BOUNDS = ["bound", "bound_lo", "bound_hi"]
+_RUN_BOUNDS = ["bound", "bound_lo", "bound_hi", "code"]
+ADDED_IN_FORMAT_2 = {"code"}
 
 
 class Summary(NamedTuple):

@@ -7,8 +7,8 @@ from itertools import zip_longest
 from pathlib import Path
 
 from ijsp_cli.experiment.folder import ResultFolder
-from ijsp_cli.experiment.runs import describe, fault_in
-from ijsp_cli.experiment.tables import TABLES, best_runs, timetable
+from ijsp_cli.experiment.runs import describe
+from ijsp_cli.experiment.tables import ADDED_IN_FORMAT_2, TABLES, best_runs, timetable
 from ijsp_cli.formats.escaping import csv_text
 from ijsp_cli.formats.text import at_line
 from ijsp_cli.model.errors import InputError, quoted
@@ -16,12 +16,11 @@ from ijsp_cli.model.limits import MAX_FILE_BYTES
 
 
 def faults(folder: ResultFolder) -> Iterator[str]:
+    yield from folder.losses()
     try:
         for finished in folder.journal.read(sorted(folder.records)):
-            record = finished.record
-            ranking = folder.manifest.variants[record.variant].ranking
-            if fault := fault_in(record, folder.schedule_of(finished), ranking):
-                yield f"{folder.journal.path}: {describe(record.key)}: {fault}"
+            if fault := folder.fault_in(finished):
+                yield f"{folder.journal.path}: {describe(finished.record.key)}: {fault}"
     except InputError as error:
         yield str(error)
         return
@@ -29,21 +28,23 @@ def faults(folder: ResultFolder) -> Iterator[str]:
     complete = folder.manifest.tables_current
     for name, chunks in TABLES.items():
         if complete or (name != "summary.csv" and (folder.path / name).exists()):
-            yield from _table_faults(folder.path / name, chunks(folder), complete)
+            yield from _table_faults(folder, folder.path / name, chunks(folder))
     for name, record in best_runs(folder).items() if complete else ():
         expected = csv_text(timetable(next(folder.schedules([record]))))
-        yield from _table_faults(folder.path / name, [expected], complete)
+        yield from _table_faults(folder, folder.path / name, [expected])
 
 
-def _table_faults(path: Path, chunks: Iterable[str], complete: bool) -> Iterator[str]:
+def _table_faults(folder: ResultFolder, path: Path, chunks: Iterable[str]) -> Iterator[str]:
+    complete = folder.manifest.tables_current
+    # Until a folder of format 1 has been continued to the end, its tables are the old ones.
+    optional = ADDED_IN_FORMAT_2 if folder.manifest.format_version == 1 or not complete else set()
     csv.field_size_limit(MAX_FILE_BYTES)  # a sequence is one long cell
     expected = csv.DictReader(line for chunk in chunks for line in chunk.split("\n"))
     try:
         with path.open(encoding="utf-8-sig", newline="") as file:
             stored = csv.DictReader(file)
-            if lacking := [
-                c for c in expected.fieldnames or [] if c not in (stored.fieldnames or [])
-            ]:
+            known = {*(stored.fieldnames or []), *optional}
+            if lacking := [column for column in expected.fieldnames or [] if column not in known]:
                 yield f"{at_line(path, 1)}: no column {quoted(lacking[0])}"
                 return
             rows = zip_longest(stored, expected) if complete else _matched(stored, expected)
@@ -72,7 +73,7 @@ def _row_fault(found: Row | None, wanted: Row | None) -> str | None:
     if found is None or wanted is None:
         return "rows are missing after this one" if wanted else "a row that no stored run gives"
     for column, value in wanted.items():
-        if found[column] != value and not _same_number(found[column], value):
+        if found.get(column, value) != value and not _same_number(found[column], value):
             cause = (
                 f"{column} is {quoted(found[column])}, but the checked runs give {quoted(value)}"
             )

@@ -5,7 +5,9 @@ from collections.abc import Iterable
 from decimal import Decimal
 from typing import Literal
 
+from ijsp_cli.formats.cells import Number
 from ijsp_cli.model.errors import InputError, quoted
+from ijsp_cli.model.interval import EXACT
 from ijsp_cli.model.limits import MAX_DECIMALS, MAX_TOTAL_TICKS
 
 DecimalMark = Literal["point", "comma"]
@@ -45,6 +47,18 @@ def parse_duration(text: str, what: str) -> int:
     return ticks
 
 
+def within_decimals(text: str) -> str:
+    """A number of too many decimals, such as 20/60, rounded; anything else as it is."""
+    if len(text) <= MAX_DECIMALS + 1 or len(text) > 100 or not _NUMBER.fullmatch(text):
+        return text
+    number = Decimal(text.replace("−", "-"))
+    if number.adjusted() > 20:
+        return text
+    nearest = number.quantize(Decimal(1) / FINEST, context=EXACT)
+    is_noise = Decimal(f"{float(number):.15g}") == nearest
+    return text if is_noise or nearest == number else f"{nearest:f}"
+
+
 def unambiguous(number: Decimal) -> Decimal:
     """The same number, with a trailing zero if a reader could take its decimals for thousands."""
     return Decimal(f"{number}0") if _EITHER_WAY.fullmatch(str(number)) else number
@@ -55,12 +69,13 @@ class NumberStyle:
 
     def __init__(self, cells: Iterable[str], given: DecimalMark | None, commas_part: bool) -> None:
         self._given = _MARKS[given] if given else None
-        shown = {_decimal_mark(cell) for cell in cells if not cell.isdigit()} - {None}
+        typed = (cell for cell in cells if not cell.isdigit() and not isinstance(cell, Number))
+        shown = set(map(_decimal_mark, typed)) - {None}
         # Where commas part the columns, the decimal mark is a point unless a cell shows otherwise.
         self._shown = shown or ({"."} if commas_part else set())
 
     def with_point(self, text: str, what: str) -> str:
-        if text.isdigit():
+        if text.isdigit() or isinstance(text, Number):
             return text
         if either := _EITHER_WAY.fullmatch(text):
             mark = either.group(1)

@@ -9,12 +9,14 @@ from functools import lru_cache
 from operator import itemgetter
 
 from ijsp_cli.formats.builder import Operation, build_instance, check_size
+from ijsp_cli.formats.cells import Number, Unreadable, column_letters, fault_of
 from ijsp_cli.formats.columns import find_columns
 from ijsp_cli.formats.escaping import from_cell
-from ijsp_cli.formats.numbers import DecimalMark, NumberStyle, unambiguous
+from ijsp_cli.formats.numbers import DecimalMark, NumberStyle, unambiguous, within_decimals
 from ijsp_cli.model.errors import InputError, quoted
 from ijsp_cli.model.instance import Instance
 from ijsp_cli.model.limits import MAX_OPERATIONS
+from ijsp_cli.model.wording import counted
 
 log = logging.getLogger("ijsp")
 
@@ -43,23 +45,48 @@ def read_table(
     columns = find_columns(header[1], place(header[0]))
     picked, pick, width = [], itemgetter(*columns.values()), max(columns.values()) + 1
     for line, cells in records:
-        if not "".join(cells[1:]).strip() and "".join(cells).strip()[:1] in ("", "#"):
+        used = pick(cells if len(cells) >= width else [*cells, *[""] * width])
+        for role, cell in zip(columns, used, strict=True):
+            if fault := fault_of(cell):
+                heading = quoted(header[1][columns[role]])
+                name = f"cell {column_letters(columns[role])}{line}"
+                raise InputError(f"{place(line)}: {heading} ({name}) {fault}")
+        filled = [cell for cell in cells if cell.strip() and not isinstance(cell, Unreadable)]
+        if not filled or (len(filled) == 1 and cells[0].lstrip().startswith("#")):
             continue
-        picked.append((line, pick(cells if len(cells) >= width else [*cells, *[""] * width])))
+        picked.append((line, used))
         if len(picked) > MAX_OPERATIONS:
             check_size(len(picked), place(line))
     if not picked:
         raise InputError(f"{place(header[0])}: no operations follow the header")
-    rows = [(line, dict(zip(columns, map(tidy, cells), strict=True))) for line, cells in picked]
+    rows = [(line, dict(zip(columns, map(_tidied, cells), strict=True))) for line, cells in picked]
     times = [role for role in ("min", "max", "duration") if role in columns]
     style = NumberStyle((row[role] for _, row in rows for role in times), decimal, commas_part)
     operations = list(_operations(rows, style, place))
+    operations = _rounded(operations, place)
     if "operation" in columns:
         operations = _in_step_order(operations, place)
     instance = build_instance(name, operations, place)
     for names in (instance.job_names, instance.machine_names):
         _warn_of_twins(names, place(header[0]))
     return instance
+
+
+def _tidied(cell: str) -> str:
+    return cell if isinstance(cell, Number) else tidy(cell)
+
+
+def _rounded(operations: list[Operation], place: Place) -> list[Operation]:
+    rounded = [
+        op._replace(lo=within_decimals(op.lo), hi=op.hi and within_decimals(op.hi))
+        if len(op.lo) > 9 or len(op.hi or "") > 9
+        else op
+        for op in operations
+    ]
+    if changed := [new.line for old, new in zip(operations, rounded, strict=True) if old != new]:
+        rows = counted(len(changed), "row")
+        log.warning("%s: durations are rounded to 9 decimals, in %s", place(changed[0]), rows)
+    return rounded
 
 
 def _operations(

@@ -83,7 +83,7 @@ def _decoded(data: bytes, encoding: str, source: object) -> str:
     try:
         return data.decode(encoding)
     except UnicodeDecodeError as error:
-        place = at_line(source, data.count(b"\n", 0, error.start) + 1)
+        place = at_line(source, data[: error.start].decode(encoding, "replace").count("\n") + 1)
         raise InputError(f"{place}: not valid {encoding} text; save the file as UTF-8") from None
 
 

@@ -1,9 +1,8 @@
 """Tables in xlsx workbooks. Each visible sheet with a table is an instance."""
 
 import io
-import re
+import logging
 import warnings
-import zipfile
 from collections.abc import Iterable, Iterator
 from decimal import Decimal
 from itertools import islice
@@ -12,32 +11,25 @@ from typing import Any
 from ijsp_cli.formats.columns import is_header, roles_in
 from ijsp_cli.formats.delimited import HEADER_SEARCH_LINES
 from ijsp_cli.formats.escaping import to_cell
-from ijsp_cli.formats.numbers import DecimalMark, unambiguous
-from ijsp_cli.formats.table import Record, read_table
+from ijsp_cli.formats.numbers import DecimalMark
+from ijsp_cli.formats.sheets import Row, Sheet, open_sheets
+from ijsp_cli.formats.table import read_table
 from ijsp_cli.model.errors import InputError, quoted
 from ijsp_cli.model.instance import Instance
-from ijsp_cli.model.limits import MAX_LINES, MAX_OPERATIONS, MAX_UNPACKED_BYTES
+from ijsp_cli.model.wording import counted, listed
 
-_ROW_END = re.compile(rb"(?:v|is)></(?:\w+:)?c>(?:<(?:\w+:)?c [^<>]*/>)*</(?:\w+:)?row>")
+log = logging.getLogger("ijsp")
 
 
 def read_workbook(
     stem: str, data: bytes, source: str, decimal: DecimalMark | None
 ) -> dict[str, Instance]:
     """The instances by the title of their sheet."""
-    from openpyxl import load_workbook
-
     try:
-        _check_size(data, source)
         with warnings.catch_warnings(action="ignore"):  # about styles and extensions
-            book = load_workbook(io.BytesIO(data), read_only=True, data_only=True)
-            sheets = [sheet for sheet in book.worksheets if sheet.sheet_state == "visible"]
-            headers = [(sheet, _find_header(sheet)) for sheet in sheets]
-            tables = [(sheet, row) for sheet, row in headers if row and is_header(row[1])]
-            tables = tables or [(sheet, row) for sheet, row in headers if row]
             instances = {
                 sheet.title: _read_sheet(f"{stem}_{sheet.title}", sheet, header, source, decimal)
-                for sheet, header in tables
+                for sheet, header in _tables(open_sheets(data, source), source)
             }
     except InputError:
         raise
@@ -48,52 +40,51 @@ def read_workbook(
     return instances
 
 
-def _check_size(data: bytes, source: str) -> None:
-    """openpyxl is slow, so the rows are counted in the raw XML first."""
-    with zipfile.ZipFile(io.BytesIO(data)) as archive:
-        if sum(member.file_size for member in archive.infolist()) > MAX_UNPACKED_BYTES:
-            raise InputError(f"{source}: unpacks past the limit of {MAX_UNPACKED_BYTES >> 20} MiB")
-        rows = 0
-        for name in (name for name in archive.namelist() if "worksheets/" in name):
-            with archive.open(name) as sheet:
-                while chunk := sheet.read(2**22):
-                    rows += len(_ROW_END.findall(chunk))
-                    if rows > MAX_OPERATIONS + HEADER_SEARCH_LINES:
-                        raise InputError(
-                            f"{source}: more than the limit of {MAX_OPERATIONS:,} rows"
-                        )
+def _tables(sheets: list[Sheet], source: str) -> list[tuple[Sheet, Row]]:
+    tops = [(sheet, list(islice(sheet.rows(), HEADER_SEARCH_LINES))) for sheet in sheets]
+    found = [(sheet, _find_header(top)) for sheet, top in tops if any(any(row[1]) for row in top)]
+    headed = [(sheet, header) for sheet, header in found if header and sheet.is_visible]
+    tables = [(sheet, header) for sheet, header in headed if is_header(header[1])]
+    if not tables:
+        return headed  # reading a flawed header says what it lacks
+    for sheet, header in found:
+        if not (sheet.is_visible and header and is_header(header[1])):
+            cause = "it is hidden" if not sheet.is_visible else "it has no table's header"
+            if header and sheet.is_visible:
+                columns = listed([quoted(cell) for cell in header[1] if cell], 12)
+                cause = f"its header ({columns}) lacks a job, a machine or a duration"
+            log.warning("%s: the sheet %s is not read: %s", source, quoted(sheet.title), cause)
+    return tables
 
 
-def _rows(sheet: Any, first: int) -> Iterator[Record]:
-    sheet.reset_dimensions()  # some writers state a wrong size, which would drop rows
-    rows = islice(sheet.iter_rows(min_row=first, values_only=True), MAX_LINES)
-    for number, row in enumerate(rows, start=first):
-        yield number, [_as_text(value) for value in row]
-
-
-def _as_text(value: object) -> str:
-    if isinstance(value, float):  # a spreadsheet shows 15 digits; the rest is binary noise
-        return format(unambiguous(Decimal(f"{value:.15g}")), "f")
-    return "" if value is None else str(value)
-
-
-def _find_header(sheet: Any) -> Record | None:
-    rows = list(islice(_rows(sheet, 1), HEADER_SEARCH_LINES))
-    flawed = next((row for row in rows if len(roles_in(row[1])) >= 2), None)
-    return next((row for row in rows if is_header(row[1])), flawed)
+def _find_header(rows: list[Row]) -> Row | None:
+    for row, below in zip(rows, [*rows[1:], (0, [])], strict=True):
+        if is_header(row[1]):  # of a header merged over two rows, the lower has Min and Max
+            return below if is_header(below[1]) else row
+    return next((row for row in rows if len(roles_in(row[1])) >= 2), None)
 
 
 def _read_sheet(
-    name: str, sheet: Any, header: Record, source: str, decimal: DecimalMark | None
+    name: str, sheet: Sheet, header: Row, source: str, decimal: DecimalMark | None
 ) -> Instance:
-    prefix = f"{source}, sheet {quoted(sheet.title)}, row"
-    try:
-        rows = _rows(sheet, header[0] + 1)
-        return read_table(name, header, rows, lambda row: f"{prefix} {row}", decimal)
-    except InputError as error:
-        if str(error).endswith("is empty"):
-            raise InputError(f"{error} (or merged, or a formula with no saved value)") from None
-        raise
+    prefix, hidden = f"{source}, sheet {quoted(sheet.title)}", []
+
+    def rows() -> Iterator[Row]:
+        for number, cells in islice(sheet.rows(), header[0], None):
+            if number in sheet.hidden_rows and any(cells):
+                hidden.append(number)
+            yield number, cells
+
+    instance = read_table(name, header, rows(), lambda row: f"{prefix}, row {row}", decimal)
+    if hidden:
+        log.warning(
+            "%s: read with %s (%s); delete what should not be scheduled",
+            *(prefix, counted(len(hidden), "hidden row"), listed([f"row {n}" for n in hidden])),
+        )
+    unseen = (cell for column, cell in enumerate(header[1], 1) if column in sheet.hidden_columns)
+    if used := [quoted(cell) for cell in unseen if roles_in([cell])]:
+        log.warning("%s: hidden columns are read too: %s", prefix, listed(used))
+    return instance
 
 
 def workbook_bytes(rows: Iterable[list[str | Decimal]]) -> bytes:

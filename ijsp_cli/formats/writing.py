@@ -1,6 +1,8 @@
 """Writing files so that a reader sees the old one or the new one, never a part."""
 
 import os
+import sys
+import tempfile
 from collections.abc import Iterator
 from contextlib import contextmanager, suppress
 from pathlib import Path
@@ -27,7 +29,7 @@ def writing_to(path: Path) -> Iterator[None]:
 @contextmanager
 def replacing(path: Path, durable: bool = False) -> Iterator[IO[bytes]]:
     """`durable` waits for the disk: for what could not be made again after a power cut."""
-    partial = path.with_name(f".{path.name}.part")
+    partial = path.with_name(f".{path.name}.ijsp.part")
     with writing_to(path):
         path.parent.mkdir(parents=True, exist_ok=True)
         try:
@@ -45,6 +47,28 @@ def replacing(path: Path, durable: bool = False) -> Iterator[IO[bytes]]:
 def write_file(path: Path, content: str | bytes, durable: bool = False) -> None:
     with replacing(path, durable) as file:
         file.write(content.encode(errors="replace") if isinstance(content, str) else content)
+
+
+def has_locks(folder: Path) -> bool:
+    """Without flock, filelock raises, or reports a rival, or leaves a lock behind after a crash."""
+    if sys.platform == "win32":
+        return True
+    import fcntl
+
+    with tempfile.TemporaryFile(dir=folder) as probe:
+        try:
+            fcntl.flock(probe, fcntl.LOCK_EX | fcntl.LOCK_NB)
+        except OSError:
+            return False
+    return True
+
+
+def path_from(folder: Path, path: Path) -> str:
+    """Relative, so that the two can be moved together; Windows has no such way across drives."""
+    try:
+        return "./" + Path(os.path.relpath(path.resolve(), folder.resolve())).as_posix()
+    except ValueError:
+        return str(path.resolve())
 
 
 def instance_bytes(instance: Instance, target: Target | None, remark: str = "") -> bytes:

@@ -8,6 +8,7 @@ from typing import Annotated, Any, NamedTuple
 from pydantic import BaseModel, BeforeValidator, ConfigDict, Field
 
 from ijsp_cli.model.instance import Instance
+from ijsp_cli.model.loaded_code import code_of
 from ijsp_cli.model.ranking import Ranking
 
 
@@ -91,3 +92,7 @@ class Solver(NamedTuple):
     time_types: tuple[str, ...]  # the integer types that its kernels come in, narrowest first
     default_seeds: int = 30
     extra: tuple[str, str] | None = None  # a module that it needs, and the extra that brings it
+
+    @property
+    def code(self) -> str:
+        return code_of(self.search.__module__)

@@ -11,6 +11,7 @@ import numpy as np
 from filelock import FileLock
 
 from ijsp_cli.formats.escaping import file_name
+from ijsp_cli.formats.writing import has_locks
 from ijsp_cli.kernels.cache import cache_folder
 from ijsp_cli.model.instance import Instance
 from ijsp_cli.model.ranking import Ranking
@@ -46,7 +47,8 @@ def ensure_compiled(build: Build) -> None:
     with ExitStack() as stack:
         if marker and not marker.exists():
             with suppress(OSError):
-                stack.enter_context(FileLock(marker.with_name("compiling.lock")))
+                if has_locks(marker.parent):
+                    stack.enter_context(FileLock(marker.with_name("compiling.lock")))
         solver.search(
             Task(_sample(_SCALES[build[1]]), "mp", Stop(generations=1), 0), solver.params()
         )

@@ -24,8 +24,10 @@ _GRAPHS = {
 
 
 class Prover:
-    def __init__(self, task: Task, start: Schedule, bounds: Bounds, watch: Watch) -> None:
-        self._task, self._watch, self._limit = task, watch, task.stop.time_limit or math.inf
+    def __init__(
+        self, task: Task, start: Schedule, bounds: Bounds, watch: Watch, limit: float
+    ) -> None:
+        self._task, self._watch, self._limit = task, watch, limit
         self.best, self.proven = start, False
         self._floor = bounds._asdict()
         lo, hi = task.instance.lo, task.instance.hi
@@ -40,7 +42,7 @@ class Prover:
 
     def run(self) -> None:
         """The main thread only waits, so that it sees Ctrl-C."""
-        # Without a time limit the result must repeat exactly, and parallel CP-SAT does not.
+        # Unless the user gave a time limit a proof must repeat, and parallel CP-SAT does not.
         threads = self._task.threads if self._task.stop.time_limit else 1
         with ThreadPoolExecutor(min(threads, 2)) as pool:
             until = self._limit * (1 if threads > 1 else _PROOF_SHARE)

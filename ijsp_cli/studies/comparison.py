@@ -6,7 +6,8 @@ from typing import Any
 import numpy as np
 import pandas as pd
 
-from ijsp_cli.studies import statistics
+from ijsp_cli.studies import rank_tests, statistics
+from ijsp_cli.studies.scale import Differences
 from ijsp_cli.studies.simulation import Floats
 
 _MAX_VARIANTS_ALL_PAIRS = 8
@@ -31,6 +32,10 @@ class Comparison:
     def _difference_pct(self, variant: str, against: str) -> pd.Series:
         ours, theirs = self.means[variant], self.means[against]
         return (100 * (ours / theirs.where(theirs != 0) - 1)).mask(ours == theirs, 0.0)
+
+    def _differences(self, variant: str, against: str, means: pd.DataFrame) -> Differences:
+        both = means[[variant, against]].dropna()
+        return Differences.between(both[variant].to_numpy(), both[against].to_numpy())
 
     def overview(self) -> pd.DataFrame:
         differences = {name: self._difference_pct(name, self.baseline) for name in self.variants}
@@ -66,6 +71,9 @@ class Comparison:
         ]
         wins = ", ".join(f"{variant} {count}" for variant, count in leads.sum().items())
         average = pd.DataFrame([table.loc[shared.index].mean()], index=["(average)"])
+        for variant in self.variants[1:]:
+            differences = self._differences(variant, self.baseline, shared)
+            average[f"{variant} difference %"] = differences.mean_percent
         table = pd.concat([table, average]).assign(best=[*winners, wins])
         if len(shared) < len(self.means):
             gaps = self.means.isna().any(axis=1).map({True: "not run by all variants", False: ""})
@@ -77,24 +85,27 @@ class Comparison:
     def across_instances(self) -> pd.DataFrame:
         rows = []
         for variant, against in self.pairs:
-            both = self.means[[variant, against]].dropna()
-            relative = self._difference_pct(variant, against).dropna().to_numpy()
-            low, high = statistics.mean_interval(relative, self.alpha)
-            rows.append(
-                {
-                    **{"variant": variant, "against": against, "instances": len(both)},
-                    "difference_pct": relative.mean() if len(relative) else np.nan,
-                    **{"ci_low": low, "ci_high": high},
-                    **statistics.paired(
-                        both[variant].to_numpy(), both[against].to_numpy(), "instance"
-                    ),
-                }
+            differences = self._differences(variant, against, self.means)
+            low, high = map(
+                differences.percent, statistics.mean_interval(differences.values, self.alpha)
             )
-            if len(relative) < min(len(both), 2):
-                rows[-1]["note"] = f"a baseline of 0 has no percentages; {rows[-1]['note']}".strip(
-                    "; "
-                )
-        return _with_holm(pd.DataFrame(rows), ["t_p", "wilcoxon_p"])
+            rows.append(
+                {"variant": variant, "against": against, "instances": len(differences.values)}
+                | {"difference_pct": differences.mean_percent, "ci_low": low, "ci_high": high}
+                | statistics.paired(differences.values, "instance")
+                | {"scale": differences.scale}
+            )
+        table = _with_holm(pd.DataFrame(rows), ["t_p", "wilcoxon_p"])
+        least = (table["wins"] + table["losses"]).map(rank_tests.least_signed_rank_p)
+        tests = max(table["wilcoxon_p"].count(), 1)
+        return table.assign(
+            can_be_significant=self._within_reach(least, table["wilcoxon_p"]),
+            instances_needed=rank_tests.pairs_needed(self.alpha, tests),
+        )
+
+    def _within_reach(self, least: pd.Series, p: pd.Series) -> Any:
+        """Whether each test would pass Holm's correction if all came out as clearly as they can."""
+        return statistics.holm(least.where(p.notna())) < self.alpha
 
     def by_instance(self) -> pd.DataFrame:
         """Holm's correction runs over the instances of each pair of variants."""
@@ -108,10 +119,20 @@ class Comparison:
                 for instance in self.means[[variant, against]].dropna().index
             ]
             if rows:
-                tables.append(_with_holm(pd.DataFrame(rows), ["t_p", "mann_whitney_p"]))
+                table = _with_holm(pd.DataFrame(rows), ["t_p", "mann_whitney_p"])
+                tables.append(self._with_seeds_needed(table, variant, against))
         if not tables:
             return pd.DataFrame(columns=["instance", "variant", "against"])
         return pd.concat(tables).sort_values(["instance", "variant", "against"])
+
+    def _with_seeds_needed(self, table: pd.DataFrame, variant: str, against: str) -> pd.DataFrame:
+        sizes = [[len(self.samples[i, v]) for v in (variant, against)] for i in table["instance"]]
+        least = pd.Series([rank_tests.least_rank_sum_p(*both) for both in sizes])
+        tests = max((table["note"] != statistics.ALL_EQUAL).sum(), 1)
+        return table.assign(
+            can_be_significant=self._within_reach(least, table["mann_whitney_p"]),
+            seeds_needed=rank_tests.seeds_needed(self.alpha, tests),
+        )
 
     def normality(self) -> pd.DataFrame:
         of_means = {
@@ -129,7 +150,8 @@ class Comparison:
         test = statistics.friedman(shared.to_numpy())
         if shared.empty:
             test["note"] = "no instance was run by all variants"
-        return table.assign(instances=len(shared), **test)
+        needed = rank_tests.friedman_instances_needed(self.alpha, max(len(table), 2))
+        return table.assign(instances=len(shared), **test, instances_needed=needed)
 
 
 def _with_holm(table: pd.DataFrame, columns: list[str]) -> pd.DataFrame:

@@ -11,18 +11,21 @@ from ijsp_cli.experiment.tables import midpoint
 from ijsp_cli.formats.escaping import printable
 from ijsp_cli.model.errors import InputError, quoted
 from ijsp_cli.solvers.registry import SOLVERS
+from ijsp_cli.studies.index import read_index
 from ijsp_cli.studies.robustness import FIGURES, robustness_table
 from ijsp_cli.studies.settings import Robustness
-from ijsp_cli.studies.study import read_index
 
 log = logging.getLogger("ijsp")
 
 
-def sampling_for(folders: Sequence[ResultFolder], scenarios: int | None) -> Robustness:
-    """As in the folders' robustness studies if those agree: all must meet the same scenarios."""
-    indexes = filter(None, (read_index(folder.path, "robustness") for folder in folders))
-    stored = [Robustness.model_validate(index.settings) for index in indexes]
-    settings = stored[0] if stored and stored.count(stored[0]) == len(stored) else Robustness()
+def sampling_for(
+    folders: Sequence[ResultFolder], settings: Robustness | None, scenarios: int | None
+) -> Robustness:
+    """As given, or as in the folders' robustness studies if those agree: one for all schedules."""
+    if settings is None:
+        indexes = filter(None, (read_index(folder.path, "robustness") for folder in folders))
+        stored = [Robustness.model_validate(index.settings) for index in indexes]
+        settings = stored[0] if stored and stored.count(stored[0]) == len(stored) else Robustness()
     changes = {"widen": [min(settings.widen)], "scenarios": scenarios or settings.scenarios}
     return settings.model_copy(update=changes)
 
@@ -31,12 +34,12 @@ def observations(folders: Sequence[ResultFolder], sampling: Robustness | None) -
     """Variants stand in the order of their folders and configs; `name` is the plain instance."""
     tables = []
     contents = Counter(name for name, _ in {pair for f in folders for pair in _instances(f)})
-    uses = Counter(variant for folder in folders for variant in _variants(folder))
+    uses = Counter(variant for folder in folders for variant in folder.variants)
     for name in (name for name, count in contents.items() if count > 1):
         log.warning("The instances named %s differ, so they are kept apart", quoted(name))
     for folder, prefix in zip(folders, _prefixes(folders), strict=True):
         table = _folder_table(folder, sampling)
-        for variant in _variants(folder):
+        for variant in folder.variants:
             rows = table[table["variant"] == variant].copy()
             rows["name"] = rows["instance"]
             rows["instance"] = [
@@ -51,11 +54,6 @@ def observations(folders: Sequence[ResultFolder], sampling: Robustness | None) -
 
 def _instances(folder: ResultFolder) -> set[tuple[str, str]]:
     return {(name, folder.manifest.instances[name]) for name, _, _ in folder.records}
-
-
-def _variants(folder: ResultFolder) -> list[str]:
-    used = {variant for _, variant, _ in folder.records}
-    return [variant for variant in folder.manifest.variants if variant in used]
 
 
 def _prefixes(folders: Sequence[ResultFolder]) -> list[str]:

@@ -13,6 +13,7 @@ from ijsp_cli.formats.numbers import NumberStyle
 from ijsp_cli.formats.table import tidy
 from ijsp_cli.formats.text import at_line, read_text
 from ijsp_cli.model.errors import InputError, quoted
+from ijsp_cli.model.wording import counted
 from ijsp_cli.solvers.base import Settings
 
 ELSEWHERE = "published; seconds from other machines"
@@ -96,10 +97,37 @@ def beside_published(runs: pd.DataFrame, path: Path) -> pd.DataFrame:
     return pd.concat(tables).sort_values(["instance", "mean_error_pct"], ignore_index=True)
 
 
-def published_averages(table: pd.DataFrame) -> pd.DataFrame:
-    averages = table.groupby(["method", "source"], as_index=False).agg(
-        instances=("instance", "size"),
-        mean_error_pct=("mean_error_pct", "mean"),
-        seconds=("seconds", "mean"),
-    )
-    return averages.sort_values("mean_error_pct", ignore_index=True)
+def published_averages(table: pd.DataFrame) -> list[pd.DataFrame]:
+    """Rankings, each of the methods that have figures for all of one set of instances."""
+    covered = table.groupby(["source", "method"])["instance"].agg(frozenset).to_dict()
+    theirs = [names for (source, _), names in covered.items() if source == ELSEWHERE]
+    ours = [names for (source, _), names in covered.items() if source != ELSEWHERE]
+    shared = {first & second for first in theirs for second in ours} - {frozenset()}
+    rankings = []
+    for names in sorted(shared, key=lambda names: (-len(names), sorted(names))):
+        averages = (
+            table[table["instance"].isin(names)]
+            .groupby(["method", "source"], as_index=False)
+            .agg(
+                instances=("instance", "size"),
+                mean_error_pct=("mean_error_pct", "mean"),
+                seconds=("seconds", lambda seconds: seconds.mean(skipna=False)),
+            )
+        )
+        whole = averages[averages["instances"] == len(names)]
+        rankings.append(whole.sort_values("mean_error_pct", ignore_index=True))
+    return rankings
+
+
+def published_lines(table: pd.DataFrame) -> list[str]:
+    lines = []
+    for ranking in published_averages(table):
+        instances = counted(ranking["instances"][0], "instance")
+        lines.append(
+            f"Mean error of the midpoint against the published lower bounds, on {instances} that "
+            "all of these share, best first:"
+        )
+        for row in ranking.itertuples():
+            seconds = "" if pd.isna(row.seconds) else f" in {row.seconds:.2f} s"
+            lines.append(f"  {row.method}: {row.mean_error_pct:.2f}%{seconds} ({row.source})")
+    return lines

@@ -13,37 +13,39 @@ import pandas as pd
 from jinja2 import Environment, StrictUndefined
 from matplotlib.figure import Figure
 
-from ijsp_cli.experiment.folder import MANIFEST, ResultFolder, require_results
+from ijsp_cli.experiment.caveats import caveats
+from ijsp_cli.experiment.folder import MANIFEST, ResultFolder, open_results, require_results
 from ijsp_cli.experiment.runs import Record
 from ijsp_cli.experiment.tables import best_file, best_of, midpoint, summarise
 from ijsp_cli.formats.escaping import file_name, from_cell
 from ijsp_cli.formats.text import read_bytes
-from ijsp_cli.formats.writing import write_file
+from ijsp_cli.model.wording import counted
 from ijsp_cli.solvers.registry import SOLVERS
 from ijsp_cli.studies.figures.convergence import convergence
 from ijsp_cli.studies.figures.gantt import gantt
 from ijsp_cli.studies.figures.style import COLOURS, render
-from ijsp_cli.studies.study import STUDIES, read_index, runs_hash
+from ijsp_cli.studies.index import STUDIES, read_index, staleness
 from ijsp_cli.studies.typesetting import is_numeric, shown_cells
 
 _MOST_SEEDS_DRAWN = 200
 _TEXT_COLUMNS = {"instance", "variant", "against", "method", "note", "best"}
 
 
-def report_page(path: Path, figures: Path | None) -> str:
-    """The charts also go into `figures`, as SVG files."""
+def report_page(path: Path, figures: dict[str, bytes]) -> str:
+    """The charts also go into `figures`, as SVG files by their names."""
     has_runs = (path / MANIFEST).exists()
     if not has_runs and not any(read_index(path, name) for name in STUDIES):
         require_results(path)
-    folder = ResultFolder(path) if has_runs else None
+    folder = open_results(path) if has_runs else None
     page: dict[str, Any] = {"title": path.resolve().name, "folder": None}
     page["studies"] = list(_studies(path, folder))
     if folder:
-        folder.require_runs()
         summary = pd.DataFrame(summarise(folder)).drop(columns="method")
         page["folder"] = {
             "manifest": folder.manifest,
-            "runs": len(folder.records),
+            "runs": counted(len(folder.records), "run"),
+            "hash": folder.runs_hash,
+            "caveats": [*folder.losses(), *caveats([folder])],
             "summary": _table(summary.astype({"std": float})),
             "variants": list(_variants(folder)),
             "instances": list(_instances(folder, figures)),
@@ -73,11 +75,10 @@ def _variants(folder: ResultFolder) -> Iterator[dict[str, str]]:
         yield {"name": name, "method": method, "settings": listed}
 
 
-def _instances(folder: ResultFolder, figures: Path | None) -> Iterator[dict[str, Any]]:
+def _instances(folder: ResultFolder, figures: dict[str, bytes]) -> Iterator[dict[str, Any]]:
     def chart(name: str, draw: Callable[[], Figure]) -> str:
         content = render(draw, "svg")["svg"]
-        if figures:
-            write_file(figures / f"{name}.svg", content)
+        figures[f"figures/{name}.svg"] = content
         return _embedded("svg+xml", content)
 
     by_instance: dict[str, dict[str, list[Record]]] = {}
@@ -124,7 +125,7 @@ def _studies(path: Path, folder: ResultFolder | None) -> Iterator[dict[str, Any]
             yield {
                 "name": name,
                 "conclusion": index.conclusion,
-                "outdated": folder is not None and index.runs not in (None, runs_hash(folder)),
+                "outdated": staleness(index, path, folder),
                 "tables": {
                     file.name: _table(_read_table(file)) for file in tables if file.exists()
                 },

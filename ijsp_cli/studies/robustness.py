@@ -9,10 +9,12 @@ import pandas as pd
 from ijsp_cli.experiment.folder import ResultFolder
 from ijsp_cli.experiment.recipe import exactly
 from ijsp_cli.experiment.runs import Record
-from ijsp_cli.experiment.tables import best_of, summarise
+from ijsp_cli.experiment.tables import best_of
+from ijsp_cli.formats.bundled import published_bound
 from ijsp_cli.model.generation import widened
 from ijsp_cli.model.ranking import Ranking
 from ijsp_cli.model.schedule import Schedule
+from ijsp_cli.solvers.problem import GRAPH_TYPES, Problem
 from ijsp_cli.studies.settings import Robustness
 from ijsp_cli.studies.simulation import Spread, executions
 
@@ -97,11 +99,25 @@ def robustness_table(folder: ResultFolder, settings: Robustness) -> pd.DataFrame
 def robustness_summary(folder: ResultFolder, table: pd.DataFrame) -> pd.DataFrame:
     means = [column for column in ("predicted", *FIGURES, "deadline_chance") if column in table]
     summary = table.groupby(["instance", "variant", "widen"], as_index=False)[means].mean()
-    bounds = summary["instance"].map(
-        {row.instance: float(row.lower_bound) for row in summarise(folder)}
-    )
+    bounds = summary["instance"].map(bounds_on_the_mean(folder))
     summary["executed_error_pct"] = (100 * (summary["executed_mean"] / bounds - 1)).fillna(0.0)
     return summary
+
+
+def bounds_on_the_mean(folder: ResultFolder) -> dict[str, float]:
+    """The longest path is convex, so a bound at the mean durations holds for the true mean.
+
+    A bound on the interval's midpoint does not. Widening leaves the mean durations as they are.
+    """
+    bounds: dict[str, float] = {}
+    for (name, variant), records in folder.groups().items():
+        instance = folder.instance(name)
+        if name not in bounds:
+            own = instance.time(Problem(instance, "crisp", GRAPH_TYPES).bounds.total, parts=2)
+            bounds[name] = max(float(own), published_bound(instance) or 0)
+        if folder.manifest.variants[variant].ranking == "crisp":
+            bounds[name] = max(bounds[name], *(float(record.bound) for record in records))
+    return bounds
 
 
 def best_executions(

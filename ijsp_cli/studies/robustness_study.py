@@ -1,12 +1,18 @@
 """The robustness study's conclusion and figures."""
 
+from dataclasses import replace
 from functools import partial
-from typing import TYPE_CHECKING
+from typing import TYPE_CHECKING, Any
 
 import pandas as pd
 
+from ijsp_cli.experiment.caveats import caveats
 from ijsp_cli.experiment.folder import ResultFolder
-from ijsp_cli.formats.escaping import file_name
+from ijsp_cli.experiment.recipe import exactly
+from ijsp_cli.experiment.tables import timetable
+from ijsp_cli.formats.escaping import csv_text, file_name
+from ijsp_cli.model.generation import widened
+from ijsp_cli.model.wording import chance, counted, rounded
 from ijsp_cli.studies.robustness import (
     best_executions,
     robustness_summary,
@@ -25,7 +31,20 @@ def robustness_study(folder: ResultFolder, settings: Robustness, figures: bool) 
     folder.require_runs()
     table = robustness_table(folder, settings)
     summary = robustness_summary(folder, table)
-    study = Study("robustness", _conclusion(folder, table, summary, settings), settings, folder)
+    lines = _conclusion(folder, summary, settings)
+    study = Study("robustness", lines, settings, [folder])
+    if settings.deadline is not None:
+        safest = safest_runs(table)
+        lines += [deadline_verdict(run, settings) for run in safest[:_MAX_DEADLINE_LINES]]
+        if others := len(safest[_MAX_DEADLINE_LINES:]):
+            lines.append(f"The safest of {others} more are in safest/.")
+        for run in safest:
+            (schedule,) = folder.schedules([folder.records[run.instance, run.variant, run.seed]])
+            instance = widened(schedule.instance, exactly(run.widen))
+            study.texts[_safest_file(run)] = csv_text(
+                timetable(replace(schedule, instance=instance))
+            )
+    lines += caveats([folder])
     study.tables = {"robustness": table, "robustness_summary": summary}
     study.shown = ["robustness_summary"]
     if figures:
@@ -57,34 +76,62 @@ def _widening(widen: float) -> str:
     return f", intervals {100 * widen:g}% wider" if widen else ""
 
 
-def _conclusion(
-    folder: ResultFolder, table: pd.DataFrame, summary: pd.DataFrame, settings: Robustness
-) -> list[str]:
-    count = f"{settings.scenarios:,} {settings.distribution} scenarios"
-    lines = [f"Each of {len(folder.records):,} schedules was executed in {count}."]
+def safest_runs(table: pd.DataFrame) -> list[Any]:
+    """For each instance and widening. Where chances tie, as at 0 or 1, the 95% time decides."""
+    ranked = table.sort_values(["deadline_chance", "executed_p95"], ascending=[False, True])
+    first = ranked.drop_duplicates(["instance", "widen"]).sort_values(["instance", "widen"])
+    return list(first.itertuples())
+
+
+def _safest_file(run: Any) -> str:
+    widening = f"__widened_{100 * run.widen:g}" if run.widen else ""
+    return f"safest/{file_name(run.instance)}{widening}.csv"
+
+
+def deadline_verdict(run: Any, settings: Robustness) -> str:
+    where, which = f"{run.instance}{_widening(run.widen)}", f"{run.variant}, seed {run.seed}"
+    if not run.deadline_chance:
+        return (
+            f"{where}: no schedule ends by {settings.deadline:f} in any scenario. "
+            f"The one with the earliest 95% time ({which}) is in {_safest_file(run)}."
+        )
+    return (
+        f"{where}: the safest schedule ({which}) ends by {settings.deadline:f} in "
+        f"{chance(run.deadline_chance)} of scenarios. It is in {_safest_file(run)}."
+    )
+
+
+def _distance_to_bound(percent: float) -> str:
+    # The bound holds for the true mean; the mean of a sample can fall below it.
+    if percent < 0:
+        return "at the lower bound, within sampling error"
+    return f"{rounded(percent, 2)}% above the lower bound"
+
+
+def _conclusion(folder: ResultFolder, summary: pd.DataFrame, settings: Robustness) -> list[str]:
+    count = counted(settings.scenarios, f"{settings.distribution} scenario")
+    lines = [f"Executed {counted(len(folder.records), 'schedule')}, each in {count}."]
     for widen, rows in summary.groupby("widen"):
+        alike = rows.groupby("instance").size().eq(rows["variant"].nunique()).all()
+        sizes = rows.groupby("variant").size()
         means = rows.groupby("variant").mean(numeric_only=True)
         for variant, mean in means.iterrows():
             is_crisp = folder.manifest.variants[variant].ranking == "crisp"
             midpoint = f" the interval's midpoint by {mean['epsilon_interval']:.2%}," * is_crisp
+            where = "" if alike else f", on {counted(sizes[variant], 'instance')}"
             lines.append(
-                f"{variant}{_widening(widen)}: the prediction is off by "
+                f"{variant}{_widening(widen)}{where}: the prediction is off by "
                 f"{mean['epsilon']:.2%} on average (ε),{midpoint} and the work ends "
-                f"{mean['executed_error_pct']:.2f}% above the lower bound."
+                f"{_distance_to_bound(mean['executed_error_pct'])}."
             )
-        if len(means) > 1 and rows.groupby("instance").size().eq(len(means)).all():
+        if len(means) > 1 and alike:
             lines.append(
                 f"Best predicted: {_leaders(means['epsilon'])}. "
-                f"Earliest to end: {_leaders(means['executed_error_pct'])}."
+                f"Earliest to end: {_leaders(means['executed_error_pct'])}. "
+                "These are means; `ijsp compare --metric` tests them."
             )
-    if settings.deadline is not None:
-        safest = table.loc[table.groupby(["instance", "widen"])["deadline_chance"].idxmax()]
-        for run in safest.head(_MAX_DEADLINE_LINES).itertuples():
-            lines.append(
-                f"{run.instance}{_widening(run.widen)}: the safest schedule ({run.variant}, seed "
-                f"{run.seed}) ends by {settings.deadline:f} "
-                f"in {run.deadline_chance:.1%} of scenarios."
-            )
+        elif len(means) > 1:
+            lines.append("The variants ran on different instances, so their means do not compare.")
     return lines
 
 

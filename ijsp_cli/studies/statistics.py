@@ -1,4 +1,4 @@
-"""scipy's tests, with a stated reason wherever one cannot be made. Smaller values are better."""
+"""The tests, with a stated reason wherever one cannot be made. Smaller values are better."""
 
 import math
 import warnings
@@ -8,10 +8,12 @@ from typing import Any
 import numpy as np
 from scipy import stats
 
+from ijsp_cli.studies import rank_tests
 from ijsp_cli.studies.simulation import Floats
 
 Row = dict[str, Any]
 NAN = math.nan
+ALL_EQUAL = "all runs of both are equal"
 
 
 def is_constant(values: Floats) -> bool:
@@ -59,8 +61,8 @@ def independent(ours: Floats, theirs: Floats, alpha: float) -> Row:
     if min(len(ours), len(theirs)) < 2:
         return row | {"note": "a single run cannot be tested"}
     if is_constant(np.concatenate([ours, theirs])):
-        return row | {"note": "all runs of both are equal"}
-    row["mann_whitney_p"] = stats.mannwhitneyu(ours, theirs).pvalue
+        return row | {"note": ALL_EQUAL}
+    row["mann_whitney_p"] = rank_tests.rank_sum(ours, theirs)
     if is_constant(ours) and is_constant(theirs):
         return row | {"note": "both samples are constant, so no t-test"}
     with warnings.catch_warnings(action="ignore"):  # about precision, where one is constant
@@ -71,20 +73,19 @@ def independent(ours: Floats, theirs: Floats, alpha: float) -> Row:
     return row | {"hedges_g": difference / pooled * (1 - 3 / (4 * freedom - 1)), "note": ""}
 
 
-def paired(ours: Floats, theirs: Floats, unit: str) -> Row:
-    """Matched values, one for each `unit`."""
-    differences = np.where(np.isclose(ours, theirs, rtol=1e-12, atol=0), 0.0, ours - theirs)
+def paired(differences: Floats, unit: str) -> Row:
+    """One difference for each `unit`. The ranks may lean another way than the mean."""
     signs = {"wins": differences < 0, "ties": differences == 0, "losses": differences > 0}
     row: Row = {name: int(which.sum()) for name, which in signs.items()}
-    row |= {"cohens_dz": NAN, "t_p": NAN, "wilcoxon_p": NAN}
+    row |= {"cohens_dz": NAN, "t_p": NAN, "wilcoxon_p": NAN, "note": "", "wilcoxon_sign": 0}
     if len(differences) < 2:
         return row | {"note": f"fewer than 2 {unit}s in common"}
     if not differences.any():
         return row | {"note": f"equal on every {unit}"}
-    row["wilcoxon_p"] = stats.wilcoxon(differences).pvalue
+    row["wilcoxon_p"], row["wilcoxon_sign"] = rank_tests.signed_rank(differences)
     if is_constant(differences):
         return row | {"note": f"the same difference on every {unit}, so no t-test"}
-    row["t_p"] = stats.ttest_rel(ours, theirs).pvalue
+    row["t_p"] = stats.ttest_1samp(differences, 0).pvalue
     return row | {"cohens_dz": differences.mean() / differences.std(ddof=1), "note": ""}
 
 
@@ -97,5 +98,5 @@ def friedman(means: Floats) -> Row:
         return row | {"note": "Friedman's test needs 2 instances that all variants share"}
     if all(map(is_constant, means)):
         return row | {"note": "all variants are equal on every instance"}
-    result = stats.friedmanchisquare(*means.T)
-    return {"friedman_chi2": result.statistic, "friedman_p": result.pvalue, "note": ""}
+    statistic, p = rank_tests.friedman(means)
+    return {"friedman_chi2": statistic, "friedman_p": p, "note": ""}

@@ -7,7 +7,7 @@ import numpy as np
 
 from ijsp_cli.experiment.config import Plan
 from ijsp_cli.experiment.runner import Runner
-from ijsp_cli.experiment.runs import Record, Run, Variant
+from ijsp_cli.experiment.runs import Key, Record, Run, Variant
 from ijsp_cli.studies.simulation import Floats
 
 Setting = dict[str, Any]  # the parameters that it sets
@@ -34,6 +34,7 @@ class Trials:
     def __init__(self, runner: Runner, plan: Plan, config: dict[str, Any]) -> None:
         self._runner, self.plan, self._config = runner, plan, config
         self.tried: dict[str, tuple[Setting, Floats]] = {}
+        self.keys: set[Key] = set()
 
     def scores(
         self, settings: Iterable[Setting], seeds: Sequence[int] | None = None
@@ -46,6 +47,7 @@ class Trials:
         label = name_of(plan, settings[0]) if len(settings) == 1 else f"{len(settings)} settings"
         self._runner.complete(list({run.key: run for run in runs}.values()), self._config, label)
         self._runner.require_success()
+        self.keys.update(run.key for run in runs)
         reference = self._values({}, plan.seeds).mean(axis=0)
         scores = []
         for setting in settings:

@@ -8,24 +8,28 @@ from typing import TYPE_CHECKING
 import pandas as pd
 import yaml
 
+from ijsp_cli.experiment.caveats import caveats
 from ijsp_cli.experiment.config import Experiment, Plan
 from ijsp_cli.experiment.document import Section
 from ijsp_cli.experiment.runner import Runner
 from ijsp_cli.experiment.variants import overlay, resolve_variant
-from ijsp_cli.formats.writing import write_file
 from ijsp_cli.model.errors import quoted, require_extra
 from ijsp_cli.model.limits import MAX_RUNS, MAX_SEED
+from ijsp_cli.model.wording import counted
 from ijsp_cli.solvers.registry import SOLVERS
 from ijsp_cli.studies import statistics, strategies
+from ijsp_cli.studies.rank_tests import pairs_needed
 from ijsp_cli.studies.settings import Tune
 from ijsp_cli.studies.space import read_space
 from ijsp_cli.studies.study import Study
 from ijsp_cli.studies.trials import DEFAULT, Setting, Trials, changed, name_of
+from ijsp_cli.studies.verdicts import check_verdict, shift
 
 if TYPE_CHECKING:
     from matplotlib.figure import Figure
 
 _ALPHA = 0.05
+_CHECK_PAIRS = 12  # by default: enough to confirm a winner that loses a pair or two
 
 
 class Tuning:
@@ -53,7 +57,9 @@ class Tuning:
             for choice in factor.choices:
                 layer = Section("", {"params": Section(space.place_of(factor.name), choice)})
                 resolve_variant(overlay(top, layer), self.plan.instances + self.holdout)
-        count, first = self.settings.check_seeds or len(self.plan.seeds), max(self.plan.seeds) + 1
+        enough = math.ceil(_CHECK_PAIRS / len(self.holdout or self.plan.instances))
+        count = self.settings.check_seeds or max(len(self.plan.seeds), enough)
+        first = max(self.plan.seeds) + 1
         fresh = [seed % (MAX_SEED + 1) for seed in range(first, first + count)]
         self.check = Plan(variant, self.holdout or self.plan.instances, fresh)
         if self._most_settings() * _size(self.plan) > MAX_RUNS:
@@ -75,10 +81,20 @@ class Tuning:
     def forecast(self) -> str:
         settings, checks = self._most_settings(), 2 * _size(self.check)
         return (
-            f"At most {settings * _size(self.plan) + checks:,} runs: {settings:,} settings × "
-            f"{len(self.plan.instances)} instances × {len(self.plan.seeds)} seeds, "
+            f"At most {settings * _size(self.plan) + checks:,} runs: "
+            f"{counted(settings, 'setting')} × {counted(len(self.plan.instances), 'instance')} × "
+            f"{counted(len(self.plan.seeds), 'seed')}, "
             f"and {checks:,} to check the winner."
         )
+
+    def warnings(self) -> list[str]:
+        needed, pairs = pairs_needed(_ALPHA), _size(self.check)
+        seeds = math.ceil(needed / len(self.check.instances))
+        warning = (
+            f"The check has {counted(pairs, 'pair')} of runs, which cannot reach {_ALPHA:g}, so no "
+            f"winner can be confirmed. Set check_seeds to {seeds} or more"
+        )
+        return [warning] if pairs < needed else []
 
     def run(self, runner: Runner, figures: bool) -> Study:
         config = self.experiment.resolved()
@@ -93,20 +109,21 @@ class Tuning:
         else:
             winner = strategies.sequential(trials, self.factors)
         table = self._table(trials)
-        lines = [
-            f"{len(table)} settings of {SOLVERS[self.plan.variant.algorithm].label} were tried."
-        ]
-        tables = {"tuning": table}
+        label = SOLVERS[self.plan.variant.algorithm].label
+        lines = [f"Tried {counted(len(table), 'setting')} of {label}."]
+        tables, used = {"tuning": table}, [trials]
         if (name := name_of(self.plan, winner)) == DEFAULT:
             lines.append("None beat the default, so there is no winner to check.")
         else:
-            lines.append(
-                f"The best is {name}, {-trials.tried[name][1].mean():.2f}% below the default."
-            )
-            tables["tuning_check"] = self._check(Trials(runner, self.check, config), winner)
-            lines.append(self._verdict(tables["tuning_check"].iloc[0]))
-        self._write_best(runner.store.path, winner, lines)
-        study = Study("tuning", lines, self.settings, runner.store, tables, list(tables))
+            gain = shift(trials.tried[name][1].mean(), ("below", "above"))
+            lines.append(f"The best is {name}, {gain} the default.")
+            used.append(Trials(runner, self.check, config))
+            tables["tuning_check"] = self._check(used[-1], winner)
+            where = "held-out instances" if self.holdout else "fresh seeds"
+            lines.append(check_verdict(tables["tuning_check"].iloc[0], where, _ALPHA))
+        lines += caveats([runner.store.only(key for each in used for key in each.keys)])
+        study = Study("tuning", lines, self.settings, [runner.store], tables, list(tables))
+        study.texts["best.yaml"] = self._best_config(runner.store.path, winner, lines)
         if figures:
             study.figures["tuning"] = partial(_figure, table)
         return study
@@ -135,17 +152,9 @@ class Tuning:
         low, high = statistics.mean_interval(ours - default, _ALPHA)
         row = {"variant": name_of(self.plan, winner), "against": DEFAULT, "runs": len(ours)}
         row |= {"difference_pct": (ours - default).mean(), "ci_low": low, "ci_high": high}
-        return pd.DataFrame([row | statistics.paired(ours, default, unit="run")])
+        return pd.DataFrame([row | statistics.paired((ours - default).round(10), unit="run")])
 
-    def _verdict(self, check: pd.Series) -> str:
-        where = "held-out instances" if self.holdout else "fresh seeds"
-        gain, p = -check["difference_pct"], check["wilcoxon_p"]
-        test = check["note"] if math.isnan(p) else f"Wilcoxon p = {p:.2g}"
-        outcome = "confirmed" if gain > 0 and p < _ALPHA else "not confirmed, so it may be chance"
-        side = "below" if gain >= 0 else "above"
-        return f"On {where} it is {abs(gain):.2f}% {side} the default ({test}): {outcome}."
-
-    def _write_best(self, out: Path, winner: Setting, conclusion: list[str]) -> None:
+    def _best_config(self, out: Path, winner: Setting, conclusion: list[str]) -> str:
         variant, catalogue, seeds = self.plan.variant, self.experiment.catalogue, self.plan.seeds
         sources = [source for source, _ in self.experiment.settings.listed("instances")]
         config = {
@@ -157,7 +166,7 @@ class Tuning:
             "params": variant.params | winner,
         }
         text = yaml.safe_dump(config, sort_keys=False, allow_unicode=True)
-        write_file(out / "best.yaml", "".join(f"# {line}\n" for line in conclusion) + text)
+        return "".join(f"# {line}\n" for line in conclusion) + text
 
 
 def _size(plan: Plan) -> int:

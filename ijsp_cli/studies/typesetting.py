@@ -3,6 +3,7 @@
 import pandas as pd
 
 from ijsp_cli.formats.escaping import csv_text, latex, markdown
+from ijsp_cli.model.wording import rounded
 
 
 def as_csv(table: pd.DataFrame) -> str:
@@ -20,7 +21,9 @@ def shown_cells(table: pd.DataFrame) -> list[list[str]]:
     """The rows as text. What could not be computed is a dash; its row's note says why."""
     columns = []
     for name, values in table.items():
-        if pd.api.types.is_float_dtype(values):
+        if str(name).endswith("_chance"):
+            columns.append(["-" if v != v else rounded(v, 3, apart_from=(0, 1)) for v in values])
+        elif pd.api.types.is_float_dtype(values):
             is_p = str(name).endswith(("_p", "_p_holm"))
             typical = 0 if is_p else values.abs().max()
             columns.append(["-" if v != v else shown_number(v, typical) for v in values])

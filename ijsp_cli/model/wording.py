@@ -1,0 +1,24 @@
+"""Small parts of sentences."""
+
+from collections.abc import Sequence
+
+
+def counted(count: int, noun: str, plural: str | None = None) -> str:
+    return f"{count:,} {noun if count == 1 else plural or noun + 's'}"
+
+
+def listed(items: Sequence[str], most: int = 5) -> str:
+    shown = [*items[:most], f"{len(items) - most:,} more"] if len(items) > most else items
+    return " and ".join(filter(None, (", ".join(shown[:-1]), *shown[-1:])))
+
+
+def rounded(value: float, decimals: int, apart_from: Sequence[float] = (0,)) -> str:
+    """With more decimals where fewer would round it to a value that it is not."""
+    while decimals < 12 and round(value, decimals) in apart_from and value not in apart_from:
+        decimals += 1
+    return f"{value:.{decimals}f}"
+
+
+def chance(share: float) -> str:
+    """Only never is 0%, and only always is 100%."""
+    return rounded(100 * share, 1, apart_from=(0, 100)).removesuffix(".0") + "%"
