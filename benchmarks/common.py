@@ -12,7 +12,7 @@ import pandas as pd
 import psutil
 
 from ijsp_cli.formats.writing import write_file
-from ijsp_cli.studies.typesetting import as_csv
+from ijsp_cli.presentation.typesetting import as_csv
 
 OUT = Path("results/bench")
 

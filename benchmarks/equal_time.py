@@ -11,10 +11,10 @@ from ortools.sat.python import cp_model
 
 from benchmarks.common import OUT, save, solved, with_errors
 from ijsp_cli import read_instance
-from ijsp_cli.experiment.machine import usable_cpus
+from ijsp_cli.experiment.host import usable_cpus
 from ijsp_cli.formats.writing import write_file
-from ijsp_cli.solvers.exact_model import ExactModel
-from ijsp_cli.studies.figures.style import COLOURS, colour, render
+from ijsp_cli.presentation.figures.style import COLOURS, colour, render
+from ijsp_cli.solvers.exact.model import ExactModel
 
 LIMITS = (0.25, 1, 5)
 MEMETIC_SEEDS, OTHER_SEEDS = 10, 3

@@ -12,11 +12,11 @@ import pandas as pd
 
 from benchmarks.common import OUT, fresh, ijsp, save, solved
 from ijsp_cli import Instance, read_instance
-from ijsp_cli.experiment.folder import ResultFolder
+from ijsp_cli.experiment.results.folder import ResultFolder
 from ijsp_cli.formats.writing import write_file
 from ijsp_cli.model.limits import MAX_OPERATIONS
 from ijsp_cli.model.schedule import Schedule
-from ijsp_cli.studies.robustness import robustness_table
+from ijsp_cli.studies.robustness.executions import robustness_table
 from ijsp_cli.studies.settings import Robustness
 
 Row = tuple[str, float, str]  # what, how much, the target

@@ -8,10 +8,10 @@ from decimal import Decimal
 import numpy as np
 from numpy.typing import NDArray
 
-from ijsp_cli.experiment.config import parse_seed, read_hints
-from ijsp_cli.experiment.document import Section
-from ijsp_cli.experiment.runs import Run, execute
-from ijsp_cli.experiment.variants import resolve_variant
+from ijsp_cli.experiment.config.document import Section
+from ijsp_cli.experiment.config.experiment import parse_seed, read_hints
+from ijsp_cli.experiment.config.variants import resolve_variant
+from ijsp_cli.experiment.one_run import Run, execute
 from ijsp_cli.formats.sources import read_all
 from ijsp_cli.model.errors import IjspError as IjspError
 from ijsp_cli.model.errors import InputError as InputError
@@ -19,8 +19,8 @@ from ijsp_cli.model.instance import Instance as Instance
 from ijsp_cli.model.interval import Interval as Interval
 from ijsp_cli.model.schedule import Schedule
 from ijsp_cli.solvers.compilation import announce
+from ijsp_cli.studies.robustness.simulation import executions
 from ijsp_cli.studies.settings import Sampling
-from ijsp_cli.studies.simulation import executions
 
 
 @dataclass(frozen=True, kw_only=True)

@@ -12,8 +12,8 @@ from pathlib import Path
 from unittest.mock import patch
 
 from ijsp_cli.__main__ import _run
-from ijsp_cli.experiment import runner
-from ijsp_cli.experiment.executor import attempt
+from ijsp_cli.experiment.execution import runner
+from ijsp_cli.experiment.execution.executor import attempt
 
 ROOT = Path(__file__).parents[1]
 DATA = ROOT / (os.environ.get("DATA") or "../shared/data")

@@ -47,14 +47,14 @@ def compare(
     The tables come as CSV, Markdown and LaTeX. They go into the result folder if there is one,
     and else under results/, unless --out is given.
     """
-    from ijsp_cli.experiment.folder import open_results
-    from ijsp_cli.experiment.locking import locked
-    from ijsp_cli.experiment.runner import Execution
+    from ijsp_cli.experiment.execution.runner import Execution
+    from ijsp_cli.experiment.results.folder import open_results
+    from ijsp_cli.experiment.results.locking import locked
     from ijsp_cli.formats.escaping import file_name, printable
-    from ijsp_cli.studies.comparison_study import check_variants, comparison_study, too_few_seeds
-    from ijsp_cli.studies.published import read_published
+    from ijsp_cli.presentation.typesetting import shown_cells
+    from ijsp_cli.studies.comparison.published import read_published
+    from ijsp_cli.studies.comparison.study import check_variants, comparison_study, too_few_seeds
     from ijsp_cli.studies.settings import Robustness
-    from ijsp_cli.studies.typesetting import shown_cells
 
     asked = given(
         metric=metric, baseline=baseline, alpha=alpha, published=published, scenarios=scenarios

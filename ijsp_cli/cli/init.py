@@ -16,7 +16,7 @@ def init(
     quiet: options.Quiet = False,
 ) -> None:
     """Write a commented config to start from."""
-    from ijsp_cli.experiment.config import is_config
+    from ijsp_cli.experiment.config.experiment import is_config
     from ijsp_cli.formats.bundled import CONFIGS
     from ijsp_cli.formats.writing import write_file
 

@@ -79,7 +79,7 @@ def generate(
     quiet: options.Quiet = False,
 ) -> None:
     """Draw random intervals around crisp durations, or around an instance's midpoints."""
-    from ijsp_cli.experiment.recipe import Recipe
+    from ijsp_cli.experiment.config.instance_generator import Recipe
 
     recipe = given(spread=spread, skewed=skewed, below=below, widen=widen, seed=seed).parse(Recipe)
     made = [recipe.apply(instance) for instance in _read(sources, layout, decimal)]
@@ -105,7 +105,7 @@ def convert(
 
 
 def _read(sources: list[str], layout: str | None, decimal: str | None) -> list["Instance"]:
-    from ijsp_cli.experiment.config import read_hints
+    from ijsp_cli.experiment.config.experiment import read_hints
     from ijsp_cli.formats.sources import read_all
 
     return read_all(sources, read_hints(given(format=layout, decimal=decimal)))

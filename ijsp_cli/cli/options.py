@@ -9,7 +9,7 @@ from ijsp_cli.cli.output import be_quiet
 from ijsp_cli.model.errors import InputError, quoted
 
 if TYPE_CHECKING:
-    from ijsp_cli.experiment.document import Section
+    from ijsp_cli.experiment.config.document import Section
 
 
 def text(description: str, metavar: str, *names: str) -> Any:
@@ -52,7 +52,7 @@ Quiet = Annotated[bool, Option("--quiet", "-q", callback=be_quiet, help="Print o
 
 def given(**values: Any) -> "Section":
     """The options that the user gave, as a layer above a config."""
-    from ijsp_cli.experiment.document import Section
+    from ijsp_cli.experiment.config.document import Section
 
     section = Section("options")
     for key, value in values.items():

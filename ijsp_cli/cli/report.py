@@ -24,7 +24,7 @@ def report(
 
     The page needs no network and no other file.
     """
-    from ijsp_cli.experiment.ownership import OwnFiles, is_our_page, not_ours
+    from ijsp_cli.experiment.results.ownership import OwnFiles, is_our_page, not_ours
     from ijsp_cli.formats.writing import write_file
     from ijsp_cli.studies.report import report_page
 

@@ -40,10 +40,10 @@ def robustness(
     Reports how far the prediction is off (the paper's epsilon) and when the work really ends.
     The files go into each result folder, unless --out is given.
     """
-    from ijsp_cli.experiment.folder import open_results
-    from ijsp_cli.experiment.locking import locked
-    from ijsp_cli.experiment.runner import Execution
-    from ijsp_cli.studies.robustness_study import robustness_study
+    from ijsp_cli.experiment.execution.runner import Execution
+    from ijsp_cli.experiment.results.folder import open_results
+    from ijsp_cli.experiment.results.locking import locked
+    from ijsp_cli.studies.robustness.study import robustness_study
     from ijsp_cli.studies.settings import Robustness
 
     asked = given(

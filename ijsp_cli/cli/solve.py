@@ -11,8 +11,8 @@ from ijsp_cli.model.errors import InputError
 from ijsp_cli.model.wording import counted
 
 if TYPE_CHECKING:
-    from ijsp_cli.experiment.config import Experiment
-    from ijsp_cli.experiment.folder import ResultFolder
+    from ijsp_cli.experiment.config.experiment import Experiment
+    from ijsp_cli.experiment.results.folder import ResultFolder
 
 EXAMPLE = example(
     "ijsp solve ft10 la21 --seeds 5 --stall 25 --out results/first",
@@ -63,9 +63,9 @@ def solve(
     unless --time-limit says otherwise.
     The same command continues an interrupted experiment.
     """
-    from ijsp_cli.experiment.caveats import caveats
-    from ijsp_cli.experiment.config import from_sources, is_config
-    from ijsp_cli.experiment.runner import Execution, running_in
+    from ijsp_cli.experiment.config.experiment import from_sources, is_config
+    from ijsp_cli.experiment.execution.runner import Execution, running_in
+    from ijsp_cli.experiment.results.caveats import caveats
     from ijsp_cli.studies.index import stale_files
 
     overrides = given(
@@ -111,7 +111,7 @@ def _hint_at_intervals(experiment: "Experiment") -> None:
 def _print_summary(folder: "ResultFolder") -> None:
     from statistics import fmean
 
-    from ijsp_cli.experiment.tables import best_of, summarise
+    from ijsp_cli.experiment.results.tables import best_of, summarise
     from ijsp_cli.model.interval import Interval
 
     summaries, groups, rows = summarise(folder), folder.groups(), []

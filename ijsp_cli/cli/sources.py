@@ -11,16 +11,16 @@ from ijsp_cli.model.errors import InputError
 from ijsp_cli.model.wording import counted
 
 if TYPE_CHECKING:
-    from ijsp_cli.experiment.config import Experiment
-    from ijsp_cli.experiment.document import Section
-    from ijsp_cli.experiment.folder import ResultFolder
-    from ijsp_cli.experiment.ownership import OwnFiles
-    from ijsp_cli.experiment.runner import Execution
+    from ijsp_cli.experiment.config.document import Section
+    from ijsp_cli.experiment.config.experiment import Experiment
+    from ijsp_cli.experiment.execution.runner import Execution
+    from ijsp_cli.experiment.results.folder import ResultFolder
+    from ijsp_cli.experiment.results.ownership import OwnFiles
 
 
 def read_config(path: Path, overrides: "Section") -> "Experiment":
     """A slip in a study's section is refused by any command, not only after the runs."""
-    from ijsp_cli.experiment.config import from_config
+    from ijsp_cli.experiment.config.experiment import from_config
 
     experiment = from_config(path, overrides)
     if experiment.settings.keys() & {"robustness", "compare", "tune"}:
@@ -39,8 +39,8 @@ def experiment_in(
     time_limit: str | None,
 ) -> "Experiment | None":
     """None where the paths are result folders."""
-    from ijsp_cli.experiment.config import is_config
-    from ijsp_cli.experiment.folder import require_results
+    from ijsp_cli.experiment.config.experiment import is_config
+    from ijsp_cli.experiment.results.folder import require_results
 
     stop = given(generations=generations, stall=stall, time_limit=time_limit)
     if len(paths) == 1 and is_config(str(paths[0])):
@@ -59,7 +59,7 @@ def completed(
     experiment: "Experiment", out: Path | None, execution: "Execution"
 ) -> Iterator[tuple["ResultFolder", "OwnFiles"]]:
     """The config's own runs, whatever else its folder holds."""
-    from ijsp_cli.experiment.runner import running_in
+    from ijsp_cli.experiment.execution.runner import running_in
 
     with running_in(out or experiment.default_folder, execution) as runner:
         runner.complete(experiment.runs(), experiment.resolved())

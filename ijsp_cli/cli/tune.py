@@ -34,8 +34,8 @@ def tune(
     The winner is checked against the default on fresh seeds or held-out instances, and written
     as a best.yaml that `ijsp solve` runs. The same command continues an interrupted search.
     """
-    from ijsp_cli.experiment.runner import Execution, running_in
-    from ijsp_cli.studies.tuning import Tuning
+    from ijsp_cli.experiment.execution.runner import Execution, running_in
+    from ijsp_cli.studies.tuning.study import Tuning
 
     stop = given(generations=generations, stall=stall, time_limit=time_limit)
     experiment = read_config(config, given(seeds=seeds, stop=stop))

@@ -21,9 +21,9 @@ def verify(
     Each sequence is evaluated again, by code that shares nothing with the solvers.
     Exits with 1 if anything disagrees.
     """
-    from ijsp_cli.experiment.caveats import caveats
-    from ijsp_cli.experiment.folder import ResultFolder
-    from ijsp_cli.experiment.verification import faults
+    from ijsp_cli.experiment.results.caveats import caveats
+    from ijsp_cli.experiment.results.folder import ResultFolder
+    from ijsp_cli.experiment.results.verification import faults
     from ijsp_cli.studies.index import stale_files
 
     results = ResultFolder(folder)

@@ -5,23 +5,23 @@ from dataclasses import replace
 from pathlib import Path
 from typing import Literal, NamedTuple
 
-from ijsp_cli.formats.benchmark import Body, parse_body
-from ijsp_cli.formats.collections import (
+from ijsp_cli.formats.benchmarks.body import Body, parse_body
+from ijsp_cli.formats.benchmarks.collections import (
     ORLIB_HEADING,
     TAILLARD_HEADING,
     read_orlib,
     read_taillard,
 )
-from ijsp_cli.formats.delimited import find_flawed_header, find_header, read_delimited
+from ijsp_cli.formats.benchmarks.interval import read_intervals
+from ijsp_cli.formats.benchmarks.matrices import looks_like_matrices, read_matrices
+from ijsp_cli.formats.benchmarks.pairs import read_pairs
+from ijsp_cli.formats.benchmarks.ruled import RULED_HEADING, read_ruled
 from ijsp_cli.formats.escaping import printable
-from ijsp_cli.formats.interval import read_intervals
-from ijsp_cli.formats.matrices import looks_like_matrices, read_matrices
 from ijsp_cli.formats.numbers import DecimalMark
-from ijsp_cli.formats.pairs import read_pairs
-from ijsp_cli.formats.records import read_records
-from ijsp_cli.formats.ruled import RULED_HEADING, read_ruled
+from ijsp_cli.formats.tables.delimited import find_flawed_header, find_header, read_delimited
+from ijsp_cli.formats.tables.records import read_records
+from ijsp_cli.formats.tables.workbook import read_workbook
 from ijsp_cli.formats.text import at_line, decode, filled_lines, read_bytes
-from ijsp_cli.formats.workbook import read_workbook
 from ijsp_cli.model.errors import InputError
 from ijsp_cli.model.instance import Instance
 

@@ -5,7 +5,7 @@ from collections.abc import Iterable
 from decimal import Decimal
 from typing import Literal
 
-from ijsp_cli.formats.cells import Number
+from ijsp_cli.formats.tables.cells import Number
 from ijsp_cli.model.errors import InputError, quoted
 from ijsp_cli.model.interval import EXACT
 from ijsp_cli.model.limits import MAX_DECIMALS, MAX_TOTAL_TICKS

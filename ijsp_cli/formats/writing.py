@@ -8,10 +8,10 @@ from contextlib import contextmanager, suppress
 from pathlib import Path
 from typing import IO, Literal, get_args
 
+from ijsp_cli.formats.benchmarks.interval import interval_text
 from ijsp_cli.formats.escaping import csv_text, file_name
-from ijsp_cli.formats.interval import interval_text
-from ijsp_cli.formats.table import table_rows
-from ijsp_cli.formats.workbook import workbook_bytes
+from ijsp_cli.formats.tables.table import table_rows
+from ijsp_cli.formats.tables.workbook import workbook_bytes
 from ijsp_cli.model.errors import IjspError, InputError
 from ijsp_cli.model.instance import Instance
 

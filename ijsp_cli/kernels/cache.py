@@ -20,7 +20,7 @@ def cache_folder() -> Path | None:
     """
     package = Path(__file__).parent
     digest = hashlib.sha256(f"{sys.version} {version('numba')} {package}".encode(errors="replace"))
-    for source in sorted(package.glob("*.py")):
+    for source in sorted(package.rglob("*.py")):
         digest.update(b"%d %b" % (source.stat().st_mtime_ns, source.read_bytes()))
     for root in _roots():
         folder = root / digest.hexdigest()[:16]

@@ -9,6 +9,7 @@ from numpy.typing import NDArray
 from ijsp_cli.model.interval import EXACT, plain
 
 Integers = NDArray[np.int64]
+Floats = NDArray[np.float64]
 
 
 @dataclass(frozen=True, eq=False, repr=False)

@@ -7,9 +7,9 @@ from typing import Any
 
 from pydantic import BaseModel
 
-from ijsp_cli.experiment.folder import ResultFolder
-from ijsp_cli.experiment.manifest import read_stored
-from ijsp_cli.experiment.ownership import is_our_page
+from ijsp_cli.experiment.results.folder import ResultFolder
+from ijsp_cli.experiment.results.manifest import read_stored
+from ijsp_cli.experiment.results.ownership import is_our_page
 from ijsp_cli.model.errors import InputError
 
 COMMANDS = {"tuning": "tune", "robustness": "robustness", "comparison": "compare"}

@@ -10,22 +10,22 @@ from typing import Any
 
 import numpy as np
 import pandas as pd
-from jinja2 import Environment, StrictUndefined
 from matplotlib.figure import Figure
 
-from ijsp_cli.experiment.caveats import caveats
-from ijsp_cli.experiment.folder import MANIFEST, ResultFolder, open_results, require_results
-from ijsp_cli.experiment.runs import Record
-from ijsp_cli.experiment.tables import best_file, best_of, midpoint, summarise
+from ijsp_cli.experiment.one_run import Record
+from ijsp_cli.experiment.results.caveats import caveats
+from ijsp_cli.experiment.results.folder import MANIFEST, ResultFolder, open_results, require_results
+from ijsp_cli.experiment.results.tables import best_file, best_of, midpoint, summarise
 from ijsp_cli.formats.escaping import file_name, from_cell
 from ijsp_cli.formats.text import read_bytes
 from ijsp_cli.model.wording import counted
+from ijsp_cli.presentation.figures.convergence import convergence
+from ijsp_cli.presentation.figures.gantt import gantt
+from ijsp_cli.presentation.figures.style import COLOURS, render
+from ijsp_cli.presentation.pages import render_page
+from ijsp_cli.presentation.typesetting import is_numeric, shown_cells
 from ijsp_cli.solvers.registry import SOLVERS
-from ijsp_cli.studies.figures.convergence import convergence
-from ijsp_cli.studies.figures.gantt import gantt
-from ijsp_cli.studies.figures.style import COLOURS, render
 from ijsp_cli.studies.index import STUDIES, read_index, staleness
-from ijsp_cli.studies.typesetting import is_numeric, shown_cells
 
 _MOST_SEEDS_DRAWN = 200
 _TEXT_COLUMNS = {"instance", "variant", "against", "method", "note", "best"}
@@ -50,9 +50,7 @@ def report_page(path: Path, figures: dict[str, bytes]) -> str:
             "variants": list(_variants(folder)),
             "instances": list(_instances(folder, figures)),
         }
-    template = Path(__file__).with_name("report.html").read_text(encoding="utf-8")
-    environment = Environment(autoescape=True, undefined=StrictUndefined, trim_blocks=True)
-    return environment.from_string(template).render(page)
+    return render_page("report.html", page)
 
 
 def _table(table: pd.DataFrame) -> dict[str, Any]:

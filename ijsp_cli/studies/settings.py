@@ -6,7 +6,7 @@ from typing import Annotated, Any, Literal
 
 from pydantic import BeforeValidator, Field
 
-from ijsp_cli.experiment.recipe import Share
+from ijsp_cli.experiment.config.instance_generator import Share
 from ijsp_cli.model.limits import MAX_RUNS, MAX_SEED
 from ijsp_cli.solvers.base import Count, Settings, Whole
 

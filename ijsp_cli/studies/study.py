@@ -7,11 +7,11 @@ from typing import TYPE_CHECKING
 import pandas as pd
 from pydantic import BaseModel
 
-from ijsp_cli.experiment.folder import ResultFolder
-from ijsp_cli.experiment.ownership import OwnFiles
+from ijsp_cli.experiment.results.folder import ResultFolder
+from ijsp_cli.experiment.results.ownership import OwnFiles
 from ijsp_cli.formats.writing import path_from
+from ijsp_cli.presentation.typesetting import as_csv, as_latex, as_markdown
 from ijsp_cli.studies.index import Index, read_index
-from ijsp_cli.studies.typesetting import as_csv, as_latex, as_markdown
 
 if TYPE_CHECKING:
     from matplotlib.figure import Figure
@@ -43,7 +43,7 @@ class Study:
         for name, text in texts.items():
             out.try_write(name, text)
         for name, draw in self.figures.items():
-            from ijsp_cli.studies.figures.style import render
+            from ijsp_cli.presentation.figures.style import render
 
             for kind, content in render(draw, *_FIGURE_KINDS).items():
                 out.try_write(f"figures/{name}.{kind}", content)

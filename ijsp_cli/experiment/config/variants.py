@@ -1,0 +1,60 @@
+"""From layers of settings (a config, one of its variants, the options) to one checked variant."""
+
+from collections.abc import Iterable
+
+from ijsp_cli.experiment.config.document import Section
+from ijsp_cli.experiment.one_run import Variant
+from ijsp_cli.model.errors import quoted, require_extra, suggestion
+from ijsp_cli.model.instance import Instance
+from ijsp_cli.model.limits import MAX_GENES
+from ijsp_cli.model.ranking import ALIASES, RANKINGS
+from ijsp_cli.solvers.base import Stop
+from ijsp_cli.solvers.registry import SOLVERS
+
+
+def overlay(base: Section, layer: Section, merge_stop: bool = False) -> Section:
+    """Parameters merge key by key, unless they were meant for another algorithm."""
+    merged = base.under(layer)
+    switched = base.get("algorithm") not in (None, merged.get("algorithm"))
+    inherited = Section(base.place) if switched else base.section("params")
+    merged["params"] = inherited.under(layer.section("params"))
+    if merge_stop:
+        merged["stop"] = base.section("stop").under(layer.section("stop"))
+    return merged
+
+
+def resolve_variant(settings: Section, instances: Iterable[Instance] = ()) -> Variant:
+    algorithm = _choice(settings, "algorithm", list(SOLVERS))
+    ranking = _choice(settings, "ranking", [*RANKINGS, *ALIASES])
+    solver, given = SOLVERS[algorithm], settings.section("params")
+    if solver.extra:
+        require_extra(*solver.extra, purpose=f"{settings.place_of('algorithm')}: {algorithm}")
+    for key in given.keys() & {*Stop.model_fields, "ranking", "algorithm"}:
+        option = "--" + key.replace("_", "-")
+        where = "under stop" if key in Stop.model_fields else "beside params"
+        raise given.error(key, f"{key} is no parameter: use {option}, or put it {where}")
+    params = given.parse(solver.params).model_dump()
+    population = params.get("population") or 1
+    for instance in instances:
+        if population * instance.operation_count > MAX_GENES:
+            raise given.error(
+                "population",
+                f"a population of {population:,} × the {instance.operation_count:,} operations "
+                f"of {quoted(instance.name)} is past the limit of {MAX_GENES:,}",
+            )
+    stop = settings.section("stop").parse(Stop)
+    return Variant(
+        algorithm=algorithm,
+        ranking=ALIASES.get(ranking, ranking),  # type: ignore[arg-type]
+        params=params,
+        stop=solver.default_stop if stop == Stop() else stop,
+    )
+
+
+def _choice(settings: Section, key: str, valid: list[str]) -> str:
+    """The first valid name is the default."""
+    value = settings.get(key, valid[0])
+    if value not in valid:
+        shown = "empty" if value is None else quoted(value)
+        raise settings.error(key, f"{key} cannot be {shown}: {suggestion(value, valid)}")
+    return str(value)

@@ -1,0 +1,117 @@
+"""Local worker processes.
+
+The standard pools either hang or fail every pending run when the system kills one worker.
+Here each worker has its own pipe and one run at a time, so a death costs that run alone.
+"""
+
+import multiprocessing
+import os
+import signal
+import threading
+from collections import deque
+from collections.abc import Iterator, Sequence
+from contextlib import contextmanager, suppress
+from multiprocessing import resource_tracker
+from multiprocessing.connection import Connection, wait
+from typing import Any
+
+from ijsp_cli.experiment import signals
+from ijsp_cli.experiment.execution.executor import Reply, attempt
+from ijsp_cli.experiment.one_run import Run
+
+# A fork would hand the folder's lock, and the other workers' pipes, to every worker.
+_CONTEXT = multiprocessing.get_context("spawn")
+_MOST_AT_ONCE = 60  # Windows cannot wait on more than 63 handles
+
+
+class LocalPool:
+    def __init__(self, size: int) -> None:
+        self._size = size
+        self._processes: dict[Any, Any] = {}  # by their pipe
+
+    def run_all(self, runs: Sequence[Run]) -> Iterator[tuple[Run, Reply]]:
+        waiting, busy = deque(runs), dict[Any, Run]()
+        width = min(self._size, len(runs))
+        threads = self._size // max(
+            width, 1
+        )  # cores that no run fills go to those that can use them
+
+        def hand_out() -> None:
+            while waiting and len(self._processes) < width:
+                self._start_worker()
+            for pipe in [pipe for pipe in self._processes if pipe not in busy][: len(waiting)]:
+                busy[pipe] = waiting.popleft()
+                with suppress(OSError):  # a dead worker shows when we read from it
+                    pipe.send((busy[pipe], threads))
+
+        hand_out()
+        while busy:
+            signals.check()
+            for pipe in _ready(list(busy)):
+                run, reply = busy.pop(pipe), self._receive(pipe)
+                hand_out()
+                yield run, reply
+
+    def close(self) -> None:
+        with signals.held():
+            for process in self._processes.values():
+                process.kill()
+            for pipe in list(self._processes):
+                self._bury(pipe)
+
+    def _receive(self, pipe: Any) -> Reply:
+        try:
+            return pipe.recv()
+        except (EOFError, OSError):
+            status = self._bury(pipe)
+            return (
+                f"its worker {'was killed by signal' if status < 0 else 'ended with'} {abs(status)}"
+            )
+
+    def _bury(self, pipe: Any) -> int:
+        process = self._processes.pop(pipe)
+        pipe.close()
+        process.join()
+        return process.exitcode
+
+    def _start_worker(self) -> None:
+        ours, theirs = _CONTEXT.Pipe()
+        process = _CONTEXT.Process(target=_serve, args=(theirs,), daemon=True)
+        with signals.held(), _deaf_to_ctrl_c():
+            process.start()
+            self._processes[ours] = process
+        theirs.close()
+
+
+def _ready(pipes: list[Any]) -> list[Any]:
+    groups = [pipes[first : first + _MOST_AT_ONCE] for first in range(0, len(pipes), _MOST_AT_ONCE)]
+    timeout = 0.5 if len(groups) == 1 else 0.002
+    return [pipe for group in groups for pipe in wait(group, timeout)]
+
+
+@contextmanager
+def _deaf_to_ctrl_c() -> Iterator[None]:
+    """A terminal signals the whole group. A child inherits this mask, so it never sees that."""
+    if not hasattr(signal, "pthread_sigmask"):
+        yield
+        return
+    resource_tracker.ensure_running()  # its start would lift the mask
+    previous = signal.pthread_sigmask(signal.SIG_BLOCK, {signal.SIGINT})
+    try:
+        yield
+    finally:
+        signal.pthread_sigmask(signal.SIG_SETMASK, previous)
+
+
+def _serve(pipe: Connection) -> None:
+    signal.signal(signal.SIGINT, signal.SIG_IGN)
+    threading.Thread(target=_end_with_parent, daemon=True).start()
+    with suppress(EOFError, OSError):
+        while True:
+            pipe.send(attempt(*pipe.recv()))
+
+
+def _end_with_parent() -> None:
+    if parent := multiprocessing.parent_process():
+        parent.join()
+        os._exit(1)

@@ -1,0 +1,127 @@
+"""Completing a list of runs: the one path from every command to an executor and a folder."""
+
+import logging
+import sys
+from collections.abc import Iterator, Sequence
+from contextlib import contextmanager, suppress
+from pathlib import Path
+from typing import Any, NamedTuple
+
+from tqdm import tqdm
+
+from ijsp_cli.experiment.execution.cluster import Cluster, check_address
+from ijsp_cli.experiment.execution.executor import Executor
+from ijsp_cli.experiment.execution.pool import LocalPool
+from ijsp_cli.experiment.host import usable_cpus
+from ijsp_cli.experiment.one_run import Finished, Key, Run, describe
+from ijsp_cli.experiment.results.caveats import shown_code
+from ijsp_cli.experiment.results.locking import locked
+from ijsp_cli.experiment.results.store import Store
+from ijsp_cli.model.errors import IjspError
+from ijsp_cli.model.wording import counted, listed
+from ijsp_cli.solvers.compilation import announce
+from ijsp_cli.solvers.registry import SOLVERS
+
+log = logging.getLogger("ijsp")
+
+ATTEMPTS = 3
+
+
+class Execution(NamedTuple):
+    """How to run. None of it changes a result."""
+
+    workers: int | None = None
+    scheduler: str | None = None
+    overwrite: bool = False
+
+
+class Runner:
+    def __init__(self, store: Store, execution: Execution) -> None:
+        self.store, self._execution = store, execution
+        self._executor: Executor | None = None
+        self.failures: dict[Key, str] = {}
+        self._code_checked: set[str] = set()
+
+    def complete(self, runs: Sequence[Run], config: dict[str, Any], label: str = "") -> None:
+        """Carry out those runs that the folder lacks. What keeps failing goes to `failures`."""
+        self.store.register(runs, config, self._execution.overwrite)
+        missing = [run for run in runs if run.key not in self.store.records]
+        if not label:
+            stored = len(runs) - len(missing)
+            log.info("%s, %d of them stored already", counted(len(runs), "run"), stored)
+        if not missing:
+            return
+        self._warn_of_other_code({run.variant.algorithm for run in missing})
+        executor = self._open_executor(missing)
+        self.store.note_environment()
+        hidden = not (log.isEnabledFor(logging.INFO) and sys.stderr and sys.stderr.isatty())
+        done = len(runs) - len(missing)
+        with tqdm(
+            desc=label, total=len(runs), initial=done, unit="run", disable=hidden, leave=False
+        ) as bar:
+            for attempt in range(1, ATTEMPTS + 1):
+                for run, reply in executor.run_all(missing):
+                    if isinstance(reply, Finished):
+                        self.store.add(reply)
+                        bar.update()
+                    elif attempt < ATTEMPTS:
+                        log.warning("%s: %s; it will be tried again", describe(run.key), reply)
+                    else:
+                        log.error("%s failed %d times: %s", describe(run.key), ATTEMPTS, reply)
+                        self.failures[run.key] = reply
+                missing = [run for run in missing if run.key not in self.store.records]
+
+    def require_success(self) -> None:
+        if self.failures:
+            raise IjspError(
+                f"{len(self.failures)} of the runs failed; the others are in {self.store.path}, "
+                "and the same command tries these again"
+            )
+
+    def close(self) -> None:
+        if self._executor:
+            self._executor.close()
+            self._executor = None
+
+    def _warn_of_other_code(self, algorithms: set[str]) -> None:
+        variants, records = self.store.manifest.variants, self.store.records.values()
+        for algorithm in sorted(algorithms - self._code_checked):
+            stored = {r.code for r in records if variants[r.variant].algorithm == algorithm}
+            if others := sorted(stored - {SOLVERS[algorithm].code}):
+                log.warning(
+                    "The code of %s has changed: the stored runs come from %s, the new ones from "
+                    "%s. To keep them apart, choose another --out",
+                    *(algorithm, listed([*map(shown_code, others)]), SOLVERS[algorithm].code),
+                )
+        self._code_checked |= algorithms
+
+    def _open_executor(self, runs: list[Run]) -> Executor:
+        workers, scheduler, _ = self._execution
+        if self._executor is None:
+            self._executor = (
+                Cluster(scheduler) if scheduler else LocalPool(workers or usable_cpus())
+            )
+        if not scheduler:
+            announce(run.build for run in {run.key[:2]: run for run in runs}.values())
+        return self._executor
+
+
+@contextmanager
+def running_in(path: Path, execution: Execution) -> Iterator[Runner]:
+    """However the block ends, the workers stop and the tables hold every finished run."""
+    if execution.scheduler is not None:
+        check_address(execution.scheduler)
+    with locked(path) as files:
+        runner = Runner(Store(files), execution)
+        try:
+            yield runner
+        except BaseException:
+            with suppress(KeyboardInterrupt):
+                runner.close()
+            with suppress(IjspError):  # the first failure is the one to report
+                runner.store.finish()
+            raise
+        try:
+            runner.close()
+        finally:
+            runner.store.finish()

@@ -1,0 +1,75 @@
+"""manifest.json, and the copies of the instances that make a result folder complete."""
+
+from pathlib import Path
+from typing import Annotated, Any, TypeVar
+
+import numpy as np
+from pydantic import BaseModel, Field, ValidationError
+
+from ijsp_cli.experiment.one_run import Key, Variant
+from ijsp_cli.model.errors import InputError
+from ijsp_cli.model.instance import Instance
+from ijsp_cli.model.limits import MAX_DECIMALS, MAX_TOTAL_TICKS
+
+FORMAT_VERSION = 2  # it only adds to version 1, whose missing parts have defaults
+
+Stored = TypeVar("Stored", bound=BaseModel)
+_Natural = Annotated[int, Field(ge=0, le=MAX_TOTAL_TICKS)]
+
+
+class _Versioned(BaseModel):
+    format_version: int
+
+
+class Manifest(_Versioned):
+    config: dict[str, Any] = {}  # of the latest command
+    variants: dict[str, Variant] = {}
+    instances: dict[str, str] = {}  # name to SHA-256
+    packages: dict[str, str] = {}
+    machine: dict[str, Any] = {}
+    earlier_environments: list[dict[str, Any]] = []
+    tables_current: bool = False  # whether the CSV files hold every run in the journal
+    runs: int = 0  # the journal has at least so many
+    discarded: list[Key] = []  # by --overwrite, but perhaps still in the tables
+
+
+class StoredInstance(BaseModel):
+    name: str
+    decimals: Annotated[int, Field(ge=0, le=MAX_DECIMALS)]
+    job_names: tuple[str, ...]
+    machine_names: tuple[str, ...]
+    operation_names: tuple[str, ...] | None
+    first_op: list[_Natural]
+    machine: list[_Natural]
+    lo: list[_Natural]
+    hi: list[_Natural]
+
+    @classmethod
+    def of(cls, instance: Instance) -> "StoredInstance":
+        values = {name: getattr(instance, name) for name in cls.model_fields}
+        return cls(**{k: v.tolist() if isinstance(v, np.ndarray) else v for k, v in values.items()})
+
+    def instance(self) -> Instance:
+        values: dict[str, Any] = {
+            name: np.array(value, np.int64) if isinstance(value, list) else value
+            for name, value in self
+        }
+        return Instance(**values)
+
+
+def read_stored(path: Path, model: type[Stored]) -> Stored:
+    try:
+        return model.model_validate_json(path.read_bytes())
+    except OSError as error:
+        raise InputError(f"{path}: cannot be read: {error.strerror}") from None
+    except ValidationError as error:
+        problem = error.errors()[0]
+        where = "".join(f"{part}: " for part in problem["loc"])
+        raise InputError(f"{path}: damaged: {where}{problem['msg']}") from None
+
+
+def read_manifest(path: Path) -> Manifest:
+    found = read_stored(path, _Versioned).format_version
+    if not 1 <= found <= FORMAT_VERSION:
+        raise InputError(f"{path}: format version {found} needs a newer ijsp than this one")
+    return read_stored(path, Manifest)

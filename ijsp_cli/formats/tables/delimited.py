@@ -1,0 +1,102 @@
+"""Tables as text, parted by commas, semicolons or tabs."""
+
+import csv
+import re
+from collections.abc import Callable, Iterator, Sequence
+from itertools import islice
+from typing import NamedTuple
+
+from ijsp_cli.formats.numbers import DecimalMark
+from ijsp_cli.formats.tables.columns import is_header, roles_in
+from ijsp_cli.formats.tables.table import Record, read_table
+from ijsp_cli.formats.text import at_line
+from ijsp_cli.model.errors import InputError
+from ijsp_cli.model.instance import Instance
+
+HEADER_SEARCH_LINES = 200
+_MAX_ROW = 100_000
+_LINE = re.compile(r"[^\n]*\n|[^\n]+")
+
+
+class Header(NamedTuple):
+    line: int
+    cells: list[str]
+    delimiter: str
+    end: int  # in the text
+
+
+def find_header(text: str, accepts: Callable[[Sequence[str]], bool] = is_header) -> Header | None:
+    lines = list(islice(_LINE.finditer(text), HEADER_SEARCH_LINES))
+    for index, match in enumerate(lines):
+        # A heading may wrap inside its quotes.
+        following = [line.group()[:_MAX_ROW] for line in lines[index : index + 10]]
+        for delimiter in (mark for mark in "\t;,|" if mark in following[0]):
+            reader = csv.reader(following, delimiter=delimiter, skipinitialspace=True)
+            try:
+                cells = next(reader)
+            except csv.Error:
+                continue
+            if accepts(cells[:1000]):
+                end = lines[index + reader.line_num - 1].end() if reader.line_num else match.end()
+                return Header(index + 1, cells, delimiter, end)
+    return None
+
+
+def find_flawed_header(text: str) -> Header | None:
+    """A row meant as a header, though it lacks a column; reading it will say which."""
+    return find_header(text, lambda cells: len(roles_in(cells)) >= 2 and "#" not in cells[0])
+
+
+def records(text: str, header: Header, source: object) -> Iterator[Record]:
+    line = text.count("\n", 0, header.end) + 1
+    first, row_length, exhausted = line, 0, False
+
+    def lines() -> Iterator[str]:
+        nonlocal row_length, exhausted
+        for match in _LINE.finditer(text, header.end):
+            row_length += match.end() - match.start()
+            if row_length > _MAX_ROW:
+                raise csv.Error(f"a row longer than {_MAX_ROW:,} characters; is a quote left open?")
+            yield match.group()
+        exhausted = True
+
+    reader = csv.reader(lines(), delimiter=header.delimiter, skipinitialspace=True)
+    try:
+        for cells in reader:
+            if exhausted:
+                raise csv.Error("a quote opens here and never closes")
+            if len(cells) > len(header.cells) or first + reader.line_num > line + 1:
+                _check_shape(cells, header)
+            yield line, cells
+            line, row_length = first + reader.line_num, 0
+    except csv.Error as error:
+        raise InputError(f"{at_line(source, line)}: {error}") from None
+
+
+def _check_shape(cells: list[str], header: Header) -> None:
+    width = len(header.cells)
+    for cell in cells:
+        if any(part.count(header.delimiter) >= width - 1 for part in cell.split("\n")[1:]):
+            raise csv.Error("a quote opens here and takes in the rows below it")
+    if len(cells) <= width or cells[0].lstrip().startswith("#"):
+        return
+    # An unquoted decimal comma pushes a number into the column after it.
+    pushed = cells[width - 1].strip().isdigit() and not roles_in(header.cells[-1:])
+    if "".join(cells[width:]).strip() or (pushed and header.delimiter == ","):
+        raise csv.Error(
+            f"{len(cells)} cells, but the header has {width}. "
+            f"Put quotes around a name or number that holds {header.delimiter!r}"
+        )
+
+
+def read_delimited(
+    name: str, text: str, source: str, header: Header, decimal: DecimalMark | None
+) -> Instance:
+    return read_table(
+        name,
+        (header.line, header.cells),
+        records(text, header, source),
+        lambda line: at_line(source, line),
+        decimal,
+        commas_part=header.delimiter == ",",
+    )

@@ -1,0 +1,1 @@
+"""Chromosomes: their decoding and their operators."""

@@ -1,0 +1,66 @@
+"""Population-based neighbourhood search: a reconstruction of Lei (2011) from its description."""
+
+from typing import NamedTuple
+
+import numpy as np
+
+from ijsp_cli.kernels.genetic.decoding import Decoder, decode
+from ijsp_cli.kernels.genetic.mutation import SWAP, mutate
+from ijsp_cli.kernels.genetic.population import (
+    Population,
+    add_random_member,
+    admit,
+    close_generation,
+    is_full,
+    score,
+)
+from ijsp_cli.kernels.genetic.selection import tournament
+from ijsp_cli.kernels.jit import Array, kernel
+from ijsp_cli.kernels.shop import Shop, copy, rank_of
+
+
+class Neighbour(NamedTuple):
+    genes: Array
+    makespan: Array
+
+
+def new_neighbour(shop: Shop) -> Neighbour:
+    return Neighbour(np.zeros_like(shop.job), np.zeros(2, np.int64))
+
+
+@kernel
+def search_neighbourhoods(
+    shop: Shop,
+    decoder: Decoder,
+    population: Population,
+    rng: Array,
+    swaps: int,
+    neighbour: Neighbour,
+    steps: int,
+) -> None:
+    """Go on for at most `steps` members. The first of a generation is the best so far, the others
+    win a binary tournament; each tries `swaps` swaps and keeps those that are no worse."""
+    counters = population.counters[0]
+    for _ in range(steps):
+        if counters.generation == 0:
+            add_random_member(shop, decoder, population, rng, False)
+        else:
+            new, place = counters.generation % 2, counters.filled
+            if place == 0:
+                admit(population, population.best_genes, population.best_makespan)
+            else:
+                winner = tournament(shop, rng, population.makespans[1 - new], 2)
+                makespan = population.makespans[1 - new, winner]
+                admit(population, population.genes[1 - new, winner], makespan)
+            genes, makespan = population.genes[new, place], population.makespans[new, place]
+            for _ in range(swaps):
+                trial = neighbour.genes
+                copy(genes, trial)
+                mutate(SWAP, rng, trial)
+                decode(shop, decoder, trial)
+                score(shop, decoder, population, trial, neighbour.makespan)
+                if rank_of(shop, neighbour.makespan) <= rank_of(shop, makespan):
+                    copy(trial, genes)
+                    copy(neighbour.makespan, makespan)
+        if is_full(population) and close_generation(population):
+            return

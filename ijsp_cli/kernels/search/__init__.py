@@ -1,0 +1,1 @@
+"""Local search on a schedule's graph."""

@@ -1,0 +1,185 @@
+"""The N7 moves on a critical path, each with an estimate of the makespan in constant time.
+
+In a block of the path, an inner operation goes to either end, or an end operation goes inside.
+"""
+
+from typing import NamedTuple
+
+import numpy as np
+
+from ijsp_cli.kernels.jit import Array, inline, signed, unsigned
+from ijsp_cli.kernels.rng import below
+from ijsp_cli.kernels.search.graph import Graph, Side
+from ijsp_cli.kernels.shop import Shop
+from ijsp_cli.kernels.simd import Vector, end_at, lane, later, pair_at, store, unless_reached
+
+_REACH = 64  # the most operations that one move passes, so that a huge block stays cheap
+
+
+class Moves(NamedTuple):
+    """Some of the listed moves may make a cycle: `can_move` is asked only of those in the lead."""
+
+    path: Array
+    block_ends: Array
+    mover: Array
+    target: Array
+    change: Array  # the estimated change in the makespan, at both ends
+
+
+def new_moves(shop: Shop) -> Moves:
+    size = len(shop.job)
+    path, block_ends = np.zeros((2, size + 1), np.uint32)
+    mover, target = np.zeros((2, 4 * size), np.uint32)
+    return Moves(path, block_ends, mover, target, np.zeros((4 * size, 2), shop.duration.dtype))
+
+
+class Run(NamedTuple):
+    """Operations back to back on a machine, summed up so that two runs join in constant time."""
+
+    work: Vector
+    arrival: Vector  # the longest path that comes in through a job and leaves by the last one
+    departure: Vector  # the longest that comes in by the first one and leaves through a job
+    transit: Vector  # the longest that comes in and leaves through jobs
+    longest_now: Vector  # the longest through any of them, before the move
+
+
+@inline
+def _alone(graph: Graph, behind: Side, ahead: Side, op: int) -> Run:
+    work = pair_at(graph.duration, op)
+    arrival = pair_at(behind.length, behind.job[op]) + work
+    tail = pair_at(ahead.length, ahead.job[op])
+    longest = pair_at(behind.length, op) + pair_at(ahead.length, op) - work
+    return Run(work, arrival, work + tail, arrival + tail, longest)
+
+
+@inline
+def _join(first: Run, second: Run) -> Run:
+    return Run(
+        first.work + second.work,
+        later(first.arrival + second.work, second.arrival),
+        later(first.departure, first.work + second.departure),
+        later(later(first.transit, second.transit), first.arrival + second.departure),
+        later(first.longest_now, second.longest_now),
+    )
+
+
+@inline
+def _change(head: Vector, run: Run, tail: Vector, makespan: Vector) -> Vector:
+    """With `run` between a machine predecessor that ends at `head` and a successor's `tail`."""
+    longest = later(
+        head + later(run.work + tail, run.departure), later(run.arrival + tail, run.transit)
+    )
+    # At an end where the run is not critical, some other path keeps the makespan up.
+    return later(longest, unless_reached(run.longest_now, makespan)) - makespan
+
+
+@inline
+def _add(moves: Moves, count: int, mover: int, target: int, change: Vector) -> int:
+    moves.mover[unsigned(count)], moves.target[unsigned(count)] = mover, target
+    store(moves.change, count, change)
+    return count + 1
+
+
+@inline
+def _first_moves_in(
+    graph: Graph,
+    behind: Side,
+    ahead: Side,
+    moves: Moves,
+    count: int,
+    first: int,
+    steps: int,
+    makespan: Vector,
+) -> int:
+    """`first` passes 1 to `steps` operations."""
+    moved, head = _alone(graph, behind, ahead, first), pair_at(behind.length, behind.machine[first])
+    target = ahead.machine[first]
+    passed = _alone(graph, behind, ahead, target)
+    for _ in range(steps):
+        following = ahead.machine[target]
+        change = _change(head, _join(passed, moved), pair_at(ahead.length, following), makespan)
+        count = _add(moves, count, first, target, change)
+        target, passed = following, _join(passed, _alone(graph, behind, ahead, following))
+    return count
+
+
+@inline
+def _others_pass_last(
+    graph: Graph,
+    behind: Side,
+    ahead: Side,
+    moves: Moves,
+    count: int,
+    last: int,
+    steps: int,
+    makespan: Vector,
+) -> int:
+    """The operations 2 to `steps + 1` places before `last` pass it."""
+    tail, neighbour = pair_at(ahead.length, ahead.machine[last]), behind.machine[last]
+    passed = _join(_alone(graph, behind, ahead, neighbour), _alone(graph, behind, ahead, last))
+    mover = behind.machine[neighbour]
+    for _ in range(steps):
+        moved, preceding = _alone(graph, behind, ahead, mover), behind.machine[mover]
+        change = _change(pair_at(behind.length, preceding), _join(passed, moved), tail, makespan)
+        count = _add(moves, count, mover, last, change)
+        mover, passed = preceding, _join(moved, passed)
+    return count
+
+
+@inline
+def _last_critical(graph: Graph, rng: Array, end: int, makespan: int) -> int:
+    count = 0
+    for index in range(len(graph.last_ops)):
+        op = graph.spare[unsigned(count)] = graph.last_ops[index]
+        count += end_at(graph.before.length, op, end) == makespan
+    return graph.spare[unsigned(below(rng, count))]
+
+
+@inline
+def _trace_path(graph: Graph, moves: Moves, rng: Array, end: int, makespan: int) -> int:
+    """One random critical path, last operation first. Returns its number of blocks."""
+    before, none = graph.before, len(graph.order)
+    op = _last_critical(graph, rng, end, makespan)
+    coins = below(rng, 2**30)  # for ties
+    size = blocks = in_block = 0
+    while op != none:
+        moves.path[unsigned(size)] = op
+        size += 1
+        by_job, by_machine = before.job[op], before.machine[op]
+        job_end = end_at(before.length, by_job, end) - (coins >> (size & 31) & 1)
+        in_block = end_at(before.length, by_machine, end) > job_end
+        moves.block_ends[unsigned(blocks)] = size
+        blocks += 1 - in_block
+        op = by_machine if in_block else by_job
+    return blocks + in_block
+
+
+@inline
+def list_moves(graph: Graph, moves: Moves, rng: Array, end: int, makespan: Vector) -> int:
+    """List the moves on one critical path of the `end` graph (LO or HI); return their number."""
+    before, after = graph.before, graph.after
+    blocks = _trace_path(graph, moves, rng, end, lane(makespan, end))
+    start = count = 0
+    for block in range(blocks):
+        stop = signed(moves.block_ends[block])
+        size, first, last = (
+            stop - start,
+            moves.path[unsigned(stop - 1)],
+            moves.path[unsigned(start)],
+        )
+        start = stop
+        if size < 2:
+            continue
+        # The opening block gains only from a new last operation, the closing one from a new first.
+        opens, closes = block == blocks - 1, block == 0
+        inner = min(size - 2, _REACH)
+        if not opens or size == 2:
+            count = _first_moves_in(
+                graph, before, after, moves, count, first, max(inner, 1), makespan
+            )
+        if size > 2 and not opens:
+            count = _others_pass_last(graph, after, before, moves, count, first, inner, makespan)
+        if size > 2 and not closes:
+            count = _first_moves_in(graph, after, before, moves, count, last, inner, makespan)
+            count = _others_pass_last(graph, before, after, moves, count, last, inner, makespan)
+    return count

@@ -1,0 +1,1 @@
+"""Pages, figures and typeset tables: what studies are shown with."""

@@ -1,0 +1,31 @@
+import pandas as pd
+from matplotlib.figure import Figure
+
+from ijsp_cli.presentation.figures.style import colour, panels, short
+
+
+def box_plots(runs: pd.DataFrame, label: str) -> Figure:
+    """A panel for each instance and a box for each variant, of the column `value`."""
+    variants = list(runs["variant"].unique())
+    names = [short(variant) for variant in variants]
+    width = max(2.3, 0.3 * len(variants) + 0.8)
+    slanted = max(map(len, names)) * len(names) > 10 * width
+    height = 2.0 + slanted * 0.05 * max(map(len, names))
+    count = runs["instance"].nunique()
+    figure, axes = panels(count, max(1, round((10 if count <= 24 else 18) / width)), width, height)
+    for panel, (instance, rows) in zip(axes, runs.groupby("instance"), strict=True):
+        boxes = panel.boxplot(
+            [rows.loc[rows["variant"] == variant, "value"] for variant in variants],
+            patch_artist=True,
+            widths=0.6,
+            medianprops={"color": "black"},
+            flierprops={"markersize": 3, "markeredgewidth": 0.6},
+        )
+        for index, box in enumerate(boxes["boxes"]):
+            box.set(facecolor=(colour(index), 0.6), linewidth=0.8)
+        slant = {"rotation": 40, "ha": "right", "rotation_mode": "anchor"} if slanted else {}
+        panel.set_xticks(range(1, len(names) + 1), names, **slant)
+        panel.set_title(short(instance, 28))
+        panel.grid(axis="y")
+    figure.supylabel(label, fontsize=10)
+    return figure

@@ -1,0 +1,83 @@
+import colorsys
+from typing import Any
+
+import numpy as np
+from matplotlib.collections import PolyCollection
+from matplotlib.figure import Figure
+from matplotlib.patches import Patch
+
+from ijsp_cli.model.instance import Floats, Instance
+from ijsp_cli.model.schedule import Schedule
+from ijsp_cli.presentation.figures.style import COLOURS, short
+
+_WIDTH = 11.0
+_HALF_BAR, _HALF_ROW = 0.19, 0.43
+_INCHES_PER_LETTER = 0.062
+_EDGE = "#444444"
+_MOST_SHAPES = 3000  # beyond it the bars are pixels, to keep the file small
+_MOST_ROW_LABELS = 80
+_MOST_LEGEND_JOBS = 60
+
+Span = tuple[Floats, Floats]  # the starts and the ends of all operations
+
+
+def gantt(schedule: Schedule, title: str) -> Figure:
+    """A bar stands at the midpoints of its start and end. Its upper wing reaches to its time with
+    all durations shortest, its lower wing to that with all longest. So no two shapes overlap."""
+    instance, ticks = schedule.instance, 10**schedule.instance.decimals
+    machines, jobs = len(instance.machine_names), instance.job_names
+    end_lo, end_hi = (np.array(schedule.ends(d)) / ticks for d in (instance.lo, instance.hi))
+    early, late = (end_lo - instance.lo / ticks, end_lo), (end_hi - instance.hi / ticks, end_hi)
+    middle = (early[0] + late[0]) / 2, (end_lo + end_hi) / 2
+    # The golden ratio keeps the hues of any number of jobs apart.
+    palette = np.array(
+        [colorsys.hls_to_rgb(j * 0.618 % 1, 0.68 + j % 3 * 0.06, 0.6) for j in range(len(jobs))]
+    )
+
+    named = len(jobs) <= _MOST_LEGEND_JOBS and not all(name.isdecimal() for name in jobs)
+    legend_height = 0.2 * -(-len(jobs) // 6) if named else 0
+    figure = Figure(figsize=(_WIDTH, 1.3 + min(0.46 * machines, 18) + legend_height))
+    axes = figure.add_subplot()
+    for top, bottom, heights, opacity in (
+        (early, middle, (-_HALF_ROW, -_HALF_BAR), 0.45),
+        (middle, late, (_HALF_BAR, _HALF_ROW), 0.45),
+        (middle, middle, (-_HALF_BAR, _HALF_BAR), 1.0),
+    ):
+        band = _band(instance, top, bottom, heights)
+        band.set(facecolor=palette[instance.job], alpha=opacity)
+        axes.add_collection(band)
+    for end in (end_lo.max(), end_hi.max()):
+        axes.axvline(end, color=COLOURS[3], linestyle="--", linewidth=1)
+    axes.set(xlim=(0, 1.01 * end_hi.max() or 1), ylim=(machines - 0.4, -0.6), ylabel="machine")
+    rows = range(0, machines, -(-machines // _MOST_ROW_LABELS))
+    axes.set_yticks(rows, [short(instance.machine_names[row], 24) for row in rows])
+    axes.set_xlabel("time (bar: midpoints; upper wing: all durations shortest; lower: all longest)")
+    axes.set_title(f"{short(title, 90)}: makespan {schedule.makespan}")
+    axes.grid(axis="x")
+    if machines <= _MOST_ROW_LABELS:
+        _label_bars(axes, instance, middle)
+    if named:
+        keys = [Patch(facecolor=colour, edgecolor=_EDGE, linewidth=0.4) for colour in palette]
+        names = [short(name, 22) for name in jobs]
+        figure.legend(keys, names, loc="outside lower center", ncols=6, fontsize=8)
+    return figure
+
+
+def _band(
+    instance: Instance, top: Span, bottom: Span, heights: tuple[float, float]
+) -> PolyCollection:
+    upper, lower = instance.machine + heights[0], instance.machine + heights[1]
+    corners = np.array([(top[0], upper), (top[1], upper), (bottom[1], lower), (bottom[0], lower)])
+    crowded = instance.operation_count > _MOST_SHAPES
+    shapes = list(corners.transpose(2, 0, 1))
+    return PolyCollection(
+        shapes, edgecolor=_EDGE, linewidth=0 if crowded else 0.3, rasterized=crowded
+    )
+
+
+def _label_bars(axes: Any, instance: Instance, bars: Span) -> None:
+    inches = (bars[1] - bars[0]) / axes.get_xlim()[1] * (_WIDTH - 1)
+    for op in np.flatnonzero(inches > _INCHES_PER_LETTER)[:_MOST_SHAPES]:
+        if inches[op] > _INCHES_PER_LETTER * len(name := instance.job_names[instance.job[op]]):
+            place = (bars[0][op] + bars[1][op]) / 2, instance.machine[op]
+            axes.text(*place, name, ha="center", va="center_baseline", size=7, in_layout=False)

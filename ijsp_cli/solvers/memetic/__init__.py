@@ -1,0 +1,1 @@
+"""Local search inside a small population."""

@@ -1,0 +1,133 @@
+"""Published errors beside ours, both against the publication's own lower bounds."""
+
+from pathlib import Path
+from typing import Annotated
+
+import pandas as pd
+from pydantic import Field
+
+from ijsp_cli.experiment.config.document import Section
+from ijsp_cli.formats.escaping import from_cell
+from ijsp_cli.formats.numbers import NumberStyle
+from ijsp_cli.formats.tables.delimited import find_header, records
+from ijsp_cli.formats.tables.table import tidy
+from ijsp_cli.formats.text import at_line, read_text
+from ijsp_cli.model.errors import InputError, quoted
+from ijsp_cli.model.wording import counted
+from ijsp_cli.solvers.base import Settings
+
+ELSEWHERE = "published; seconds from other machines"
+_NEEDED = {"instance", "method", "lower_bound", "mean_error_pct"}
+
+
+class _Figure(Settings):
+    instance: str
+    method: str
+    lower_bound: Annotated[float, Field(gt=0)]
+    best_error_pct: float | None = None
+    mean_error_pct: float
+    seconds: float | None = None
+
+
+def _column(heading: str) -> str:
+    return tidy(heading).casefold().replace(" ", "_")
+
+
+def read_published(path: Path) -> pd.DataFrame:
+    text = read_text(path)
+    header = find_header(text, lambda cells: set(map(_column, cells)) >= _NEEDED)
+    if header is None:
+        raise InputError(f"{at_line(path, 1)}: no header with {', '.join(sorted(_NEEDED))} follows")
+    columns = list(map(_column, header.cells))
+    if twice := [column for column in _Figure.model_fields if columns.count(column) > 1]:
+        raise InputError(f"{at_line(path, header.line)}: two columns are called {twice[0]}")
+    rows = []
+    for line, cells in records(text, header, path):
+        filled = [
+            (key, tidy(cell)) for key, cell in zip(columns, cells, strict=False) if tidy(cell)
+        ]
+        if filled and not (len(filled) == 1 and filled[0][1].startswith("#")):
+            rows.append(
+                Section(at_line(path, line), {k: v for k, v in filled if k in _Figure.model_fields})
+            )
+    numbers = [(row, key) for row in rows for key in row.keys() - {"instance", "method"}]
+    style = NumberStyle((row[key] for row, key in numbers), None, header.delimiter == ",")
+    for row, key in numbers:
+        try:
+            row[key] = style.with_point(row[key], key)
+        except InputError:
+            raise row.error(
+                key, f"{key} is {quoted(row[key])}: decimal mark, or thousands?"
+            ) from None
+    figures: dict[tuple[str, str], _Figure] = {}
+    bounds: dict[str, float] = {}
+    for row in rows:
+        figure = row.parse(_Figure)
+        if figures.setdefault((figure.instance, figure.method), figure) is not figure:
+            raise InputError(f"{row.place}: this instance and method stand above already")
+        if bounds.setdefault(figure.instance, figure.lower_bound) != figure.lower_bound:
+            raise InputError(f"{row.place}: another lower bound for this instance stands above")
+    table = pd.DataFrame(
+        [dict(figure) for figure in figures.values()], columns=[*_Figure.model_fields]
+    )
+    for names in ("instance", "method"):
+        table[names] = table[names].map(from_cell)
+    return table.astype({"best_error_pct": float, "seconds": float})
+
+
+def beside_published(runs: pd.DataFrame, path: Path) -> pd.DataFrame:
+    published = read_published(path)
+    bounds = published.groupby("instance")["lower_bound"].first()
+    ours = runs[runs["instance"].isin(bounds.index)]
+    if ours.empty:
+        raise InputError(f"{path}: none of its instances has the name of one in these results")
+    lower_bound = ours["instance"].map(bounds)
+    ours = ours.assign(
+        lower_bound=lower_bound, error=100 * (ours["makespan_mid"] / lower_bound - 1)
+    )
+    measured = ours.groupby(["instance", "variant", "lower_bound"], as_index=False).agg(
+        best_error_pct=("error", "min"),
+        mean_error_pct=("error", "mean"),
+        seconds=("seconds", "mean"),
+    )
+    tables = [
+        measured.rename(columns={"variant": "method"}).assign(source="measured here"),
+        published[published["instance"].isin(ours["instance"])].assign(source=ELSEWHERE),
+    ]
+    return pd.concat(tables).sort_values(["instance", "mean_error_pct"], ignore_index=True)
+
+
+def published_averages(table: pd.DataFrame) -> list[pd.DataFrame]:
+    """Rankings, each of the methods that have figures for all of one set of instances."""
+    covered = table.groupby(["source", "method"])["instance"].agg(frozenset).to_dict()
+    theirs = [names for (source, _), names in covered.items() if source == ELSEWHERE]
+    ours = [names for (source, _), names in covered.items() if source != ELSEWHERE]
+    shared = {first & second for first in theirs for second in ours} - {frozenset()}
+    rankings = []
+    for names in sorted(shared, key=lambda names: (-len(names), sorted(names))):
+        averages = (
+            table[table["instance"].isin(names)]
+            .groupby(["method", "source"], as_index=False)
+            .agg(
+                instances=("instance", "size"),
+                mean_error_pct=("mean_error_pct", "mean"),
+                seconds=("seconds", lambda seconds: seconds.mean(skipna=False)),
+            )
+        )
+        whole = averages[averages["instances"] == len(names)]
+        rankings.append(whole.sort_values("mean_error_pct", ignore_index=True))
+    return rankings
+
+
+def published_lines(table: pd.DataFrame) -> list[str]:
+    lines = []
+    for ranking in published_averages(table):
+        instances = counted(ranking["instances"][0], "instance")
+        lines.append(
+            f"Mean error of the midpoint against the published lower bounds, on {instances} that "
+            "all of these share, best first:"
+        )
+        for row in ranking.itertuples():
+            seconds = "" if pd.isna(row.seconds) else f" in {row.seconds:.2f} s"
+            lines.append(f"  {row.method}: {row.mean_error_pct:.2f}%{seconds} ({row.source})")
+    return lines

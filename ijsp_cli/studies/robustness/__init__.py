@@ -1,0 +1,1 @@
+"""Executing schedules in random scenarios."""

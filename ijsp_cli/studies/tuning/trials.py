@@ -1,0 +1,77 @@
+"""Running and scoring settings for `tune`. Settings become variants on the ordinary runner."""
+
+from collections.abc import Iterable, Sequence
+from typing import Any
+
+import numpy as np
+
+from ijsp_cli.experiment.config.experiment import Plan
+from ijsp_cli.experiment.execution.runner import Runner
+from ijsp_cli.experiment.one_run import Key, Record, Run, Variant
+from ijsp_cli.model.instance import Floats
+
+Setting = dict[str, Any]  # the parameters that it sets
+DEFAULT = "default"
+
+
+def changed(plan: Plan, setting: Setting) -> Setting:
+    return {
+        key: setting[key]
+        for key, old in plan.variant.params.items()
+        if setting.get(key, old) != old
+    }
+
+
+def name_of(plan: Plan, setting: Setting) -> str:
+    return " ".join(f"{key}={value}" for key, value in changed(plan, setting).items()) or DEFAULT
+
+
+def variant_of(plan: Plan, setting: Setting) -> Variant:
+    return plan.variant.model_copy(update={"params": plan.variant.params | setting})
+
+
+class Trials:
+    def __init__(self, runner: Runner, plan: Plan, config: dict[str, Any]) -> None:
+        self._runner, self.plan, self._config = runner, plan, config
+        self.tried: dict[str, tuple[Setting, Floats]] = {}
+        self.keys: set[Key] = set()
+
+    def scores(
+        self, settings: Iterable[Setting], seeds: Sequence[int] | None = None
+    ) -> list[Floats]:
+        """For each setting, a row a seed and a column an instance: how many percent each run
+        lies above the default's mean on its instance. So every instance weighs the same."""
+        plan, settings = self.plan, list(settings)
+        seeds = plan.seeds if seeds is None else seeds
+        runs = [*self._runs({}, plan.seeds), *(r for s in settings for r in self._runs(s, seeds))]
+        label = name_of(plan, settings[0]) if len(settings) == 1 else f"{len(settings)} settings"
+        self._runner.complete(list({run.key: run for run in runs}.values()), self._config, label)
+        self._runner.require_success()
+        self.keys.update(run.key for run in runs)
+        reference = self._values({}, plan.seeds).mean(axis=0)
+        scores = []
+        for setting in settings:
+            excess = self._values(setting, seeds) - reference
+            scores.append(100 * excess / np.where(reference > 0, reference, 1))
+            name = name_of(plan, setting)
+            if name not in self.tried or len(seeds) > len(self.tried[name][1]):
+                self.tried[name] = changed(plan, setting), scores[-1]
+        return scores
+
+    def best(self, settings: list[Setting]) -> Setting:
+        """The earliest wins a tie."""
+        return settings[int(np.argmin([round(s.mean(), 10) for s in self.scores(settings)]))]
+
+    def _runs(self, setting: Setting, seeds: Sequence[int]) -> list[Run]:
+        name, variant = name_of(self.plan, setting), variant_of(self.plan, setting)
+        return [
+            Run(instance, name, variant, seed) for seed in seeds for instance in self.plan.instances
+        ]
+
+    def _values(self, setting: Setting, seeds: Sequence[int]) -> Floats:
+        records = (self._runner.store.records[run.key] for run in self._runs(setting, seeds))
+        return np.array([self._objective(record) for record in records]).reshape(len(seeds), -1)
+
+    def _objective(self, record: Record) -> float:
+        ends = {"lex1": record.makespan_lo, "lex2": record.makespan_hi}
+        return float(ends.get(self.plan.variant.ranking, record.predicted))
