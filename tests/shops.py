@@ -6,7 +6,10 @@ import random
 import numpy as np
 from hypothesis import strategies as st
 
+from ijsp_cli.model.goal import Goal
 from ijsp_cli.model.instance import Instance
+from ijsp_cli.model.objective import OBJECTIVES
+from ijsp_cli.model.ranking import RANKINGS
 from ijsp_cli.model.schedule import Schedule
 
 
@@ -40,6 +43,10 @@ def random_shop(seed, jobs, length, machines, longest=9):
     return shop(*([operation() for _ in range(length)] for _ in range(jobs)), machines=machines)
 
 
+def goal(ranking="mp", objective="makespan"):
+    return Goal(OBJECTIVES[objective], RANKINGS[ranking])
+
+
 def shuffled(instance, seed):
     return np.random.default_rng(seed).permutation(instance.job).astype(np.uint32)
 
@@ -66,7 +73,9 @@ def insertion_ends(instance, genes):
 
 def appended_ends(instance, sequence):
     schedule = Schedule(instance, list(sequence))
-    return list(zip(schedule.ends(instance.lo), schedule.ends(instance.hi), strict=True))
+    return list(
+        zip(schedule.ends(instance.lane("lo")), schedule.ends(instance.lane("hi")), strict=True)
+    )
 
 
 def all_schedules(instance):
@@ -83,5 +92,5 @@ def by_definition(ranking, schedule):
     """The rankings as the paper states them, apart from the weights in the product."""
     lo, hi = schedule.makespan.lo, schedule.makespan.hi
     if ranking == "crisp":
-        return max(schedule.ends(schedule.instance.lo + schedule.instance.hi))
+        return max(schedule.ends(schedule.instance.lane("mid")))
     return {"mp": lo + hi, "lex1": (lo, hi), "lex2": (hi, lo), "yx": (lo + hi, hi - lo)}[ranking]

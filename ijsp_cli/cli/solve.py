@@ -112,11 +112,12 @@ def _print_summary(folder: "ResultFolder") -> None:
     from statistics import fmean
 
     from ijsp_cli.experiment.results.tables import best_of, summarise
+    from ijsp_cli.model.goal import Goal
     from ijsp_cli.model.interval import Interval
 
     summaries, groups, rows = summarise(folder), folder.groups(), []
     for row in summaries:
-        best = best_of(groups[row.instance, row.variant], "mp")
+        best = best_of(groups[row.instance, row.variant], Goal())
         decimals = folder.instance(row.instance).decimals + 1
         rows.append(
             [

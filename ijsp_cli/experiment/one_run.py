@@ -1,14 +1,16 @@
 """A run is a pure function of an instance, a variant and a seed."""
 
+from collections.abc import Iterable
 from dataclasses import dataclass
 from decimal import Decimal
-from typing import Any, NamedTuple
+from typing import Annotated, Any, NamedTuple
 
-from pydantic import BaseModel
+from pydantic import BaseModel, Field
 
 from ijsp_cli.model.errors import IjspError
+from ijsp_cli.model.goal import Goal
 from ijsp_cli.model.instance import Instance
-from ijsp_cli.model.ranking import Ranking
+from ijsp_cli.model.ranking import RANKINGS
 from ijsp_cli.model.schedule import Schedule
 from ijsp_cli.solvers.base import Stop, Task
 from ijsp_cli.solvers.compilation import Build, build_for, ensure_compiled
@@ -17,13 +19,21 @@ from ijsp_cli.solvers.registry import SOLVERS
 Key = tuple[str, str, int]  # instance, variant, seed
 
 
+def _one_of(names: Iterable[str]) -> Any:
+    return Field(pattern=f"^({'|'.join(names)})$")
+
+
 class Variant(BaseModel, frozen=True):
     """A solver with every setting spelt out."""
 
     algorithm: str
-    ranking: Ranking
+    ranking: Annotated[str, _one_of(RANKINGS)]
     params: dict[str, Any]
     stop: Stop
+
+    @property
+    def goal(self) -> Goal:
+        return Goal(ranking=RANKINGS[self.ranking])
 
     def settings(self) -> dict[str, Any]:
         """One flat mapping. Parameters that a later release added have their defaults."""
@@ -43,7 +53,7 @@ class Run(NamedTuple):
 
     @property
     def build(self) -> Build:
-        return build_for(self.variant.algorithm, self.instance, self.variant.ranking)
+        return build_for(self.variant.algorithm, self.instance, self.variant.goal)
 
 
 @dataclass(frozen=True, slots=True)
@@ -87,17 +97,17 @@ def execute(run: Run, threads: int = 1) -> Finished:
     instance, variant = run.instance, run.variant
     solver = SOLVERS[variant.algorithm]
     ensure_compiled(run.build)
-    task = Task(instance, variant.ranking, variant.stop, run.seed, threads)
+    task = Task(instance, variant.goal, variant.stop, run.seed, threads)
     outcome = solver.search(task, solver.params(**variant.params))
 
     schedule = Schedule(instance, outcome.sequence)
-    if (actual := schedule.objective(variant.ranking)) != outcome.objective:
+    if (actual := variant.goal.values(schedule)) != outcome.objective:
         raise IjspError(f"the solver claims {outcome.objective}, but its schedule gives {actual}")
     record = Record(
         *run.key,
         makespan_lo=schedule.makespan.lo,
         makespan_hi=schedule.makespan.hi,
-        predicted=schedule.predicted(variant.ranking),
+        predicted=variant.goal.predicted(schedule),
         bound=instance.time(outcome.bounds.total, parts=2),
         bound_lo=instance.time(outcome.bounds.lo),
         bound_hi=instance.time(outcome.bounds.hi),
@@ -107,7 +117,7 @@ def execute(run: Run, threads: int = 1) -> Finished:
         stop_reason=outcome.stop_reason,
         code=solver.code,
     )
-    if fault := fault_in(record, schedule, variant.ranking):
+    if fault := fault_in(record, schedule, variant.goal):
         raise IjspError(fault)
     points = (
         f"{p.generation},{p.seconds:.6f},{p.best:.15g},{p.mean:.10g}" for p in outcome.convergence
@@ -116,9 +126,9 @@ def execute(run: Run, threads: int = 1) -> Finished:
     return Finished(record=record, sequence=sequence, convergence="\n".join(points))
 
 
-def fault_in(record: Record, schedule: Schedule, ranking: Ranking) -> str | None:
+def fault_in(record: Record, schedule: Schedule, goal: Goal) -> str | None:
     """What, if anything, the schedule contradicts in the record."""
-    makespan, predicted = schedule.makespan, schedule.predicted(ranking)
+    makespan, predicted = schedule.makespan, goal.predicted(schedule)
     for name, bound_name, actual in (
         ("makespan_lo", "bound_lo", makespan.lo),
         ("makespan_hi", "bound_hi", makespan.hi),

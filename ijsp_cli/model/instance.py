@@ -2,6 +2,7 @@ import hashlib
 from dataclasses import dataclass
 from decimal import Decimal
 from functools import cached_property
+from typing import Literal, NamedTuple
 
 import numpy as np
 from numpy.typing import NDArray
@@ -10,6 +11,16 @@ from ijsp_cli.model.interval import EXACT, plain
 
 Integers = NDArray[np.int64]
 Floats = NDArray[np.float64]
+
+
+LaneName = Literal["lo", "hi", "mid"]
+
+
+class Lane(NamedTuple):
+    """One duration for every operation."""
+
+    durations: Integers
+    parts: int  # to a tick: midpoints can be halves
 
 
 @dataclass(frozen=True, eq=False, repr=False)
@@ -57,6 +68,11 @@ class Instance:
     def midpoint_digest(self) -> str:
         """Shared by a crisp instance and all its symmetric interval versions."""
         return self._hash(self.lo + self.hi)
+
+    def lane(self, name: LaneName) -> Lane:
+        if name == "mid":
+            return Lane(self.lo + self.hi, parts=2)
+        return Lane(self.lo if name == "lo" else self.hi, parts=1)
 
     def operations_of(self, job: int) -> range:
         return range(self.first_op[job], self.first_op[job + 1])

@@ -1,23 +1,56 @@
-"""The orders in which interval makespans are compared."""
+"""The orders in which intervals are compared. A ranking chooses two lanes and weighs them."""
 
-from typing import Literal, get_args
+from dataclasses import dataclass
+from decimal import Decimal
+from typing import Literal, TypeVar
 
-Ranking = Literal["mp", "lex1", "lex2", "yx", "crisp"]
-RANKINGS: tuple[Ranking, ...] = get_args(Ranking)
-ALIASES = {"pd": "mp"}  # the possibility degree orders intervals as their midpoints do
+from ijsp_cli.model.instance import LaneName
 
-# Each ranking compares one weighted sum of (lo, hi), then a second. Among equal midpoints the
-# narrower interval is the one with the smaller hi. `crisp` sees midpoint durations at both ends.
-WEIGHTS: dict[Ranking, tuple[tuple[int, int], tuple[int, int]]] = {
-    "mp": ((1, 1), (0, 0)),
-    "lex1": ((1, 0), (0, 1)),
-    "lex2": ((0, 1), (1, 0)),
-    "yx": ((1, 1), (0, 1)),
-    "crisp": ((1, 1), (0, 0)),
+Weights = tuple[int, int]
+Figure = Literal["lo", "hi", "total"]  # a lane's value, or the sum of the two
+Value = TypeVar("Value", int, Decimal)
+
+_FIGURES: dict[Weights, Figure] = {(1, 0): "lo", (0, 1): "hi", (1, 1): "total"}
+
+
+@dataclass(frozen=True)
+class Ranking:
+    name: str
+    first: Weights
+    second: Weights = (0, 0)
+    lanes: tuple[LaneName, LaneName] = ("lo", "hi")
+
+    def key(self, lo: Value, hi: Value) -> tuple[Value, Value]:
+        """Smaller is better."""
+        return self.first[0] * lo + self.first[1] * hi, self.second[0] * lo + self.second[1] * hi
+
+    @property
+    def sees_intervals(self) -> bool:
+        """Otherwise it predicts something else than the interval's midpoint."""
+        return self.lanes == ("lo", "hi")
+
+    @property
+    def figures(self) -> list[Figure]:
+        """What it compares, in turn."""
+        return [_FIGURES[weights] for weights in (self.first, self.second) if any(weights)]
+
+    def best_possible(self, lo: int, hi: int, total: int) -> tuple[int, int]:
+        """The best key that these lower bounds on the figures leave."""
+        if self.figures[0] == "lo":
+            return self.key(lo, max(hi, total - lo))
+        return self.key(max(lo, total - hi), hi)
+
+
+MP = Ranking("mp", (1, 1))
+CRISP = Ranking("crisp", (1, 1), lanes=("mid", "mid"))
+RANKINGS = {
+    ranking.name: ranking
+    for ranking in (
+        MP,
+        Ranking("lex1", (1, 0), (0, 1)),
+        Ranking("lex2", (0, 1), (1, 0)),
+        Ranking("yx", (1, 1), (0, 1)),  # of equal midpoints, the narrower has the smaller hi
+        CRISP,
+    )
 }
-
-
-def rank_key(ranking: Ranking, lo: int, hi: int) -> tuple[int, int]:
-    """Smaller is better."""
-    first, second = WEIGHTS[ranking]
-    return first[0] * lo + first[1] * hi, second[0] * lo + second[1] * hi
+ALIASES = {"pd": "mp"}  # the possibility degree orders intervals as their midpoints do

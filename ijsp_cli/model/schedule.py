@@ -2,13 +2,12 @@
 
 from collections.abc import Sequence
 from dataclasses import dataclass
-from decimal import Decimal
 from functools import cached_property
 
 from ijsp_cli.model.errors import InputError
-from ijsp_cli.model.instance import Instance, Integers
+from ijsp_cli.model.instance import Instance, Lane, LaneName
 from ijsp_cli.model.interval import Interval
-from ijsp_cli.model.ranking import Ranking, rank_key
+from ijsp_cli.model.objective import MAKESPAN, Objective
 
 
 @dataclass(frozen=True)
@@ -37,9 +36,9 @@ class Schedule:
                 )
         return operations
 
-    def ends(self, durations: Integers) -> list[int]:
+    def ends(self, lane: Lane) -> list[int]:
         """When each operation ends, if each starts as soon as its job and its machine are free."""
-        duration, machine = durations.tolist(), self.instance.machine.tolist()
+        duration, machine = lane.durations.tolist(), self.instance.machine.tolist()
         job_free = [0] * len(self.instance.job_names)
         machine_free = [0] * len(self.instance.machine_names)
         ends = [0] * len(duration)
@@ -48,26 +47,20 @@ class Schedule:
             job_free[job] = machine_free[machine[op]] = ends[op]
         return ends
 
-    @cached_property
-    def _ticks(self) -> tuple[int, int]:
-        return max(self.ends(self.instance.lo)), max(self.ends(self.instance.hi))
+    def value(self, objective: Objective, lane: LaneName) -> int:
+        if lane not in self._job_ends:
+            ends = self.ends(self.instance.lane(lane))
+            self._job_ends[lane] = [ends[op - 1] for op in self.instance.first_op[1:].tolist()]
+        return objective.value(self.instance, self.instance.lane(lane), self._job_ends[lane])
 
-    @cached_property
-    def _doubled_crisp_ticks(self) -> int:
-        return max(self.ends(self.instance.lo + self.instance.hi))
+    def interval(self, objective: Objective) -> Interval:
+        values = self.value(objective, "lo"), self.value(objective, "hi")
+        return Interval(*(objective.in_units(self.instance, value) for value in values))
 
     @property
     def makespan(self) -> Interval:
-        return Interval(*map(self.instance.time, self._ticks))
+        return self.interval(MAKESPAN)
 
-    def objective(self, ranking: Ranking) -> tuple[int, int]:
-        """The two makespans, in ticks, that a search under this ranking sees."""
-        return (self._doubled_crisp_ticks,) * 2 if ranking == "crisp" else self._ticks
-
-    def key(self, ranking: Ranking) -> tuple[int, int]:
-        return rank_key(ranking, *self.objective(ranking))
-
-    def predicted(self, ranking: Ranking) -> Decimal:
-        if ranking == "crisp":
-            return self.instance.time(self._doubled_crisp_ticks, parts=2)
-        return self.makespan.mid
+    @cached_property
+    def _job_ends(self) -> dict[LaneName, list[int]]:
+        return {}

@@ -7,9 +7,9 @@ from typing import Annotated, Any, NamedTuple
 
 from pydantic import BaseModel, BeforeValidator, ConfigDict, Field
 
+from ijsp_cli.model.goal import Goal
 from ijsp_cli.model.instance import Instance
 from ijsp_cli.model.loaded_code import code_of
-from ijsp_cli.model.ranking import Ranking
 
 
 def _as_whole(value: object) -> object:
@@ -51,7 +51,7 @@ class Stop(Settings):
 
 class Task(NamedTuple):
     instance: Instance
-    ranking: Ranking
+    goal: Goal
     stop: Stop
     seed: int
     threads: int = 1

@@ -13,8 +13,8 @@ from filelock import FileLock
 from ijsp_cli.formats.escaping import file_name
 from ijsp_cli.formats.writing import has_locks
 from ijsp_cli.kernels.cache import cache_folder
+from ijsp_cli.model.goal import Goal
 from ijsp_cli.model.instance import Instance
-from ijsp_cli.model.ranking import Ranking
 from ijsp_cli.solvers.base import Stop, Task
 from ijsp_cli.solvers.problem import scaled_durations, time_type
 from ijsp_cli.solvers.registry import SOLVERS
@@ -27,8 +27,8 @@ _SCALES = {"int16": 1, "int32": 10**4, "int64": 10**9}
 _announced: set[Build] = set()
 
 
-def build_for(algorithm: str, instance: Instance, ranking: Ranking) -> Build:
-    durations, _ = scaled_durations(instance, ranking)
+def build_for(algorithm: str, instance: Instance, goal: Goal) -> Build:
+    durations, _ = scaled_durations(instance, goal.ranking)
     return algorithm, time_type(durations, SOLVERS[algorithm].time_types)
 
 
@@ -50,7 +50,7 @@ def ensure_compiled(build: Build) -> None:
                 if has_locks(marker.parent):
                     stack.enter_context(FileLock(marker.with_name("compiling.lock")))
         solver.search(
-            Task(_sample(_SCALES[build[1]]), "mp", Stop(generations=1), 0), solver.params()
+            Task(_sample(_SCALES[build[1]]), Goal(), Stop(generations=1), 0), solver.params()
         )
         if marker:
             with suppress(OSError):

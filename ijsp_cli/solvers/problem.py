@@ -4,8 +4,9 @@ from functools import cached_property
 
 import numpy as np
 
+from ijsp_cli.model.goal import Goal
 from ijsp_cli.model.instance import Instance, Integers
-from ijsp_cli.model.ranking import WEIGHTS, Ranking, rank_key
+from ijsp_cli.model.ranking import Ranking
 from ijsp_cli.solvers.base import Bounds
 
 DECODER_TYPES = ("int16", "int32", "int64")
@@ -14,8 +15,7 @@ GRAPH_TYPES = ("int32", "int64")
 
 def scaled_durations(instance: Instance, ranking: Ranking) -> tuple[Integers, int]:
     """(lo, hi) rows as the ranking sees them, and the common factor taken out of them."""
-    ends = [instance.lo + instance.hi] * 2 if ranking == "crisp" else [instance.lo, instance.hi]
-    durations = np.stack(ends, axis=1)
+    durations = np.stack([instance.lane(name).durations for name in ranking.lanes], axis=1)
     unit = max(int(np.gcd.reduce(durations, axis=None)), 1)
     return durations // unit, unit
 
@@ -37,22 +37,22 @@ def work_after(instance: Instance, durations: Integers) -> Integers:
 
 
 class Problem:
-    def __init__(self, instance: Instance, ranking: Ranking, types: tuple[str, ...]) -> None:
+    def __init__(self, instance: Instance, goal: Goal, types: tuple[str, ...]) -> None:
         from ijsp_cli.kernels.shop import Shop
 
-        self.instance, self.ranking = instance, ranking
+        self.instance, self.ranking = instance, (ranking := goal.ranking)
         durations, self.unit = scaled_durations(instance, ranking)
         machine = instance.machine_by_first_use
         indices = (instance.first_op, instance.job, machine, np.bincount(machine))
         first_op, job, machine32, load = (values.astype(np.uint32) for values in indices)
         durations = durations.astype(time_type(durations, types))
-        self.shop = Shop(first_op, job, machine32, load, durations, WEIGHTS[ranking])
+        self.shop = Shop(first_op, job, machine32, load, durations, (ranking.first, ranking.second))
 
     def ticks(self, lo: int, hi: int) -> tuple[int, int]:
         return int(lo) * self.unit, int(hi) * self.unit
 
     def midpoint(self, lo_plus_hi: float) -> float:
-        parts = 4 if self.ranking == "crisp" else 2
+        parts = 2 * self.instance.lane(self.ranking.lanes[0]).parts
         return float(lo_plus_hi) * self.unit / (parts * 10**self.instance.decimals)
 
     @cached_property
@@ -60,19 +60,16 @@ class Problem:
         lo, hi = self.instance.lo, self.instance.hi
         # The longest path is convex, so a bound at the durations lo + hi also bounds C_lo + C_hi.
         at_lo, at_hi, total = map(self._one_machine_bound, (lo, hi, lo + hi))
-        return Bounds(at_lo, at_hi, total if self.ranking == "crisp" else max(total, at_lo + at_hi))
+        return Bounds(
+            at_lo, at_hi, max(total, at_lo + at_hi) if self.ranking.sees_intervals else total
+        )
 
     def goal(self, bounds: Bounds) -> tuple[int, int]:
         """The best rank that the bounds leave possible, in the kernels' units."""
         lo, hi, total = (-(-bound // self.unit) for bound in bounds)
-        if self.ranking == "crisp":
-            lo = hi = total
-        elif self.ranking == "lex1":
-            hi = max(hi, total - lo)
-        else:
-            lo = max(lo, total - hi)
-        first, second = rank_key(self.ranking, lo, hi)
-        return first, second
+        if not self.ranking.sees_intervals:
+            return self.ranking.key(total, total)
+        return self.ranking.best_possible(lo, hi, total)
 
     def _one_machine_bound(self, durations: Integers) -> int:
         from ijsp_cli.kernels.bounds import one_machine_bound

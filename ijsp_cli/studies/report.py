@@ -83,7 +83,7 @@ def _instances(folder: ResultFolder, figures: dict[str, bytes]) -> Iterator[dict
     for (instance, variant), records in folder.groups().items():
         by_instance.setdefault(instance, {})[variant] = records
     for name, groups in by_instance.items():
-        bests = [best_of(runs, folder.manifest.variants[v].ranking) for v, runs in groups.items()]
+        bests = [best_of(runs, folder.manifest.variants[v].goal) for v, runs in groups.items()]
         bests.sort(key=midpoint)
         charts = []
         for best, schedule in zip(bests, list(folder.schedules(bests)), strict=True):

@@ -12,6 +12,7 @@ import pytest
 from ijsp_cli import read_instance, simulate, solve
 from ijsp_cli.model.schedule import Schedule
 from tests.commands import ROOT, here, ijsp, journal, rows, start, tables, write
+from tests.shops import goal
 
 QUICK = "--generations 5 --set population=10"
 SHOP = "job,machine,min,max\nGearbox,Lathe,2.5,3\nGearbox,Mill 2,4,5.25\nAxle,Mill 2,0.1,0.2\n"
@@ -30,7 +31,12 @@ def test_the_result_folder():
         figures = [
             Decimal(run[c]) for c in ("makespan_lo", "makespan_hi", "makespan_mid", "predicted")
         ]
-        assert figures == [makespan.lo, makespan.hi, makespan.mid, schedule.predicted("crisp")]
+        assert figures == [
+            makespan.lo,
+            makespan.hi,
+            makespan.mid,
+            goal("crisp").predicted(schedule),
+        ]
     ft06, midpoints = rows("r/summary.csv")[0], [float(run["makespan_mid"]) for run in runs[:11]]
     assert (float(ft06["best"]), ft06["lower_bound"]) == (min(midpoints), "55")
     assert float(ft06["mean_error_pct"]) == pytest.approx(

@@ -6,9 +6,8 @@ import pytest
 from ijsp_cli import InputError, Interval, read_instance
 from ijsp_cli.formats import bundled
 from ijsp_cli.model import generation
-from ijsp_cli.model.ranking import rank_key
 from ijsp_cli.model.schedule import Schedule
-from tests.shops import shop
+from tests.shops import goal, shop
 
 CROSSING = shop([(0, 1, 5), (1, 2, 2)], [(1, 3, 3), (0, 1, 1)])
 
@@ -16,10 +15,10 @@ CROSSING = shop([(0, 1, 5), (1, 2, 2)], [(1, 3, 3), (0, 1, 1)])
 def test_each_end_has_its_own_critical_path():
     """At lo, job 0 waits for machine 1 until 3 and ends at 5; at hi it comes at 5 and ends at 7."""
     schedule = Schedule(CROSSING, [0, 1, 0, 1])
-    assert schedule.ends(CROSSING.lo) == [1, 5, 3, 4]
+    assert schedule.ends(CROSSING.lane("lo")) == [1, 5, 3, 4]
     assert schedule.makespan == Interval(Decimal(5), Decimal(7))
-    assert schedule.predicted("mp") == 6
-    assert schedule.predicted("crisp") == 5  # both first operations take 3
+    assert goal("mp").predicted(schedule) == 6
+    assert goal("crisp").predicted(schedule) == 5  # both first operations take 3
 
 
 def test_an_empty_operation_takes_its_turn():
@@ -32,7 +31,7 @@ def test_an_empty_operation_takes_its_turn():
 @pytest.mark.parametrize("sequence", [[0, 0, 1], [0, 0, 0, 1], [0, 0, 1, 2], [0, 0, 1, -1]])
 def test_a_sequence_must_fit(sequence):
     with pytest.raises(InputError, match="the sequence names job"):
-        Schedule(CROSSING, sequence).ends(CROSSING.lo)
+        Schedule(CROSSING, sequence).ends(CROSSING.lane("lo"))
 
 
 @pytest.mark.parametrize(
@@ -44,11 +43,13 @@ def test_a_sequence_must_fit(sequence):
     ],
 )
 def test_rankings(ranking, order):
-    assert sorted(order[1:] + order[:1], key=lambda ends: rank_key(ranking, *ends)) == order
+    assert sorted(order[1:] + order[:1], key=lambda ends: goal(ranking).ranking.key(*ends)) == order
 
 
 def test_equal_midpoints_tie():
-    assert rank_key("mp", 1, 9) == rank_key("mp", 4, 6) > rank_key("mp", 2, 7)
+    assert (
+        goal("mp").ranking.key(1, 9) == goal("mp").ranking.key(4, 6) > goal("mp").ranking.key(2, 7)
+    )
 
 
 def test_times_ignore_the_callers_decimal_precision():

@@ -17,7 +17,7 @@ from ijsp_cli.solvers.genetic import generational
 from ijsp_cli.solvers.memetic import evolution, improver
 from ijsp_cli.solvers.registry import SOLVERS
 from tests.commands import CASES
-from tests.shops import all_schedules, by_definition, random_shop, shop, shops
+from tests.shops import all_schedules, by_definition, goal, random_shop, shop, shops
 
 QUICK = {
     "ga": {"generations": 15, "params": {"population": 60}},
@@ -35,7 +35,7 @@ def _check_against_brute_force(instance, algorithm):
         result = solve(instance, algorithm=algorithm, ranking=ranking, **QUICK[algorithm])
         found = by_definition(ranking, Schedule(instance, result.sequence))
         assert found == min(by_definition(ranking, schedule) for schedule in schedules), ranking
-        assert result.bound <= min(schedule.predicted(ranking) for schedule in schedules)
+        assert result.bound <= min(goal(ranking).predicted(schedule) for schedule in schedules)
         if algorithm == "cpsat":
             assert result.stop_reason == "optimal"
             assert ranking.startswith("lex") or result.bound == result.predicted
@@ -61,9 +61,8 @@ def test_memetic_meets_the_proven_optimum_with_wide_intervals(ranking):
         exact = solve(instance, algorithm="cpsat", ranking=ranking, **QUICK["cpsat"])
         found = solve(instance, algorithm="memetic", ranking=ranking)
         assert exact.stop_reason == "optimal"
-        assert Schedule(instance, found.sequence).key(ranking) == Schedule(
-            instance, exact.sequence
-        ).key(ranking)
+        keys = [goal(ranking).key(Schedule(instance, each.sequence)) for each in (found, exact)]
+        assert keys[0] == keys[1]
 
 
 @every_solver
@@ -170,7 +169,7 @@ def test_cpsat_claims_nothing_past_its_trusted_range():
 @pytest.mark.parametrize("seed", range(4))
 def test_cpsats_bounds_hold_for_huge_durations(seed):
     instance = random_shop(seed, jobs=3, length=3, machines=3, longest=10**11)
-    best = min(schedule.predicted("mp") for schedule in all_schedules(instance))
+    best = min(goal("mp").predicted(schedule) for schedule in all_schedules(instance))
     result = solve(instance, algorithm="cpsat", **QUICK["cpsat"])
     assert float(best) * (1 - 1e-6) < result.bound <= best
 
@@ -200,12 +199,13 @@ def test_a_false_claim_is_caught(monkeypatch):
 def test_nothing_is_compiled_while_the_clock_runs(algorithm):
     script = f"""
 import sys, ijsp_cli
+from ijsp_cli.model.goal import Goal
 from ijsp_cli.solvers.compilation import build_for, ensure_compiled
 def compiled():
     modules = [m for name, m in sys.modules.items() if name.startswith("ijsp_cli.kernels.")]
     return sum(len(getattr(f, "overloads", ())) for m in modules for f in vars(m).values())
 instance = ijsp_cli.read_instance("ft10")
-ensure_compiled(build_for({algorithm!r}, instance, "lex2"))
+ensure_compiled(build_for({algorithm!r}, instance, Goal()))
 before = compiled()
 ijsp_cli.solve(instance, algorithm={algorithm!r}, ranking="lex2", generations=2)
 assert compiled() == before > 0

@@ -45,7 +45,7 @@ def resolve_variant(settings: Section, instances: Iterable[Instance] = ()) -> Va
     stop = settings.section("stop").parse(Stop)
     return Variant(
         algorithm=algorithm,
-        ranking=ALIASES.get(ranking, ranking),  # type: ignore[arg-type]
+        ranking=ALIASES.get(ranking, ranking),
         params=params,
         stop=solver.default_stop if stop == Stop() else stop,
     )

@@ -128,8 +128,8 @@ class ResultFolder:
         return map(self.schedule_of, self.journal.read(record.key for record in records))
 
     def fault_in(self, finished: Finished) -> str | None:
-        ranking = self.manifest.variants[finished.record.variant].ranking
-        return fault_in(finished.record, self.schedule_of(finished), ranking)
+        goal = self.manifest.variants[finished.record.variant].goal
+        return fault_in(finished.record, self.schedule_of(finished), goal)
 
     def _read_manifest(self) -> Manifest:
         require_results(self.path)

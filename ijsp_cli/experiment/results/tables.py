@@ -2,16 +2,15 @@
 
 import statistics
 from collections.abc import Callable, Iterator
-from decimal import Decimal
-from fractions import Fraction
+from decimal import Decimal, localcontext
 from typing import NamedTuple
 
 from ijsp_cli.experiment.one_run import Record
 from ijsp_cli.experiment.results.folder import ResultFolder
 from ijsp_cli.formats.bundled import published_bound
 from ijsp_cli.formats.escaping import csv_text, file_name
-from ijsp_cli.model.interval import Interval
-from ijsp_cli.model.ranking import Ranking, rank_key
+from ijsp_cli.model.goal import Goal
+from ijsp_cli.model.interval import EXACT, Interval
 from ijsp_cli.model.schedule import Schedule
 from ijsp_cli.solvers.registry import SOLVERS
 
@@ -40,16 +39,16 @@ def midpoint(record: Record) -> Decimal:
     return Interval(record.makespan_lo, record.makespan_hi).mid
 
 
-def best_of(records: list[Record], ranking: Ranking) -> Record:
-    def key(record: Record) -> tuple[int, int]:
-        ends = (
-            [record.predicted] * 2
-            if ranking == "crisp"
-            else [record.makespan_lo, record.makespan_hi]
-        )
-        return rank_key(ranking, *(int(Fraction(end) * 10**10) for end in ends))
+def lane_values(record: Record, goal: Goal) -> tuple[Decimal, Decimal]:
+    """The objective in the two lanes that the ranking sees."""
+    if goal.ranking.sees_intervals:
+        return record.makespan_lo, record.makespan_hi
+    return record.predicted, record.predicted
 
-    return min(records, key=key)
+
+def best_of(records: list[Record], goal: Goal) -> Record:
+    with localcontext(EXACT):
+        return min(records, key=lambda record: goal.ranking.key(*lane_values(record, goal)))
 
 
 def summarise(folder: ResultFolder) -> list[Summary]:
@@ -128,7 +127,7 @@ def best_file(instance: str, variant: str) -> str:
 def best_runs(folder: ResultFolder) -> dict[str, Record]:
     """By the file that holds each one's timetable."""
     return {
-        best_file(*group): best_of(records, folder.manifest.variants[group[1]].ranking)
+        best_file(*group): best_of(records, folder.manifest.variants[group[1]].goal)
         for group, records in folder.groups().items()
     }
 
@@ -138,7 +137,7 @@ def timetable(schedule: Schedule) -> Iterator[list[object]]:
     instance = schedule.instance
     yield ["job", "operation", "machine", "start_lo", "start_hi", "end_lo", "end_hi"]
     lo, hi, machine = instance.lo.tolist(), instance.hi.tolist(), instance.machine.tolist()
-    end_lo, end_hi = schedule.ends(instance.lo), schedule.ends(instance.hi)
+    end_lo, end_hi = schedule.ends(instance.lane("lo")), schedule.ends(instance.lane("hi"))
     for job, op in zip(schedule.sequence, schedule.operations, strict=True):
         times = end_lo[op] - lo[op], end_hi[op] - hi[op], end_lo[op], end_hi[op]
         yield [

@@ -26,7 +26,7 @@ def gantt(schedule: Schedule, title: str) -> Figure:
     all durations shortest, its lower wing to that with all longest. So no two shapes overlap."""
     instance, ticks = schedule.instance, 10**schedule.instance.decimals
     machines, jobs = len(instance.machine_names), instance.job_names
-    end_lo, end_hi = (np.array(schedule.ends(d)) / ticks for d in (instance.lo, instance.hi))
+    end_lo, end_hi = (np.array(schedule.ends(instance.lane(end))) / ticks for end in ("lo", "hi"))
     early, late = (end_lo - instance.lo / ticks, end_lo), (end_hi - instance.hi / ticks, end_hi)
     middle = (early[0] + late[0]) / 2, (end_lo + end_hi) / 2
     # The golden ratio keeps the hues of any number of jobs apart.

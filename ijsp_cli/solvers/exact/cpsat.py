@@ -56,17 +56,17 @@ def search(task: Task, params: CpsatParams) -> Outcome:
     if start.stop_reason == "optimal":
         return start
     coarse, unit, is_exact = coarsened(task.instance)
-    floor = Problem(coarse, task.ranking, GRAPH_TYPES).bounds
+    floor = Problem(coarse, task.goal, GRAPH_TYPES).bounds
     first = Schedule(coarse, start.sequence)
     prover = Prover(task._replace(instance=coarse), first, floor, watch, limit)
     prover.run()
     found = (Schedule(task.instance, each.sequence) for each in (prover.best, first))
-    schedule = min(found, key=lambda each: each.key(task.ranking))
-    best = float(schedule.predicted(task.ranking))
+    schedule = min(found, key=task.goal.key)
+    best = float(task.goal.predicted(schedule))
     reason = "optimal" if prover.proven else "time_limit"
     return Outcome(
         sequence=list(schedule.sequence),
-        objective=schedule.objective(task.ranking),
+        objective=task.goal.values(schedule),
         bounds=Bounds(
             *(max(a, unit * b) for a, b in zip(start.bounds, prover.bounds, strict=True))
         ),

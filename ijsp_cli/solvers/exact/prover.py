@@ -6,21 +6,13 @@ from concurrent.futures import ThreadPoolExecutor, wait
 
 import numpy as np
 
-from ijsp_cli.model.ranking import WEIGHTS
+from ijsp_cli.model.instance import Lane
 from ijsp_cli.model.schedule import Schedule
 from ijsp_cli.solvers.base import Bounds, Task
 from ijsp_cli.solvers.exact.model import Answer, ExactModel
 from ijsp_cli.solvers.watch import Watch
 
 _PROOF_SHARE = 0.7  # of the time, where one thread must do both parts in turn
-# The graph that bounds what a ranking compares first, then those that add to that bound.
-_GRAPHS = {
-    "mp": ["total", "lo", "hi"],
-    "yx": ["total", "lo", "hi"],
-    "lex1": ["lo"],
-    "lex2": ["hi"],
-    "crisp": ["total"],
-}
 
 
 class Prover:
@@ -28,7 +20,7 @@ class Prover:
         self, task: Task, start: Schedule, bounds: Bounds, watch: Watch, limit: float
     ) -> None:
         self._task, self._watch, self._limit = task, watch, limit
-        self.best, self.proven = start, False
+        self.best, self.proven, self._ranking = start, False, task.goal.ranking
         self._floor = bounds._asdict()
         lo, hi = task.instance.lo, task.instance.hi
         self._durations = {"lo": lo, "hi": hi, "total": lo + hi}
@@ -38,7 +30,7 @@ class Prover:
     @property
     def bounds(self) -> Bounds:
         lo, hi, total = Bounds(**self._floor)
-        return Bounds(lo, hi, total if self._task.ranking == "crisp" else max(total, lo + hi))
+        return Bounds(lo, hi, max(total, lo + hi) if self._ranking.sees_intervals else total)
 
     def run(self) -> None:
         """The main thread only waits, so that it sees Ctrl-C."""
@@ -65,34 +57,26 @@ class Prover:
         self._running.add(model)
         answer = model.solve(until - self._watch.seconds, threads, self._task.seed)
         self._running.remove(model)
-        ranking = self._task.ranking
+        key = self._task.goal.key
         with self._lock:
-            if answer.schedule and answer.schedule.key(ranking) < self.best.key(ranking):
+            if answer.schedule and key(answer.schedule) < key(self.best):
                 self.best = answer.schedule
         return answer
 
     def _raise_floor(self, graph: str, bound: int) -> None:
         with self._lock:
             self._floor[graph] = max(self._floor[graph], bound)
-            if (
-                self._task.ranking in ("mp", "crisp")
-                and self.bounds.total >= self._values()["total"]
-            ):
+            if self._ranking.figures == ["total"] and self.bounds.total >= self._values()["total"]:
                 self.proven = True
 
     def _values(self) -> dict[str, int]:
-        lo, hi = self.best.objective(self._task.ranking)
-        return {"lo": lo, "hi": hi, "total": hi if self._task.ranking == "crisp" else lo + hi}
+        lo, hi = self._task.goal.values(self.best)
+        return {"lo": lo, "hi": hi, "total": lo + hi if self._ranking.sees_intervals else hi}
 
     def _prove(self, until: float, threads: int) -> None:
         """Ask for anything better: in what the ranking compares first, then in its tie-break."""
-        ranking = self._task.ranking
-        first, tie_break = (
-            _GRAPHS[ranking][0],
-            {(1, 0): "lo", (0, 1): "hi"}.get(WEIGHTS[ranking][1]),
-        )
         fixed: dict[str, int] = {}
-        for goal in filter(None, (first, tie_break)):
+        for goal in self._ranking.figures:
             to_beat = self._values()[goal]
             if self._is_over(until):
                 return
@@ -111,7 +95,7 @@ class Prover:
 
     def _model_within(self, caps: dict[str, int], goal: str, until: float) -> ExactModel | None:
         exact, floor = ExactModel(self._task.instance), self.bounds
-        if len(caps) == 1 and (goal != "total" or self._task.ranking == "crisp"):
+        if len(caps) == 1 and (goal != "total" or not self._ranking.sees_intervals):
             exact.model.minimize(
                 exact.add_graph(self._durations[goal], self._floor[goal], caps[goal])
             )
@@ -132,7 +116,9 @@ class Prover:
 
     def _bound(self) -> None:
         """Each graph on its own is a crisp job shop, far easier than the three together."""
-        graphs = _GRAPHS[self._task.ranking]
+        graphs = self._ranking.figures[:1]
+        if graphs == ["total"] and self._ranking.sees_intervals:
+            graphs += ["lo", "hi"]  # their bounds add up to one on the total
         for index, graph in enumerate(graphs):
             share = 1 if graph == graphs[-1] else 0.5 if index else 0.7
             now = self._watch.seconds
@@ -142,7 +128,7 @@ class Prover:
         """Refute ever longer makespans. Where an answer takes too long, aim lower."""
         unit = max(int(np.gcd.reduce(self._durations[graph])), 1)
         durations = self._durations[graph] // unit
-        low, high = -(-self._floor[graph] // unit), max(self.best.ends(durations))
+        low, high = -(-self._floor[graph] // unit), max(self.best.ends(Lane(durations, 1)))
         while low < high and not self._is_over(until):
             target, now = (low + high - 1) // 2, self._watch.seconds
             exact = ExactModel(self._task.instance)
@@ -152,4 +138,4 @@ class Prover:
                 low = target + 1
                 self._raise_floor(graph, low * unit)
             else:
-                high = max(answer.schedule.ends(durations)) if answer.schedule else target
+                high = max(answer.schedule.ends(Lane(durations, 1))) if answer.schedule else target

@@ -22,7 +22,7 @@ def run_generations(
     from ijsp_cli.kernels.rng import new_rng
 
     stop, watch = task.stop, Watch(task.stop.time_limit)
-    problem = Problem(task.instance, task.ranking, DECODER_TYPES)
+    problem = Problem(task.instance, task.goal, DECODER_TYPES)
     shop, bounds = problem.shop, problem.bounds
     decoder = new_decoder(shop, inserts)
     last = _NEVER if stop.generations is None else stop.generations

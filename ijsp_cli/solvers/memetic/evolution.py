@@ -44,7 +44,7 @@ class _Evolution:
 
         self._operations = task.instance.operation_count
         self._budget = Budget(self._operations, task.stop, params.iterations)
-        self._problem = Problem(task.instance, task.ranking, GRAPH_TYPES)
+        self._problem = Problem(task.instance, task.goal, GRAPH_TYPES)
         size, depth = shape(self._operations, self._budget.expected_moves)
         self._size = params.population or size
         self._improver = Improver(self._problem, self._budget, task.seed, params.depth or depth)

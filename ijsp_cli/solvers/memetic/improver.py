@@ -8,7 +8,6 @@ import numpy as np
 from ijsp_cli.kernels.jit import Array
 from ijsp_cli.kernels.rng import new_rng
 from ijsp_cli.kernels.search import dispatch, graph, neighbourhood, relinking, tabu
-from ijsp_cli.model.ranking import rank_key
 from ijsp_cli.solvers.memetic.budget import Budget
 from ijsp_cli.solvers.problem import Problem, work_after
 
@@ -19,7 +18,7 @@ _TOLL = 0.06  # of a mean duration
 _WALK = 0.4  # how much of the way to its second parent a child goes
 _TRUST_IN_OTHER_END = 0.3  # an estimate is less sure in the graph whose path was not traced
 # A lexicographic ranking works mainly on its first end; `crisp` has the same graph twice.
-_HI_SHARE = {"mp": 0.5, "yx": 0.5, "lex1": 0.15, "lex2": 0.85, "crisp": 1.0}
+_HI_SHARE = {"total": 0.5, "lo": 0.15, "hi": 0.85}
 
 
 class Member(NamedTuple):
@@ -35,10 +34,12 @@ class Member(NamedTuple):
 def _tactics(problem: Problem, depth: int, goal: tuple[int, int]) -> tabu.Tactics:
     first, second = np.array(problem.shop.weights)
     lo, hi = (first + second / (float(problem.shop.duration[:, 1].sum()) + 1)).tolist()
-    trust = _TRUST_IN_OTHER_END if problem.ranking in ("mp", "yx") else 1.0
+    ranking = problem.ranking
+    hi_share = _HI_SHARE[ranking.figures[0]] if ranking.sees_intervals else 1.0
+    trust = _TRUST_IN_OTHER_END if hi_share == 0.5 else 1.0
     steering = (lo, trust * hi), (trust * lo, hi)
     toll = _TOLL * float(problem.shop.duration.mean()) * sum(steering[0])
-    return tabu.Tactics(depth, *_TENURE, _HI_SHARE[problem.ranking], goal, (lo, hi), steering, toll)
+    return tabu.Tactics(depth, *_TENURE, hi_share, goal, (lo, hi), steering, toll)
 
 
 class Improver:
@@ -95,7 +96,7 @@ class Improver:
         order, (lo, hi) = self._graph.order.copy(), memory.best_makespan[0].tolist()
         turn = np.empty(len(order), np.int32)
         turn[order[np.argsort(shop.machine[order], kind="stable")]] = np.arange(len(order))
-        return Member(rank_key(self._problem.ranking, lo, hi), (lo, hi), order, turn)
+        return Member(self._problem.ranking.key(lo, hi), (lo, hi), order, turn)
 
     def _in_slices(self, kind: str, advance: Callable[[int], bool]) -> None:
         """Compiled code sees neither the clock nor Ctrl-C. No result depends on the slices."""

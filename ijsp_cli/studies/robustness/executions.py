@@ -12,7 +12,8 @@ from ijsp_cli.experiment.results.folder import ResultFolder
 from ijsp_cli.experiment.results.tables import best_of
 from ijsp_cli.formats.bundled import published_bound
 from ijsp_cli.model.generation import widened
-from ijsp_cli.model.ranking import Ranking
+from ijsp_cli.model.goal import Goal
+from ijsp_cli.model.ranking import CRISP
 from ijsp_cli.model.schedule import Schedule
 from ijsp_cli.solvers.problem import GRAPH_TYPES, Problem
 from ijsp_cli.studies.robustness.simulation import Spread, executions
@@ -37,11 +38,11 @@ class Executed(NamedTuple):
 
 
 def execute_all(
-    schedules: Sequence[Schedule], ranking: Ranking, settings: Robustness
+    schedules: Sequence[Schedule], goal: Goal, settings: Robustness
 ) -> Iterator[Executed]:
     ticks = 10 ** schedules[0].instance.decimals
-    ends = np.array([schedule.objective("mp") for schedule in schedules], float)
-    predicted = np.array([float(schedule.predicted(ranking) * ticks) for schedule in schedules])
+    ends = np.array([Goal().values(schedule) for schedule in schedules], float)
+    predicted = np.array([float(goal.predicted(schedule) * ticks) for schedule in schedules])
     predictions = np.stack([predicted, ends.mean(axis=1)])
     deadline = float((settings.deadline or 0) * ticks)
     spreads = [Spread(lo / ticks, hi / ticks) for lo, hi in ends]
@@ -75,10 +76,10 @@ def execute_runs(
     """The runs belong to one instance and variant. Widening moves the prediction with it."""
     instance = folder.instance(records[0].instance)
     instance = widened(instance, exactly(widen)) if widen else instance
-    ranking = folder.manifest.variants[records[0].variant].ranking
+    goal = folder.manifest.variants[records[0].variant].goal
     for first in range(0, len(records), _BATCH):
         stored = folder.schedules(records[first : first + _BATCH])
-        yield from execute_all([Schedule(instance, s.sequence) for s in stored], ranking, settings)
+        yield from execute_all([Schedule(instance, s.sequence) for s in stored], goal, settings)
 
 
 def robustness_table(folder: ResultFolder, settings: Robustness) -> pd.DataFrame:
@@ -113,9 +114,11 @@ def bounds_on_the_mean(folder: ResultFolder) -> dict[str, float]:
     for (name, variant), records in folder.groups().items():
         instance = folder.instance(name)
         if name not in bounds:
-            own = instance.time(Problem(instance, "crisp", GRAPH_TYPES).bounds.total, parts=2)
+            own = instance.time(
+                Problem(instance, Goal(ranking=CRISP), GRAPH_TYPES).bounds.total, parts=2
+            )
             bounds[name] = max(float(own), published_bound(instance) or 0)
-        if folder.manifest.variants[variant].ranking == "crisp":
+        if folder.manifest.variants[variant].goal.ranking == CRISP:
             bounds[name] = max(bounds[name], *(float(record.bound) for record in records))
     return bounds
 
@@ -127,6 +130,6 @@ def best_executions(
     found = {}
     for (name, variant), records in folder.groups().items():
         if name == instance:
-            best = best_of(records, folder.manifest.variants[variant].ranking)
+            best = best_of(records, folder.manifest.variants[variant].goal)
             found[variant] = next(execute_runs(folder, [best], min(settings.widen), settings))
     return found

@@ -116,7 +116,7 @@ def _conclusion(folder: ResultFolder, summary: pd.DataFrame, settings: Robustnes
         sizes = rows.groupby("variant").size()
         means = rows.groupby("variant").mean(numeric_only=True)
         for variant, mean in means.iterrows():
-            is_crisp = folder.manifest.variants[variant].ranking == "crisp"
+            is_crisp = not folder.manifest.variants[variant].goal.ranking.sees_intervals
             midpoint = f" the interval's midpoint by {mean['epsilon_interval']:.2%}," * is_crisp
             where = "" if alike else f", on {counted(sizes[variant], 'instance')}"
             lines.append(

@@ -8,6 +8,7 @@ import numpy as np
 from ijsp_cli.experiment.config.experiment import Plan
 from ijsp_cli.experiment.execution.runner import Runner
 from ijsp_cli.experiment.one_run import Key, Record, Run, Variant
+from ijsp_cli.experiment.results.tables import lane_values
 from ijsp_cli.model.instance import Floats
 
 Setting = dict[str, Any]  # the parameters that it sets
@@ -73,5 +74,6 @@ class Trials:
         return np.array([self._objective(record) for record in records]).reshape(len(seeds), -1)
 
     def _objective(self, record: Record) -> float:
-        ends = {"lex1": record.makespan_lo, "lex2": record.makespan_hi}
-        return float(ends.get(self.plan.variant.ranking, record.predicted))
+        """What the ranking compares first."""
+        goal = self.plan.variant.goal
+        return float(goal.ranking.key(*lane_values(record, goal))[0]) / sum(goal.ranking.first)

@@ -12,7 +12,7 @@ from ijsp_cli.kernels.search import neighbourhood, tabu
 from ijsp_cli.kernels.search.relinking import relink
 from ijsp_cli.model.schedule import Schedule
 from ijsp_cli.solvers.problem import GRAPH_TYPES, Problem
-from tests.shops import appended_ends, random_shop, shops, shuffled
+from tests.shops import appended_ends, goal, random_shop, shops, shuffled
 
 TACTICS = tabu.Tactics(10**6, 2, 4, 0.5, (-1, 0), (1.0, 1.0), ((1.0, 1.0), (1.0, 1.0)), 0.5)
 instances = shops() | st.builds(random_shop, st.integers(0, 99), *map(st.just, (7, 5, 4)))
@@ -30,7 +30,7 @@ def _move(graph, mover, target):
 
 
 def _started(instance, seed):
-    problem = Problem(instance, "mp", GRAPH_TYPES)
+    problem = Problem(instance, goal("mp"), GRAPH_TYPES)
     graph, memory = graphs.new_graph(problem.shop), tabu.new_memory(problem.shop)
     order = np.array(Schedule(instance, shuffled(instance, seed).tolist()).operations, np.uint32)
     tabu.begin_search(problem.shop, graph, memory, TACTICS, order)
@@ -106,11 +106,11 @@ def test_every_listed_move_is_acyclic_and_rightly_estimated(instance, seed, end)
         _, graph, _ = _started(instance, seed)
         mover, target = moves.mover[index], moves.target[index]
         line = _lines(instance, graph.order.tolist())[instance.machine[mover]]
-        origin, goal = line.index(mover), line.index(target)
-        first, last = sorted((origin, goal))
+        origin, destination = line.index(mover), line.index(target)
+        first, last = sorted((origin, destination))
         head = graph.before.length[graph.before.machine[line[first]]]
         tail = graph.after.length[graph.after.machine[line[last]]]
-        line.insert(goal, line.pop(origin))
+        line.insert(destination, line.pop(origin))
         assert (
             moves.change[index] == _estimate_the_long_way(graph, line[first : last + 1], head, tail)
         ).all()

@@ -11,13 +11,13 @@ from ijsp_cli.model.schedule import Schedule
 from ijsp_cli.studies.robustness.executions import execute_all
 from ijsp_cli.studies.settings import Robustness
 from tests.commands import here, rows, write
-from tests.shops import shop, shops, shuffled
+from tests.shops import goal, shop, shops, shuffled
 
 SIDE_BY_SIDE = Schedule(shop([(0, 10, 20)], [(1, 10, 20)]), [0, 1])
 
 
 def executed(schedule, ranking="mp", **settings):
-    return next(execute_all([schedule], ranking, Robustness(**settings)))
+    return next(execute_all([schedule], goal(ranking), Robustness(**settings)))
 
 
 def test_the_later_of_two_uniform_durations():
@@ -61,7 +61,14 @@ def test_all_schedules_meet_the_same_scenarios():
     for seed in (0, 1):
         schedule = Schedule(instance, shuffled(instance, seed).tolist())
         plainly = [
-            max(schedule.ends(instance.lo + row * (instance.hi - instance.lo))) for row in shares
+            max(
+                schedule.ends(
+                    instance.lane("lo")._replace(
+                        durations=instance.lo + row * (instance.hi - instance.lo)
+                    )
+                )
+            )
+            for row in shares
         ]
         assert simulate(instance, schedule.sequence) == pytest.approx(plainly, rel=1e-12)
         assert executed(schedule).executed_p95 == pytest.approx(
