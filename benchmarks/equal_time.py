@@ -13,6 +13,7 @@ from benchmarks.common import OUT, save, solved, with_errors
 from ijsp_cli import read_instance
 from ijsp_cli.experiment.host import usable_cpus
 from ijsp_cli.formats.writing import write_file
+from ijsp_cli.model.objective import MAKESPAN
 from ijsp_cli.presentation.figures.style import COLOURS, colour, render
 from ijsp_cli.solvers.exact.model import ExactModel
 
@@ -25,8 +26,9 @@ UNTIMED_SECONDS = 900  # IPRTS gives only its limit
 def _plain_cpsat(file: Path, limit: float, seed: int) -> tuple[str, float, float]:
     """The textbook model with the default parameters, evaluated on the intervals."""
     instance = read_instance(file)
-    midpoints, exact = (instance.lo + instance.hi) // 2, ExactModel(instance)
-    exact.model.minimize(exact.add_graph(midpoints, 0, int(midpoints.sum())))
+    exact, lane = ExactModel(instance), instance.lane("mid")
+    graph = exact.add_graph(lane._replace(durations=lane.durations // 2))
+    exact.model.minimize(exact.add_value(MAKESPAN, graph, 0, graph.horizon))
     parameters = exact.solver.parameters
     parameters.num_workers, parameters.max_time_in_seconds, parameters.random_seed = 1, limit, seed
     began = time.perf_counter()

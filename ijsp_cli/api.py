@@ -3,20 +3,23 @@
 import os
 from collections.abc import Mapping, Sequence
 from dataclasses import dataclass, field
+from datetime import date, datetime
 from decimal import Decimal
 
 import numpy as np
 from numpy.typing import NDArray
 
 from ijsp_cli.experiment.config.document import Section
-from ijsp_cli.experiment.config.experiment import parse_seed, read_hints
-from ijsp_cli.experiment.config.variants import resolve_variant
+from ijsp_cli.experiment.config.experiment import parse_seed
+from ijsp_cli.experiment.config.reading import read_hints
+from ijsp_cli.experiment.config.variants import objective_for, resolve_variant
 from ijsp_cli.experiment.one_run import Run, execute
 from ijsp_cli.formats.sources import read_all
 from ijsp_cli.model.errors import IjspError as IjspError
 from ijsp_cli.model.errors import InputError as InputError
 from ijsp_cli.model.instance import Instance as Instance
 from ijsp_cli.model.interval import Interval as Interval
+from ijsp_cli.model.objective import TARDINESS
 from ijsp_cli.model.schedule import Schedule
 from ijsp_cli.solvers.compilation import announce
 from ijsp_cli.studies.robustness.simulation import executions
@@ -36,17 +39,34 @@ class Result:
     evaluations: int
     seconds: float
     stop_reason: str
+    objective: str = "makespan"
+    tardiness: Interval | None = None
+    choices: tuple[int, ...] = field(default=(), repr=False)
 
 
 def read_instance(
-    source: str | os.PathLike[str], *, format: str | None = None, decimal: str | None = None
+    source: str | os.PathLike[str],
+    *,
+    format: str | None = None,
+    decimal: str | None = None,
+    columns: Mapping[str, str | None] | None = None,
+    per_piece: bool = False,
+    unit: str | None = None,
+    start: str | datetime | None = None,
+    shifts: str | None = None,
+    holidays: Sequence[str | date] = (),
+    date_order: str | None = None,
 ) -> Instance:
     """Read a bundled instance by name, a file in any layout, or FILE:NAME from a collection.
 
-    `format` and `decimal` settle an ambiguous file, as the options of those names do.
+    The arguments mean what the options mean; `columns` maps roles to headers, as --column does.
     Raises InputError for a file that cannot be read, or that holds several instances.
     """
-    hints = read_hints(Section("read_instance()", {"format": format, "decimal": decimal}))
+    given: dict[str, object] = {"format": format, "decimal": decimal, "per_piece": per_piece}
+    given |= {"columns": dict(columns or {}), "unit": unit, "start": start, "shifts": shifts}
+    days = [holidays] if isinstance(holidays, str) else list(holidays)
+    given |= {"holidays": days, "date_order": date_order}
+    hints = read_hints(Section("read_instance()", given))
     first, *others = read_all([os.fspath(source)], hints)
     if others:
         raise InputError(
@@ -59,6 +79,7 @@ def solve(
     instance: Instance,
     *,
     algorithm: str = "ga",
+    objective: str = "makespan",
     ranking: str = "mp",
     seed: int = 0,
     generations: int | None = None,
@@ -75,7 +96,7 @@ def solve(
     if not isinstance(instance, Instance):
         raise InputError(f"{place}: expected an Instance, as read_instance() gives")
     stop = Section(place, {"generations": generations, "stall": stall, "time_limit": time_limit})
-    settings = {"algorithm": algorithm, "ranking": ranking, "stop": stop}
+    settings = {"algorithm": algorithm, "objective": objective, "ranking": ranking, "stop": stop}
     variant = resolve_variant(
         Section(place, settings | {"params": Section(place, params)}), [instance]
     )
@@ -93,6 +114,9 @@ def solve(
         evaluations=record.evaluations,
         seconds=record.seconds,
         stop_reason=record.stop_reason,
+        objective=variant.objective,
+        tardiness=record.interval(TARDINESS) if instance.has_dues else None,
+        choices=tuple(map(int, finished.choices.split())),
     )
 
 
@@ -100,16 +124,20 @@ def simulate(
     instance: Instance,
     sequence: Sequence[int],
     *,
+    choices: Sequence[int] = (),
+    objective: str = "makespan",
     scenarios: int = 1000,
-    distribution: str = "uniform",
+    distribution: str | None = None,
     seed: int = 0,
 ) -> NDArray[np.float64]:
-    """The executed makespan of `sequence` in each scenario, as `ijsp robustness` draws them.
+    """The executed objective of `sequence` in each scenario, as `ijsp robustness` draws them.
 
-    `distribution` is "uniform" or "triangular".
+    `distribution` is "uniform" or "triangular"; by default triangular where there are modes.
     Raises InputError for a bad setting, or a sequence that does not fit the instance.
     """
     settings = {"scenarios": scenarios, "distribution": distribution, "seed": seed}
     sampling = Section("simulate()", settings).parse(Sampling)
-    chunks = list(executions([Schedule(instance, sequence)], sampling))
-    return np.concatenate(chunks, axis=1)[0] / 10**instance.decimals
+    measured = objective_for(Section("simulate()", {"objective": objective}), [instance])
+    chunks = executions([Schedule(instance, sequence, choices)], sampling)
+    ticks = np.concatenate([getattr(chunk, measured.name)[0] for chunk in chunks])
+    return ticks / 10 ** measured.decimals(instance)

@@ -2,6 +2,7 @@
 
 import itertools
 import random
+from dataclasses import replace
 
 import numpy as np
 from hypothesis import strategies as st
@@ -43,6 +44,47 @@ def random_shop(seed, jobs, length, machines, longest=9):
     return shop(*([operation() for _ in range(length)] for _ in range(jobs)), machines=machines)
 
 
+def with_features(instance, seed, features):
+    """Any of choices, releases and dues, drawn at the scale of its durations."""
+    rng, size, jobs = np.random.default_rng(seed), instance.operation_count, len(instance.job_names)
+    scale, machines = max(int(instance.hi.max()), 1), len(instance.machine_names)
+    if "choices" in features and machines > 1:
+        counts = rng.choice([1, 1, 2, min(3, machines)], size)
+        counts[0] = 2
+        machine = np.concatenate([rng.permutation(machines)[:count] for count in counts])
+        others = rng.integers(0, size, len(machine))
+        instance = replace(
+            instance,
+            option_counts=counts,
+            machine=machine,
+            lo=instance.lo[others],
+            hi=instance.hi[others],
+        )
+    if "releases" in features:
+        release = rng.integers(0, 2 * scale, size) * (rng.random(size) < 0.4)
+        release[0] += 1
+        instance = replace(instance, release=release)
+    if "dues" in features:
+        due = rng.integers(-scale // 2, scale * max(2, size // jobs), jobs)
+        is_due = np.array([1, *(rng.random(jobs - 1) < 0.85)])
+        instance = replace(
+            instance,
+            due_lo=due * is_due,
+            due_hi=(due + rng.choice([0, 0, scale // 2], jobs)) * is_due,
+            is_due=is_due,
+            weight=np.where(is_due, rng.choice([0, 1, 1, 2, 5], jobs), 1),
+        )
+    return instance
+
+
+ALL_FEATURES = ("choices", "releases", "dues")
+
+
+def wide_shops(**sizes):
+    features = st.sets(st.sampled_from(ALL_FEATURES), min_size=1)
+    return st.builds(with_features, shops(**sizes), st.integers(0, 999), features)
+
+
 def goal(ranking="mp", objective="makespan"):
     return Goal(OBJECTIVES[objective], RANKINGS[ranking])
 
@@ -81,16 +123,26 @@ def appended_ends(instance, sequence):
 def all_schedules(instance):
     def extend(prefix, left):
         if not any(left):
-            yield Schedule(instance, prefix)
+            yield np.array(Schedule(instance, prefix).operations)
         for job in itertools.compress(range(len(left)), left):
             yield from extend([*prefix, job], [n - (j == job) for j, n in enumerate(left)])
 
-    return list(extend([], np.diff(instance.first_op).tolist()))
+    orders, found = list(extend([], np.diff(instance.first_op).tolist())), {}
+    for options in itertools.product(*map(instance.options_of, range(instance.operation_count))):
+        machine = instance.machine[list(options)]
+        for order in orders:
+            lines = order[np.argsort(machine[order], kind="stable")].tobytes()
+            found.setdefault((options, lines), order)
+    return [Schedule.of(instance, order, np.array(key[0])) for key, order in found.items()]
 
 
-def by_definition(ranking, schedule):
+def by_definition(ranking, schedule, objective="makespan"):
     """The rankings as the paper states them, apart from the weights in the product."""
-    lo, hi = schedule.makespan.lo, schedule.makespan.hi
     if ranking == "crisp":
-        return max(schedule.ends(schedule.instance.lane("mid")))
-    return {"mp": lo + hi, "lex1": (lo, hi), "lex2": (hi, lo), "yx": (lo + hi, hi - lo)}[ranking]
+        key = (schedule.value(OBJECTIVES[objective], "mid"),)
+    else:
+        lo, hi = (schedule.value(OBJECTIVES[objective], end) for end in ("lo", "hi"))
+        key = {"mp": (lo + hi,), "lex1": (lo, hi), "lex2": (hi, lo), "yx": (lo + hi, hi - lo)}[
+            ranking
+        ]
+    return key + by_definition(ranking, schedule) if objective == "tardiness" else key

@@ -16,7 +16,8 @@ def compare(
         str | None,
         text(
             "makespan_mid, makespan_lo, makespan_hi, width, predicted, epsilon, epsilon_interval, "
-            "executed_mean, executed_p95 or seconds.  [default: makespan_mid]",
+            "executed_mean, executed_p95, seconds, tardiness_mid, tardiness_lo, tardiness_hi, "
+            "tardiness_mean, tardiness_p95 or late_jobs_mean.  [default: the objective's midpoint]",
             "NAME",
         ),
     ] = None,

@@ -9,6 +9,7 @@ from ijsp_cli.cli.output import example, log, say, say_table
 from ijsp_cli.model.errors import InputError
 
 if TYPE_CHECKING:
+    from ijsp_cli.experiment.config.document import Section
     from ijsp_cli.model.instance import Instance
 
 app = Typer(
@@ -30,12 +31,13 @@ To = Annotated[Kind | None, Option(help="txt is our layout, the others a planner
 
 
 @app.command("list", epilog=example("ijsp instances list hard12"))
+@options.reads_instances
 def list_instances(
     sources: Annotated[
         list[str] | None, Argument(help=_SOURCES, show_default="all bundled")
     ] = None,
-    layout: options.Format = None,
-    decimal: options.Decimal = None,
+    *,
+    reading: "Section",
 ) -> None:
     """Show instances with their sizes and published lower bounds."""
     from ijsp_cli.formats.bundled import FAMILIES, SETS, published_bound
@@ -47,17 +49,22 @@ def list_instances(
             *(str(len(names)) for names in (instance.job_names, instance.machine_names)),
             str(instance.operation_count),
             str(published_bound(instance) or "-"),
+            _features(instance),
         ]
-        for instance in _read(sources or list(FAMILIES), layout, decimal)
+        for instance in _read(sources or list(FAMILIES), reading)
     ]
-    say_table(["instance", "durations", "jobs", "machines", "operations", "lower bound"], rows, 2)
+    header = ["instance", "durations", "jobs", "machines", "operations", "lower bound"]
+    header += ["also has"] * any(row[-1] for row in rows)
+    say_table(header, [row[: len(header)] for row in rows], 2)
     if not sources:
         say("", "Sets: " + ", ".join(f"{name} ({len(names)})" for name, names in SETS.items()))
 
 
 @app.command(epilog=example("ijsp instances generate ft10 la21 --spread 30% --seed 1 --out wide"))
+@options.reads_instances
 def generate(
     sources: Sources,
+    *,
     spread: Annotated[
         str | None,
         text("How far an end may lie from its duration.  [default: 15%; skewed: 25%]", "SHARE"),
@@ -71,19 +78,30 @@ def generate(
         str | None, text("Keep the intervals, and widen each by so much.", "SHARE")
     ] = None,
     seed: Annotated[int, Option(min=0, metavar="N", help="For the random intervals.")] = 0,
+    due_factor: Annotated[
+        str | None,
+        text(
+            "Add weights, and due dates at F times each job's work. Alone, it draws nothing.", "F"
+        ),
+    ] = None,
     to: To = None,
-    layout: options.Format = None,
-    decimal: options.Decimal = None,
+    reading: "Section",
     out: Destination = None,
     overwrite: options.Overwrite = False,
     quiet: options.Quiet = False,
 ) -> None:
-    """Draw random intervals around crisp durations, or around an instance's midpoints."""
+    """Draw random intervals around crisp durations, and add due dates."""
     from ijsp_cli.experiment.config.instance_generator import Recipe
 
-    recipe = given(spread=spread, skewed=skewed, below=below, widen=widen, seed=seed).parse(Recipe)
-    made = [recipe.apply(instance) for instance in _read(sources, layout, decimal)]
-    for instance in (instance for instance in made if instance.is_crisp):
+    intervals = given(spread=spread, skewed=skewed, below=below, widen=widen, seed=seed)
+    recipe, made = intervals.under(given(due_factor=due_factor)).parse(Recipe), []
+    for instance in _read(sources, reading):
+        made.append(recipe.apply(instance))
+        if instance.mode is not None and made[-1].mode is None:
+            log.warning("%s: its modes are dropped with its old intervals", instance.name)
+        if instance.has_dues and recipe.due_factor:
+            log.warning("%s: its own due dates and weights are replaced", instance.name)
+    for instance in (each for each in made if each.is_crisp and recipe.draws_intervals):
         log.warning(
             "%s: still crisp: its durations are too small for so little spread", instance.name
         )
@@ -91,24 +109,35 @@ def generate(
 
 
 @app.command(epilog=example("ijsp instances convert ft06 --out shop.xlsx"))
+@options.reads_instances
 def convert(
     sources: Sources,
+    *,
     to: To = None,
-    layout: options.Format = None,
-    decimal: options.Decimal = None,
+    reading: "Section",
     out: Destination = None,
     overwrite: options.Overwrite = False,
     quiet: options.Quiet = False,
 ) -> None:
     """Write instances in our layout, or as a planner's table."""
-    _write(_read(sources, layout, decimal), to, out, overwrite)
+    _write(_read(sources, reading), to, out, overwrite)
 
 
-def _read(sources: list[str], layout: str | None, decimal: str | None) -> list["Instance"]:
-    from ijsp_cli.experiment.config.experiment import read_hints
+def _features(instance: "Instance") -> str:
+    features = {
+        "choices": instance.has_choices,
+        "releases": instance.release is not None,
+        "due dates": instance.has_dues,
+        "modes": instance.mode is not None,
+    }
+    return ", ".join(name for name, is_there in features.items() if is_there)
+
+
+def _read(sources: list[str], reading: "Section") -> list["Instance"]:
+    from ijsp_cli.experiment.config.reading import read_hints
     from ijsp_cli.formats.sources import read_all
 
-    return read_all(sources, read_hints(given(format=layout, decimal=decimal)))
+    return read_all(sources, read_hints(reading))
 
 
 def _write(

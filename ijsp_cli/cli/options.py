@@ -1,5 +1,8 @@
 """Options that several commands share, so that they read the same everywhere."""
 
+from collections.abc import Callable
+from functools import wraps
+from inspect import Parameter, Signature, signature
 from pathlib import Path
 from typing import TYPE_CHECKING, Annotated, Any
 
@@ -27,17 +30,8 @@ Seeds = Annotated[str | None, text("Seeds 0 to N - 1.  [default: 30; 1 for cpsat
 Generations = Annotated[str | None, text("Stop after N generations.", "N")]
 Stall = Annotated[str | None, text("Stop after N generations without improvement.", "N")]
 TimeLimit = Annotated[str | None, text("Stop each run after S seconds.", "S")]
+Objective = Annotated[str | None, text("makespan or tardiness.  [default: makespan]", "NAME")]
 Scenarios = Annotated[str | None, text("Executions of each schedule.  [default: 1000]", "K")]
-Format = Annotated[
-    str | None,
-    text(
-        "Only where a file is ambiguous: interval, pairs, routes-first, durations-first, orlib, "
-        "taillard, ruled, json or table.",
-        "LAYOUT",
-        "--format",
-    ),
-]
-Decimal = Annotated[str | None, text("The decimal mark in 1,250 or 1.250: comma or point.", "MARK")]
 Workers = Annotated[
     int | None, Option(min=1, max=4096, metavar="N", help="Processes.  [default: the usable CPUs]")
 ]
@@ -48,6 +42,61 @@ Overwrite = Annotated[
 ]
 Figures = Annotated[bool, Option(help="Draw the figures, as PNG and PDF.")]
 Quiet = Annotated[bool, Option("--quiet", "-q", callback=be_quiet, help="Print only errors.")]
+
+
+# Wherever instance files are read.
+_READING = {
+    "column": Annotated[
+        list[str] | None,
+        text(
+            "Which column of a table plays a role; ROLE= leaves it out. Repeatable.", "ROLE=HEADER"
+        ),
+    ],
+    "start": Annotated[
+        str | None, text('Time 0, as "2027-01-04 06:00".  [default: the earliest release]', "DATE")
+    ],
+    "shifts": Annotated[
+        str | None, text('As "Mon-Fri 06:00-14:00,14:30-22:00".  [default: always]', "HOURS")
+    ],
+    "holidays": Annotated[list[str] | None, text("As 2027-01-01,2027-03-26..2027-03-29.", "DATES")],
+    "unit": Annotated[str | None, text("s, min, h or d.  [default: from the headers]", "UNIT")],
+    "per_piece": Annotated[
+        bool | None, Option("--per-piece", help="Multiply the times by the quantity.")
+    ],
+    "date_order": Annotated[
+        str | None, text("For a date such as 03/04/2027: dmy or mdy.", "ORDER")
+    ],
+    "decimal": Annotated[
+        str | None, text("The decimal mark in 1,250 or 1.250: comma or point.", "MARK")
+    ],
+    "format": Annotated[
+        str | None,
+        text(
+            "Only where a file is ambiguous: interval, pairs, flexible, routes-first, "
+            "durations-first, orlib, taillard, ruled, minizinc, json or table.",
+            "LAYOUT",
+        ),
+    ],
+}
+
+
+def reads_instances(command: Callable[..., None]) -> Callable[..., None]:
+    """Puts all the options for reading files in the place of the parameter `reading`."""
+    parameters = list(signature(command).parameters.values())
+    at = [parameter.name for parameter in parameters].index("reading")
+    parameters[at : at + 1] = [
+        Parameter(name, parameters[at].kind, default=None, annotation=annotation)
+        for name, annotation in _READING.items()
+    ]
+
+    @wraps(command)
+    def wrapped(**values: Any) -> None:
+        reading = given(**{name: values.pop(name) for name in _READING})
+        command(reading=reading, **values)
+
+    wrapped.__signature__ = Signature(parameters)  # type: ignore[attr-defined]
+    wrapped.__annotations__ = {parameter.name: parameter.annotation for parameter in parameters}
+    return wrapped
 
 
 def given(**values: Any) -> "Section":

@@ -16,7 +16,8 @@ def robustness(
     sources: options.Results,
     scenarios: options.Scenarios = None,
     distribution: Annotated[
-        str | None, text("Of each duration: uniform or triangular.  [default: uniform]", "NAME")
+        str | None,
+        text("uniform or triangular.  [default: uniform; with modes, triangular]", "NAME"),
     ] = None,
     widen: Annotated[
         list[str] | None,

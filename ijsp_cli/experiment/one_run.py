@@ -1,7 +1,7 @@
 """A run is a pure function of an instance, a variant and a seed."""
 
 from collections.abc import Iterable
-from dataclasses import dataclass
+from dataclasses import dataclass, replace
 from decimal import Decimal
 from typing import Annotated, Any, NamedTuple
 
@@ -10,6 +10,8 @@ from pydantic import BaseModel, Field
 from ijsp_cli.model.errors import IjspError
 from ijsp_cli.model.goal import Goal
 from ijsp_cli.model.instance import Instance
+from ijsp_cli.model.interval import Interval
+from ijsp_cli.model.objective import MAKESPAN, OBJECTIVES, Objective
 from ijsp_cli.model.ranking import RANKINGS
 from ijsp_cli.model.schedule import Schedule
 from ijsp_cli.solvers.base import Stop, Task
@@ -30,15 +32,17 @@ class Variant(BaseModel, frozen=True):
     ranking: Annotated[str, _one_of(RANKINGS)]
     params: dict[str, Any]
     stop: Stop
+    objective: Annotated[str, _one_of(OBJECTIVES)] = MAKESPAN.name
 
     @property
     def goal(self) -> Goal:
-        return Goal(ranking=RANKINGS[self.ranking])
+        return Goal(OBJECTIVES[self.objective], RANKINGS[self.ranking])
 
     def settings(self) -> dict[str, Any]:
         """One flat mapping. Parameters that a later release added have their defaults."""
         params = SOLVERS[self.algorithm].params().model_dump() | self.params
-        return {"algorithm": self.algorithm, "ranking": self.ranking, **params, **dict(self.stop)}
+        names = {"algorithm": self.algorithm, "objective": self.objective, "ranking": self.ranking}
+        return names | params | dict(self.stop)
 
 
 class Run(NamedTuple):
@@ -74,6 +78,11 @@ class Record:
     seconds: float
     stop_reason: str
     code: str = ""  # a hash of the solver's source; release 1.0.0 recorded none
+    tardiness_lo: Decimal | None = None  # where there are due dates, under any objective
+    tardiness_hi: Decimal | None = None
+
+    def interval(self, objective: Objective) -> Interval:
+        return Interval(*(getattr(self, f"{objective.name}_{end}") for end in ("lo", "hi")))
 
     @property
     def key(self) -> Key:
@@ -85,6 +94,7 @@ class Finished(BaseModel):
 
     record: Record
     sequence: str
+    choices: str = ""
     convergence: str  # rows of generation,seconds,best,mean
 
 
@@ -100,17 +110,16 @@ def execute(run: Run, threads: int = 1) -> Finished:
     task = Task(instance, variant.goal, variant.stop, run.seed, threads)
     outcome = solver.search(task, solver.params(**variant.params))
 
-    schedule = Schedule(instance, outcome.sequence)
-    if (actual := variant.goal.values(schedule)) != outcome.objective:
-        raise IjspError(f"the solver claims {outcome.objective}, but its schedule gives {actual}")
+    goal, schedule = variant.goal, replace(outcome.schedule, instance=instance)
+    if (actual := goal.values(schedule)) != outcome.values:
+        raise IjspError(f"the solver claims {outcome.values}, but its schedule gives {actual}")
     record = Record(
         *run.key,
-        makespan_lo=schedule.makespan.lo,
-        makespan_hi=schedule.makespan.hi,
-        predicted=variant.goal.predicted(schedule),
-        bound=instance.time(outcome.bounds.total, parts=2),
-        bound_lo=instance.time(outcome.bounds.lo),
-        bound_hi=instance.time(outcome.bounds.hi),
+        **intervals_of(schedule),
+        predicted=goal.predicted(schedule),
+        bound=goal.objective.in_units(instance, outcome.bounds[0].total, parts=2),
+        bound_lo=instance.time(outcome.bounds[-1].lo),
+        bound_hi=instance.time(outcome.bounds[-1].hi),
         generations=outcome.generations,
         evaluations=outcome.evaluations,
         seconds=round(outcome.seconds, 6),
@@ -122,20 +131,35 @@ def execute(run: Run, threads: int = 1) -> Finished:
     points = (
         f"{p.generation},{p.seconds:.6f},{p.best:.15g},{p.mean:.10g}" for p in outcome.convergence
     )
-    sequence = " ".join(map(str, outcome.sequence))
-    return Finished(record=record, sequence=sequence, convergence="\n".join(points))
+    return Finished(
+        record=record,
+        sequence=" ".join(map(str, schedule.sequence)),
+        choices=" ".join(map(str, schedule.choices)),
+        convergence="\n".join(points),
+    )
+
+
+def intervals_of(schedule: Schedule) -> dict[str, Any]:
+    """The ends of every objective that the instance has the data for, by their columns."""
+    ends: dict[str, Any] = {}
+    for name, objective in OBJECTIVES.items():
+        if not objective.lacks(schedule.instance):
+            interval = schedule.interval(objective)
+            ends |= {f"{name}_lo": interval.lo, f"{name}_hi": interval.hi}
+    return ends
 
 
 def fault_in(record: Record, schedule: Schedule, goal: Goal) -> str | None:
     """What, if anything, the schedule contradicts in the record."""
-    makespan, predicted = schedule.makespan, goal.predicted(schedule)
-    for name, bound_name, actual in (
-        ("makespan_lo", "bound_lo", makespan.lo),
-        ("makespan_hi", "bound_hi", makespan.hi),
-        ("predicted", "bound", predicted),
+    actual = intervals_of(schedule) | {"predicted": goal.predicted(schedule)}
+    for name, value in actual.items():
+        if getattr(record, name) != value:
+            return f"{name} is {getattr(record, name)}, but the sequence gives {value}"
+    for bound, name in (
+        ("bound_lo", "makespan_lo"),
+        ("bound_hi", "makespan_hi"),
+        ("bound", "predicted"),
     ):
-        if getattr(record, name) != actual:
-            return f"{name} is {getattr(record, name)}, but the sequence gives {actual}"
-        if getattr(record, bound_name) > actual:
-            return f"{bound_name} is {getattr(record, bound_name)}, above the {name} of {actual}"
+        if getattr(record, bound) > actual[name]:
+            return f"{bound} is {getattr(record, bound)}, above the {name} of {actual[name]}"
     return None

@@ -3,7 +3,6 @@
 import re
 from dataclasses import replace
 from pathlib import Path
-from typing import Literal, NamedTuple
 
 from ijsp_cli.formats.benchmarks.body import Body, parse_body
 from ijsp_cli.formats.benchmarks.collections import (
@@ -12,45 +11,32 @@ from ijsp_cli.formats.benchmarks.collections import (
     read_orlib,
     read_taillard,
 )
+from ijsp_cli.formats.benchmarks.flexible import looks_flexible, read_flexible
 from ijsp_cli.formats.benchmarks.interval import read_intervals
 from ijsp_cli.formats.benchmarks.matrices import looks_like_matrices, read_matrices
+from ijsp_cli.formats.benchmarks.minizinc import MINIZINC_HEADING, read_minizinc
 from ijsp_cli.formats.benchmarks.pairs import read_pairs
 from ijsp_cli.formats.benchmarks.ruled import RULED_HEADING, read_ruled
 from ijsp_cli.formats.escaping import printable
-from ijsp_cli.formats.numbers import DecimalMark
-from ijsp_cli.formats.tables.delimited import find_flawed_header, find_header, read_delimited
+from ijsp_cli.formats.hints import Format, Hints
+from ijsp_cli.formats.notes import keeping_notes
+from ijsp_cli.formats.tables.columns import PARTLY, WHOLE, roles_in
+from ijsp_cli.formats.tables.delimited import likeliest_header, read_delimited
+from ijsp_cli.formats.tables.headings import FIRST_RELEASE
 from ijsp_cli.formats.tables.records import read_records
 from ijsp_cli.formats.tables.workbook import read_workbook
 from ijsp_cli.formats.text import at_line, decode, filled_lines, read_bytes
 from ijsp_cli.model.errors import InputError
 from ijsp_cli.model.instance import Instance
 
-Format = Literal[
-    "interval",
-    "pairs",
-    "routes-first",
-    "durations-first",
-    "orlib",
-    "taillard",
-    "ruled",
-    "json",
-    "table",
-]
-
 _JSON = re.compile(r'\s*(\{\s*["}]|\[\s*[\[\]{])')
 _HEADINGS: dict[Format, re.Pattern[str]] = {
     "ruled": RULED_HEADING,
     "orlib": ORLIB_HEADING,
     "taillard": TAILLARD_HEADING,
+    "minizinc": MINIZINC_HEADING,
 }
 _OPENING = 100_000  # characters in which a layout must show itself
-
-
-class Hints(NamedTuple):
-    """What the user says where a file is ambiguous."""
-
-    format: Format | None = None
-    decimal: DecimalMark | None = None
 
 
 def read_file(path: Path, hints: Hints) -> dict[str, Instance]:
@@ -59,41 +45,43 @@ def read_file(path: Path, hints: Hints) -> dict[str, Instance]:
     data = read_bytes(path)
     if data.startswith(b"\xd0\xcf\x11\xe0"):
         raise InputError(f"{source}: an xls or password-protected workbook; save it as xlsx or CSV")
-    if data.startswith(b"PK\x03\x04"):
-        found = read_workbook(stem, data, source, hints.decimal)
-    else:
-        text = decode(data, source)
-        del data
-        found = {each.name: each for each in _read_text(stem, text, source, hints)}
+    with keeping_notes() as notes:
+        if data.startswith(b"PK\x03\x04"):
+            found = read_workbook(stem, data, source, hints)
+        else:
+            text = decode(data, source)
+            del data
+            found = _read_text(stem, text, source, hints)
+            if len(found) == 1:
+                found = {key: replace(each, name=stem) for key, each in found.items()}
     return {
-        key: replace(each, name=stem if len(found) == 1 else printable(each.name))
+        key: replace(each, name=printable(each.name), notes=tuple(notes))
         for key, each in found.items()
     }
 
 
-def _read_text(stem: str, text: str, source: str, hints: Hints) -> list[Instance]:
-    layout = hints.format or _marked_layout(text[:_OPENING])
+def _read_text(stem: str, text: str, source: str, hints: Hints) -> dict[str, Instance]:
+    level, header = likeliest_header(text, hints)
+    layout = hints.format or _marked_layout(text[:_OPENING], is_table=level >= WHOLE)
     if layout == "json":
-        return [read_records(stem, text, source)]
-    if layout == "orlib":
-        return read_orlib(text, source)
-    if layout == "taillard":
-        return read_taillard(text, source, stem)
-    if layout == "ruled":
-        return [read_ruled(stem, text, source)]
-    if layout in (None, "table"):
-        if header := find_header(text) or find_flawed_header(text):
-            return [read_delimited(stem, text, source, header, hints.decimal)]
-        if layout:
+        return read_records(stem, text, source, hints)
+    is_flawed = header and level == PARTLY and len(roles_in(header.cells, FIRST_RELEASE)) >= 2
+    if layout == "table" or (layout is None and is_flawed):
+        if header is None:
             raise InputError(f"{at_line(source, 1)}: no header such as job,machine,min,max follows")
-    body = parse_body(filled_lines(text), source)
-    return [_read_numbers(stem, body, layout, ends_whole=text[-100:].rstrip(" \t").endswith("\n"))]
+        return read_delimited(stem, text, source, header, hints)
+    try:
+        return {each.name: each for each in _read_benchmark(stem, text, source, layout)}
+    except InputError:
+        if layout or header is None:
+            raise
+    return read_delimited(stem, text, source, header, hints)  # it will say which columns it lacks
 
 
-def _marked_layout(opening: str) -> Format | None:
+def _marked_layout(opening: str, is_table: bool) -> Format | None:
     if _JSON.match(opening):
         return "json"
-    if find_header(opening):
+    if is_table:
         return "table"
     for _, line in filled_lines(opening):
         for layout, heading in _HEADINGS.items():
@@ -102,7 +90,22 @@ def _marked_layout(opening: str) -> Format | None:
     return None
 
 
+def _read_benchmark(stem: str, text: str, source: str, layout: Format | None) -> list[Instance]:
+    if layout == "orlib":
+        return read_orlib(text, source)
+    if layout == "taillard":
+        return read_taillard(text, source, stem)
+    if layout == "ruled":
+        return [read_ruled(stem, text, source)]
+    if layout == "minizinc":
+        return [read_minizinc(stem, text, source)]
+    body = parse_body(filled_lines(text), source, extras=int(layout in (None, "flexible")))
+    return [_read_numbers(stem, body, layout, ends_whole=text[-100:].rstrip(" \t").endswith("\n"))]
+
+
 def _read_numbers(name: str, body: Body, layout: Format | None, ends_whole: bool) -> Instance:
+    if layout == "flexible" or (layout is None and looks_flexible(body)):
+        return read_flexible(name, body)
     if layout == "interval" or (layout is None and any(row.has_intervals for row in body.rows)):
         return read_intervals(name, body)
     if layout in ("routes-first", "durations-first"):

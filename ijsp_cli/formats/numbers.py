@@ -7,8 +7,8 @@ from typing import Literal
 
 from ijsp_cli.formats.tables.cells import Number
 from ijsp_cli.model.errors import InputError, quoted
-from ijsp_cli.model.interval import EXACT
-from ijsp_cli.model.limits import MAX_DECIMALS, MAX_TOTAL_TICKS
+from ijsp_cli.model.interval import EXACT, plain
+from ijsp_cli.model.limits import MAX_DECIMALS, MAX_TOTAL_TICKS, MAX_WEIGHT
 
 DecimalMark = Literal["point", "comma"]
 FINEST = 10**MAX_DECIMALS
@@ -47,6 +47,27 @@ def parse_duration(text: str, what: str) -> int:
     return ticks
 
 
+def parse_signed(text: str, what: str) -> int:
+    """A due date may have passed."""
+    is_negative = text.startswith(("-", "−")) and _NUMBER.fullmatch(text)
+    return -parse_duration(text[1:], what) if is_negative else parse_duration(text, what)
+
+
+def parse_weight(text: str) -> int:
+    if (weight := parse_duration(text, "the weight")) > MAX_WEIGHT * FINEST:
+        raise InputError(f"the weight is {quoted(text)}, past the limit of {MAX_WEIGHT:,}")
+    return weight
+
+
+def is_number(text: str) -> bool:
+    """In any style."""
+    return bool(_GROUPED.fullmatch(text) or _NUMBER.fullmatch(text.replace(",", ".")))
+
+
+def shown(ticks: int) -> str:
+    return f"{plain(EXACT.divide(ticks, FINEST)):f}"
+
+
 def within_decimals(text: str) -> str:
     """A number of too many decimals, such as 20/60, rounded; anything else as it is."""
     if len(text) <= MAX_DECIMALS + 1 or len(text) > 100 or not _NUMBER.fullmatch(text):
@@ -61,7 +82,7 @@ def within_decimals(text: str) -> str:
 
 def unambiguous(number: Decimal) -> Decimal:
     """The same number, with a trailing zero if a reader could take its decimals for thousands."""
-    return Decimal(f"{number}0") if _EITHER_WAY.fullmatch(str(number)) else number
+    return Decimal(f"{number}0") if _EITHER_WAY.fullmatch(str(number).lstrip("-")) else number
 
 
 class NumberStyle:
@@ -70,13 +91,15 @@ class NumberStyle:
     def __init__(self, cells: Iterable[str], given: DecimalMark | None, commas_part: bool) -> None:
         self._given = _MARKS[given] if given else None
         typed = (cell for cell in cells if not cell.isdigit() and not isinstance(cell, Number))
-        shown = set(map(_decimal_mark, typed)) - {None}
+        marks = set(map(_decimal_mark, typed)) - {None}
         # Where commas part the columns, the decimal mark is a point unless a cell shows otherwise.
-        self._shown = shown or ({"."} if commas_part else set())
+        self._shown = marks or ({"."} if commas_part else set())
 
     def with_point(self, text: str, what: str) -> str:
         if text.isdigit() or isinstance(text, Number):
             return text
+        if text.startswith(("-", "−")) and is_number(text[1:]):
+            return "-" + self.with_point(text[1:], what)
         if either := _EITHER_WAY.fullmatch(text):
             mark = either.group(1)
             if self._given is None and self._shown != {mark}:

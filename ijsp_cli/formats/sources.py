@@ -5,7 +5,8 @@ import os
 from pathlib import Path
 
 from ijsp_cli.formats import bundled
-from ijsp_cli.formats.detect import Hints, read_file
+from ijsp_cli.formats.detect import read_file
+from ijsp_cli.formats.hints import Hints
 from ijsp_cli.model.errors import InputError, quoted, suggestion
 from ijsp_cli.model.instance import Instance
 
@@ -56,6 +57,11 @@ class Roster:
                 f"two different instances are named {quoted(instance.name)}: "
                 f"{first_origin} and {origin}. Rename one"
             )
+        if first.digest != instance.digest:
+            log.warning(
+                "%s and %s share a name and differ in due dates or modes; only the first is used",
+                *(first_origin, origin),
+            )
         return first
 
 
@@ -70,7 +76,7 @@ def _all_in(path: Path, hints: Hints) -> list[tuple[str, Instance]]:
 
 
 def _member(path: Path, member: str, hints: Hints) -> Instance:
-    found = read_file(path, hints)
+    found = read_file(path, hints._replace(member=member))
     by_place = {str(place): each for place, each in enumerate(found.values(), start=1)}
     by_name = {each.name: each for each in found.values()}
     if instance := (by_place | by_name | found).get(member):

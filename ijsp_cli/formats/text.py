@@ -1,15 +1,13 @@
 """From a file to text, whatever its encoding and line ends. Every reader starts here."""
 
 import codecs
-import logging
 import re
 from collections.abc import Iterator
 from pathlib import Path
 
+from ijsp_cli.formats.notes import warn
 from ijsp_cli.model.errors import InputError
 from ijsp_cli.model.limits import MAX_FILE_BYTES, MAX_LINES
-
-log = logging.getLogger("ijsp")
 
 _MARKS = (
     (codecs.BOM_UTF32_LE, "utf-32-le"),
@@ -62,9 +60,7 @@ def decode(data: bytes, source: object) -> str:
         if encoding is not None or _UTF8_LETTER.search(data):
             raise
     text = _decoded(data, "windows-1252", source)
-    log.warning(
-        "%s: not UTF-8, so read as Windows-1252; if names look wrong, save as UTF-8", source
-    )
+    warn(f"{source}: not UTF-8, so read as Windows-1252; if names look wrong, save as UTF-8")
     return text
 
 

@@ -10,10 +10,12 @@ from typing import IO, Literal, get_args
 
 from ijsp_cli.formats.benchmarks.interval import interval_text
 from ijsp_cli.formats.escaping import csv_text, file_name
-from ijsp_cli.formats.tables.table import table_rows
+from ijsp_cli.formats.notes import log
+from ijsp_cli.formats.tables.export import table_rows
 from ijsp_cli.formats.tables.workbook import workbook_bytes
 from ijsp_cli.model.errors import IjspError, InputError
 from ijsp_cli.model.instance import Instance
+from ijsp_cli.model.wording import listed
 
 Target = Literal["txt", "csv", "tsv", "xlsx"]
 
@@ -73,6 +75,8 @@ def path_from(folder: Path, path: Path) -> str:
 
 def instance_bytes(instance: Instance, target: Target | None, remark: str = "") -> bytes:
     target = target or _natural_target(instance)
+    if lost := _lost_in(instance, target):
+        log.warning("%s: as %s, it loses %s", instance.name, target, listed(lost))
     if target == "txt":
         return interval_text(instance, remark).encode()
     if target == "xlsx":
@@ -95,6 +99,18 @@ def instance_files(
         path = out if ending else out / f"{file_name(instance.name)}.{kind}"
         files[path] = instance_bytes(instance, kind, remark)
     return files
+
+
+def _lost_in(instance: Instance, target: Target) -> list[str]:
+    lost = ["its dates, which become working time"] * bool(instance.calendar)
+    if target != "txt":
+        return lost + ["its idle machines"] * (
+            len(set(instance.machine)) < len(instance.machine_names)
+        )
+    for what, names in (("job", instance.job_names), ("machine", instance.machine_names)):
+        lost += [f"its {what} names"] * (names != tuple(map(str, range(len(names)))))
+    lost += ["its operation names"] * bool(instance.operation_names)
+    return lost + [f"its unit ({instance.unit})"] * bool(instance.unit)
 
 
 def _natural_target(instance: Instance) -> Target:

@@ -6,6 +6,7 @@ from typing import Any, TypeVar
 
 import numba
 from numba.core.caching import FunctionCache
+from numba.extending import overload
 from numpy.typing import NDArray
 
 from ijsp_cli.kernels.cache import cache_folder
@@ -59,3 +60,21 @@ def step(function: Function) -> Function:
 def inline(function: Function) -> Function:
     """A small part of a kernel, callable from compiled code only."""
     return numba.njit(no_cpython_wrapper=True, forceinline=True, **_OPTIONS)(function)
+
+
+def either(field: str, without: Callable[..., Any], having: Callable[..., Any]) -> Any:
+    """One of two functions, by whether the first argument is a named tuple with that field.
+
+    The choice is made when the caller is compiled, so it costs nothing, and the other function is
+    not compiled at all.
+    """
+
+    def chosen(*arguments: Any) -> Any:
+        raise NotImplementedError("callable from compiled code only")
+
+    @overload(chosen, jit_options={"forceinline": True, **_OPTIONS})
+    def choose(*arguments):  # type: ignore[no-untyped-def]  # must match the lambda
+        function = having if field in arguments[0].fields else without
+        return lambda *arguments: function(*arguments)
+
+    return chosen

@@ -7,6 +7,7 @@ A *pair* is one (lo, hi); a *block* is eight pairs. Both are read from arrays of
 import operator
 from typing import Any
 
+import numpy as np
 from llvmlite import ir
 from numba import types
 from numba.extending import intrinsic, models, overload, register_model
@@ -18,6 +19,13 @@ Vector = Any  # exists in compiled code only
 _I32, _I64 = ir.IntType(32), ir.IntType(64)
 
 
+def aligned_pairs(rows: int, time: Any) -> Any:
+    """A block that straddles two cache lines is slow to store and to load again."""
+    spare = np.zeros(2 * rows + 64, time)
+    skip = -spare.ctypes.data % 64 // spare.itemsize
+    return spare[skip : skip + 2 * rows].reshape(rows, 2)
+
+
 class _VectorType(types.Type):
     def __init__(self, dtype: Any, lanes: int) -> None:
         self.dtype, self.lanes = dtype, lanes
@@ -25,7 +33,10 @@ class _VectorType(types.Type):
 
     @property
     def llvm(self) -> Any:
-        return ir.VectorType(ir.IntType(self.dtype.bitwidth), self.lanes)
+        is_float = self.dtype == types.float32
+        return ir.VectorType(
+            ir.FloatType() if is_float else ir.IntType(self.dtype.bitwidth), self.lanes
+        )
 
 
 @register_model(_VectorType)
@@ -123,6 +134,19 @@ def repeated(_: Any, pair: Any) -> Any:
         return _shuffle(builder, args[0], args[0], [LO, HI] * BLOCK)
 
     return _VectorType(pair.dtype, 2 * BLOCK)(pair), emit
+
+
+@intrinsic
+def add_scaled(_: Any, sums: Any, block: Any, factor: Any) -> Any:
+    """`sums + block * factor`, where the sums are a block of float32."""
+
+    def emit(context: Any, builder: Any, signature: Any, args: Any) -> Any:
+        scalar = context.cast(builder, args[2], factor, types.float32)
+        first = builder.insert_element(sums.llvm(None), scalar, _I32(0))
+        factors = _shuffle(builder, first, first, [0] * sums.lanes)
+        return builder.fadd(args[0], builder.fmul(builder.sitofp(args[1], sums.llvm), factors))
+
+    return sums(sums, block, factor), emit
 
 
 @intrinsic

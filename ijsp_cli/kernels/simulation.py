@@ -6,7 +6,13 @@ from ijsp_cli.kernels.shop import fill
 
 @kernel
 def execute_scenarios(
-    order: Array, job: Array, machine: Array, durations: Array, free: Array, makespans: Array
+    order: Array,
+    job: Array,
+    machine: Array,
+    release: Array,
+    durations: Array,
+    free: Array,
+    makespans: Array,
 ) -> None:
     """`job` and `machine` give each operation's two rows in `free`, the times they come free."""
     for row in range(len(free)):
@@ -14,7 +20,8 @@ def execute_scenarios(
     fill(makespans, 0)
     for op in order:
         job_free, machine_free, duration = free[job[op]], free[machine[op]], durations[op]
+        released = release[op]
         for scenario in range(len(makespans)):  # the compiler vectorises this loop
-            end = max(job_free[scenario], machine_free[scenario]) + duration[scenario]
+            end = max(job_free[scenario], machine_free[scenario], released) + duration[scenario]
             job_free[scenario] = machine_free[scenario] = end
             makespans[scenario] = max(makespans[scenario], end)

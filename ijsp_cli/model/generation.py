@@ -1,9 +1,10 @@
-"""Interval instances from crisp ones."""
+"""New instances from given ones: with intervals, wider intervals, or due dates."""
 
 import math
 import random
 from dataclasses import replace
 from fractions import Fraction
+from typing import Any
 
 import numpy as np
 
@@ -14,47 +15,77 @@ from ijsp_cli.model.limits import MAX_DECIMALS, MAX_TOTAL_TICKS
 
 def symmetric(instance: Instance, spread: Fraction, seed: int) -> Instance:
     """[p - δ, p + δ] around each midpoint p, with a whole δ from 0 to spread × p."""
-    crisp, rng = _midpoints(instance, seed)
-    durations = crisp.lo.tolist()
+    durations, decimals, rng = _midpoints(instance, seed)
     deltas = [int(Fraction(rng.random()) * (math.floor(spread * p) + 1)) for p in durations]
     pairs = [(p - delta, p + delta) for p, delta in zip(durations, deltas, strict=True)]
-    return _with_durations(crisp, pairs, crisp.decimals)
+    return _with_times(replace(instance, mode=None), decimals, **_ends(pairs))
 
 
 def skewed(instance: Instance, below: Fraction, above: Fraction, seed: int) -> Instance:
     """[p - round(p × U[0, below]), p + round(p × U[0, above])] around each midpoint p."""
-    crisp, rng = _midpoints(instance, seed)
+    durations, decimals, rng = _midpoints(instance, seed)
 
     def reach(p: int, share: Fraction) -> int:
         return round(p * share * Fraction(rng.random()))
 
-    pairs = [(p - reach(p, below), p + reach(p, above)) for p in crisp.lo.tolist()]
-    return _with_durations(crisp, pairs, crisp.decimals)
+    pairs = [(p - reach(p, below), p + reach(p, above)) for p in durations]
+    return _with_times(replace(instance, mode=None), decimals, **_ends(pairs))
 
 
 def widened(instance: Instance, share: Fraction) -> Instance:
     """Each interval wider by `share` about its midpoint, but never below zero."""
-    extra = min(5, MAX_DECIMALS - instance.decimals)  # exact for shares of up to four decimals
-    pairs = []
-    for lo, hi in zip(instance.lo.tolist(), instance.hi.tolist(), strict=True):
+    bare, pairs = instance.bare, []
+    extra = min(5, MAX_DECIMALS - bare.decimals)  # exact for shares of up to four decimals
+    for lo, hi in zip(bare.lo.tolist(), bare.hi.tolist(), strict=True):
         lo, hi = lo * 10**extra, hi * 10**extra
         margin = min((hi - lo) * share.numerator // (2 * share.denominator), lo)
         pairs.append((lo - margin, hi + margin))
-    return _with_durations(instance, pairs, instance.decimals + extra)
+    return _with_times(instance, bare.decimals + extra, **_ends(pairs))
 
 
-def _midpoints(instance: Instance, seed: int) -> tuple[Instance, random.Random]:
-    tenths = [(5 * total, 5 * total) for total in (instance.lo + instance.hi).tolist()]
-    crisp = _with_durations(instance, tenths, instance.decimals + 1)
+def with_due_dates(instance: Instance, factor: Fraction) -> Instance:
+    """Singer and Pinedo's rule: a job is due `factor` times its work after its release, rounded
+    down. The first fifth of the jobs weigh 4, the last fifth 1, and the others 2.
+
+    Work is taken at the midpoints, and with a choice on the quickest machine.
+    """
+    bare, jobs = instance.bare, len(instance.job_names)
+    lane = bare.lane("mid")
+    quickest = np.minimum.reduceat(lane.durations, bare.first_option[:-1])
+    work = np.add.reduceat(quickest, bare.first_op[:-1]).tolist()
+    releases = lane.releases[bare.first_op[:-1]].tolist()
+    dues = [math.floor((r + factor * w) / 2) for r, w in zip(releases, work, strict=True)]
+    weight = np.full(jobs, 2)
+    weight[: round(jobs / 5)], weight[jobs - round(jobs / 5) :] = 4, 1
+    weighted = replace(instance, is_due=np.ones(jobs, np.int64), weight=weight, weight_decimals=0)
+    return _with_times(weighted, bare.decimals, due_lo=dues, due_hi=dues)
+
+
+def _ends(pairs: list[tuple[int, int]]) -> dict[str, list[int]]:
+    return {"lo": [lo for lo, _ in pairs], "hi": [hi for _, hi in pairs]}
+
+
+def _midpoints(instance: Instance, seed: int) -> tuple[list[int], int, random.Random]:
+    durations = replace(instance.bare, release=None).in_fewest_decimals()
+    tenths = [5 * total for total in (durations.lo + durations.hi).tolist()]
+    crisp = _with_times(durations, durations.decimals + 1, lo=tenths, hi=tenths)
     # Python promises that `random()` gives the same numbers in every version.
-    return crisp, random.Random(f"{seed} {crisp.digest}")
+    return crisp.lo.tolist(), crisp.decimals, random.Random(f"{seed} {crisp.digest}")
 
 
-def _with_durations(instance: Instance, pairs: list[tuple[int, int]], decimals: int) -> Instance:
-    common = math.gcd(10**decimals, *(end for pair in pairs for end in pair))
-    spare = max(places for places in range(decimals + 1) if common % 10**places == 0)
-    pairs = [(lo // 10**spare, hi // 10**spare) for lo, hi in pairs]
-    if decimals - spare > MAX_DECIMALS or sum(hi for _, hi in pairs) > MAX_TOTAL_TICKS:
-        raise InputError(f"{instance.name}: the new durations would pass the limit on their digits")
-    lo, hi = np.array(pairs, np.int64).T.copy()
-    return replace(instance, lo=lo, hi=hi, decimals=decimals - spare)
+def _with_times(instance: Instance, decimals: int, **new: list[int]) -> Instance:
+    """`new` replaces some of the times, and has so many decimals."""
+    finest = max(decimals, instance.decimals)
+    scaled = [(name, old.tolist(), instance.decimals) for name, old in instance.times().items()]
+    scaled += [(name, values, decimals) for name, values in new.items()]
+    times = {name: [t * 10 ** (finest - own) for t in ticks] for name, ticks, own in scaled}
+    common = math.gcd(10**finest, *(time for ticks in times.values() for time in ticks))
+    spare = max(places for places in range(finest + 1) if common % 10**places == 0)
+    largest = max(sum(times["hi"]), *(max(map(abs, ticks)) for ticks in times.values()))
+    if finest - spare > MAX_DECIMALS or largest > MAX_TOTAL_TICKS * 10**spare:
+        raise InputError(f"{instance.name}: the new times would pass the limit on their digits")
+    arrays: dict[str, Any] = {
+        name: np.array([time // 10**spare for time in ticks], np.int64)
+        for name, ticks in times.items()
+    }
+    return replace(instance, decimals=finest - spare, **arrays)

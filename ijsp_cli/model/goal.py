@@ -1,10 +1,11 @@
 """An objective under a ranking: all that decides which of two schedules is better."""
 
+from collections.abc import Sequence
 from decimal import Decimal
 from typing import NamedTuple
 
 from ijsp_cli.model.objective import MAKESPAN, Objective
-from ijsp_cli.model.ranking import MP, Ranking
+from ijsp_cli.model.ranking import MP, Ranking, Value
 from ijsp_cli.model.schedule import Schedule
 
 
@@ -12,15 +13,24 @@ class Goal(NamedTuple):
     objective: Objective = MAKESPAN
     ranking: Ranking = MP
 
-    def values(self, schedule: Schedule) -> tuple[int, int]:
-        """The objective in the ranking's two lanes, in ticks."""
-        lo, hi = (schedule.value(self.objective, lane) for lane in self.ranking.lanes)
-        return lo, hi
+    @property
+    def objectives(self) -> list[Objective]:
+        """In the order in which they count. The last is always the makespan."""
+        return [self.objective, *filter(None, [self.objective.tie_break])]
+
+    def values(self, schedule: Schedule) -> tuple[int, ...]:
+        """Each objective in the ranking's two lanes, in ticks."""
+        lanes = self.ranking.lanes
+        return tuple(schedule.value(each, lane) for each in self.objectives for lane in lanes)
+
+    def key_of(self, values: Sequence[Value]) -> tuple[Value, ...]:
+        pairs = zip(values[::2], values[1::2], strict=True)
+        return tuple(part for pair in pairs for part in self.ranking.key(*pair))
 
     def key(self, schedule: Schedule) -> tuple[int, ...]:
-        return self.ranking.key(*self.values(schedule))
+        return self.key_of(self.values(schedule))
 
     def predicted(self, schedule: Schedule) -> Decimal:
         instance = schedule.instance
         parts = 2 * instance.lane(self.ranking.lanes[0]).parts
-        return self.objective.in_units(instance, sum(self.values(schedule)), parts)
+        return self.objective.in_units(instance, sum(self.values(schedule)[:2]), parts)

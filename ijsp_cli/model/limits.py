@@ -3,7 +3,8 @@
 MAX_FILE_BYTES = 64 * 2**20
 MAX_UNPACKED_BYTES = 256 * 2**20  # of a workbook
 MAX_LINES = 2_000_000
-MAX_OPERATIONS = 250_000  # in one file
+MAX_OPERATIONS = 250_000  # in one file; each machine of a choice counts
+MAX_WEIGHT = 10**9
 MAX_DECIMALS = 9
 # Kernels double the durations for midpoints and add up to eight such totals in an int64.
 MAX_TOTAL_TICKS = 10**17

@@ -4,8 +4,10 @@ from collections.abc import Sequence
 from dataclasses import dataclass
 from functools import cached_property
 
+import numpy as np
+
 from ijsp_cli.model.errors import InputError
-from ijsp_cli.model.instance import Instance, Lane, LaneName
+from ijsp_cli.model.instance import Instance, Integers, Lane, LaneName
 from ijsp_cli.model.interval import Interval
 from ijsp_cli.model.objective import MAKESPAN, Objective
 
@@ -16,6 +18,7 @@ class Schedule:
 
     instance: Instance
     sequence: Sequence[int]
+    choices: Sequence[int] = ()  # for each mention, which of the operation's machines, from 0
 
     @cached_property
     def operations(self) -> list[int]:
@@ -36,16 +39,54 @@ class Schedule:
                 )
         return operations
 
+    @cached_property
+    def options(self) -> list[int]:
+        """By operation. Refuses choices that do not fit the instance."""
+        first_option, operations = self.instance.first_option.tolist(), self.operations
+        if not len(self.choices) and not self.instance.has_choices:
+            return first_option[:-1]
+        if len(self.choices) != len(operations):
+            raise InputError(
+                f"the sequence needs {len(operations)} choices of machine, not {len(self.choices)}"
+            )
+        options = [0] * len(operations)
+        for entry, (op, choice) in enumerate(zip(operations, self.choices, strict=True)):
+            if choice not in range(count := first_option[op + 1] - first_option[op]):
+                raise InputError(f"the choice at entry {entry} is {choice}, not 0 to {count - 1}")
+            options[op] = first_option[op] + int(choice)
+        return options
+
+    @classmethod
+    def of(cls, instance: Instance, order: Integers, options: Integers) -> "Schedule":
+        """From a list of operations, and each operation's option."""
+        choices = (
+            (options - instance.first_option[:-1])[order] if instance.has_choices else order[:0]
+        )
+        return cls(instance, instance.job[order].tolist(), choices.tolist())
+
+    @cached_property
+    def machine(self) -> Integers:
+        """By operation."""
+        return self.instance.machine[self.options]
+
     def ends(self, lane: Lane) -> list[int]:
-        """When each operation ends, if each starts as soon as its job and its machine are free."""
-        duration, machine = lane.durations.tolist(), self.instance.machine.tolist()
+        """When each operation ends, if each starts once it is released and both its job and its
+        machine are free."""
+        duration, machine = lane.durations[self.options].tolist(), self.machine.tolist()
+        release = lane.releases.tolist()
         job_free = [0] * len(self.instance.job_names)
         machine_free = [0] * len(self.instance.machine_names)
         ends = [0] * len(duration)
         for job, op in zip(self.sequence, self.operations, strict=True):
-            ends[op] = max(job_free[job], machine_free[machine[op]]) + duration[op]
+            ends[op] = max(release[op], job_free[job], machine_free[machine[op]]) + duration[op]
             job_free[job] = machine_free[machine[op]] = ends[op]
         return ends
+
+    def spans(self, name: LaneName) -> tuple[Integers, Integers]:
+        """Each operation's start and end."""
+        lane = self.instance.lane(name)
+        ends = np.array(self.ends(lane), np.int64)
+        return ends - lane.durations[self.options], ends
 
     def value(self, objective: Objective, lane: LaneName) -> int:
         if lane not in self._job_ends:

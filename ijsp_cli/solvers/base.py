@@ -10,6 +10,7 @@ from pydantic import BaseModel, BeforeValidator, ConfigDict, Field
 from ijsp_cli.model.goal import Goal
 from ijsp_cli.model.instance import Instance
 from ijsp_cli.model.loaded_code import code_of
+from ijsp_cli.model.schedule import Schedule
 
 
 def _as_whole(value: object) -> object:
@@ -62,7 +63,7 @@ class Bounds(NamedTuple):
 
     lo: int
     hi: int
-    total: int  # of lo + hi; under `crisp`, of the makespan at doubled midpoints
+    total: int  # of lo + hi; under `crisp`, of the value at doubled midpoints
 
 
 class Point(NamedTuple):
@@ -74,9 +75,9 @@ class Point(NamedTuple):
 
 @dataclass
 class Outcome:
-    sequence: list[int]
-    objective: tuple[int, int]  # the solver's claim, for the independent evaluator to check
-    bounds: Bounds
+    schedule: Schedule
+    values: tuple[int, ...]  # the solver's claim, for the independent evaluator to check
+    bounds: tuple[Bounds, ...]  # for each of the goal's objectives
     generations: int
     evaluations: int
     seconds: float
@@ -89,8 +90,9 @@ class Solver(NamedTuple):
     params: type[Params]
     default_stop: Stop
     search: Callable[[Task, Any], Outcome]
-    time_types: tuple[str, ...]  # the integer types that its kernels come in, narrowest first
+    time_types: Callable[[Goal], tuple[str, ...]]  # that its kernels come in, narrowest first
     default_seeds: int = 30
+    kernels_by_objective: bool = False  # else one kernel serves all objectives
     extra: tuple[str, str] | None = None  # a module that it needs, and the extra that brings it
 
     @property

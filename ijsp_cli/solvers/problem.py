@@ -1,83 +1,95 @@
 """From an instance to the kernels' arrays, and from their numbers back to times."""
 
+from collections.abc import Sequence
 from functools import cached_property
+from typing import Any
 
 import numpy as np
 
 from ijsp_cli.model.goal import Goal
 from ijsp_cli.model.instance import Instance, Integers
-from ijsp_cli.model.ranking import Ranking
+from ijsp_cli.model.objective import MAKESPAN
 from ijsp_cli.solvers.base import Bounds
+from ijsp_cli.solvers.bounds import bounds_for
 
 DECODER_TYPES = ("int16", "int32", "int64")
 GRAPH_TYPES = ("int32", "int64")
 
 
-def scaled_durations(instance: Instance, ranking: Ranking) -> tuple[Integers, int]:
-    """(lo, hi) rows as the ranking sees them, and the common factor taken out of them."""
-    durations = np.stack([instance.lane(name).durations for name in ranking.lanes], axis=1)
-    unit = max(int(np.gcd.reduce(durations, axis=None)), 1)
-    return durations // unit, unit
-
-
-def time_type(durations: Integers, types: tuple[str, ...]) -> str:
-    """The narrowest type that cannot overflow.
-
-    No schedule lasts longer than all its durations together. The decoder stays within that;
-    an estimate in the graph adds up to three paths.
-    """
-    peak = int(durations[:, 1].sum()) * (1 if types == DECODER_TYPES else 3)
-    return next(name for name in types if peak < np.iinfo(name).max)
-
-
-def work_after(instance: Instance, durations: Integers) -> Integers:
-    """For each operation, the work left in its job once it has ended."""
-    done = np.cumsum(durations)
-    return done[instance.first_op[1:] - 1][instance.job] - done
-
-
 class Problem:
-    def __init__(self, instance: Instance, goal: Goal, types: tuple[str, ...]) -> None:
-        from ijsp_cli.kernels.shop import Shop
+    """Times are pairs, as the ranking's two lanes see them, with any common factor taken out."""
 
-        self.instance, self.ranking = instance, (ranking := goal.ranking)
-        durations, self.unit = scaled_durations(instance, ranking)
+    def __init__(self, instance: Instance, goal: Goal, types: tuple[str, ...]) -> None:
+        self.instance, self.goal, self._types = instance, goal, types
+        self.is_wide = instance.has_choices or instance.release is not None
+        self.is_wide |= goal.objective is not MAKESPAN
+        lanes = [instance.lane(name) for name in goal.ranking.lanes]
+        self._parts = lanes[0].parts
+        durations, releases, dues = (
+            np.stack([lane[i] for lane in lanes], axis=1) for i in range(3)
+        )
+        self._weights = instance.due_weights * (goal.objective is not MAKESPAN)
+        dues = dues * (self._weights > 0)[:, None]
+        times = np.concatenate([durations, releases, dues]) if self.is_wide else durations
+        self.unit = max(int(np.gcd.reduce(times, axis=None)), 1)
+        self.durations, self.releases = durations // self.unit, releases // self.unit
+        longest = np.maximum.reduceat(self.durations[:, 1], instance.first_option[:-1])
+        self._horizon = int(longest.sum() + self.releases.max())
+        self.dues = np.minimum(dues // self.unit, self._horizon)
+
+    @cached_property
+    def time_type(self) -> str:
+        """The narrowest type that cannot overflow.
+
+        The decoder stays within the horizon; an estimate in the graph adds up to three paths.
+        """
+        peak = (self._horizon - min(self.dues.min(), 0)) * (
+            1 if self._types == DECODER_TYPES else 3
+        )
+        return next(name for name in self._types if peak < np.iinfo(name).max)
+
+    @cached_property
+    def shop(self) -> Any:
+        from ijsp_cli.kernels.shop import Shop, WideShop
+
+        instance, ranking, time = self.instance, self.goal.ranking, self.time_type
         machine = instance.machine_by_first_use
         indices = (instance.first_op, instance.job, machine, np.bincount(machine))
         first_op, job, machine32, load = (values.astype(np.uint32) for values in indices)
-        durations = durations.astype(time_type(durations, types))
-        self.shop = Shop(first_op, job, machine32, load, durations, (ranking.first, ranking.second))
-
-    def ticks(self, lo: int, hi: int) -> tuple[int, int]:
-        return int(lo) * self.unit, int(hi) * self.unit
-
-    def midpoint(self, lo_plus_hi: float) -> float:
-        parts = 2 * self.instance.lane(self.ranking.lanes[0]).parts
-        return float(lo_plus_hi) * self.unit / (parts * 10**self.instance.decimals)
-
-    @cached_property
-    def bounds(self) -> Bounds:
-        lo, hi = self.instance.lo, self.instance.hi
-        # The longest path is convex, so a bound at the durations lo + hi also bounds C_lo + C_hi.
-        at_lo, at_hi, total = map(self._one_machine_bound, (lo, hi, lo + hi))
-        return Bounds(
-            at_lo, at_hi, max(total, at_lo + at_hi) if self.ranking.sees_intervals else total
+        weights = ranking.first, ranking.second
+        shop = Shop(first_op, job, machine32, load, self.durations.astype(time), weights)
+        if not self.is_wide:
+            return shop
+        return WideShop(
+            *shop,
+            first_option=instance.first_option.astype(np.uint32),
+            release=self.releases.astype(time),
+            due=self.dues.astype(time),
+            job_weight=self._weights,
         )
 
-    def goal(self, bounds: Bounds) -> tuple[int, int]:
-        """The best rank that the bounds leave possible, in the kernels' units."""
-        lo, hi, total = (-(-bound // self.unit) for bound in bounds)
-        if not self.ranking.sees_intervals:
-            return self.ranking.key(total, total)
-        return self.ranking.best_possible(lo, hi, total)
+    @cached_property
+    def bounds(self) -> tuple[Bounds, ...]:
+        """For each of the goal's objectives."""
+        return tuple(bounds_for(self.instance, o, self.goal.ranking) for o in self.goal.objectives)
 
-    def _one_machine_bound(self, durations: Integers) -> int:
-        from ijsp_cli.kernels.bounds import one_machine_bound
-        from ijsp_cli.kernels.sorting import new_sorter
+    @cached_property
+    def best_key(self) -> tuple[int, ...]:
+        """The best that the bounds leave possible, in the kernels' units."""
+        ranking, key = self.goal.ranking, list[int]()
+        for bounds in self.bounds:
+            lo, hi, total = (-(-bound // self.unit) for bound in bounds)
+            if ranking.sees_intervals:
+                key += ranking.best_possible(lo, hi, total)
+            else:
+                key += ranking.key(total, total)
+        return tuple(key)
 
-        instance, size = self.instance, len(durations)
-        tail = work_after(instance, durations)
-        head = (tail + durations)[instance.first_op[instance.job]] - tail - durations
-        ops, heap = np.arange(size, dtype=np.uint32), np.zeros((size + 1, 2), np.int64)
-        machine = instance.machine_by_first_use
-        return one_machine_bound(machine, head, durations.copy(), tail, ops, new_sorter(size), heap)
+    def ticks(self, values: Sequence[int] | Integers) -> tuple[int, ...]:
+        """The goal's values, which are the last of a kernel's."""
+        return tuple(int(value) * self.unit for value in values[-2 * len(self.goal.objectives) :])
+
+    def midpoint(self, lo_plus_hi: float) -> float:
+        """Of the objective, in the user's units."""
+        ticks = 10 ** self.goal.objective.decimals(self.instance)
+        return float(lo_plus_hi) * self.unit / (2 * self._parts * ticks)

@@ -15,7 +15,7 @@ from matplotlib.figure import Figure
 from ijsp_cli.experiment.one_run import Record
 from ijsp_cli.experiment.results.caveats import caveats
 from ijsp_cli.experiment.results.folder import MANIFEST, ResultFolder, open_results, require_results
-from ijsp_cli.experiment.results.tables import best_file, best_of, midpoint, summarise
+from ijsp_cli.experiment.results.tables import best_file, best_of, summarise
 from ijsp_cli.formats.escaping import file_name, from_cell
 from ijsp_cli.formats.text import read_bytes
 from ijsp_cli.model.wording import counted
@@ -28,6 +28,7 @@ from ijsp_cli.solvers.registry import SOLVERS
 from ijsp_cli.studies.index import STUDIES, read_index, staleness
 
 _MOST_SEEDS_DRAWN = 200
+_MAY_BE_EMPTY = ("std", "best_error_pct", "mean_error_pct")
 _TEXT_COLUMNS = {"instance", "variant", "against", "method", "note", "best"}
 
 
@@ -46,7 +47,7 @@ def report_page(path: Path, figures: dict[str, bytes]) -> str:
             "runs": counted(len(folder.records), "run"),
             "hash": folder.runs_hash,
             "caveats": [*folder.losses(), *caveats([folder])],
-            "summary": _table(summary.astype({"std": float})),
+            "summary": _table(summary.astype(dict.fromkeys(_MAY_BE_EMPTY, float))),
             "variants": list(_variants(folder)),
             "instances": list(_instances(folder, figures)),
         }
@@ -84,29 +85,37 @@ def _instances(folder: ResultFolder, figures: dict[str, bytes]) -> Iterator[dict
         by_instance.setdefault(instance, {})[variant] = records
     for name, groups in by_instance.items():
         bests = [best_of(runs, folder.manifest.variants[v].goal) for v, runs in groups.items()]
-        bests.sort(key=midpoint)
+        goals = {variant: folder.manifest.variants[variant].goal for variant in groups}
+        objective = {variant: goal.objective for variant, goal in goals.items()}
+        bests.sort(
+            key=lambda run: (objective[run.variant].name, run.interval(objective[run.variant]).mid)
+        )
         charts = []
         for best, schedule in zip(bests, list(folder.schedules(bests)), strict=True):
-            caption = f"{best.variant}, seed {best.seed}"
+            caption, own = f"{best.variant}, seed {best.seed}", objective[best.variant]
             draw = partial(gantt, schedule, f"{name}, {caption}")
             charts.append(
                 {
-                    "caption": f"{caption}: {schedule.makespan}",
+                    "caption": f"{caption}: {own.name} {schedule.interval(own)}",
                     "file": best_file(name, best.variant),
                     "image": chart(f"gantt_{file_name(name, best.variant)}", draw),
                 }
             )
-        drawn = sorted(best.variant for best in bests[: len(COLOURS)])
-        traces = {v: _traces(folder, groups[v]) for v in drawn}
-        # One solver's generation is nothing like another's.
-        mixed = len({folder.manifest.variants[variant].algorithm for variant in drawn}) > 1
+        curves, left_out = list[str](), 0
+        for own in dict.fromkeys(objective[best.variant] for best in bests):
+            alike = [best.variant for best in bests if objective[best.variant] is own]
+            drawn, left_out = sorted(alike[: len(COLOURS)]), left_out + len(alike[len(COLOURS) :])
+            traces = {v: _traces(folder, groups[v]) for v in drawn}
+            # One solver's generation is nothing like another's.
+            mixed = len({folder.manifest.variants[variant].algorithm for variant in drawn}) > 1
+            file = file_name(name, *[own.name] * bool(curves))
+            draw = partial(convergence, name, traces, mixed, own.name)
+            curves.append(chart(f"convergence_{file}", draw))
         yield {
             "instance": folder.instance(name),
             "gantts": charts,
-            "convergence": chart(
-                f"convergence_{file_name(name)}", partial(convergence, name, traces, mixed)
-            ),
-            "left_out": len(groups) - len(drawn),
+            "convergence": curves,
+            "left_out": left_out,
         }
 
 

@@ -8,9 +8,9 @@ from pydantic import BeforeValidator, Field
 
 from ijsp_cli.experiment.config.instance_generator import Share
 from ijsp_cli.model.limits import MAX_RUNS, MAX_SEED
+from ijsp_cli.model.scenarios import Distribution
 from ijsp_cli.solvers.base import Count, Settings, Whole
 
-Distribution = Literal["uniform", "triangular"]
 Metric = Literal[
     "makespan_mid",
     "makespan_lo",
@@ -22,6 +22,12 @@ Metric = Literal[
     "executed_mean",
     "executed_p95",
     "seconds",
+    "tardiness_mid",
+    "tardiness_lo",
+    "tardiness_hi",
+    "tardiness_mean",
+    "tardiness_p95",
+    "late_jobs_mean",
 ]
 
 
@@ -30,6 +36,8 @@ _SHORT = {
     "midpoint": "makespan_mid",
     "lo": "makespan_lo",
     "hi": "makespan_hi",
+    "makespan": "makespan_mid",
+    "tardiness": "tardiness_mid",
 }
 
 
@@ -38,7 +46,7 @@ def _full_name(metric: Any) -> Any:
 
 
 class Compare(Settings):
-    metric: Annotated[Metric, BeforeValidator(_full_name)] = "makespan_mid"
+    metric: Annotated[Metric | None, BeforeValidator(_full_name)] = None  # the objective's midpoint
     baseline: str | None = None
     variants: list[str] = Field(default_factory=list)
     alpha: Annotated[float, Field(gt=0, lt=1)] = 0.05
@@ -48,7 +56,7 @@ class Compare(Settings):
 
 class Sampling(Settings):
     scenarios: Count = 1000
-    distribution: Distribution = "uniform"
+    distribution: Distribution | None = None  # triangular where an instance has modes
     seed: Annotated[Whole, Field(ge=0, le=MAX_SEED)] = 0
 
 

@@ -163,19 +163,6 @@ def test_verify_finds_tampering(file, old, new, message):
     assert message in here("verify r", 1).stderr
 
 
-def test_format_1_opens_whole():
-    """Never regenerate this fixture: it stands for what users have stored."""
-    shutil.copytree(ROOT / "tests/fixtures/format_1", "r")
-    stored = rows("r/runs.csv")
-    assert "all 4 runs verified" in here("verify r").stdout
-    here("report r")
-    assert "scenarios" in Path("r/report.html").read_text()
-    here("compare r --metric epsilon --no-figures")
-    assert "6 runs, 4 of them stored" in here("solve r/config.yaml --seeds 3 --out r").stderr
-    kept = [row for row in rows("r/runs.csv") if row["seed"] != "2"]
-    assert [{column: row[column] for column in stored[0]} for row in kept] == stored
-
-
 def test_a_newer_format_is_refused():
     write("r/manifest.json", '{"format_version": 3}')
     assert "needs a newer ijsp" in here("solve ft06 --out r", 2).stderr

@@ -1,11 +1,14 @@
+from dataclasses import replace
 from decimal import Decimal, localcontext
 from fractions import Fraction
 
+import numpy as np
 import pytest
 
 from ijsp_cli import InputError, Interval, read_instance
 from ijsp_cli.formats import bundled
 from ijsp_cli.model import generation
+from ijsp_cli.model.objective import TARDINESS
 from ijsp_cli.model.schedule import Schedule
 from tests.shops import goal, shop
 
@@ -84,3 +87,37 @@ def test_widening_keeps_the_midpoint_and_stops_at_zero():
     assert [*map(wide.time, wide.lo), *map(wide.time, wide.hi)] == [
         *map(Decimal, ["9.7", "0", "13.3", "22"])
     ]
+
+
+def test_releases_choices_and_tardiness():
+    """Job 0 takes its slower machine. Job 1 waits for its release at 3, not for machine 0.
+    So they end at [2, 6] and [4, 5], and are due at [1, 4] and 9: late by [0, 5] and not at all."""
+    instance = replace(
+        shop([(0, 1, 1), (1, 2, 6), (0, 1, 2)]),
+        first_op=np.array([0, 1, 2]),
+        job_names=("a", "b"),
+        option_counts=np.array([2, 1]),
+        release=np.array([0, 3]),
+        **dict(zip(("due_lo", "due_hi"), np.array([[1, 9], [4, 9]]), strict=True)),
+        **dict(zip(("is_due", "weight"), np.array([[1, 1], [3, 1]]), strict=True)),
+    )
+    schedule = Schedule(instance, [0, 1], [1, 0])
+    assert (str(schedule.makespan), str(schedule.interval(TARDINESS))) == ("[4, 6]", "[0, 15]")
+    assert goal("crisp", "tardiness").predicted(schedule) == 3 * (4 - Decimal("2.5"))
+    for choices in ([], [2, 0], [0, 1], [-1, 0]):
+        with pytest.raises(InputError, match="choice"):
+            Schedule(instance, [0, 1], choices).ends(instance.lane("lo"))
+
+
+def test_due_dates_by_the_factor():
+    instance = generation.with_due_dates(shop(*[[(0, 3, 5), (1, 3, 3)]] * 10), Fraction("1.5"))
+    assert instance.due_lo.tolist() == instance.due_hi.tolist() == [10] * 10
+    assert instance.weight.tolist() == [4, 4, 2, 2, 2, 2, 2, 2, 1, 1]
+
+
+def test_due_dates_change_neither_the_draws_nor_the_published_bound():
+    plain = read_instance("la16")
+    dated = generation.with_due_dates(plain, Fraction("1.3"))
+    finer = generation.widened(dated, Fraction(1, 10))
+    assert generation.symmetric(finer, Fraction(15, 100), seed=0).digest == dated.digest
+    assert dated == plain and bundled.published_bound(dated) == 945

@@ -189,7 +189,7 @@ def test_cpsat_always_has_a_time_limit(stop, monkeypatch):
 
 def test_a_false_claim_is_caught(monkeypatch):
     honest = SOLVERS["ga"]
-    boasting = honest._replace(search=lambda *task: replace(honest.search(*task), objective=(1, 1)))
+    boasting = honest._replace(search=lambda *task: replace(honest.search(*task), values=(1, 1)))
     monkeypatch.setitem(SOLVERS, "ga", boasting)
     with pytest.raises(IjspError, match="claims"):
         solve(read_instance("ft06"), generations=1)

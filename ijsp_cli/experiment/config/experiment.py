@@ -8,12 +8,12 @@ from typing import Annotated, Any, NamedTuple
 from pydantic import Field
 
 from ijsp_cli.experiment.config.document import Section, read_document
+from ijsp_cli.experiment.config.reading import READING_KEYS, read_hints
 from ijsp_cli.experiment.config.variants import overlay, resolve_variant
 from ijsp_cli.experiment.one_run import Key, Run, Variant
 from ijsp_cli.formats import bundled
-from ijsp_cli.formats.detect import Format, Hints
 from ijsp_cli.formats.escaping import file_name, printable
-from ijsp_cli.formats.numbers import DecimalMark
+from ijsp_cli.formats.hints import Hints
 from ijsp_cli.formats.sources import Roster, find_instances
 from ijsp_cli.formats.writing import path_from
 from ijsp_cli.model.errors import InputError, quoted
@@ -22,13 +22,8 @@ from ijsp_cli.model.limits import MAX_RUNS, MAX_SEED
 from ijsp_cli.solvers.base import Settings, Whole
 from ijsp_cli.solvers.registry import SOLVERS
 
-_VARIANT_KEYS = ["instances", "seeds", "algorithm", "ranking", "params", "stop"]
-_KEYS = ["name", *_VARIANT_KEYS, "variants", "format", "decimal", "robustness", "compare", "tune"]
-
-
-class _Reading(Settings):
-    format: Format | None = None
-    decimal: DecimalMark | None = None
+_VARIANT_KEYS = ["instances", "seeds", "algorithm", "objective", "ranking", "params", "stop"]
+_KEYS = ["name", *_VARIANT_KEYS, "variants", *READING_KEYS, "robustness", "compare", "tune"]
 
 
 class _SeedCount(Settings):
@@ -139,17 +134,14 @@ def from_sources(sources: list[str], options: Section) -> Experiment:
     experiment = _resolve("", document, options, Path())
     ((label, plan),) = experiment.plans.items()
     # The same command finds its folder again, and other settings get a folder of their own.
-    settings = hashlib.sha256(repr(plan.variant.settings()).encode()).hexdigest()[:6]
+    # Defaults that release 1.0.0 did not have are left out, so that it finds that one's too.
+    given = {
+        k: v for k, v in plan.variant.settings().items() if (k, v) != ("objective", "makespan")
+    }
+    settings = hashlib.sha256(repr(given).encode()).hexdigest()[:6]
     first = printable(Path(sources[0]).stem or plan.instances[0].name)
     name = f"{first}{'-etc' * (len(sources) > 1)}-{label}-{settings}"
     return Experiment(name, experiment.plans, experiment.settings, experiment.catalogue)
-
-
-def read_hints(settings: Section) -> Hints:
-    reading = Section(settings.place)
-    for key in settings.keys() & _Reading.model_fields.keys():
-        reading.put(key, settings[key], settings.place_of(key))
-    return Hints(**dict(reading.parse(_Reading)))
 
 
 def parse_seed(value: object, place: str) -> int:
@@ -158,6 +150,8 @@ def parse_seed(value: object, place: str) -> int:
 
 def _resolve(name: str, document: Section, options: Section, base: Path) -> Experiment:
     top = overlay(document, options, merge_stop=True)
+    if "column" in document and "column" in options and "columns" not in document:
+        top.put("columns", document["column"], document.place_of("column"))  # role by role
     catalogue = Catalogue(base, read_hints(top))
     if "algorithm" in document:  # a slip is refused even where every variant overrides it
         resolve_variant(document)

@@ -39,6 +39,7 @@ class Recipe(Settings):
     below: Share | None = None
     widen: Share | None = None
     seed: int = 0
+    due_factor: Annotated[float, Field(gt=0, le=1000)] | None = None
 
     @model_validator(mode="after")
     def _is_possible(self) -> Self:
@@ -60,7 +61,16 @@ class Recipe(Settings):
         above = exactly(0.25 if self.spread is None else self.spread)
         return above / 5 if self.below is None else exactly(self.below), above
 
+    @property
+    def draws_intervals(self) -> bool:
+        """--due-factor alone leaves the durations as they are."""
+        return not self.due_factor or self._is_skewed or (self.spread, self.widen) != (None, None)
+
     def apply(self, instance: Instance) -> Instance:
+        if self.due_factor:
+            instance = generation.with_due_dates(instance, exactly(self.due_factor))
+        if not self.draws_intervals:
+            return instance
         if self.widen is not None:
             return generation.widened(instance, exactly(self.widen))
         if self._is_skewed:
@@ -68,6 +78,10 @@ class Recipe(Settings):
         return generation.symmetric(instance, self._reach[0], self.seed)
 
     def __str__(self) -> str:
+        parts = [self._intervals()] * self.draws_intervals
+        return ", ".join(parts + [f"due factor {self.due_factor}"] * bool(self.due_factor))
+
+    def _intervals(self) -> str:
         if self.widen is not None:
             return f"widened by {100 * self.widen:g}%"
         below, above = (f"{float(100 * share):g}%" for share in self._reach)

@@ -1,12 +1,13 @@
 """From layers of settings (a config, one of its variants, the options) to one checked variant."""
 
-from collections.abc import Iterable
+from collections.abc import Sequence
 
 from ijsp_cli.experiment.config.document import Section
 from ijsp_cli.experiment.one_run import Variant
 from ijsp_cli.model.errors import quoted, require_extra, suggestion
 from ijsp_cli.model.instance import Instance
-from ijsp_cli.model.limits import MAX_GENES
+from ijsp_cli.model.limits import MAX_GENES, MAX_TOTAL_TICKS
+from ijsp_cli.model.objective import OBJECTIVES, Objective
 from ijsp_cli.model.ranking import ALIASES, RANKINGS
 from ijsp_cli.solvers.base import Stop
 from ijsp_cli.solvers.registry import SOLVERS
@@ -23,13 +24,32 @@ def overlay(base: Section, layer: Section, merge_stop: bool = False) -> Section:
     return merged
 
 
-def resolve_variant(settings: Section, instances: Iterable[Instance] = ()) -> Variant:
+def objective_for(settings: Section, instances: Sequence[Instance]) -> Objective:
+    objective = OBJECTIVES[_choice(settings, "objective", list(OBJECTIVES))]
+    for instance in instances:
+        if lacking := objective.lacks(instance):
+            raise settings.error(
+                "objective",
+                f"{objective.name} needs {lacking}, and {quoted(instance.name)} has none. Give "
+                "its table a `due` column, or use `ijsp instances generate --due-factor`",
+            )
+        if objective.worst(instance) > MAX_TOTAL_TICKS:
+            raise settings.error(
+                "objective",
+                f"the {objective.name} of {quoted(instance.name)} could pass the limit of "
+                f"{MAX_TOTAL_TICKS:.0e}, counted in its last decimal; use fewer decimals",
+            )
+    return objective
+
+
+def resolve_variant(settings: Section, instances: Sequence[Instance] = ()) -> Variant:
     algorithm = _choice(settings, "algorithm", list(SOLVERS))
     ranking = _choice(settings, "ranking", [*RANKINGS, *ALIASES])
+    objective = objective_for(settings, instances)
     solver, given = SOLVERS[algorithm], settings.section("params")
     if solver.extra:
         require_extra(*solver.extra, purpose=f"{settings.place_of('algorithm')}: {algorithm}")
-    for key in given.keys() & {*Stop.model_fields, "ranking", "algorithm"}:
+    for key in given.keys() & {*Stop.model_fields, "ranking", "algorithm", "objective"}:
         option = "--" + key.replace("_", "-")
         where = "under stop" if key in Stop.model_fields else "beside params"
         raise given.error(key, f"{key} is no parameter: use {option}, or put it {where}")
@@ -46,6 +66,7 @@ def resolve_variant(settings: Section, instances: Iterable[Instance] = ()) -> Va
     return Variant(
         algorithm=algorithm,
         ranking=ALIASES.get(ranking, ranking),
+        objective=objective.name,
         params=params,
         stop=solver.default_stop if stop == Stop() else stop,
     )

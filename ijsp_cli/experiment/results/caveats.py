@@ -7,9 +7,22 @@ from ijsp_cli.experiment.results.folder import ResultFolder
 from ijsp_cli.model.wording import counted, listed
 from ijsp_cli.solvers.exact.cpsat import TRUSTED_TICKS
 
+_MOST_NOTES = 5
 
-def caveats(folders: Sequence[ResultFolder]) -> list[str]:
-    return [*_mixed_code(folders), *(line for folder in folders for line in _unsafe_proofs(folder))]
+
+def caveats(folders: Sequence[ResultFolder], with_notes: bool = True) -> list[str]:
+    """The notes are the warnings given when the instances were read."""
+    lines = [*_mixed_code(folders), *(line for each in folders for line in _unsafe_proofs(each))]
+    notes = {
+        note: None
+        for folder in (folders if with_notes else ())
+        for name in sorted({key[0] for key in folder.records})
+        for note in folder.manifest.notes.get(name, [])
+    }
+    lines += [f"When read: {note}." for note in list(notes)[:_MOST_NOTES]]
+    if len(notes) > _MOST_NOTES:
+        lines.append(f"{len(notes) - _MOST_NOTES} more such warnings are in manifest.json.")
+    return lines
 
 
 def shown_code(code: str) -> str:

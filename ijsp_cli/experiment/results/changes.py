@@ -1,5 +1,7 @@
 """What differs between a stored instance or variant and a new one of the same name."""
 
+from dataclasses import replace
+
 import numpy as np
 
 from ijsp_cli.experiment.one_run import Variant
@@ -23,12 +25,32 @@ def instance_changes(stored: Instance, new: Instance) -> str:
             f"{len(i.job_names)} jobs of {i.operation_count} operations" for i in (stored, new)
         )
         return f"it had {was} and now has {now}" if was != now else "the jobs' lengths changed"
-    if stored == new and _labels(stored) == _labels(new):
+    if stored.operation_names is None:
+        new = replace(new, operation_names=None)
+    if _only_adds(stored, new):
+        new = new.bare
+    if stored.digest == new.digest and _labels(stored) == _labels(new):
         return ""
     for op in range(new.operation_count):
         if (was := _operation(stored, op)) != (now := _operation(new, op)):
             return f"{was} is now {now}"
+    for job, name in enumerate(new.job_names):
+        if (was := _due(stored, job)) != (now := _due(new, job)):
+            return f"job {quoted(name)} was {was} and is now {now}"
     return ""
+
+
+def _only_adds(stored: Instance, new: Instance) -> bool:
+    """Due dates and modes, which release 1.0.0 did not read, change none of the stored runs."""
+    return stored.bare is stored and stored == new
+
+
+def _due(instance: Instance, job: int) -> str:
+    if instance.is_due is None or not instance.is_due[job]:
+        return "never due"
+    lo, hi = (instance.time(instance.lane(end).dues[job]) for end in ("hi", "lo"))
+    weight = instance.due_weights[job] / 10**instance.weight_decimals
+    return f"due at [{lo:f}, {hi:f}] with weight {weight:.15g}"
 
 
 def _shown(value: object) -> str:
@@ -41,9 +63,13 @@ def _labels(instance: Instance) -> tuple[object, ...]:
 
 
 def _operation(instance: Instance, op: int) -> str:
-    return (
-        f"job {quoted(instance.job_names[instance.job[op]])}, "
-        f"operation {quoted(instance.operation_name(op))} "
-        f"on {quoted(instance.machine_names[instance.machine[op]])} "
-        f"for [{instance.time(instance.lo[op]):f}, {instance.time(instance.hi[op]):f}]"
+    ends = [times for times in (instance.lo, instance.mode, instance.hi) if times is not None]
+    options = " or ".join(
+        f"on {quoted(instance.machine_names[instance.machine[option]])} "
+        f"for [{', '.join(f'{instance.time(end[option]):f}' for end in ends)}]"
+        for option in instance.options_of(op)
     )
+    if instance.release is not None and instance.release[op]:
+        options += f" from {instance.time(instance.release[op]):f}"
+    job = quoted(instance.job_names[instance.job[op]])
+    return f"job {job}, operation {quoted(instance.operation_name(op))} {options}"

@@ -6,9 +6,10 @@ import logging
 import os
 from collections.abc import Iterable, Iterator
 from contextlib import suppress
+from dataclasses import replace
 from pathlib import Path
 
-from ijsp_cli.experiment.one_run import Finished, Key, Record, describe, fault_in
+from ijsp_cli.experiment.one_run import Finished, Key, Record, describe, fault_in, intervals_of
 from ijsp_cli.experiment.results.journal import Journal
 from ijsp_cli.experiment.results.manifest import (
     Manifest,
@@ -109,7 +110,8 @@ class ResultFolder:
             path = self.path / instance_file(name)
             instance = read_stored(path, StoredInstance).instance()
             with suppress(IndexError, ValueError):
-                if instance.digest == self.manifest.instances[name]:
+                # The bare one, if a crash came just as the copy gained its due dates.
+                if self.manifest.instances[name] in (instance.digest, instance.bare.digest):
                     return self._instances.setdefault(name, instance)
             raise InputError(f"{path}: differs from its hash in {MANIFEST}")
         return self._instances[name]
@@ -117,8 +119,9 @@ class ResultFolder:
     def schedule_of(self, finished: Finished) -> Schedule:
         instance = self.instance(finished.record.instance)
         try:
-            schedule = Schedule(instance, [int(job) for job in finished.sequence.split()])
-            schedule.operations  # noqa: B018  (kernels rely on this check)
+            lists = ([*map(int, text.split())] for text in (finished.sequence, finished.choices))
+            schedule = Schedule(instance, *lists)
+            schedule.options  # noqa: B018  (kernels rely on this check)
         except ValueError as error:
             place = f"{self.journal.path}: {describe(finished.record.key)}"
             raise InputError(f"{place}: {error}") from None
@@ -141,6 +144,10 @@ class ResultFolder:
     def _recover(self, lost: set[Key]) -> None:
         for finished in from_tables(self.path, lost):
             with suppress(InputError):
+                if finished.record.tardiness_lo is None:  # the table may be older than its dues
+                    ends = intervals_of(self.schedule_of(finished))
+                    late = {name: end for name, end in ends.items() if name.startswith("tardiness")}
+                    finished.record = replace(finished.record, **late)
                 if not self.fault_in(finished):
                     self.journal.recover(finished)
         if beyond := sorted(lost - self.records.keys()):

@@ -7,6 +7,7 @@ import numpy as np
 from pydantic import BaseModel, Field, ValidationError
 
 from ijsp_cli.experiment.one_run import Key, Variant
+from ijsp_cli.model.calendar import Calendar
 from ijsp_cli.model.errors import InputError
 from ijsp_cli.model.instance import Instance
 from ijsp_cli.model.limits import MAX_DECIMALS, MAX_TOTAL_TICKS
@@ -15,6 +16,7 @@ FORMAT_VERSION = 2  # it only adds to version 1, whose missing parts have defaul
 
 Stored = TypeVar("Stored", bound=BaseModel)
 _Natural = Annotated[int, Field(ge=0, le=MAX_TOTAL_TICKS)]
+_Signed = Annotated[int, Field(ge=-MAX_TOTAL_TICKS, le=MAX_TOTAL_TICKS)]
 
 
 class _Versioned(BaseModel):
@@ -29,6 +31,7 @@ class Manifest(_Versioned):
     machine: dict[str, Any] = {}
     earlier_environments: list[dict[str, Any]] = []
     tables_current: bool = False  # whether the CSV files hold every run in the journal
+    notes: dict[str, list[str]] = {}  # the warnings given when each instance was read
     runs: int = 0  # the journal has at least so many
     discarded: list[Key] = []  # by --overwrite, but perhaps still in the tables
 
@@ -43,6 +46,16 @@ class StoredInstance(BaseModel):
     machine: list[_Natural]
     lo: list[_Natural]
     hi: list[_Natural]
+    option_counts: list[_Natural] | None = None
+    mode: list[_Natural] | None = None
+    release: list[_Natural] | None = None
+    due_lo: list[_Signed] | None = None
+    due_hi: list[_Signed] | None = None
+    is_due: list[_Natural] | None = None
+    weight: list[Annotated[int, Field(ge=0, lt=2**63)]] | None = None
+    weight_decimals: Annotated[int, Field(ge=0, le=MAX_DECIMALS)] = 0
+    unit: str | None = None
+    calendar: Calendar | None = None
 
     @classmethod
     def of(cls, instance: Instance) -> "StoredInstance":

@@ -3,11 +3,12 @@
 import logging
 import time
 from collections.abc import Iterable, Sequence
+from dataclasses import replace
 from typing import Any
 
 from ijsp_cli.experiment import signals
 from ijsp_cli.experiment.host import describe_machine, package_versions
-from ijsp_cli.experiment.one_run import Finished, Key, Run, Variant
+from ijsp_cli.experiment.one_run import Finished, Key, Run, Variant, intervals_of
 from ijsp_cli.experiment.results.changes import instance_changes, variant_changes
 from ijsp_cli.experiment.results.folder import JOURNAL, MANIFEST, ResultFolder, instance_file
 from ijsp_cli.experiment.results.manifest import FORMAT_VERSION, Manifest, StoredInstance
@@ -58,12 +59,7 @@ class Store(ResultFolder):
             for group in {key[:2] for key in stale}:
                 self.files.remove(best_file(*group))
                 self._best_written.pop(best_file(*group), None)
-            in_use = {key[0] for key in self.records}
-            for name in instances.keys() - in_use:
-                content = StoredInstance.of(instances[name]).model_dump_json()
-                self.files.write(instance_file(name), content, durable=True)
-                self._instances[name] = instances[name]
-                self.manifest.instances[name] = instances[name].digest
+            self._adopt(instances)
             self.manifest.variants |= variants
             self.manifest.config = config
             self._save_manifest()
@@ -95,6 +91,28 @@ class Store(ResultFolder):
                     self.manifest.tables_current, self.manifest.discarded = True, []
                 self._save_manifest()
                 self._registered = False
+
+    def _adopt(self, instances: dict[str, Instance]) -> None:
+        """One that has runs differs from its copy at most by what it adds, such as due dates."""
+        in_use = {key[0] for key in self.records}
+        for name, instance in instances.items():
+            content = StoredInstance.of(instance).model_dump_json(exclude_defaults=True)
+            stored = StoredInstance.of(self.instance(name)) if name in in_use else None
+            if stored is None or stored.model_dump_json(exclude_defaults=True) != content:
+                self.files.write(instance_file(name), content, durable=True)
+                self._instances[name] = instance
+                self._best_written = {}
+            self.manifest.instances[name] = instance.digest
+            self.manifest.notes[name] = list(instance.notes)
+        self.manifest.notes = {name: notes for name, notes in self.manifest.notes.items() if notes}
+        dated = {name for name, instance in instances.items() if instance.has_dues}
+        if older := [
+            k for k, r in self.records.items() if k[0] in dated and r.tardiness_lo is None
+        ]:
+            for finished in list(self.journal.read(older)):
+                record = replace(finished.record, **intervals_of(self.schedule_of(finished)))
+                self.journal.recover(finished.model_copy(update={"record": record}))
+            self.journal.keep_only(list(self.records))
 
     def _read_manifest(self) -> Manifest:
         is_new = not (self.path / MANIFEST).exists()

@@ -5,22 +5,26 @@ from collections.abc import Callable, Iterator
 from decimal import Decimal, localcontext
 from typing import NamedTuple
 
-from ijsp_cli.experiment.one_run import Record
+import numpy as np
+
+from ijsp_cli.experiment.one_run import Finished, Record
 from ijsp_cli.experiment.results.folder import ResultFolder
 from ijsp_cli.formats.bundled import published_bound
 from ijsp_cli.formats.escaping import csv_text, file_name
 from ijsp_cli.model.goal import Goal
-from ijsp_cli.model.interval import EXACT, Interval
+from ijsp_cli.model.interval import EXACT
+from ijsp_cli.model.objective import MAKESPAN
 from ijsp_cli.model.schedule import Schedule
 from ijsp_cli.solvers.registry import SOLVERS
 
 _RUN_FIGURES = ["predicted", "generations", "evaluations", "seconds", "stop_reason"]
-_RUN_BOUNDS = ["bound", "bound_lo", "bound_hi", "code"]
-ADDED_IN_FORMAT_2 = {"code"}
+_RUN_BOUNDS = ["bound", "bound_lo", "bound_hi"]
+_RUN_LATER = ["tardiness_lo", "tardiness_hi", "code"]
+ADDED_IN_FORMAT_2 = {"objective", *_RUN_LATER, "choices"}
 
 
 class Summary(NamedTuple):
-    """Of the midpoint makespan, under every ranking."""
+    """Of the objective's midpoint, under every ranking."""
 
     instance: str
     variant: str
@@ -30,56 +34,59 @@ class Summary(NamedTuple):
     std: float | None
     seconds: float
     lower_bound: Decimal
-    best_error_pct: float
-    mean_error_pct: float
+    best_error_pct: float | None  # None above a bound of 0
+    mean_error_pct: float | None
     method: str
+    objective: str
 
 
-def midpoint(record: Record) -> Decimal:
-    return Interval(record.makespan_lo, record.makespan_hi).mid
-
-
-def lane_values(record: Record, goal: Goal) -> tuple[Decimal, Decimal]:
-    """The objective in the two lanes that the ranking sees."""
-    if goal.ranking.sees_intervals:
-        return record.makespan_lo, record.makespan_hi
-    return record.predicted, record.predicted
+def lane_values(record: Record, goal: Goal) -> list[Decimal]:
+    """Each objective in the two lanes that the ranking sees, as far as the record has them."""
+    intervals = map(record.interval, goal.objectives)
+    ends = [end for interval in intervals for end in (interval.lo, interval.hi)]
+    return ends if goal.ranking.sees_intervals else [record.predicted] * 2 + ends[2:]
 
 
 def best_of(records: list[Record], goal: Goal) -> Record:
     with localcontext(EXACT):
-        return min(records, key=lambda record: goal.ranking.key(*lane_values(record, goal)))
+        return min(records, key=lambda record: goal.key_of(lane_values(record, goal)))
+
+
+def error_pct(value: float, bound: float) -> float | None:
+    if not bound:
+        return None if value else 0.0
+    return round(100 * (value / bound - 1), 6)
 
 
 def summarise(folder: ResultFolder) -> list[Summary]:
-    bounds: dict[str, Decimal] = {}
-    for record in folder.records.values():
-        if record.instance not in bounds:
-            bounds[record.instance] = Decimal(
-                published_bound(folder.instance(record.instance)) or 0
+    groups, variants = folder.groups(), folder.manifest.variants
+    bounds: dict[tuple[str, str], Decimal] = {}
+    for (instance, variant), records in groups.items():
+        if (key := (instance, variants[variant].objective)) not in bounds:
+            is_published = key[1] == MAKESPAN.name
+            bounds[key] = Decimal(
+                (is_published and published_bound(folder.instance(instance))) or 0
             )
-        bounds[record.instance] = max(bounds[record.instance], record.bound)
+        bounds[key] = max(bounds[key], *(record.bound for record in records))
     rows = []
-    for (instance, variant), records in folder.groups().items():
-        exact, bound = [midpoint(record) for record in records], bounds[instance]
-        values = [float(value) for value in exact]
-        mean = statistics.fmean(values)
-        errors = (
-            100 * (value / float(bound) - 1) if bound else 0.0 for value in (min(values), mean)
-        )
+    for (instance, variant), records in groups.items():
+        objective = variants[variant].goal.objective
+        exact = [record.interval(objective).mid for record in records]
+        values, bound = [float(value) for value in exact], bounds[instance, objective.name]
         rows.append(
             Summary(
                 instance,
                 variant,
                 len(records),
                 min(exact),
-                mean,
+                mean := statistics.fmean(values),
                 statistics.stdev(values) if len(values) > 1 else None,
                 round(statistics.fmean(record.seconds for record in records), 6),
                 bound,
-                round(next(errors), 6),
-                round(next(errors), 6),
-                SOLVERS[folder.manifest.variants[variant].algorithm].label,
+                error_pct(min(values), float(bound)),
+                error_pct(mean, float(bound)),
+                SOLVERS[variants[variant].algorithm].label,
+                objective.name,
             )
         )
     return rows
@@ -88,34 +95,39 @@ def summarise(folder: ResultFolder) -> list[Summary]:
 def _runs(folder: ResultFolder) -> Iterator[str]:
     makespans = ["makespan_lo", "makespan_hi", "makespan_mid"]
     header = ["instance", "variant", "algorithm", "ranking", "seed", *makespans]
-    yield csv_text([[*header, *_RUN_FIGURES, *_RUN_BOUNDS]])
+    yield csv_text([[*header, *_RUN_FIGURES, *_RUN_BOUNDS, "objective", *_RUN_LATER]])
     for (instance, name), records in folder.groups().items():
         variant = folder.manifest.variants[name]
         yield csv_text(
             [
                 *(instance, name, variant.algorithm, variant.ranking, record.seed),
-                *(record.makespan_lo, record.makespan_hi, midpoint(record)),
+                *(record.makespan_lo, record.makespan_hi, record.interval(MAKESPAN).mid),
                 *(getattr(record, column) for column in _RUN_FIGURES + _RUN_BOUNDS),
+                *(variant.objective, *(getattr(record, column) for column in _RUN_LATER)),
             ]
             for record in records
         )
 
 
-def _long_table(folder: ResultFolder, part: str, columns: str) -> Iterator[str]:
+def _long_table(
+    folder: ResultFolder, rows: Callable[[Finished], str], columns: str
+) -> Iterator[str]:
     yield f"instance,variant,seed,{columns}\n"
     for group, records in folder.groups().items():
         names = csv_text([group]).rstrip("\n")
         for finished in folder.journal.read(record.key for record in records):
             prefix = f"{names},{finished.record.seed},"
-            yield prefix + getattr(finished, part).replace("\n", "\n" + prefix) + "\n"
+            yield prefix + rows(finished).replace("\n", "\n" + prefix) + "\n"
 
 
 TABLES: dict[str, Callable[[ResultFolder], Iterator[str]]] = {
     "runs.csv": _runs,
-    "schedules.csv": lambda folder: _long_table(folder, "sequence", "sequence"),
+    "schedules.csv": lambda folder: _long_table(
+        folder, lambda run: f"{run.sequence},{run.choices}", "sequence,choices"
+    ),
     "summary.csv": lambda folder: iter([csv_text([Summary._fields, *summarise(folder)])]),
     "convergence.csv": lambda folder: _long_table(
-        folder, "convergence", "generation,seconds,best,mean"
+        folder, lambda run: run.convergence, "generation,seconds,best,mean"
     ),
 }
 
@@ -136,10 +148,11 @@ def timetable(schedule: Schedule) -> Iterator[list[object]]:
     """The header, then each operation in sequence order, so every machine's are in its order."""
     instance = schedule.instance
     yield ["job", "operation", "machine", "start_lo", "start_hi", "end_lo", "end_hi"]
-    lo, hi, machine = instance.lo.tolist(), instance.hi.tolist(), instance.machine.tolist()
-    end_lo, end_hi = schedule.ends(instance.lane("lo")), schedule.ends(instance.lane("hi"))
+    machine = schedule.machine.tolist()
+    (start_lo, end_lo), (start_hi, end_hi) = schedule.spans("lo"), schedule.spans("hi")
+    all_times = np.stack([start_lo, start_hi, end_lo, end_hi], axis=1).tolist()
     for job, op in zip(schedule.sequence, schedule.operations, strict=True):
-        times = end_lo[op] - lo[op], end_hi[op] - hi[op], end_lo[op], end_hi[op]
+        times = all_times[op]
         yield [
             instance.job_names[job],
             instance.operation_name(op),

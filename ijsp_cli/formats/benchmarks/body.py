@@ -1,23 +1,23 @@
 """What the benchmark layouts share: remarks, the size header, and numbered machines."""
 
-import logging
 import re
 from collections.abc import Iterable, Iterator
 from dataclasses import dataclass, field
+from functools import partial
 from typing import NamedTuple
 
+from ijsp_cli.formats.benchmarks.sections import SECTIONS, ends_of, read_dues, with_releases
 from ijsp_cli.formats.builder import Operation, build_instance, check_size
+from ijsp_cli.formats.notes import warn
 from ijsp_cli.formats.text import at_line
 from ijsp_cli.model.errors import InputError, quoted
 from ijsp_cli.model.instance import Instance
 from ijsp_cli.model.limits import MAX_OPERATIONS
 
-log = logging.getLogger("ijsp")
-
 Lines = Iterable[tuple[int, str]]
 
 _WORD = re.compile(r"[^\W\d_]{3}")
-_INTERVAL = re.compile(r"\s*\(([^(),]*),([^(),]*)\)")
+_CELL = re.compile(r"\s*(\([^(),]*(?:,[^(),]*){1,2}\)|[^\s()]+)")
 _LABELS = {
     "secuencia de maquinas": "routes",
     "secuencia de máquinas": "routes",
@@ -26,6 +26,7 @@ _LABELS = {
     "times": "durations",
     "tiempos maximos de fin": "due dates",
     "tiempos máximos de fin": "due dates",
+    **{section: section for section in SECTIONS},
 }
 # An operation takes at most three numbers, and a job two more for `-1 -1` or its due date.
 _MAX_NUMBERS = 5 * MAX_OPERATIONS
@@ -33,7 +34,7 @@ _MAX_NUMBERS = 5 * MAX_OPERATIONS
 
 class Row(NamedTuple):
     line: int
-    cells: list[str]  # of an interval row: lo, hi, lo, hi, ...
+    cells: list[str]  # an interval keeps its brackets
     has_intervals: bool = False
     label: str | None = None  # the section that it stands in, where the file says
 
@@ -48,9 +49,18 @@ class Body:
     machines: int
     header_on_two_lines: bool = False
     rows: list[Row] = field(default_factory=list)
+    sections: dict[str, list[Row]] = field(default_factory=dict)
+    has_third_number: bool = False  # in the header: the mean size of a choice, in flexible files
 
     def error(self, line: int, cause: str) -> InputError:
         return InputError(f"{at_line(self.source, line)}: {cause}")
+
+    def operation(self, row: Row, job: int, machine: str, duration: str) -> Operation:
+        """The duration is a number, (min,max) or (min,mode,max)."""
+        if duration[0] != "(":
+            return Operation(row.line, str(job), machine, duration, None)
+        lo, *mode, hi = ends_of(duration)
+        return Operation(row.line, str(job), machine, lo, hi, mode=mode[0] if mode else None)
 
     def expect_rows(self, rows: list[Row], what: str) -> None:
         """One row a job."""
@@ -62,7 +72,13 @@ class Body:
             cause = f"{promise}, but {what} end after {len(rows)} rows; is the file cut off?"
             raise self.error(line, cause)
 
-    def instance(self, name: str, routes: list[Row], operations: Iterable[Operation]) -> Instance:
+    def instance(
+        self,
+        name: str,
+        routes: list[Row],
+        operations: Iterable[Operation],
+        is_flexible: bool = False,
+    ) -> Instance:
         """`routes` holds only machine numbers, which may count from 0 or from 1."""
         check_size(sum(len(row.cells) for row in routes), at_line(self.source, routes[-1].line))
         used = {whole_number(cell) for row in routes for cell in row.cells}
@@ -79,13 +95,23 @@ class Body:
         if len(used) < self.machines:
             # Where every job tours the same machines, the file is classical and has no idle one.
             tours = all(len(set(row.cells)) == len(row.cells) == len(used) for row in routes)
-            if tours and len(routes) > 1 and len(used) > 2:
+            if tours and len(routes) > 1 and len(used) > 2 and not is_flexible:
                 promise = f"the header on line {self.header_line} says {self.machines} machines"
                 raise self.error(routes[0].line, f"every job visits {len(used)}, but {promise}")
             place = at_line(self.source, self.header_line)
-            log.warning("%s: only %d of the %d machines are used", place, len(used), self.machines)
-        numbered = (op._replace(machine=op.machine.lstrip("0") or "0") for op in operations)
-        return build_instance(name, numbered, lambda n: at_line(self.source, n), map(str, valid))
+            warn(f"{place}: only {len(used)} of the {self.machines} machines are used")
+        numbered = [op._replace(machine=op.machine.lstrip("0") or "0") for op in operations]
+        place_of = partial(at_line, self.source)
+        released = with_releases(numbered, self.sections.get("releases"), place_of)
+        jobs = list(dict.fromkeys(op.job for op in numbered))
+        dues = read_dues(jobs, self.sections, place_of)
+        instance = build_instance(name, released, place_of, map(str, valid), dues)
+        if (empty := int((instance.hi == 0).sum())) > 1:
+            warn(
+                f"{self.source}: {empty} operations take no time. Each still waits its turn on "
+                "its machine; if a 0 means that a job skips the machine, take those out"
+            )
+        return instance
 
 
 def whole_number(text: str) -> int | None:
@@ -106,10 +132,10 @@ def split_numbers(text: str, place: str) -> list[str]:
     return cells
 
 
-def parse_body(lines: Lines, source: str, header_extras: bool = False) -> Body:
-    """`header_extras` allows more numbers after the jobs and machines, as Taillard has."""
+def parse_body(lines: Lines, source: str, extras: int = 0) -> Body:
+    """`extras` allows so many more numbers after the jobs and machines."""
     content = _without_remarks(lines)
-    body = _parse_header(content, source, header_extras)
+    body = _parse_header(content, source, extras)
     label, numbers = None, 0
     for line, text in content:
         place = at_line(source, line)
@@ -118,9 +144,10 @@ def parse_body(lines: Lines, source: str, header_extras: bool = False) -> Body:
             continue
         has_intervals = "(" in text or ")" in text
         cells = _split_intervals(text, place) if has_intervals else split_numbers(text, place)
-        body.rows.append(Row(line, cells, has_intervals, label))
+        rows = body.sections.setdefault(label, []) if label in SECTIONS else body.rows
+        rows.append(Row(line, cells, has_intervals, label))
         numbers += len(cells)
-        check_size(max(numbers // 5, len(body.rows) // 2 - 1), place)
+        check_size(max(numbers // 6, len(rows) // 2 - 1), place)
     return body
 
 
@@ -131,14 +158,14 @@ def _without_remarks(lines: Lines) -> Iterator[tuple[int, str]]:
             yield line, text
 
 
-def _parse_header(content: Iterator[tuple[int, str]], source: str, extras: bool) -> Body:
+def _parse_header(content: Iterator[tuple[int, str]], source: str, extras: int) -> Body:
     found: list[tuple[int, str]] = []
     line = 1
     for line, text in content:
         if _WORD.search(text, 0, 1000) or not text.strip("+-=* "):  # a title, a label or a rule
             continue
-        cells = text.split(maxsplit=2)
-        if len(found) + len(cells) > 2 and not extras:
+        cells = text.split(maxsplit=2 + extras)
+        if len(found) + len(cells) > 2 + extras:
             raise InputError(
                 f"{at_line(source, line)}: expected the number of jobs and of machines, "
                 f"not {quoted(text)}"
@@ -147,7 +174,14 @@ def _parse_header(content: Iterator[tuple[int, str]], source: str, extras: bool)
         if len(found) >= 2:
             jobs = parse_size(found[0][1], "jobs", at_line(source, found[0][0]))
             machines = parse_size(found[1][1], "machines", at_line(source, line))
-            return Body(source, found[0][0], jobs, machines, found[0][0] != line)
+            return Body(
+                source,
+                found[0][0],
+                jobs,
+                machines,
+                found[0][0] != line,
+                has_third_number=len(found) == 3,
+            )
     raise InputError(
         f"{at_line(source, line)}: no instance here: found neither the number of jobs and of "
         "machines, nor a table header such as job,machine,min,max"
@@ -158,10 +192,12 @@ def _split_intervals(text: str, place: str) -> list[str]:
     check_size(text.count("("), place)
     cells, position = [], 0
     while position < len(text):
-        match = _INTERVAL.match(text, position)
+        match = _CELL.match(text, position)
         if not match:
             rest = quoted(text[position : position + 100].strip())
             raise InputError(f"{place}: expected an interval such as (3,5), not {rest}")
-        cells += [match.group(1).strip(), match.group(2).strip()]
+        cells.append(match[1])
+        if len(cells) > _MAX_NUMBERS:
+            check_size(len(cells), place)
         position = match.end()
     return cells

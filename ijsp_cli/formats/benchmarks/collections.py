@@ -55,7 +55,9 @@ def _sections(
     sections, operations = [], 0
     while following:
         match, line = following
-        body = parse_body(until_next_heading(line), source, heading is TAILLARD_HEADING)
+        body = parse_body(
+            until_next_heading(line), source, extras=9 * (heading is TAILLARD_HEADING)
+        )
         operations += max(sum(len(row.cells) for row in body.rows) // 2, 10)
         check_size(operations, at_line(source, line))
         sections.append((match, line, body))

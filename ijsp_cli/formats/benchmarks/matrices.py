@@ -4,6 +4,8 @@ from ijsp_cli.formats.benchmarks.body import Body, Row, whole_number
 from ijsp_cli.formats.builder import Operation
 from ijsp_cli.model.instance import Instance
 
+_PADDING = "-1"  # no operation
+
 
 def looks_like_matrices(body: Body) -> bool:
     """A row of pairs is twice as wide as a matrix, unless its job skips machines."""
@@ -27,6 +29,12 @@ def read_matrices(name: str, body: Body, routes_first: bool | None) -> Instance:
     if not routes:
         routes, durations = body.rows[: body.jobs], body.rows[body.jobs :]
         body.expect_rows(routes, "the numbers")
+        if not durations:
+            raise body.error(
+                routes[-1].line,
+                "only one matrix; is the file cut off? One matrix without routes may also be an "
+                "open shop or a flow shop: for a flow shop, add a matrix of routes",
+            )
         body.expect_rows(durations, "the numbers of the second matrix")
         if not (
             _first_is_routes(body, routes, durations) if routes_first is None else routes_first
@@ -34,12 +42,27 @@ def read_matrices(name: str, body: Body, routes_first: bool | None) -> Instance:
             routes, durations = durations, routes
     body.expect_rows(durations, "the durations")
     body.expect_rows(routes, "the routes")
+    for route, times in zip(routes, durations, strict=True):
+        _drop_padding(body, route, times)
     operations = (
         Operation(times.line, str(job), machine, duration, None)
         for job, (route, times) in enumerate(zip(routes, durations, strict=True))
         for machine, duration in zip(route.cells, times.cells, strict=True)
     )
     return body.instance(name, routes, operations)
+
+
+def _drop_padding(body: Body, route: Row, times: Row) -> None:
+    if _PADDING not in route.cells and _PADDING not in times.cells:
+        return
+    pairs = list(zip(route.cells, times.cells, strict=True))
+    if any(machine == _PADDING and time not in (_PADDING, "0") for machine, time in pairs):
+        raise body.error(
+            route.line, f"machine -1 is no operation, but line {times.line} has its time"
+        )
+    if not (kept := [pair for pair in pairs if _PADDING not in pair]):
+        raise body.error(route.line, "a job with no operations")
+    route.cells[:], times.cells[:] = zip(*kept, strict=True)
 
 
 def _first_is_routes(body: Body, first: list[Row], second: list[Row]) -> bool:
@@ -71,5 +94,5 @@ def _permutations(body: Body, rows: list[Row]) -> int:
 
 def _strays(body: Body, rows: list[Row]) -> int:
     """How many cells cannot be machines."""
-    numbers = [whole_number(cell) for row in rows for cell in row.cells]
+    numbers = [whole_number(cell) for row in rows for cell in row.cells if cell != _PADDING]
     return min(sum(number not in valid for number in numbers) for valid in _numberings(body))

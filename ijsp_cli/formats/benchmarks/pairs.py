@@ -1,13 +1,10 @@
 """The standard layout: a row for each job, of machine and duration in turn."""
 
-import logging
-
 from ijsp_cli.formats.benchmarks.body import Body, Row
 from ijsp_cli.formats.builder import Operation
+from ijsp_cli.formats.notes import warn
 from ijsp_cli.formats.text import at_line
 from ijsp_cli.model.instance import Instance
-
-log = logging.getLogger("ijsp")
 
 _END = ["-1", "-1"]
 
@@ -24,7 +21,7 @@ def read_pairs(name: str, body: Body, may_be_cut: bool = False) -> Instance:
         )
         if may_be_cut:
             raise body.error(rows[-1].line, f"{cause}: cut off? If not, give --format pairs")
-        log.warning("%s: %s", at_line(body.source, rows[-1].line), cause)
+        warn(f"{at_line(body.source, rows[-1].line)}: {cause}")
     operations = (
         Operation(row.line, str(job), machine, duration, None)
         for job, row in enumerate(rows)

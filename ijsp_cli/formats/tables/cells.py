@@ -1,6 +1,10 @@
 """Cells that are more than their text. Any other cell is a plain `str`."""
 
 import re
+import unicodedata
+from functools import lru_cache
+
+_INVISIBLE = re.compile("[\u200b\u2060\ufeff]")
 
 _ERROR_VALUE = re.compile(
     r"#(N/A|REF!|VALUE!|DIV/0!|NAME\?|NUM!|NULL!|SPILL!|CALC!|ERROR!|NV|BEZUG!|WERT!|ZAHL!|#{3,})"
@@ -16,11 +20,20 @@ class Unreadable(str):
     """A cell whose text is its fault. It does harm only in a column that is used."""
 
 
+def tidy(cell: str) -> str:
+    return cell if type(cell) is not str else _tidy(cell)
+
+
+@lru_cache(maxsize=4096)
+def _tidy(cell: str) -> str:
+    return unicodedata.normalize("NFC", " ".join(_INVISIBLE.sub("", cell).split()))
+
+
 def fault_of(cell: str) -> str | None:
     if isinstance(cell, Unreadable):
         return str(cell)
-    if cell[:1] in "#E" and _ERROR_VALUE.fullmatch(cell.strip()):
-        return f"is the spreadsheet error {cell.strip()}"
+    if cell[:1] in "#E" and _ERROR_VALUE.fullmatch(cell):
+        return f"is the spreadsheet error {cell}"
     return None
 
 

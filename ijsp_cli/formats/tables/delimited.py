@@ -6,15 +6,18 @@ from collections.abc import Callable, Iterator, Sequence
 from itertools import islice
 from typing import NamedTuple
 
-from ijsp_cli.formats.numbers import DecimalMark
-from ijsp_cli.formats.tables.columns import is_header, roles_in
-from ijsp_cli.formats.tables.table import Record, read_table
+from ijsp_cli.formats.hints import Hints
+from ijsp_cli.formats.tables.columns import NO_HEADER, PLAIN, WORDS, likeness, roles_in
+from ijsp_cli.formats.tables.grid import Record
+from ijsp_cli.formats.tables.headings import FIRST_RELEASE
+from ijsp_cli.formats.tables.table import read_table
 from ijsp_cli.formats.text import at_line
 from ijsp_cli.model.errors import InputError
 from ijsp_cli.model.instance import Instance
 
 HEADER_SEARCH_LINES = 200
 _MAX_ROW = 100_000
+_LETTER, _DIGIT = re.compile(r"[^\W\d_]"), re.compile(r"\d")
 _LINE = re.compile(r"[^\n]*\n|[^\n]+")
 
 
@@ -25,9 +28,30 @@ class Header(NamedTuple):
     end: int  # in the text
 
 
-def find_header(text: str, accepts: Callable[[Sequence[str]], bool] = is_header) -> Header | None:
+def find_header(text: str, accepts: Callable[[Sequence[str]], bool]) -> Header | None:
+    return next((row for row in _candidates(text) if accepts(row.cells[:1000])), None)
+
+
+def likeliest_header(text: str, hints: Hints) -> tuple[int, Header | None]:
+    """The first of the rows that look most like a table's header, and how much it does."""
+    best: tuple[int, Header | None] = NO_HEADER, None
+    for row in _candidates(text):
+        level = likeness(row.cells[:1000], hints)
+        if level == WORDS:  # a sentence has commas too, but no like row follows it
+            below = text[row.end : row.end + _MAX_ROW].lstrip().partition("\n")[0]
+            level *= below.count(row.delimiter) >= len(row.cells) - 1 and bool(_DIGIT.search(below))
+        if level > best[0]:
+            best = level, row
+        if level == PLAIN:
+            break
+    return best
+
+
+def _candidates(text: str) -> Iterator[Header]:
     lines = list(islice(_LINE.finditer(text), HEADER_SEARCH_LINES))
     for index, match in enumerate(lines):
+        if not _LETTER.search(text, match.start(), min(match.end(), match.start() + _MAX_ROW)):
+            continue
         # A heading may wrap inside its quotes.
         following = [line.group()[:_MAX_ROW] for line in lines[index : index + 10]]
         for delimiter in (mark for mark in "\t;,|" if mark in following[0]):
@@ -36,15 +60,8 @@ def find_header(text: str, accepts: Callable[[Sequence[str]], bool] = is_header)
                 cells = next(reader)
             except csv.Error:
                 continue
-            if accepts(cells[:1000]):
-                end = lines[index + reader.line_num - 1].end() if reader.line_num else match.end()
-                return Header(index + 1, cells, delimiter, end)
-    return None
-
-
-def find_flawed_header(text: str) -> Header | None:
-    """A row meant as a header, though it lacks a column; reading it will say which."""
-    return find_header(text, lambda cells: len(roles_in(cells)) >= 2 and "#" not in cells[0])
+            end = lines[index + reader.line_num - 1].end() if reader.line_num else match.end()
+            yield Header(index + 1, cells, delimiter, end)
 
 
 def records(text: str, header: Header, source: object) -> Iterator[Record]:
@@ -81,7 +98,7 @@ def _check_shape(cells: list[str], header: Header) -> None:
     if len(cells) <= width or cells[0].lstrip().startswith("#"):
         return
     # An unquoted decimal comma pushes a number into the column after it.
-    pushed = cells[width - 1].strip().isdigit() and not roles_in(header.cells[-1:])
+    pushed = cells[width - 1].strip().isdigit() and not roles_in(header.cells[-1:], FIRST_RELEASE)
     if "".join(cells[width:]).strip() or (pushed and header.delimiter == ","):
         raise csv.Error(
             f"{len(cells)} cells, but the header has {width}. "
@@ -90,13 +107,13 @@ def _check_shape(cells: list[str], header: Header) -> None:
 
 
 def read_delimited(
-    name: str, text: str, source: str, header: Header, decimal: DecimalMark | None
-) -> Instance:
+    name: str, text: str, source: str, header: Header, hints: Hints
+) -> dict[str, Instance]:
     return read_table(
         name,
         (header.line, header.cells),
         records(text, header, source),
         lambda line: at_line(source, line),
-        decimal,
+        hints,
         commas_part=header.delimiter == ",",
     )

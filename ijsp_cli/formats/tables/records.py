@@ -7,16 +7,20 @@ from decimal import Decimal
 from typing import Any
 
 from ijsp_cli.formats.builder import check_size
+from ijsp_cli.formats.hints import Hints
+from ijsp_cli.formats.notes import warn
+from ijsp_cli.formats.tables.headings import not_modelled
 from ijsp_cli.formats.tables.table import read_table
 from ijsp_cli.formats.text import at_line
 from ijsp_cli.model.errors import InputError, quoted
 from ijsp_cli.model.instance import Instance
 from ijsp_cli.model.limits import MAX_OPERATIONS
+from ijsp_cli.model.wording import listed
 
 _FLAT_OBJECT = re.compile(r"\{[^{}]*\}")
 
 
-def read_records(name: str, text: str, source: str) -> Instance:
+def read_records(name: str, text: str, source: str, hints: Hints) -> dict[str, Instance]:
     document = _parse(text, source)
     header = document if isinstance(document, dict) else {}
     records = header.get("data", header.get("operations")) if header else document
@@ -35,9 +39,13 @@ def read_records(name: str, text: str, source: str) -> Instance:
     if all(str(record.get("job")).isdecimal() for record in records):
         order.sort(key=lambda index: Decimal(records[index]["job"]))
     rows = ((index, [_as_text(records[index].get(key)) for key in keys]) for index in order)
-    instance = read_table(name, (0, keys), rows, place, None, commas_part=True)
-    _check_counts(header, instance, text, source)
-    return _with_machines_in_order(instance)
+    hints = hints._replace(decimal=None)
+    found = read_table(name, (0, keys), rows, place, hints, commas_part=True)
+    for instance in found.values():
+        _check_counts(header, instance, text, source)
+    if unread := [quoted(key) for key in header if not_modelled(key) or key == "weights"]:
+        warn(f"{source}: not honoured, because only the records are read: {listed(unread)}")
+    return {key: _with_machines_in_order(instance) for key, instance in found.items()}
 
 
 def _parse(text: str, source: str) -> Any:
@@ -78,6 +86,8 @@ def _record_lines(text: str, count: int) -> list[int]:
 
 
 def _as_text(value: object) -> str:
+    if isinstance(value, list):  # of machines
+        return ";".join(map(str, value))
     return "" if value is None else str(value)
 
 

@@ -10,6 +10,7 @@ import re
 import zipfile
 from collections.abc import Iterator
 from dataclasses import dataclass, field
+from datetime import datetime, timedelta
 from decimal import Decimal
 from itertools import islice
 from typing import Any
@@ -186,4 +187,6 @@ def _as_text(value: object) -> str:
         return Number(format(Decimal(f"{value:.15g}"), "f"))
     if type(value) is int:
         return Number(value)
+    if isinstance(value, datetime):  # a workbook keeps a plain date as its midnight
+        return f"{value + timedelta(seconds=0.5):%Y-%m-%d %H:%M:%S}".removesuffix(" 00:00:00")
     return "" if value is None else str(value)

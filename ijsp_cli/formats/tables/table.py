@@ -1,37 +1,18 @@
 """A planner's table, one operation a row, from whichever kind of file it came."""
 
-import logging
-import re
-import unicodedata
-from collections.abc import Callable, Iterable, Iterator, Sequence
-from decimal import Decimal
-from functools import lru_cache
-from operator import itemgetter
+from collections.abc import Iterable, Iterator
+from dataclasses import replace
 
-from ijsp_cli.formats.builder import Operation, build_instance, check_size
-from ijsp_cli.formats.escaping import from_cell
-from ijsp_cli.formats.numbers import DecimalMark, NumberStyle, unambiguous, within_decimals
-from ijsp_cli.formats.tables.cells import Number, Unreadable, column_letters, fault_of
-from ijsp_cli.formats.tables.columns import find_columns
-from ijsp_cli.model.errors import InputError, quoted
+from ijsp_cli.formats.builder import Due, Operation, build_instance
+from ijsp_cli.formats.hints import Hints
+from ijsp_cli.formats.numbers import FINEST, parse_weight, shown
+from ijsp_cli.formats.tables import routes
+from ijsp_cli.formats.tables.account import give_account
+from ijsp_cli.formats.tables.dated import read_dated
+from ijsp_cli.formats.tables.grid import Grid, Place, Record
+from ijsp_cli.formats.tables.times import Column, Times
+from ijsp_cli.model.errors import quoted
 from ijsp_cli.model.instance import Instance
-from ijsp_cli.model.limits import MAX_OPERATIONS
-from ijsp_cli.model.wording import counted
-
-log = logging.getLogger("ijsp")
-
-Place = Callable[[int], str]
-Record = tuple[int, Sequence[str]]  # a line number and its cells
-
-_MAX_NAME = 1000
-_INVISIBLE = re.compile("[\u200b\u2060\ufeff]")
-_CONTROL = re.compile("[\x00-\x1f\x7f-\x9f\ud800-\udfff\ufffe\uffff]")
-_STEP = re.compile(r"([^\d-]*|\D+-)(-?[0-9]{1,18}(?:[.,][0-9]{1,18})?)\.?")
-
-
-@lru_cache(maxsize=4096)
-def tidy(cell: str) -> str:
-    return unicodedata.normalize("NFC", " ".join(_INVISIBLE.sub("", cell).split()))
 
 
 def read_table(
@@ -39,123 +20,101 @@ def read_table(
     header: Record,
     records: Iterable[Record],
     place: Place,
-    decimal: DecimalMark | None,
+    hints: Hints,
     commas_part: bool = False,
-) -> Instance:
-    columns = find_columns(header[1], place(header[0]))
-    picked, pick, width = [], itemgetter(*columns.values()), max(columns.values()) + 1
-    for line, cells in records:
-        used = pick(cells if len(cells) >= width else [*cells, *[""] * width])
-        for role, cell in zip(columns, used, strict=True):
-            if fault := fault_of(cell):
-                heading = quoted(header[1][columns[role]])
-                name = f"cell {column_letters(columns[role])}{line}"
-                raise InputError(f"{place(line)}: {heading} ({name}) {fault}")
-        filled = [cell for cell in cells if cell.strip() and not isinstance(cell, Unreadable)]
-        if not filled or (len(filled) == 1 and cells[0].lstrip().startswith("#")):
-            continue
-        picked.append((line, used))
-        if len(picked) > MAX_OPERATIONS:
-            check_size(len(picked), place(line))
-    if not picked:
-        raise InputError(f"{place(header[0])}: no operations follow the header")
-    rows = [(line, dict(zip(columns, map(_tidied, cells), strict=True))) for line, cells in picked]
-    times = [role for role in ("min", "max", "duration") if role in columns]
-    style = NumberStyle((row[role] for _, row in rows for role in times), decimal, commas_part)
-    operations = list(_operations(rows, style, place))
-    operations = _rounded(operations, place)
-    if "operation" in columns:
-        operations = _in_step_order(operations, place)
-    instance = build_instance(name, operations, place)
-    for names in (instance.job_names, instance.machine_names):
-        _warn_of_twins(names, place(header[0]))
-    return instance
+) -> dict[str, Instance]:
+    """One instance under its own name, or several by the cells of an `instance` column."""
+    table = _Table(Grid(header, records, place, hints), commas_part)
+    several = len(table.rows) > 1
+    found = {
+        part if several else name: table.instance(f"{name}_{part}" if several else name, jobs)
+        for part, jobs in table.rows.items()
+    }
+    give_account(table.grid, list(found.values()))
+    return found
 
 
-def _tidied(cell: str) -> str:
-    return cell if isinstance(cell, Number) else tidy(cell)
+class _Table:
+    def __init__(self, grid: Grid, commas_part: bool) -> None:
+        self.grid = grid
+        if "instance" in grid and "" in grid["instance"]:
+            grid.give_up("instance", "has an empty cell", grid["instance"].index(""))
+        grid.columns.pop("status", None)
+        parts = grid.names("instance") if "instance" in grid else [""] * len(grid.rows)
+        jobs = list(zip(parts, grid.names("job"), strict=True))
+        self.rows: dict[str, dict[str, list[int]]] = {}
+        for row, (part, job) in enumerate(jobs):
+            self.rows.setdefault(part, {}).setdefault(job, []).append(row)
+        self._machines = routes.machines_by_row(grid)
+        self._numbers = routes.settle_order(grid, jobs)
+        self._names = grid.names("operation") if "operation" in grid else None
+        self._times = Times(grid, commas_part)
+        self._values = self._times.work(list(jobs))
+        total = sum(filter(None, self._values["max" if "max" in grid else "duration"]))
+        dated, self._calendar = read_dated(grid, self._times, total // len(self.rows))
+        self._values |= dated
+        if "weight" in grid and not ("due" in grid or "due_min" in grid):
+            del grid.columns["weight"]
+        elif "weight" in grid:
+            self._values["weight"] = self._times.numbers("weight", lambda w, _: parse_weight(w))
 
+    def instance(self, name: str, jobs: dict[str, list[int]]) -> Instance:
+        operations = (op for job, rows in jobs.items() for op in self._operations(job, rows))
+        if self._numbers is None:  # machines are numbered as they appear in the file
+            operations = iter(sorted(operations, key=lambda op: op.line))  # type: ignore[assignment]
+        dues = {job: due for job, rows in jobs.items() if (due := self._due(job, rows))}
+        instance = build_instance(name, operations, self.grid.place, dues=dues)
+        for names in (instance.job_names, instance.machine_names):
+            routes.warn_of_twins(names, self.grid.header_place)
+        return replace(instance, unit=self._times.unit, calendar=self._calendar)
 
-def _rounded(operations: list[Operation], place: Place) -> list[Operation]:
-    rounded = [
-        op._replace(lo=within_decimals(op.lo), hi=op.hi and within_decimals(op.hi))
-        if len(op.lo) > 9 or len(op.hi or "") > 9
-        else op
-        for op in operations
-    ]
-    if changed := [new.line for old, new in zip(operations, rounded, strict=True) if old != new]:
-        rows = counted(len(changed), "row")
-        log.warning("%s: durations are rounded to 9 decimals, in %s", place(changed[0]), rows)
-    return rounded
+    def _operations(self, job: str, rows: list[int]) -> Iterator[Operation]:
+        values = self._values
+        lo, hi, mode = (
+            values.get("min") or values["duration"],
+            values.get("max"),
+            values.get("mode"),
+        )
+        for step in routes.steps_of(self.grid, rows, self._numbers, self._machines):
+            release = self._agreed("release", step, f"one operation of job {quoted(job)}") or 0
+            options = [(row, machine) for row in step for machine in self._machines[row]]
+            for index, (row, machine) in enumerate(options):
+                yield Operation(
+                    *(row, job, machine, lo[row] or 0, hi[row] if hi else None),
+                    name=self._names[row] if self._names else None,
+                    mode=mode[row] if mode else None,
+                    release=release,
+                    is_alternative=index > 0,
+                )
 
-
-def _operations(
-    rows: list[tuple[int, dict[str, str]]], style: NumberStyle, place: Place
-) -> Iterator[Operation]:
-    for line, row in rows:
-        try:
-            job, machine = _name(row, "job"), _name(row, "machine")
-            step = _name(row, "operation") if "operation" in row else None
-            if "duration" in row:
-                lo, hi = style.with_point(row["duration"], "the duration"), None
-            else:
-                lo, hi = style.with_point(row["min"], "min"), style.with_point(row["max"], "max")
-        except InputError as error:
-            raise InputError(f"{place(line)}: {error}") from None
-        yield Operation(line, job, machine, lo, hi, step)
-
-
-def _name(row: dict[str, str], role: str) -> str:
-    name = from_cell(row[role])
-    if not name:
-        raise InputError(f"the {role} is empty")
-    if len(name) > _MAX_NAME:
-        raise InputError(f"the {role} is longer than the limit of {_MAX_NAME} characters")
-    if _CONTROL.search(name):
-        raise InputError(f"the {role} {quoted(name)} holds a control character")
-    return name
-
-
-def _in_step_order(operations: list[Operation], place: Place) -> list[Operation]:
-    """Numbers (10, 20 or Op1, Op2) give the order; plain words only name the operations."""
-    if not any(character.isdigit() for op in operations for character in str(op.name)):
-        return operations
-    jobs: dict[str, dict[Decimal, Operation]] = {}
-    prefixes: dict[str, str] = {}
-    for op in operations:
-        step = _STEP.fullmatch(str(op.name))
-        prefix = step.group(1).strip().casefold() if step else ""
-        if not step or prefixes.setdefault(op.job, prefix) != prefix:
-            raise InputError(
-                f"{place(op.line)}: operation {quoted(op.name)} gives no order. Number all "
-                "operations alike, or rename the column to take the rows in their order"
+    def _due(self, job: str, rows: list[int]) -> Due | None:
+        whose = f"job {quoted(job)}"
+        due, lo, hi, weight = (
+            self._agreed(role, rows, whose) for role in ("due", "due_min", "due_max", "weight")
+        )
+        ends = [end for end in (due, lo, hi) if end is not None]
+        if not ends:
+            return None
+        if ends[0] > ends[-1]:
+            cause = (
+                f"the due_min of {whose}, {shown(ends[0])}, is after its due_max, {shown(ends[-1])}"
             )
-        number = Decimal(step.group(2).replace(",", "."))
-        if (twin := jobs.setdefault(op.job, {}).setdefault(number, op)) is not op:
-            raise InputError(
-                f"{place(op.line)}: job {quoted(op.job)} has operation {quoted(op.name)} "
-                f"twice, first at {place(twin.line)}"
-            )
-    return [steps[number] for steps in jobs.values() for number in sorted(steps)]
+            raise self.grid.error(rows[0], cause)
+        return Due(ends[0], ends[-1], FINEST if weight is None else weight)
 
-
-def _warn_of_twins(names: Sequence[str], place: str) -> None:
-    seen: dict[str, str] = {}
-    for name in names:
-        if (twin := seen.setdefault(name.casefold(), name)) != name:
-            log.warning("%s: %s and %s count as two names", place, quoted(twin), quoted(name))
-            return
-
-
-def table_rows(instance: Instance) -> Iterator[list[str | Decimal]]:
-    """The header, then a row for each operation."""
-    named = ["operation"] if instance.operation_names else []
-    yield ["job", *named, "machine", "min", "max"]
-    for op in range(instance.operation_count):
-        yield [
-            instance.job_names[instance.job[op]],
-            *(instance.operation_name(op) for _ in named),
-            instance.machine_names[instance.machine[op]],
-            unambiguous(instance.time(instance.lo[op])),
-            unambiguous(instance.time(instance.hi[op])),
-        ]
+    def _agreed(self, role: str, rows: list[int], whose: str) -> int | None:
+        """The value that stands in any or all of the rows."""
+        column: Column | None = self._values.get(role)
+        if column is None or not (filled := [row for row in rows if column[row] is not None]):
+            return None
+        grid = self.grid
+        for row in filled:
+            if column[row] != column[filled[0]]:
+                what = "due date" if role == "due" else role
+                with grid.optional(role):
+                    raise grid.error(
+                        row,
+                        f"{whose} has two different {what}s: {quoted(grid[role][row])} here, and "
+                        f"{quoted(grid[role][filled[0]])} at {grid.place(filled[0])}",
+                    )
+        return column[filled[0]]

@@ -1,7 +1,6 @@
 """Tables in xlsx workbooks. Each visible sheet with a table is an instance."""
 
 import io
-import logging
 import warnings
 from collections.abc import Iterable, Iterator
 from decimal import Decimal
@@ -9,64 +8,84 @@ from itertools import islice
 from typing import Any
 
 from ijsp_cli.formats.escaping import to_cell
-from ijsp_cli.formats.numbers import DecimalMark
-from ijsp_cli.formats.tables.columns import is_header, roles_in
+from ijsp_cli.formats.hints import Hints
+from ijsp_cli.formats.notes import warn
+from ijsp_cli.formats.tables.columns import NO_HEADER, PARTLY, WHOLE, likeness, roles_in
 from ijsp_cli.formats.tables.delimited import HEADER_SEARCH_LINES
+from ijsp_cli.formats.tables.export import Cell
 from ijsp_cli.formats.tables.sheets import Row, Sheet, open_sheets
 from ijsp_cli.formats.tables.table import read_table
+from ijsp_cli.formats.tables.two_sheets import find_matrices, read_matrices
 from ijsp_cli.model.errors import InputError, quoted
 from ijsp_cli.model.instance import Instance
 from ijsp_cli.model.wording import counted, listed
 
-log = logging.getLogger("ijsp")
 
-
-def read_workbook(
-    stem: str, data: bytes, source: str, decimal: DecimalMark | None
-) -> dict[str, Instance]:
+def read_workbook(stem: str, data: bytes, source: str, hints: Hints) -> dict[str, Instance]:
     """The instances by the title of their sheet."""
     try:
         with warnings.catch_warnings(action="ignore"):  # about styles and extensions
-            instances = {
-                sheet.title: _read_sheet(f"{stem}_{sheet.title}", sheet, header, source, decimal)
-                for sheet, header in _tables(open_sheets(data, source), source)
-            }
+            return _read_sheets(stem, open_sheets(data, source), source, hints)
     except InputError:
         raise
     except Exception as error:  # a damaged archive fails in zipfile, zlib, XML or openpyxl
         raise InputError(f"{source}: not a readable xlsx workbook: {quoted(error)}") from None
-    if not instances:
+
+
+def _read_sheets(stem: str, sheets: list[Sheet], source: str, hints: Hints) -> dict[str, Instance]:
+    tops = ((sheet, list(islice(sheet.rows(), HEADER_SEARCH_LINES))) for sheet in sheets)
+    found = [
+        (sheet, *_find_header(top, hints)) for sheet, top in tops if any(any(r[1]) for r in top)
+    ]
+    best = max((level for sheet, level, _ in found if sheet.is_visible), default=NO_HEADER)
+    tables = [
+        (sheet, header) for sheet, level, header in found if sheet.is_visible and level == best
+    ]
+    instances: dict[str, Instance] = {}
+    if best < WHOLE and (matrices := find_matrices(sheets)):
+        used, instances = list(matrices), read_matrices(stem, *matrices, source, hints)
+    elif best == NO_HEADER:
         raise InputError(f"{source}: no visible sheet has a header such as job, machine, min, max")
+    else:  # reading a flawed header says what it lacks
+        picked = [(sheet, header) for sheet, _, header in found if sheet.title == hints.member]
+        used = [sheet for sheet, _ in picked or tables]
+        for sheet, header in picked or tables:
+            is_alone = [each.title for each, _ in tables] == [sheet.title]
+            name = stem if is_alone else f"{stem}_{sheet.title}"
+            parts = _read_sheet(name, sheet, header, source, hints)
+            for key, instance in parts.items():
+                instances[sheet.title + f"_{key}" * (len(parts) > 1)] = instance
+        if picked:
+            return instances
+    for sheet, level, header in found:
+        if not any(sheet is each for each in used):
+            cause = _why_unread(sheet, level, header, source)
+            warn(f"{source}: the sheet {quoted(sheet.title)} is not read: {cause}")
     return instances
 
 
-def _tables(sheets: list[Sheet], source: str) -> list[tuple[Sheet, Row]]:
-    tops = [(sheet, list(islice(sheet.rows(), HEADER_SEARCH_LINES))) for sheet in sheets]
-    found = [(sheet, _find_header(top)) for sheet, top in tops if any(any(row[1]) for row in top)]
-    headed = [(sheet, header) for sheet, header in found if header and sheet.is_visible]
-    tables = [(sheet, header) for sheet, header in headed if is_header(header[1])]
-    if not tables:
-        return headed  # reading a flawed header says what it lacks
-    for sheet, header in found:
-        if not (sheet.is_visible and header and is_header(header[1])):
-            cause = "it is hidden" if not sheet.is_visible else "it has no table's header"
-            if header and sheet.is_visible:
-                columns = listed([quoted(cell) for cell in header[1] if cell], 12)
-                cause = f"its header ({columns}) lacks a job, a machine or a duration"
-            log.warning("%s: the sheet %s is not read: %s", source, quoted(sheet.title), cause)
-    return tables
+def _why_unread(sheet: Sheet, level: int, header: Row, source: str) -> str:
+    if not sheet.is_visible:
+        return "it is hidden"
+    if level >= WHOLE:
+        return f"another has a plainer header; pick this one as {source}:{sheet.title}"
+    if level == PARTLY:
+        columns = listed([quoted(cell) for cell in header[1] if cell], 12)
+        return f"its header ({columns}) lacks a job, a machine or a duration"
+    return "it has no table's header"
 
 
-def _find_header(rows: list[Row]) -> Row | None:
-    for row, below in zip(rows, [*rows[1:], (0, [])], strict=True):
-        if is_header(row[1]):  # of a header merged over two rows, the lower has Min and Max
-            return below if is_header(below[1]) else row
-    return next((row for row in rows if len(roles_in(row[1])) >= 2), None)
+def _find_header(rows: list[Row], hints: Hints) -> tuple[int, Row]:
+    levels = [likeness(cells, hints) for _, cells in rows]
+    index = levels.index(level := max(levels))
+    # Of a header merged over two rows, the lower has Min and Max.
+    index += level >= WHOLE and levels[index + 1 : index + 2] == [level]
+    return level, rows[index]
 
 
 def _read_sheet(
-    name: str, sheet: Sheet, header: Row, source: str, decimal: DecimalMark | None
-) -> Instance:
+    name: str, sheet: Sheet, header: Row, source: str, hints: Hints
+) -> dict[str, Instance]:
     prefix, hidden = f"{source}, sheet {quoted(sheet.title)}", []
 
     def rows() -> Iterator[Row]:
@@ -75,27 +94,25 @@ def _read_sheet(
                 hidden.append(number)
             yield number, cells
 
-    instance = read_table(name, header, rows(), lambda row: f"{prefix}, row {row}", decimal)
+    found = read_table(name, header, rows(), lambda row: f"{prefix}, row {row}", hints)
     if hidden:
-        log.warning(
-            "%s: read with %s (%s); delete what should not be scheduled",
-            *(prefix, counted(len(hidden), "hidden row"), listed([f"row {n}" for n in hidden])),
-        )
+        count, which = counted(len(hidden), "hidden row"), listed([f"row {n}" for n in hidden])
+        warn(f"{prefix}: read with {count} ({which}); delete what should not be scheduled")
     unseen = (cell for column, cell in enumerate(header[1], 1) if column in sheet.hidden_columns)
     if used := [quoted(cell) for cell in unseen if roles_in([cell])]:
-        log.warning("%s: hidden columns are read too: %s", prefix, listed(used))
-    return instance
+        warn(f"{prefix}: hidden columns are read too: {listed(used)}")
+    return found
 
 
-def workbook_bytes(rows: Iterable[list[str | Decimal]]) -> bytes:
+def workbook_bytes(rows: Iterable[list[Cell]]) -> bytes:
     from openpyxl import Workbook
     from openpyxl.cell import WriteOnlyCell
 
     book = Workbook(write_only=True)
     sheet = book.create_sheet("operations")
 
-    def cell(value: str | Decimal) -> Any:
-        if isinstance(value, Decimal) and len(value.as_tuple().digits) <= 15:
+    def cell(value: Cell) -> Any:
+        if value is None or (isinstance(value, Decimal) and len(value.as_tuple().digits) <= 15):
             return value
         shown = f"{value:f}" if isinstance(value, Decimal) else value
         # Text needs no apostrophe here, except to guard one of its own from our reader.

@@ -10,12 +10,13 @@ from typing import NamedTuple
 import numpy as np
 
 from ijsp_cli.kernels.jit import Array, inline, kernel, signed, step
-from ijsp_cli.kernels.shop import Shop, copy, fill
+from ijsp_cli.kernels.shop import AnyShop, WideShop, copy, fill, if_wide, rank
 from ijsp_cli.kernels.simd import (
     BLOCK,
     HI,
     LO,
     Vector,
+    aligned_pairs,
     block_at,
     earlier,
     exceeding,
@@ -45,11 +46,11 @@ class Decoder(NamedTuple):
     next_op: Array
     job_free: Array
     start: Array  # by position in the chromosome last decoded, for write-back
-    op: Array
+    option: Array
     sorter: Sorter
 
 
-def new_decoder(shop: Shop, inserts: bool) -> Decoder:
+def new_decoder(shop: AnyShop, inserts: bool) -> Decoder:
     time = shop.duration.dtype
     blocks = -(-shop.load.astype(np.int64) // BLOCK)
     short_blocks = int(blocks.max()) if inserts and blocks.max() <= _SHORT_LINE_BLOCKS else 0
@@ -59,23 +60,16 @@ def new_decoder(shop: Shop, inserts: bool) -> Decoder:
         inserts=inserts,
         short_blocks=short_blocks,
         line=line.astype(np.uint32),
-        opens=_aligned_pairs(line[-1], time),
-        closes=_aligned_pairs(line[-1], time),
+        opens=aligned_pairs(line[-1], time),
+        closes=aligned_pairs(line[-1], time),
         never=np.full((1, 2), np.iinfo(time).max, time),
         placed=np.zeros(len(shop.load), np.uint32),
         next_op=np.zeros(jobs, np.uint32),
         job_free=np.zeros((jobs, 2), time),
-        start=np.zeros_like(shop.duration),
-        op=np.zeros_like(shop.job),
+        start=np.zeros((len(shop.job), 2), time),
+        option=np.zeros_like(shop.job),
         sorter=new_sorter(len(shop.job)),
     )
-
-
-def _aligned_pairs(rows: int, time: np.dtype) -> Array:
-    """A block that straddles two cache lines is slow to store and to load again."""
-    spare = np.zeros(2 * rows + 64, time)
-    skip = -spare.ctypes.data % 64 // time.itemsize
-    return spare[skip : skip + 2 * rows].reshape(rows, 2)
 
 
 @inline
@@ -102,24 +96,33 @@ def _enter(times: Array, row: int, blocks: int, time: Vector) -> None:
 
 
 @inline
+def _start_in_short_line(
+    decoder: Decoder, row: int, blocks: int, ready: Vector, duration: Vector
+) -> Vector:
+    misfits = 0
+    for block in range(blocks):
+        misfits |= _too_short(decoder, row + block * BLOCK, ready, duration) << 2 * BLOCK * block
+    return later(ready, pair_at(decoder.opens, row + _first_fit(misfits)))
+
+
+@inline
 def _insert_in_short_line(
     decoder: Decoder, machine: int, blocks: int, ready: Vector, duration: Vector
 ) -> Vector:
     row = machine * blocks * BLOCK
-    misfits = 0
-    for block in range(blocks):
-        misfits |= _too_short(decoder, row + block * BLOCK, ready, duration) << 2 * BLOCK * block
-    start = later(ready, pair_at(decoder.opens, row + _first_fit(misfits)))
+    start = _start_in_short_line(decoder, row, blocks, ready, duration)
     _enter(decoder.closes, row, blocks, start)
     _enter(decoder.opens, row, blocks, start + duration)
     return start
 
 
 @inline
-def _insert_in_long_line(decoder: Decoder, machine: int, ready: Vector, duration: Vector) -> Vector:
+def _start_in_long_line(
+    decoder: Decoder, machine: int, ready: Vector, duration: Vector
+) -> tuple[int, Vector]:
+    """With the first row of the gap's block."""
     first = signed(decoder.line[machine])
     open_gap = first + decoder.placed[machine]
-    decoder.placed[machine] += 1
     row = open_gap - open_gap % BLOCK
     while row > first and not exceeding(ready + duration, pair_at(decoder.closes, row - 1)):
         row -= BLOCK
@@ -127,7 +130,14 @@ def _insert_in_long_line(decoder: Decoder, machine: int, ready: Vector, duration
     while gap == BLOCK:
         row += BLOCK
         gap = _first_fit(_too_short(decoder, row, ready, duration))
-    start = later(ready, pair_at(decoder.opens, row + gap))
+    return row, later(ready, pair_at(decoder.opens, row + gap))
+
+
+@inline
+def _insert_in_long_line(decoder: Decoder, machine: int, ready: Vector, duration: Vector) -> Vector:
+    row, start = _start_in_long_line(decoder, machine, ready, duration)
+    open_gap = signed(decoder.line[machine]) + decoder.placed[machine]
+    decoder.placed[machine] += 1
     blocks = (min(open_gap + 1, decoder.line[machine + 1] - 1) - row) // BLOCK + 1
     _enter(decoder.closes, row, blocks, start)
     _enter(decoder.opens, row, blocks, start + duration)
@@ -135,7 +145,7 @@ def _insert_in_long_line(decoder: Decoder, machine: int, ready: Vector, duration
 
 
 @step
-def _clear(shop: Shop, decoder: Decoder) -> None:
+def _clear(shop: AnyShop, decoder: Decoder) -> None:
     never = pair_at(decoder.never, 0)
     for row in range(0, len(decoder.opens), BLOCK):
         store(decoder.opens, row, repeated(never))
@@ -149,12 +159,46 @@ def _clear(shop: Shop, decoder: Decoder) -> None:
 
 
 @inline
-def _place(shop: Shop, decoder: Decoder, genes: Array, position: int, blocks: int) -> None:
+def _only_option(
+    shop: AnyShop, decoder: Decoder, op: int, job_free: Vector, blocks: int
+) -> tuple[int, Vector]:
+    return op, job_free
+
+
+@inline
+def _earliest_option(
+    shop: WideShop, decoder: Decoder, op: int, job_free: Vector, blocks: int
+) -> tuple[int, Vector]:
+    """The machine on which it ends first; of equal ones, the quickest."""
+    ready = later(job_free, pair_at(shop.release, op))
+    first, stop = signed(shop.first_option[op]), signed(shop.first_option[op + 1])
+    chosen, best = first, (2**62, 0, 0, 0)
+    for option in range(first, stop if stop > first + 1 else first):
+        machine, duration = shop.machine[option], pair_at(shop.duration, option)
+        if blocks:
+            start = _start_in_short_line(decoder, machine * blocks * BLOCK, blocks, ready, duration)
+        elif decoder.inserts:
+            start = _start_in_long_line(decoder, machine, ready, duration)[1]
+        else:
+            start = later(ready, pair_at(decoder.opens, decoder.line[machine]))
+        lo, hi = lane(start + duration, LO), lane(start + duration, HI)
+        key = rank(shop, lo, hi)
+        standing = key[0], key[1], lo + hi, lane(duration, LO) + lane(duration, HI)
+        if standing < best:
+            chosen, best = option, standing
+    return chosen, ready
+
+
+_option_and_ready = if_wide(_only_option, _earliest_option)
+
+
+@inline
+def _place(shop: AnyShop, decoder: Decoder, genes: Array, position: int, blocks: int) -> None:
     job = genes[position]
     op = decoder.next_op[job]
     decoder.next_op[job] = op + 1
-    machine = shop.machine[op]
-    ready, duration = pair_at(decoder.job_free, job), pair_at(shop.duration, op)
+    option, ready = _option_and_ready(shop, decoder, op, pair_at(decoder.job_free, job), blocks)
+    machine, duration = shop.machine[option], pair_at(shop.duration, option)
     if blocks:
         start = _insert_in_short_line(decoder, machine, blocks, ready, duration)
     elif decoder.inserts:
@@ -164,11 +208,11 @@ def _place(shop: Shop, decoder: Decoder, genes: Array, position: int, blocks: in
         store(decoder.opens, decoder.line[machine], start + duration)
     store(decoder.job_free, job, start + duration)
     store(decoder.start, position, start)
-    decoder.op[position] = op
+    decoder.option[position] = option
 
 
 @step
-def decode(shop: Shop, decoder: Decoder, genes: Array) -> None:
+def decode(shop: AnyShop, decoder: Decoder, genes: Array) -> None:
     """Put each operation into the first gap in which it fits at both ends."""
     _clear(shop, decoder)
     for position in range(len(genes)):
@@ -176,7 +220,9 @@ def decode(shop: Shop, decoder: Decoder, genes: Array) -> None:
 
 
 @inline
-def _place_twins(shop: Shop, decoders: tuple[Decoder, Decoder], twins: Array, blocks: int) -> None:
+def _place_twins(
+    shop: AnyShop, decoders: tuple[Decoder, Decoder], twins: Array, blocks: int
+) -> None:
     first, second = twins[0], twins[1]
     for position in range(len(first)):
         _place(shop, decoders[0], first, position, blocks)
@@ -184,7 +230,7 @@ def _place_twins(shop: Shop, decoders: tuple[Decoder, Decoder], twins: Array, bl
 
 
 @step
-def decode_twins(shop: Shop, decoders: tuple[Decoder, Decoder], twins: Array) -> None:
+def decode_twins(shop: AnyShop, decoders: tuple[Decoder, Decoder], twins: Array) -> None:
     """Each placing waits for the one before it, so two chromosomes in turn cost less than twice."""
     _clear(shop, decoders[0])
     _clear(shop, decoders[1])
@@ -199,25 +245,38 @@ def decode_twins(shop: Shop, decoders: tuple[Decoder, Decoder], twins: Array) ->
 
 
 @inline
-def decoded_makespan(decoder: Decoder) -> tuple[int, int]:
+def _measure_makespan(shop: AnyShop, decoder: Decoder, values: Array) -> None:
     makespan = pair_at(decoder.job_free, 0)
     for job in range(1, len(decoder.job_free)):
         makespan = later(makespan, pair_at(decoder.job_free, job))
-    return lane(makespan, LO), lane(makespan, HI)
+    values[LO], values[HI] = lane(makespan, LO), lane(makespan, HI)
+
+
+@inline
+def _measure_both(shop: WideShop, decoder: Decoder, values: Array) -> None:
+    _measure_makespan(shop, decoder, values[2:])
+    values[LO] = values[HI] = 0
+    for job in range(len(decoder.job_free)):
+        for end in (LO, HI):
+            late = signed(decoder.job_free[job, end]) - shop.due[job, end]
+            values[end] += shop.job_weight[job] * max(late, 0)
+
+
+measure = if_wide(_measure_makespan, _measure_both)
 
 
 @step
-def write_back(shop: Shop, decoder: Decoder, genes: Array) -> None:
+def write_back(shop: AnyShop, decoder: Decoder, genes: Array) -> None:
     """Reorder decoded genes by start time, so that appending them gives the same schedule."""
     for position in range(len(genes)):
         start = pair_at(decoder.start, position)
         # An operation of no length goes before one that starts with it and takes time.
-        takes_time = lane(pair_at(shop.duration, decoder.op[position]), HI) > 0
+        takes_time = lane(pair_at(shop.duration, decoder.option[position]), HI) > 0
         decoder.sorter.keys[position] = 2 * (lane(start, LO) + lane(start, HI)) + takes_time
     sort_by_keys(decoder.sorter, genes)
 
 
 @kernel
-def to_sequence(shop: Shop, decoder: Decoder, genes: Array) -> None:
+def to_sequence(shop: AnyShop, decoder: Decoder, genes: Array) -> None:
     decode(shop, decoder, genes)
     write_back(shop, decoder, genes)

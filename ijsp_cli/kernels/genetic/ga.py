@@ -19,7 +19,7 @@ from ijsp_cli.kernels.genetic.replacement import GENERATIONAL, best_two, keep_el
 from ijsp_cli.kernels.genetic.selection import select
 from ijsp_cli.kernels.jit import Array, inline, kernel
 from ijsp_cli.kernels.rng import uniform
-from ijsp_cli.kernels.shop import Shop, copy
+from ijsp_cli.kernels.shop import Shop, copy, values_in
 from ijsp_cli.kernels.sorting import Sorter, new_sorter
 
 
@@ -42,7 +42,7 @@ class Nursery(NamedTuple):
     wheel: Array
     children: Array
     second_decoder: Decoder
-    family: Array  # the makespans of two children, then of their two parents
+    family: Array  # the values of two children, then of their two parents
     scratch: Scratch
     standings: Array
     sorter: Sorter
@@ -54,7 +54,7 @@ def new_nursery(shop: Shop, size: int, inserts: bool) -> Nursery:
         wheel=np.zeros(size),
         children=np.zeros((2, len(shop.job)), np.uint32),
         second_decoder=new_decoder(shop, inserts),
-        family=np.zeros((4, 2), np.int64),
+        family=np.zeros((4, values_in(shop)), np.int64),
         scratch=new_scratch(shop),
         standings=np.zeros((2, size), np.uint32),
         sorter=new_sorter(size),
@@ -93,7 +93,7 @@ def _breed(
 
     novel = 0  # a bit for each child that is not its parent over again
     for child in range(2):
-        copy(population.makespans[old, couple[child]], family[2 + child])
+        copy(population.values[old, couple[child]], family[2 + child])
         if uniform(rng) < operators.mutation_rate:
             mutate(operators.mutation, rng, children[child])
         if _same(children[child], parents[child]):
@@ -136,9 +136,9 @@ def evolve(
             add_random_member(shop, decoder, population, rng, operators.writes_back)
         else:
             if counters.filled == 0:
-                makespans = population.makespans[(counters.generation - 1) % 2]
+                values = population.values[(counters.generation - 1) % 2]
                 kind, size = operators.selection, operators.tournament_size
-                select(kind, size, shop, rng, makespans, nursery.wheel, nursery.mates)
+                select(kind, size, shop, rng, values, nursery.wheel, nursery.mates)
             _breed(shop, decoder, population, rng, operators, nursery)
         if is_full(population):
             if operators.replacement == GENERATIONAL and counters.generation > 0:

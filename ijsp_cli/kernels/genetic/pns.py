@@ -16,16 +16,16 @@ from ijsp_cli.kernels.genetic.population import (
 )
 from ijsp_cli.kernels.genetic.selection import tournament
 from ijsp_cli.kernels.jit import Array, kernel
-from ijsp_cli.kernels.shop import Shop, copy, rank_of
+from ijsp_cli.kernels.shop import Shop, copy, rank_of, values_in
 
 
 class Neighbour(NamedTuple):
     genes: Array
-    makespan: Array
+    measured: Array
 
 
 def new_neighbour(shop: Shop) -> Neighbour:
-    return Neighbour(np.zeros_like(shop.job), np.zeros(2, np.int64))
+    return Neighbour(np.zeros_like(shop.job), np.zeros(values_in(shop), np.int64))
 
 
 @kernel
@@ -47,20 +47,20 @@ def search_neighbourhoods(
         else:
             new, place = counters.generation % 2, counters.filled
             if place == 0:
-                admit(population, population.best_genes, population.best_makespan)
+                admit(population, population.best_genes, population.best_values)
             else:
-                winner = tournament(shop, rng, population.makespans[1 - new], 2)
-                makespan = population.makespans[1 - new, winner]
-                admit(population, population.genes[1 - new, winner], makespan)
-            genes, makespan = population.genes[new, place], population.makespans[new, place]
+                winner = tournament(shop, rng, population.values[1 - new], 2)
+                measured = population.values[1 - new, winner]
+                admit(population, population.genes[1 - new, winner], measured)
+            genes, measured = population.genes[new, place], population.values[new, place]
             for _ in range(swaps):
                 trial = neighbour.genes
                 copy(genes, trial)
                 mutate(SWAP, rng, trial)
                 decode(shop, decoder, trial)
-                score(shop, decoder, population, trial, neighbour.makespan)
-                if rank_of(shop, neighbour.makespan) <= rank_of(shop, makespan):
+                score(shop, decoder, population, trial, neighbour.measured)
+                if rank_of(shop, neighbour.measured) <= rank_of(shop, measured):
                     copy(trial, genes)
-                    copy(neighbour.makespan, makespan)
+                    copy(neighbour.measured, measured)
         if is_full(population) and close_generation(population):
             return

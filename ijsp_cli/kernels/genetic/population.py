@@ -7,10 +7,10 @@ from typing import NamedTuple
 
 import numpy as np
 
-from ijsp_cli.kernels.genetic.decoding import Decoder, decode, decoded_makespan, write_back
+from ijsp_cli.kernels.genetic.decoding import Decoder, decode, measure, write_back
 from ijsp_cli.kernels.jit import Array, inline, step
 from ijsp_cli.kernels.rng import shuffle
-from ijsp_cli.kernels.shop import Shop, copy, rank, rank_of
+from ijsp_cli.kernels.shop import Shop, copy, rank_of, values_in
 from ijsp_cli.kernels.simd import HI, LO
 
 _COUNTERS = np.dtype(
@@ -26,37 +26,41 @@ _COUNTERS = np.dtype(
 
 class Population(NamedTuple):
     genes: Array  # generation g is genes[g % 2]
-    makespans: Array
+    values: Array  # of each member: see `values_in`
     best_genes: Array
-    best_makespan: Array
+    best_values: Array
     counters: Array
     log: Array  # for each finished generation, lo + hi of the best and of the mean
     last_generation: int
     stall: int
+    shown: int  # the first of the two values that are logged
 
 
-def new_population(shop: Shop, size: int, last_generation: int, stall: int) -> Population:
+def new_population(
+    shop: Shop, size: int, last_generation: int, stall: int, shown: int = 0
+) -> Population:
     return Population(
         genes=np.zeros((2, size, len(shop.job)), np.uint32),
-        makespans=np.zeros((2, size, 2), np.int64),
+        values=np.zeros((2, size, values_in(shop)), np.int64),
         best_genes=np.zeros_like(shop.job),
-        best_makespan=np.full(2, 2**61, np.int64),
+        best_values=np.full(values_in(shop), 2**61, np.int64),
         counters=np.zeros(1, _COUNTERS),
         log=np.zeros((256, 2)),
         last_generation=last_generation,
         stall=stall,
+        shown=shown,
     )
 
 
 @inline
 def score(shop: Shop, decoder: Decoder, population: Population, genes: Array, out: Array) -> None:
-    """Put the makespan of the genes just decoded in `out`; keep them if they are the best yet."""
+    """Put the values of the genes just decoded in `out`; keep them if they are the best yet."""
     counters = population.counters[0]
     counters.evaluations += 1
-    out[LO], out[HI] = decoded_makespan(decoder)
-    if rank(shop, out[LO], out[HI]) < rank_of(shop, population.best_makespan):
+    measure(shop, decoder, out)
+    if rank_of(shop, out) < rank_of(shop, population.best_values):
         copy(genes, population.best_genes)
-        copy(out, population.best_makespan)
+        copy(out, population.best_values)
         counters.improved_in = counters.generation
 
 
@@ -65,7 +69,7 @@ def admit(population: Population, genes: Array, makespan: Array) -> None:
     """Add a member to the generation being made."""
     counters = population.counters[0]
     copy(genes, population.genes[counters.generation % 2, counters.filled])
-    copy(makespan, population.makespans[counters.generation % 2, counters.filled])
+    copy(makespan, population.values[counters.generation % 2, counters.filled])
     counters.filled += 1
 
 
@@ -74,7 +78,7 @@ def add_random_member(
     shop: Shop, decoder: Decoder, population: Population, rng: Array, writes: bool
 ) -> None:
     counters = population.counters[0]
-    genes, makespan = population.genes[0, counters.filled], population.makespans[0, counters.filled]
+    genes, makespan = population.genes[0, counters.filled], population.values[0, counters.filled]
     copy(shop.job, genes)
     shuffle(rng, genes)
     decode(shop, decoder, genes)
@@ -93,12 +97,12 @@ def is_full(population: Population) -> bool:
 def close_generation(population: Population) -> bool:
     """Log the generation just made, and say whether Python must look before the next."""
     counters = population.counters[0]
-    makespans = population.makespans[counters.generation % 2]
-    total = 0.0
-    for member in range(len(makespans)):
-        total += makespans[member, LO] + makespans[member, HI]
-    population.log[counters.logged, 0] = population.best_makespan[LO] + population.best_makespan[HI]
-    population.log[counters.logged, 1] = total / len(makespans)
+    values = population.values[counters.generation % 2]
+    lo, hi, total = population.shown + LO, population.shown + HI, 0.0
+    for member in range(len(values)):
+        total += values[member, lo] + values[member, hi]
+    population.log[counters.logged, 0] = population.best_values[lo] + population.best_values[hi]
+    population.log[counters.logged, 1] = total / len(values)
     finished = counters.generation
     counters.logged += 1
     counters.generation += 1

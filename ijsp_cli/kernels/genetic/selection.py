@@ -9,21 +9,21 @@ SELECTIONS = {"shuffle": SHUFFLE, "roulette": ROULETTE, "sus": SUS, "tournament"
 
 
 @inline
-def tournament(shop: Shop, rng: Array, makespans: Array, size: int) -> int:
-    winner = below(rng, len(makespans))
+def tournament(shop: Shop, rng: Array, values: Array, size: int) -> int:
+    winner = below(rng, len(values))
     for _ in range(size - 1):
-        rival = below(rng, len(makespans))
-        if rank_of(shop, makespans[rival]) < rank_of(shop, makespans[winner]):
+        rival = below(rng, len(values))
+        if rank_of(shop, values[rival]) < rank_of(shop, values[winner]):
             winner = rival
     return winner
 
 
 @inline
-def _build_wheel(shop: Shop, makespans: Array, wheel: Array) -> None:
+def _build_wheel(shop: Shop, values: Array, wheel: Array) -> None:
     """Running totals of fitness: the reciprocal of what the ranking compares first."""
     total = 0.0
-    for member in range(len(makespans)):
-        total += 1.0 / max(rank_of(shop, makespans[member])[0], 0.5)
+    for member in range(len(values)):
+        total += 1.0 / max(rank_of(shop, values[member])[0], 0.5)
         wheel[member] = total
 
 
@@ -41,11 +41,11 @@ def _member_at(wheel: Array, share: float) -> int:
 
 @step
 def select(
-    kind: int, size: int, shop: Shop, rng: Array, makespans: Array, wheel: Array, mates: Array
+    kind: int, size: int, shop: Shop, rng: Array, values: Array, wheel: Array, mates: Array
 ) -> None:
     """Fill `mates`; `size` is that of a tournament."""
     if kind in (ROULETTE, SUS):
-        _build_wheel(shop, makespans, wheel)
+        _build_wheel(shop, values, wheel)
     offset = uniform(rng) if kind == SUS else 0.0
     for place in range(len(mates)):
         if kind == SHUFFLE:
@@ -55,6 +55,6 @@ def select(
         elif kind == SUS:
             mates[place] = _member_at(wheel, (place + offset) / len(mates))
         else:
-            mates[place] = tournament(shop, rng, makespans, size)
+            mates[place] = tournament(shop, rng, values, size)
     if kind in (SHUFFLE, SUS):
         shuffle(rng, mates)

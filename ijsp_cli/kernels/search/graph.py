@@ -3,12 +3,12 @@
 Index N, one past the last operation, stands for "none"; its end and tail are always zero.
 """
 
-from typing import NamedTuple
+from typing import Any, NamedTuple
 
 import numpy as np
 
-from ijsp_cli.kernels.jit import Array, inline, signed, step, unsigned
-from ijsp_cli.kernels.shop import Shop, copy, fill
+from ijsp_cli.kernels.jit import Array, either, inline, signed, step, unsigned
+from ijsp_cli.kernels.shop import AnyShop, WideShop, copy, fill, if_wide
 from ijsp_cli.kernels.simd import HI, LO, Vector, lane, later, pair_at, store
 from ijsp_cli.kernels.sorting import Sorter, new_sorter, sort_by_keys
 
@@ -19,6 +19,13 @@ class Side(NamedTuple):
     job: Array  # the neighbour in the job on this side
     machine: Array
     length: Array  # the longest path on this side, with the operation's own duration
+
+
+class ReleasedSide(NamedTuple):
+    job: Array
+    machine: Array
+    length: Array
+    release: Array
 
 
 class Graph(NamedTuple):
@@ -33,14 +40,36 @@ class Graph(NamedTuple):
     sorter: Sorter
 
 
-def new_graph(shop: Shop) -> Graph:
+class WideGraph(NamedTuple):
+    """That of a wide shop. Fill `option` before `build`."""
+
+    before: ReleasedSide
+    after: Side
+    duration: Array
+    last_ops: Array
+    order: Array
+    place: Array
+    carried: Array
+    spare: Array
+    sorter: Sorter
+    option: Array  # by operation
+    machine: Array  # by operation; "none" is on no machine
+    any_on: Array  # one of each machine's operations; if it is elsewhere, the machine is empty
+
+
+AnySide = Side | ReleasedSide
+AnyGraph = Graph | WideGraph
+
+
+def new_graph(shop: AnyShop) -> Any:
     size = len(shop.job)
     last_ops = shop.first_op[1:] - 1
     job_before = np.arange(-1, size).astype(np.uint32)
     job_after = np.arange(1, size + 2, dtype=np.uint32)
     job_before[shop.first_op] = job_after[last_ops] = job_after[size] = size
-    duration = np.vstack([shop.duration, np.zeros((1, 2), shop.duration.dtype)])
-    return Graph(
+    none = np.zeros((1, 2), shop.duration.dtype)
+    duration = np.vstack([shop.duration[:size], none])
+    graph = Graph(
         before=Side(job_before, np.zeros_like(job_before), np.zeros_like(duration)),
         after=Side(job_after, np.zeros_like(job_after), np.zeros_like(duration)),
         duration=duration,
@@ -51,17 +80,40 @@ def new_graph(shop: Shop) -> Graph:
         spare=np.zeros(max(size, len(shop.load)), np.uint32),
         sorter=new_sorter(size),
     )
+    if not isinstance(shop, WideShop):
+        return graph
+    return WideGraph(
+        ReleasedSide(*graph.before, np.vstack([shop.release, none])),
+        *graph[1:],
+        option=shop.first_option[:-1].copy(),
+        machine=np.full(size + 1, len(shop.load), np.uint32),
+        any_on=np.zeros(len(shop.load), np.uint32),
+    )
 
 
 @inline
-def _relax(graph: Graph, side: Side, place: int) -> None:
+def _through_job(side: AnySide, op: int) -> Vector:
+    return pair_at(side.length, side.job[op])
+
+
+@inline
+def _through_job_or_release(side: ReleasedSide, op: int) -> Vector:
+    return later(pair_at(side.length, side.job[op]), pair_at(side.release, op))
+
+
+# The longest path on that side of an operation that does not come through its machine.
+off_machine = either("release", _through_job, _through_job_or_release)
+
+
+@inline
+def _relax(graph: AnyGraph, side: AnySide, place: int) -> None:
     op = graph.order[unsigned(place)]
-    longest = later(pair_at(side.length, side.job[op]), pair_at(side.length, side.machine[op]))
+    longest = later(off_machine(side, op), pair_at(side.length, side.machine[op]))
     store(side.length, op, longest + pair_at(graph.duration, op))
 
 
 @inline
-def _update_paths(graph: Graph, first: int, last: int) -> None:
+def _update_paths(graph: AnyGraph, first: int, last: int) -> None:
     """Heads from place `first` on and tails from `last` back; no others can have changed."""
     heads, tails = len(graph.order) - first, last + 1
     # Each pass waits on its own stores, so the two together take little longer than one.
@@ -75,7 +127,7 @@ def _update_paths(graph: Graph, first: int, last: int) -> None:
 
 
 @inline
-def makespan_of(graph: Graph) -> Vector:
+def makespan_of(graph: AnyGraph) -> Vector:
     makespan = pair_at(graph.before.length, len(graph.order))
     for index in range(len(graph.last_ops)):
         makespan = later(makespan, pair_at(graph.before.length, graph.last_ops[index]))
@@ -83,35 +135,57 @@ def makespan_of(graph: Graph) -> Vector:
 
 
 @step
-def sort_by_time(graph: Graph) -> None:
+def sort_by_time(graph: AnyGraph) -> None:
     """Any topological order is valid, but one by time keeps the repairs after a move short."""
     for place in range(len(graph.order)):
         op = graph.order[place]
         end = pair_at(graph.before.length, op)
-        middle = end + end - pair_at(graph.duration, op)
-        graph.sorter.keys[place] = lane(middle, LO) + lane(middle, HI)
+        start = end - pair_at(graph.duration, op)
+        graph.sorter.keys[place] = lane(start, LO) + lane(start, HI) + lane(end, LO) + lane(end, HI)
     sort_by_keys(graph.sorter, graph.order)
     for place in range(len(graph.order)):
         graph.place[graph.order[place]] = place
 
 
+@inline
+def _fixed_machine(shop: AnyShop, graph: AnyGraph, op: int) -> int:
+    return shop.machine[op]
+
+
+@inline
+def _take_option(shop: WideShop, graph: WideGraph, op: int, option: int) -> None:
+    graph.option[op], graph.machine[op] = option, shop.machine[option]
+    graph.any_on[shop.machine[option]] = op
+    store(graph.duration, op, pair_at(shop.duration, option))
+
+
+@inline
+def _chosen_machine(shop: WideShop, graph: WideGraph, op: int) -> int:
+    _take_option(shop, graph, op, graph.option[op])
+    return graph.machine[op]
+
+
+_put_on_machine = if_wide(_fixed_machine, _chosen_machine)
+
+
 @step
-def build(shop: Shop, graph: Graph, order: Array) -> None:
+def build(shop: AnyShop, graph: AnyGraph, order: Array) -> None:
     """Take the machine orders from a list of all operations that respects the jobs."""
     none = len(order)
     latest = graph.spare
     fill(latest, none)
     for op in order:
-        previous = latest[shop.machine[op]]
+        machine = _put_on_machine(shop, graph, op)
+        previous = latest[machine]
         graph.before.machine[op], graph.after.machine[op] = previous, none
-        graph.after.machine[previous] = latest[shop.machine[op]] = op
+        graph.after.machine[previous] = latest[machine] = op
     copy(order, graph.order)
     _update_paths(graph, signed(0), none - 1)
     sort_by_time(graph)
 
 
 @inline
-def _can_pass(graph: Graph, ahead: Side, mover: int, target: int) -> bool:
+def can_pass(graph: AnyGraph, ahead: AnySide, mover: int, target: int) -> bool:
     """Whether `mover` can surely go just past `target`, which lies on its `ahead` side.
 
     A cycle needs a path from the mover's job neighbour to the target, and that path would show
@@ -125,14 +199,14 @@ def _can_pass(graph: Graph, ahead: Side, mover: int, target: int) -> bool:
 
 
 @inline
-def can_move(graph: Graph, mover: int, target: int) -> bool:
+def can_move(graph: AnyGraph, mover: int, target: int) -> bool:
     if graph.place[mover] < graph.place[target]:
-        return _can_pass(graph, graph.after, mover, target)
-    return _can_pass(graph, graph.before, mover, target)
+        return can_pass(graph, graph.after, mover, target)
+    return can_pass(graph, graph.before, mover, target)
 
 
 @inline
-def _relink(behind: Side, ahead: Side, mover: int, target: int) -> None:
+def _relink(behind: AnySide, ahead: AnySide, mover: int, target: int) -> None:
     left, right = behind.machine[mover], ahead.machine[mover]
     ahead.machine[left], behind.machine[right] = right, left
     right = ahead.machine[target]
@@ -141,7 +215,9 @@ def _relink(behind: Side, ahead: Side, mover: int, target: int) -> None:
 
 
 @inline
-def _repair_order(graph: Graph, behind: Side, mover: int, target: int, direction: int) -> None:
+def _repair_order(
+    graph: AnyGraph, behind: AnySide, mover: int, target: int, direction: int
+) -> None:
     """Between the two, the mover and all that depends on it are carried past the target."""
     start = free = signed(graph.place[mover])
     graph.carried[mover], graph.spare[0], count = 1, mover, 1
@@ -161,7 +237,7 @@ def _repair_order(graph: Graph, behind: Side, mover: int, target: int, direction
 
 
 @inline
-def move(graph: Graph, mover: int, target: int) -> None:
+def move(graph: AnyGraph, mover: int, target: int) -> None:
     """Put `mover` just past `target` on their machine. `can_move` must hold."""
     start, end = signed(graph.place[mover]), signed(graph.place[target])
     if start < end:
@@ -170,4 +246,37 @@ def move(graph: Graph, mover: int, target: int) -> None:
     else:
         _relink(graph.after, graph.before, mover, target)
         _repair_order(graph, graph.after, mover, target, -1)
+    _update_paths(graph, min(start, end), max(start, end))
+
+
+@inline
+def can_transfer(graph: WideGraph, mover: int, leader: int, follower: int) -> bool:
+    """Whether `mover` can surely go between two neighbours on another machine, or none."""
+    none = len(graph.order)
+    if leader != none and graph.place[leader] > graph.place[mover]:
+        return can_pass(graph, graph.after, mover, leader)
+    if follower != none and graph.place[follower] < graph.place[mover]:
+        return can_pass(graph, graph.before, mover, follower)
+    return True
+
+
+@step
+def transfer(
+    shop: WideShop, graph: WideGraph, mover: int, option: int, leader: int, follower: int
+) -> None:
+    """Put `mover` on the machine of another option. `can_transfer` must hold."""
+    before, after, none = graph.before, graph.after, len(graph.order)
+    left, right = before.machine[mover], after.machine[mover]
+    after.machine[left], before.machine[right] = right, left
+    graph.any_on[graph.machine[mover]] = min(left, right)  # none is the highest
+    before.machine[mover], after.machine[mover] = leader, follower
+    after.machine[leader] = before.machine[follower] = mover
+    _take_option(shop, graph, mover, option)
+    start = end = signed(graph.place[mover])
+    if leader != none and graph.place[leader] > start:
+        end = signed(graph.place[leader])
+        _repair_order(graph, before, mover, leader, 1)
+    elif follower != none and graph.place[follower] < start:
+        end = signed(graph.place[follower])
+        _repair_order(graph, after, mover, follower, -1)
     _update_paths(graph, min(start, end), max(start, end))

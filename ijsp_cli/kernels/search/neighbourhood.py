@@ -3,15 +3,15 @@
 In a block of the path, an inner operation goes to either end, or an end operation goes inside.
 """
 
-from typing import NamedTuple
+from typing import Any, NamedTuple
 
 import numpy as np
 
 from ijsp_cli.kernels.jit import Array, inline, signed, unsigned
-from ijsp_cli.kernels.rng import below
-from ijsp_cli.kernels.search.graph import Graph, Side
-from ijsp_cli.kernels.shop import Shop
-from ijsp_cli.kernels.simd import Vector, end_at, lane, later, pair_at, store, unless_reached
+from ijsp_cli.kernels.search.graph import AnyGraph, AnySide, off_machine
+from ijsp_cli.kernels.search.paths import Path, new_path, waits_for_release
+from ijsp_cli.kernels.shop import AnyShop
+from ijsp_cli.kernels.simd import Vector, later, pair_at, store, unless_reached
 
 _REACH = 64  # the most operations that one move passes, so that a huge block stays cheap
 
@@ -19,18 +19,19 @@ _REACH = 64  # the most operations that one move passes, so that a huge block st
 class Moves(NamedTuple):
     """Some of the listed moves may make a cycle: `can_move` is asked only of those in the lead."""
 
-    path: Array
-    block_ends: Array
+    path: Path
     mover: Array
     target: Array
     change: Array  # the estimated change in the makespan, at both ends
 
 
-def new_moves(shop: Shop) -> Moves:
-    size = len(shop.job)
-    path, block_ends = np.zeros((2, size + 1), np.uint32)
-    mover, target = np.zeros((2, 4 * size), np.uint32)
-    return Moves(path, block_ends, mover, target, np.zeros((4 * size, 2), shop.duration.dtype))
+AnyMoves = Any  # `Moves`, or a wider tuple that begins with its fields
+
+
+def new_moves(shop: AnyShop) -> Moves:
+    room = 4 * len(shop.job) + len(shop.machine) - len(shop.job)
+    mover, target = np.zeros((2, room), np.uint32)
+    return Moves(new_path(len(shop.job)), mover, target, np.zeros((room, 2), shop.duration.dtype))
 
 
 class Run(NamedTuple):
@@ -44,10 +45,9 @@ class Run(NamedTuple):
 
 
 @inline
-def _alone(graph: Graph, behind: Side, ahead: Side, op: int) -> Run:
+def _alone(graph: AnyGraph, behind: AnySide, ahead: AnySide, op: int) -> Run:
     work = pair_at(graph.duration, op)
-    arrival = pair_at(behind.length, behind.job[op]) + work
-    tail = pair_at(ahead.length, ahead.job[op])
+    arrival, tail = off_machine(behind, op) + work, off_machine(ahead, op)
     longest = pair_at(behind.length, op) + pair_at(ahead.length, op) - work
     return Run(work, arrival, work + tail, arrival + tail, longest)
 
@@ -74,7 +74,7 @@ def _change(head: Vector, run: Run, tail: Vector, makespan: Vector) -> Vector:
 
 
 @inline
-def _add(moves: Moves, count: int, mover: int, target: int, change: Vector) -> int:
+def add_move(moves: AnyMoves, count: int, mover: int, target: int, change: Vector) -> int:
     moves.mover[unsigned(count)], moves.target[unsigned(count)] = mover, target
     store(moves.change, count, change)
     return count + 1
@@ -82,10 +82,10 @@ def _add(moves: Moves, count: int, mover: int, target: int, change: Vector) -> i
 
 @inline
 def _first_moves_in(
-    graph: Graph,
-    behind: Side,
-    ahead: Side,
-    moves: Moves,
+    graph: AnyGraph,
+    behind: AnySide,
+    ahead: AnySide,
+    moves: AnyMoves,
     count: int,
     first: int,
     steps: int,
@@ -98,17 +98,17 @@ def _first_moves_in(
     for _ in range(steps):
         following = ahead.machine[target]
         change = _change(head, _join(passed, moved), pair_at(ahead.length, following), makespan)
-        count = _add(moves, count, first, target, change)
+        count = add_move(moves, count, first, target, change)
         target, passed = following, _join(passed, _alone(graph, behind, ahead, following))
     return count
 
 
 @inline
 def _others_pass_last(
-    graph: Graph,
-    behind: Side,
-    ahead: Side,
-    moves: Moves,
+    graph: AnyGraph,
+    behind: AnySide,
+    ahead: AnySide,
+    moves: AnyMoves,
     count: int,
     last: int,
     steps: int,
@@ -121,57 +121,25 @@ def _others_pass_last(
     for _ in range(steps):
         moved, preceding = _alone(graph, behind, ahead, mover), behind.machine[mover]
         change = _change(pair_at(behind.length, preceding), _join(passed, moved), tail, makespan)
-        count = _add(moves, count, mover, last, change)
+        count = add_move(moves, count, mover, last, change)
         mover, passed = preceding, _join(moved, passed)
     return count
 
 
 @inline
-def _last_critical(graph: Graph, rng: Array, end: int, makespan: int) -> int:
-    count = 0
-    for index in range(len(graph.last_ops)):
-        op = graph.spare[unsigned(count)] = graph.last_ops[index]
-        count += end_at(graph.before.length, op, end) == makespan
-    return graph.spare[unsigned(below(rng, count))]
-
-
-@inline
-def _trace_path(graph: Graph, moves: Moves, rng: Array, end: int, makespan: int) -> int:
-    """One random critical path, last operation first. Returns its number of blocks."""
-    before, none = graph.before, len(graph.order)
-    op = _last_critical(graph, rng, end, makespan)
-    coins = below(rng, 2**30)  # for ties
-    size = blocks = in_block = 0
-    while op != none:
-        moves.path[unsigned(size)] = op
-        size += 1
-        by_job, by_machine = before.job[op], before.machine[op]
-        job_end = end_at(before.length, by_job, end) - (coins >> (size & 31) & 1)
-        in_block = end_at(before.length, by_machine, end) > job_end
-        moves.block_ends[unsigned(blocks)] = size
-        blocks += 1 - in_block
-        op = by_machine if in_block else by_job
-    return blocks + in_block
-
-
-@inline
-def list_moves(graph: Graph, moves: Moves, rng: Array, end: int, makespan: Vector) -> int:
-    """List the moves on one critical path of the `end` graph (LO or HI); return their number."""
-    before, after = graph.before, graph.after
-    blocks = _trace_path(graph, moves, rng, end, lane(makespan, end))
+def list_moves(graph: AnyGraph, moves: AnyMoves, blocks: int, end: int, makespan: Vector) -> int:
+    """List the moves on the path just traced in the `end` graph; return their number."""
+    before, after, path = graph.before, graph.after, moves.path
     start = count = 0
     for block in range(blocks):
-        stop = signed(moves.block_ends[block])
-        size, first, last = (
-            stop - start,
-            moves.path[unsigned(stop - 1)],
-            moves.path[unsigned(start)],
-        )
+        stop = signed(path.block_ends[block])
+        size, first, last = stop - start, path.ops[unsigned(stop - 1)], path.ops[unsigned(start)]
         start = stop
         if size < 2:
             continue
         # The opening block gains only from a new last operation, the closing one from a new first.
-        opens, closes = block == blocks - 1, block == 0
+        opens = block == blocks - 1 and not waits_for_release(before, first, end, 0)
+        closes = block == 0
         inner = min(size - 2, _REACH)
         if not opens or size == 2:
             count = _first_moves_in(

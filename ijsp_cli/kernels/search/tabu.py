@@ -4,11 +4,22 @@ from typing import NamedTuple
 
 import numpy as np
 
-from ijsp_cli.kernels.jit import Array, inline, kernel, signed, unsigned
+from ijsp_cli.kernels.jit import Array, either, inline, kernel, signed, unsigned
 from ijsp_cli.kernels.rng import below, uniform
-from ijsp_cli.kernels.search.graph import Graph, build, can_move, makespan_of, move, sort_by_time
-from ijsp_cli.kernels.search.neighbourhood import Moves, list_moves
-from ijsp_cli.kernels.shop import Shop, copy, rank, rank_of
+from ijsp_cli.kernels.search.graph import (
+    AnyGraph,
+    WideGraph,
+    build,
+    can_move,
+    makespan_of,
+    move,
+    sort_by_time,
+    transfer,
+)
+from ijsp_cli.kernels.search.neighbourhood import AnyMoves, list_moves
+from ijsp_cli.kernels.search.paths import last_critical, trace
+from ijsp_cli.kernels.search.transfers import STAYS, WideMoves, list_transfers
+from ijsp_cli.kernels.shop import AnyShop, WideShop, copy, rank
 from ijsp_cli.kernels.simd import HI, LO, Vector, lane, pair_at, store
 
 # Operations on one machine share a column beyond this many, which keeps the memory linear.
@@ -30,6 +41,8 @@ class Tactics(NamedTuple):
     weights: Weights  # the ranking as one number, which is exact enough for estimates
     steering: tuple[Weights, Weights]  # the same, for the moves on a path in each graph
     toll: float  # what each recent move of an operation adds to the score of its next
+    thrift: float = 0.0  # what each unit of work that a transfer adds does to its score
+    transfer_tenure: int = 1  # how many tenures an operation stays off the machine that it left
 
 
 class Memory(NamedTuple):
@@ -38,19 +51,27 @@ class Memory(NamedTuple):
     wear: Array  # how much each operation has been moved lately
     best_order: Array
     best_makespan: Array
+    best_option: Array
+    off_until: Array  # by option
     counters: Array
 
 
-def new_memory(shop: Shop) -> Memory:
+def new_memory(shop: AnyShop) -> Memory:
     size, columns = len(shop.job), min(int(shop.load.max()), _MAX_COLUMNS)
     column = np.zeros(size, np.uint32)
-    column[np.argsort(shop.machine, kind="stable")] = np.arange(size) % columns
+    if len(shop.machine) == size:
+        column[np.argsort(shop.machine, kind="stable")] = np.arange(size) % columns
+    else:  # any two may meet on a machine
+        columns = min(size, _MAX_COLUMNS - 3)  # a prime, which the jobs' length does not divide
+        column[:] = np.arange(size) % columns
     return Memory(
         banned_until=np.zeros((size, columns), np.int64),
         column=column,
         wear=np.zeros(size, np.int32),
         best_order=np.zeros(size, np.uint32),
         best_makespan=np.zeros((1, 2), shop.duration.dtype),
+        best_option=np.arange(size, dtype=np.uint32),
+        off_until=np.zeros(len(shop.machine), np.int64),
         counters=np.zeros(1, _COUNTERS),
     )
 
@@ -61,7 +82,7 @@ def _weigh(weights: Weights, pair: Vector) -> float:
 
 
 @inline
-def _is_tabu(graph: Graph, memory: Memory, mover: int, target: int, now: int) -> bool:
+def _is_tabu(graph: AnyGraph, memory: Memory, mover: int, target: int, now: int) -> bool:
     """Whether the move would restore a pair that was lately reversed."""
     forward = graph.place[mover] < graph.place[target]
     links = graph.after.machine if forward else graph.before.machine
@@ -75,7 +96,7 @@ def _is_tabu(graph: Graph, memory: Memory, mover: int, target: int, now: int) ->
 
 
 @inline
-def _ban_return(graph: Graph, memory: Memory, mover: int, target: int, until: int) -> None:
+def _ban_return(graph: AnyGraph, memory: Memory, mover: int, target: int, until: int) -> None:
     """Of the pairs that a move reverses, ban the one that stood side by side."""
     forward = graph.place[mover] < graph.place[target]
     first = mover if forward else graph.before.machine[mover]
@@ -91,9 +112,123 @@ def _add_wear(memory: Memory, mover: int) -> None:
 
 
 @inline
-def _choose(
-    graph: Graph,
-    moves: Moves,
+def _weigh_change(moves: AnyMoves, index: int, weights: Weights) -> float:
+    return _weigh(weights, pair_at(moves.change, index))
+
+
+@inline
+def _weigh_with_extra(moves: WideMoves, index: int, weights: Weights) -> float:
+    return _weigh_change(moves, index, weights) + moves.extra[unsigned(index)]
+
+
+@inline
+def _is_open(moves: AnyMoves, graph: AnyGraph, memory: Memory, index: int, is_exempt: bool) -> bool:
+    mover, target = moves.mover[unsigned(index)], moves.target[unsigned(index)]
+    allowed = is_exempt or not _is_tabu(graph, memory, mover, target, memory.counters[0].iteration)
+    return allowed and can_move(graph, mover, target)
+
+
+@inline
+def _is_open_wide(
+    moves: WideMoves, graph: AnyGraph, memory: Memory, index: int, is_exempt: bool
+) -> bool:
+    option = moves.option[unsigned(index)]
+    if option == STAYS:
+        return _is_open(moves, graph, memory, index, is_exempt)
+    return is_exempt or memory.off_until[option] <= memory.counters[0].iteration
+
+
+@inline
+def _make(
+    moves: AnyMoves,
+    shop: AnyShop,
+    graph: AnyGraph,
+    memory: Memory,
+    index: int,
+    tenure: int,
+    tactics: Tactics,
+) -> None:
+    mover, target = moves.mover[unsigned(index)], moves.target[unsigned(index)]
+    _ban_return(graph, memory, mover, target, memory.counters[0].iteration + tenure)
+    move(graph, mover, target)
+
+
+@inline
+def _make_wide(
+    moves: WideMoves,
+    shop: WideShop,
+    graph: WideGraph,
+    memory: Memory,
+    index: int,
+    tenure: int,
+    tactics: Tactics,
+) -> None:
+    at = unsigned(index)
+    if moves.option[at] == STAYS:
+        _make(moves, shop, graph, memory, index, tenure, tactics)
+    else:
+        mover = moves.mover[at]
+        until = memory.counters[0].iteration + tenure * tactics.transfer_tenure
+        memory.off_until[graph.option[mover]] = until
+        transfer(shop, graph, mover, moves.option[at], moves.target[at], moves.follower[at])
+
+
+@inline
+def _list(
+    moves: AnyMoves,
+    shop: AnyShop,
+    graph: AnyGraph,
+    rng: Array,
+    end: int,
+    makespan: Vector,
+    thrift: float,
+) -> int:
+    last = last_critical(graph, rng, end, lane(makespan, end))
+    return list_moves(graph, moves, trace(graph, moves.path, rng, end, last), end, makespan)
+
+
+@inline
+def _list_wide(
+    moves: WideMoves,
+    shop: WideShop,
+    graph: WideGraph,
+    rng: Array,
+    end: int,
+    makespan: Vector,
+    thrift: float,
+) -> int:
+    last = last_critical(graph, rng, end, lane(makespan, end))
+    blocks = trace(graph, moves.path, rng, end, last)
+    count, length = (
+        list_moves(graph, moves, blocks, end, makespan),
+        moves.path.block_ends[blocks - 1],
+    )
+    return list_transfers(shop, graph, moves, count, signed(length), end, makespan, thrift)
+
+
+@inline
+def _keep_order(graph: AnyGraph, memory: Memory) -> None:
+    copy(graph.order, memory.best_order)
+    memory.counters[0].idle = 0
+
+
+@inline
+def _keep_options_too(graph: WideGraph, memory: Memory) -> None:
+    _keep_order(graph, memory)
+    copy(graph.option, memory.best_option)
+
+
+_score = either("option", _weigh_change, _weigh_with_extra)
+is_open = either("option", _is_open, _is_open_wide)
+_make_any = either("option", _make, _make_wide)
+propose = either("option", _list, _list_wide)
+keep_best = either("option", _keep_order, _keep_options_too)
+
+
+@inline
+def choose(
+    graph: AnyGraph,
+    moves: AnyMoves,
     memory: Memory,
     rng: Array,
     count: int,
@@ -102,47 +237,66 @@ def _choose(
     record: float,
 ) -> int:
     """The best move that is not tabu or promises a new `record`; else any; -1 if there is none."""
-    now, start = memory.counters[0].iteration, below(rng, count)
+    start = below(rng, count)
     chosen, best = -1, np.inf
     for begin, stop in ((start, count), (signed(0), start)):  # so that ties fall at random
         for index in range(begin, stop):
-            mover, target = moves.mover[unsigned(index)], moves.target[unsigned(index)]
-            score = _weigh(weights, pair_at(moves.change, index))
+            score = _score(moves, index, weights)
             # Of the moves that gain nothing, prefer one of an operation that has been left alone.
-            score += (score >= 0) * memory.wear[mover] * (toll / _WEAR_PER_MOVE)
-            if score < best:
-                allowed = score < record or not _is_tabu(graph, memory, mover, target, now)
-                if allowed and can_move(graph, mover, target):
-                    chosen, best = index, score
+            wear = memory.wear[moves.mover[unsigned(index)]]
+            score += (score >= 0) * wear * (toll / _WEAR_PER_MOVE)
+            if score < best and is_open(moves, graph, memory, index, score < record):
+                chosen, best = index, score
     for offset in range(count if chosen < 0 else 0):
         index = (start + offset) % count
-        if can_move(graph, moves.mover[index], moves.target[index]):
+        if is_open(moves, graph, memory, index, count > 0):
             return index
     return chosen
 
 
 @inline
-def _remember(graph: Graph, memory: Memory, makespan: Vector) -> None:
-    copy(graph.order, memory.best_order)
-    store(memory.best_makespan, 0, makespan)
-    memory.counters[0].idle = 0
+def advance(
+    shop: AnyShop,
+    graph: AnyGraph,
+    moves: AnyMoves,
+    memory: Memory,
+    tactics: Tactics,
+    rng: Array,
+    index: int,
+) -> None:
+    """Make a listed move, and ban its return."""
+    memory.counters[0].iteration += 1
+    tenure = tactics.min_tenure + below(rng, tactics.max_tenure - tactics.min_tenure + 1)
+    _add_wear(memory, moves.mover[unsigned(index)])
+    _make_any(moves, shop, graph, memory, index, tenure, tactics)
+    if memory.counters[0].iteration % _SORT_EVERY == 0:
+        sort_by_time(graph)
 
 
 @kernel
-def begin_search(shop: Shop, graph: Graph, memory: Memory, tactics: Tactics, order: Array) -> None:
+def begin_search(
+    shop: AnyShop, graph: AnyGraph, memory: Memory, tactics: Tactics, order: Array
+) -> None:
     build(shop, graph, order)
-    _remember(graph, memory, makespan_of(graph))
-    memory.counters[0].iteration += tactics.max_tenure  # every earlier ban runs out
+    keep_best(graph, memory)
+    store(memory.best_makespan, 0, makespan_of(graph))
+    memory.counters[0].iteration += tactics.max_tenure * tactics.transfer_tenure  # all bans end
 
 
 @kernel
 def continue_search(
-    shop: Shop, graph: Graph, moves: Moves, memory: Memory, tactics: Tactics, rng: Array, steps: int
+    shop: AnyShop,
+    graph: AnyGraph,
+    moves: AnyMoves,
+    memory: Memory,
+    tactics: Tactics,
+    rng: Array,
+    steps: int,
 ) -> int:
     """Make at most `steps` moves, and return how many: fewer means that the search is over."""
     counters = memory.counters[0]
     makespan = makespan_of(graph)
-    record = rank_of(shop, memory.best_makespan[0])
+    record = rank(shop, memory.best_makespan[0, LO], memory.best_makespan[0, HI])
     for made in range(steps):
         if counters.idle >= tactics.depth or record <= tactics.goal:
             return made
@@ -150,25 +304,19 @@ def continue_search(
         first_end, chosen = signed(uniform(rng) < tactics.hi_share), -1
         for attempt in range(2):  # the other graph serves only when the first offers no move
             end = first_end ^ attempt
-            count = list_moves(graph, moves, rng, end, makespan)
+            count = propose(moves, shop, graph, rng, end, makespan, tactics.thrift)
             weights = tactics.steering[end]
-            chosen = _choose(graph, moves, memory, rng, count, weights, tactics.toll, to_record)
+            chosen = choose(graph, moves, memory, rng, count, weights, tactics.toll, to_record)
             if chosen >= 0:
                 break
         if chosen < 0:
             return made
-        counters.iteration += 1
         counters.idle += 1
-        mover, target = moves.mover[unsigned(chosen)], moves.target[unsigned(chosen)]
-        tenure = tactics.min_tenure + below(rng, tactics.max_tenure - tactics.min_tenure + 1)
-        _ban_return(graph, memory, mover, target, counters.iteration + tenure)
-        _add_wear(memory, mover)
-        move(graph, mover, target)
-        if counters.iteration % _SORT_EVERY == 0:
-            sort_by_time(graph)
+        advance(shop, graph, moves, memory, tactics, rng, chosen)
         makespan = makespan_of(graph)
         key = rank(shop, lane(makespan, LO), lane(makespan, HI))
         if key < record:
             record = key
-            _remember(graph, memory, makespan)
+            keep_best(graph, memory)
+            store(memory.best_makespan, 0, makespan)
     return steps

@@ -12,7 +12,9 @@ GENERATION, SECONDS, BEST, MEAN = range(4)
 _MOST_POINTS = 501
 
 
-def convergence(instance: str, variants: dict[str, list[Floats]], by_seconds: bool) -> Figure:
+def convergence(
+    instance: str, variants: dict[str, list[Floats]], by_seconds: bool, objective: str
+) -> Figure:
     """Means over the seeds; a run that has stopped counts with its last values."""
     figure = Figure(figsize=(9, 3.4))
     axes, along = figure.add_subplot(), SECONDS if by_seconds else GENERATION
@@ -31,7 +33,7 @@ def convergence(instance: str, variants: dict[str, list[Floats]], by_seconds: bo
     figure.legend(
         handles, [str(handle.get_label()) for handle in handles], loc="outside right upper"
     )
-    axes.set(xlabel="seconds" if by_seconds else "generation", ylabel="predicted makespan")
+    axes.set(xlabel="seconds" if by_seconds else "generation", ylabel=f"predicted {objective}")
     axes.xaxis.set_major_locator(
         MaxNLocator("auto", integer=not by_seconds, min_n_ticks=1, steps=[1, 2, 5])
     )

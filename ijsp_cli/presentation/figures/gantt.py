@@ -6,7 +6,8 @@ from matplotlib.collections import PolyCollection
 from matplotlib.figure import Figure
 from matplotlib.patches import Patch
 
-from ijsp_cli.model.instance import Floats, Instance
+from ijsp_cli.model.instance import Floats, Integers
+from ijsp_cli.model.objective import TARDINESS
 from ijsp_cli.model.schedule import Schedule
 from ijsp_cli.presentation.figures.style import COLOURS, short
 
@@ -26,8 +27,8 @@ def gantt(schedule: Schedule, title: str) -> Figure:
     all durations shortest, its lower wing to that with all longest. So no two shapes overlap."""
     instance, ticks = schedule.instance, 10**schedule.instance.decimals
     machines, jobs = len(instance.machine_names), instance.job_names
-    end_lo, end_hi = (np.array(schedule.ends(instance.lane(end))) / ticks for end in ("lo", "hi"))
-    early, late = (end_lo - instance.lo / ticks, end_lo), (end_hi - instance.hi / ticks, end_hi)
+    early, late = ((s / ticks, e / ticks) for s, e in (schedule.spans("lo"), schedule.spans("hi")))
+    end_lo, end_hi = early[1], late[1]
     middle = (early[0] + late[0]) / 2, (end_lo + end_hi) / 2
     # The golden ratio keeps the hues of any number of jobs apart.
     palette = np.array(
@@ -43,7 +44,7 @@ def gantt(schedule: Schedule, title: str) -> Figure:
         (middle, late, (_HALF_BAR, _HALF_ROW), 0.45),
         (middle, middle, (-_HALF_BAR, _HALF_BAR), 1.0),
     ):
-        band = _band(instance, top, bottom, heights)
+        band = _band(schedule.machine, top, bottom, heights)
         band.set(facecolor=palette[instance.job], alpha=opacity)
         axes.add_collection(band)
     for end in (end_lo.max(), end_hi.max()):
@@ -52,10 +53,11 @@ def gantt(schedule: Schedule, title: str) -> Figure:
     rows = range(0, machines, -(-machines // _MOST_ROW_LABELS))
     axes.set_yticks(rows, [short(instance.machine_names[row], 24) for row in rows])
     axes.set_xlabel("time (bar: midpoints; upper wing: all durations shortest; lower: all longest)")
-    axes.set_title(f"{short(title, 90)}: makespan {schedule.makespan}")
+    tardiness = f", tardiness {schedule.interval(TARDINESS)}" if instance.has_dues else ""
+    axes.set_title(f"{short(title, 90)}: makespan {schedule.makespan}{tardiness}")
     axes.grid(axis="x")
     if machines <= _MOST_ROW_LABELS:
-        _label_bars(axes, instance, middle)
+        _label_bars(axes, schedule, middle)
     if named:
         keys = [Patch(facecolor=colour, edgecolor=_EDGE, linewidth=0.4) for colour in palette]
         names = [short(name, 22) for name in jobs]
@@ -64,20 +66,21 @@ def gantt(schedule: Schedule, title: str) -> Figure:
 
 
 def _band(
-    instance: Instance, top: Span, bottom: Span, heights: tuple[float, float]
+    machine: Integers, top: Span, bottom: Span, heights: tuple[float, float]
 ) -> PolyCollection:
-    upper, lower = instance.machine + heights[0], instance.machine + heights[1]
+    upper, lower = machine + heights[0], machine + heights[1]
     corners = np.array([(top[0], upper), (top[1], upper), (bottom[1], lower), (bottom[0], lower)])
-    crowded = instance.operation_count > _MOST_SHAPES
+    crowded = len(machine) > _MOST_SHAPES
     shapes = list(corners.transpose(2, 0, 1))
     return PolyCollection(
         shapes, edgecolor=_EDGE, linewidth=0 if crowded else 0.3, rasterized=crowded
     )
 
 
-def _label_bars(axes: Any, instance: Instance, bars: Span) -> None:
+def _label_bars(axes: Any, schedule: Schedule, bars: Span) -> None:
+    instance = schedule.instance
     inches = (bars[1] - bars[0]) / axes.get_xlim()[1] * (_WIDTH - 1)
     for op in np.flatnonzero(inches > _INCHES_PER_LETTER)[:_MOST_SHAPES]:
         if inches[op] > _INCHES_PER_LETTER * len(name := instance.job_names[instance.job[op]]):
-            place = (bars[0][op] + bars[1][op]) / 2, instance.machine[op]
+            place = (bars[0][op] + bars[1][op]) / 2, schedule.machine[op]
             axes.text(*place, name, ha="center", va="center_baseline", size=7, in_layout=False)

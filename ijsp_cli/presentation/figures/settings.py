@@ -8,7 +8,7 @@ from ijsp_cli.presentation.figures.style import COLOURS
 _MOST_SETTINGS = 30
 
 
-def setting_scores(table: pd.DataFrame) -> Figure:
+def setting_scores(table: pd.DataFrame, objective: str) -> Figure:
     shown = table.head(_MOST_SETTINGS)
     names = [textwrap.fill(name, 56) for name in shown["variant"]]
     lines = max(name.count("\n") for name in names) + 1
@@ -21,7 +21,7 @@ def setting_scores(table: pd.DataFrame) -> Figure:
     axes.set_yticks(range(len(shown)), names, fontsize=8)
     axes.set_ylim(len(shown) - 0.5, -0.5)
     axes.grid(axis="x")
-    axes.set_xlabel("makespan against the default (%), with its 95% interval")
+    axes.set_xlabel(f"{objective} against the default (%), with its 95% interval")
     notes = [f"the best {len(shown)} of {len(table)}"] * (len(shown) < len(table))
     notes += ["grey: dropped early"] * (COLOURS[6] in colours)
     axes.set_title("; ".join(["Settings tried", *notes]))

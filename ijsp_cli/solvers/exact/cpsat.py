@@ -1,19 +1,21 @@
 """Proofs of optimality with OR-Tools CP-SAT, from a memetic start."""
 
 from dataclasses import replace
+from typing import Any
 
 import numpy as np
 
 from ijsp_cli.model.instance import Instance
-from ijsp_cli.model.schedule import Schedule
+from ijsp_cli.model.objective import MAKESPAN, Objective
 from ijsp_cli.solvers.base import Bounds, Count, Outcome, Params, Point, Solver, Stop, Task
 from ijsp_cli.solvers.memetic import evolution
 from ijsp_cli.solvers.memetic.budget import default_moves
-from ijsp_cli.solvers.problem import GRAPH_TYPES, Problem
+from ijsp_cli.solvers.memetic.searches import search_for
 from ijsp_cli.solvers.watch import Watch
 
 _START_SHARE, _MOST_START_SHARE = 0.03, 0.5  # of the time limit
 _MAX_PAIRS = 30_000  # of operations on one machine; each is a Boolean and six constraints
+_MAX_WEIGHTS = 2**20
 _DEFAULT_SECONDS = 60
 # Past 2³¹, OR-Tools 9.15's probing can call a feasible model infeasible. Sums need room too.
 TRUSTED_TICKS = 2**29
@@ -25,17 +27,23 @@ class CpsatParams(Params):
 
 def fits_the_model(instance: Instance) -> bool:
     loads = np.bincount(instance.machine)
-    return int((loads * (loads - 1) // 2).sum()) <= _MAX_PAIRS
+    pairs = int((loads * (loads - 1) // 2).sum())
+    return pairs <= _MAX_PAIRS and int(instance.due_weights.sum()) <= _MAX_WEIGHTS
 
 
-def coarsened(instance: Instance) -> tuple[Instance, int, bool]:
+def coarsened(instance: Instance, objective: Objective) -> tuple[Instance, int, bool]:
     """The instance in a unit that CP-SAT can be trusted with, that unit, and whether it is exact.
 
-    Durations are rounded down, so a bound on the result is a bound on the instance.
+    All is rounded in the schedule's favour, so a bound on the result is a bound on the instance.
     """
-    exact = max(int(np.gcd.reduce([instance.lo, instance.hi], axis=None)), 1)
-    unit = max(exact, -(-2 * int(instance.hi.sum()) // TRUSTED_TICKS))
-    return replace(instance, lo=instance.lo // unit, hi=instance.hi // unit), unit, unit == exact
+    times = replace(instance, mode=None).times()
+    exact = max(int(np.gcd.reduce(np.concatenate(list(times.values())))), 1)
+    unit = max(exact, -(-2 * objective.worst(instance) // TRUSTED_TICKS))
+    coarse: dict[str, Any] = {
+        name: -(-ticks // unit) if name.startswith("due") else ticks // unit
+        for name, ticks in times.items()
+    }
+    return replace(instance, mode=None, **coarse), unit, unit == exact
 
 
 def search(task: Task, params: CpsatParams) -> Outcome:
@@ -44,32 +52,36 @@ def search(task: Task, params: CpsatParams) -> Outcome:
     # Generations and stalls bind only the start, and a proof may take for ever.
     limit = task.stop.time_limit or _DEFAULT_SECONDS
     watch = Watch(limit)
-    if not fits_the_model(task.instance):
+    seen = task.instance
+    if task.goal.objective is MAKESPAN:
+        seen = replace(seen, due_lo=None, due_hi=None, is_due=None, weight=None)
+    if not fits_the_model(seen):
         stop = task.stop.model_copy(update={"time_limit": limit})
         alone = evolution.search(task._replace(stop=stop), evolution.MemeticParams())
         return alone if alone.stop_reason == "optimal" else replace(alone, stop_reason="too_large")
+    pace = search_for(task.goal).pace(task.instance)
     moves = params.start_iterations or default_moves(
-        task.instance.operation_count, max(1, _START_SHARE * (task.stop.time_limit or 0))
+        task.instance.operation_count, pace, max(1, _START_SHARE * (task.stop.time_limit or 0))
     )
     stop = task.stop.model_copy(update={"time_limit": _MOST_START_SHARE * limit})
     start = evolution.search(task._replace(stop=stop), evolution.MemeticParams(iterations=moves))
     if start.stop_reason == "optimal":
         return start
-    coarse, unit, is_exact = coarsened(task.instance)
-    floor = Problem(coarse, task.goal, GRAPH_TYPES).bounds
-    first = Schedule(coarse, start.sequence)
-    prover = Prover(task._replace(instance=coarse), first, floor, watch, limit)
+    coarse, unit, is_exact = coarsened(seen, task.goal.objective)
+    first = replace(start.schedule, instance=coarse)
+    prover = Prover(task._replace(instance=coarse), first, watch, limit)
     prover.run()
-    found = (Schedule(task.instance, each.sequence) for each in (prover.best, first))
-    schedule = min(found, key=task.goal.key)
+    schedule = min(replace(prover.best, instance=task.instance), start.schedule, key=task.goal.key)
     best = float(task.goal.predicted(schedule))
     reason = "optimal" if prover.proven else "time_limit"
+    bounds = (
+        Bounds(*(max(a, unit * b) for a, b in zip(own, prover.bounds(objective), strict=True)))
+        for own, objective in zip(start.bounds, task.goal.objectives, strict=True)
+    )
     return Outcome(
-        sequence=list(schedule.sequence),
-        objective=task.goal.values(schedule),
-        bounds=Bounds(
-            *(max(a, unit * b) for a, b in zip(start.bounds, prover.bounds, strict=True))
-        ),
+        schedule=schedule,
+        values=task.goal.values(schedule),
+        bounds=tuple(bounds),
         generations=start.generations + 1,
         evaluations=start.evaluations,
         seconds=watch.seconds,
@@ -83,7 +95,8 @@ CPSAT = Solver(
     params=CpsatParams,
     default_stop=Stop(time_limit=_DEFAULT_SECONDS),
     search=search,
-    time_types=GRAPH_TYPES,
+    time_types=evolution.time_types,
     default_seeds=1,
+    kernels_by_objective=True,
     extra=("ortools", "exact"),
 )

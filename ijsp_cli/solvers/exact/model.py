@@ -1,4 +1,4 @@
-"""The CP-SAT model: start times for each graph, and one Boolean a pair of operations for all."""
+"""The CP-SAT model: start times for each graph, and one set of machines and orders for all."""
 
 from itertools import combinations
 from typing import Any, NamedTuple
@@ -7,9 +7,10 @@ import numpy as np
 from ortools.sat.python import cp_model
 
 from ijsp_cli.model.errors import IjspError
-from ijsp_cli.model.instance import Instance, Integers
+from ijsp_cli.model.instance import Instance, Lane
+from ijsp_cli.model.objective import MAKESPAN, TARDINESS, Objective
 from ijsp_cli.model.schedule import Schedule
-from ijsp_cli.solvers.problem import work_after
+from ijsp_cli.solvers.bounds import quickest, work_after
 
 
 class Answer(NamedTuple):
@@ -17,49 +18,68 @@ class Answer(NamedTuple):
     bound: int | None  # on the objective, among the model's solutions; None if it has none
 
 
+class Graph(NamedTuple):
+    """The job shop in one lane."""
+
+    lane: Lane
+    horizon: int
+    starts: list[Any]
+    job_ends: list[Any]
+
+
 class ExactModel:
     def __init__(self, instance: Instance) -> None:
         self._instance = instance
         self.model, self.solver = cp_model.CpModel(), cp_model.CpSolver()
-        self._graphs: list[tuple[list[int], list[Any]]] = []  # durations and starts
-        self.machines: list[list[int]] = [[] for _ in instance.machine_names]
-        for op, machine in enumerate(instance.machine_by_first_use.tolist()):
-            self.machines[machine].append(op)
+        self._graphs: list[Graph] = []
+        self._op = instance.operation.tolist()
+        self.machines: list[list[int]] = [[] for _ in instance.machine_names]  # their options
+        for option, machine in enumerate(instance.machine_by_first_use.tolist()):
+            self.machines[machine].append(option)
+        self._taken: dict[int, Any] = {}  # a Boolean for each option that has rivals
+        for options in map(instance.options_of, range(instance.operation_count)):
+            if len(options) > 1:
+                self._taken |= {option: self.model.new_bool_var("") for option in options}
+                self.model.add_exactly_one(self._taken[option] for option in options)
 
-    def add_graph(self, durations: Integers, at_least: int, at_most: int) -> Any:
-        """The job shop at one set of durations. Returns its makespan."""
-        model, instance = self.model, self._instance
-        length, work_left = (
-            durations.tolist(),
-            (durations + work_after(instance, durations)).tolist(),
-        )
-        makespan = model.new_int_var(at_least, max(at_most, at_least), "")
-        model.add(makespan <= at_most)
-        starts = [model.new_int_var(0, max(at_most - work, 0), "") for work in work_left]
+    def add_graph(self, lane: Lane, ends_by: int | None = None) -> Graph:
+        model, instance, length = self.model, self._instance, lane.durations.tolist()
+        longest = np.maximum.reduceat(lane.durations, instance.first_option[:-1])
+        horizon = int(longest.sum() + lane.releases.max()) if ends_by is None else ends_by
+        least = quickest(instance, lane.durations)
+        latest = (horizon - least - work_after(instance, least)).tolist()
+        windows = zip(lane.releases.tolist(), latest, strict=True)
+        starts = [model.new_int_var(first, max(first, last), "") for first, last in windows]
+        job_ends = []
         for job in range(len(instance.job_names)):
-            ops = instance.operations_of(job)
-            for op in ops:
-                model.add(
-                    starts[op] + length[op] <= (starts[op + 1] if op + 1 in ops else makespan)
-                )
-        for here in self.machines:
-            model.add_no_overlap(
-                model.new_fixed_size_interval_var(starts[o], length[o], "") for o in here
-            )
-        self._graphs.append((length, starts))
-        return makespan
+            for op in (ops := instance.operations_of(job)):
+                lasts = sum(length[o] * self._taken.get(o, 1) for o in instance.options_of(op))
+                if op + 1 in ops:
+                    model.add(starts[op] + lasts <= starts[op + 1])
+            job_ends.append(starts[op] + lasts)
+        for options in self.machines:
+            model.add_no_overlap(self._interval(starts, length, option) for option in options)
+        self._graphs.append(Graph(lane, horizon, starts, job_ends))
+        return self._graphs[-1]
 
-    def share_order(self, ops: list[int]) -> None:
+    def add_value(self, objective: Objective, graph: Graph, at_least: int, at_most: int) -> Any:
+        """A variable that is never below the objective in that graph."""
+        value = self.model.new_int_var(at_least, max(at_most, at_least), "")
+        self.model.add(value <= at_most)
+        {MAKESPAN: self._bound_makespan, TARDINESS: self._bound_tardiness}[objective](graph, value)
+        return value
+
+    def share_order(self, options: list[int]) -> None:
         """Make all graphs take one machine's operations in the same order."""
-        job = dict(zip(ops, self._instance.job[ops].tolist(), strict=True))
-        for first, second in combinations(ops, 2):
-            if job[first] != job[second]:
+        op, job = self._op, self._instance.job.tolist()
+        for first, second in combinations(options, 2):
+            if job[op[first]] != job[op[second]]:
                 in_order = self.model.new_bool_var("")
-                for length, starts in self._graphs:
-                    ahead = starts[first] + length[first] <= starts[second]
-                    behind = starts[second] + length[second] <= starts[first]
-                    self.model.add(ahead).only_enforce_if(in_order)
-                    self.model.add(behind).only_enforce_if(~in_order)
+                both = [self._taken[option] for option in (first, second) if option in self._taken]
+                for graph in self._graphs:
+                    for a, b, holds in ((first, second, in_order), (second, first, ~in_order)):
+                        end = graph.starts[op[a]] + int(graph.lane.durations[a])
+                        self.model.add(end <= graph.starts[op[b]]).only_enforce_if([holds, *both])
 
     def solve(self, seconds: float, threads: int, seed: int) -> Answer:
         parameters = self.solver.parameters
@@ -77,11 +97,31 @@ class ExactModel:
 
     def schedule(self) -> Schedule:
         """The solver's last solution."""
+        value = self.solver.value
+        options = np.flatnonzero([value(self._taken.get(o, 1)) for o in range(len(self._op))])
         # Middles never fall along a job or a machine, and tie only between empty operations.
         middles = sum(
-            2 * np.array([self.solver.value(start) for start in starts]) + length
-            for length, starts in self._graphs
+            2 * np.array([value(start) for start in graph.starts]) + graph.lane.durations[options]
+            for graph in self._graphs
         )
-        return Schedule(
-            self._instance, self._instance.job[np.argsort(middles, kind="stable")].tolist()
-        )
+        return Schedule.of(self._instance, np.argsort(middles, kind="stable"), options)
+
+    def _interval(self, starts: list[Any], length: list[int], option: int) -> Any:
+        span = starts[self._op[option]], length[option]
+        if option in self._taken:
+            return self.model.new_optional_fixed_size_interval_var(*span, self._taken[option], "")
+        return self.model.new_fixed_size_interval_var(*span, "")
+
+    def _bound_makespan(self, graph: Graph, value: Any) -> None:
+        for end in graph.job_ends:
+            self.model.add(end <= value)
+
+    def _bound_tardiness(self, graph: Graph, value: Any) -> None:
+        total: Any = 0
+        weights, dues = self._instance.due_weights.tolist(), graph.lane.dues.tolist()
+        for end, weight, due in zip(graph.job_ends, weights, dues, strict=True):
+            if weight and due < graph.horizon:
+                late = self.model.new_int_var(0, graph.horizon - due, "")
+                self.model.add(end - due <= late)
+                total += weight * late
+        self.model.add(value >= total)

@@ -6,30 +6,35 @@ from concurrent.futures import ThreadPoolExecutor, wait
 
 import numpy as np
 
-from ijsp_cli.model.instance import Lane
+from ijsp_cli.model.instance import Lane, LaneName
+from ijsp_cli.model.objective import MAKESPAN, Objective
+from ijsp_cli.model.ranking import Figure
 from ijsp_cli.model.schedule import Schedule
 from ijsp_cli.solvers.base import Bounds, Task
+from ijsp_cli.solvers.bounds import bounds_for
 from ijsp_cli.solvers.exact.model import Answer, ExactModel
 from ijsp_cli.solvers.watch import Watch
 
 _PROOF_SHARE = 0.7  # of the time, where one thread must do both parts in turn
+_LANES: dict[Figure, LaneName] = {"lo": "lo", "hi": "hi", "total": "mid"}
+
+Stage = tuple[Objective, Figure]
 
 
 class Prover:
-    def __init__(
-        self, task: Task, start: Schedule, bounds: Bounds, watch: Watch, limit: float
-    ) -> None:
+    def __init__(self, task: Task, start: Schedule, watch: Watch, limit: float) -> None:
         self._task, self._watch, self._limit = task, watch, limit
         self.best, self.proven, self._ranking = start, False, task.goal.ranking
-        self._floor = bounds._asdict()
-        lo, hi = task.instance.lo, task.instance.hi
-        self._durations = {"lo": lo, "hi": hi, "total": lo + hi}
+        objectives = task.goal.objectives
+        self._stages = [(each, figure) for each in objectives for figure in self._ranking.figures]
+        self._floors = {
+            o: bounds_for(task.instance, o, self._ranking)._asdict() for o in objectives
+        }
         self._lock, self._stopped = threading.Lock(), False
         self._running: set[ExactModel] = set()
 
-    @property
-    def bounds(self) -> Bounds:
-        lo, hi, total = Bounds(**self._floor)
+    def bounds(self, objective: Objective) -> Bounds:
+        lo, hi, total = Bounds(**self._floors[objective])
         return Bounds(lo, hi, max(total, lo + hi) if self._ranking.sees_intervals else total)
 
     def run(self) -> None:
@@ -63,79 +68,102 @@ class Prover:
                 self.best = answer.schedule
         return answer
 
-    def _raise_floor(self, graph: str, bound: int) -> None:
-        with self._lock:
-            self._floor[graph] = max(self._floor[graph], bound)
-            if self._ranking.figures == ["total"] and self.bounds.total >= self._values()["total"]:
-                self.proven = True
+    def _floor(self, stage: Stage) -> int:
+        return getattr(self.bounds(stage[0]), stage[1])
 
-    def _values(self) -> dict[str, int]:
-        lo, hi = self._task.goal.values(self.best)
-        return {"lo": lo, "hi": hi, "total": lo + hi if self._ranking.sees_intervals else hi}
+    def _reached(self, stage: Stage) -> int:
+        objective, figure = stage
+        if figure == "total" and self._ranking.sees_intervals:
+            return self.best.value(objective, "lo") + self.best.value(objective, "hi")
+        return self.best.value(objective, _LANES[figure])
+
+    def _raise_floor(self, stage: Stage, bound: int) -> None:
+        with self._lock:
+            floors = self._floors[stage[0]]
+            floors[stage[1]] = max(floors[stage[1]], bound)
+            self.proven |= all(self._floor(each) >= self._reached(each) for each in self._stages)
 
     def _prove(self, until: float, threads: int) -> None:
-        """Ask for anything better: in what the ranking compares first, then in its tie-break."""
-        fixed: dict[str, int] = {}
-        for goal in self._ranking.figures:
-            to_beat = self._values()[goal]
+        """Ask for anything better: in what the goal compares first, then in each tie-break."""
+        fixed: dict[Stage, int] = {}
+        for stage in self._stages:
+            to_beat = self._reached(stage)
             if self._is_over(until):
                 return
-            if to_beat > getattr(self.bounds, goal):
-                model = self._model_within(fixed | {goal: to_beat - 1}, goal, until)
+            if to_beat > self._floor(stage):
+                model = self._model_within(fixed | {stage: to_beat - 1}, stage, until)
                 if model is None:
                     return
                 bound = self._solve(model, until, threads).bound
-                reached = to_beat if bound is None else min(bound, to_beat)
+                proven = to_beat if bound is None else min(bound, to_beat)
                 if not fixed:  # a bound among the ties is none on all schedules
-                    self._raise_floor(goal, reached)
-                if reached < self._values()[goal]:
+                    self._raise_floor(stage, proven)
+                if proven < self._reached(stage):
                     return
-            fixed[goal] = self._values()[goal]
+            fixed[stage] = self._reached(stage)
         self.proven = True
 
-    def _model_within(self, caps: dict[str, int], goal: str, until: float) -> ExactModel | None:
-        exact, floor = ExactModel(self._task.instance), self.bounds
-        if len(caps) == 1 and (goal != "total" or not self._ranking.sees_intervals):
-            exact.model.minimize(
-                exact.add_graph(self._durations[goal], self._floor[goal], caps[goal])
-            )
-            return exact
-        total = caps["total"] if "total" in caps else caps["lo"] + caps["hi"]
-        lo = exact.add_graph(self._durations["lo"], floor.lo, caps.get("lo", total - floor.hi))
-        hi = exact.add_graph(self._durations["hi"], floor.hi, caps.get("hi", total - floor.lo))
-        # A third graph, at the durations lo + hi, is implied by the two. It is what makes the
-        # proof short: it alone feels the whole limit on their sum.
-        exact.model.add(exact.add_graph(self._durations["total"], 0, total) <= lo + hi)
-        exact.model.add_linear_constraint(lo + hi, min(floor.total, total), total)
-        exact.model.minimize({"lo": lo, "hi": hi, "total": lo + hi}[goal])
-        for ops in exact.machines:
+    def _limits(self, objective: Objective, caps: dict[Stage, int]) -> dict[Figure, int]:
+        """What the caps leave possible for each figure."""
+        floor, worst = self.bounds(objective), objective.worst(self._task.instance)
+        lo, hi = (caps.get((objective, end), worst) for end in ("lo", "hi"))
+        total = caps.get((objective, "total"), lo + hi)
+        return {"lo": min(lo, total - floor.hi), "hi": min(hi, total - floor.lo), "total": total}
+
+    def _model_within(self, caps: dict[Stage, int], goal: Stage, until: float) -> ExactModel | None:
+        instance, exact = self._task.instance, ExactModel(self._task.instance)
+        figures = [*{figure for _, figure in caps}]
+        if len(figures) > 1 or (figures == ["total"] and self._ranking.sees_intervals):
+            # A third graph, at the durations lo + hi, is implied by the two. It is what makes the
+            # proof short: it alone feels the whole limit on their sum.
+            figures = ["lo", "hi", "total"]
+        limits = {objective: self._limits(objective, caps) for objective, _ in caps}
+        ends_by = limits.get(MAKESPAN, {})
+        graphs = {f: exact.add_graph(instance.lane(_LANES[f]), ends_by.get(f)) for f in figures}
+        for objective, limit in limits.items():
+            values = {}
+            for figure, graph in graphs.items():
+                is_implied = figure == "total" and len(graphs) > 1
+                floor = 0 if is_implied else self._floor((objective, figure))
+                values[figure] = exact.add_value(objective, graph, floor, limit[figure])
+            if len(graphs) > 1:
+                both, floor = values["lo"] + values["hi"], self._floor((objective, "total"))
+                exact.model.add(values["total"] <= both)
+                exact.model.add_linear_constraint(both, min(floor, limit["total"]), limit["total"])
+                values["total"] = both
+            if objective is goal[0]:
+                exact.model.minimize(values[goal[1]])
+        for options in exact.machines if len(graphs) > 1 else ():
             if self._is_over(until):
                 return None
-            exact.share_order(ops)
+            exact.share_order(options)
         return exact
 
     def _bound(self) -> None:
         """Each graph on its own is a crisp job shop, far easier than the three together."""
-        graphs = self._ranking.figures[:1]
-        if graphs == ["total"] and self._ranking.sees_intervals:
-            graphs += ["lo", "hi"]  # their bounds add up to one on the total
-        for index, graph in enumerate(graphs):
-            share = 1 if graph == graphs[-1] else 0.5 if index else 0.7
+        objective, figures = self._stages[0][0], self._ranking.figures[:1]
+        if figures == ["total"] and self._ranking.sees_intervals:
+            figures += ["lo", "hi"]  # their bounds add up to one on the total
+        for index, figure in enumerate(figures):
+            share = 1 if figure == figures[-1] else 0.5 if index else 0.7
             now = self._watch.seconds
-            self._bisect(graph, until=now + share * (self._limit - now))
+            self._bisect(objective, figure, until=now + share * (self._limit - now))
 
-    def _bisect(self, graph: str, until: float) -> None:
-        """Refute ever longer makespans. Where an answer takes too long, aim lower."""
-        unit = max(int(np.gcd.reduce(self._durations[graph])), 1)
-        durations = self._durations[graph] // unit
-        low, high = -(-self._floor[graph] // unit), max(self.best.ends(Lane(durations, 1)))
+    def _bisect(self, objective: Objective, figure: Figure, until: float) -> None:
+        """Refute ever higher values. Where an answer takes too long, aim lower."""
+        name, whole = _LANES[figure], self._task.instance.lane(_LANES[figure])
+        unit = max(int(np.gcd.reduce(np.concatenate(whole[:3]))), 1)
+        lane = Lane(whole.durations // unit, whole.releases // unit, whole.dues // unit, 1)
+        low = -(-self._floors[objective][figure] // unit)
+        high = self.best.value(objective, name) // unit
         while low < high and not self._is_over(until):
             target, now = (low + high - 1) // 2, self._watch.seconds
             exact = ExactModel(self._task.instance)
-            exact.add_graph(durations, low, target)
+            graph = exact.add_graph(lane, target if objective is MAKESPAN else None)
+            exact.add_value(objective, graph, low, target)
             answer = self._solve(exact, now + (until - now) * (0.5 if target > low else 1), 1)
             if answer.bound is None:
                 low = target + 1
-                self._raise_floor(graph, low * unit)
+                self._raise_floor((objective, figure), low * unit)
             else:
-                high = max(answer.schedule.ends(Lane(durations, 1))) if answer.schedule else target
+                high = answer.schedule.value(objective, name) // unit if answer.schedule else target

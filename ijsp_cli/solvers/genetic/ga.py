@@ -55,4 +55,4 @@ def search(task: Task, params: GaParams) -> Outcome:
     return run_generations(task, size, inserts, 2, prepare)
 
 
-GA = Solver("ga", GaParams, Stop(generations=500), search, DECODER_TYPES)
+GA = Solver("ga", GaParams, Stop(generations=500), search, lambda _: DECODER_TYPES)

@@ -3,6 +3,9 @@
 from collections.abc import Callable
 from typing import Any
 
+import numpy as np
+
+from ijsp_cli.model.schedule import Schedule
 from ijsp_cli.solvers.base import Outcome, Point, Task
 from ijsp_cli.solvers.problem import DECODER_TYPES, Problem
 from ijsp_cli.solvers.watch import Watch
@@ -20,15 +23,17 @@ def run_generations(
     from ijsp_cli.kernels.genetic.decoding import new_decoder, to_sequence
     from ijsp_cli.kernels.genetic.population import new_population
     from ijsp_cli.kernels.rng import new_rng
+    from ijsp_cli.kernels.shop import values_in
 
     stop, watch = task.stop, Watch(task.stop.time_limit)
     problem = Problem(task.instance, task.goal, DECODER_TYPES)
     shop, bounds = problem.shop, problem.bounds
     decoder = new_decoder(shop, inserts)
     last = _NEVER if stop.generations is None else stop.generations
-    population = new_population(shop, size, last, stop.stall or _NEVER)
+    shown = values_in(shop) - 2 * len(task.goal.objectives)
+    population = new_population(shop, size, last, stop.stall or _NEVER, shown)
     advance = prepare(shop, decoder, population, new_rng(task.seed))
-    decode_work = len(shop.job) * (1 + int(shop.load.max()) // 64) + 20
+    decode_work = len(shop.machine) * (1 + int(shop.load.max()) // 64) + 20
     steps = max(1, _SLICE_WORK // (decode_work * decodes_per_step))
 
     counters, reason = population.counters[0], None
@@ -44,9 +49,10 @@ def run_generations(
     to_sequence(shop, decoder, population.best_genes)
     if reason == "time_limit":
         _record_unfinished(population, problem, watch)
+    order = np.array(Schedule(task.instance, population.best_genes.tolist()).operations)
     return Outcome(
-        sequence=population.best_genes.tolist(),
-        objective=problem.ticks(*population.best_makespan),
+        schedule=Schedule.of(task.instance, order, np.sort(decoder.option)),
+        values=problem.ticks(population.best_values),
         bounds=bounds,
         generations=watch.points[-1].generation,
         evaluations=int(counters["evaluations"]),
@@ -69,7 +75,8 @@ def _empty_log(population: Any, problem: Problem, watch: Watch, slice_began: flo
 def _record_unfinished(population: Any, problem: Problem, watch: Watch) -> None:
     """The generation that the clock cut short may hold the best schedule."""
     generation, filled = (int(population.counters[0][name]) for name in ("generation", "filled"))
+    shown = slice(population.shown, population.shown + 2)
     if filled:
-        mean = population.makespans[generation % 2, :filled].sum(axis=1).mean()
-        best = population.best_makespan.sum()
+        mean = population.values[generation % 2, :filled, shown].sum(axis=1).mean()
+        best = population.best_values[shown].sum()
         watch.record(Point(generation, watch.seconds, *map(problem.midpoint, (best, mean))))

@@ -28,4 +28,6 @@ def search(task: Task, params: PnsParams) -> Outcome:
     return run_generations(task, params.population, inserts, params.swaps, prepare)
 
 
-PNS = Solver("pns-reconstruction", PnsParams, Stop(generations=500), search, DECODER_TYPES)
+PNS = Solver(
+    "pns-reconstruction", PnsParams, Stop(generations=500), search, lambda _: DECODER_TYPES
+)

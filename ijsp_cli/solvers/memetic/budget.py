@@ -4,24 +4,23 @@ from ijsp_cli.solvers.base import Stop
 from ijsp_cli.solvers.watch import Watch
 
 
-def moves_per_second(operations: int) -> float:
-    """Of a nominal core. It sizes the search, and never depends on the machine at hand."""
-    return 4e8 / (operations + 200)
+def default_moves(operations: int, pace: float, seconds: float = 1) -> int:
+    """About so many seconds' worth, or less where so few operations need less.
 
-
-def default_moves(operations: int, seconds: float = 1) -> int:
-    """About so many seconds' worth, or less where so few operations need less."""
-    return round(min(seconds * moves_per_second(operations), 100 * operations**2 + 1000))
+    `pace` is a nominal core's moves a second. It never depends on the machine at hand.
+    """
+    return round(min(seconds * pace, 100 * operations**2 + 1000))
 
 
 class Budget:
-    def __init__(self, operations: int, stop: Stop, moves: int | None) -> None:
-        self.watch = Watch(stop.time_limit)
-        self.stop = stop
-        self.moves = default_moves(operations) if moves is None and stop == Stop() else moves
+    def __init__(
+        self, watch: Watch, default: int, pace: float, stop: Stop, moves: int | None
+    ) -> None:
+        self.watch, self.stop = watch, stop
+        self.moves = default if moves is None and stop == Stop() else moves
         self.used = 0
-        limits = [self.moves, stop.time_limit and stop.time_limit * moves_per_second(operations)]
-        self.expected_moves = min(filter(None, limits), default=default_moves(operations))
+        limits = [self.moves, stop.time_limit and stop.time_limit * pace]
+        self.expected_moves = min(filter(None, limits), default=default)
 
     def reason(self) -> str | None:
         if self.moves is not None and self.used >= self.moves:

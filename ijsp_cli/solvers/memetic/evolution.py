@@ -7,15 +7,18 @@ from typing import TYPE_CHECKING, Annotated
 import numpy as np
 from pydantic import Field
 
+from ijsp_cli.model.goal import Goal
+from ijsp_cli.model.schedule import Schedule
 from ijsp_cli.solvers.base import Count, Outcome, Params, Point, Solver, Stop, Task, Whole
-from ijsp_cli.solvers.memetic.budget import Budget
-from ijsp_cli.solvers.problem import GRAPH_TYPES, Problem
+from ijsp_cli.solvers.memetic.budget import Budget, default_moves
+from ijsp_cli.solvers.memetic.searches import search_for
+from ijsp_cli.solvers.problem import Problem
+from ijsp_cli.solvers.watch import Watch
 
 if TYPE_CHECKING:
-    from ijsp_cli.solvers.memetic.improver import Member
+    from ijsp_cli.solvers.memetic.improver import Draft, Member
 
-_NOISE = 3.0  # on the dispatch rule, in units of the longest job
-_MOST_MEMBERS = 48
+_MOST_MEASURED = 48  # members, for the first population's spread
 _SURVIVORS = 0.2  # the share of the first population's size that is left at the end
 _NEAR = 0.4  # of the mean distance in the first population
 
@@ -28,39 +31,34 @@ class MemeticParams(Params):
     iterations: Count | None = None  # stop after this many moves in all
 
 
-def shape(operations: int, moves: float) -> tuple[int, int]:
-    """The first population's size and the search depth that suit a budget."""
-    size = round(4.8 * moves**0.5 / operations)
-    if size < 4:  # too little time for a population: all of it goes to one search
-        return 2, round(moves) + 1000
-    size = min(size, _MOST_MEMBERS)
-    searches = 0.4 * size * (32 + size)
-    return size, min(max(round(moves / searches), 50), 100 * operations)
-
-
 class _Evolution:
     def __init__(self, task: Task, params: MemeticParams) -> None:
-        from ijsp_cli.solvers.memetic.improver import Improver
-
-        self._operations = task.instance.operation_count
-        self._budget = Budget(self._operations, task.stop, params.iterations)
-        self._problem = Problem(task.instance, task.goal, GRAPH_TYPES)
-        size, depth = shape(self._operations, self._budget.expected_moves)
+        search, operations = search_for(task.goal), task.instance.operation_count
+        improver, watch, pace = (
+            search.improver(),
+            Watch(task.stop.time_limit),
+            search.pace(task.instance),
+        )
+        default = default_moves(operations, pace)
+        self._budget = Budget(watch, default, pace, task.stop, params.iterations)
+        self._problem = Problem(task.instance, task.goal, search.time_types)
+        self._improver = improver(self._problem, self._budget, task.seed)
+        size, depth = self._improver.shape(self._budget.expected_moves)
         self._size = params.population or size
-        self._improver = Improver(self._problem, self._budget, task.seed, params.depth or depth)
+        self._improver.set_depth(params.depth or depth)
         self._choices = np.random.default_rng([task.seed, 1])
         self._members: list[Member] = []
         self._generation = self._improved_in = 0
 
     def run(self) -> Outcome:
-        self._best = self._improver.improved(self._improver.dispatched(None))
+        self._best = self._improver.improved(self._improver.first(None))
         self._members.append(self._best)
         while len(self._members) < self._size and not self._interruption():
-            noise = _NOISE * self._choices.random(self._operations)
-            self._members.append(self._improve(self._improver.dispatched(noise)))
+            self._members.append(self._improve(self._improver.first(self._choices)))
         if not (reason := self._close_generation()):
+            self._marks = np.array([member.marks for member in self._members])
             self._first_spread = fmean(
-                a.distance(b) for a, b in combinations(self._members[:_MOST_MEMBERS], 2)
+                np.abs(a - b).sum() for a, b in combinations(self._marks[:_MOST_MEASURED], 2)
             )
             self._first_progress = self._budget.progress(0)
         while not reason:
@@ -73,8 +71,8 @@ class _Evolution:
                     self._breed(progress)
             reason = self._close_generation()
         return Outcome(
-            sequence=self._problem.instance.job[self._best.order].tolist(),
-            objective=self._problem.ticks(*self._best.makespan),
+            schedule=Schedule.of(self._problem.instance, self._best.order, self._best.option),
+            values=self._problem.ticks(self._best.values),
             bounds=self._problem.bounds,
             generations=self._generation,
             evaluations=self._budget.used,
@@ -83,8 +81,8 @@ class _Evolution:
             convergence=self._budget.watch.points,
         )
 
-    def _improve(self, order: np.ndarray) -> "Member":
-        member = self._improver.improved(order)
+    def _improve(self, draft: "Draft") -> "Member":
+        member = self._improver.improved(draft)
         if member.key < self._best.key:
             self._best, self._improved_in = member, self._generation
         return member
@@ -94,28 +92,31 @@ class _Evolution:
 
     def _shrink(self, progress: float) -> None:
         if len(self._members) > max(round(self._size * (1 - (1 - _SURVIVORS) * progress)), 2):
-            del self._members[self._worst()]
+            del self._members[worst := self._worst()]
+            self._marks = np.delete(self._marks, worst, axis=0)
 
     def _breed(self, progress: float) -> None:
         """A child near a member competes with that member alone, any other with the worst."""
         members, size = self._members, len(self._members)
         first = int(self._choices.random() * size)
         second = (first + 1 + int(self._choices.random() * (size - 1))) % size
-        child = self._improve(self._improver.between(members[first], members[second]))
+        child = self._improve(
+            self._improver.between(members[first], members[second], self._choices)
+        )
         left = (1 - progress) / max(1 - self._first_progress, 1e-9)
-        distances = [child.distance(member) for member in members]
+        distances = np.abs(self._marks - child.marks).sum(axis=1)
         rival = int(np.argmin(distances))
         if distances[rival] > max(_NEAR * self._first_spread * left, 2):
             rival = self._worst()
         if child.key <= members[rival].key:
-            members[rival] = child
+            members[rival], self._marks[rival] = child, child.marks
 
     def _interruption(self) -> str | None:
-        return "optimal" if self._best.key <= self._improver.goal else self._budget.reason()
+        return "optimal" if self._best.key <= self._problem.best_key else self._budget.reason()
 
     def _close_generation(self) -> str | None:
         watch, midpoint = self._budget.watch, self._problem.midpoint
-        best, mean = sum(self._best.makespan), fmean(sum(m.makespan) for m in self._members)
+        best, mean = sum(self._best.values[:2]), fmean(sum(m.values[:2]) for m in self._members)
         watch.record(Point(self._generation, watch.seconds, midpoint(best), midpoint(mean)))
         return self._interruption() or self._budget.stop.reason(self._generation, self._improved_in)
 
@@ -124,4 +125,8 @@ def search(task: Task, params: MemeticParams) -> Outcome:
     return _Evolution(task, params).run()
 
 
-MEMETIC = Solver("memetic", MemeticParams, Stop(), search, GRAPH_TYPES)
+def time_types(goal: Goal) -> tuple[str, ...]:
+    return search_for(goal).time_types
+
+
+MEMETIC = Solver("memetic", MemeticParams, Stop(), search, time_types, kernels_by_objective=True)

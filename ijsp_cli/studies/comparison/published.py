@@ -9,8 +9,8 @@ from pydantic import Field
 from ijsp_cli.experiment.config.document import Section
 from ijsp_cli.formats.escaping import from_cell
 from ijsp_cli.formats.numbers import NumberStyle
+from ijsp_cli.formats.tables.cells import tidy
 from ijsp_cli.formats.tables.delimited import find_header, records
-from ijsp_cli.formats.tables.table import tidy
 from ijsp_cli.formats.text import at_line, read_text
 from ijsp_cli.model.errors import InputError, quoted
 from ijsp_cli.model.wording import counted

@@ -11,13 +11,14 @@ from ijsp_cli.experiment.config.experiment import Experiment
 from ijsp_cli.experiment.results.caveats import caveats
 from ijsp_cli.experiment.results.folder import ResultFolder
 from ijsp_cli.model.errors import InputError, quoted, suggestion
+from ijsp_cli.model.objective import MAKESPAN
 from ijsp_cli.solvers.registry import SOLVERS
-from ijsp_cli.studies.comparison.observations import observations, sampling_for
+from ijsp_cli.studies.comparison.observations import SIMULATED, observations, sampling_for
 from ijsp_cli.studies.comparison.published import beside_published, published_lines
 from ijsp_cli.studies.comparison.tables import Comparison
 from ijsp_cli.studies.inference.rank_tests import seeds_needed
 from ijsp_cli.studies.inference.verdicts import pair_verdict, rank_verdict
-from ijsp_cli.studies.robustness.executions import FIGURES
+from ijsp_cli.studies.robustness.simulation import described
 from ijsp_cli.studies.settings import Compare, Robustness
 from ijsp_cli.studies.study import Study
 
@@ -49,9 +50,15 @@ def comparison_study(
 ) -> Study:
     """`sampling` is a config's own; without it, the folders' robustness studies say."""
     settings = given.parse(Compare)
-    is_simulated = settings.metric in FIGURES
+    chosen = [*settings.variants, settings.baseline] if settings.variants else None
+    variants = [
+        f.manifest.variants[v] for f in folders for v in f.variants if not chosen or v in chosen
+    ]
+    objectives = {variant.objective for variant in variants}
+    metric = settings.metric or f"{objectives.pop() if len(objectives) == 1 else MAKESPAN.name}_mid"
+    settings, is_simulated = settings.model_copy(update={"metric": metric}), metric in SIMULATED
     sampling = sampling_for(folders, sampling, settings.scenarios) if is_simulated else None
-    runs = observations(folders, sampling)
+    runs = observations(folders, sampling, metric)
     check_variants(given, list(runs["variant"].unique()))
     if settings.variants:
         runs = runs[runs["variant"].isin([*settings.variants, settings.baseline])]
@@ -60,14 +67,19 @@ def comparison_study(
             f"{folders[0].path}: only one variant, so nothing to compare; "
             "add another result folder, or --published"
         )
-    runs = runs.assign(value=runs[settings.metric])
+    runs = runs.assign(value=runs.get(metric))
+    if len(lacking := runs.loc[runs["value"].isna(), "instance"]):
+        raise given.error(
+            "metric", f"{metric} needs due dates, and {quoted(lacking.iloc[0])} has none"
+        )
+    if metric == "predicted" and runs["objective"].nunique() > 1:
+        raise given.error("metric", "the variants predict different objectives; name one of those")
     comparison = Comparison(runs, settings.baseline or runs["variant"].iloc[0], settings.alpha)
     tables = {"comparison": comparison.overview(), "comparison_means": comparison.side_by_side()}
     lines = [f"The metric is {settings.metric}; smaller is better."]
     if sampling:
-        lines[0] += (
-            f" Every schedule met the same {sampling.scenarios:,} {sampling.distribution} scenarios"
-        )
+        instances = (folder.instance(name) for folder in folders for name, _ in folder.groups())
+        lines[0] += f" Every schedule met the same {described(instances, sampling)}"
         lines[0] += f", {100 * sampling.widen[0]:g}% wider." if sampling.widen[0] else "."
     for variant, method in runs.groupby("variant")["method"].first().items():
         if method not in SOLVERS and method not in variant:  # its label carries a caveat
@@ -89,7 +101,7 @@ def comparison_study(
     study = Study("comparison", lines + caveats(folders), settings, folders)
     study.tables, study.shown = tables, [*list(tables)[1:], "comparison"]
     if figures:
-        study.figures["comparison"] = partial(_boxes, runs, settings.metric)
+        study.figures["comparison"] = partial(_boxes, runs, metric)
     return study
 
 

@@ -1,6 +1,7 @@
 """How schedules hold up when they are executed."""
 
 from collections.abc import Iterator, Sequence
+from dataclasses import replace
 from typing import NamedTuple
 
 import numpy as np
@@ -13,13 +14,16 @@ from ijsp_cli.experiment.results.tables import best_of
 from ijsp_cli.formats.bundled import published_bound
 from ijsp_cli.model.generation import widened
 from ijsp_cli.model.goal import Goal
+from ijsp_cli.model.objective import MAKESPAN, TARDINESS
 from ijsp_cli.model.ranking import CRISP
+from ijsp_cli.model.scenarios import distribution_for
 from ijsp_cli.model.schedule import Schedule
-from ijsp_cli.solvers.problem import GRAPH_TYPES, Problem
+from ijsp_cli.solvers.bounds import bound_in
 from ijsp_cli.studies.robustness.simulation import Spread, executions
 from ijsp_cli.studies.settings import Robustness
 
 FIGURES = ["epsilon", "epsilon_interval", "executed_mean", "executed_p95"]
+LATENESS = ["tardiness_mean", "tardiness_p95", "late_jobs_mean"]  # where there are due dates
 _BATCH = 32  # schedules that share one pass over the scenarios
 
 
@@ -35,19 +39,30 @@ class Executed(NamedTuple):
     executed_p95: float
     deadline_chance: float | None
     spread: Spread
+    tardiness_mean: float = np.nan
+    tardiness_p95: float = np.nan
+    late_jobs_mean: float = np.nan
 
 
 def execute_all(
     schedules: Sequence[Schedule], goal: Goal, settings: Robustness
 ) -> Iterator[Executed]:
-    ticks = 10 ** schedules[0].instance.decimals
+    """The prediction and its error are the makespan's, under any objective."""
+    instance, goal = schedules[0].instance, goal._replace(objective=MAKESPAN)
+    ticks, weighted_ticks = 10**instance.decimals, 10 ** TARDINESS.decimals(instance)
+    intervals = (schedule.interval(TARDINESS) for schedule in schedules if instance.has_dues)
+    tardiness = [Spread(float(each.lo), float(each.hi)) for each in intervals]
+    late_jobs = np.zeros(len(schedules))
     ends = np.array([Goal().values(schedule) for schedule in schedules], float)
     predicted = np.array([float(goal.predicted(schedule) * ticks) for schedule in schedules])
     predictions = np.stack([predicted, ends.mean(axis=1)])
     deadline = float((settings.deadline or 0) * ticks)
     spreads = [Spread(lo / ticks, hi / ticks) for lo, hi in ends]
     errors, in_time = np.zeros_like(predictions), np.zeros(len(schedules))
-    for makespans in executions(schedules, settings):
+    for makespans, late, jobs in executions(schedules, settings):
+        late_jobs += jobs.sum(axis=1) / settings.scenarios
+        for spread, row in zip(tardiness, late, strict=False):
+            spread.add(row / weighted_ticks)
         errors += np.abs(makespans - predictions[..., None]).sum(axis=2)
         in_time += (makespans <= deadline).sum(axis=1)
         for spread, row in zip(spreads, makespans, strict=True):
@@ -55,7 +70,7 @@ def execute_all(
     # A prediction of zero means that every duration is zero, and then it is exact.
     epsilons = errors / settings.scenarios / np.where(predictions > 0, predictions, 1)
     for index, spread in enumerate(spreads):
-        yield Executed(
+        executed = Executed(
             makespan_lo=ends[index, 0] / ticks,
             makespan_hi=ends[index, 1] / ticks,
             predicted=predicted[index] / ticks,
@@ -68,6 +83,13 @@ def execute_all(
             else in_time[index] / settings.scenarios,
             spread=spread,
         )
+        if tardiness:
+            executed = executed._replace(
+                tardiness_mean=tardiness[index].mean,
+                tardiness_p95=tardiness[index].quantile(0.95),
+                late_jobs_mean=late_jobs[index],
+            )
+        yield executed
 
 
 def execute_runs(
@@ -79,33 +101,44 @@ def execute_runs(
     goal = folder.manifest.variants[records[0].variant].goal
     for first in range(0, len(records), _BATCH):
         stored = folder.schedules(records[first : first + _BATCH])
-        yield from execute_all([Schedule(instance, s.sequence) for s in stored], goal, settings)
+        yield from execute_all([replace(s, instance=instance) for s in stored], goal, settings)
 
 
 def robustness_table(folder: ResultFolder, settings: Robustness) -> pd.DataFrame:
     columns = ["predicted", *FIGURES, "makespan_lo", "makespan_hi"]
     columns += ["deadline_chance"] * (settings.deadline is not None)
+    later = LATENESS * any(folder.instance(name).has_dues for name, _ in folder.groups())
     rows = [
-        [*record.key, *(getattr(executed, column) for column in columns), widen]
+        [
+            *record.key,
+            *(getattr(executed, c) for c in columns),
+            widen,
+            *(getattr(executed, c) for c in later),
+        ]
         for records in folder.groups().values()
         for widen in sorted(set(settings.widen))
         for record, executed in zip(
             records, execute_runs(folder, records, widen, settings), strict=True
         )
     ]
-    table = pd.DataFrame(rows, columns=["instance", "variant", "seed", *columns, "widen"])
+    table = pd.DataFrame(rows, columns=["instance", "variant", "seed", *columns, "widen", *later])
     return table.sort_values(["instance", "variant", "seed", "widen"], ignore_index=True)
 
 
-def robustness_summary(folder: ResultFolder, table: pd.DataFrame) -> pd.DataFrame:
-    means = [column for column in ("predicted", *FIGURES, "deadline_chance") if column in table]
-    summary = table.groupby(["instance", "variant", "widen"], as_index=False)[means].mean()
-    bounds = summary["instance"].map(bounds_on_the_mean(folder))
-    summary["executed_error_pct"] = (100 * (summary["executed_mean"] / bounds - 1)).fillna(0.0)
+def robustness_summary(
+    folder: ResultFolder, table: pd.DataFrame, settings: Robustness
+) -> pd.DataFrame:
+    groups = table.groupby(["instance", "variant", "widen"], as_index=False)
+    summary = groups[[c for c in ("predicted", *FIGURES, "deadline_chance") if c in table]].mean()
+    bounds = summary["instance"].map(bounds_on_the_mean(folder, settings))
+    errors = 100 * (summary["executed_mean"] / bounds.where(bounds > 0) - 1)
+    summary["executed_error_pct"] = errors.mask(summary["executed_mean"] == bounds, 0.0)
+    if LATENESS[0] in table:
+        summary[LATENESS] = groups[LATENESS].mean()[LATENESS]
     return summary
 
 
-def bounds_on_the_mean(folder: ResultFolder) -> dict[str, float]:
+def bounds_on_the_mean(folder: ResultFolder, settings: Robustness) -> dict[str, float]:
     """The longest path is convex, so a bound at the mean durations holds for the true mean.
 
     A bound on the interval's midpoint does not. Widening leaves the mean durations as they are.
@@ -113,13 +146,13 @@ def bounds_on_the_mean(folder: ResultFolder) -> dict[str, float]:
     bounds: dict[str, float] = {}
     for (name, variant), records in folder.groups().items():
         instance = folder.instance(name)
+        lane = instance.mean_lane(distribution_for(instance, settings.distribution) == "triangular")
         if name not in bounds:
-            own = instance.time(
-                Problem(instance, Goal(ranking=CRISP), GRAPH_TYPES).bounds.total, parts=2
-            )
-            bounds[name] = max(float(own), published_bound(instance) or 0)
-        if folder.manifest.variants[variant].goal.ranking == CRISP:
-            bounds[name] = max(bounds[name], *(float(record.bound) for record in records))
+            bounds[name] = float(instance.time(bound_in(instance, MAKESPAN, lane), lane.parts))
+        if np.array_equal(2 * lane.durations, lane.parts * (instance.lo + instance.hi)):
+            bounds[name] = max(bounds[name], published_bound(instance) or 0)
+            if folder.manifest.variants[variant].goal == Goal(MAKESPAN, CRISP):
+                bounds[name] = max(bounds[name], *(float(record.bound) for record in records))
     return bounds
 
 

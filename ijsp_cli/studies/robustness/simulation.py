@@ -1,45 +1,67 @@
 """Monte Carlo execution, a chunk of scenarios at a time."""
 
-from collections.abc import Iterator, Sequence
+from collections.abc import Iterable, Iterator, Sequence
+from typing import NamedTuple
 
 import numpy as np
 from numpy.typing import NDArray
 
 from ijsp_cli.model.instance import Floats, Instance
+from ijsp_cli.model.scenarios import distribution_for, durations_at
 from ijsp_cli.model.schedule import Schedule
-from ijsp_cli.studies.settings import Distribution, Sampling
+from ijsp_cli.model.wording import counted
+from ijsp_cli.studies.settings import Sampling
 
 _CHUNK_DURATIONS = 2**18
 _BINS = 2**14
 
 
-def executions(schedules: Sequence[Schedule], sampling: Sampling) -> Iterator[Floats]:
-    """Makespans in ticks, a row for each schedule. All belong to one instance.
+class Outcomes(NamedTuple):
+    """A row for each schedule and a column for each scenario, in ticks."""
+
+    makespan: Floats
+    tardiness: Floats  # 0 without due dates
+    late_jobs: Floats
+
+
+def executions(schedules: Sequence[Schedule], sampling: Sampling) -> Iterator[Outcomes]:
+    """All schedules belong to one instance.
 
     The draws depend on the seed and the number of operations alone, so every schedule of an
-    instance meets the same scenarios, in any folder and at any widening.
+    instance meets the same scenarios, in any folder and at any widening. An operation that is
+    slow on one of its machines is so on the others.
     """
     from ijsp_cli.kernels.simulation import execute_scenarios
 
     instance = schedules[0].instance
-    orders = np.array([schedule.operations for schedule in schedules], np.uint32)
     jobs, rng = len(instance.job_names), np.random.default_rng(sampling.seed)
-    job, machine = instance.job, jobs + instance.machine
+    plans = [(np.array(s.operations, np.uint32), np.array(s.options)) for s in schedules]
+    release, due = (
+        instance.lane("hi").releases.astype(float),
+        instance.lane("mid").dues[:, None] / 2,
+    )
+    distribution = distribution_for(instance, sampling.distribution)
     chunk = min(max(_CHUNK_DURATIONS // instance.operation_count, 8), 4096)
     for done in range(0, sampling.scenarios, chunk):
         count = min(chunk, sampling.scenarios - done)
-        durations = _draw(instance, rng, count, sampling.distribution)
+        shares = rng.random((count, instance.operation_count)).T
         free = np.empty((jobs + len(instance.machine_names), count))
-        makespans = np.empty((len(orders), count))
-        for order, row in zip(orders, makespans, strict=True):
-            execute_scenarios(order, job, machine, durations, free, row)
-        yield makespans
+        outcomes = Outcomes(*np.zeros((3, len(plans), count)))
+        for row, (order, options) in enumerate(plans):
+            if row == 0 or instance.has_choices:
+                durations = durations_at(instance, options, shares, distribution)
+            machine, makespans = jobs + instance.machine[options], outcomes.makespan[row]
+            execute_scenarios(order, instance.job, machine, release, durations, free, makespans)
+            if instance.is_due is not None:
+                late = np.maximum(free[:jobs] - due, 0)
+                outcomes.tardiness[row] = instance.due_weights @ late
+                outcomes.late_jobs[row] = instance.is_due @ (late > 0)
+        yield outcomes
 
 
-def _draw(instance: Instance, rng: np.random.Generator, count: int, kind: Distribution) -> Floats:
-    shape = count, instance.operation_count
-    shares = rng.random(shape) if kind == "uniform" else rng.triangular(0, 0.5, 1, shape)
-    return np.ascontiguousarray((instance.lo + shares * (instance.hi - instance.lo)).T)
+def described(instances: Iterable[Instance], sampling: Sampling) -> str:
+    kinds = sorted({distribution_for(instance, sampling.distribution) for instance in instances})
+    return counted(sampling.scenarios, f"{' or '.join(kinds)} scenario")
 
 
 class Spread:

@@ -18,6 +18,7 @@ from ijsp_cli.studies.robustness.executions import (
     robustness_summary,
     robustness_table,
 )
+from ijsp_cli.studies.robustness.simulation import described
 from ijsp_cli.studies.settings import Robustness
 from ijsp_cli.studies.study import Study
 
@@ -30,7 +31,7 @@ _MAX_DEADLINE_LINES = 10
 def robustness_study(folder: ResultFolder, settings: Robustness, figures: bool) -> Study:
     folder.require_runs()
     table = robustness_table(folder, settings)
-    summary = robustness_summary(folder, table)
+    summary = robustness_summary(folder, table, settings)
     lines = _conclusion(folder, summary, settings)
     study = Study("robustness", lines, settings, [folder])
     if settings.deadline is not None:
@@ -103,13 +104,15 @@ def deadline_verdict(run: Any, settings: Robustness) -> str:
 
 def _distance_to_bound(percent: float) -> str:
     # The bound holds for the true mean; the mean of a sample can fall below it.
+    if pd.isna(percent):
+        return "above a lower bound of 0"
     if percent < 0:
         return "at the lower bound, within sampling error"
     return f"{rounded(percent, 2)}% above the lower bound"
 
 
 def _conclusion(folder: ResultFolder, summary: pd.DataFrame, settings: Robustness) -> list[str]:
-    count = counted(settings.scenarios, f"{settings.distribution} scenario")
+    count = described(map(folder.instance, summary["instance"].unique()), settings)
     lines = [f"Executed {counted(len(folder.records), 'schedule')}, each in {count}."]
     for widen, rows in summary.groupby("widen"):
         alike = rows.groupby("instance").size().eq(rows["variant"].nunique()).all()
@@ -122,17 +125,34 @@ def _conclusion(folder: ResultFolder, summary: pd.DataFrame, settings: Robustnes
             lines.append(
                 f"{variant}{_widening(widen)}{where}: the prediction is off by "
                 f"{mean['epsilon']:.2%} on average (ε),{midpoint} and the work ends "
-                f"{_distance_to_bound(mean['executed_error_pct'])}."
+                f"{_distance_to_bound(mean['executed_error_pct'])}.{_lateness(mean)}"
             )
         if len(means) > 1 and alike:
             lines.append(
                 f"Best predicted: {_leaders(means['epsilon'])}. "
                 f"Earliest to end: {_leaders(means['executed_error_pct'])}. "
-                "These are means; `ijsp compare --metric` tests them."
+                f"{_least_late(rows)}These are means; `ijsp compare --metric` tests them."
             )
         elif len(means) > 1:
             lines.append("The variants ran on different instances, so their means do not compare.")
     return lines
+
+
+def _lateness(mean: pd.Series) -> str:
+    if pd.isna(mean.get("tardiness_mean")):
+        return ""
+    return (
+        f" The mean weighted tardiness is {rounded(mean['tardiness_mean'], 2)}, "
+        f"with {rounded(mean['late_jobs_mean'], 2)} jobs late."
+    )
+
+
+def _least_late(rows: pd.DataFrame) -> str:
+    """By mean rank, since tardiness has no common scale across instances."""
+    if "tardiness_mean" not in rows:
+        return ""
+    ranks = rows.groupby("instance")["tardiness_mean"].rank()
+    return f"Least late: {_leaders(ranks.groupby(rows['variant']).mean())}. "
 
 
 def _leaders(values: pd.Series) -> str:

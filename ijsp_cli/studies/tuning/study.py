@@ -10,6 +10,7 @@ import yaml
 
 from ijsp_cli.experiment.config.document import Section
 from ijsp_cli.experiment.config.experiment import Experiment, Plan
+from ijsp_cli.experiment.config.reading import as_written
 from ijsp_cli.experiment.config.variants import overlay, resolve_variant
 from ijsp_cli.experiment.execution.runner import Runner
 from ijsp_cli.experiment.results.caveats import caveats
@@ -116,17 +117,23 @@ class Tuning:
         if (name := name_of(self.plan, winner)) == DEFAULT:
             lines.append("None beat the default, so there is no winner to check.")
         else:
-            gain = shift(trials.tried[name][1].mean(), ("below", "above"))
+            gain = shift(
+                (trials.tried[name][1] - trials.tried[DEFAULT][1]).mean(), ("below", "above")
+            )
             lines.append(f"The best is {name}, {gain} the default.")
             used.append(Trials(runner, self.check, config))
             tables["tuning_check"] = self._check(used[-1], winner)
             where = "held-out instances" if self.holdout else "fresh seeds"
             lines.append(check_verdict(tables["tuning_check"].iloc[0], where, _ALPHA))
+        if not trials.is_of_default:
+            lines.append(
+                "Percentages are of the mean of a run and the default, since either may be 0."
+            )
         lines += caveats([runner.store.only(key for each in used for key in each.keys)])
         study = Study("tuning", lines, self.settings, [runner.store], tables, list(tables))
         study.texts["best.yaml"] = self._best_config(runner.store.path, winner, lines)
         if figures:
-            study.figures["tuning"] = partial(_figure, table)
+            study.figures["tuning"] = partial(_figure, table, self.plan.variant.objective)
         return study
 
     def _table(self, trials: Trials) -> pd.DataFrame:
@@ -161,7 +168,7 @@ class Tuning:
         config = {
             "name": f"{self.experiment.name}-best",
             "instances": [catalogue.source_from(out, source) for source in sources],
-            **{key: hint for key, hint in catalogue.hints._asdict().items() if hint},
+            **as_written(self.experiment.settings),
             "seeds": len(seeds) if seeds == list(range(len(seeds))) else seeds,
             **variant.model_dump(exclude_none=True),
             "params": variant.params | winner,
@@ -174,7 +181,7 @@ def _size(plan: Plan) -> int:
     return len(plan.instances) * len(plan.seeds)
 
 
-def _figure(table: pd.DataFrame) -> "Figure":
+def _figure(table: pd.DataFrame, objective: str) -> "Figure":
     from ijsp_cli.presentation.figures.settings import setting_scores
 
-    return setting_scores(table)
+    return setting_scores(table, objective)

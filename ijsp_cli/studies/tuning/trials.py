@@ -10,6 +10,7 @@ from ijsp_cli.experiment.execution.runner import Runner
 from ijsp_cli.experiment.one_run import Key, Record, Run, Variant
 from ijsp_cli.experiment.results.tables import lane_values
 from ijsp_cli.model.instance import Floats
+from ijsp_cli.model.objective import MAKESPAN
 
 Setting = dict[str, Any]  # the parameters that it sets
 DEFAULT = "default"
@@ -36,6 +37,7 @@ class Trials:
         self._runner, self.plan, self._config = runner, plan, config
         self.tried: dict[str, tuple[Setting, Floats]] = {}
         self.keys: set[Key] = set()
+        self.is_of_default = plan.variant.goal.objective is MAKESPAN
 
     def scores(
         self, settings: Iterable[Setting], seeds: Sequence[int] | None = None
@@ -52,8 +54,10 @@ class Trials:
         reference = self._values({}, plan.seeds).mean(axis=0)
         scores = []
         for setting in settings:
-            excess = self._values(setting, seeds) - reference
-            scores.append(100 * excess / np.where(reference > 0, reference, 1))
+            values = self._values(setting, seeds)
+            # Tardiness is often 0, or nearly, which no percentage can be taken of.
+            base = reference if self.is_of_default else (values + reference) / 2
+            scores.append(100 * (values - reference) / np.where(base > 0, base, 1))
             name = name_of(plan, setting)
             if name not in self.tried or len(seeds) > len(self.tried[name][1]):
                 self.tried[name] = changed(plan, setting), scores[-1]
@@ -76,4 +80,4 @@ class Trials:
     def _objective(self, record: Record) -> float:
         """What the ranking compares first."""
         goal = self.plan.variant.goal
-        return float(goal.ranking.key(*lane_values(record, goal))[0]) / sum(goal.ranking.first)
+        return float(goal.key_of(lane_values(record, goal))[0]) / sum(goal.ranking.first)

@@ -2,18 +2,23 @@
 
 import json
 import random
+from dataclasses import replace
 from typing import get_args
 
+import numpy as np
 import pytest
 from hypothesis import given, settings
 from hypothesis import strategies as st
 
 from ijsp_cli import InputError, read_instance
 from ijsp_cli.formats.bundled import published_bound
-from ijsp_cli.formats.detect import Hints, read_file
+from ijsp_cli.formats.detect import read_file
+from ijsp_cli.formats.hints import Hints
 from ijsp_cli.formats.sources import read_all
 from ijsp_cli.formats.writing import Target, instance_bytes
+from ijsp_cli.model.objective import MAKESPAN
 from ijsp_cli.model.schedule import Schedule
+from ijsp_cli.solvers.bounds import bound_in
 from tests.commands import ROOT, rows, write
 from tests.shops import shop, shops
 
@@ -53,6 +58,22 @@ LAYOUTS = {
         f"DURACIONES\n{INTERVALS}TIEMPOS MAXIMOS DE FIN\n(30,30) (40,40)\nDESV:0.05\n// min(0%)",
     ),
 }
+CHOICE = replace(
+    shop([(0, 4, 4), (1, 6, 6), (2, 5, 5)], [(1, 3, 3)]),
+    first_op=np.array([0, 2, 3]),
+    option_counts=np.array([2, 1, 1]),
+)
+FLEXIBLE = "2 2 0 4 1 6 1 2 5\n1 1 1 3\n"
+LAYOUTS |= {
+    "flexible": (CHOICE, f"2 3\n{FLEXIBLE}"),
+    "flexible from 1": (CHOICE, "2\t3\t1.33\n 2  2 1 4 2 6 1 3 5\n 1  1 2 3\n"),
+    "fuzzy": (INTERVAL, f"2 3\n{ROUTES}(4,5,6) (7,7,7) (3,3,5)\n(6,6,6) (0,1,1) (8,8,9)\n"),
+    "minizinc": (
+        CRISP,
+        "% ours\nn = 2; m = 3;\nd = [| 5, 7, 4\n | 6, 0, 9 |];\nmc = array2d(J, T, [2,0,1,1,2,0]);",
+    ),
+    "sections": (INTERVAL, f"2 3\n{ROUTES}{INTERVALS}DUE DATES\n(5,6) -\nWEIGHTS\n2 1\n"),
+}
 SQUARE = "\n3\n\n3\n\n" + "0 1 2\n" * 3 + "\n{}\n(30,30) (40,40) (50,50)\n"
 
 
@@ -66,6 +87,30 @@ def test_layouts_are_told_apart_by_content(layout, encoding, line_end):
     assert (
         read_instance(write("file.csv", text.replace("\n", line_end).encode(encoding))) == expected
     )
+
+
+def test_due_dates_and_modes_are_read():
+    for layout in ("blank lines", "labelled"):
+        assert read_instance(write("x", LAYOUTS[layout][1])).due_hi.tolist() == [30, 40]
+    assert read_instance(write("x", LAYOUTS["fuzzy"][1])).mode.tolist() == [5, 7, 3, 6, 1, 8]
+    broken = read_instance(write("x", LAYOUTS["labelled"][1].replace(" (40,40)", "")))
+    assert not broken.has_dues and "1 due dates where 2 are needed" in broken.notes[0]
+
+
+def test_full_tours_are_not_mistaken_for_a_flexible_shop():
+    """Each row also reads as one operation with two machines."""
+    assert read_instance(write("x", "2 3\n1 2 0 1 2 3\n1 2 2 2 0 1\n")).operation_count == 6
+
+
+def test_outside_flexible_shops(data):
+    known = {row["instance"]: row for row in rows(data / "flexible.csv")}
+    instances = read_all([str(data / "flexible")], Hints())
+    assert len(instances) == 49 and all(each.has_choices for each in instances)
+    for each in instances:
+        assert bound_in(each, MAKESPAN, each.lane("hi")) <= int(known[each.name]["best_known"])
+    more = {i.name: i for i in read_all([str(data / "more_layouts")], Hints())}
+    assert [more[name].operation_count for name in ("lar01_1", "ta01_sparse")] == [50, 221]
+    assert [published_bound(more[name]) for name in ("jobshop_ft06", "fuzzy_ft10")] == [55, 930]
 
 
 def test_unequal_jobs_and_repeated_machines():
@@ -128,6 +173,12 @@ def test_collections():
             LAYOUTS["json"][1].replace('"duration": 9', '"duration": -9'),
             "line 5, record 1: .*negative",
         ),
+        (f"2 3 1.3\n{FLEXIBLE[:-2]}", "line 3: the row ends inside operation 1 of 1"),
+        (f"2 3 1.3\n{FLEXIBLE.replace('1 6', '0 6')}", "line 2: operation 1 of 2 names a machine"),
+        (f"2 3 1.3\n{FLEXIBLE.replace('1 6', '7 6')}", "line 2: machine '7' is not one of the 3"),
+        (f"3 3\n{FLEXIBLE}", "line 3: the header on line 1 says 3 jobs"),
+        (LAYOUTS["fuzzy"][1].replace("4,5,6", "4,7,6"), "line 4: the mode 7 is outside"),
+        ("3 3\n21 34 15\n42 18 27\n13 29 36\n", "line 4: .*open shop or a flow shop"),
         ("999999999999 3\n", "line 1: more than the limit of 250,000 jobs"),
         ("1 999999999\n0 1\n", "line 1: more than the limit of 250,000 machines"),
         ("1 1\n0 1e30\n", "line 2: .*past the limit"),
@@ -181,11 +232,19 @@ def test_round_trips(instance, target, decimals):
     assert read_instance(write("copy", instance_bytes(instance, target))) == instance
 
 
+DATED = (
+    "Order,Seq,Task,Machine,Min (h),Mode,Max (h),Setup (min),Release,Due,Weight,Unit,Instance\n"
+    "A,1,Cut,M;N,1,2,3,15,2027-01-04 06:00,13/01/2027,2,h,1\nA,1,Cut,O,2,2,2,,,,,h,1\n"
+    "B,1,Cut,M / O,1,,2,5,2027-01-05,5 Jan 2027,0.5,h,1\n"
+)
+
+
 @settings(max_examples=1500)
-@given(st.sampled_from([*LAYOUTS, "csv", "xlsx"]), st.integers(0, 10**6))
+@given(st.sampled_from([*LAYOUTS, "csv", "xlsx", "dated", "dated"]), st.integers(0, 10**6))
 def test_a_damaged_file_is_read_or_refused(layout, seed):
     rng = random.Random(seed)
-    content = LAYOUTS[layout][1].encode() if layout in LAYOUTS else instance_bytes(INTERVAL, layout)
+    texts = {name: text for name, (_, text) in LAYOUTS.items()} | {"dated": DATED}
+    content = texts[layout].encode() if layout in texts else instance_bytes(INTERVAL, layout)
     for _ in range(rng.randint(1, 3)):
         at = rng.randrange(len(content) + 1)
         junk = rng.choice(
@@ -199,9 +258,10 @@ def test_a_damaged_file_is_read_or_refused(layout, seed):
         return
     for instance in found.values():
         assert (instance.lo >= 0).all() and (instance.lo <= instance.hi).all()
-        assert Schedule(instance, instance.job.tolist()).makespan.hi >= instance.time(
-            instance.hi.max()
+        first = Schedule.of(
+            instance, np.arange(instance.operation_count), instance.first_option[:-1]
         )
+        assert first.makespan.hi >= instance.time(instance.hi[first.options].max())
 
 
 def test_outside_layouts(data):

@@ -146,8 +146,8 @@ def test_decimals_stay_exact():
         ("job,machine,min,duration\nA,B,1,2\n", "line 1: no column 'max'"),
         ("job,maschine,min,max\nA,B,1,2\n", "line 1: no column 'machine'"),
         ("job,machine,min,lo,max\nA,B,1,1,2\n", "line 1: the columns 'min' and 'lo' both mean"),
-        ("job,machine,min (min),max (h)\nA,B,1,2\n", "line 1: min and max are in different units"),
-        ("job,op,machine,duration\nA,1,B,1\nA,1,C,2\n", "line 3: job 'A' has operation '1' twice"),
+        ("job,machine,min (weeks),max (h)\nA,B,1,2\n", "line 1: min and max are in different"),
+        ("job,op,machine,duration\nA,1,B,1\nA,1,B,2\n", "line 3: job 'A' has operation '1' twice"),
         (
             "job,op,machine,duration\nA,1,B,1\nA,last,C,2\n",
             "line 3: operation 'last' gives no order",

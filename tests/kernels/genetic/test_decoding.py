@@ -15,9 +15,9 @@ def _twins(kernel_shop, decoders, twins):
 
 
 def _ends(problem, decoder):
-    ends = np.zeros((len(decoder.op), 2), np.int64)
-    ends[decoder.op] = decoder.start + problem.shop.duration[decoder.op]
-    return [problem.ticks(*end) for end in ends]
+    ends = np.zeros((len(decoder.option), 2), np.int64)
+    ends[decoder.option] = decoder.start + problem.shop.duration[decoder.option]
+    return [problem.ticks(end) for end in ends]
 
 
 def _check(instance, seed, inserts):

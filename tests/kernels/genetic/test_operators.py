@@ -118,10 +118,10 @@ def test_a_mutation_makes_every_change_of_its_kind_and_no_other(name):
     ],
 )
 def test_selection_shares(name, shares):
-    makespans, rng = np.array([[1, 1], [2, 2], [3, 3], [6, 6]]), new_rng(0)
+    values, rng = np.array([[1, 1], [2, 2], [3, 3], [6, 6]]), new_rng(0)
     draws, kernel_shop = np.zeros((10_000, 4), np.uint32), ranked_by("mp")
     for mates in draws:
-        select(selection.SELECTIONS[name], 3, kernel_shop, rng, makespans, np.zeros(4), mates)
+        select(selection.SELECTIONS[name], 3, kernel_shop, rng, values, np.zeros(4), mates)
     assert np.bincount(draws.ravel()) / draws.size == pytest.approx(shares, abs=0.015)
     assert np.bincount(draws[:, 0]) / len(draws) == pytest.approx(shares, abs=0.03)
     if name in ("sus", "shuffle"):  # these leave nothing to chance in a whole share
@@ -148,11 +148,11 @@ def test_replacement(name, ranking, family, survivors):
 def test_the_elite_replaces_the_worst():
     population = new_population(ranked_by("lex1"), 4, 9, 9)
     population.counters[0]["generation"] = 1
-    population.makespans[:] = [[(3, 9), (1, 5), (3, 4), (7, 7)], [(8, 9), (2, 2), (8, 8), (5, 5)]]
+    population.values[:] = [[(3, 9), (1, 5), (3, 4), (7, 7)], [(8, 9), (2, 2), (8, 8), (5, 5)]]
     population.genes[..., 0] = [[0, 1, 2, 3], [4, 5, 6, 7]]
     keep_elite(ranked_by("lex1"), population, 2, new_sorter(4), np.zeros((2, 4), np.uint32))
     assert population.genes[1, :, 0].tolist() == [1, 5, 2, 7]
-    assert population.makespans[1].tolist() == [[1, 5], [2, 2], [3, 4], [5, 5]]
+    assert population.values[1].tolist() == [[1, 5], [2, 2], [3, 4], [5, 5]]
 
 
 @given(st.lists(st.integers(0, 2**62) | st.integers(0, 3), min_size=1))

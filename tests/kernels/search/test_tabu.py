@@ -20,7 +20,7 @@ instances = shops() | st.builds(random_shop, st.integers(0, 99), *map(st.just, (
 
 @njit
 def _feasible_moves(graph, moves, rng, end):
-    count = neighbourhood.list_moves(graph, moves, rng, end, graphs.makespan_of(graph))
+    count = tabu.propose(moves, None, graph, rng, end, graphs.makespan_of(graph), 0.0)
     return [i for i in range(count) if graphs.can_move(graph, moves.mover[i], moves.target[i])]
 
 
@@ -49,7 +49,7 @@ def _check_graph(problem, graph):
     for line in _lines(instance, order).values():  # so the order is topological: no cycle
         assert graph.before.machine[line].tolist() == [none, *line[:-1]]
         assert graph.after.machine[line].tolist() == [*line[1:], none]
-    assert [problem.ticks(*end) for end in graph.before.length[:-1]] == appended_ends(
+    assert [problem.ticks(end) for end in graph.before.length[:-1]] == appended_ends(
         instance, sequence
     )
     tails = np.zeros_like(graph.after.length)

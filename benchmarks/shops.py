@@ -1,0 +1,89 @@
+"""Random shops of the kinds that the outside sets have. Parameters are chosen on these alone."""
+
+from dataclasses import replace
+from fractions import Fraction
+
+import numpy as np
+
+from ijsp_cli.model import generation
+from ijsp_cli.model.instance import Instance
+
+Step = list[tuple[int, int]]  # machines with their durations
+
+
+def _crisp(name: str, jobs: list[list[Step]], machines: int) -> Instance:
+    steps = [step for job in jobs for step in job]
+    machine, duration = np.array([option for step in steps for option in step], np.int64).T.copy()
+    counts = np.array([len(step) for step in steps])
+    return Instance(
+        name,
+        np.cumsum([0, *map(len, jobs)]),
+        *(machine, duration, duration, 0),
+        job_names=tuple(map(str, range(len(jobs)))),
+        machine_names=tuple(map(str, range(machines))),
+        option_counts=counts if counts.max() > 1 else None,
+    )
+
+
+def classical(jobs: int, machines: int, seed: int, copies: int = 0) -> Instance:
+    """As Lawrence's. With `copies` of its busiest machines, as Chambers and Barnes's."""
+    rng = np.random.default_rng(seed)
+    routes = rng.permuted(np.tile(np.arange(machines), (jobs, 1)), axis=1)
+    times = rng.integers(5, 100, routes.shape)
+    busiest = np.argsort(-np.bincount(routes.ravel(), times.ravel()))[:copies].tolist()
+    twins = {machine: [machines + index] for index, machine in enumerate(busiest)}
+    steps = [
+        [[(each, time) for each in (m, *twins.get(m, []))] for m, time in zip(*job, strict=True)]
+        for job in zip(routes, times, strict=True)
+    ]
+    return _crisp(f"classical_{jobs}x{machines}+{copies}_{seed}", steps, machines + copies)
+
+
+def unrelated(
+    jobs: int, machines: int, length: int, choices: int, longest: int, seed: int
+) -> Instance:
+    """As Brandimarte's: few kinds of operation, with unrelated times on their machines."""
+    rng = np.random.default_rng(seed)
+    kinds = [
+        [
+            (m, rng.integers(1 + longest // 5, longest + 1))
+            for m in rng.permutation(machines)[:count]
+        ]
+        for count in rng.integers(1, choices + 1, 2 * length)
+    ]
+    steps = [[kinds[kind] for kind in rng.permutation(len(kinds))[:length]] for _ in range(jobs)]
+    return _crisp(f"unrelated_{jobs}x{machines}_{seed}", steps, machines)
+
+
+def similar(jobs: int, machines: int, share: float, spread: int, seed: int) -> Instance:
+    """As Dauzère-Pérès and Paulli's: long jobs, and times that differ little between machines."""
+    rng = np.random.default_rng(seed)
+
+    def step() -> Step:
+        able = np.flatnonzero(rng.random(machines) < share).tolist() or [rng.integers(machines)]
+        time = rng.integers(10 + spread, 101)
+        return [(machine, time + rng.integers(-spread, spread + 1)) for machine in able]
+
+    steps = [[step() for _ in range(rng.integers(15, 26))] for _ in range(jobs)]
+    return _crisp(f"similar_{jobs}x{machines}_{share}_{spread}_{seed}", steps, machines)
+
+
+def real(operations: int, seed: int) -> Instance:
+    """Intervals, releases, weighted due dates, and two or three machines a step.
+
+    Orders arrive a fifth faster than the shop can finish them, so many are late.
+    """
+    rng = np.random.default_rng(seed)
+    machines, jobs = round(3 + operations**0.5 / 3), operations // 5
+
+    def step() -> Step:
+        time = rng.integers(10, 100)
+        able = rng.permutation(machines)[: rng.integers(2, 4)]
+        return [(machine, round(time * rng.uniform(1, 1.4))) for machine in able]
+
+    shop = _crisp(
+        f"real_{operations}_{seed}", [[step() for _ in range(5)] for _ in range(jobs)], machines
+    )
+    arrivals = rng.integers(0, round(60 * operations / machines / 1.2), jobs)
+    shop = generation.symmetric(replace(shop, release=arrivals[shop.job]), Fraction(1, 4), seed)
+    return generation.with_due_dates(shop, Fraction(8, 5))

@@ -1,0 +1,126 @@
+"""The search for tardiness: due date rules, children job by job, and short tabu searches."""
+
+from functools import cached_property
+
+import numpy as np
+
+from ijsp_cli.kernels.jit import Array
+from ijsp_cli.kernels.search import lateness, tardiness
+from ijsp_cli.solvers.memetic.budget import Budget
+from ijsp_cli.solvers.memetic.improver import Draft, Improver, Member
+from ijsp_cli.solvers.problem import Problem
+
+_TENURE = 2, 6
+_REACH, _SAMPLE = 3, 16
+_TOLL = 0.0
+_SECOND_PARENTS_JOBS = 0.4
+_NOISE = 0.3
+_BLUR = 0.2
+_SIZE, _DEPTH = 8.0, 1.0
+_MOST_MEMBERS = 200
+_LOOKS_AHEAD = (0.5, 1, 2, 4, 8, 16, 32, 64, 1e6)  # in mean durations
+_LINED = 1.0
+
+
+class TardinessImprover(Improver):
+    def __init__(self, problem: Problem, budget: Budget, seed: int) -> None:
+        super().__init__(problem, budget, seed)
+        self._moves = lateness.new_late_moves(self._shop, _REACH, _SAMPLE)
+        weights = self._shop.job_weight
+        self._lightest = float(weights[weights > 0].min(initial=max(weights.max(), 1)))
+        self._standing = tardiness.Standing(
+            now=np.zeros(4, np.int64),
+            best=np.zeros(4, np.int64),
+            goal=problem.best_key,  # type: ignore[arg-type]
+            above_bound=lateness.TieBreak(0.01 * self._lightest, share=0.02),
+            at_bound=lateness.TieBreak(0.5 * self._lightest, share=0.5),
+        )
+        self._tactics = self._tactics._replace(
+            min_tenure=_TENURE[0],
+            max_tenure=_TENURE[1],
+            toll=_TOLL
+            * float(self._shop.duration.mean() * weights.mean())
+            * sum(self._tactics.weights),
+        )
+
+    def shape(self, moves: float) -> tuple[int, int]:
+        operations = self._problem.instance.operation_count
+        size = min(round(_SIZE * moves**0.5 / operations), _MOST_MEMBERS)
+        if size < 4:
+            return 2, round(moves) + 1000
+        return size, round(_DEPTH * operations) + 20
+
+    def first(self, noise: np.random.Generator | None) -> Draft:
+        if noise is None:
+            return self._by_rule(self._best_rule, 0)
+        instance = self._problem.instance
+        blur = _NOISE * noise.normal(size=len(instance.job_names))[instance.job]
+        option = (
+            self._random_options(noise, _BLUR)
+            if instance.has_choices and noise.random() < 0.5
+            else None
+        )
+        draft = self._by_rule(self._best_rule, blur, option)
+        if noise.random() < _LINED:
+            return Draft(self._lined_up(blur), draft.option)
+        return draft
+
+    def _lined_up(self, blur: Array) -> Array:
+        instance = self._problem.instance
+        first = instance.first_op[:-1]
+        work = self._work_left[first]
+        priority = (
+            np.log((self._shop.job_weight + 1e-3 * self._lightest) / (work + 1)) + blur[first]
+        )
+        rank = np.argsort(np.argsort(-priority))
+        begin = np.maximum(
+            rank * work.mean() / len(self._shop.load), self._problem.releases.sum(axis=1)[first]
+        )
+        return np.argsort((begin + work)[instance.job] - self._work_left, kind="stable").astype(
+            np.uint32
+        )
+
+    def between(self, first: Member, second: Member, noise: np.random.Generator) -> Draft:
+        """Each job keeps the times and the machines that it has in one of the parents."""
+        instance = self._problem.instance
+        is_taken = (noise.random(len(instance.job_names)) < _SECOND_PARENTS_JOBS)[instance.job]
+        order = np.argsort(np.where(is_taken, second.starts, first.starts), kind="stable")
+        return Draft(order.astype(np.uint32), np.where(is_taken, second.option, first.option))
+
+    @cached_property
+    def _best_rule(self) -> tuple[float, bool]:
+        keys = {}
+        for rule in ((look, by_job) for look in _LOOKS_AHEAD for by_job in (True, False)):
+            keys[rule] = self._problem.goal.key_of(self._load(self._by_rule(rule, 0)))
+            if self._budget.watch.expired:
+                break
+        return min(keys, key=keys.__getitem__)
+
+    def _by_rule(
+        self, rule: tuple[float, bool], blur: Array | int, option: Array | None = None
+    ) -> Draft:
+        """Vepsalainen and Morton's apparent tardiness cost, as it ranks jobs that have slack."""
+        look, by_job = rule
+        problem, job = self._problem, self._problem.instance.job
+        weight = self._shop.job_weight[job]
+        dues = problem.dues.sum(axis=1)[job]
+        latest_start = (
+            np.where(weight > 0, dues, dues.max() + self._work_left.max()) - self._work_left
+        )
+        work = (self._work_left if by_job else self._work) + 1
+        urgency = np.log((weight + 1e-3 * self._lightest) / work) + blur
+        urgency -= latest_start / (look * (self._work.mean() + 1))
+        urgency -= urgency.min()
+        return self._dispatched(
+            (2**50 * urgency / (urgency.max() + 1)).astype(np.int64), option, 0.5
+        )
+
+    def _load(self, draft: Draft) -> tuple[int, ...]:
+        self._build(draft)
+        tardiness.measure(self._shop, self._graph, self._standing.now)
+        self._standing.best[:] = self._standing.now
+        return tuple(self._standing.now.tolist())
+
+    def _search(self, steps: int) -> int:
+        state = self._shop, self._graph, self._moves, self._memory, self._tactics, self._rng
+        return tardiness.lower_tardiness(*state, self._standing, steps)

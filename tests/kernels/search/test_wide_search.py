@@ -1,0 +1,118 @@
+"""With releases, choices and due dates: the incremental graph against full recomputation."""
+
+import numpy as np
+import pytest
+from hypothesis import given
+from hypothesis import strategies as st
+from numba import njit
+
+from ijsp_cli.kernels.search import graph as graphs
+from ijsp_cli.kernels.search import lateness, tabu
+from ijsp_cli.kernels.search.transfers import STAYS
+from ijsp_cli.model.schedule import Schedule
+from ijsp_cli.solvers.base import Stop
+from ijsp_cli.solvers.memetic.budget import Budget
+from ijsp_cli.solvers.memetic.improver import Draft
+from ijsp_cli.solvers.memetic.searches import search_for
+from ijsp_cli.solvers.problem import Problem
+from ijsp_cli.solvers.watch import Watch
+from tests.shops import ALL_FEATURES, goal, random_shop, shops, shuffled, with_features
+
+seeds = st.integers(0, 999)
+bases = shops() | st.builds(random_shop, seeds, *map(st.just, (7, 5, 4)))
+instances = st.builds(with_features, bases, seeds, st.just(ALL_FEATURES))
+
+
+@njit
+def _late_moves(shop, graph, moves, rng, end):
+    return lateness.list_late_moves(
+        shop, graph, moves, rng, end, (1.0, 1.0), lateness.TieBreak(0.0, 0.0)
+    )
+
+
+@njit
+def _makespan_moves(shop, graph, moves, rng, end):
+    return tabu.propose(moves, shop, graph, rng, end, graphs.makespan_of(graph), 0.0)
+
+
+@njit
+def _make(shop, graph, mover, target, option, follower):
+    if option != STAYS:
+        graphs.transfer(shop, graph, mover, option, target, follower)
+    elif graphs.can_move(graph, mover, target):
+        graphs.move(graph, mover, target)
+
+
+def started(instance, seed, objective, ranking="mp"):
+    search = search_for(goal(ranking, objective))
+    problem = Problem(instance, goal(ranking, objective), search.time_types)
+    improver = search.improver()(problem, Budget(Watch(None), 1, 1, Stop(), None), seed)
+    improver.set_depth(10**6)
+    order = np.array(Schedule(instance, shuffled(instance, seed).tolist()).operations, np.uint32)
+    draft = Draft(order, improver._random_options(np.random.default_rng(seed), 9))
+    improver._load(draft)
+    return improver, draft
+
+
+def checked(improver):
+    """The graph's schedule, once its links, heads and tails are found true."""
+    problem, graph = improver._problem, improver._graph
+    order, none = graph.order.tolist(), len(graph.order)
+    schedule = Schedule.of(problem.instance, graph.order, graph.option)
+    assert schedule.operations == order, "a job is out of order"
+    assert graph.place[order].tolist() == list(range(none))
+    for machine in set(schedule.machine):  # so the order is topological: no cycle
+        line = [op for op in order if schedule.machine[op] == machine]
+        assert graph.before.machine[line].tolist() == [none, *line[:-1]]
+        assert graph.after.machine[line].tolist() == [*line[1:], none]
+        assert graph.any_on[graph.machine[line[0]]] in line
+    for end, lane in enumerate(problem.goal.ranking.lanes):
+        assert (graph.before.length[:-1, end] * problem.unit == schedule.spans(lane)[1]).all()
+    tails = np.zeros_like(graph.after.length)
+    for op in reversed(order):
+        longest = np.maximum(tails[graph.after.job[op]], tails[graph.after.machine[op]])
+        tails[op] = longest + problem.durations[graph.option[op]]
+    assert (graph.after.length == tails).all()
+    return schedule
+
+
+@pytest.mark.parametrize("objective", ["makespan", "tardiness"])
+@given(instances, seeds)
+def test_every_step_leaves_a_true_graph_and_true_values(objective, instance, seed):
+    improver, _ = started(instance, seed, objective)
+    problem, memory = improver._problem, improver._memory
+    for steps in [1] * 20 + [600]:
+        improver._search(steps)
+        checked(improver)
+        best = Schedule.of(instance, memory.best_order, memory.best_option)
+        kept = improver._standing.best if objective == "tardiness" else memory.best_makespan[0]
+        assert problem.ticks(kept) == problem.goal.values(best)
+
+
+@pytest.mark.parametrize(
+    ("objective", "ranking"), [("makespan", "mp"), ("tardiness", "mp"), ("tardiness", "crisp")]
+)
+@given(instances, seeds, st.integers(0, 1))
+def test_no_listed_move_makes_a_cycle_and_swaps_are_foreseen_exactly(
+    objective, ranking, instance, seed, end
+):
+    improver, draft = started(instance, seed, objective, ranking)
+    shop, graph, moves, problem = (
+        improver._shop,
+        improver._graph,
+        improver._moves,
+        improver._problem,
+    )
+    listing = _late_moves if objective == "tardiness" else _makespan_moves
+    before = sum(problem.goal.values(checked(improver))[:2])
+    for index in range(listing(shop, graph, moves, improver._rng, end)):
+        improver._load(draft)
+        mover, target, option = moves.mover[index], moves.target[index], moves.option[index]
+        is_swap = option == STAYS and target in (
+            graph.before.machine[mover],
+            graph.after.machine[mover],
+        )
+        _make(shop, graph, mover, target, option, moves.follower[index])
+        after = sum(problem.goal.values(checked(improver))[:2])
+        if is_swap and objective == "tardiness":
+            assert moves.extra[index] * problem.unit == after - before
