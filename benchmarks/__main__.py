@@ -3,7 +3,7 @@
 import sys
 from pathlib import Path
 
-from benchmarks import equal_time, quality, resources, speed
+from benchmarks import equal_time, executed, quality, resources, speed, wide
 
 PARTS = {
     "ga": quality.ga,
@@ -12,6 +12,11 @@ PARTS = {
     "equal-time": equal_time.equal_time,
     "taillard": quality.taillard,
     "large": resources.large,
+    "tardiness": wide.tardiness,
+    "flexible": wide.flexible,
+    "real": wide.real,
+    "executed": executed.executed,
+    "actual": executed.actual,
 }
 ON_REQUEST = {"exact": quality.exact, "records": quality.records}
 

@@ -4,6 +4,7 @@ import shutil
 import subprocess
 import sys
 import time
+from collections.abc import Iterable
 from contextlib import suppress
 from pathlib import Path
 from typing import NamedTuple
@@ -11,7 +12,9 @@ from typing import NamedTuple
 import pandas as pd
 import psutil
 
+from ijsp_cli.formats.benchmarks.interval import interval_text
 from ijsp_cli.formats.writing import write_file
+from ijsp_cli.model.instance import Instance
 from ijsp_cli.presentation.typesetting import as_csv
 
 OUT = Path("results/bench")
@@ -52,6 +55,14 @@ def fresh(name: str) -> Path:
 def solved(name: str, *arguments: object) -> pd.DataFrame:
     ijsp("solve", *arguments, "--out", fresh(name), "--quiet")
     return pd.read_csv(OUT / name / "runs.csv")
+
+
+def written(name: str, instances: Iterable[Instance]) -> list[Path]:
+    folder = fresh(f"instances-{name}")
+    files = {folder / f"{instance.name}.txt": instance for instance in instances}
+    for path, instance in files.items():
+        write_file(path, interval_text(instance))
+    return list(files)
 
 
 def with_errors(runs: pd.DataFrame, data: Path) -> pd.DataFrame:

@@ -1,40 +1,18 @@
 """The memetic solver, the GA and plain CP-SAT at equal CPU time, one core a run."""
 
-import math
-import time
-from concurrent.futures import ProcessPoolExecutor
 from pathlib import Path
 
 import pandas as pd
 from matplotlib.figure import Figure
-from ortools.sat.python import cp_model
 
 from benchmarks.common import OUT, save, solved, with_errors
-from ijsp_cli import read_instance
-from ijsp_cli.experiment.host import usable_cpus
+from benchmarks.plain_cpsat import CPSAT, plain_cpsat
 from ijsp_cli.formats.writing import write_file
-from ijsp_cli.model.objective import MAKESPAN
 from ijsp_cli.presentation.figures.style import COLOURS, colour, render
-from ijsp_cli.solvers.exact.model import ExactModel
 
 LIMITS = (0.25, 1, 5)
 MEMETIC_SEEDS, OTHER_SEEDS = 10, 3
-CPSAT = "CP-SAT on midpoints"
 UNTIMED_SECONDS = 900  # IPRTS gives only its limit
-
-
-def _plain_cpsat(file: Path, limit: float, seed: int) -> tuple[str, float, float]:
-    """The textbook model with the default parameters, evaluated on the intervals."""
-    instance = read_instance(file)
-    exact, lane = ExactModel(instance), instance.lane("mid")
-    graph = exact.add_graph(lane._replace(durations=lane.durations // 2))
-    exact.model.minimize(exact.add_value(MAKESPAN, graph, 0, graph.horizon))
-    parameters = exact.solver.parameters
-    parameters.num_workers, parameters.max_time_in_seconds, parameters.random_seed = 1, limit, seed
-    began = time.perf_counter()
-    found = exact.solver.solve(exact.model) in (cp_model.OPTIMAL, cp_model.FEASIBLE)
-    seconds = time.perf_counter() - began
-    return instance.name, float(exact.schedule().makespan.mid) if found else math.nan, seconds
 
 
 def equal_time(data: Path) -> None:
@@ -45,13 +23,7 @@ def equal_time(data: Path) -> None:
             tables.append(
                 solved(f"{name}-{limit}", *files, *options).assign(method=name, limit=limit)
             )
-        with ProcessPoolExecutor(usable_cpus()) as pool:
-            jobs = [
-                pool.submit(_plain_cpsat, f, limit, s) for f in files for s in range(OTHER_SEEDS)
-            ]
-            table = pd.DataFrame(
-                [j.result() for j in jobs], columns=["instance", "makespan_mid", "seconds"]
-            )
+        table = plain_cpsat(files, limit, OTHER_SEEDS).rename(columns={"predicted": "makespan_mid"})
         tables.append(table.assign(method=CPSAT, limit=limit))
     ours = (
         with_errors(pd.concat(tables), data)

@@ -2,13 +2,14 @@
 
 from dataclasses import replace
 from fractions import Fraction
+from typing import Any
 
 import numpy as np
 
 from ijsp_cli.model import generation
 from ijsp_cli.model.instance import Instance
 
-Step = list[tuple[int, int]]  # machines with their durations
+Step = list[tuple[Any, Any]]  # machines with their durations
 
 
 def _crisp(name: str, jobs: list[list[Step]], machines: int) -> Instance:
@@ -39,6 +40,14 @@ def classical(jobs: int, machines: int, seed: int, copies: int = 0) -> Instance:
     return _crisp(f"classical_{jobs}x{machines}+{copies}_{seed}", steps, machines + copies)
 
 
+def skewed(jobs: int, machines: int, seed: int) -> Instance:
+    """Triangles with a long upper tail, as in the `stochastic` set."""
+    crisp, rng = classical(jobs, machines, seed), np.random.default_rng([seed, 1])
+    mode = rng.integers(10, 50, len(crisp.lo))
+    lo, hi = mode - rng.integers(1, 10, len(mode)), mode + rng.integers(10, 200, len(mode))
+    return replace(crisp, name=f"skewed_{jobs}x{machines}_{seed}", lo=lo, mode=mode, hi=hi)
+
+
 def unrelated(
     jobs: int, machines: int, length: int, choices: int, longest: int, seed: int
 ) -> Instance:
@@ -60,7 +69,9 @@ def similar(jobs: int, machines: int, share: float, spread: int, seed: int) -> I
     rng = np.random.default_rng(seed)
 
     def step() -> Step:
-        able = np.flatnonzero(rng.random(machines) < share).tolist() or [rng.integers(machines)]
+        able: list[Any] = np.flatnonzero(rng.random(machines) < share).tolist() or [
+            rng.integers(machines)
+        ]
         time = rng.integers(10 + spread, 101)
         return [(machine, time + rng.integers(-spread, spread + 1)) for machine in able]
 

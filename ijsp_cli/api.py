@@ -34,7 +34,7 @@ class Result:
     sequence: tuple[int, ...] = field(repr=False)
     makespan: Interval
     predicted: Decimal
-    bound: Decimal
+    bound: Decimal | None  # None only under the rankings mean and p95
     generations: int
     evaluations: int
     seconds: float
@@ -78,9 +78,10 @@ def read_instance(
 def solve(
     instance: Instance,
     *,
-    algorithm: str = "ga",
+    algorithm: str | None = None,
     objective: str = "makespan",
     ranking: str = "mp",
+    distribution: str | None = None,
     seed: int = 0,
     generations: int | None = None,
     stall: int | None = None,
@@ -96,11 +97,12 @@ def solve(
     if not isinstance(instance, Instance):
         raise InputError(f"{place}: expected an Instance, as read_instance() gives")
     stop = Section(place, {"generations": generations, "stall": stall, "time_limit": time_limit})
-    settings = {"algorithm": algorithm, "objective": objective, "ranking": ranking, "stop": stop}
-    variant = resolve_variant(
-        Section(place, settings | {"params": Section(place, params)}), [instance]
-    )
-    run = Run(instance, algorithm, variant, parse_seed(seed, place))
+    settings = {"objective": objective, "ranking": ranking, "distribution": distribution}
+    section = Section(place, settings | {"stop": stop, "params": Section(place, params)})
+    if algorithm is not None:
+        section["algorithm"] = algorithm
+    variant = resolve_variant(section, [instance])
+    run = Run(instance, variant.algorithm, variant, parse_seed(seed, place))
     announce([run.build])
     finished = execute(run)
     record = finished.record

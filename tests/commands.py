@@ -36,7 +36,7 @@ def ijsp(command, status=0, **options):
 
 
 class _Inline:
-    def __init__(self, _workers):
+    def __init__(self, _workers, _on_progress):
         pass
 
     def run_all(self, runs):

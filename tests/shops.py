@@ -13,6 +13,8 @@ from ijsp_cli.model.objective import OBJECTIVES
 from ijsp_cli.model.ranking import RANKINGS
 from ijsp_cli.model.schedule import Schedule
 
+INTERVAL_RANKINGS = [name for name, ranking in RANKINGS.items() if not ranking.statistic]
+
 
 def shop(*jobs, machines=None):
     """Each job is a list of (machine, lo, hi)."""

@@ -31,6 +31,9 @@ Generations = Annotated[str | None, text("Stop after N generations.", "N")]
 Stall = Annotated[str | None, text("Stop after N generations without improvement.", "N")]
 TimeLimit = Annotated[str | None, text("Stop each run after S seconds.", "S")]
 Objective = Annotated[str | None, text("makespan or tardiness.  [default: makespan]", "NAME")]
+Distribution = Annotated[
+    str | None, text("uniform or triangular.  [default: uniform; with modes, triangular]", "NAME")
+]
 Scenarios = Annotated[str | None, text("Executions of each schedule.  [default: 1000]", "K")]
 Workers = Annotated[
     int | None, Option(min=1, max=4096, metavar="N", help="Processes.  [default: the usable CPUs]")

@@ -15,10 +15,7 @@ EXAMPLE = example(
 def robustness(
     sources: options.Results,
     scenarios: options.Scenarios = None,
-    distribution: Annotated[
-        str | None,
-        text("uniform or triangular.  [default: uniform; with modes, triangular]", "NAME"),
-    ] = None,
+    distribution: options.Distribution = None,
     widen: Annotated[
         list[str] | None,
         text("Widen every interval, by 20% or 0.2, say. May be repeated.", "SHARE"),

@@ -32,14 +32,17 @@ def solve(
     algorithm: Annotated[
         str | None,
         text(
-            "ga (the paper's), memetic (the best), pns (a reconstruction) or cpsat.  [default: ga]",
+            "ga (the paper's), memetic (the best), pns (a reconstruction) or cpsat.  "
+            "[default: ga; memetic for mean and p95]",
             "NAME",
         ),
     ] = None,
     objective: options.Objective = None,
     ranking: Annotated[
-        str | None, text("mp, lex1, lex2, yx or crisp.  [default: mp]", "NAME")
+        str | None,
+        text("mp, lex1, lex2, yx or crisp; over scenarios, mean or p95.  [default: mp]", "NAME"),
     ] = None,
+    distribution: options.Distribution = None,
     seeds: options.Seeds = None,
     generations: options.Generations = None,
     stall: options.Stall = None,
@@ -78,6 +81,7 @@ def solve(
         params=assignments(params),
         variant=variant,
         objective=objective,
+        distribution=distribution,
     ).under(reading)
     if not any(map(is_config, sources)):
         experiment = from_sources(sources, overrides)

@@ -15,7 +15,7 @@ def print_summary(folder: ResultFolder) -> None:
     for objective in OBJECTIVES.values():
         if rows := [row for row in summaries if row.objective == objective.name]:
             _print_table(folder, objective, rows)
-            say("", *_distances(rows))
+            say("", *_distances(folder, rows))
     say(f"Results are in {folder.path}")
 
 
@@ -38,7 +38,7 @@ def _print_table(folder: ResultFolder, objective: Objective, summaries: list[Sum
     say_table([*header, "lower bound", "mean error", "seconds"], rows, text_columns=2)
 
 
-def _distances(summaries: list[Summary]) -> list[str]:
+def _distances(folder: ResultFolder, summaries: list[Summary]) -> list[str]:
     lines = []
     for variant, method in sorted({(row.variant, row.method) for row in summaries}):
         own = [row for row in summaries if row.variant == variant]
@@ -46,6 +46,11 @@ def _distances(summaries: list[Summary]) -> list[str]:
         name = variant if variant == method else f"{variant}, {method}"
         if len(own) < len({row.instance for row in summaries}):
             name += f", on {counted(len(own), 'instance')} only"
+        if statistic := folder.manifest.variants[variant].goal.ranking.statistic:
+            predicted = rounded(fmean(row.predicted_mean for row in own), 2)
+            executed = f"the {statistic.title} of the executed {own[0].objective}"
+            lines.append(f"{name}: in fresh scenarios, {executed} is on average {predicted}")
+            continue
         if len(errors) == len(own):
             distance = f"{rounded(fmean(errors), 2)}% above the lower bound"
         else:

@@ -13,8 +13,10 @@ from ijsp_cli.model.instance import Instance
 from ijsp_cli.model.interval import Interval
 from ijsp_cli.model.objective import MAKESPAN, OBJECTIVES, Objective
 from ijsp_cli.model.ranking import RANKINGS
+from ijsp_cli.model.scenarios import Distribution, Purpose
 from ijsp_cli.model.schedule import Schedule
-from ijsp_cli.solvers.base import Stop, Task
+from ijsp_cli.solvers.base import Outcome, Params, Point, Stop, Task
+from ijsp_cli.solvers.bounds import bound_on_the_mean, bounds_for
 from ijsp_cli.solvers.compilation import Build, build_for, ensure_compiled
 from ijsp_cli.solvers.registry import SOLVERS
 
@@ -33,14 +35,23 @@ class Variant(BaseModel, frozen=True):
     params: dict[str, Any]
     stop: Stop
     objective: Annotated[str, _one_of(OBJECTIVES)] = MAKESPAN.name
+    distribution: Distribution | None = None
+
+    @property
+    def method(self) -> str:
+        """Also of a schedule that was given, and that no solver made."""
+        return SOLVERS[self.algorithm].label if self.algorithm in SOLVERS else self.algorithm
 
     @property
     def goal(self) -> Goal:
-        return Goal(OBJECTIVES[self.objective], RANKINGS[self.ranking])
+        return Goal(OBJECTIVES[self.objective], RANKINGS[self.ranking], self.distribution)
 
     def settings(self) -> dict[str, Any]:
         """One flat mapping. Parameters that a later release added have their defaults."""
-        params = SOLVERS[self.algorithm].params().model_dump() | self.params
+        defaults = SOLVERS[self.algorithm].params() if self.algorithm in SOLVERS else Params()
+        params = defaults.model_dump() | self.params
+        if self.goal.ranking.statistic:
+            params["distribution"] = self.distribution
         names = {"algorithm": self.algorithm, "objective": self.objective, "ranking": self.ranking}
         return names | params | dict(self.stop)
 
@@ -70,16 +81,20 @@ class Record:
     makespan_lo: Decimal
     makespan_hi: Decimal
     predicted: Decimal
-    bound: Decimal
     bound_lo: Decimal
     bound_hi: Decimal
     generations: int
     evaluations: int
     seconds: float
     stop_reason: str
+    bound: Decimal | None = None
     code: str = ""  # a hash of the solver's source; release 1.0.0 recorded none
     tardiness_lo: Decimal | None = None  # where there are due dates, under any objective
     tardiness_hi: Decimal | None = None
+    # Under a ranking by scenarios: a bound on the interval's midpoint, and an estimate like
+    # `predicted` for choosing among runs, which leaves that one unbiased.
+    bound_mid: Decimal | None = None
+    selection: Decimal | None = None
 
     def interval(self, objective: Objective) -> Interval:
         return Interval(*(getattr(self, f"{objective.name}_{end}") for end in ("lo", "hi")))
@@ -104,29 +119,53 @@ def describe(key: Key) -> str:
 
 def execute(run: Run, threads: int = 1) -> Finished:
     """Solve, and have the independent evaluator check the result."""
-    instance, variant = run.instance, run.variant
-    solver = SOLVERS[variant.algorithm]
+    variant, solver = run.variant, SOLVERS[run.variant.algorithm]
     ensure_compiled(run.build)
-    task = Task(instance, variant.goal, variant.stop, run.seed, threads)
+    goal = variant.goal.as_searched(run.instance)
+    task = Task(run.instance, goal, variant.stop, run.seed, threads)
     outcome = solver.search(task, solver.params(**variant.params))
-
-    goal, schedule = variant.goal, replace(outcome.schedule, instance=instance)
-    if (actual := goal.values(schedule)) != outcome.values:
+    schedule = replace(outcome.schedule, instance=run.instance)
+    if outcome.values and (actual := goal.values(schedule)) != outcome.values:
         raise IjspError(f"the solver claims {outcome.values}, but its schedule gives {actual}")
+    return _checked(run, schedule, outcome, solver.code)
+
+
+def given_run(run: Run, schedule: Schedule, seconds: float) -> Finished:
+    """A schedule that no solver made, as a run."""
+    goal = run.variant.goal.as_searched(run.instance)
+    bounds = tuple(bounds_for(run.instance, each, goal.ranking) for each in goal.objectives)
+    value = float(goal.predicted(schedule, run.seed))
+    outcome = Outcome(
+        schedule, None, bounds, 0, 0, seconds, "given", [Point(0, seconds, value, value)]
+    )
+    return _checked(run, schedule, outcome, code="")
+
+
+def _checked(run: Run, schedule: Schedule, outcome: Outcome, code: str) -> Finished:
+    instance, goal = run.instance, run.variant.goal
+    if not schedule.keeps_running_work_first:
+        raise IjspError("the schedule interrupts running work")
+    figures = _figures(schedule, goal, run.seed)
+    bound: Decimal | None = goal.objective.in_units(instance, outcome.bounds[0].total, parts=2)
+    if statistic := goal.ranking.statistic:
+        figures["bound_mid"] = bound
+    if statistic and goal.as_searched(instance) == goal:
+        # None is known for a quantile, and the mean of a sample can fall below the true mean's.
+        bound = None if statistic.quantile else bound_on_the_mean(instance, goal)
+        bound = None if bound and bound > figures["predicted"] else bound
     record = Record(
         *run.key,
-        **intervals_of(schedule),
-        predicted=goal.predicted(schedule),
-        bound=goal.objective.in_units(instance, outcome.bounds[0].total, parts=2),
+        **figures,
+        bound=bound,
         bound_lo=instance.time(outcome.bounds[-1].lo),
         bound_hi=instance.time(outcome.bounds[-1].hi),
         generations=outcome.generations,
         evaluations=outcome.evaluations,
         seconds=round(outcome.seconds, 6),
         stop_reason=outcome.stop_reason,
-        code=solver.code,
+        code=code,
     )
-    if fault := fault_in(record, schedule, variant.goal):
+    if fault := _bound_fault(record, goal):
         raise IjspError(fault)
     points = (
         f"{p.generation},{p.seconds:.6f},{p.best:.15g},{p.mean:.10g}" for p in outcome.convergence
@@ -149,17 +188,41 @@ def intervals_of(schedule: Schedule) -> dict[str, Any]:
     return ends
 
 
+def _figures(schedule: Schedule, goal: Goal, seed: int) -> dict[str, Any]:
+    figures = intervals_of(schedule) | {"predicted": goal.predicted(schedule, seed)}
+    if goal.ranking.statistic:
+        figures["selection"] = goal.estimate(schedule, Purpose.SELECTION)
+    return figures
+
+
 def fault_in(record: Record, schedule: Schedule, goal: Goal) -> str | None:
     """What, if anything, the schedule contradicts in the record."""
-    actual = intervals_of(schedule) | {"predicted": goal.predicted(schedule)}
-    for name, value in actual.items():
-        if getattr(record, name) != value:
-            return f"{name} is {getattr(record, name)}, but the sequence gives {value}"
-    for bound, name in (
-        ("bound_lo", "makespan_lo"),
-        ("bound_hi", "makespan_hi"),
-        ("bound", "predicted"),
+    for name, value in _figures(schedule, goal, record.seed).items():
+        stored = getattr(record, name)
+        if stored != value and not (
+            stored is not None and _rounds_alike(name, stored, value, schedule, goal)
+        ):
+            return f"{name} is {stored}, but the sequence gives {value}"
+    return _bound_fault(record, goal)
+
+
+def _rounds_alike(
+    name: str, stored: Decimal, value: Decimal, schedule: Schedule, goal: Goal
+) -> bool:
+    """Another processor may add an estimate's floats in another order."""
+    if not goal.ranking.statistic or name not in ("predicted", "selection"):
+        return False
+    last_digit = goal.objective.in_units(schedule.instance, 1, parts=1000)
+    return abs(stored - value) <= max(last_digit, value.scaleb(-12))
+
+
+def _bound_fault(record: Record, goal: Goal) -> str | None:
+    for bound, name, value in (
+        ("bound_lo", "makespan_lo", record.makespan_lo),
+        ("bound_hi", "makespan_hi", record.makespan_hi),
+        ("bound", "predicted", record.predicted),
+        ("bound_mid", "midpoint", record.interval(goal.objective).mid),
     ):
-        if getattr(record, bound) > actual[name]:
-            return f"{bound} is {getattr(record, bound)}, above the {name} of {actual[name]}"
+        if (getattr(record, bound) or 0) > value:
+            return f"{bound} is {getattr(record, bound)}, above the {name} of {value}"
     return None

@@ -6,6 +6,8 @@ from contextlib import contextmanager
 
 received: int | None = None
 _holds = 0
+_is_patient = False
+stop_asked = False  # by a first Ctrl-C, inside `patient`
 
 
 def install() -> None:
@@ -30,7 +32,21 @@ def held() -> Iterator[None]:
     check()
 
 
+@contextmanager
+def patient() -> Iterator[None]:
+    """A first Ctrl-C only asks the runs to stop with what they have."""
+    global _is_patient, stop_asked
+    _is_patient = True
+    try:
+        yield
+    finally:
+        _is_patient = stop_asked = False
+
+
 def _on_signal(number: int, _frame: object) -> None:
-    global received
+    global received, stop_asked
+    if number == signal.SIGINT and _is_patient and not stop_asked:
+        stop_asked = True
+        return
     received = received or number
     check()

@@ -24,6 +24,7 @@ class Operation(NamedTuple):
     mode: Time | None = None
     release: int = 0
     is_alternative: bool = False  # another machine for the job's latest operation
+    is_running: bool = False
 
 
 class Due(NamedTuple):
@@ -80,6 +81,7 @@ def build_instance(
         step = max(min(step, _step(parts["mode"])), min(step, _step_within_limit(total + latest)))
     if any(op.release for op in options):
         parts["release"] = [options[index].release for index in firsts]
+    started = np.array([options[index].is_running for index in firsts], np.int64)
     by_job = [dues.get(job, Due(0, 0)) for job in jobs] if dues else []
     if by_job:
         parts["due_lo"], parts["due_hi"], _ = zip(*by_job, strict=True)
@@ -98,6 +100,7 @@ def build_instance(
         first_op=np.cumsum([0, *lengths], dtype=np.int64),
         machine=np.array(route, np.int64),
         decimals=_decimals(step),
+        started=started if started.any() else None,
         job_names=tuple(jobs),
         machine_names=tuple(machines),
         **parts,

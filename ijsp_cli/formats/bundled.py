@@ -7,9 +7,9 @@ from pathlib import Path
 from ijsp_cli.model.instance import Instance
 
 _PACKAGE = Path(__file__).resolve().parents[1]
-# A wheel carries the two folders inside the package; a checkout has them beside it.
+# A wheel carries these folders inside the package; a checkout has them beside it.
 _ROOT = _PACKAGE / "bundled" if (_PACKAGE / "bundled").is_dir() else _PACKAGE.parent
-INSTANCES, CONFIGS = _ROOT / "instances", _ROOT / "configs"
+INSTANCES, CONFIGS, EXAMPLES = (_ROOT / name for name in ("instances", "configs", "examples"))
 
 
 def _numbered(family: str, *numbers: int) -> list[str]:

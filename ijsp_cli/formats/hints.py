@@ -1,3 +1,4 @@
+from collections.abc import Mapping
 from datetime import date, datetime
 from typing import Literal, NamedTuple
 
@@ -17,6 +18,9 @@ Format = Literal[
     "json",
     "table",
 ]
+# A job, a step's label, and how many later steps of the job have that label. So a step keeps its
+# key when finished rows are deleted.
+StepKey = tuple[str, str, int]
 DateOrder = Literal["dmy", "mdy"]
 
 
@@ -33,3 +37,6 @@ class Hints(NamedTuple):
     holidays: tuple[date, ...] = ()
     date_order: DateOrder | None = None
     member: str | None = None  # the NAME of FILE:NAME
+    # For a plan: the status counts, no column is left out, and the rows are kept.
+    is_for_a_plan: bool = False
+    planned_machines: Mapping[StepKey, str] | None = None  # of an earlier plan

@@ -28,6 +28,9 @@ def find_instances(source: str, hints: Hints, base: Path = Path()) -> list[tuple
         return [found for file in _instance_files(path) for found in _all_in(file, hints)]
     if source and os.path.exists(path):
         return _all_in(path, hints)
+    shipped = bundled.EXAMPLES / Path(source).name
+    if Path(source).parent == Path("examples") and os.path.isfile(shipped):
+        return _all_in(shipped, hints)
     file, _, member = str(path).rpartition(":")
     if file and os.path.isfile(file):
         return [(str(path), _member(Path(file), member, hints))]

@@ -108,7 +108,8 @@ def _lost_in(instance: Instance, target: Target) -> list[str]:
             len(set(instance.machine)) < len(instance.machine_names)
         )
     for what, names in (("job", instance.job_names), ("machine", instance.machine_names)):
-        lost += [f"its {what} names"] * (names != tuple(map(str, range(len(names)))))
+        if names != tuple(map(str, range(len(names)))):
+            lost.append(f"its {what} names" + " (they count from 0)" * names[0].isdecimal())
     lost += ["its operation names"] * bool(instance.operation_names)
     return lost + [f"its unit ({instance.unit})"] * bool(instance.unit)
 

@@ -2,6 +2,9 @@
 
 A *pair* is one (lo, hi); a *block* is eight pairs. Both are read from arrays of shape (n, 2), and
 `+`, `-`, `later` and `earlier` act on every lane. LLVM picks the instructions of the CPU at hand.
+
+An array from `as_rows` has a scenario in each lane. Its rows stand in for pairs, so the same graph
+code serves both. Their sums stop at the largest int16, and do not wrap around.
 """
 
 import operator
@@ -10,6 +13,7 @@ from typing import Any
 import numpy as np
 from llvmlite import ir
 from numba import types
+from numba.core.cgutils import get_or_insert_function
 from numba.extending import intrinsic, models, overload, register_model
 
 BLOCK = 8
@@ -24,6 +28,21 @@ def aligned_pairs(rows: int, time: Any) -> Any:
     spare = np.zeros(2 * rows + 64, time)
     skip = -spare.ctypes.data % 64 // spare.itemsize
     return spare[skip : skip + 2 * rows].reshape(rows, 2)
+
+
+def as_rows(values: Any) -> Any:
+    """An array with lanes along its last axis, typed so that the compiler knows their number."""
+    row = np.dtype([("lanes", values.dtype, values.shape[1])], align=True)
+    rows = aligned_pairs(values.size // 2, values.dtype).reshape(values.shape)
+    rows[:] = values
+    return rows.view(row)[:, 0]
+
+
+def zeros_for(times: Any, count: int) -> Any:
+    """So many pairs or rows, of the kind that `times` has."""
+    if times.dtype.names:
+        return as_rows(np.zeros((count, times["lanes"].shape[1]), times["lanes"].dtype))
+    return np.zeros((count, 2), times.dtype)
 
 
 class _VectorType(types.Type):
@@ -45,10 +64,31 @@ class _VectorModel(models.PrimitiveModel):
         super().__init__(manager, vector, vector.llvm)
 
 
-def _address(context: Any, builder: Any, signature: Any, args: Any, vector: _VectorType) -> Any:
+def _row_of(array: Any) -> _VectorType:
+    if isinstance(array.dtype, types.Record):
+        lanes = array.dtype.typeof("lanes")
+        return _VectorType(lanes.dtype, lanes.nitems)
+    return _VectorType(array.dtype, 2)
+
+
+def _first_lane(context: Any, builder: Any, signature: Any, args: Any) -> Any:
+    kind = _row_of(signature.args[0])
     data = context.make_array(signature.args[0])(context, builder, args[0]).data
     row = context.cast(builder, args[1], signature.args[1], types.int64)
-    return builder.bitcast(builder.gep(data, [builder.add(row, row)]), vector.llvm.as_pointer())
+    data = builder.bitcast(data, kind.llvm.element.as_pointer())
+    return builder.gep(data, [builder.mul(row, _I64(kind.lanes))])
+
+
+def _address(context: Any, builder: Any, signature: Any, args: Any, vector: _VectorType) -> Any:
+    return builder.bitcast(_first_lane(context, builder, signature, args), vector.llvm.as_pointer())
+
+
+def _add(builder: Any, first: Any, second: Any) -> Any:
+    kind = first.type
+    if kind.count <= 2 * BLOCK or kind.element.width > 16:
+        return builder.add(first, second)
+    name, signature = f"llvm.sadd.sat.v{kind.count}i16", ir.FunctionType(kind, [kind, kind])
+    return builder.call(get_or_insert_function(builder.module, signature, name), [first, second])
 
 
 def _shuffle(builder: Any, first: Any, second: Any, lanes: list[int]) -> Any:
@@ -58,7 +98,7 @@ def _shuffle(builder: Any, first: Any, second: Any, lanes: list[int]) -> Any:
 def _loader(pairs: int) -> Any:
     @intrinsic
     def load(_: Any, array: Any, row: Any) -> Any:
-        vector = _VectorType(array.dtype, 2 * pairs)
+        vector = _row_of(array) if pairs == 1 else _VectorType(array.dtype, 2 * pairs)
 
         def emit(context: Any, builder: Any, signature: Any, args: Any) -> Any:
             address = _address(context, builder, signature, args, vector)
@@ -96,7 +136,7 @@ unless_reached = _lanewise(
 shifted = _lanewise(
     lambda ops, a, b: _shuffle(ops, a, b, list(range(2 * BLOCK - 2, 4 * BLOCK - 2)))
 )
-_overload_operator(operator.add, _lanewise(lambda ops, a, b: ops.add(a, b)))
+_overload_operator(operator.add, _lanewise(_add))
 _overload_operator(operator.sub, _lanewise(lambda ops, a, b: ops.sub(a, b)))
 
 
@@ -105,18 +145,16 @@ def store(_: Any, array: Any, row: Any, vector: Any) -> Any:
     def emit(context: Any, builder: Any, signature: Any, args: Any) -> None:
         builder.store(args[2], _address(context, builder, signature, args, vector), align=1)
 
-    return (types.void(array, row, vector), emit) if array.dtype == vector.dtype else None
+    return (types.void(array, row, vector), emit) if _row_of(array).dtype == vector.dtype else None
 
 
 @intrinsic
 def end_at(_: Any, array: Any, row: Any, end: Any) -> Any:
-    """`array[row, end]`, without multiplying by a row length that is always 2."""
+    """`array[row, end]`, without multiplying by a row length that is not known."""
 
     def emit(context: Any, builder: Any, signature: Any, args: Any) -> Any:
-        data = context.make_array(array)(context, builder, args[0]).data
-        index = context.cast(builder, args[1], row, types.int64)
-        address = builder.gep(builder.gep(data, [args[2]]), [builder.add(index, index)])
-        return context.cast(builder, builder.load(address), array.dtype, types.int64)
+        address = builder.gep(_first_lane(context, builder, signature, args), [args[2]])
+        return context.cast(builder, builder.load(address), _row_of(array).dtype, types.int64)
 
     return types.int64(array, row, types.int64), emit
 
@@ -137,8 +175,29 @@ def repeated(_: Any, pair: Any) -> Any:
 
 
 @intrinsic
+def float_zeros(_: Any, vector: Any) -> Any:
+    floats = _VectorType(types.float32, vector.lanes)
+    return floats(vector), lambda *_: floats.llvm(None)
+
+
+@intrinsic
+def dot(_: Any, vector: Any, weights: Any) -> Any:
+    """The sum of the lanes times float32 `weights`, in one order on every CPU."""
+
+    def emit(context: Any, builder: Any, signature: Any, args: Any) -> Any:
+        values = args[0] if vector == weights else builder.sitofp(args[0], weights.llvm)
+        sums, count = builder.fmul(values, args[1]), weights.lanes
+        while count := count // 2:
+            halves = (list(range(first, first + count)) for first in (0, count))
+            sums = builder.fadd(*(_shuffle(builder, sums, sums, half) for half in halves))
+        return builder.extract_element(sums, _I32(0))
+
+    return types.float32(vector, weights), emit
+
+
+@intrinsic
 def add_scaled(_: Any, sums: Any, block: Any, factor: Any) -> Any:
-    """`sums + block * factor`, where the sums are a block of float32."""
+    """`sums + block * factor`, where the sums are float32."""
 
     def emit(context: Any, builder: Any, signature: Any, args: Any) -> Any:
         scalar = context.cast(builder, args[2], factor, types.float32)
@@ -166,6 +225,22 @@ def exceeding(_: Any, first: Any, second: Any) -> Any:
         return builder.zext(bits, _I64)
 
     return types.int64(first, second), emit
+
+
+@intrinsic
+def reaches(_: Any, vector: Any, limit: Any) -> Any:
+    """Whether any lane is as high as the limit."""
+
+    def emit(context: Any, builder: Any, signature: Any, args: Any) -> Any:
+        scalar = context.cast(builder, args[1], limit, vector.dtype)
+        first = builder.insert_element(vector.llvm(None), scalar, _I32(0))
+        hits = builder.icmp_signed(
+            ">=", args[0], _shuffle(builder, first, first, [0] * vector.lanes)
+        )
+        bits = ir.IntType(vector.lanes)
+        return builder.icmp_unsigned("!=", builder.bitcast(hits, bits), bits(0))
+
+    return types.boolean(vector, limit), emit
 
 
 @intrinsic

@@ -1,7 +1,7 @@
 """Executing one schedule in many scenarios at once. Scenarios lie along the last axis."""
 
 from ijsp_cli.kernels.jit import Array, kernel
-from ijsp_cli.kernels.shop import fill
+from ijsp_cli.kernels.shop import copy, fill
 
 
 @kernel
@@ -13,8 +13,12 @@ def execute_scenarios(
     durations: Array,
     free: Array,
     makespans: Array,
+    ends: Array,
 ) -> None:
-    """`job` and `machine` give each operation's two rows in `free`, the times they come free."""
+    """`job` and `machine` give each operation's two rows in `free`, the times they come free.
+
+    Unless it is empty, `ends` gets each operation's ends.
+    """
     for row in range(len(free)):
         fill(free[row], 0)
     fill(makespans, 0)
@@ -25,3 +29,5 @@ def execute_scenarios(
             end = max(job_free[scenario], machine_free[scenario], released) + duration[scenario]
             job_free[scenario] = machine_free[scenario] = end
             makespans[scenario] = max(makespans[scenario], end)
+        if len(ends):
+            copy(job_free, ends[op])

@@ -2,7 +2,7 @@ import hashlib
 from dataclasses import dataclass, replace
 from decimal import Decimal
 from functools import cached_property
-from typing import Literal, NamedTuple
+from typing import Any, Literal, NamedTuple
 
 import numpy as np
 from numpy.typing import NDArray
@@ -10,7 +10,7 @@ from numpy.typing import NDArray
 from ijsp_cli.model.calendar import Calendar
 from ijsp_cli.model.interval import EXACT, plain
 
-Integers = NDArray[np.int64]
+Integers = NDArray[np.integer[Any]]
 Floats = NDArray[np.float64]
 LaneName = Literal["lo", "hi", "mid"]
 
@@ -53,9 +53,11 @@ class Instance:
     is_due: Integers | None = None  # 0 for a job without a due date
     weight: Integers | None = None  # in ticks of 10 ** -weight_decimals
     weight_decimals: int = 0
+    started: Integers | None = None  # by operation: 1 for running work, first on its machine
     unit: str | None = None
     calendar: Calendar | None = None
     notes: tuple[str, ...] = ()  # the warnings given when it was read
+    origin: Any = None  # its table's rows, where it was read for a plan
 
     @property
     def operation_count(self) -> int:
@@ -121,7 +123,9 @@ class Instance:
     def digest(self) -> str:
         parts = [
             np.concatenate([[-1 - index, len(values)], values])
-            for index, name in enumerate(("option_counts", *TIMES[2:], "is_due", "weight"))
+            for index, name in enumerate(
+                ("option_counts", *TIMES[2:], "is_due", "weight", "started")
+            )
             if (values := getattr(self, name)) is not None
         ]
         return self._hash(self.lo, self.hi, *parts, np.arange(self.weight_decimals))

@@ -3,7 +3,9 @@
 from collections.abc import Sequence
 from decimal import Decimal
 
-from ijsp_cli.model.instance import Instance, Lane
+import numpy as np
+
+from ijsp_cli.model.instance import Floats, Instance, Lane
 from ijsp_cli.model.interval import EXACT, plain
 
 
@@ -13,6 +15,10 @@ class Objective:
 
     def value(self, instance: Instance, lane: Lane, job_ends: Sequence[int]) -> int:
         """In ticks. It never falls when a job ends later."""
+        raise NotImplementedError
+
+    def executed(self, instance: Instance, job_ends: Floats) -> Floats:
+        """The same for many scenarios: `job_ends` has a row a job and a column a scenario."""
         raise NotImplementedError
 
     def decimals(self, instance: Instance) -> int:
@@ -36,6 +42,9 @@ class Makespan(Objective):
     def value(self, instance: Instance, lane: Lane, job_ends: Sequence[int]) -> int:
         return max(job_ends)
 
+    def executed(self, instance: Instance, job_ends: Floats) -> Floats:
+        return job_ends.max(axis=0)
+
 
 MAKESPAN = Makespan()
 
@@ -49,6 +58,10 @@ class Tardiness(Objective):
     def value(self, instance: Instance, lane: Lane, job_ends: Sequence[int]) -> int:
         jobs = zip(instance.due_weights.tolist(), job_ends, lane.dues.tolist(), strict=True)
         return sum(weight * max(0, end - due) for weight, end, due in jobs)
+
+    def executed(self, instance: Instance, job_ends: Floats) -> Floats:
+        late = np.maximum(job_ends - instance.lane("mid").dues[:, None] / 2, 0)
+        return (instance.due_weights[:, None] * late).sum(axis=0)
 
     def decimals(self, instance: Instance) -> int:
         return instance.decimals + instance.weight_decimals

@@ -1,10 +1,12 @@
-"""The orders in which intervals are compared. A ranking chooses two lanes and weighs them."""
+"""How schedules are compared: by two lanes with weights, or by a statistic over scenarios."""
 
 from dataclasses import dataclass
 from decimal import Decimal
-from typing import Literal, TypeVar
+from typing import Literal, NamedTuple, TypeVar
 
-from ijsp_cli.model.instance import LaneName
+import numpy as np
+
+from ijsp_cli.model.instance import Floats, LaneName
 
 Weights = tuple[int, int]
 Figure = Literal["lo", "hi", "total"]  # a lane's value, or the sum of the two
@@ -13,12 +15,21 @@ Value = TypeVar("Value", int, Decimal)
 _FIGURES: dict[Weights, Figure] = {(1, 0): "lo", (0, 1): "hi", (1, 1): "total"}
 
 
+class Statistic(NamedTuple):
+    title: str
+    quantile: float | None  # None for the mean
+
+    def of(self, values: Floats) -> float:
+        return float(values.mean() if self.quantile is None else np.quantile(values, self.quantile))
+
+
 @dataclass(frozen=True)
 class Ranking:
     name: str
     first: Weights
     second: Weights = (0, 0)
     lanes: tuple[LaneName, LaneName] = ("lo", "hi")
+    statistic: Statistic | None = None  # of the objective over scenarios, in place of the lanes
 
     def key(self, lo: Value, hi: Value) -> tuple[Value, Value]:
         """Smaller is better."""
@@ -27,7 +38,7 @@ class Ranking:
     @property
     def sees_intervals(self) -> bool:
         """Otherwise it predicts something else than the interval's midpoint."""
-        return self.lanes == ("lo", "hi")
+        return self.lanes == ("lo", "hi") and self.statistic is None
 
     @property
     def figures(self) -> list[Figure]:
@@ -51,6 +62,8 @@ RANKINGS = {
         Ranking("lex2", (0, 1), (1, 0)),
         Ranking("yx", (1, 1), (0, 1)),  # of equal midpoints, the narrower has the smaller hi
         CRISP,
+        Ranking("mean", (1, 1), statistic=Statistic("mean", None)),
+        Ranking("p95", (1, 1), statistic=Statistic("95th percentile", 0.95)),
     )
 }
 ALIASES = {"pd": "mp"}  # the possibility degree orders intervals as their midpoints do

@@ -69,6 +69,14 @@ class Schedule:
         """By operation."""
         return self.instance.machine[self.options]
 
+    @property
+    def keeps_running_work_first(self) -> bool:
+        if self.instance.started is None:
+            return True
+        order = np.array(self.operations)
+        firsts = order[np.unique(self.machine[order], return_index=True)[1]]
+        return bool(self.instance.started[firsts].sum() == self.instance.started.sum())
+
     def ends(self, lane: Lane) -> list[int]:
         """When each operation ends, if each starts once it is released and both its job and its
         machine are free."""

@@ -76,7 +76,7 @@ class Point(NamedTuple):
 @dataclass
 class Outcome:
     schedule: Schedule
-    values: tuple[int, ...]  # the solver's claim, for the independent evaluator to check
+    values: tuple[int, ...] | None  # the solver's claim, for the independent evaluator to check
     bounds: tuple[Bounds, ...]  # for each of the goal's objectives
     generations: int
     evaluations: int
@@ -92,6 +92,7 @@ class Solver(NamedTuple):
     search: Callable[[Task, Any], Outcome]
     time_types: Callable[[Goal], tuple[str, ...]]  # that its kernels come in, narrowest first
     default_seeds: int = 30
+    sees_scenarios: bool = False
     kernels_by_objective: bool = False  # else one kernel serves all objectives
     extra: tuple[str, str] | None = None  # a module that it needs, and the extra that brings it
 

@@ -2,12 +2,15 @@
 
 from collections import Counter
 from collections.abc import Callable
+from decimal import Decimal
 
 import numpy as np
 
+from ijsp_cli.model.goal import Goal
 from ijsp_cli.model.instance import Instance, Integers, Lane
 from ijsp_cli.model.objective import MAKESPAN, TARDINESS, Objective
 from ijsp_cli.model.ranking import Ranking
+from ijsp_cli.model.scenarios import distribution_for
 from ijsp_cli.solvers.base import Bounds
 
 _MOST_GROUP_WORK = 2_000_000  # groups of machines × options
@@ -17,7 +20,14 @@ def bounds_for(instance: Instance, objective: Objective, ranking: Ranking) -> Bo
     # The longest path is convex, and so is tardiness. So a bound at the durations lo + hi also
     # bounds the sum of the values at lo and at hi.
     lo, hi, total = (bound_in(instance, objective, instance.lane(n)) for n in ("lo", "hi", "mid"))
-    return Bounds(lo, hi, max(total, lo + hi) if ranking.sees_intervals else total)
+    return Bounds(lo, hi, max(total, lo + hi) if ranking.lanes == ("lo", "hi") else total)
+
+
+def bound_on_the_mean(instance: Instance, goal: Goal) -> Decimal:
+    """By convexity, a bound at the mean durations holds for the true mean over scenarios."""
+    lane = instance.mean_lane(distribution_for(instance, goal.distribution) == "triangular")
+    thousandths = 1000 * bound_in(instance, goal.objective, lane) // lane.parts
+    return goal.objective.in_units(instance, thousandths, parts=1000)
 
 
 def bound_in(instance: Instance, objective: Objective, lane: Lane) -> int:

@@ -18,7 +18,9 @@ from ijsp_cli.kernels.cache import cache_folder
 from ijsp_cli.model.goal import Goal
 from ijsp_cli.model.instance import Instance
 from ijsp_cli.model.objective import MAKESPAN, OBJECTIVES, TARDINESS
+from ijsp_cli.model.ranking import RANKINGS
 from ijsp_cli.solvers.base import Stop, Task
+from ijsp_cli.solvers.memetic.sampling import at_mean_durations, lane_type
 from ijsp_cli.solvers.problem import Problem
 from ijsp_cli.solvers.registry import SOLVERS
 
@@ -32,24 +34,30 @@ class Build(NamedTuple):
     time_type: str
     is_wide: bool
     objective: str
+    lane_type: str  # of its scenarios, if it has any
 
     def __str__(self) -> str:
         shop = "" if not self.is_wide else ", due dates, releases and choices"
         if self.is_wide and self.objective == MAKESPAN.name:
             shop = ", releases and choices"
-        return f"{self.algorithm} ({self.time_type} times{shop})"
+        return (
+            f"{self.algorithm} ({self.time_type} times{shop}{', scenarios' * bool(self.lane_type)})"
+        )
 
 
-_SCALES = {"int16": 1, "int32": 10**4, "int64": 10**9}
+_SCALES = (1, 10**4 + 1, 10**9 + 1)  # one for each integer type
 _announced: set[Build] = set()
 
 
 def build_for(algorithm: str, instance: Instance, goal: Goal) -> Build:
-    solver = SOLVERS[algorithm]
+    solver, goal, lanes = SOLVERS[algorithm], goal.as_searched(instance), ""
+    if goal.ranking.statistic:
+        lanes, instance = lane_type(instance), at_mean_durations(instance, goal)
+        goal = Goal(goal.objective)
     problem = Problem(instance, goal, solver.time_types(goal))
     serves_all = problem.is_wide and not solver.kernels_by_objective
     objective = TARDINESS if serves_all else goal.objective
-    return Build(algorithm, problem.time_type, problem.is_wide, objective.name)
+    return Build(algorithm, problem.time_type, problem.is_wide, objective.name, lanes)
 
 
 def announce(builds: Iterable[Build]) -> None:
@@ -58,7 +66,8 @@ def announce(builds: Iterable[Build]) -> None:
         if (marker := _marker(build)) is None:
             log.warning("Compiling %s. No cache folder is writable: set XDG_CACHE_HOME", build[0])
         elif not marker.exists():
-            log.warning("Compiling %s, once: this takes up to 30 s", build)
+            longest = "a minute" if build.lane_type else "30 s"
+            log.warning("Compiling %s, once: this takes up to %s", build, longest)
 
 
 @cache
@@ -69,8 +78,10 @@ def ensure_compiled(build: Build) -> None:
             with suppress(OSError):
                 if has_locks(marker.parent):
                     stack.enter_context(FileLock(marker.with_name("compiling.lock")))
-        task = Task(_sample(build), Goal(OBJECTIVES[build.objective]), Stop(generations=1), 0)
-        solver.search(task, solver.params())
+        goal = Goal(OBJECTIVES[build.objective], RANKINGS["mean" if build.lane_type else "mp"])
+        samples = (_sample(build, scale) for scale in _SCALES)
+        sample = next(each for each in samples if build_for(build.algorithm, each, goal) == build)
+        solver.search(Task(sample, goal, Stop(generations=1), 0), solver.params())
         if marker:
             with suppress(OSError):
                 marker.touch()
@@ -82,17 +93,15 @@ def _marker(build: Build) -> Path | None:
     return folder and folder / file_name(*map(str, build), platform.node())
 
 
-def _sample(build: Build) -> Instance:
+def _sample(build: Build, scale: int) -> Instance:
     """Its optimum lies above its bounds, so a search gets to every kernel."""
-    scale, names = _SCALES[build.time_type], ("0", "1", "2")
-    lo = np.array([3, 3, 3, 2, 3, 4, 3, 2, 1], np.int64) * scale
-    machine = np.array([0, 1, 2, 0, 2, 1, 1, 0, 2], np.int64)
-    shop = Instance(
-        "sample", np.arange(4, dtype=np.int64) * 3, machine, lo, lo + 1, 0, names, names
-    )
+    long_job = 1100 * (build.lane_type == "int32")  # which needs wide lanes
+    lo = np.array([3, 3, 3, 2, 3, 4, 3, 2, 1, *[1] * long_job], np.int64) * scale
+    machine = np.array([0, 1, 2, 0, 2, 1, 1, 0, 2, *[2] * long_job], np.int64)
+    names, ones = ("0", "1", "2"), np.ones(3, np.int64)
+    shop = Instance("sample", np.array([0, 3, 6, len(lo)]), machine, lo, lo + 1, 0, names, names)
     if not build.is_wide:
         return shop
-    ones = np.ones(3, np.int64)
     return replace(
-        shop, release=np.ones(9, np.int64), due_lo=ones, due_hi=ones, is_due=ones, weight=ones
+        shop, release=np.ones_like(lo), due_lo=ones, due_hi=ones, is_due=ones, weight=ones
     )

@@ -22,14 +22,14 @@ class Problem:
     def __init__(self, instance: Instance, goal: Goal, types: tuple[str, ...]) -> None:
         self.instance, self.goal, self._types = instance, goal, types
         self.is_wide = instance.has_choices or instance.release is not None
-        self.is_wide |= goal.objective is not MAKESPAN
+        self.is_wide |= goal.objective is not MAKESPAN or instance.started is not None
         lanes = [instance.lane(name) for name in goal.ranking.lanes]
         self._parts = lanes[0].parts
         durations, releases, dues = (
             np.stack([lane[i] for lane in lanes], axis=1) for i in range(3)
         )
-        self._weights = instance.due_weights * (goal.objective is not MAKESPAN)
-        dues = dues * (self._weights > 0)[:, None]
+        self.weights = instance.due_weights * (goal.objective is not MAKESPAN)
+        dues = dues * (self.weights > 0)[:, None]
         times = np.concatenate([durations, releases, dues]) if self.is_wide else durations
         self.unit = max(int(np.gcd.reduce(times, axis=None)), 1)
         self.durations, self.releases = durations // self.unit, releases // self.unit
@@ -50,22 +50,31 @@ class Problem:
 
     @cached_property
     def shop(self) -> Any:
-        from ijsp_cli.kernels.shop import Shop, WideShop
+        from ijsp_cli.kernels.shop import Shop
 
-        instance, ranking, time = self.instance, self.goal.ranking, self.time_type
-        machine = instance.machine_by_first_use
-        indices = (instance.first_op, instance.job, machine, np.bincount(machine))
-        first_op, job, machine32, load = (values.astype(np.uint32) for values in indices)
-        weights = ranking.first, ranking.second
-        shop = Shop(first_op, job, machine32, load, self.durations.astype(time), weights)
-        if not self.is_wide:
-            return shop
+        times = (each.astype(self.time_type) for each in (self.durations, self.releases, self.dues))
+        wide = self.wide_shop(*times)
+        return wide if self.is_wide else Shop(*wide[: len(Shop._fields)])
+
+    def wide_shop(self, duration: Any, release: Any, due: Any) -> Any:
+        """The shop with these times, which may be pairs or rows of scenarios."""
+        from ijsp_cli.kernels.shop import WideShop
+
+        instance, machine = self.instance, self.instance.machine_by_first_use
+        started = np.zeros(instance.operation_count + 1, np.bool_)
+        started[:-1] = False if instance.started is None else instance.started
         return WideShop(
-            *shop,
+            first_op=instance.first_op.astype(np.uint32),
+            job=instance.job.astype(np.uint32),
+            machine=machine.astype(np.uint32),
+            load=np.bincount(machine).astype(np.uint32),
+            duration=duration,
+            weights=(self.goal.ranking.first, self.goal.ranking.second),
             first_option=instance.first_option.astype(np.uint32),
-            release=self.releases.astype(time),
-            due=self.dues.astype(time),
-            job_weight=self._weights,
+            release=release,
+            due=due,
+            job_weight=self.weights,
+            started=started,
         )
 
     @cached_property
@@ -77,6 +86,8 @@ class Problem:
     def best_key(self) -> tuple[int, ...]:
         """The best that the bounds leave possible, in the kernels' units."""
         ranking, key = self.goal.ranking, list[int]()
+        if ranking.statistic:  # a sample proves nothing
+            return (-1,)
         for bounds in self.bounds:
             lo, hi, total = (-(-bound // self.unit) for bound in bounds)
             if ranking.sees_intervals:
@@ -84,6 +95,11 @@ class Problem:
             else:
                 key += ranking.key(total, total)
         return tuple(key)
+
+    @property
+    def lightest(self) -> float:
+        """Of the weights that count."""
+        return float(self.weights[self.weights > 0].min(initial=max(self.weights.max(), 1)))
 
     def ticks(self, values: Sequence[int] | Integers) -> tuple[int, ...]:
         """The goal's values, which are the last of a kernel's."""

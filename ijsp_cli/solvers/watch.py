@@ -1,17 +1,24 @@
 """A run's clock and its record of convergence."""
 
+from collections.abc import Callable
 from time import perf_counter
 
 from ijsp_cli.solvers.base import Point
 
 _DENSE_GENERATIONS = 500
+_REPORT_SECONDS = 0.2
+
+# Told a run's best value so far, it answers whether to stop. A worker process sets it.
+listener: Callable[[float | None], bool] | None = None
 
 
 class Watch:
     def __init__(self, time_limit: float | None) -> None:
         self._started = perf_counter()
-        self._limit = time_limit
+        self._limit, self._report_at = time_limit, _REPORT_SECONDS
+        self._is_stopped = False
         self.points: list[Point] = []
+        self.best: float | None = None
 
     @property
     def seconds(self) -> float:
@@ -19,13 +26,19 @@ class Watch:
 
     @property
     def expired(self) -> bool:
-        return self._limit is not None and self.seconds >= self._limit
+        if self._limit is None and listener is None:
+            return False
+        now = self.seconds
+        if listener and now >= self._report_at and not self._is_stopped:
+            self._is_stopped, self._report_at = listener(self.best), now + _REPORT_SECONDS
+        return self._is_stopped or (self._limit is not None and now >= self._limit)
 
     def record(self, point: Point) -> None:
         """Keep every early generation, later ones at most 1% apart, and always the latest."""
         if self.points and not _is_kept(self.points[-1].generation):
             self.points.pop()
         self.points.append(point)
+        self.best = point.best
 
 
 def _is_kept(generation: int) -> bool:

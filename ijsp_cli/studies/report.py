@@ -24,7 +24,6 @@ from ijsp_cli.presentation.figures.gantt import gantt
 from ijsp_cli.presentation.figures.style import COLOURS, render
 from ijsp_cli.presentation.pages import render_page
 from ijsp_cli.presentation.typesetting import is_numeric, shown_cells
-from ijsp_cli.solvers.registry import SOLVERS
 from ijsp_cli.studies.index import STUDIES, read_index, staleness
 
 _MOST_SEEDS_DRAWN = 200
@@ -69,7 +68,7 @@ def _embedded(kind: str, content: bytes) -> str:
 def _variants(folder: ResultFolder) -> Iterator[dict[str, str]]:
     for name in sorted({variant for _, variant, _ in folder.records}):
         settings = folder.manifest.variants[name].settings()
-        method = SOLVERS[settings.pop("algorithm")].label
+        method, _ = folder.manifest.variants[name].method, settings.pop("algorithm")
         listed = ", ".join(f"{key} {value}" for key, value in settings.items() if value is not None)
         yield {"name": name, "method": method, "settings": listed}
 

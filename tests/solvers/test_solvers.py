@@ -9,15 +9,22 @@ import pytest
 from hypothesis import given, settings
 
 from ijsp_cli import IjspError, read_instance, solve
-from ijsp_cli.model.ranking import RANKINGS
 from ijsp_cli.model.schedule import Schedule
 from ijsp_cli.solvers import watch
 from ijsp_cli.solvers.exact import cpsat
 from ijsp_cli.solvers.genetic import generational
-from ijsp_cli.solvers.memetic import evolution, improver
+from ijsp_cli.solvers.memetic import evolution, local_search
 from ijsp_cli.solvers.registry import SOLVERS
 from tests.commands import CASES
-from tests.shops import all_schedules, by_definition, goal, random_shop, shop, shops
+from tests.shops import (
+    INTERVAL_RANKINGS,
+    all_schedules,
+    by_definition,
+    goal,
+    random_shop,
+    shop,
+    shops,
+)
 
 QUICK = {
     "ga": {"generations": 15, "params": {"population": 60}},
@@ -31,7 +38,7 @@ heuristics = pytest.mark.parametrize("algorithm", ["ga", "pns", "memetic"])
 
 def _check_against_brute_force(instance, algorithm):
     schedules = all_schedules(instance)
-    for ranking in RANKINGS:
+    for ranking in INTERVAL_RANKINGS:
         result = solve(instance, algorithm=algorithm, ranking=ranking, **QUICK[algorithm])
         found = by_definition(ranking, Schedule(instance, result.sequence))
         assert found == min(by_definition(ranking, schedule) for schedule in schedules), ranking
@@ -54,7 +61,7 @@ def test_tight_little_shops_reach_the_optimum(algorithm, seed):
     _check_against_brute_force(random_shop(seed, jobs=3, length=3, machines=3), algorithm)
 
 
-@pytest.mark.parametrize("ranking", RANKINGS)
+@pytest.mark.parametrize("ranking", INTERVAL_RANKINGS)
 def test_memetic_meets_the_proven_optimum_with_wide_intervals(ranking):
     for seed in range(6):
         instance = random_shop(seed, jobs=5, length=5, machines=4, longest=30)
@@ -95,7 +102,7 @@ def test_a_result_depends_on_the_seed_and_not_on_the_slices(algorithm, monkeypat
 
     first, other = run(0), run(1)
     monkeypatch.setattr(generational, "_SLICE_WORK", 1)
-    monkeypatch.setattr(improver, "_SLICE_SECONDS", 0)
+    monkeypatch.setattr(local_search, "_SLICE_SECONDS", 0)
     assert run(0) == first != other
 
 

@@ -10,7 +10,15 @@ from ijsp_cli.model.objective import OBJECTIVES
 from ijsp_cli.model.ranking import RANKINGS
 from ijsp_cli.model.schedule import Schedule
 from ijsp_cli.solvers.registry import SOLVERS
-from tests.shops import ALL_FEATURES, all_schedules, by_definition, goal, random_shop, with_features
+from tests.shops import (
+    ALL_FEATURES,
+    INTERVAL_RANKINGS,
+    all_schedules,
+    by_definition,
+    goal,
+    random_shop,
+    with_features,
+)
 from tests.solvers.test_solvers import QUICK
 
 COMBINATIONS = [some for count in (1, 2, 3) for some in itertools.combinations(ALL_FEATURES, count)]
@@ -47,7 +55,7 @@ def takes_the_earliest_machines(schedule, ranking):
 def test_tiny_shops_reach_the_optimum(algorithm, features):
     """The decoder of ga and pns picks the machines, so they must reach what that rule can."""
     objectives = list(OBJECTIVES)[: 1 + ("dues" in features)]
-    for seed, objective, ranking in itertools.product(range(6), objectives, RANKINGS):
+    for seed, objective, ranking in itertools.product(range(6), objectives, INTERVAL_RANKINGS):
         instance, schedules = tiny(seed, features)
         is_greedy = instance.has_choices and algorithm in ("ga", "pns")
         settings = QUICK[algorithm]
@@ -64,7 +72,7 @@ def test_tiny_shops_reach_the_optimum(algorithm, features):
 
 
 @pytest.mark.parametrize("objective", OBJECTIVES)
-@pytest.mark.parametrize("ranking", RANKINGS)
+@pytest.mark.parametrize("ranking", INTERVAL_RANKINGS)
 def test_memetic_meets_the_proven_optimum_with_every_feature(objective, ranking):
     for seed in range(3):
         instance = with_features(random_shop(seed, 4, 4, 3, longest=30), seed, ALL_FEATURES)

@@ -22,7 +22,16 @@ from ijsp_cli.model.limits import MAX_RUNS, MAX_SEED
 from ijsp_cli.solvers.base import Settings, Whole
 from ijsp_cli.solvers.registry import SOLVERS
 
-_VARIANT_KEYS = ["instances", "seeds", "algorithm", "objective", "ranking", "params", "stop"]
+_VARIANT_KEYS = [
+    "instances",
+    "seeds",
+    "algorithm",
+    "objective",
+    "ranking",
+    "distribution",
+    "params",
+    "stop",
+]
 _KEYS = ["name", *_VARIANT_KEYS, "variants", *READING_KEYS, "robustness", "compare", "tune"]
 
 
@@ -178,6 +187,8 @@ def _resolve(name: str, document: Section, options: Section, base: Path) -> Expe
         count += len(instances) * len(plans[label].seeds)
         if count > MAX_RUNS:
             raise layer.error("seeds", f"more than the limit of {MAX_RUNS:,} runs")
+    if top.get("distribution") and not any(plan.variant.distribution for plan in plans.values()):
+        raise top.error("distribution", "only the rankings mean and p95 have a distribution")
     return Experiment(name, plans, top, catalogue)
 
 

@@ -1,6 +1,7 @@
 """From layers of settings (a config, one of its variants, the options) to one checked variant."""
 
 from collections.abc import Sequence
+from typing import get_args
 
 from ijsp_cli.experiment.config.document import Section
 from ijsp_cli.experiment.one_run import Variant
@@ -9,6 +10,8 @@ from ijsp_cli.model.instance import Instance
 from ijsp_cli.model.limits import MAX_GENES, MAX_TOTAL_TICKS
 from ijsp_cli.model.objective import OBJECTIVES, Objective
 from ijsp_cli.model.ranking import ALIASES, RANKINGS
+from ijsp_cli.model.scenarios import Distribution
+from ijsp_cli.model.wording import listed
 from ijsp_cli.solvers.base import Stop
 from ijsp_cli.solvers.registry import SOLVERS
 
@@ -43,13 +46,28 @@ def objective_for(settings: Section, instances: Sequence[Instance]) -> Objective
 
 
 def resolve_variant(settings: Section, instances: Sequence[Instance] = ()) -> Variant:
-    algorithm = _choice(settings, "algorithm", list(SOLVERS))
     ranking = _choice(settings, "ranking", [*RANKINGS, *ALIASES])
+    ranking = ALIASES.get(ranking, ranking)
+    has_scenarios = RANKINGS[ranking].statistic is not None
+    able = [name for name, each in SOLVERS.items() if each.sees_scenarios or not has_scenarios]
+    algorithm = _choice(settings, "algorithm", list(dict.fromkeys([*able, *SOLVERS])))
+    if algorithm not in able:
+        cause = f"{algorithm} cannot serve the ranking {ranking}; only {listed(able)} can"
+        raise settings.error("algorithm", cause)
+    distribution = None
+    if settings.get("distribution") is not None:
+        distribution = _choice(settings, "distribution", list(get_args(Distribution)))
     objective = objective_for(settings, instances)
     solver, given = SOLVERS[algorithm], settings.section("params")
     if solver.extra:
         require_extra(*solver.extra, purpose=f"{settings.place_of('algorithm')}: {algorithm}")
-    for key in given.keys() & {*Stop.model_fields, "ranking", "algorithm", "objective"}:
+    for key in given.keys() & {
+        *Stop.model_fields,
+        "ranking",
+        "algorithm",
+        "objective",
+        "distribution",
+    }:
         option = "--" + key.replace("_", "-")
         where = "under stop" if key in Stop.model_fields else "beside params"
         raise given.error(key, f"{key} is no parameter: use {option}, or put it {where}")
@@ -65,7 +83,8 @@ def resolve_variant(settings: Section, instances: Sequence[Instance] = ()) -> Va
     stop = settings.section("stop").parse(Stop)
     return Variant(
         algorithm=algorithm,
-        ranking=ALIASES.get(ranking, ranking),
+        ranking=ranking,
+        distribution=distribution if has_scenarios else None,  # type: ignore[arg-type]
         objective=objective.name,
         params=params,
         stop=solver.default_stop if stop == Stop() else stop,

@@ -1,9 +1,11 @@
 """Where runs are carried out."""
 
-from collections.abc import Iterator, Sequence
+from collections.abc import Callable, Iterator, Sequence
 from typing import Protocol
 
 from ijsp_cli.experiment.one_run import Finished, Run, execute
+from ijsp_cli.solvers import watch
+from ijsp_cli.solvers.compilation import ensure_compiled
 
 Failure = str
 Reply = Finished | Failure
@@ -16,9 +18,14 @@ class Executor(Protocol):
     def close(self) -> None: ...
 
 
-def attempt(run: Run, threads: int) -> Reply:
+def attempt(
+    run: Run, threads: int, listener: Callable[[float | None], bool] | None = None
+) -> Reply:
     """What a worker does. No fault in one run may take the others with it."""
     try:
+        watch.listener = None  # the run that compiles has nothing to report
+        ensure_compiled(run.build)
+        watch.listener = listener
         return execute(run, threads)
     except Exception as error:
         return f"{type(error).__name__}: {' '.join(str(error).split())[:300]}"

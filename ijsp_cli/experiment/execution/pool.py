@@ -4,16 +4,18 @@ The standard pools either hang or fail every pending run when the system kills o
 Here each worker has its own pipe and one run at a time, so a death costs that run alone.
 """
 
+import math
 import multiprocessing
 import os
 import signal
 import threading
+import time
 from collections import deque
-from collections.abc import Iterator, Sequence
+from collections.abc import Callable, Iterator, Sequence
 from contextlib import contextmanager, suppress
 from multiprocessing import resource_tracker
 from multiprocessing.connection import Connection, wait
-from typing import Any
+from typing import Any, NamedTuple
 
 from ijsp_cli.experiment import signals
 from ijsp_cli.experiment.execution.executor import Reply, attempt
@@ -24,17 +26,23 @@ _CONTEXT = multiprocessing.get_context("spawn")
 _MOST_AT_ONCE = 60  # Windows cannot wait on more than 63 handles
 
 
+_GRACE_SECONDS = 3  # for runs that were asked to stop; one that is still compiling has nothing
+_STOP = "stop"
+
+
+class _Progress(NamedTuple):
+    best: float | None
+
+
 class LocalPool:
-    def __init__(self, size: int) -> None:
-        self._size = size
+    def __init__(self, size: int, on_progress: Callable[[Run, float | None], None]) -> None:
+        self._size, self._on_progress = size, on_progress
         self._processes: dict[Any, Any] = {}  # by their pipe
 
     def run_all(self, runs: Sequence[Run]) -> Iterator[tuple[Run, Reply]]:
         waiting, busy = deque(runs), dict[Any, Run]()
         width = min(self._size, len(runs))
-        threads = self._size // max(
-            width, 1
-        )  # cores that no run fills go to those that can use them
+        threads = self._size // max(width, 1)  # spare cores go to the runs that can use them
 
         def hand_out() -> None:
             while waiting and len(self._processes) < width:
@@ -45,10 +53,20 @@ class LocalPool:
                     pipe.send((busy[pipe], threads))
 
         hand_out()
-        while busy:
+        give_up_at = math.inf
+        while busy and time.monotonic() < give_up_at:
             signals.check()
+            if signals.stop_asked and give_up_at == math.inf:
+                give_up_at = time.monotonic() + _GRACE_SECONDS
+                waiting.clear()
+                for pipe in busy:
+                    with suppress(OSError):
+                        pipe.send(_STOP)
             for pipe in _ready(list(busy)):
-                run, reply = busy.pop(pipe), self._receive(pipe)
+                if isinstance(reply := self._receive(pipe), _Progress):
+                    self._on_progress(busy[pipe], reply.best)
+                    continue
+                run = busy.pop(pipe)
                 hand_out()
                 yield run, reply
 
@@ -59,7 +77,7 @@ class LocalPool:
             for pipe in list(self._processes):
                 self._bury(pipe)
 
-    def _receive(self, pipe: Any) -> Reply:
+    def _receive(self, pipe: Any) -> Reply | _Progress:
         try:
             return pipe.recv()
         except (EOFError, OSError):
@@ -106,9 +124,14 @@ def _deaf_to_ctrl_c() -> Iterator[None]:
 def _serve(pipe: Connection) -> None:
     signal.signal(signal.SIGINT, signal.SIG_IGN)
     threading.Thread(target=_end_with_parent, daemon=True).start()
+
+    def report(best: float | None) -> bool:
+        pipe.send(_Progress(best))
+        return pipe.poll()  # during a run, only a stop can be waiting
+
     with suppress(EOFError, OSError):
-        while True:
-            pipe.send(attempt(*pipe.recv()))
+        while (message := pipe.recv()) != _STOP:
+            pipe.send(attempt(message[0], message[1], report))
 
 
 def _end_with_parent() -> None:

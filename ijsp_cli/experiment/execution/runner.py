@@ -1,21 +1,21 @@
 """Completing a list of runs: the one path from every command to an executor and a folder."""
 
 import logging
-import sys
-from collections.abc import Iterator, Sequence
-from contextlib import contextmanager, suppress
+from collections.abc import Callable, Iterator, Sequence
+from contextlib import closing, contextmanager, suppress
 from pathlib import Path
 from typing import Any, NamedTuple
 
-from tqdm import tqdm
-
+from ijsp_cli.experiment import signals
 from ijsp_cli.experiment.execution.cluster import Cluster, check_address
 from ijsp_cli.experiment.execution.executor import Executor
 from ijsp_cli.experiment.execution.pool import LocalPool
+from ijsp_cli.experiment.execution.progress import Progress
 from ijsp_cli.experiment.host import usable_cpus
 from ijsp_cli.experiment.one_run import Finished, Key, Run, describe
 from ijsp_cli.experiment.results.caveats import shown_code
 from ijsp_cli.experiment.results.locking import locked
+from ijsp_cli.experiment.results.ownership import OwnFiles
 from ijsp_cli.experiment.results.store import Store
 from ijsp_cli.model.errors import IjspError
 from ijsp_cli.model.wording import counted, listed
@@ -33,6 +33,7 @@ class Execution(NamedTuple):
     workers: int | None = None
     scheduler: str | None = None
     overwrite: bool = False
+    logs_progress: bool = False  # where there is no terminal for a bar
 
 
 class Runner:
@@ -54,22 +55,21 @@ class Runner:
         self._warn_of_other_code({run.variant.algorithm for run in missing})
         executor = self._open_executor(missing)
         self.store.note_environment()
-        hidden = not (log.isEnabledFor(logging.INFO) and sys.stderr and sys.stderr.isatty())
-        done = len(runs) - len(missing)
-        with tqdm(
-            desc=label, total=len(runs), initial=done, unit="run", disable=hidden, leave=False
-        ) as bar:
+        self._progress = Progress(label, len(runs), len(runs) - len(missing), _common_goal(runs))
+        with closing(self._progress):
             for attempt in range(1, ATTEMPTS + 1):
                 for run, reply in executor.run_all(missing):
                     if isinstance(reply, Finished):
                         self.store.add(reply)
-                        bar.update()
+                        self._progress.count()
                     elif attempt < ATTEMPTS:
                         log.warning("%s: %s; it will be tried again", describe(run.key), reply)
                     else:
                         log.error("%s failed %d times: %s", describe(run.key), ATTEMPTS, reply)
                         self.failures[run.key] = reply
                 missing = [run for run in missing if run.key not in self.store.records]
+                if signals.stop_asked:
+                    break
 
     def require_success(self) -> None:
         if self.failures:
@@ -96,22 +96,36 @@ class Runner:
         self._code_checked |= algorithms
 
     def _open_executor(self, runs: list[Run]) -> Executor:
-        workers, scheduler, _ = self._execution
+        workers, scheduler, _, in_lines = self._execution
+
+        def note(run: Run, best: float | None) -> None:
+            self._progress.note(run, best, in_lines)
+
         if self._executor is None:
             self._executor = (
-                Cluster(scheduler) if scheduler else LocalPool(workers or usable_cpus())
+                Cluster(scheduler) if scheduler else LocalPool(workers or usable_cpus(), note)
             )
         if not scheduler:
             announce(run.build for run in {run.key[:2]: run for run in runs}.values())
         return self._executor
 
 
+def _common_goal(runs: Sequence[Run]) -> str | None:
+    if len({run.key[:2] for run in runs}) > 1:
+        return None
+    goal = runs[0].variant.goal
+    return " ".join([goal.ranking.name] * bool(goal.ranking.statistic) + [goal.objective.name])
+
+
 @contextmanager
-def running_in(path: Path, execution: Execution) -> Iterator[Runner]:
+def running_in(
+    path: Path, execution: Execution, prepare: Callable[[OwnFiles], None] = lambda _: None
+) -> Iterator[Runner]:
     """However the block ends, the workers stop and the tables hold every finished run."""
     if execution.scheduler is not None:
         check_address(execution.scheduler)
     with locked(path) as files:
+        prepare(files)
         runner = Runner(Store(files), execution)
         try:
             yield runner

@@ -54,6 +54,7 @@ class StoredInstance(BaseModel):
     is_due: list[_Natural] | None = None
     weight: list[Annotated[int, Field(ge=0, lt=2**63)]] | None = None
     weight_decimals: Annotated[int, Field(ge=0, le=MAX_DECIMALS)] = 0
+    started: list[_Natural] | None = None
     unit: str | None = None
     calendar: Calendar | None = None
 

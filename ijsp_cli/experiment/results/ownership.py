@@ -35,6 +35,10 @@ class OwnFiles:
         self._written: set[str] = set()
         self._failures: dict[str, str] = {}
 
+    @property
+    def names(self) -> list[str]:
+        return sorted(self._hashes)
+
     def require_ours(self, names: Iterable[str]) -> None:
         for name in names:
             if name not in self._hashes and os.path.lexists(self.folder / name):

@@ -15,12 +15,11 @@ from ijsp_cli.model.goal import Goal
 from ijsp_cli.model.interval import EXACT
 from ijsp_cli.model.objective import MAKESPAN
 from ijsp_cli.model.schedule import Schedule
-from ijsp_cli.solvers.registry import SOLVERS
 
 _RUN_FIGURES = ["predicted", "generations", "evaluations", "seconds", "stop_reason"]
 _RUN_BOUNDS = ["bound", "bound_lo", "bound_hi"]
-_RUN_LATER = ["tardiness_lo", "tardiness_hi", "code"]
-ADDED_IN_FORMAT_2 = {"objective", *_RUN_LATER, "choices"}
+_RUN_LATER = ["tardiness_lo", "tardiness_hi", "code", "bound_mid", "selection"]
+ADDED_IN_FORMAT_2 = {"objective", *_RUN_LATER, "choices", "predicted_mean"}
 
 
 class Summary(NamedTuple):
@@ -38,18 +37,24 @@ class Summary(NamedTuple):
     mean_error_pct: float | None
     method: str
     objective: str
+    predicted_mean: float
 
 
 def lane_values(record: Record, goal: Goal) -> list[Decimal]:
     """Each objective in the two lanes that the ranking sees, as far as the record has them."""
+    own = record.predicted if record.selection is None else record.selection
     intervals = map(record.interval, goal.objectives)
     ends = [end for interval in intervals for end in (interval.lo, interval.hi)]
-    return ends if goal.ranking.sees_intervals else [record.predicted] * 2 + ends[2:]
+    return ends if goal.ranking.sees_intervals else [own] * 2 + ends[2:]
 
 
 def best_of(records: list[Record], goal: Goal) -> Record:
     with localcontext(EXACT):
         return min(records, key=lambda record: goal.key_of(lane_values(record, goal)))
+
+
+def _midpoint_bound(record: Record) -> Decimal:
+    return (record.bound if record.bound_mid is None else record.bound_mid) or Decimal(0)
 
 
 def error_pct(value: float, bound: float) -> float | None:
@@ -67,7 +72,7 @@ def summarise(folder: ResultFolder) -> list[Summary]:
             bounds[key] = Decimal(
                 (is_published and published_bound(folder.instance(instance))) or 0
             )
-        bounds[key] = max(bounds[key], *(record.bound for record in records))
+        bounds[key] = max(bounds[key], *(_midpoint_bound(record) for record in records))
     rows = []
     for (instance, variant), records in groups.items():
         objective = variants[variant].goal.objective
@@ -85,8 +90,9 @@ def summarise(folder: ResultFolder) -> list[Summary]:
                 bound,
                 error_pct(min(values), float(bound)),
                 error_pct(mean, float(bound)),
-                SOLVERS[variants[variant].algorithm].label,
+                variants[variant].method,
                 objective.name,
+                statistics.fmean(record.predicted for record in records),
             )
         )
     return rows

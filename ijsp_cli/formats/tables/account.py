@@ -56,7 +56,9 @@ def _danger(grid: Grid, index: int) -> str | None:
     if not heading or roles & dict(grid.hints.columns).keys() or not any(grid.cells(index)):
         return None
     if "status" in roles and any(map(_FINISHED.match, set(grid.cells(index)))):
-        return "rows that are done or cancelled are scheduled like the others"
+        return (
+            "rows that are done or cancelled are scheduled like the others; `ijsp plan` drops them"
+        )
     if roles & {"min", "max"} and "duration" in grid:
         return f"its other end was not found; name that with {option_for('max', 'HEADER')} or min="
     if kind := not_modelled(heading):

@@ -16,6 +16,10 @@ class Number(str):
     """A workbook's number, written with a point. It shows nothing of how people type theirs."""
 
 
+class Stamp(str):
+    """A workbook's date, written as ISO 8601 has it."""
+
+
 class Unreadable(str):
     """A cell whose text is its fault. It does harm only in a column that is used."""
 

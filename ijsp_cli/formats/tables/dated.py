@@ -2,6 +2,7 @@
 
 from datetime import datetime, timedelta
 from decimal import Decimal
+from typing import NamedTuple
 
 from ijsp_cli.formats.dates import Moment, is_ambiguous, parse_moment, shown_order
 from ijsp_cli.formats.hints import DateOrder
@@ -20,10 +21,13 @@ _SERIAL_DAYS = range(36_526, 73_051)  # the years 2000 to 2099, as a spreadsheet
 _SERIAL_ZERO = datetime(1899, 12, 30)
 
 
-def read_dated(
-    grid: Grid, times: Times, total_work: int
-) -> tuple[dict[str, Column], Calendar | None]:
-    """The columns by role, and the calendar if there is a start and a unit."""
+class Dated(NamedTuple):
+    columns: dict[str, Column]  # by role
+    calendar: Calendar | None  # if there is a start and a unit
+    due_dates: list[Moment | None]  # by row
+
+
+def read_dated(grid: Grid, times: Times, total_work: int) -> Dated:
     cells = {role: _cells(grid, role, total_work) for role in ROLES if role in grid}
     dates = {role: _dates_among(column) for role, column in cells.items()}
     for role, texts in dates.items():
@@ -48,7 +52,7 @@ def read_dated(
         placed = _placed(moments[role], role, calendar) if calendar else {}
         numbers = times.converted(role, ["" if cell in placed else cell for cell in column])
         columns[role] = [placed.get(cell, n) for cell, n in zip(column, numbers, strict=True)]
-    return columns, calendar
+    return Dated(columns, calendar, [moments["due"].get(cell) for cell in cells.get("due", [])])
 
 
 def _dates_among(cells: list[str]) -> list[str]:

@@ -18,6 +18,7 @@ Place = Callable[[int], str]
 Record = tuple[int, Sequence[str]]  # a line number and its cells
 
 _NEEDED = ("job", "machine", "min", "max", "duration")
+_BINDING = ("release", "due", "due_min", "due_max", "setup", "status")  # no plan may ignore them
 _MAX_NAME = 1000
 _CONTROL = re.compile("[\x00-\x1f\x7f-\x9f\ud800-\udfff\ufffe\uffff]")
 _TOTAL = re.compile(r"(?:^|\s)(?:(?:sub-?)?totals?|sum|summe|gesamt)\b", re.IGNORECASE)
@@ -103,8 +104,9 @@ class Grid:
     def give_up(self, role: str, cause: str, row: int | None = None) -> None:
         """A column that cannot be honoured is left out with a warning, unless it was asked for."""
         place = self.header_place if row is None else self.place(row)
-        if not self.is_a_guess(role):
-            raise InputError(f"{place}: {quoted(self.heading(role))} {cause}")
+        if not self.is_a_guess(role) or (self.hints.is_for_a_plan and role in _BINDING):
+            with self.optional(role):
+                raise InputError(f"{place}: {quoted(self.heading(role))} {cause}")
         warn(f"{place}: {quoted(self.heading(role))} is not used: it {cause}")
         self.explained.add(self.columns.pop(role))
 

@@ -17,7 +17,7 @@ from typing import Any
 
 from defusedxml.ElementTree import fromstring, iterparse
 
-from ijsp_cli.formats.tables.cells import Number, Unreadable
+from ijsp_cli.formats.tables.cells import Number, Stamp, Unreadable
 from ijsp_cli.model.errors import InputError
 from ijsp_cli.model.limits import MAX_LINES, MAX_OPERATIONS, MAX_UNPACKED_BYTES
 
@@ -188,5 +188,7 @@ def _as_text(value: object) -> str:
     if type(value) is int:
         return Number(value)
     if isinstance(value, datetime):  # a workbook keeps a plain date as its midnight
-        return f"{value + timedelta(seconds=0.5):%Y-%m-%d %H:%M:%S}".removesuffix(" 00:00:00")
+        return Stamp(
+            f"{value + timedelta(seconds=0.5):%Y-%m-%d %H:%M:%S}".removesuffix(" 00:00:00")
+        )
     return "" if value is None else str(value)

@@ -2,6 +2,7 @@
 
 from collections.abc import Iterable, Iterator
 from dataclasses import replace
+from datetime import timedelta
 
 from ijsp_cli.formats.builder import Due, Operation, build_instance
 from ijsp_cli.formats.hints import Hints
@@ -10,8 +11,10 @@ from ijsp_cli.formats.tables import routes
 from ijsp_cli.formats.tables.account import give_account
 from ijsp_cli.formats.tables.dated import read_dated
 from ijsp_cli.formats.tables.grid import Grid, Place, Record
+from ijsp_cli.formats.tables.origin import Origin
+from ijsp_cli.formats.tables.status import OpenStep, Statuses
 from ijsp_cli.formats.tables.times import Column, Times
-from ijsp_cli.model.errors import quoted
+from ijsp_cli.model.errors import InputError, quoted
 from ijsp_cli.model.instance import Instance
 
 
@@ -39,7 +42,8 @@ class _Table:
         self.grid = grid
         if "instance" in grid and "" in grid["instance"]:
             grid.give_up("instance", "has an empty cell", grid["instance"].index(""))
-        grid.columns.pop("status", None)
+        if not grid.hints.is_for_a_plan:
+            grid.columns.pop("status", None)
         parts = grid.names("instance") if "instance" in grid else [""] * len(grid.rows)
         jobs = list(zip(parts, grid.names("job"), strict=True))
         self.rows: dict[str, dict[str, list[int]]] = {}
@@ -48,43 +52,90 @@ class _Table:
         self._machines = routes.machines_by_row(grid)
         self._numbers = routes.settle_order(grid, jobs)
         self._names = grid.names("operation") if "operation" in grid else None
+        if grid.hints.is_for_a_plan and not self._names and "sequence" in grid:
+            self._names = grid.names("sequence")
         self._times = Times(grid, commas_part)
         self._values = self._times.work(list(jobs))
         total = sum(filter(None, self._values["max" if "max" in grid else "duration"]))
-        dated, self._calendar = read_dated(grid, self._times, total // len(self.rows))
-        self._values |= dated
+        self._dated = read_dated(grid, self._times, total // len(self.rows))
+        self._values |= self._dated.columns
         if "weight" in grid and not ("due" in grid or "due_min" in grid):
             del grid.columns["weight"]
         elif "weight" in grid:
             self._values["weight"] = self._times.numbers("weight", lambda w, _: parse_weight(w))
 
     def instance(self, name: str, jobs: dict[str, list[int]]) -> Instance:
-        operations = (op for job, rows in jobs.items() for op in self._operations(job, rows))
+        grid, statuses = self.grid, Statuses(self.grid, self._machines)
+        steps = {
+            job: list(
+                statuses.open_steps(job, routes.steps_of(grid, rows, self._numbers, self._machines))
+            )
+            for job, rows in jobs.items()
+        }
+        operations = [op for job, own in steps.items() for op in self._operations(job, own)]
+        if not operations:
+            raise InputError(
+                f"{grid.header_place}: all is done or cancelled; nothing is left to plan"
+            )
         if self._numbers is None:  # machines are numbered as they appear in the file
-            operations = iter(sorted(operations, key=lambda op: op.line))  # type: ignore[assignment]
-        dues = {job: due for job, rows in jobs.items() if (due := self._due(job, rows))}
-        instance = build_instance(name, operations, self.grid.place, dues=dues)
+            operations.sort(key=lambda op: op.line)
+        dues = {job: due for job in steps if steps[job] and (due := self._due(job, jobs[job]))}
+        instance = build_instance(name, operations, grid.place, dues=dues)
         for names in (instance.job_names, instance.machine_names):
-            routes.warn_of_twins(names, self.grid.header_place)
-        return replace(instance, unit=self._times.unit, calendar=self._calendar)
+            routes.warn_of_twins(names, grid.header_place)
+        instance = replace(instance, unit=self._times.unit, calendar=self._dated.calendar)
+        if not grid.hints.is_for_a_plan:
+            return instance
+        in_order = [step for job in instance.job_names for step in steps[job]]
+        return replace(instance, origin=self._origin(jobs, in_order, statuses))
 
-    def _operations(self, job: str, rows: list[int]) -> Iterator[Operation]:
-        values = self._values
+    def _origin(
+        self, jobs: dict[str, list[int]], steps: list[OpenStep], statuses: Statuses
+    ) -> Origin:
+        grid, shown = (
+            self.grid,
+            ("job", "machine", "operation" if "operation" in self.grid else "sequence"),
+        )
+        replaced = {grid.columns.get(role) for role in shown}
+        own = [
+            index
+            for index, heading in enumerate(grid.headings)
+            if heading and index not in replaced
+        ]
+        columns, dates = list(map(grid.cells, own)), self._dated.due_dates
+        return Origin(
+            keys=[step.key for step in steps],
+            headings=[grid.headings[index] for index in own],
+            unused=[place for place, index in enumerate(own) if index not in grid.columns.values()],
+            cells=[[cells[row] for cells in columns] for step in steps for row, _ in step.options],
+            due_dates={
+                job: due.end - timedelta(minutes=due.is_whole_day)
+                for job, rows in jobs.items()
+                for row in (rows if dates else ())
+                if (due := dates[row])
+            },
+            gone=statuses.gone,
+        )
+
+    def _operations(self, job: str, steps: list[OpenStep]) -> Iterator[Operation]:
+        values, numbered = self._values, self.grid.hints.is_for_a_plan
         lo, hi, mode = (
             values.get("min") or values["duration"],
             values.get("max"),
             values.get("mode"),
         )
-        for step in routes.steps_of(self.grid, rows, self._numbers, self._machines):
-            release = self._agreed("release", step, f"one operation of job {quoted(job)}") or 0
-            options = [(row, machine) for row in step for machine in self._machines[row]]
-            for index, (row, machine) in enumerate(options):
+        for step in steps:
+            rows = [row for row, _ in step.options]
+            release = self._agreed("release", rows, f"one operation of job {quoted(job)}") or 0
+            number = str(step.number) if numbered else None  # it stays when earlier steps are done
+            for index, (row, machine) in enumerate(step.options):
                 yield Operation(
                     *(row, job, machine, lo[row] or 0, hi[row] if hi else None),
-                    name=self._names[row] if self._names else None,
+                    name=self._names[row] if self._names else number,
                     mode=mode[row] if mode else None,
-                    release=release,
+                    release=0 if step.is_running else release,
                     is_alternative=index > 0,
+                    is_running=step.is_running,
                 )
 
     def _due(self, job: str, rows: list[int]) -> Due | None:

@@ -9,7 +9,7 @@ import numpy as np
 
 from ijsp_cli.kernels.jit import Array, either, inline, signed, step, unsigned
 from ijsp_cli.kernels.shop import AnyShop, WideShop, copy, fill, if_wide
-from ijsp_cli.kernels.simd import HI, LO, Vector, lane, later, pair_at, store
+from ijsp_cli.kernels.simd import HI, LO, Vector, lane, later, pair_at, store, zeros_for
 from ijsp_cli.kernels.sorting import Sorter, new_sorter, sort_by_keys
 
 
@@ -55,6 +55,7 @@ class WideGraph(NamedTuple):
     option: Array  # by operation
     machine: Array  # by operation; "none" is on no machine
     any_on: Array  # one of each machine's operations; if it is elsewhere, the machine is empty
+    started: Array
 
 
 AnySide = Side | ReleasedSide
@@ -67,11 +68,11 @@ def new_graph(shop: AnyShop) -> Any:
     job_before = np.arange(-1, size).astype(np.uint32)
     job_after = np.arange(1, size + 2, dtype=np.uint32)
     job_before[shop.first_op] = job_after[last_ops] = job_after[size] = size
-    none = np.zeros((1, 2), shop.duration.dtype)
-    duration = np.vstack([shop.duration[:size], none])
+    duration, heads, tails, release = (zeros_for(shop.duration, size + 1) for _ in range(4))
+    duration[:size] = shop.duration[:size]
     graph = Graph(
-        before=Side(job_before, np.zeros_like(job_before), np.zeros_like(duration)),
-        after=Side(job_after, np.zeros_like(job_after), np.zeros_like(duration)),
+        before=Side(job_before, np.zeros_like(job_before), heads),
+        after=Side(job_after, np.zeros_like(job_after), tails),
         duration=duration,
         last_ops=last_ops,
         order=np.zeros(size, np.uint32),
@@ -82,11 +83,13 @@ def new_graph(shop: AnyShop) -> Any:
     )
     if not isinstance(shop, WideShop):
         return graph
+    release[:size] = shop.release
     return WideGraph(
-        ReleasedSide(*graph.before, np.vstack([shop.release, none])),
+        ReleasedSide(*graph.before, release),
         *graph[1:],
         option=shop.first_option[:-1].copy(),
         machine=np.full(size + 1, len(shop.load), np.uint32),
+        started=shop.started,
         any_on=np.zeros(len(shop.load), np.uint32),
     )
 
@@ -199,7 +202,22 @@ def can_pass(graph: AnyGraph, ahead: AnySide, mover: int, target: int) -> bool:
 
 
 @inline
+def _never(graph: AnyGraph, mover: int, target: int) -> bool:
+    return False
+
+
+@inline
+def _one_has_started(graph: WideGraph, mover: int, target: int) -> bool:
+    return graph.started[mover] | graph.started[target]
+
+
+_disturbs_running_work = either("started", _never, _one_has_started)
+
+
+@inline
 def can_move(graph: AnyGraph, mover: int, target: int) -> bool:
+    if _disturbs_running_work(graph, mover, target):
+        return False
     if graph.place[mover] < graph.place[target]:
         return can_pass(graph, graph.after, mover, target)
     return can_pass(graph, graph.before, mover, target)
@@ -253,6 +271,8 @@ def move(graph: AnyGraph, mover: int, target: int) -> None:
 def can_transfer(graph: WideGraph, mover: int, leader: int, follower: int) -> bool:
     """Whether `mover` can surely go between two neighbours on another machine, or none."""
     none = len(graph.order)
+    if graph.started[follower]:
+        return False
     if leader != none and graph.place[leader] > graph.place[mover]:
         return can_pass(graph, graph.after, mover, leader)
     if follower != none and graph.place[follower] < graph.place[mover]:

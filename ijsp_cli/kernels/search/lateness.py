@@ -20,6 +20,7 @@ from ijsp_cli.kernels.search.lookahead import (
     pin_move,
     pin_transfer,
 )
+from ijsp_cli.kernels.search.neighbourhood import AnyMoves
 from ijsp_cli.kernels.search.paths import Path, last_critical, trace
 from ijsp_cli.kernels.search.transfers import STAYS, first_gap, new_wide_moves
 from ijsp_cli.kernels.shop import WideShop
@@ -37,9 +38,9 @@ class LateMoves(NamedTuple):
     follower: Array
     extra: Array
     nearby: Array
-    lookahead: Lookahead
     reach: int  # the most operations that a move passes
-    most: int  # moves in a sample
+    sample_size: int
+    lookahead: Lookahead
 
 
 class TieBreak(NamedTuple):
@@ -47,8 +48,8 @@ class TieBreak(NamedTuple):
     share: float  # how often the path is the makespan's
 
 
-def new_late_moves(shop: WideShop, reach: int, most: int) -> LateMoves:
-    return LateMoves(*new_wide_moves(shop), new_lookahead(shop), reach, most)
+def new_late_moves(shop: WideShop, reach: int, sample_size: int) -> LateMoves:
+    return LateMoves(*new_wide_moves(shop), reach, sample_size, new_lookahead(shop))
 
 
 @inline
@@ -128,14 +129,14 @@ def _find_gap(
 
 @inline
 def draw_moves(
-    shop: WideShop, graph: WideGraph, moves: LateMoves, rng: Array, blocks: int, end: int
+    shop: WideShop, graph: WideGraph, moves: AnyMoves, rng: Array, blocks: int, end: int
 ) -> int:
-    """Leave at most `most` random moves of the path just traced, none of which makes a cycle."""
+    """Leave a random sample of the moves of the path just traced, none of which makes a cycle."""
     listed = _list_reorderings(moves, blocks)
     if len(shop.machine) > len(shop.job):
         listed = _list_other_machines(shop, graph, moves, listed, moves.path.block_ends[blocks - 1])
     count = 0
-    while count < min(listed, moves.most):
+    while count < min(listed, moves.sample_size):
         at, drawn = unsigned(count), unsigned(count + below(rng, listed - count))
         mover, target, option = moves.mover[drawn], moves.target[drawn], moves.option[drawn]
         _add(moves, drawn, moves.mover[at], moves.target[at], moves.option[at])

@@ -11,7 +11,7 @@ from ijsp_cli.kernels.jit import Array, inline, signed, unsigned
 from ijsp_cli.kernels.search.graph import AnyGraph, AnySide, off_machine
 from ijsp_cli.kernels.search.paths import Path, new_path, waits_for_release
 from ijsp_cli.kernels.shop import AnyShop
-from ijsp_cli.kernels.simd import Vector, later, pair_at, store, unless_reached
+from ijsp_cli.kernels.simd import Vector, later, pair_at, store, unless_reached, zeros_for
 
 _REACH = 64  # the most operations that one move passes, so that a huge block stays cheap
 
@@ -31,7 +31,7 @@ AnyMoves = Any  # `Moves`, or a wider tuple that begins with its fields
 def new_moves(shop: AnyShop) -> Moves:
     room = 4 * len(shop.job) + len(shop.machine) - len(shop.job)
     mover, target = np.zeros((2, room), np.uint32)
-    return Moves(new_path(len(shop.job)), mover, target, np.zeros((room, 2), shop.duration.dtype))
+    return Moves(new_path(len(shop.job)), mover, target, zeros_for(shop.duration, room))
 
 
 class Run(NamedTuple):

@@ -20,7 +20,7 @@ from ijsp_cli.kernels.search.neighbourhood import AnyMoves, list_moves
 from ijsp_cli.kernels.search.paths import last_critical, trace
 from ijsp_cli.kernels.search.transfers import STAYS, WideMoves, list_transfers
 from ijsp_cli.kernels.shop import AnyShop, WideShop, copy, rank
-from ijsp_cli.kernels.simd import HI, LO, Vector, lane, pair_at, store
+from ijsp_cli.kernels.simd import HI, LO, Vector, lane, pair_at, store, zeros_for
 
 # Operations on one machine share a column beyond this many, which keeps the memory linear.
 _MAX_COLUMNS = 64
@@ -69,7 +69,7 @@ def new_memory(shop: AnyShop) -> Memory:
         column=column,
         wear=np.zeros(size, np.int32),
         best_order=np.zeros(size, np.uint32),
-        best_makespan=np.zeros((1, 2), shop.duration.dtype),
+        best_makespan=zeros_for(shop.duration, 1),
         best_option=np.arange(size, dtype=np.uint32),
         off_until=np.zeros(len(shop.machine), np.int64),
         counters=np.zeros(1, _COUNTERS),
@@ -119,6 +119,11 @@ def _weigh_change(moves: AnyMoves, index: int, weights: Weights) -> float:
 @inline
 def _weigh_with_extra(moves: WideMoves, index: int, weights: Weights) -> float:
     return _weigh_change(moves, index, weights) + moves.extra[unsigned(index)]
+
+
+@inline
+def _whole_score(moves: AnyMoves, index: int, weights: Weights) -> float:
+    return moves.extra[unsigned(index)]
 
 
 @inline
@@ -181,7 +186,7 @@ def _list(
     rng: Array,
     end: int,
     makespan: Vector,
-    thrift: float,
+    tactics: Tactics,
 ) -> int:
     last = last_critical(graph, rng, end, lane(makespan, end))
     return list_moves(graph, moves, trace(graph, moves.path, rng, end, last), end, makespan)
@@ -195,7 +200,7 @@ def _list_wide(
     rng: Array,
     end: int,
     makespan: Vector,
-    thrift: float,
+    tactics: Tactics,
 ) -> int:
     last = last_critical(graph, rng, end, lane(makespan, end))
     blocks = trace(graph, moves.path, rng, end, last)
@@ -203,7 +208,7 @@ def _list_wide(
         list_moves(graph, moves, blocks, end, makespan),
         moves.path.block_ends[blocks - 1],
     )
-    return list_transfers(shop, graph, moves, count, signed(length), end, makespan, thrift)
+    return list_transfers(shop, graph, moves, count, signed(length), end, makespan, tactics.thrift)
 
 
 @inline
@@ -218,7 +223,7 @@ def _keep_options_too(graph: WideGraph, memory: Memory) -> None:
     copy(graph.option, memory.best_option)
 
 
-_score = either("option", _weigh_change, _weigh_with_extra)
+_score = either("sample_size", either("option", _weigh_change, _weigh_with_extra), _whole_score)
 is_open = either("option", _is_open, _is_open_wide)
 _make_any = either("option", _make, _make_wide)
 propose = either("option", _list, _list_wide)
@@ -304,7 +309,7 @@ def continue_search(
         first_end, chosen = signed(uniform(rng) < tactics.hi_share), -1
         for attempt in range(2):  # the other graph serves only when the first offers no move
             end = first_end ^ attempt
-            count = propose(moves, shop, graph, rng, end, makespan, tactics.thrift)
+            count = propose(moves, shop, graph, rng, end, makespan, tactics)
             weights = tactics.steering[end]
             chosen = choose(graph, moves, memory, rng, count, weights, tactics.toll, to_record)
             if chosen >= 0:

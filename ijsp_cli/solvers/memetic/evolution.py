@@ -16,7 +16,8 @@ from ijsp_cli.solvers.problem import Problem
 from ijsp_cli.solvers.watch import Watch
 
 if TYPE_CHECKING:
-    from ijsp_cli.solvers.memetic.improver import Draft, Member
+    from ijsp_cli.solvers.memetic.improver import Member
+    from ijsp_cli.solvers.memetic.local_search import Draft
 
 _MOST_MEASURED = 48  # members, for the first population's spread
 _SURVIVORS = 0.2  # the share of the first population's size that is left at the end
@@ -70,9 +71,10 @@ class _Evolution:
                     self._shrink(progress)
                     self._breed(progress)
             reason = self._close_generation()
+        is_estimate = self._problem.goal.ranking.statistic is not None
         return Outcome(
             schedule=Schedule.of(self._problem.instance, self._best.order, self._best.option),
-            values=self._problem.ticks(self._best.values),
+            values=None if is_estimate else self._problem.ticks(self._best.values),
             bounds=self._problem.bounds,
             generations=self._generation,
             evaluations=self._budget.used,
@@ -115,9 +117,9 @@ class _Evolution:
         return "optimal" if self._best.key <= self._problem.best_key else self._budget.reason()
 
     def _close_generation(self) -> str | None:
-        watch, midpoint = self._budget.watch, self._problem.midpoint
-        best, mean = sum(self._best.values[:2]), fmean(sum(m.values[:2]) for m in self._members)
-        watch.record(Point(self._generation, watch.seconds, midpoint(best), midpoint(mean)))
+        watch, shown = self._budget.watch, self._improver.shown
+        mean = fmean(map(shown, self._members))
+        watch.record(Point(self._generation, watch.seconds, shown(self._best), mean))
         return self._interruption() or self._budget.stop.reason(self._generation, self._improved_in)
 
 
@@ -129,4 +131,12 @@ def time_types(goal: Goal) -> tuple[str, ...]:
     return search_for(goal).time_types
 
 
-MEMETIC = Solver("memetic", MemeticParams, Stop(), search, time_types, kernels_by_objective=True)
+MEMETIC = Solver(
+    "memetic",
+    MemeticParams,
+    Stop(),
+    search,
+    time_types,
+    sees_scenarios=True,
+    kernels_by_objective=True,
+)

@@ -33,11 +33,11 @@ def _tardiness() -> type["Improver"]:
 def _makespan_pace(instance: Instance) -> float:
     other_options = len(instance.machine) - instance.operation_count
     on_a_path = other_options / len(instance.machine_names)
-    return 4e8 / (instance.operation_count + 200 + 14 * on_a_path)
+    return 4e8 / (instance.operation_count + 200 + 26 * on_a_path)
 
 
 def _tardiness_pace(instance: Instance) -> float:
-    return 2e8 / (instance.operation_count + 100) / (1 if instance.is_crisp else 1.4)
+    return 8e7 / (instance.operation_count + 120) / (1 if instance.is_crisp else 1.6)
 
 
 _SEARCHES = {
@@ -46,5 +46,12 @@ _SEARCHES = {
 }
 
 
+def _executed() -> type["Improver"]:
+    from ijsp_cli.solvers.memetic.executed import ExecutedImprover
+
+    return ExecutedImprover
+
+
 def search_for(goal: Goal) -> Search:
-    return _SEARCHES[goal.objective]
+    search = _SEARCHES[goal.objective]
+    return search._replace(improver=_executed) if goal.ranking.statistic else search

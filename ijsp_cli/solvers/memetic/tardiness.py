@@ -7,27 +7,31 @@ import numpy as np
 from ijsp_cli.kernels.jit import Array
 from ijsp_cli.kernels.search import lateness, tardiness
 from ijsp_cli.solvers.memetic.budget import Budget
-from ijsp_cli.solvers.memetic.improver import Draft, Improver, Member
+from ijsp_cli.solvers.memetic.improver import Member, PairImprover
+from ijsp_cli.solvers.memetic.local_search import Draft
 from ijsp_cli.solvers.problem import Problem
 
-_TENURE = 2, 6
-_REACH, _SAMPLE = 3, 16
-_TOLL = 0.0
+_TENURE = 1, 5
+_REACH = 3  # how far a move goes in its block
+# Each without and with a choice of machines:
+_SAMPLES = 16, 32  # how many moves a step tries
+_TOLLS = 0.2, 0.03  # of a mean duration at a mean weight
+_DEPTHS = 1.0, 0.5  # for each operation
 _SECOND_PARENTS_JOBS = 0.4
-_NOISE = 0.3
-_BLUR = 0.2
-_SIZE, _DEPTH = 8.0, 1.0
+_NOISE = 0.3  # on the logarithm of a job's urgency
+_BLUR = 0.2  # on the logarithm of a duration, when a first member's machines are chosen
+_SIZE = 8.0  # of the population, times the root of the moves, over the operations
 _MOST_MEMBERS = 200
 _LOOKS_AHEAD = (0.5, 1, 2, 4, 8, 16, 32, 64, 1e6)  # in mean durations
-_LINED = 1.0
 
 
-class TardinessImprover(Improver):
+class TardinessImprover(PairImprover):
     def __init__(self, problem: Problem, budget: Budget, seed: int) -> None:
         super().__init__(problem, budget, seed)
-        self._moves = lateness.new_late_moves(self._shop, _REACH, _SAMPLE)
-        weights = self._shop.job_weight
-        self._lightest = float(weights[weights > 0].min(initial=max(weights.max(), 1)))
+        has_choices = problem.instance.has_choices
+        self._moves = lateness.new_late_moves(self.shop, _REACH, _SAMPLES[has_choices])
+        weights = self.shop.job_weight
+        self._lightest = problem.lightest
         self._standing = tardiness.Standing(
             now=np.zeros(4, np.int64),
             best=np.zeros(4, np.int64),
@@ -35,46 +39,42 @@ class TardinessImprover(Improver):
             above_bound=lateness.TieBreak(0.01 * self._lightest, share=0.02),
             at_bound=lateness.TieBreak(0.5 * self._lightest, share=0.5),
         )
-        self._tactics = self._tactics._replace(
+        self.tactics = self.tactics._replace(
             min_tenure=_TENURE[0],
             max_tenure=_TENURE[1],
-            toll=_TOLL
-            * float(self._shop.duration.mean() * weights.mean())
-            * sum(self._tactics.weights),
+            toll=_TOLLS[has_choices]
+            * float(self.shop.duration.mean() * weights.mean())
+            * sum(self.tactics.weights),
         )
 
     def shape(self, moves: float) -> tuple[int, int]:
-        operations = self._problem.instance.operation_count
+        operations = self.problem.instance.operation_count
         size = min(round(_SIZE * moves**0.5 / operations), _MOST_MEMBERS)
         if size < 4:
             return 2, round(moves) + 1000
-        return size, round(_DEPTH * operations) + 20
+        return size, round(_DEPTHS[self.problem.instance.has_choices] * operations) + 20
 
     def first(self, noise: np.random.Generator | None) -> Draft:
         if noise is None:
             return self._by_rule(self._best_rule, 0)
-        instance = self._problem.instance
+        instance = self.problem.instance
         blur = _NOISE * noise.normal(size=len(instance.job_names))[instance.job]
         option = (
-            self._random_options(noise, _BLUR)
+            self.random_options(noise, _BLUR)
             if instance.has_choices and noise.random() < 0.5
             else None
         )
-        draft = self._by_rule(self._best_rule, blur, option)
-        if noise.random() < _LINED:
-            return Draft(self._lined_up(blur), draft.option)
-        return draft
+        return Draft(self._lined_up(blur), self._by_rule(self._best_rule, blur, option).option)
 
     def _lined_up(self, blur: Array) -> Array:
-        instance = self._problem.instance
+        """Whole jobs in a row, the most weight for the least work first."""
+        instance = self.problem.instance
         first = instance.first_op[:-1]
         work = self._work_left[first]
-        priority = (
-            np.log((self._shop.job_weight + 1e-3 * self._lightest) / (work + 1)) + blur[first]
-        )
+        priority = np.log((self.shop.job_weight + 1e-3 * self._lightest) / (work + 1)) + blur[first]
         rank = np.argsort(np.argsort(-priority))
         begin = np.maximum(
-            rank * work.mean() / len(self._shop.load), self._problem.releases.sum(axis=1)[first]
+            rank * work.mean() / len(self.shop.load), self.problem.releases.sum(axis=1)[first]
         )
         return np.argsort((begin + work)[instance.job] - self._work_left, kind="stable").astype(
             np.uint32
@@ -82,7 +82,7 @@ class TardinessImprover(Improver):
 
     def between(self, first: Member, second: Member, noise: np.random.Generator) -> Draft:
         """Each job keeps the times and the machines that it has in one of the parents."""
-        instance = self._problem.instance
+        instance = self.problem.instance
         is_taken = (noise.random(len(instance.job_names)) < _SECOND_PARENTS_JOBS)[instance.job]
         order = np.argsort(np.where(is_taken, second.starts, first.starts), kind="stable")
         return Draft(order.astype(np.uint32), np.where(is_taken, second.option, first.option))
@@ -91,8 +91,8 @@ class TardinessImprover(Improver):
     def _best_rule(self) -> tuple[float, bool]:
         keys = {}
         for rule in ((look, by_job) for look in _LOOKS_AHEAD for by_job in (True, False)):
-            keys[rule] = self._problem.goal.key_of(self._load(self._by_rule(rule, 0)))
-            if self._budget.watch.expired:
+            keys[rule] = self.member(self._by_rule(rule, 0)).key
+            if self.budget.watch.expired:
                 break
         return min(keys, key=keys.__getitem__)
 
@@ -101,8 +101,8 @@ class TardinessImprover(Improver):
     ) -> Draft:
         """Vepsalainen and Morton's apparent tardiness cost, as it ranks jobs that have slack."""
         look, by_job = rule
-        problem, job = self._problem, self._problem.instance.job
-        weight = self._shop.job_weight[job]
+        problem, job = self.problem, self.problem.instance.job
+        weight = self.shop.job_weight[job]
         dues = problem.dues.sum(axis=1)[job]
         latest_start = (
             np.where(weight > 0, dues, dues.max() + self._work_left.max()) - self._work_left
@@ -115,12 +115,14 @@ class TardinessImprover(Improver):
             (2**50 * urgency / (urgency.max() + 1)).astype(np.int64), option, 0.5
         )
 
-    def _load(self, draft: Draft) -> tuple[int, ...]:
-        self._build(draft)
-        tardiness.measure(self._shop, self._graph, self._standing.now)
+    def load(self, draft: Draft) -> None:
+        super().load(draft)
+        tardiness.measure(self.shop, self.graph, self._standing.now)
         self._standing.best[:] = self._standing.now
-        return tuple(self._standing.now.tolist())
 
-    def _search(self, steps: int) -> int:
-        state = self._shop, self._graph, self._moves, self._memory, self._tactics, self._rng
+    def best_values(self) -> tuple[int, ...]:
+        return tuple(self._standing.best.tolist())
+
+    def advance(self, steps: int) -> int:
+        state = self.shop, self.graph, self._moves, self.memory, self.tactics, self.rng
         return tardiness.lower_tardiness(*state, self._standing, steps)

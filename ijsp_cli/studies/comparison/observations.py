@@ -10,9 +10,8 @@ from ijsp_cli.experiment.results.folder import ResultFolder
 from ijsp_cli.formats.escaping import printable
 from ijsp_cli.model.errors import InputError, quoted
 from ijsp_cli.model.objective import MAKESPAN, OBJECTIVES
-from ijsp_cli.solvers.registry import SOLVERS
 from ijsp_cli.studies.index import read_index
-from ijsp_cli.studies.robustness.executions import FIGURES, LATENESS, robustness_table
+from ijsp_cli.studies.robustness.executions import FIGURES, LATENESS, as_solved, robustness_table
 from ijsp_cli.studies.settings import Robustness
 
 log = logging.getLogger("ijsp")
@@ -30,7 +29,7 @@ def sampling_for(
         agree = all(_drawn_as(each) == _drawn_as(stored[0]) for each in stored)
         settings = stored[0] if stored and agree else Robustness()
     changes = {"widen": [min(settings.widen)], "scenarios": scenarios or settings.scenarios}
-    return settings.model_copy(update=changes)
+    return as_solved(folders, settings).model_copy(update=changes)
 
 
 def _drawn_as(settings: Robustness) -> tuple[object, ...]:
@@ -62,7 +61,7 @@ def observations(
                 for name in rows["name"]
             ]
             rows["variant"] = f"{prefix}/{variant}" if uses[variant] > 1 else variant
-            rows["method"] = SOLVERS[folder.manifest.variants[variant].algorithm].label
+            rows["method"] = folder.manifest.variants[variant].method
             rows["objective"] = folder.manifest.variants[variant].objective
             tables.append(rows)
     return pd.concat(tables, ignore_index=True)

@@ -11,6 +11,7 @@ from ijsp_cli.experiment.config.experiment import Experiment
 from ijsp_cli.experiment.results.caveats import caveats
 from ijsp_cli.experiment.results.folder import ResultFolder
 from ijsp_cli.model.errors import InputError, quoted, suggestion
+from ijsp_cli.model.goal import Goal
 from ijsp_cli.model.objective import MAKESPAN
 from ijsp_cli.solvers.registry import SOLVERS
 from ijsp_cli.studies.comparison.observations import SIMULATED, observations, sampling_for
@@ -45,6 +46,16 @@ def too_few_seeds(experiment: Experiment, given: Section) -> list[str]:
     return [f"To reach {settings.alpha:g} instance by instance, this needs {needed} seeds"]
 
 
+def _default_metric(goals: list[Goal]) -> str:
+    """What the variants aim at. Where any aims at executions, those."""
+    objectives = {goal.objective for goal in goals}
+    objective = objectives.pop() if len(objectives) == 1 else MAKESPAN
+    rankings = {goal.ranking.name for goal in goals if goal.ranking.statistic}
+    if not rankings:
+        return f"{objective.name}_mid"
+    return f"{'executed' if objective is MAKESPAN else objective.name}_{min(rankings)}"
+
+
 def comparison_study(
     folders: Sequence[ResultFolder], given: Section, figures: bool, sampling: Robustness | None
 ) -> Study:
@@ -54,8 +65,7 @@ def comparison_study(
     variants = [
         f.manifest.variants[v] for f in folders for v in f.variants if not chosen or v in chosen
     ]
-    objectives = {variant.objective for variant in variants}
-    metric = settings.metric or f"{objectives.pop() if len(objectives) == 1 else MAKESPAN.name}_mid"
+    metric = settings.metric or _default_metric([variant.goal for variant in variants])
     settings, is_simulated = settings.model_copy(update={"metric": metric}), metric in SIMULATED
     sampling = sampling_for(folders, sampling, settings.scenarios) if is_simulated else None
     runs = observations(folders, sampling, metric)

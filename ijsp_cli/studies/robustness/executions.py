@@ -1,7 +1,8 @@
 """How schedules hold up when they are executed."""
 
-from collections.abc import Iterator, Sequence
+from collections.abc import Iterable, Iterator, Sequence
 from dataclasses import replace
+from itertools import repeat
 from typing import NamedTuple
 
 import numpy as np
@@ -45,7 +46,10 @@ class Executed(NamedTuple):
 
 
 def execute_all(
-    schedules: Sequence[Schedule], goal: Goal, settings: Robustness
+    schedules: Sequence[Schedule],
+    goal: Goal,
+    settings: Robustness,
+    seeds: Iterable[int] = repeat(0),
 ) -> Iterator[Executed]:
     """The prediction and its error are the makespan's, under any objective."""
     instance, goal = schedules[0].instance, goal._replace(objective=MAKESPAN)
@@ -54,7 +58,9 @@ def execute_all(
     tardiness = [Spread(float(each.lo), float(each.hi)) for each in intervals]
     late_jobs = np.zeros(len(schedules))
     ends = np.array([Goal().values(schedule) for schedule in schedules], float)
-    predicted = np.array([float(goal.predicted(schedule) * ticks) for schedule in schedules])
+    predicted = np.array(
+        [float(goal.predicted(*run) * ticks) for run in zip(schedules, seeds, strict=False)]
+    )
     predictions = np.stack([predicted, ends.mean(axis=1)])
     deadline = float((settings.deadline or 0) * ticks)
     spreads = [Spread(lo / ticks, hi / ticks) for lo, hi in ends]
@@ -100,8 +106,19 @@ def execute_runs(
     instance = widened(instance, exactly(widen)) if widen else instance
     goal = folder.manifest.variants[records[0].variant].goal
     for first in range(0, len(records), _BATCH):
-        stored = folder.schedules(records[first : first + _BATCH])
-        yield from execute_all([replace(s, instance=instance) for s in stored], goal, settings)
+        batch = records[first : first + _BATCH]
+        schedules = [replace(each, instance=instance) for each in folder.schedules(batch)]
+        yield from execute_all(schedules, goal, settings, [record.seed for record in batch])
+
+
+def as_solved(folders: Sequence[ResultFolder], settings: Robustness) -> Robustness:
+    """Unless it is given, the distribution is the one that variants were solved for, if any."""
+    solved = {f.manifest.variants[name].distribution for f in folders for name in f.variants} - {
+        None
+    }
+    if settings.distribution or len(solved) != 1:
+        return settings
+    return settings.model_copy(update={"distribution": solved.pop()})
 
 
 def robustness_table(folder: ResultFolder, settings: Robustness) -> pd.DataFrame:
@@ -152,7 +169,7 @@ def bounds_on_the_mean(folder: ResultFolder, settings: Robustness) -> dict[str, 
         if np.array_equal(2 * lane.durations, lane.parts * (instance.lo + instance.hi)):
             bounds[name] = max(bounds[name], published_bound(instance) or 0)
             if folder.manifest.variants[variant].goal == Goal(MAKESPAN, CRISP):
-                bounds[name] = max(bounds[name], *(float(record.bound) for record in records))
+                bounds[name] = max(bounds[name], *(float(record.bound or 0) for record in records))
     return bounds
 
 

@@ -6,7 +6,8 @@ from typing import NamedTuple
 import numpy as np
 from numpy.typing import NDArray
 
-from ijsp_cli.model.instance import Floats, Instance
+from ijsp_cli.model.instance import Floats, Instance, Integers
+from ijsp_cli.model.objective import TARDINESS
 from ijsp_cli.model.scenarios import distribution_for, durations_at
 from ijsp_cli.model.schedule import Schedule
 from ijsp_cli.model.wording import counted
@@ -51,12 +52,26 @@ def executions(schedules: Sequence[Schedule], sampling: Sampling) -> Iterator[Ou
             if row == 0 or instance.has_choices:
                 durations = durations_at(instance, options, shares, distribution)
             machine, makespans = jobs + instance.machine[options], outcomes.makespan[row]
-            execute_scenarios(order, instance.job, machine, release, durations, free, makespans)
+            execute_scenarios(
+                order, instance.job, machine, release, durations, free, makespans, free[:0]
+            )
             if instance.is_due is not None:
-                late = np.maximum(free[:jobs] - due, 0)
-                outcomes.tardiness[row] = instance.due_weights @ late
-                outcomes.late_jobs[row] = instance.is_due @ (late > 0)
+                outcomes.tardiness[row] = TARDINESS.executed(instance, free[:jobs])
+                outcomes.late_jobs[row] = instance.is_due @ (free[:jobs] > due)
         yield outcomes
+
+
+def operation_ends(
+    instance: Instance, order: Integers, machine: Integers, durations: Floats
+) -> Floats:
+    """In ticks, as `durations` are: a row for each operation and a column for each scenario."""
+    from ijsp_cli.kernels.simulation import execute_scenarios
+
+    jobs, ends = len(instance.job_names), np.empty_like(durations)
+    free = np.empty((jobs + len(instance.machine_names), durations.shape[1]))
+    shop = instance.job, jobs + machine, instance.lane("hi").releases.astype(float)
+    execute_scenarios(order.astype(np.uint32), *shop, durations, free, free[0].copy(), ends)
+    return ends
 
 
 def described(instances: Iterable[Instance], sampling: Sampling) -> str:

@@ -14,6 +14,7 @@ from ijsp_cli.formats.escaping import csv_text, file_name
 from ijsp_cli.model.generation import widened
 from ijsp_cli.model.wording import chance, counted, rounded
 from ijsp_cli.studies.robustness.executions import (
+    as_solved,
     best_executions,
     robustness_summary,
     robustness_table,
@@ -30,6 +31,7 @@ _MAX_DEADLINE_LINES = 10
 
 def robustness_study(folder: ResultFolder, settings: Robustness, figures: bool) -> Study:
     folder.require_runs()
+    settings = as_solved([folder], settings)
     table = robustness_table(folder, settings)
     summary = robustness_summary(folder, table, settings)
     lines = _conclusion(folder, summary, settings)

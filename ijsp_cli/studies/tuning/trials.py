@@ -80,4 +80,6 @@ class Trials:
     def _objective(self, record: Record) -> float:
         """What the ranking compares first."""
         goal = self.plan.variant.goal
+        if goal.ranking.statistic:
+            return float(record.predicted)
         return float(goal.key_of(lane_values(record, goal))[0]) / sum(goal.ranking.first)

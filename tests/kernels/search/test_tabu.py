@@ -20,7 +20,7 @@ instances = shops() | st.builds(random_shop, st.integers(0, 99), *map(st.just, (
 
 @njit
 def _feasible_moves(graph, moves, rng, end):
-    count = tabu.propose(moves, None, graph, rng, end, graphs.makespan_of(graph), 0.0)
+    count = tabu.propose(moves, None, graph, rng, end, graphs.makespan_of(graph), TACTICS)
     return [i for i in range(count) if graphs.can_move(graph, moves.mover[i], moves.target[i])]
 
 

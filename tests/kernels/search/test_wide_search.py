@@ -12,7 +12,7 @@ from ijsp_cli.kernels.search.transfers import STAYS
 from ijsp_cli.model.schedule import Schedule
 from ijsp_cli.solvers.base import Stop
 from ijsp_cli.solvers.memetic.budget import Budget
-from ijsp_cli.solvers.memetic.improver import Draft
+from ijsp_cli.solvers.memetic.local_search import Draft
 from ijsp_cli.solvers.memetic.searches import search_for
 from ijsp_cli.solvers.problem import Problem
 from ijsp_cli.solvers.watch import Watch
@@ -24,15 +24,15 @@ instances = st.builds(with_features, bases, seeds, st.just(ALL_FEATURES))
 
 
 @njit
-def _late_moves(shop, graph, moves, rng, end):
+def _late_moves(shop, graph, moves, rng, end, _tactics):
     return lateness.list_late_moves(
         shop, graph, moves, rng, end, (1.0, 1.0), lateness.TieBreak(0.0, 0.0)
     )
 
 
 @njit
-def _makespan_moves(shop, graph, moves, rng, end):
-    return tabu.propose(moves, shop, graph, rng, end, graphs.makespan_of(graph), 0.0)
+def _estimated_moves(shop, graph, moves, rng, end, tactics):
+    return tabu.propose(moves, shop, graph, rng, end, graphs.makespan_of(graph), tactics)
 
 
 @njit
@@ -49,14 +49,14 @@ def started(instance, seed, objective, ranking="mp"):
     improver = search.improver()(problem, Budget(Watch(None), 1, 1, Stop(), None), seed)
     improver.set_depth(10**6)
     order = np.array(Schedule(instance, shuffled(instance, seed).tolist()).operations, np.uint32)
-    draft = Draft(order, improver._random_options(np.random.default_rng(seed), 9))
-    improver._load(draft)
+    draft = Draft(order, improver.random_options(np.random.default_rng(seed), 9))
+    improver.load(draft)
     return improver, draft
 
 
 def checked(improver):
     """The graph's schedule, once its links, heads and tails are found true."""
-    problem, graph = improver._problem, improver._graph
+    problem, graph = improver.problem, improver.graph
     order, none = graph.order.tolist(), len(graph.order)
     schedule = Schedule.of(problem.instance, graph.order, graph.option)
     assert schedule.operations == order, "a job is out of order"
@@ -80,13 +80,12 @@ def checked(improver):
 @given(instances, seeds)
 def test_every_step_leaves_a_true_graph_and_true_values(objective, instance, seed):
     improver, _ = started(instance, seed, objective)
-    problem, memory = improver._problem, improver._memory
+    problem, memory = improver.problem, improver.memory
     for steps in [1] * 20 + [600]:
-        improver._search(steps)
+        improver.advance(steps)
         checked(improver)
         best = Schedule.of(instance, memory.best_order, memory.best_option)
-        kept = improver._standing.best if objective == "tardiness" else memory.best_makespan[0]
-        assert problem.ticks(kept) == problem.goal.values(best)
+        assert problem.ticks(improver.best_values()) == problem.goal.values(best)
 
 
 @pytest.mark.parametrize(
@@ -98,15 +97,15 @@ def test_no_listed_move_makes_a_cycle_and_swaps_are_foreseen_exactly(
 ):
     improver, draft = started(instance, seed, objective, ranking)
     shop, graph, moves, problem = (
-        improver._shop,
-        improver._graph,
+        improver.shop,
+        improver.graph,
         improver._moves,
-        improver._problem,
+        improver.problem,
     )
-    listing = _late_moves if objective == "tardiness" else _makespan_moves
+    listing = _late_moves if objective == "tardiness" else _estimated_moves
     before = sum(problem.goal.values(checked(improver))[:2])
-    for index in range(listing(shop, graph, moves, improver._rng, end)):
-        improver._load(draft)
+    for index in range(listing(shop, graph, moves, improver.rng, end, improver.tactics)):
+        improver.load(draft)
         mover, target, option = moves.mover[index], moves.target[index], moves.option[index]
         is_swap = option == STAYS and target in (
             graph.before.machine[mover],

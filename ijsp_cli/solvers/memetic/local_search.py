@@ -1,0 +1,70 @@
+"""The Python side of a tabu search: its graph and memory, and short slices of compiled work."""
+
+import math
+from abc import ABC, abstractmethod
+from collections.abc import Callable
+from typing import Any, NamedTuple
+
+import numpy as np
+
+from ijsp_cli.kernels.jit import Array
+from ijsp_cli.kernels.search import graph, tabu
+from ijsp_cli.solvers.memetic.budget import Budget
+
+_SLICE_SECONDS = 0.002
+_MOVES_PER_START = 50  # what building and keeping a schedule costs, in moves
+
+
+class Draft(NamedTuple):
+    order: Array  # all operations, each job's in their order
+    option: Array  # by operation
+
+
+class LocalSearch(ABC):
+    cost = 1.0  # of one of its moves, in the budget's
+
+    def __init__(self, shop: Any, budget: Budget, rng: Array, tactics: tabu.Tactics) -> None:
+        self.shop, self.budget, self.rng, self.tactics = shop, budget, rng, tactics
+        self.graph, self.memory = graph.new_graph(shop), tabu.new_memory(shop)
+        self._is_wide = isinstance(self.graph, graph.WideGraph)
+        self._has_started = self._is_wide and shop.started.any()
+        self._slices: dict[str, int] = {}
+
+    @abstractmethod
+    def advance(self, steps: int) -> int:
+        """Go on from the loaded schedule. Fewer steps made means that the search is over."""
+
+    def load(self, draft: Draft) -> None:
+        order = draft.order
+        if self._is_wide:
+            self.graph.option[:] = draft.option
+        if self._has_started:
+            order = order[np.argsort(~self.shop.started[order], kind="stable")]
+        tabu.begin_search(self.shop, self.graph, self.memory, self.tactics, order)
+
+    def searched(self, draft: Draft, most_moves: float = math.inf) -> Draft:
+        budget = self.budget
+        self.load(draft)
+        limit, made = min(most_moves, ((budget.moves or math.inf) - budget.used) / self.cost), 0
+        before = budget.used
+
+        def search(steps: int) -> bool:
+            nonlocal made
+            steps = math.ceil(max(min(steps, limit - made), 0))
+            made += (now := self.advance(steps))
+            budget.used = before + round(made * self.cost)
+            return now < steps or made >= limit
+
+        self.in_slices("search", search)
+        budget.used += round(_MOVES_PER_START * self.cost)
+        return Draft(self.memory.best_order.copy(), self.memory.best_option.copy())
+
+    def in_slices(self, kind: str, advance: Callable[[int], bool]) -> None:
+        """Compiled code sees neither the clock nor Ctrl-C. No result depends on the slices."""
+        watch = self.budget.watch
+        while not self.budget.reason():
+            began, steps = watch.seconds, self._slices.get(kind, 1)
+            if advance(steps):
+                return
+            pace = _SLICE_SECONDS / max(watch.seconds - began, 1e-6)
+            self._slices[kind] = max(1, int(steps * min(pace, 4)))

@@ -1,0 +1,128 @@
+"""An instance as scenarios in small whole numbers: samples to search in, and one to judge by."""
+
+from dataclasses import replace
+
+import numpy as np
+
+from ijsp_cli.model.goal import Goal
+from ijsp_cli.model.instance import Floats, Instance, Integers
+from ijsp_cli.model.objective import MAKESPAN
+from ijsp_cli.model.scenarios import Purpose, distribution_for, durations_at, generator
+from ijsp_cli.model.schedule import Schedule
+from ijsp_cli.solvers.bounds import quickest
+from ijsp_cli.solvers.problem import Problem
+
+_LANES = 64
+_MOST_JUDGED, _MOST_BANKED = 2048, 2**24  # scenarios, and durations in them
+_JUDGED_WORK = 400_000
+_SHUFFLES = 4096
+_TYPICAL_END = 10_000  # of the 32,767 that an int16 holds
+_MOST_DURATIONS_IN_A_ROW = 1000  # beyond it, a typical one would be under ten units long
+
+
+def at_mean_durations(instance: Instance, goal: Goal) -> Instance:
+    """Crisp, in some finer unit."""
+    lane = instance.mean_lane(distribution_for(instance, goal.distribution) == "triangular")
+    crisp = replace(instance, lo=lane.durations, hi=lane.durations, mode=None)
+    crisp = crisp if instance.release is None else replace(crisp, release=lane.releases)
+    return replace(crisp, due_lo=lane.dues, due_hi=lane.dues) if instance.has_dues else crisp
+
+
+def lane_type(instance: Instance) -> str:
+    work = quickest(instance, instance.hi).astype(float)
+    load = np.bincount(
+        instance.machine, (work / np.diff(instance.first_option))[instance.operation]
+    )
+    span = instance.lane("hi").releases.max() + load.max() + np.bincount(instance.job, work).max()
+    return "int16" if span <= _MOST_DURATIONS_IN_A_ROW * work.mean() else "int32"
+
+
+class Sampling:
+    def __init__(self, problem: Problem, typical: Schedule, seed: int) -> None:
+        """Times are scaled to suit schedules like the `typical` one."""
+        from ijsp_cli.kernels.simd import as_rows, zeros_for
+
+        self._instance = instance = problem.instance
+        self._distribution = distribution_for(instance, problem.goal.distribution)
+        self._type, self._rng = np.dtype(lane_type(instance)), generator(Purpose.SEARCH, seed)
+        statistic, typical_end = (
+            problem.goal.ranking.statistic,
+            max(typical.value(MAKESPAN, "hi"), 1),
+        )
+        self.quantile = statistic and statistic.quantile
+        self.scale = (
+            _TYPICAL_END / typical_end
+            if self._type == np.int16
+            else 2**29 / max(instance.horizon, 1)
+        )
+        self._quantiles = self._durations(
+            np.tile((np.arange(_LANES) + 0.5) / _LANES, (instance.operation_count, 1))
+        )
+        self._shuffles = self._rng.permuted(
+            np.tile(np.arange(_LANES, dtype=np.uint8), (_SHUFFLES, 1)), axis=1
+        )
+        lane = instance.lane("mid")
+        release, due = (
+            as_rows(np.repeat(self._whole(times / 2)[:, None], _LANES, axis=1))
+            for times in (lane.releases, lane.dues)
+        )
+        self.shop = problem.wide_shop(as_rows(self._quantiles), release, due)
+        self._bank = as_rows(self._banked())
+        self._free = zeros_for(release, len(instance.job_names) + len(self.shop.load))
+        batches = len(self._bank) // len(instance.machine)
+        self._ends, self._late = (
+            zeros_for(release, batches),
+            as_rows(np.zeros((batches, _LANES), np.float32)),
+        )
+
+    @property
+    def batches(self) -> int:
+        return len(self._ends)
+
+    def redraw(self, rng: Integers) -> None:
+        from ijsp_cli.kernels.search.jury import deal
+
+        deal(
+            rng,
+            self.shop.first_option,
+            self._quantiles,
+            self._shuffles,
+            self.shop.duration["lanes"],
+        )
+
+    def judge(self, order: Integers, option: Integers) -> tuple[float, float]:
+        """The statistic of tardiness and of the makespan over the larger sample, in its scale."""
+        from ijsp_cli.kernels.search.jury import judge
+
+        judge(self.shop, order, option, self._bank, self._free, self._late, self._ends)
+        return self._statistic(self._late["lanes"]), self._statistic(self._ends["lanes"])
+
+    def _statistic(self, values: Floats) -> float:
+        """For a quantile, the mean of those around it, which is steadier."""
+        if self.quantile is not None:
+            reach = 0.8 * (1 - self.quantile)
+            first, last = (round(values.size * (self.quantile + side * reach)) for side in (-1, 1))
+            values = np.sort(values, axis=None)[first:last]
+        return float(values.sum(dtype=np.float64)) / values.size
+
+    def _banked(self) -> Integers:
+        """Each operation's stratified quantiles, shuffled, as batches one after another."""
+        size, options = self._instance.operation_count, len(self._instance.machine)
+        count = min(_MOST_JUDGED, max(_JUDGED_WORK // size, 256), _MOST_BANKED // options)
+        batches = []
+        for offset in (np.arange(max(count // _LANES, 1)) + 0.5) / max(count // _LANES, 1):
+            order = self._shuffles[self._rng.integers(_SHUFFLES, size=size)]
+            batches.append(
+                self._durations((order + (offset + self._rng.random((size, 1))) % 1) / _LANES)
+            )
+        return np.concatenate(batches)
+
+    def _durations(self, shares: Floats) -> Integers:
+        instance = self._instance
+        options = np.arange(len(instance.machine))
+        return self._whole(
+            durations_at(instance, options, shares[instance.operation], self._distribution)
+        )
+
+    def _whole(self, ticks: Floats) -> Integers:
+        return np.round(ticks * self.scale).clip(0, np.iinfo(self._type).max).astype(self._type)
