@@ -4,7 +4,7 @@ from typing import Annotated
 
 import typer
 
-from ijsp_cli.cli import compare, init, instances, report, robustness, solve, tune, verify
+from ijsp_cli.cli import compare, init, instances, plan, report, robustness, solve, tune, verify
 from ijsp_cli.cli.output import configure_logging, example
 from ijsp_cli.model.version import __version__
 
@@ -17,7 +17,7 @@ app = typer.Typer(
     pretty_exceptions_enable=False,
     context_settings={"help_option_names": ["--help", "-h"], "max_content_width": 100},
 )
-for command in (solve, robustness, compare, tune, report, verify, init):
+for command in (solve, plan, robustness, compare, tune, report, verify, init):
     app.command(epilog=command.EXAMPLE)(getattr(command, command.__name__.rpartition(".")[2]))
 app.add_typer(instances.app, name="instances")
 

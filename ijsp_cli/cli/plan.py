@@ -1,0 +1,68 @@
+import shutil
+import textwrap
+from pathlib import Path
+from typing import TYPE_CHECKING, Annotated
+
+from typer import Argument
+
+from ijsp_cli.cli import options
+from ijsp_cli.cli.options import given, text
+from ijsp_cli.cli.output import example, say
+
+if TYPE_CHECKING:
+    from ijsp_cli.experiment.config.document import Section
+
+EXAMPLE = example(
+    'ijsp plan examples/workshop.csv --start "2027-01-04 06:00" \\',
+    '    --shifts "Mon-Fri 06:00-22:00" --time-limit 1 --out monday',
+)
+
+
+@options.reads_instances
+def plan(
+    table: Annotated[str, Argument(help="A planner's table, as CSV or xlsx.", show_default=False)],
+    *,
+    previous: Annotated[
+        Path | None, text("An earlier plan's folder: keep its order and options.", "DIR", "--from")
+    ] = None,
+    time_limit: Annotated[str | None, text("For the whole search.  [default: 10]", "S")] = None,
+    objective: Annotated[
+        str | None,
+        text("makespan or tardiness.  [default: tardiness if there are due dates]", "NAME"),
+    ] = None,
+    ranking: Annotated[
+        str | None, text("mean, p95, or any of `solve`.  [default: mean]", "NAME")
+    ] = None,
+    deadline: Annotated[
+        str | None, text("Report the chance of being done by then.", "TIME")
+    ] = None,
+    reading: "Section",
+    workers: options.Workers = None,
+    out: options.Out = None,
+    quiet: options.Quiet = False,
+) -> None:
+    """From a spreadsheet to a plan that a shop can run.
+
+    Says when all is done, which orders will be late and what matters most, and writes plan.html
+    and plan.xlsx. Ctrl-C stops the search and still writes the best plan so far.
+    """
+    from ijsp_cli.planning.plan import make_plan
+
+    asked = given(objective=objective, ranking=ranking, deadline=deadline)
+    asked = asked.under(given(stop=given(time_limit=time_limit))).under(reading)
+    answers, files = make_plan(table, asked, previous, out, workers)
+    width = min(shutil.get_terminal_size().columns, 100)
+    for question, lines in answers:
+        say(question)
+        for line in lines:
+            say(
+                textwrap.fill(
+                    line,
+                    width,
+                    initial_indent="  ",
+                    subsequent_indent="    ",
+                    break_on_hyphens=False,
+                )
+            )
+    say("", f"What each machine does is in {files.folder / 'plan.html'} and plan.xlsx")
+    files.require_written()

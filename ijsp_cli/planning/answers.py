@@ -1,0 +1,129 @@
+"""A planner's questions, answered in sentences. Each is worded here alone."""
+
+from collections import Counter
+from typing import NamedTuple
+
+import numpy as np
+
+from ijsp_cli.model.instance import Floats
+from ijsp_cli.model.wording import chance, counted, listed, rounded
+from ijsp_cli.planning.changes import MOVED, NEW, OTHER_MACHINE, Change
+from ijsp_cli.planning.clock import Clock
+from ijsp_cli.planning.forecast import CONFIDENCE, Forecast
+from ijsp_cli.planning.rules import Executed
+
+LIKELY, AT_RISK = 0.5, 0.05
+_MOST_NAMED = 5
+
+
+class Answer(NamedTuple):
+    question: str
+    lines: list[str]
+
+
+def when_done(forecast: Forecast, clock: Clock, deadline: tuple[str, float] | None) -> Answer:
+    ends = forecast.makespans
+    mean, safe = map(clock.said, clock.times([ends.mean(), np.quantile(ends, CONFIDENCE)]))
+    lines = [f"{mean} on average, and by {safe} with {CONFIDENCE:.0%} confidence."]
+    if deadline:
+        lines.append(
+            f"The chance of being done by {deadline[0]} is {chance((ends <= deadline[1]).mean())}."
+        )
+    return Answer("When is it all done?", lines)
+
+
+def who_is_late(forecast: Forecast, clock: Clock) -> Answer:
+    question, names, chances = (
+        "Which orders will be late?",
+        forecast.instance.job_names,
+        forecast.late_chance,
+    )
+    if not (dated := int((~np.isnan(forecast.dues)).sum())):
+        return Answer(question, ["No order has a due date."])
+    likely, risky = (int((chances >= level).sum()) for level in (LIKELY, AT_RISK))
+    orders = counted(dated, "order") + " with a due date" * (dated < len(names))
+    if not risky:
+        lines = [f"None of {orders} has even a {AT_RISK:.0%} chance of being late."]
+    else:
+        lines = [f"{likely or 'None'} of {orders} will probably be late"]
+        lines[0] += f"; {risky - likely} {'more ' * bool(likely)}may be." if risky > likely else "."
+    worst = np.lexsort((-forecast.late_by, -chances))[: min(risky, _MOST_NAMED)]
+    for job in worst:
+        lateness = (
+            f"{chance(chances[job])} chance, then by {clock.span(forecast.late_by[job])} on average"
+        )
+        lines.append(f"{names[job]}: {lateness}.")
+    if risky > len(worst):
+        lines.append(f"The other {risky - len(worst)} are among the orders in the files.")
+    if alone := [names[job] for job in np.flatnonzero(forecast.is_late_alone)]:
+        lines.append(f"Late even in an empty shop: {listed(alone)}.")
+    return Answer(question, lines)
+
+
+def what_matters(forecast: Forecast) -> Answer:
+    instance, shares = forecast.instance, forecast.critical_share
+    ranked = np.argsort(-forecast.load, kind="stable")
+    machines, machine = instance.machine_names, forecast.schedule.machine
+    loads = [f"{machines[m]} ({forecast.load[m]:.0%})" for m in ranked[1:4]]
+    busiest = f"{machines[ranked[0]]}, busy {forecast.load[ranked[0]]:.0%} of the time"
+    lines = [f"The bottleneck is {busiest}." + f" Next: {', '.join(loads)}." * bool(loads)]
+    weight = shares * (forecast.end - forecast.start)
+    steps = [
+        f"{instance.job_names[instance.job[op]]} on {machines[machine[op]]} ({chance(shares[op])})"
+        for op in np.lexsort((-weight, -shares))[:3]
+        if shares[op]
+    ]
+    lines.append(f"Most often critical for the end: {listed(steps)}.")
+    return Answer("What matters most?", lines)
+
+
+def how_much_better(forecast: Forecast, rules: dict[str, Executed], clock: Clock) -> Answer:
+    lines = []
+    for name, theirs in rules.items():
+        count = len(theirs.makespans)
+        earlier = _gain(forecast.makespans[:count], theirs.makespans)
+        end = f"ends {clock.span(abs(earlier))} {'earlier' if earlier > 0 else 'later'}"
+        parts = [end if earlier else "ends at about the same time"]
+        if forecast.instance.has_dues:
+            parts.insert(0, _tardiness(forecast, theirs))
+        lines.append(f"Against {name}: the plan {' and '.join(parts)}.")
+    return Answer("How much better is it?", lines)
+
+
+def _tardiness(forecast: Forecast, theirs: Executed) -> str:
+    ours = forecast.tardiness[: len(theirs.tardiness)]
+    if not (less := _gain(ours, theirs.tardiness)):
+        return "has about the same tardiness"
+    counts = (rounded(each, 1) for each in (forecast.late_chance.sum(), theirs.late_jobs.mean()))
+    late = " late orders against ".join(counts)
+    if not theirs.tardiness.any():
+        return f"has more tardiness ({late})"
+    share = rounded(100 * abs(less) / theirs.tardiness.mean(), 0, apart_from=(0, 100))
+    return f"has {share}% {'less' if less > 0 else 'more'} tardiness ({late})"
+
+
+def _gain(ours: Floats, theirs: Floats) -> float:
+    """The mean difference in the same scenarios, or 0 where sampling could explain it."""
+    gains = theirs - ours
+    noise = 2 * gains.std() / len(gains) ** 0.5 + 1e-9 * np.abs(theirs).max()
+    return float(gains.mean()) if abs(gains.mean()) > noise else 0.0
+
+
+def what_changed(changes: list[Change], operations: int) -> Answer:
+    counts = Counter(change.change for change in changes)
+    moved = [change for change in changes if change.change in (MOVED, OTHER_MACHINE)]
+    kept = operations - counts[NEW]
+    lines = [
+        f"{len(moved)} of {counted(kept, 'remaining operation')} moved."
+        if moved
+        else "The earlier order stays."
+    ]
+    others = [
+        f"{count} {kind}" for kind, count in counts.items() if kind not in (MOVED, OTHER_MACHINE)
+    ]
+    lines[0] += f" Operations: {', '.join(others)}." * bool(others)
+    lines += [
+        f"{c.job}, step {c.operation}, on {c.machine}: {c.detail}." for c in moved[:_MOST_NAMED]
+    ]
+    lines += ["All are in changes.csv."] * (len(moved) > _MOST_NAMED)
+    return Answer("What has changed?", lines)

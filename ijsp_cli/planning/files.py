@@ -1,0 +1,211 @@
+"""A plan's files: two tables for programs, and a workbook and a page for people."""
+
+from collections.abc import Iterator, Sequence
+from typing import Any
+
+import numpy as np
+
+from ijsp_cli.formats.escaping import csv_text
+from ijsp_cli.model.wording import chance
+from ijsp_cli.planning.answers import AT_RISK, LIKELY, Answer
+from ijsp_cli.planning.changes import Change
+from ijsp_cli.planning.clock import written
+from ijsp_cli.planning.tables import Row, Tables
+from ijsp_cli.presentation.pages import render_page
+from ijsp_cli.presentation.workbook import Book, Share, Table
+
+_PLAN = ["job", "operation", "machine", "position", "start", "end", "end_p95", "critical_share"]
+_ORDERS = ["job", "due", "end", "end_p95", "late_chance", "late_by", "late_alone"]
+_CHANGES = ["Order", "Step", "Machine", "Change", "Where"]
+_MOST_MACHINE_SHEETS = 200
+_MOST_CLOSINGS = 1000
+
+
+def plan_files(
+    title: str,
+    tables: Tables,
+    answers: list[Answer],
+    notes: list[str],
+    changes: list[Change] | None,
+) -> Iterator[tuple[str, str | bytes]]:
+    yield "plan.csv", _csv(_PLAN, tables.by_machine)
+    yield "orders.csv", _csv(_ORDERS, tables.orders)
+    if changes is not None:
+        yield "changes.csv", csv_text([Change._fields, *changes])
+    yield "plan.xlsx", _workbook(title, tables, [*answers, Answer("Notes", notes)], changes)
+    yield "plan.html", _page(title, tables, answers, notes, changes)
+
+
+def _csv(columns: list[str], rows: list[Row]) -> str:
+    return csv_text([columns, *([written(row[column]) for column in columns] for row in rows)])
+
+
+def _risk(order: Row) -> str | None:
+    return (
+        "bad"
+        if order["late_chance"] >= LIKELY
+        else "doubtful"
+        if order["late_chance"] >= AT_RISK
+        else None
+    )
+
+
+def _by_risk(orders: list[Row]) -> list[Row]:
+    return sorted(
+        orders, key=lambda order: (-order["late_chance"] * bool(_risk(order)), order["end"])
+    )
+
+
+def _workbook(
+    title: str, tables: Tables, answers: list[Answer], changes: list[Change] | None
+) -> bytes:
+    book, origin, titled = Book(), tables.origin, tables.clock.titled
+    loads = [
+        [m["machine"], m["operations"], m["work"], Share(m["load"]), Share(m["critical"])]
+        for m in sorted(tables.machines, key=lambda machine: -machine["load"])
+    ]
+    header = ["Machine", "Operations", titled("Work"), "Load", "Share of critical work"]
+    book.add_summary("Summary", title, answers, Table(header, loads))
+
+    orders = _by_risk(tables.orders)
+    header = ["Order", *(origin.headings[column] for column in tables.order_columns)]
+    header += [
+        "Due",
+        "Planned start",
+        "Planned end",
+        "End with 95% confidence",
+        "Chance of being late",
+    ]
+    header += [titled("Then late by"), "Late even in an empty shop"]
+    rows = [
+        [
+            *(
+                order["job"],
+                *order["own"],
+                order["due"],
+                order["start"],
+                order["end"],
+                order["end_p95"],
+            ),
+            *(
+                Share(order["late_chance"]),
+                order["late_by"],
+                "yes" if order["late_alone"] else None,
+            ),
+        ]
+        for order in orders
+    ]
+    book.add_table("Orders", Table(header, rows, [*map(_risk, orders)]))
+
+    def operations(rows: list[Row], columns: Sequence[int], with_machine: bool) -> Table:
+        header = [
+            *["Machine"] * with_machine,
+            "Position",
+            "Order",
+            "Step",
+            "Planned start",
+            "Planned end",
+        ]
+        header += [
+            "End with 95% confidence",
+            "How often critical",
+            *(origin.headings[c] for c in columns),
+        ]
+        cells = [
+            [
+                *[row["machine"]] * with_machine,
+                *(row[key] for key in ("position", "job", "operation", "start", "end", "end_p95")),
+                *(Share(row["critical_share"]), *(row["own"][column] for column in columns)),
+            ]
+            for row in rows
+        ]
+        return Table(header, cells)
+
+    book.add_table("Operations", operations(tables.operations, range(len(origin.headings)), True))
+    if changes is not None:
+        book.add_table("Changes", Table(_CHANGES, changes))
+    for queue in list(filter(None, tables.forecast.queues))[:_MOST_MACHINE_SHEETS]:
+        own = [tables.operations[op] for op in queue]
+        book.add_table(own[0]["machine"], operations(own, tables.own_columns, with_machine=False))
+    return book.content()
+
+
+def _page(
+    title: str,
+    tables: Tables,
+    answers: list[Answer],
+    notes: list[str],
+    changes: list[Change] | None,
+) -> str:
+    clock = tables.clock
+    return render_page(
+        "plan.html",
+        {
+            "title": title,
+            "answers": answers,
+            "notes": notes,
+            "changes": changes,
+            "orders": [order | {"risk": _risk(order) or ""} for order in _by_risk(tables.orders)],
+            "order_headings": [tables.origin.headings[column] for column in tables.order_columns],
+            "machines": tables.machines,
+            "queues": [[tables.operations[op] for op in queue] for queue in tables.forecast.queues],
+            "chart": _chart(tables),
+            "said": lambda time: "" if time is None else clock.said(time),
+            "amount": lambda time: "" if time is None else clock.amount(time),
+            "chance": chance,
+            "shown": _shown,
+        },
+    )
+
+
+def _shown(value: Any) -> str:
+    return (
+        ""
+        if value is None
+        else f"{value:.15g}"
+        if isinstance(value, float)
+        else str(written(value))
+    )
+
+
+def _chart(tables: Tables) -> dict[str, Any]:
+    """As presentation/gantt.js takes it."""
+    forecast, clock, origin = tables.forecast, tables.clock, tables.origin
+    instance = forecast.instance
+
+    def details(row: Row) -> list[str]:
+        return [
+            f"Step {row['operation']} on {row['machine']}, number {row['position']} there"
+            + ", running now" * row["is_running"],
+            f"{clock.said(row['start'])} to {clock.said(row['end'])}",
+            f"With 95% confidence done by {clock.said(row['end_p95'])}",
+            f"Critical in {chance(row['critical_share'])} of scenarios",
+            *(
+                f"{origin.headings[c]}: {_shown(row['own'][c])}"
+                for c in tables.own_columns[:6]
+                if row["own"][c] is not None
+            ),
+        ]
+
+    closed = []
+    if clock.calendar:
+        until = np.datetime64(max(row["end_p95"] for row in tables.operations))
+        closed = [[str(a), str(b)] for a, b in clock.calendar.closed_hours(until)[:_MOST_CLOSINGS]]
+    return {
+        "dated": bool(clock.calendar),
+        "axis": "" if clock.calendar else clock.titled("time"),
+        "closed": closed,
+        "machines": instance.machine_names,
+        "jobs": [
+            {"name": order["job"], "due": written(order["due"]), "risk": _risk(order)}
+            | {"note": f"{chance(order['late_chance'])} chance of being late"}
+            for order in tables.orders
+        ],
+        "bars": [
+            {"job": int(instance.job[op]), "machine": int(forecast.schedule.machine[op])}
+            | {key: written(row[key]) for key in ("start", "end")}
+            | {"early": written(row["start_p5"]), "late": written(row["end_p95"])}
+            | {"turn": row["position"], "critical": row["critical_share"], "details": details(row)}
+            for op, row in enumerate(tables.operations)
+        ],
+    }

@@ -1,0 +1,128 @@
+"""What will happen when a schedule is executed. Times are in the instance's own units."""
+
+from dataclasses import dataclass
+from functools import cached_property
+
+import numpy as np
+from numpy.typing import NDArray
+
+from ijsp_cli.model.instance import Floats, Instance, Integers
+from ijsp_cli.model.objective import TARDINESS
+from ijsp_cli.model.scenarios import distribution_for, durations_at
+from ijsp_cli.model.schedule import Schedule
+from ijsp_cli.solvers.bounds import earliest_job_ends
+from ijsp_cli.studies.robustness.simulation import operation_ends
+
+CONFIDENCE = 0.95
+_MOST_SCENARIOS, _LEAST_SCENARIOS = 10_000, 200
+_MOST_DURATIONS = 3_000_000
+
+
+def draw_shares(instance: Instance) -> Floats:
+    """The scenarios of `ijsp robustness`, which played no part in the search."""
+    count = min(max(_MOST_DURATIONS // instance.operation_count, _LEAST_SCENARIOS), _MOST_SCENARIOS)
+    return np.random.default_rng(0).random((count, instance.operation_count)).T
+
+
+@dataclass(frozen=True)
+class Forecast:
+    schedule: Schedule
+    start: Floats  # by operation: the mean
+    end: Floats
+    start_early: Floats  # the 5th percentile
+    end_late: Floats  # the 95th
+    critical_share: Floats
+    job_ends: Floats  # in ticks: a row for each job and a column for each scenario
+
+    @classmethod
+    def of(cls, schedule: Schedule, shares: Floats) -> "Forecast":
+        instance, ticks = schedule.instance, 10**schedule.instance.decimals
+        options, order = np.array(schedule.options), np.array(schedule.operations)
+        durations = durations_at(instance, options, shares, distribution_for(instance, None))
+        ends = operation_ends(instance, order, schedule.machine, durations)
+        return cls(
+            schedule,
+            start=(ends - durations).mean(axis=1).clip(0) / ticks,
+            end=ends.mean(axis=1) / ticks,
+            start_early=np.quantile(ends - durations, 1 - CONFIDENCE, axis=1).clip(0) / ticks,
+            end_late=np.quantile(ends, CONFIDENCE, axis=1) / ticks,
+            critical_share=_critical_shares(schedule, durations, ends),
+            job_ends=ends[instance.first_op[1:] - 1],
+        )
+
+    @property
+    def instance(self) -> Instance:
+        return self.schedule.instance
+
+    @cached_property
+    def makespans(self) -> Floats:
+        return self.job_ends.max(axis=0) / 10**self.instance.decimals
+
+    @cached_property
+    def tardiness(self) -> Floats:
+        ticks = 10 ** TARDINESS.decimals(self.instance)
+        return TARDINESS.executed(self.instance, self.job_ends) / ticks
+
+    @cached_property
+    def dues(self) -> Floats:
+        """NaN for a job without one."""
+        dues = self.instance.lane("mid").dues / 2 / 10**self.instance.decimals
+        return np.where(0 if self.instance.is_due is None else self.instance.is_due, dues, np.nan)
+
+    @cached_property
+    def late_chance(self) -> Floats:
+        return (self._lateness > 0).mean(axis=1)
+
+    @cached_property
+    def late_by(self) -> Floats:
+        """On average, over the scenarios in which the job is late."""
+        return self._lateness.sum(axis=1) / np.maximum((self._lateness > 0).sum(axis=1), 1)
+
+    @cached_property
+    def is_late_alone(self) -> NDArray[np.bool_]:
+        """At its mean durations on its quickest machines, in an empty shop."""
+        lane = self.instance.mean_lane(distribution_for(self.instance, None) == "triangular")
+        return (earliest_job_ends(self.instance, lane) > lane.dues) & ~np.isnan(self.dues)
+
+    @cached_property
+    def work(self) -> Floats:
+        """By machine."""
+        return np.array([(self.end - self.start)[queue].sum() for queue in self.queues])
+
+    @cached_property
+    def load(self) -> Floats:
+        return self.work / (self.makespans.mean() or 1)
+
+    @cached_property
+    def position(self) -> Integers:
+        """By operation: its turn on its machine, from 1."""
+        position = np.zeros(len(self.end), np.int64)
+        for queue in self.queues:
+            position[queue] = np.arange(1, len(queue) + 1)
+        return position
+
+    @cached_property
+    def queues(self) -> list[list[int]]:
+        queues: list[list[int]] = [[] for _ in self.instance.machine_names]
+        for op in self.schedule.operations:
+            queues[self.schedule.machine[op]].append(op)
+        return queues
+
+    @cached_property
+    def _lateness(self) -> Floats:
+        late = self.job_ends - self.instance.lane("mid").dues[:, None] / 2
+        return np.where(np.isnan(self.dues)[:, None], 0, late.clip(0)) / 10**self.instance.decimals
+
+
+def _critical_shares(schedule: Schedule, durations: Floats, ends: Floats) -> Floats:
+    """How often any delay of an operation would delay the end of all work."""
+    instance, makespans = schedule.instance, ends.max(axis=0)
+    job_rest = np.zeros((len(instance.job_names), len(makespans)))
+    machine_rest = np.zeros((len(instance.machine_names), len(makespans)))
+    shares = np.zeros(len(ends))
+    for op in reversed(schedule.operations):
+        job, machine = instance.job[op], schedule.machine[op]
+        rest = np.maximum(job_rest[job], machine_rest[machine])
+        shares[op] = (ends[op] + rest >= makespans * (1 - 1e-11)).mean()
+        job_rest[job] = machine_rest[machine] = rest + durations[op]
+    return shares

@@ -1,0 +1,82 @@
+"""How the shop would fare without a plan, under the two usual rules.
+
+A rule needs no fixed order: in each scenario a free machine takes the most urgent work that is
+ready then. Machines are chosen once, as the queues would stand at the mean durations.
+"""
+
+from typing import NamedTuple
+
+import numpy as np
+
+from ijsp_cli.kernels.search.dispatch import dispatch_wide, new_floor
+from ijsp_cli.model.goal import Goal
+from ijsp_cli.model.instance import Floats, Instance, Integers
+from ijsp_cli.model.objective import TARDINESS
+from ijsp_cli.model.scenarios import distribution_for, durations_at
+from ijsp_cli.model.schedule import Schedule
+from ijsp_cli.solvers.problem import GRAPH_TYPES, Problem
+from ijsp_cli.studies.robustness.simulation import operation_ends
+
+FIRST_COME, EARLIEST_DUE = "first come, first served", "earliest due date first"
+_MOST_SCENARIOS, _MOST_DISPATCHED = 2000, 1_000_000
+_FINEST = 2**40  # the horizon, in the whole numbers that the dispatcher counts in
+
+
+class Executed(NamedTuple):
+    """In the first of the plan's scenarios, and in the instance's own units."""
+
+    makespans: Floats
+    tardiness: Floats
+    late_jobs: Floats
+
+
+def rules_for(instance: Instance) -> list[str]:
+    return [FIRST_COME, *[EARLIEST_DUE] * instance.has_dues]
+
+
+class Rule:
+    def __init__(self, instance: Instance, name: str) -> None:
+        self._instance, self._scale = instance, _FINEST / max(instance.horizon, 1)
+        self._distribution = distribution_for(instance, None)
+        lane = instance.mean_lane(self._distribution == "triangular")
+        durations, releases = (self._pairs(each / lane.parts) for each in lane[:2])
+        problem = Problem(instance, Goal(), GRAPH_TYPES)
+        self._shop = problem.wide_shop(durations, releases, problem.dues)
+        self._floor, self._urgency = new_floor(self._shop), _urgency(instance, name)
+        self._order, self._option = np.zeros((2, instance.operation_count), np.uint32)
+        self._dispatch(thrift=0.0)
+        self.schedule = Schedule.of(instance, self._order, self._option)
+
+    def executed(self, shares: Floats) -> Executed:
+        instance, options = self._instance, self._option.astype(np.int64)
+        count = min(max(_MOST_DISPATCHED // len(options), 50), _MOST_SCENARIOS, shares.shape[1])
+        scenarios = durations_at(instance, options, shares[:, :count], self._distribution).T
+        job_ends = np.zeros((len(instance.job_names), count))
+        for column, durations in enumerate(scenarios):
+            self._shop.duration[options] = self._pairs(durations)
+            self._dispatch(thrift=-1.0)
+            ends = operation_ends(
+                instance, self._order, self.schedule.machine, durations[:, None].copy()
+            )
+            job_ends[:, column] = ends[instance.first_op[1:] - 1, 0]
+        is_late = job_ends > instance.lane("mid").dues[:, None] / 2
+        return Executed(
+            job_ends.max(axis=0) / 10**instance.decimals,
+            TARDINESS.executed(instance, job_ends) / 10 ** TARDINESS.decimals(instance),
+            np.zeros(count) if instance.is_due is None else instance.is_due @ is_late.astype(float),
+        )
+
+    def _dispatch(self, thrift: float) -> None:
+        dispatch_wide(self._shop, self._floor, self._urgency, self._order, self._option, thrift)
+
+    def _pairs(self, ticks: Floats) -> Integers:
+        return np.repeat(np.round(ticks * self._scale).astype(np.int64)[:, None], 2, axis=1)
+
+
+def _urgency(instance: Instance, name: str) -> Integers:
+    """Orders come by their release, and then as they stand in the sheet."""
+    keys = [instance.lane("hi").releases[instance.first_op[:-1]]]
+    if name == EARLIEST_DUE and instance.is_due is not None:
+        keys += [instance.lane("mid").dues, 1 - instance.is_due]
+    urgency = -np.argsort(np.lexsort(keys))[instance.job]
+    return urgency if instance.started is None else np.where(instance.started, 1, urgency)

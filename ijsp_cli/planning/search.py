@@ -1,0 +1,56 @@
+"""From an instance to the schedule of its plan, on the ordinary runner."""
+
+import logging
+import time
+from typing import Any
+
+from ijsp_cli.experiment import signals
+from ijsp_cli.experiment.execution.runner import Runner
+from ijsp_cli.experiment.one_run import Run, Variant, given_run
+from ijsp_cli.experiment.results.tables import best_of
+from ijsp_cli.formats.hints import StepKey
+from ijsp_cli.model.instance import Instance
+from ijsp_cli.model.schedule import Schedule
+from ijsp_cli.planning.memory import Memory
+from ijsp_cli.planning.rules import Rule, rules_for
+from ijsp_cli.planning.steadiness import Steadier
+from ijsp_cli.solvers.base import Stop
+
+log = logging.getLogger("ijsp")
+
+_STEADYING_SHARE = 0.25  # of the time, when there is an earlier plan
+
+
+def find_schedule(
+    runner: Runner,
+    instance: Instance,
+    variant: Variant,
+    workers: int,
+    earlier: Memory | None,
+    keys: list[StepKey],
+    config: dict[str, Any],
+) -> Schedule:
+    """One run on each core. The schedule that is chosen is stored as the variant `plan`."""
+    limit, store, began = variant.stop.time_limit or 0, runner.store, time.monotonic()
+    steadying = _STEADYING_SHARE * limit * bool(earlier)
+    search = variant.model_copy(update={"stop": Stop(time_limit=limit - steadying)})
+    with signals.patient():
+        runs = [Run(instance, "search", search, seed) for seed in range(workers)]
+        runner.complete(runs, config, label="planning")
+        runner.close()
+        if store.records:
+            (schedule,) = store.schedules([best_of(list(store.records.values()), variant.goal)])
+        else:
+            runner.require_success()
+            rule = rules_for(instance)[-1]
+            log.warning("Stopped before the search had begun, so the plan is just %s", rule)
+            schedule = Rule(instance, rule).schedule
+        if earlier:
+            steadier = Steadier(schedule, variant.goal, earlier, keys)
+            schedule = steadier.steadied(min(steadying, 0.5) if signals.stop_asked else steadying)
+    chosen = Run(
+        instance, "plan", variant.model_copy(update={"algorithm": "plan", "params": {}}), 0
+    )
+    store.register([chosen], config, overwrite=False)
+    store.add(given_run(chosen, schedule, time.monotonic() - began))
+    return schedule

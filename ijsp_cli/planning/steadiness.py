@@ -1,0 +1,178 @@
+"""Planning again: the earlier order, with new work fitted in, and only changes that matter.
+
+A draft is a time for each operation, and a machine. Sorting by the times gives the order.
+"""
+
+import time
+from itertools import pairwise
+from typing import NamedTuple
+
+import numpy as np
+
+from ijsp_cli.formats.hints import StepKey
+from ijsp_cli.model.goal import Goal
+from ijsp_cli.model.instance import Floats, Integers
+from ijsp_cli.model.objective import MAKESPAN
+from ijsp_cli.model.scenarios import distribution_for
+from ijsp_cli.model.schedule import Schedule
+from ijsp_cli.planning.memory import Memory
+from ijsp_cli.solvers.memetic.sampling import Sampling
+from ijsp_cli.solvers.problem import GRAPH_TYPES, Problem
+
+# What a new order must gain to matter: of the makespan, and of the tardiness. For tardiness it is
+# also at least a part of a mean operation, of an order of the mean weight.
+MAKESPAN_GAIN, TARDINESS_GAIN = 0.02, 0.05
+_LEAST_OPERATIONS = 0.3
+_WORTH_A_CHANGE = 0.25  # of that, for moving one order's work
+_WORTH_STARTING_OVER = 2.0
+_TRIES_PER_NEW_OPERATION, _TRIES_PER_CHANGE, _PATIENCE = 300, 400, 4
+
+
+class _Draft(NamedTuple):
+    cost: float  # in gains that matter
+    times: Floats
+    option: Integers
+
+
+class Steadier:
+    def __init__(self, fresh: Schedule, goal: Goal, earlier: Memory, keys: list[StepKey]) -> None:
+        self._instance = instance = fresh.instance
+        self._goal, self._rng = goal, np.random.default_rng(0)
+        self._lane = instance.mean_lane(distribution_for(instance, None) == "triangular")
+        self._sampling = Sampling(Problem(instance, goal, GRAPH_TYPES), fresh, seed=2**32)
+        self._fresh_times, self._fresh_option = self._starts(fresh), np.array(fresh.options)
+        self._rank = np.full(len(keys), np.nan)  # in the earlier plan
+        self._old_option = self._fresh_option.copy()
+        planned = {each.key: (rank, each.machine) for rank, each in enumerate(earlier.operations)}
+        for op, key in enumerate(keys):
+            for option in instance.options_of(op) if key in planned else ():
+                if instance.machine_names[instance.machine[option]] == planned[key][1]:
+                    self._rank[op], self._old_option[op] = planned[key][0], option
+        self._is_new = np.isnan(self._rank)
+        self._scales = self._what_matters()
+
+    def steadied(self, seconds: float) -> Schedule:
+        began, fresh = time.monotonic(), self._judged(self._fresh_times, self._fresh_option)
+        draft = fresh
+        if not self._is_new.all():
+            draft = self._with_new_work(until=began + 0.5 * seconds)
+        if draft.cost > fresh.cost + 1:
+            enough = fresh.cost + _WORTH_A_CHANGE
+            draft = self._with_changes(draft, enough, until=began + 0.8 * seconds)
+        if draft.cost > fresh.cost + _WORTH_STARTING_OVER:
+            draft = self._with_old_pairs(fresh, fresh.cost + 0.5, until=began + seconds)
+        return self._schedule(draft)
+
+    def _what_matters(self) -> tuple[float, float]:
+        """One over the gains that matter, in tardiness and in makespan."""
+        late, ends = self._measured(self._fresh_times, self._fresh_option)
+        per_makespan = 1 / max(MAKESPAN_GAIN * ends, 1e-9)
+        if self._goal.objective is MAKESPAN:
+            return 0.0, per_makespan
+        weights = self._instance.due_weights
+        operation = self._lane.durations.mean() / self._lane.parts * self._sampling.scale
+        weight = weights.sum() / max(np.count_nonzero(weights), 1)
+        least = max(_LEAST_OPERATIONS * operation * weight, 1e-9)
+        return 1 / max(TARDINESS_GAIN * late, least), per_makespan * (0.3 if late < least else 0.01)
+
+    def _with_new_work(self, until: float) -> _Draft:
+        """Old work keeps its order. New work starts where the fresh plan has it, or at the end."""
+        job = self._instance.job
+        is_in_old_job = np.isin(job, job[~self._is_new])  # then it follows the step before it
+        ranks = np.where(self._is_new, np.where(is_in_old_job, -1, 1e9), self._rank)
+        draft = self._settled(self._judged(ranks, self._old_option))
+        as_fresh = np.where(self._is_new, self._fresh_times, draft.times)
+        draft = self._settled(min(draft, self._judged(as_fresh, draft.option), key=_cost))
+        new = np.flatnonzero(self._is_new)
+        for _ in range(_TRIES_PER_NEW_OPERATION * len(new)):
+            if time.monotonic() > until:
+                break
+            if (trial := self._moved(draft, self._rng.choice(new), self._is_new)).cost < draft.cost:
+                draft = self._settled(trial)
+        return draft
+
+    def _with_changes(self, draft: _Draft, enough: float, until: float) -> _Draft:
+        anything, idle = np.ones(len(draft.times), bool), 0
+        while draft.cost > enough and idle < _PATIENCE and time.monotonic() < until:
+            ops = self._rng.integers(len(anything), size=_TRIES_PER_CHANGE)
+            best = min((self._moved(draft, op, anything) for op in ops), key=_cost)
+            idle += 1
+            if best.cost < draft.cost - _WORTH_A_CHANGE:
+                draft, idle = self._settled(best), 0
+        return draft
+
+    def _with_old_pairs(self, draft: _Draft, allowed: float, until: float) -> _Draft:
+        """Back from a fresh plan toward the old one, wherever that costs next to nothing."""
+        is_changing = True
+        while is_changing and time.monotonic() < until:
+            is_changing, machine = False, self._instance.machine[draft.option]
+            for op in np.flatnonzero(draft.option != self._old_option):
+                option = draft.option.copy()
+                option[op] = self._old_option[op]
+                if (
+                    time.monotonic() < until
+                    and (trial := self._judged(draft.times, option)).cost <= allowed
+                ):
+                    draft, is_changing = trial, not self._is_new[op]
+            for first, second in pairwise(np.lexsort((draft.times, machine)).tolist()):
+                is_reversed = self._rank[first] > self._rank[second]
+                if is_reversed and machine[first] == machine[second] and time.monotonic() < until:
+                    times = draft.times.copy()
+                    times[[first, second]] = times[[second, first]]
+                    trial = self._judged(times, draft.option)
+                    if trial.cost <= allowed and (trial.times == times).all():
+                        draft, is_changing = trial, True
+        return draft
+
+    def _moved(self, draft: _Draft, op: int, is_free: Integers) -> _Draft:
+        """One operation at another time or machine; or the rest of its job, step by step."""
+        instance, rng = self._instance, self._rng
+        times, option = draft.times.copy(), draft.option.copy()
+        job = instance.operations_of(instance.job[op])
+        earliest = times[op - 1] if op > job[0] else self._lane.releases[op]
+        option[op] = rng.choice(instance.options_of(op)) if rng.random() < 0.5 else option[op]
+        if rng.random() < 0.5:
+            latest = times[op + 1] if op < job[-1] else times.max() + 1
+            times[op] = rng.uniform(min(earliest, latest), latest)
+        else:
+            rest = np.arange(op, job[-1] + 1)
+            work = self._lane.durations[option[rest]]
+            begin = earliest + rng.random() ** 2 * max(times.max() - earliest, 0)
+            planned = begin + (np.cumsum(work) - work) * rng.choice([1, 1.5, 3])
+            times[rest] = np.where(is_free[rest], planned, times[rest])
+            # An old step must not be pushed along by a new one before it.
+            ceilings = np.where(is_free[rest], np.inf, times[rest])
+            times[rest] = np.minimum(times[rest], np.minimum.accumulate(ceilings[::-1])[::-1])
+        return self._judged(times, option)
+
+    def _judged(self, times: Floats, option: Integers) -> _Draft:
+        """With each job's steps in their order, and running work first."""
+        if self._instance.started is not None:
+            times = np.where(self._instance.started, -2.0, times)
+        while (
+            early := np.flatnonzero((np.diff(times) < 0) & (np.diff(self._instance.job) == 0))
+        ).size:
+            times = times.copy()
+            times[early + 1] = times[early]
+        late, ends = self._measured(times, option)
+        return _Draft(self._scales[0] * late + self._scales[1] * ends, times, option)
+
+    def _measured(self, times: Floats, option: Integers) -> tuple[float, float]:
+        order = np.argsort(times, kind="stable").astype(np.uint32)
+        return self._sampling.judge(order, option.astype(np.uint32))
+
+    def _schedule(self, draft: _Draft) -> Schedule:
+        return Schedule.of(self._instance, np.argsort(draft.times, kind="stable"), draft.option)
+
+    def _settled(self, draft: _Draft) -> _Draft:
+        """The same order, with the times at which the operations would start."""
+        return draft._replace(times=self._starts(self._schedule(draft)))
+
+    def _starts(self, schedule: Schedule) -> Floats:
+        starts = np.array(schedule.ends(self._lane), float) - self._lane.durations[schedule.options]
+        turn = np.argsort(schedule.operations) / len(starts)  # parts operations of no length
+        return starts + turn * max(0.5, 1e-9 * starts.max())
+
+
+def _cost(draft: _Draft) -> float:
+    return draft.cost

@@ -1,0 +1,135 @@
+"""A plan as rows, which its CSV files, its workbook and its page all share."""
+
+import re
+from datetime import datetime
+from functools import cached_property
+from typing import Any
+
+import numpy as np
+
+from ijsp_cli.formats.tables.cells import Number, Stamp, Unreadable
+from ijsp_cli.formats.tables.origin import Origin
+from ijsp_cli.model.instance import Instance
+from ijsp_cli.planning.clock import Clock, Time
+from ijsp_cli.planning.forecast import Forecast
+
+Row = dict[str, Any]
+
+_PLAIN_NUMBER = re.compile(r"-?(0|[1-9]\d{0,9})(\.\d{1,2})?")  # not 007, and not 1.250
+
+
+def origin_of(instance: Instance) -> Origin:
+    """A benchmark has no table, so its steps go by their numbers."""
+    if instance.origin:
+        return instance.origin
+    jobs, count = instance.job, instance.operation_count
+    keys = [(instance.job_names[jobs[op]], instance.operation_name(op), 0) for op in range(count)]
+    return Origin(keys, [], [], [[]] * len(instance.machine), {}, {})
+
+
+class Tables:
+    def __init__(self, forecast: Forecast, origin: Origin, clock: Clock) -> None:
+        self.forecast, self.origin, self.clock = forecast, origin, clock
+
+    @cached_property
+    def operations(self) -> list[Row]:
+        """By operation."""
+        forecast, instance = self.forecast, self.forecast.instance
+        starts, early = (
+            self.clock.times(t, begins=True) for t in (forecast.start, forecast.start_early)
+        )
+        ends, late = map(self.clock.times, (forecast.end, forecast.end_late))
+        return [
+            {
+                "job": instance.job_names[instance.job[op]],
+                "operation": instance.operation_name(op),
+                "machine": instance.machine_names[forecast.schedule.machine[op]],
+                "position": int(forecast.position[op]),
+                "start": starts[op],
+                "end": max(starts[op], ends[op]),  # one of no length waits for an open hour too
+                "end_p95": max(starts[op], late[op]),
+                "critical_share": round(float(forecast.critical_share[op]), 4),
+                "start_p5": early[op],
+                "is_running": instance.started is not None and bool(instance.started[op]),
+                "own": [_typed(cell) for cell in self.origin.cells[option]],
+            }
+            for op, option in enumerate(forecast.schedule.options)
+        ]
+
+    @property
+    def by_machine(self) -> list[Row]:
+        return [self.operations[op] for queue in self.forecast.queues for op in queue]
+
+    @cached_property
+    def orders(self) -> list[Row]:
+        forecast, instance = self.forecast, self.forecast.instance
+        dues: list[Time] = self.clock.times(np.nan_to_num(forecast.dues))
+        rows = []
+        for job, name in enumerate(instance.job_names):
+            steps = [self.operations[op] for op in instance.operations_of(job)]
+            is_due = not np.isnan(forecast.dues[job])
+            rows.append(
+                {
+                    "job": name,
+                    "due": self.origin.due_dates.get(name, dues[job]) if is_due else None,
+                    "end": steps[-1]["end"],
+                    "end_p95": steps[-1]["end_p95"],
+                    "late_chance": round(float(forecast.late_chance[job]), 4),
+                    "late_by": float(f"{forecast.late_by[job]:.3g}")
+                    if forecast.late_chance[job]
+                    else None,
+                    "late_alone": bool(forecast.is_late_alone[job]),
+                    "start": steps[0]["start"],
+                    "own": [_only([step["own"][c] for step in steps]) for c in self.order_columns],
+                }
+            )
+        return rows
+
+    @cached_property
+    def own_columns(self) -> list[int]:
+        """The user's columns that have no role, and are not empty."""
+        rows = self.operations
+        return [c for c in self.origin.unused if any(row["own"][c] is not None for row in rows)]
+
+    @cached_property
+    def order_columns(self) -> list[int]:
+        """Those of the user's columns that say the same in all rows of each order."""
+        instance = self.forecast.instance
+        jobs = [instance.operations_of(job) for job in range(len(instance.job_names))]
+        return [
+            column
+            for column in self.own_columns
+            if all(
+                len({self.operations[op]["own"][column] for op in ops} - {None}) < 2 for ops in jobs
+            )
+        ]
+
+    @property
+    def machines(self) -> list[Row]:
+        forecast = self.forecast
+        critical = (forecast.end - forecast.start) * forecast.critical_share
+        shares = np.bincount(forecast.schedule.machine, critical, len(forecast.work)) / (
+            critical.sum() or 1
+        )
+        return [
+            {
+                "machine": name,
+                "operations": len(forecast.queues[machine]),
+                "work": float(f"{forecast.work[machine]:.4g}"),
+                "load": float(forecast.load[machine]),
+                "critical": float(shares[machine]),
+            }
+            for machine, name in enumerate(forecast.instance.machine_names)
+        ]
+
+
+def _only(values: list[Any]) -> Any:
+    return next((value for value in values if value is not None), None)
+
+
+def _typed(cell: str) -> str | float | datetime | None:
+    if isinstance(cell, Stamp):
+        return datetime.fromisoformat(cell)
+    if isinstance(cell, Number) or _PLAIN_NUMBER.fullmatch(cell):
+        return float(cell)
+    return None if isinstance(cell, Unreadable) or not cell else str(cell)

@@ -1,0 +1,159 @@
+// An interactive Gantt chart. `showGantt(root, data)` fills the elements of #gantt in plan.html.
+// Times are numbers, or local dates as text. Those never pass through the browser's time zone.
+"use strict";
+
+function showGantt(root, data) {
+  const ROW = 30, MARGIN = 64, LETTER = 6.4, GREY = "#dde1e6";
+  const RISK = { doubtful: "#d98a00", bad: "#c62f1b" };
+  const [chart, follow, critical, uncertain] = [".chart", ".follow", ".critical", ".uncertain"]
+    .map((name) => root.querySelector(name));
+  // Plotly reads tags in any text.
+  const plain = (text) => String(text).replace(/&/g, "&amp;").replace(/</g, "&lt;").replace(/>/g, "&gt;");
+  const number = (time) => {
+    if (!data.dated) return Number(time);
+    const [day, clock = "00:00"] = String(time).split(/[ T]/);
+    return Date.parse(`${day}T${clock.length === 2 ? clock + ":00" : clock}Z`);
+  };
+  const axisValue = (value) => (data.dated ? new Date(value).toISOString().slice(0, -1) : value);
+  const bars = data.bars.map((bar) => ({ ...bar, from: number(bar.start), to: number(bar.end) }));
+  const first = bars.reduce((least, bar) => Math.min(least, number(bar.early)), Infinity);
+  const last = bars.reduce((most, bar) => Math.max(most, number(bar.late)), first);
+  const pad = (last - first) * 0.01 || 1;
+  const whole = [first - pad, last + pad];
+  const dues = data.jobs.map((job, index) => ({ ...job, index })).filter((job) => job.due !== null)
+    .sort((one, other) => Object.keys(RISK).indexOf(one.risk) - Object.keys(RISK).indexOf(other.risk)); // the worst on top
+  let range = whole;
+
+  const followed = () => (follow.value === "" ? null : Number(follow.value));
+  const isNarrow = () => chart.clientWidth < 560;
+  const short = (name, most) => (name.length > most ? name.slice(0, most - 1) + "…" : name);
+
+  function colour(bar) {
+    if (followed() !== null && bar.job !== followed()) return GREY;
+    if (critical.checked) return bar.critical < 0.02 ? GREY : `hsl(8, 80%, ${88 - 34 * bar.critical}%)`;
+    return `hsl(${(bar.job * 137.5) % 360}, 58%, ${68 + (bar.job % 3) * 6}%)`;
+  }
+
+  function traces() {
+    const perUnit = (chart.clientWidth - 130) / (range[1] - range[0]);
+    const visible = (bar) => [Math.max(bar.from, range[0]), Math.min(bar.to, range[1])];
+    const labelled = bars.filter((bar) => (visible(bar)[1] - visible(bar)[0]) * perUnit > LETTER * data.jobs[bar.job].name.length + 6);
+    const own = bars.filter((bar) => bar.job === followed());
+    const spread = !uncertain.checked ? [] : followed() === null ? bars : own;
+    const level = (bar) => bar.machine + 0.3 + 0.075 * (bar.turn % 3);
+    const line = (points, style) => ({
+      type: "scatter", mode: "lines", hoverinfo: "skip", line: style,
+      x: points.map((point) => point[0]), y: points.map((point) => point[1]),
+    });
+    return [
+      {
+        type: "bar", orientation: "h", width: uncertain.checked ? 0.5 : 0.72,
+        base: bars.map((bar) => bar.start), x: bars.map((bar) => bar.to - bar.from),
+        y: bars.map((bar) => bar.machine), customdata: bars.map((bar) => bar.job),
+        marker: {
+          color: bars.map(colour),
+          line: { color: "#4a4f57", width: bars.map((bar) => ((bar.to - bar.from) * perUnit > 5 ? 0.5 : 0)) },
+        },
+        hoverinfo: "text",
+        hovertext: bars.map((bar) => [`<b>${plain(data.jobs[bar.job].name)}</b>`, ...bar.details.map(plain)].join("<br>")),
+      },
+      { // over the work that pauses, and under the labels
+        type: "bar", orientation: "h", hoverinfo: "skip", marker: { color: "rgba(232,234,237,.78)" }, width: data.machines.length + 2,
+        base: data.closed.map(([from]) => from), x: data.closed.map(([from, to]) => number(to) - number(from)),
+        y: data.closed.map(() => data.machines.length / 2 - 1),
+      },
+      {
+        type: "scatter", mode: "text", hoverinfo: "skip", textfont: { size: 11, color: "#15181c" },
+        x: labelled.map((bar) => axisValue((visible(bar)[0] + visible(bar)[1]) / 2)), y: labelled.map((bar) => bar.machine),
+        text: labelled.map((bar) => plain(data.jobs[bar.job].name)),
+      },
+      line(spread.flatMap((bar) => [[bar.early, level(bar)], [bar.late, level(bar)], [null, null]]), { color: "#39424e", width: 1.2 }),
+      line(own.slice(1).flatMap((bar, at) => [[own[at].end, own[at].machine], [bar.start, bar.machine], [null, null]]), { color: "#15181c", width: 1.3, dash: "dot" }),
+      {
+        type: "scatter", mode: "markers", hoverinfo: "text", x: dues.map((job) => job.due), y: dues.map(() => -0.85),
+        customdata: dues.map((job) => job.index),
+        marker: {
+          symbol: "triangle-down", color: dues.map((job) => RISK[job.risk] || "#5c6672"),
+          size: dues.map((job) => (job.risk || job.index === followed() ? 13 : 8)),
+          opacity: dues.map((job) => (followed() === null || job.index === followed() ? 1 : 0.2)),
+        },
+        hovertext: dues.map((job) => dues.filter((other) => other.due === job.due).slice(0, 12)
+          .map((other) => `<b>${plain(other.name)}</b> is due: ${plain(other.note)}`).join("<br>")),
+      },
+    ];
+  }
+
+  function layout() {
+    const shapes = [], job = data.jobs[followed()];
+    if (job && job.due !== null) {
+      shapes.push({ type: "line", yref: "paper", y0: 0, y1: 1, x0: job.due, x1: job.due, line: { color: RISK.bad, width: 1.5, dash: "dash" } });
+    }
+    const rows = data.machines.map((name) => plain(short(name, isNarrow() ? 11 : 26)));
+    return {
+      height: MARGIN + ROW * (rows.length + 1.5), margin: { l: 8, r: 8, t: 44, b: 8 },
+      showlegend: false, barmode: "overlay", hovermode: "closest", dragmode: isNarrow() ? "pan" : "zoom",
+      font: { family: "system-ui, sans-serif", size: 12 }, hoverlabel: { bgcolor: "#fff", align: "left" }, shapes,
+      xaxis: {
+        type: data.dated ? "date" : "linear", range: range.map(axisValue), side: "top", gridcolor: "#e6e8eb",
+        title: { text: data.axis }, automargin: true, zeroline: false,
+        tickformatstops: data.dated ? [
+          { dtickrange: [null, 86399999], value: "%H:%M<br>%a %-d %b" },
+          { dtickrange: [86400000, null], value: "%a<br>%-d %b" },
+        ] : [],
+      },
+      yaxis: {
+        range: [rows.length - 0.4, dues.length ? -1.3 : -0.6], fixedrange: true, automargin: true, showgrid: false, zeroline: false,
+        tickvals: [...(dues.length ? [-0.85] : []), ...rows.keys()], ticktext: [...(dues.length ? ["<i>due</i>"] : []), ...rows],
+      },
+    };
+  }
+
+  const draw = () => Plotly.react(chart, traces(), layout(), { displayModeBar: false, doubleClick: false, showTips: false, typesetMath: false });
+
+  function show(from, to) {
+    range = [from, to];
+    return draw();
+  }
+
+  function zoom(factor) {
+    const middle = (range[0] + range[1]) / 2, half = ((range[1] - range[0]) * factor) / 2;
+    return half * 2 >= whole[1] - whole[0] ? show(...whole) : show(middle - half, middle + half);
+  }
+
+  function pick(index) {
+    follow.value = index === followed() ? "" : String(index);
+    return showFollowed();
+  }
+
+  function showFollowed() {
+    const times = bars.filter((bar) => bar.job === followed()).flatMap((bar) => [bar.from, bar.to]);
+    if (!times.length) return draw();
+    const due = data.jobs[followed()].due, all = due === null ? times : [...times, number(due)];
+    const from = Math.min(...all), to = Math.max(...all);
+    return show(Math.min(range[0], from - pad), Math.max(range[1], to + pad));
+  }
+
+  data.jobs.forEach((job, index) => follow.add(new Option(short(job.name, 60), index)));
+  follow.onchange = showFollowed;
+  critical.onchange = uncertain.onchange = draw;
+  root.querySelector(".closer").onclick = () => zoom(0.5);
+  root.querySelector(".further").onclick = () => zoom(2);
+  root.querySelector(".whole").onclick = () => show(...whole);
+  draw().then(() => {
+    chart.on("plotly_click", (event) => pick(event.points[0].customdata));
+    chart.on("plotly_relayout", (change) => {
+      if ("xaxis.range[0]" in change) show(number(change["xaxis.range[0]"]), number(change["xaxis.range[1]"]));
+    });
+    let width = chart.clientWidth;
+    const fit = () => {
+      if (width === chart.clientWidth) return;
+      width = chart.clientWidth;
+      Plotly.relayout(chart, { width }).then(draw);
+    };
+    new ResizeObserver(fit).observe(chart);
+    // Printing does not wait for a drawing, so the chart gets the paper's width beforehand.
+    addEventListener("beforeprint", () => Plotly.relayout(chart, { width: 1000 }));
+    addEventListener("afterprint", () => Plotly.relayout(chart, { width: chart.clientWidth }));
+    root.dataset.ready = "yes";
+  });
+}

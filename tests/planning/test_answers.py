@@ -1,0 +1,124 @@
+"""What a plan says, against shops whose answers are known."""
+
+import random
+from collections import Counter
+from statistics import fmean
+
+import pytest
+
+from tests.commands import here, rows
+from tests.planning.plans import EXAMPLE, plan, saved
+
+HEAD = "job,machine,min,max,due\n"
+
+
+def test_chances_agree_with_an_independent_simulation():
+    """From the sheet and plan.csv alone. Critical means that a small delay delays the end."""
+    rng = random.Random(1)
+    sheet = [
+        {"job": f"J{job}", "step": step, "machine": f"M{machine}", "min": (lo := rng.randint(1, 9))}
+        | {"max": lo + rng.randint(1, 12), "release": 3 * job, "due": 30 + 6 * job}
+        for job in range(5)
+        for step, machine in enumerate(rng.sample(range(3), 3))
+    ]
+    said = plan(saved(sheet), "--deadline", 62)
+    steps = {(row["job"], row["step"]): row for row in sheet}
+    planned = sorted(rows("out/plan.csv"), key=lambda row: float(row["start"]))
+    keys = [(row["job"], int(row["operation"])) for row in planned]
+
+    def run(durations):
+        free, ends = Counter(), {}
+        for key in keys:
+            job, machine = key[0], steps[key]["machine"]
+            start = max(free[job], free[machine], steps[key]["release"])
+            ends[key] = free[job] = free[machine] = start + durations[key]
+        return ends
+
+    draws = [{k: rng.uniform(s["min"], s["max"]) for k, s in steps.items()} for _ in range(4000)]
+    runs = [run(draw) for draw in draws]
+    makespans = [max(ends.values()) for ends in runs]
+    for row, key in zip(planned, keys, strict=True):
+        ends = sorted(each[key] for each in runs)
+        assert float(row["end"]) == pytest.approx(fmean(ends), abs=0.4)
+        assert float(row["end_p95"]) == pytest.approx(ends[3800], abs=0.8)
+        delayed = (max(run(draw | {key: draw[key] + 1e-6}).values()) for draw in draws[:1000])
+        share = fmean(after > before for after, before in zip(delayed, makespans, strict=False))
+        assert float(row["critical_share"]) == pytest.approx(share, abs=0.06)
+    orders = rows("out/orders.csv")
+    for order in orders:
+        late = fmean(ends[order["job"], 2] > float(order["due"]) for ends in runs)
+        assert float(order["late_chance"]) == pytest.approx(late, abs=0.03)
+    assert any(0.1 < float(order["late_chance"]) < 0.9 for order in orders)
+
+    def number(after):
+        return float(said.split(after)[1].split()[0].rstrip("%."))
+
+    assert number("all done? ") == pytest.approx(fmean(makespans), abs=0.4)
+    assert number("and by ") == pytest.approx(sorted(makespans)[3800], abs=0.8)
+    assert number("done by 62 is ") == pytest.approx(100 * fmean(m <= 62 for m in makespans), abs=3)
+
+
+def test_who_is_late_and_what_matters():
+    said = plan(HEAD + "Hopeless,A,9,9,5\nRisky,B,0,10,8\nSafe,C,1,2,50\nFree,C,1,1,\n")
+    assert "1 of 3 orders with a due date will probably be late; 1 more may be." in said
+    assert "Hopeless: 100% chance, then by 4.0 on average." in said
+    assert "Late even in an empty shop: Hopeless." in said and "Safe:" not in said
+    assert "The bottleneck is A, busy 99% of the time. Next: B (5" in said
+    assert "critical for the end: Hopeless on A (9" in said
+    chances = {row["job"]: float(row["late_chance"]) for row in rows("out/orders.csv")}
+    assert chances == pytest.approx({"Hopeless": 1, "Risky": 0.2, "Safe": 0, "Free": 0}, abs=0.02)
+    assert "None of 1 order has even a 5% chance" in plan(HEAD + "A,M,1,2,9\n")
+
+
+def test_gains_are_told_in_their_true_direction():
+    said = plan(HEAD + "Long,M,10,10,100\nShort,M,1,1,1\n")
+    assert "first served: the plan has 100% less tardiness (0.0 late orders against 1.0)" in said
+    assert "due date first: the plan has about the same tardiness and ends at about" in said
+    flow = "Long,M,10,10,10\nShort,M,1,1,99\nShort,N,10,10,99\n"
+    said = plan(HEAD + flow, "--objective", "makespan")
+    assert "has more tardiness (1.0 late orders against 0.0) and ends 10.0 earlier" in said
+    said = plan(HEAD + "Short,M,1,1,99\nShort,N,10,10,99\nLong,M,10,10,10\n")
+    assert "first served: the plan has 100% less tardiness" in said and "ends 10.0 later" in said
+
+
+@pytest.mark.parametrize(
+    ("shifts", "row", "start", "end", "late"),
+    [
+        ("Mon-Fri 22:00-06:00", "10,10,,", "01-08 22:00", "01-12 00:00", "0"),  # nights
+        ("Mon-Fri 06:00-14:00", "10,10,,2027-01-10", "01-08 06:00", "01-11 08:00", "1"),
+        ("Mon-Fri 06:00-14:00", "2,2,2027-01-09 03:00,", "01-11 06:00", "01-11 08:00", "0"),
+        ("Mon-Fri 06:00-14:00", "8,8,,2027-01-08", "01-08 06:00", "01-08 14:00", "0"),
+        ("Mon-Fri 06:00-14:00", "8,8,,2027-01-08 13:00", "01-08 06:00", "01-08 14:00", "1"),
+    ],
+)
+def test_work_pauses_outside_the_shifts(shifts, row, start, end, late):
+    """The plan starts on a Friday."""
+    table = f"job,machine,min (h),max (h),release,due\nA,M,{row}\n"
+    plan(table, "--start", "2027-01-08 06:00", "--shifts", shifts)
+    (step,), (order,) = rows("out/plan.csv"), rows("out/orders.csv")
+    assert (step["start"], step["end"]) == (f"2027-{start}", f"2027-{end}")
+    assert order["late_chance"] == late
+
+
+def test_a_holiday_and_the_defaults():
+    days = ["--start", "2027-01-08 06:00", "--shifts", "Mon-Fri 6-14", "--holidays", "2027-01-11"]
+    said = plan("job,machine,min (h),max (h)\nA,M,10,10\n", *days)
+    assert "Tue 2027-01-12 08:00 on average" in said and "No order has a due date" in said
+    assert {(r["objective"], r["ranking"]) for r in rows("out/runs.csv")} == {("makespan", "mean")}
+    plan(EXAMPLE)
+    assert {(r["objective"], r["ranking"]) for r in rows("out/runs.csv")} == {("tardiness", "mean")}
+    for command in ("verify out", "robustness out --scenarios 20 --no-figures"):
+        here(command)
+
+
+@pytest.mark.parametrize(
+    ("options", "words"),
+    [
+        (["--deadline", "soon"], "--deadline: 'soon' is not a time"),
+        (["--shifts", "Mon-Fri 6-14"], "also needs --unit and --start"),
+        (["--from", "nowhere"], "nowhere holds no plan"),
+        (["--objective", "tardiness"], "due date"),
+    ],
+)
+def test_bad_options(options, words):
+    assert words in plan("job,machine,min,max\nA,M,1,2\n", *options, status=2)

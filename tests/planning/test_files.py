@@ -1,0 +1,141 @@
+"""The workbook, and the page in a real browser."""
+
+import shutil
+from datetime import datetime
+from pathlib import Path
+
+import openpyxl
+import pytest
+
+from tests.commands import rows
+from tests.planning.plans import EXAMPLE, WEEK, plan, saved
+
+HOSTILE = ["=1+1", "<img src=x onerror=alert(1)>", "</script><b>$x$ &amp;", "a/b:c*?[d]'"]
+
+
+def hostile_sheet():
+    return saved(
+        [
+            {
+                "job": job,
+                "step": 1,
+                "machine": machine,
+                "min": 5,
+                "max": 6,
+                "due": 3,
+                "<i>Note": job,
+            }
+            for job, machine in zip(HOSTILE, HOSTILE[::-1], strict=True)
+        ]
+    )
+
+
+@pytest.fixture(scope="module")
+def browser():
+    if not (chromium := shutil.which("chromium") or shutil.which("chromium-browser")):
+        pytest.skip("the page's tests need a browser: install chromium")
+    from playwright.sync_api import sync_playwright
+
+    with sync_playwright() as playwright:
+        yield playwright.chromium.launch(executable_path=chromium)
+
+
+@pytest.fixture
+def opened(browser):
+    faults = []
+
+    def open_plan(width=1300):
+        page = browser.new_page(viewport={"width": width, "height": 1400}, offline=True)
+        for event in ("pageerror", "dialog", "requestfailed", "console"):
+            page.on(event, lambda fault: faults.append(fault))
+        page.goto(Path("out/plan.html").resolve().as_uri())
+        page.wait_for_selector("#gantt[data-ready]")
+        return page
+
+    yield open_plan
+    assert not faults
+
+
+def point_at(page, bar):
+    box = page.locator(".barlayer .trace").first.locator(".point").nth(bar).bounding_box()
+    page.mouse.move(box["x"] + box["width"] / 2, box["y"] + box["height"] / 2)
+    page.wait_for_selector(".hovertext")
+    return page.locator(".hovertext").text_content()
+
+
+def test_the_workbook_carries_the_plan_and_the_users_columns():
+    plan(EXAMPLE, *WEEK)
+    book, planned = openpyxl.load_workbook("out/plan.xlsx"), rows("out/plan.csv")
+    assert book.sheetnames[:3] == ["Summary", "Orders", "Operations"]
+    assert set(book.sheetnames[3:]) == {row["machine"] for row in planned}
+    header, *cells = book["Furnace"].values
+    shown = [dict(zip(header, row, strict=True)) for row in cells]
+    assert [(row["Order"], row["Step"], row["Planned start"]) for row in shown] == [
+        (row["job"], row["operation"], datetime.fromisoformat(row["start"]))
+        for row in planned
+        if row["machine"] == "Furnace"
+    ]
+    sheet = {(row["Work order"], row["Step"]): row for row in rows(EXAMPLE)}
+    for row in shown:
+        assert all(
+            row[c] == sheet[row["Order"], row["Step"]][c] for c in ("Customer", "Description")
+        )
+    assert book["Furnace"].freeze_panes == "A2"
+    assert book["Furnace"].column_dimensions["D"].width >= 20
+
+
+def test_text_stays_text_in_the_workbook():
+    plan(hostile_sheet())
+    book = openpyxl.load_workbook("out/plan.xlsx")
+    assert {row[0] for row in book["Orders"].values} == {"Order", *HOSTILE}
+    assert "f" not in {cell.data_type for sheet in book for row in sheet for cell in row}
+    assert len(book.sheetnames) == 3 + len(HOSTILE)
+
+
+def test_text_stays_text_in_the_page(opened):
+    plan(hostile_sheet())
+    page = opened()
+    assert page.locator("img, b, i").count() == 0
+    assert set(page.locator("#orders td:first-child").all_text_contents()) == set(HOSTILE)
+    assert set(page.locator(".textpoint").all_text_contents()) == set(HOSTILE)
+    for bar, job in enumerate(HOSTILE):
+        page.mouse.move(0, 0)
+        page.wait_for_selector(".hovertext", state="detached")
+        assert f"<i>Note: {job}" in point_at(page, bar)
+
+
+def test_the_chart_is_interactive_and_fits_a_phone(opened):
+    plan(EXAMPLE, *WEEK)
+    page = opened()
+
+    def traces():
+        return page.evaluate("document.querySelector('.chart').data")
+
+    def span():
+        ends = page.evaluate("document.querySelector('.chart').layout.xaxis.range")
+        return datetime.fromisoformat(ends[1]) - datetime.fromisoformat(ends[0])
+
+    assert page.locator("h2").first.text_content() == "When is it all done?"
+    bars, closed, *_, dues = traces()
+    assert len(bars["x"]) == len(rows(EXAMPLE)) and len(dues["x"]) == len(rows("out/orders.csv"))
+    assert closed["base"][0].startswith("2027-01-04T22:00") and closed["x"][0] == 8 * 3_600_000
+    assert "WO-4101" in (details := point_at(page, 1)) and "Turn faces" in details
+    page.mouse.down()
+    page.mouse.up()
+    page.wait_for_function("() => document.querySelector('.follow').value === '0'")
+    assert [
+        len(set(traces()[0]["marker"]["color"][part])) for part in (slice(4), slice(4, None))
+    ] == [1, 1]
+    page.select_option(".follow", "")
+    page.check(".critical")
+    shares = {(r["job"], r["operation"]): float(r["critical_share"]) for r in rows("out/plan.csv")}
+    is_marked = [colour.startswith("hsl(8") for colour in traces()[0]["marker"]["color"]]
+    assert is_marked == [shares[row["Work order"], row["Step"]] >= 0.02 for row in rows(EXAMPLE)]
+    assert not traces()[3]["x"]
+    page.check(".uncertain")
+    assert len(traces()[3]["x"]) == 3 * len(is_marked)
+    page.click(".whole")
+    whole = span()
+    page.click(".closer")
+    assert span() / whole == pytest.approx(0.5, abs=0.01)
+    assert opened(width=360).evaluate("document.documentElement.scrollWidth") <= 360
