@@ -16,9 +16,12 @@ if TYPE_CHECKING:
         Instance,
         Interval,
         Result,
+        evaluate,
         read_instance,
+        read_results,
         simulate,
         solve,
+        solver,
     )
 
 __all__ = [
@@ -27,9 +30,12 @@ __all__ = [
     "Instance",
     "Interval",
     "Result",
+    "evaluate",
     "read_instance",
+    "read_results",
     "simulate",
     "solve",
+    "solver",
 ]
 
 

@@ -1,10 +1,13 @@
 """The few names that a notebook needs. Import them from `ijsp_cli`."""
 
+import logging
 import os
 from collections.abc import Mapping, Sequence
 from dataclasses import dataclass, field
 from datetime import date, datetime
 from decimal import Decimal
+from pathlib import Path
+from typing import TYPE_CHECKING, NamedTuple
 
 import numpy as np
 from numpy.typing import NDArray
@@ -12,18 +15,42 @@ from numpy.typing import NDArray
 from ijsp_cli.experiment.config.document import Section
 from ijsp_cli.experiment.config.experiment import parse_seed
 from ijsp_cli.experiment.config.reading import read_hints
-from ijsp_cli.experiment.config.variants import objective_for, resolve_variant
-from ijsp_cli.experiment.one_run import Run, execute
-from ijsp_cli.formats.sources import read_all
+from ijsp_cli.experiment.config.variants import given_variant, objective_for, resolve_variant
+from ijsp_cli.experiment.one_run import Finished, Run, execute, given_run
+from ijsp_cli.experiment.results.folder import MANIFEST, open_results, require_results
+from ijsp_cli.experiment.results.tables import TABLES, timetable
+from ijsp_cli.formats.sources import read_one
+from ijsp_cli.formats.tables.frames import read_frame
 from ijsp_cli.model.errors import IjspError as IjspError
 from ijsp_cli.model.errors import InputError as InputError
 from ijsp_cli.model.instance import Instance as Instance
 from ijsp_cli.model.interval import Interval as Interval
 from ijsp_cli.model.objective import TARDINESS
 from ijsp_cli.model.schedule import Schedule
+from ijsp_cli.model.table import as_numbers
 from ijsp_cli.solvers.compilation import announce
+from ijsp_cli.solvers.plugins.definition import solver as solver
+from ijsp_cli.solvers.registry import guest_for
+from ijsp_cli.studies.index import indexes_in, read_tables, staleness
 from ijsp_cli.studies.robustness.simulation import executions
 from ijsp_cli.studies.settings import Sampling
+
+if TYPE_CHECKING:
+    import pandas as pd
+    from matplotlib.figure import Figure
+
+log = logging.getLogger("ijsp")
+
+
+class _Floats(NamedTuple):
+    predicted: float
+    bound: float
+    makespan_lo: float
+    makespan_hi: float
+    makespan_mid: float
+    tardiness_lo: float
+    tardiness_hi: float
+    tardiness_mid: float
 
 
 @dataclass(frozen=True, kw_only=True)
@@ -43,9 +70,37 @@ class Result:
     tardiness: Interval | None = None
     choices: tuple[int, ...] = field(default=(), repr=False)
 
+    @property
+    def floats(self) -> _Floats:
+        """The exact figures as floats, for numpy and pandas. What is None becomes NaN."""
+        intervals = (self.makespan, self.tardiness)
+        ends = (getattr(each, end, None) for each in intervals for end in ("lo", "hi", "mid"))
+        figures = (self.predicted, self.bound, *ends)
+        return _Floats(*(np.nan if each is None else float(each) for each in figures))
+
+    def to_frame(self) -> "pd.DataFrame":
+        """A row for each operation, with the columns of the files in best/."""
+        import pandas as pd
+
+        header, *rows = timetable(self._schedule)
+        frame = pd.DataFrame(rows, columns=header)
+        return frame.assign(**{str(name): as_numbers(frame[name].tolist()) for name in header[3:]})
+
+    def gantt(self) -> "Figure":
+        """A matplotlib figure, which a notebook shows and `savefig` writes."""
+        from ijsp_cli.presentation.figures.gantt import gantt
+        from ijsp_cli.presentation.figures.style import our_style
+
+        with our_style():
+            return gantt(self._schedule, self.instance.name)
+
+    @property
+    def _schedule(self) -> Schedule:
+        return Schedule(self.instance, self.sequence, self.choices)
+
 
 def read_instance(
-    source: str | os.PathLike[str],
+    source: "str | os.PathLike[str] | pd.DataFrame",
     *,
     format: str | None = None,
     decimal: str | None = None,
@@ -57,7 +112,7 @@ def read_instance(
     holidays: Sequence[str | date] = (),
     date_order: str | None = None,
 ) -> Instance:
-    """Read a bundled instance by name, a file in any layout, or FILE:NAME from a collection.
+    """Read a bundled instance by name, a file, FILE:NAME from a collection, or a DataFrame.
 
     The arguments mean what the options mean; `columns` maps roles to headers, as --column does.
     Raises InputError for a file that cannot be read, or that holds several instances.
@@ -67,11 +122,13 @@ def read_instance(
     days = [holidays] if isinstance(holidays, str) else list(holidays)
     given |= {"holidays": days, "date_order": date_order}
     hints = read_hints(Section("read_instance()", given))
-    first, *others = read_all([os.fspath(source)], hints)
+    if isinstance(source, str | os.PathLike):
+        return read_one(os.fspath(source), hints)
+    if not hasattr(source, "itertuples"):
+        raise InputError("read_instance(): expected a name, a path or a pandas DataFrame")
+    first, *others = read_frame(source, hints)
     if others:
-        raise InputError(
-            f"{source}: holds {1 + len(others)} instances; name one, such as {first.name}"
-        )
+        raise InputError(f"the DataFrame: holds {1 + len(others)} instances; give the rows of one")
     return first
 
 
@@ -94,18 +151,68 @@ def solve(
     Raises InputError for a bad setting.
     """
     place = "solve()"
-    if not isinstance(instance, Instance):
-        raise InputError(f"{place}: expected an Instance, as read_instance() gives")
+    _require_instance(instance, place)
     stop = Section(place, {"generations": generations, "stall": stall, "time_limit": time_limit})
     settings = {"objective": objective, "ranking": ranking, "distribution": distribution}
     section = Section(place, settings | {"stop": stop, "params": Section(place, params)})
     if algorithm is not None:
         section["algorithm"] = algorithm
     variant = resolve_variant(section, [instance])
-    run = Run(instance, variant.algorithm, variant, parse_seed(seed, place))
-    announce([run.build])
-    finished = execute(run)
-    record = finished.record
+    guest = guest_for(variant.algorithm)
+    run = Run(instance, variant.algorithm, variant, parse_seed(seed, place), guest)
+    if not guest:
+        announce([run.build])
+    return _result(run, execute(run))
+
+
+def evaluate(
+    instance: Instance,
+    sequence: Sequence[int],
+    *,
+    choices: Sequence[int] = (),
+    objective: str = "makespan",
+    ranking: str = "mp",
+) -> Result:
+    """The figures of a schedule that you have, from the evaluator that checks every run.
+
+    Raises InputError for a bad setting, or a sequence that does not fit the instance.
+    """
+    _require_instance(instance, place := "evaluate()")
+    variant = given_variant(Section(place, {"objective": objective, "ranking": ranking}), instance)
+    run = Run(instance, variant.algorithm, variant, 0)
+    return _result(run, given_run(run, Schedule(instance, list(sequence), list(choices)), 0.0))
+
+
+def read_results(folder: str | os.PathLike[str]) -> "dict[str, pd.DataFrame]":
+    """The tables of a result folder and of its studies, by their file names without `.csv`.
+
+    Raises InputError where there are none.
+    """
+    from ijsp_cli.experiment.results.frames import frame_from
+
+    path = Path(folder)
+    studies = list(indexes_in(path))
+    if not studies:
+        require_results(path)
+    runs = open_results(path) if (path / MANIFEST).exists() else None
+    tables = {
+        Path(name).stem: frame_from(text(runs), name) for name, text in TABLES.items() if runs
+    }
+    for name, where, index in studies:
+        if cause := staleness(index, where, runs):
+            log.warning("%s: stale. %s", where / name, cause)
+        for stem, table in read_tables(where, index).items():
+            tables[(where / stem).relative_to(path).as_posix()] = table
+    return tables
+
+
+def _require_instance(instance: object, place: str) -> None:
+    if not isinstance(instance, Instance):
+        raise InputError(f"{place}: expected an Instance, as read_instance() gives")
+
+
+def _result(run: Run, finished: Finished) -> Result:
+    instance, variant, record = run.instance, run.variant, finished.record
     return Result(
         instance=instance,
         sequence=tuple(map(int, finished.sequence.split())),

@@ -1,6 +1,8 @@
 import pytest
 from hypothesis import HealthCheck, settings
 
+from ijsp_cli.solvers.plugins.definition import DEFINED
+from tests.browsing import browser, opened  # noqa: F401  (fixtures)
 from tests.commands import DATA
 
 settings.register_profile(
@@ -24,3 +26,4 @@ def data():
 @pytest.fixture(autouse=True)
 def _in_an_empty_folder(tmp_path, monkeypatch):
     monkeypatch.chdir(tmp_path)
+    DEFINED.clear()

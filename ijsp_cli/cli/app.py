@@ -4,7 +4,18 @@ from typing import Annotated
 
 import typer
 
-from ijsp_cli.cli import compare, init, instances, plan, report, robustness, solve, tune, verify
+from ijsp_cli.cli import (
+    compare,
+    import_,
+    init,
+    instances,
+    plan,
+    report,
+    robustness,
+    solve,
+    tune,
+    verify,
+)
 from ijsp_cli.cli.output import configure_logging, example
 from ijsp_cli.model.version import __version__
 
@@ -12,13 +23,13 @@ app = typer.Typer(
     help="Job shop scheduling with interval durations.",
     epilog=example("ijsp solve ft10 --algorithm memetic --seeds 5"),
     no_args_is_help=True,
-    add_completion=False,
     rich_markup_mode=None,
     pretty_exceptions_enable=False,
     context_settings={"help_option_names": ["--help", "-h"], "max_content_width": 100},
 )
-for command in (solve, plan, robustness, compare, tune, report, verify, init):
-    app.command(epilog=command.EXAMPLE)(getattr(command, command.__name__.rpartition(".")[2]))
+for module in (solve, plan, robustness, compare, tune, report, import_, verify, init):
+    name = module.__name__.rpartition(".")[2]
+    app.command(name.rstrip("_"), epilog=module.EXAMPLE)(getattr(module, name))
 app.add_typer(instances.app, name="instances")
 
 

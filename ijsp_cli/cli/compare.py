@@ -1,17 +1,27 @@
 from pathlib import Path
 from typing import Annotated
 
-from ijsp_cli.cli import options
+from typer import Argument
+
+from ijsp_cli.cli import completion, options
 from ijsp_cli.cli.options import given, text
-from ijsp_cli.cli.output import example, log, say, say_table
+from ijsp_cli.cli.output import example, log, say, say_whole
 from ijsp_cli.cli.sources import completed, experiment_in
+from ijsp_cli.cli.tables import say_table
 
 EXAMPLE = example("ijsp compare results/first results/second --out results/both")
 _MOST_VARIANTS_PRINTED = 6
 
 
 def compare(
-    sources: options.Results,
+    sources: Annotated[
+        list[Path],
+        Argument(
+            help="Result folders and CSV files of runs made elsewhere, or a config whose runs are "
+            "completed first.",
+            show_default=False,
+        ),
+    ],
     metric: Annotated[
         str | None,
         text(
@@ -19,6 +29,7 @@ def compare(
             "executed_mean, executed_p95, seconds, tardiness_mid, tardiness_lo, tardiness_hi, "
             "tardiness_mean, tardiness_p95 or late_jobs_mean.  [default: the objective's midpoint]",
             "NAME",
+            offers=completion.metrics,
         ),
     ] = None,
     baseline: Annotated[
@@ -37,6 +48,7 @@ def compare(
     generations: options.Generations = None,
     stall: options.Stall = None,
     time_limit: options.TimeLimit = None,
+    plugins: options.Plugins = None,
     workers: options.Workers = None,
     scheduler: options.Scheduler = None,
     out: options.Out = None,
@@ -46,13 +58,15 @@ def compare(
     """Set variants side by side, with statistical tests.
 
     The tables come as CSV, Markdown and LaTeX. They go into the result folder if there is one,
-    and else under results/, unless --out is given.
+    and else under results/, unless --out is given. metrics/ keeps those of each metric.
     """
     from ijsp_cli.experiment.execution.runner import Execution
     from ijsp_cli.experiment.results.folder import open_results
     from ijsp_cli.experiment.results.locking import locked
     from ijsp_cli.formats.escaping import file_name, printable
     from ijsp_cli.presentation.typesetting import shown_cells
+    from ijsp_cli.studies.comparison.observations import Outside, Source
+    from ijsp_cli.studies.comparison.outside import read_runs
     from ijsp_cli.studies.comparison.published import read_published
     from ijsp_cli.studies.comparison.study import check_variants, comparison_study, too_few_seeds
     from ijsp_cli.studies.settings import Robustness
@@ -62,7 +76,9 @@ def compare(
     )
     if variant:
         asked.put("variants", variant, "--variant")
-    if experiment := experiment_in(sources, seeds, generations, stall, time_limit):
+    if experiment := experiment_in(
+        sources, seeds, generations, stall, time_limit, plugins, takes_tables=True
+    ):
         asked = experiment.settings.section("compare").under(asked)
         check_variants(asked, list(experiment.plans))
         if asked.get("published"):
@@ -77,9 +93,15 @@ def compare(
             study = comparison_study([folder], asked, figures, sampling)
             study.save(files)
     else:
-        names = printable("-vs-".join(path.resolve().name for path in sources))
-        out = out or (sources[0] if len(sources) == 1 else Path("results", file_name(names)))
-        study = comparison_study([*map(open_results, sources)], asked, figures, None)
+        opened: list[Source] = [
+            Outside(path, read_runs(path)) if path.is_file() else open_results(path)
+            for path in sources
+        ]
+        names = (path.stem if path.is_file() else path.resolve().name for path in sources)
+        is_one_folder = len(sources) == 1 and sources[0].is_dir()
+        default = Path("results", file_name(printable("-vs-".join(names))))
+        out = out or (sources[0] if is_one_folder else default)
+        study = comparison_study(opened, asked, figures, None)
         with locked(out) as files:
             study.save(files)
     means = study.tables["comparison_means"].filter(regex="^instance$| mean$| difference %$")
@@ -90,5 +112,5 @@ def compare(
         say_table(header, shown_cells(means), text_columns=1)
         say("")
     say(*study.conclusion)
-    say(f"Results are in {files.folder / 'comparison.csv'} and the files beside it")
+    say_whole(f"Results are in {files.folder / 'comparison.csv'} and the files beside it")
     files.require_written()

@@ -5,7 +5,8 @@ from typer import Argument, Option, Typer
 
 from ijsp_cli.cli import options
 from ijsp_cli.cli.options import given, text
-from ijsp_cli.cli.output import example, log, say, say_table
+from ijsp_cli.cli.output import example, log, say
+from ijsp_cli.cli.tables import say_table
 from ijsp_cli.model.errors import InputError
 
 if TYPE_CHECKING:

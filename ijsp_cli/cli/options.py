@@ -8,6 +8,7 @@ from typing import TYPE_CHECKING, Annotated, Any
 
 from typer import Argument, Option
 
+from ijsp_cli.cli import completion
 from ijsp_cli.cli.output import be_quiet
 from ijsp_cli.model.errors import InputError, quoted
 
@@ -15,9 +16,11 @@ if TYPE_CHECKING:
     from ijsp_cli.experiment.config.document import Section
 
 
-def text(description: str, metavar: str, *names: str) -> Any:
+def text(description: str, metavar: str, *names: str, offers: Any = None) -> Any:
     """An option that stays text here, to be checked by the same rules as its key in a config."""
-    return Option(*names, help=description, metavar=metavar, show_default=False)
+    return Option(
+        *names, help=description, metavar=metavar, show_default=False, autocompletion=offers
+    )
 
 
 Results = Annotated[
@@ -30,7 +33,21 @@ Seeds = Annotated[str | None, text("Seeds 0 to N - 1.  [default: 30; 1 for cpsat
 Generations = Annotated[str | None, text("Stop after N generations.", "N")]
 Stall = Annotated[str | None, text("Stop after N generations without improvement.", "N")]
 TimeLimit = Annotated[str | None, text("Stop each run after S seconds.", "S")]
-Objective = Annotated[str | None, text("makespan or tardiness.  [default: makespan]", "NAME")]
+Objective = Annotated[
+    str | None,
+    text("makespan or tardiness.  [default: makespan]", "NAME", offers=completion.objectives),
+]
+Ranking = Annotated[
+    str | None,
+    text(
+        "mp, lex1, lex2, yx or crisp; over scenarios, mean or p95.  [default: mp]",
+        "NAME",
+        offers=completion.rankings,
+    ),
+]
+Plugins = Annotated[
+    list[Path] | None, text("Load your own solvers. Repeatable.", "FILE.py", "--plugin")
+]
 Distribution = Annotated[
     str | None, text("uniform or triangular.  [default: uniform; with modes, triangular]", "NAME")
 ]

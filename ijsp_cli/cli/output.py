@@ -1,9 +1,9 @@
 """Results go to standard output, notes to standard error, and --quiet silences both."""
 
 import logging
+import shutil
 import sys
-import unicodedata
-from collections.abc import Iterable, Sequence
+import textwrap
 
 log = logging.getLogger("ijsp")
 
@@ -27,22 +27,19 @@ def be_quiet(quiet: bool) -> bool:
     return quiet
 
 
+def columns() -> int:
+    return max(shutil.get_terminal_size().columns, 40) if sys.stdout and sys.stdout.isatty() else 80
+
+
 def say(*lines: str) -> None:
+    """On a terminal, long lines break between words. A pipe gets them whole, for grep."""
+    if sys.stdout and sys.stdout.isatty():
+        wrapper = textwrap.TextWrapper(columns(), subsequent_indent="  ", break_long_words=False)
+        wrapper.break_on_hyphens = False
+        lines = tuple(map(wrapper.fill, lines))
+    say_whole(*lines)
+
+
+def say_whole(*lines: str) -> None:
     if log.isEnabledFor(logging.INFO):
         print(*lines, sep="\n", flush=True)
-
-
-def say_table(header: Sequence[str], rows: Iterable[Sequence[str]], text_columns: int) -> None:
-    """The first `text_columns` are aligned left, the others right."""
-    table = [header, *rows]
-    widths = [max(map(_width, column)) for column in zip(*table, strict=True)]
-
-    def padded(index: int, cell: str) -> str:
-        padding = " " * (widths[index] - _width(cell))
-        return cell + padding if index < text_columns else padding + cell
-
-    say(*("  ".join(padded(*cell) for cell in enumerate(row)).rstrip() for row in table))
-
-
-def _width(text: str) -> int:
-    return len(text) + sum(unicodedata.east_asian_width(character) in "WF" for character in text)

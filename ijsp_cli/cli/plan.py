@@ -5,7 +5,7 @@ from typing import TYPE_CHECKING, Annotated
 
 from typer import Argument
 
-from ijsp_cli.cli import options
+from ijsp_cli.cli import completion, options
 from ijsp_cli.cli.options import given, text
 from ijsp_cli.cli.output import example, say
 
@@ -28,10 +28,15 @@ def plan(
     time_limit: Annotated[str | None, text("For the whole search.  [default: 10]", "S")] = None,
     objective: Annotated[
         str | None,
-        text("makespan or tardiness.  [default: tardiness if there are due dates]", "NAME"),
+        text(
+            "makespan or tardiness.  [default: tardiness if there are due dates]",
+            "NAME",
+            offers=completion.objectives,
+        ),
     ] = None,
     ranking: Annotated[
-        str | None, text("mean, p95, or any of `solve`.  [default: mean]", "NAME")
+        str | None,
+        text("mean, p95, or any of `solve`.  [default: mean]", "NAME", offers=completion.rankings),
     ] = None,
     deadline: Annotated[
         str | None, text("Report the chance of being done by then.", "TIME")

@@ -3,7 +3,7 @@ from contextlib import closing
 from pathlib import Path
 from typing import Annotated
 
-from typer import Argument
+from typer import Argument, Option
 
 from ijsp_cli.cli import options
 from ijsp_cli.cli.options import text
@@ -18,27 +18,30 @@ def report(
         Path | None,
         text("An .html file, or a folder for it.  [default: the result folder]", "PATH"),
     ] = None,
+    figures: Annotated[bool, Option(help="Also write the charts, as SVG and PDF.")] = True,
     quiet: options.Quiet = False,
 ) -> None:
-    """Write one HTML page with the summary, charts and studies.
+    """Write one HTML page with the conclusions, schedules and studies.
 
     The page needs no network and no other file.
     """
     from ijsp_cli.experiment.results.ownership import OwnFiles, is_our_page, not_ours
     from ijsp_cli.formats.writing import write_file
-    from ijsp_cli.studies.report import report_page
+    from ijsp_cli.studies.report.charts import figure_files
+    from ijsp_cli.studies.report.page import open_for_report, report_page
 
     out = out or folder
     is_file = out.suffix.lower() in (".html", ".htm") and not out.is_dir()
     page = out if is_file else out / "report.html"
-    figures: dict[str, bytes] = {}
-    text = report_page(folder, figures)
+    runs = open_for_report(folder)
+    text = report_page(folder, runs)
     if is_file and page.name != "report.html":
         if os.path.lexists(page) and not is_our_page(page):
             raise not_ours(page)
         write_file(page, text)
     else:
-        contents = {page.name: text.encode(errors="replace")} | ({} if is_file else figures)
+        contents = {page.name: text.encode(errors="replace")}
+        contents |= figure_files(runs) if runs and figures and not is_file else {}
         with closing(OwnFiles(page.parent)) as files:
             files.require_ours(contents)
             for name, content in contents.items():

@@ -1,10 +1,11 @@
 from contextlib import ExitStack
-from typing import Annotated
+from typing import Annotated, Any
 
 from ijsp_cli.cli import options
 from ijsp_cli.cli.options import given, text
-from ijsp_cli.cli.output import example, say
+from ijsp_cli.cli.output import example, say, say_whole
 from ijsp_cli.cli.sources import completed, experiment_in
+from ijsp_cli.cli.tables import say_table
 from ijsp_cli.model.errors import InputError
 
 EXAMPLE = example(
@@ -27,6 +28,7 @@ def robustness(
     generations: options.Generations = None,
     stall: options.Stall = None,
     time_limit: options.TimeLimit = None,
+    plugins: options.Plugins = None,
     workers: options.Workers = None,
     scheduler: options.Scheduler = None,
     out: options.Out = None,
@@ -47,7 +49,7 @@ def robustness(
     asked = given(
         scenarios=scenarios, distribution=distribution, widen=widen, deadline=deadline, seed=seed
     )
-    if experiment := experiment_in(sources, seeds, generations, stall, time_limit):
+    if experiment := experiment_in(sources, seeds, generations, stall, time_limit, plugins):
         asked = experiment.settings.section("robustness").under(asked)
     settings = asked.parse(Robustness)
     if out and len(sources) > 1:
@@ -61,5 +63,18 @@ def robustness(
                 files, folder = stack.enter_context(locked(out or path)), open_results(path)
             study = robustness_study(folder, settings, figures)
             study.save(files)
-        say(*study.conclusion, f"Results are in {files.folder / 'robustness.csv'}")
+        _print_table(study.tables["robustness_summary"])
+        say("", *study.conclusion)
+        say_whole(f"Results are in {files.folder / 'robustness.csv'}")
         files.require_written()
+
+
+def _print_table(summary: Any) -> None:
+    from ijsp_cli.presentation.typesetting import shown_cells
+
+    names = {"instance": "instance", "variant": "variant"}
+    names |= {"widen": "wider"} if summary["widen"].any() else {}
+    names |= {"predicted": "predicted", "executed_mean": "mean end", "executed_p95": "95% time"}
+    names |= {"deadline_chance": "by deadline", "tardiness_mean": "mean tardiness"}
+    table = summary.assign(widen=summary["widen"].map("{:.0%}".format)).filter(list(names))
+    say_table([names[name] for name in table], shown_cells(table), 2, spare=["predicted"])

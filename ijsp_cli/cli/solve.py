@@ -3,7 +3,7 @@ from typing import TYPE_CHECKING, Annotated
 
 from typer import Argument
 
-from ijsp_cli.cli import options
+from ijsp_cli.cli import completion, options
 from ijsp_cli.cli.options import assignments, given, text
 from ijsp_cli.cli.output import example, log
 from ijsp_cli.cli.sources import read_config
@@ -26,22 +26,21 @@ def solve(
         Argument(
             help="One YAML config, or instances: bundled names, sets, files, FILE:NAME, folders.",
             show_default=False,
+            autocompletion=completion.sources,
         ),
     ],
     *,
     algorithm: Annotated[
         str | None,
         text(
-            "ga (the paper's), memetic (the best), pns (a reconstruction) or cpsat.  "
+            "ga (the paper's), memetic (the best), pns (a reconstruction), cpsat, or your own.  "
             "[default: ga; memetic for mean and p95]",
             "NAME",
+            offers=completion.algorithms,
         ),
     ] = None,
     objective: options.Objective = None,
-    ranking: Annotated[
-        str | None,
-        text("mp, lex1, lex2, yx or crisp; over scenarios, mean or p95.  [default: mp]", "NAME"),
-    ] = None,
+    ranking: options.Ranking = None,
     distribution: options.Distribution = None,
     seeds: options.Seeds = None,
     generations: options.Generations = None,
@@ -53,6 +52,7 @@ def solve(
     variant: Annotated[
         str | None, text("What to call these runs.  [default: the algorithm]", "NAME")
     ] = None,
+    plugins: options.Plugins = None,
     reading: "Section",
     workers: options.Workers = None,
     scheduler: options.Scheduler = None,
@@ -71,8 +71,10 @@ def solve(
     from ijsp_cli.experiment.config.experiment import from_sources, is_config
     from ijsp_cli.experiment.execution.runner import Execution, running_in
     from ijsp_cli.experiment.results.caveats import caveats
+    from ijsp_cli.solvers.registry import load_plugins
     from ijsp_cli.studies.index import stale_files
 
+    load_plugins(plugins or [])
     overrides = given(
         algorithm=algorithm,
         ranking=ranking,

@@ -37,18 +37,25 @@ def experiment_in(
     generations: str | None,
     stall: str | None,
     time_limit: str | None,
+    plugins: list[Path] | None,
+    takes_tables: bool = False,
 ) -> "Experiment | None":
-    """None where the paths are result folders."""
+    """None where the paths are result folders, or tables of runs."""
     from ijsp_cli.experiment.config.experiment import is_config
     from ijsp_cli.experiment.results.folder import require_results
+    from ijsp_cli.solvers.registry import load_plugins
 
     stop = given(generations=generations, stall=stall, time_limit=time_limit)
     if len(paths) == 1 and is_config(str(paths[0])):
+        load_plugins(plugins or [])
         return read_config(paths[0], given(seeds=seeds, stop=stop))
     for path in paths:
         if is_config(str(path)):
             raise InputError(f"{path}: give either one config or result folders")
-        require_results(path)
+        if not (takes_tables and path.is_file()):
+            require_results(path)
+    if plugins:
+        log.warning("--plugin is not needed: a folder is analysed without it")
     if seeds or stop:
         raise InputError("--seeds and the stops go with a config; a folder's runs are done")
     return None

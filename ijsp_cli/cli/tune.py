@@ -1,3 +1,4 @@
+import shlex
 from pathlib import Path
 from typing import Annotated
 
@@ -5,7 +6,7 @@ from typer import Argument, Option
 
 from ijsp_cli.cli import options
 from ijsp_cli.cli.options import given, text
-from ijsp_cli.cli.output import example, log, say
+from ijsp_cli.cli.output import example, log, say, say_whole
 from ijsp_cli.cli.sources import read_config
 
 EXAMPLE = example("ijsp tune configs/paper-tuning.yaml --dry-run")
@@ -23,6 +24,7 @@ def tune(
     generations: options.Generations = None,
     stall: options.Stall = None,
     time_limit: options.TimeLimit = None,
+    plugins: options.Plugins = None,
     workers: options.Workers = None,
     scheduler: options.Scheduler = None,
     out: options.Out = None,
@@ -35,8 +37,10 @@ def tune(
     as a best.yaml that `ijsp solve` runs. The same command continues an interrupted search.
     """
     from ijsp_cli.experiment.execution.runner import Execution, running_in
+    from ijsp_cli.solvers.registry import load_plugins
     from ijsp_cli.studies.tuning.study import Tuning
 
+    load_plugins(plugins or [])
     stop = given(generations=generations, stall=stall, time_limit=time_limit)
     experiment = read_config(config, given(seeds=seeds, stop=stop))
     tuning = Tuning(experiment, given(strategy=strategy, trials=trials))
@@ -50,5 +54,7 @@ def tune(
         runner.store.files.require_ours(["best.yaml", "tuning.csv", "tuning.json"])
         study = tuning.run(runner, figures)
         study.save(runner.store.files)
-    say(*study.conclusion, f"Run it with: ijsp solve {out / 'best.yaml'}")
+    loading = [part for path in plugins or [] for part in ("--plugin", str(path))]
+    say(*study.conclusion)
+    say_whole(f"Run it with: ijsp solve {shlex.join([str(out / 'best.yaml'), *loading])}")
     runner.store.files.require_written()

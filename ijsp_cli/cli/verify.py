@@ -22,10 +22,11 @@ def verify(
     Exits with 1 if anything disagrees.
     """
     from ijsp_cli.experiment.results.caveats import caveats
-    from ijsp_cli.experiment.results.folder import ResultFolder
+    from ijsp_cli.experiment.results.folder import ResultFolder, require_results
     from ijsp_cli.experiment.results.verification import faults
     from ijsp_cli.studies.index import stale_files
 
+    require_results(folder)
     results = ResultFolder(folder)
     results.require_runs()
     found = list(islice(faults(results), _FAULTS_SHOWN))

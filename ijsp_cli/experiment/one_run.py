@@ -15,12 +15,14 @@ from ijsp_cli.model.objective import MAKESPAN, OBJECTIVES, Objective
 from ijsp_cli.model.ranking import RANKINGS
 from ijsp_cli.model.scenarios import Distribution, Purpose
 from ijsp_cli.model.schedule import Schedule
-from ijsp_cli.solvers.base import Outcome, Params, Point, Stop, Task
-from ijsp_cli.solvers.bounds import bound_on_the_mean, bounds_for
+from ijsp_cli.solvers.base import Outcome, Params, Stop, Task
+from ijsp_cli.solvers.bounds import bound_on_the_mean
 from ijsp_cli.solvers.compilation import Build, build_for, ensure_compiled
+from ijsp_cli.solvers.plugins.guest import Guest, outcome_of
 from ijsp_cli.solvers.registry import SOLVERS
 
 Key = tuple[str, str, int]  # instance, variant, seed
+GIVEN = "given"  # the stop_reason of a schedule that no solver made
 
 
 def _one_of(names: Iterable[str]) -> Any:
@@ -61,10 +63,15 @@ class Run(NamedTuple):
     variant_name: str
     variant: Variant
     seed: int
+    guest: Guest | None = None  # where the solver is the user's
 
     @property
     def key(self) -> Key:
         return self.instance.name, self.variant_name, self.seed
+
+    def task(self, threads: int = 1) -> Task:
+        goal = self.variant.goal.as_searched(self.instance)
+        return Task(self.instance, goal, self.variant.stop, self.seed, threads)
 
     @property
     def build(self) -> Build:
@@ -119,11 +126,13 @@ def describe(key: Key) -> str:
 
 def execute(run: Run, threads: int = 1) -> Finished:
     """Solve, and have the independent evaluator check the result."""
-    variant, solver = run.variant, SOLVERS[run.variant.algorithm]
+    task, params = run.task(threads), run.variant.params
+    if run.guest:
+        outcome = run.guest.search(task, params)
+        return _checked(run, outcome.schedule, outcome, run.guest.code)
+    solver, goal = SOLVERS[run.variant.algorithm], task.goal
     ensure_compiled(run.build)
-    goal = variant.goal.as_searched(run.instance)
-    task = Task(run.instance, goal, variant.stop, run.seed, threads)
-    outcome = solver.search(task, solver.params(**variant.params))
+    outcome = solver.search(task, solver.params(**params))
     schedule = replace(outcome.schedule, instance=run.instance)
     if outcome.values and (actual := goal.values(schedule)) != outcome.values:
         raise IjspError(f"the solver claims {outcome.values}, but its schedule gives {actual}")
@@ -132,13 +141,7 @@ def execute(run: Run, threads: int = 1) -> Finished:
 
 def given_run(run: Run, schedule: Schedule, seconds: float) -> Finished:
     """A schedule that no solver made, as a run."""
-    goal = run.variant.goal.as_searched(run.instance)
-    bounds = tuple(bounds_for(run.instance, each, goal.ranking) for each in goal.objectives)
-    value = float(goal.predicted(schedule, run.seed))
-    outcome = Outcome(
-        schedule, None, bounds, 0, 0, seconds, "given", [Point(0, seconds, value, value)]
-    )
-    return _checked(run, schedule, outcome, code="")
+    return _checked(run, schedule, outcome_of(schedule, run.task(), seconds, GIVEN), code="")
 
 
 def _checked(run: Run, schedule: Schedule, outcome: Outcome, code: str) -> Finished:

@@ -19,6 +19,8 @@ _LATEX = {
     "|": r"\textbar{}",
     "ε": r"$\varepsilon$",
     "×": r"$\times$",
+    "−": "$-$",
+    "†": r"$\dagger$",
 }
 
 

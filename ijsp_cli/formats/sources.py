@@ -74,6 +74,16 @@ def read_all(sources: list[str], hints: Hints) -> list[Instance]:
     return list({instance.name: instance for instance in found}.values())
 
 
+def read_one(source: str, hints: Hints) -> Instance:
+    first, *others = read_all([source], hints)
+    if others:
+        raise InputError(
+            f"{source}: holds {1 + len(others)} instances, such as {first.name}; "
+            "pick one by its name, or as FILE:NAME or FILE:SHEET"
+        )
+    return first
+
+
 def _all_in(path: Path, hints: Hints) -> list[tuple[str, Instance]]:
     return [(str(path), instance) for instance in read_file(path, hints).values()]
 

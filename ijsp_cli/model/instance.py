@@ -2,13 +2,17 @@ import hashlib
 from dataclasses import dataclass, replace
 from decimal import Decimal
 from functools import cached_property
-from typing import Any, Literal, NamedTuple
+from typing import TYPE_CHECKING, Any, Literal, NamedTuple
 
 import numpy as np
 from numpy.typing import NDArray
 
 from ijsp_cli.model.calendar import Calendar
 from ijsp_cli.model.interval import EXACT, plain
+from ijsp_cli.model.wording import counted
+
+if TYPE_CHECKING:
+    import pandas as pd
 
 Integers = NDArray[np.integer[Any]]
 Floats = NDArray[np.float64]
@@ -30,8 +34,8 @@ class Lane(NamedTuple):
 class Instance:
     """A job shop with interval durations. Get one from `read_instance`.
 
-    `name`, `job_names`, `machine_names` and `operation_count` are public. Two instances are equal
-    when their routes, durations and releases are, whatever things are called.
+    `name`, `job_names`, `machine_names`, `operation_count` and `to_frame` are public. Two instances
+    are equal when their routes, durations and releases are, whatever things are called.
 
     An *option* is one machine for an operation. Without a choice, option i is operation i.
     """
@@ -62,6 +66,12 @@ class Instance:
     @property
     def operation_count(self) -> int:
         return int(self.first_op[-1])
+
+    def to_frame(self) -> "pd.DataFrame":
+        """As a planner's table, job by job, with a row for each machine of each operation."""
+        from ijsp_cli.model.table import frame_of
+
+        return frame_of(self)
 
     @property
     def is_crisp(self) -> bool:
@@ -192,5 +202,7 @@ class Instance:
         return hash(self.bare.digest)
 
     def __repr__(self) -> str:
-        size = f"{len(self.job_names)} jobs, {len(self.machine_names)} machines"
+        size = (
+            f"{counted(len(self.job_names), 'job')}, {counted(len(self.machine_names), 'machine')}"
+        )
         return f"<Instance {self.name!r}: {size}>"

@@ -10,6 +10,7 @@ from ijsp_cli.model.errors import InputError
 from ijsp_cli.model.instance import Instance, Integers, Lane, LaneName
 from ijsp_cli.model.interval import Interval
 from ijsp_cli.model.objective import MAKESPAN, Objective
+from ijsp_cli.model.wording import counted
 
 
 @dataclass(frozen=True)
@@ -27,15 +28,18 @@ class Schedule:
         next_op = first_op[:-1]
         operations = []
         for job in self.sequence:
-            if not 0 <= job < len(next_op):
-                raise InputError(f"the sequence names job {job}, which the instance does not have")
+            if not isinstance(job, int | np.integer) or not 0 <= job < len(next_op):
+                shown = repr(job) if isinstance(job, str) else job
+                raise InputError(
+                    f"the sequence names job {shown}, which the instance does not have"
+                )
             operations.append(next_op[job])
             next_op[job] += 1
         for job, reached in enumerate(next_op):
             if reached != first_op[job + 1]:
                 raise InputError(
-                    f"the sequence names job {job} {reached - first_op[job]} times, "
-                    f"but it has {first_op[job + 1] - first_op[job]} operations"
+                    f"the sequence names job {job} {counted(reached - first_op[job], 'time')}, "
+                    f"but it has {counted(first_op[job + 1] - first_op[job], 'operation')}"
                 )
         return operations
 
@@ -47,7 +51,8 @@ class Schedule:
             return first_option[:-1]
         if len(self.choices) != len(operations):
             raise InputError(
-                f"the sequence needs {len(operations)} choices of machine, not {len(self.choices)}"
+                f"the sequence needs {counted(len(operations), 'choice')} of machine, "
+                f"not {len(self.choices)}"
             )
         options = [0] * len(operations)
         for entry, (op, choice) in enumerate(zip(operations, self.choices, strict=True)):

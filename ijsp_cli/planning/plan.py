@@ -13,7 +13,7 @@ from ijsp_cli.experiment.results.ownership import OwnFiles
 from ijsp_cli.formats.escaping import file_name
 from ijsp_cli.formats.hints import Hints
 from ijsp_cli.formats.notes import log
-from ijsp_cli.formats.sources import read_all
+from ijsp_cli.formats.sources import read_one
 from ijsp_cli.model.calendar import AROUND_THE_CLOCK, Calendar
 from ijsp_cli.model.errors import InputError
 from ijsp_cli.model.instance import Instance
@@ -117,11 +117,7 @@ def _with_earlier(options: Section, earlier: Memory | None, previous: Path | Non
 
 
 def _read(source: str, hints: Hints) -> Instance:
-    instance, *others = read_all([source], hints)
-    if others:
-        raise InputError(
-            f"{source}: holds {1 + len(others)} shops; pick one as FILE:SHEET or FILE:NAME"
-        )
+    instance = read_one(source, hints)
     if instance.operation_count > _MOST_OPERATIONS:
         raise InputError(
             f"{source}: a plan takes at most {_MOST_OPERATIONS:,} operations; use `ijsp solve`"

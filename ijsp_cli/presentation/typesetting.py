@@ -1,8 +1,8 @@
-"""One table as CSV, Markdown or LaTeX."""
+"""One table as CSV or Markdown, and its numbers as text."""
 
 import pandas as pd
 
-from ijsp_cli.formats.escaping import csv_text, latex, markdown
+from ijsp_cli.formats.escaping import csv_text, markdown
 from ijsp_cli.model.wording import rounded
 
 
@@ -41,12 +41,3 @@ def as_markdown(table: pd.DataFrame) -> str:
     header, *body = ([*map(markdown, row)] for row in [list(table.columns), *shown_cells(table)])
     rule = ["---:" if numeric else "---" for numeric in is_numeric(table)]
     return "".join(f"| {' | '.join(row)} |\n" for row in [header, rule, *body])
-
-
-def as_latex(table: pd.DataFrame) -> str:
-    header, *body = (
-        " & ".join(map(latex, row)) + r" \\" for row in [list(table.columns), *shown_cells(table)]
-    )
-    alignment = "".join("r" if numeric else "l" for numeric in is_numeric(table))
-    lines = [r"% needs \usepackage{booktabs}", rf"\begin{{tabular}}{{{alignment}}}", r"\toprule"]
-    return "\n".join([*lines, header, r"\midrule", *body, r"\bottomrule", r"\end{tabular}", ""])

@@ -1,17 +1,24 @@
 """STUDY.json: what a study concluded, which files it wrote, and from which runs."""
 
+import hashlib
 import re
+from collections.abc import Iterator
 from contextlib import suppress
 from pathlib import Path
-from typing import Any
+from typing import TYPE_CHECKING, Any
 
 from pydantic import BaseModel
 
 from ijsp_cli.experiment.results.folder import ResultFolder
 from ijsp_cli.experiment.results.manifest import read_stored
 from ijsp_cli.experiment.results.ownership import is_our_page
+from ijsp_cli.formats.text import read_bytes
 from ijsp_cli.model.errors import InputError
 
+if TYPE_CHECKING:
+    import pandas as pd
+
+METRICS = "metrics"  # the folder that keeps a comparison for each metric
 COMMANDS = {"tuning": "tune", "robustness": "robustness", "comparison": "compare"}
 STUDIES = tuple(COMMANDS)
 
@@ -23,7 +30,9 @@ class Index(BaseModel):
     shown: list[str]
     figures: list[str]
     files: list[str]
-    sources: dict[str, str] = {}  # the same for other folders, by their path from this one
+    sources: dict[
+        str, str
+    ] = {}  # the same for other folders and tables, by their path from this one
 
 
 def read_index(folder: Path, name: str) -> Index | None:
@@ -31,16 +40,47 @@ def read_index(folder: Path, name: str) -> Index | None:
     return read_stored(path, Index) if path.exists() else None
 
 
+def read_tables(folder: Path, index: Index) -> "dict[str, pd.DataFrame]":
+    """Those of the study's tables that are still there, by their names."""
+    from ijsp_cli.experiment.results.frames import frame_from
+
+    paths = (folder / name for name in index.files if re.fullmatch(r"\w+\.csv", name))
+    return {
+        path.stem: frame_from([path.read_text("utf-8-sig", errors="replace")], path)
+        for path in paths
+        if path.is_file()
+    }
+
+
+def file_hash(path: Path) -> str:
+    return hashlib.sha256(read_bytes(path)).hexdigest()[:16]
+
+
+def indexes_in(path: Path) -> Iterator[tuple[str, Path, Index]]:
+    """Each study with its folder. Comparisons on other metrics follow the latest."""
+    latest = None
+    for name in STUDIES:
+        if index := read_index(path, name):
+            latest = index.settings.get("metric") or latest
+            yield name, path, index
+    for folder in sorted(path.glob(f"{METRICS}/*/")):
+        if folder.name != latest and (index := read_index(folder, "comparison")):
+            yield "comparison", folder, index
+
+
 def staleness(index: Index, path: Path, folder: ResultFolder | None) -> str | None:
     """Why the study in `path` may no longer hold. `folder` is that path's runs, if it has any."""
     if index.runs and folder and index.runs != folder.runs_hash:
         return "The folder's runs have changed since this study was made"
     for source, runs in index.sources.items():
+        where = "the folder" if source == "./../.." else source
         try:
-            if ResultFolder(path / source).runs_hash != runs:
-                return f"The runs in {source} have changed since this study was made"
+            is_table = (path / source).is_file()
+            now = file_hash(path / source) if is_table else ResultFolder(path / source).runs_hash
+            if now != runs:
+                return f"The runs in {where} have changed since this study was made"
         except InputError:
-            return f"The runs behind this study, in {source}, are no longer there to check"
+            return f"The runs behind this study, in {where}, are no longer there to check"
     if not index.runs and not index.sources:
         return "This study does not say which runs it was made from, and they may have changed"
     return None
@@ -49,12 +89,12 @@ def staleness(index: Index, path: Path, folder: ResultFolder | None) -> str | No
 def stale_files(folder: ResultFolder) -> list[str]:
     """A line for each study or report in the folder that its runs have left behind."""
     lines = []
-    for name, command in COMMANDS.items():
-        with suppress(InputError):  # someone else's file of that name
-            index = read_index(folder.path, name)
-            if index and (cause := staleness(index, folder.path, folder)):
-                files = folder.path / f"{name}*"
-                lines.append(f"{files}: stale. {cause}; run `ijsp {command}` again")
+    with suppress(InputError):  # someone else's file of such a name
+        for name, path, index in indexes_in(folder.path):
+            if cause := staleness(index, path, folder):
+                metric = f" --metric {path.name}" * (path != folder.path)
+                again = f"run `ijsp {COMMANDS[name]}{metric}` again"
+                lines.append(f"{path / name}*: stale. {cause}; {again}")
     page = folder.path / "report.html"
     if is_our_page(page):
         with page.open("rb") as file:

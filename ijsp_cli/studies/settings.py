@@ -31,7 +31,25 @@ Metric = Literal[
 ]
 
 
-_SHORT = {
+METRIC_NAMES = {  # in words
+    "makespan_mid": "the makespan's midpoint",
+    "makespan_lo": "the makespan's lower end",
+    "makespan_hi": "the makespan's upper end",
+    "width": "the makespan's width",
+    "predicted": "the predicted value",
+    "epsilon": "the prediction's error ε",
+    "epsilon_interval": "the midpoint's error ε",
+    "executed_mean": "the mean executed makespan",
+    "executed_p95": "the 95th percentile of the executed makespan",
+    "seconds": "the seconds of a run",
+    "tardiness_mid": "the tardiness's midpoint",
+    "tardiness_lo": "the tardiness's lower end",
+    "tardiness_hi": "the tardiness's upper end",
+    "tardiness_mean": "the mean executed tardiness",
+    "tardiness_p95": "the 95th percentile of the executed tardiness",
+    "late_jobs_mean": "the mean number of late jobs",
+}
+SHORT_METRICS = {
     "mid": "makespan_mid",
     "midpoint": "makespan_mid",
     "lo": "makespan_lo",
@@ -42,7 +60,9 @@ _SHORT = {
 
 
 def _full_name(metric: Any) -> Any:
-    return _SHORT.get(metric, metric.replace("-", "_")) if isinstance(metric, str) else metric
+    if not isinstance(metric, str):
+        return metric
+    return SHORT_METRICS.get(metric.lower(), metric.lower().replace("-", "_"))
 
 
 class Compare(Settings):

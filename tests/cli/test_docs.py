@@ -1,18 +1,20 @@
 """The examples in the README, the docs and --help, run as they are written.
 
-Blocks marked sh, python, make and crontab are run. A yaml block is saved under the name in its
-first line, and a csv block as shop.csv. Blocks marked console or py need a checkout or a cluster.
+Blocks marked sh, python, make and crontab are run. A block whose first line names a file is saved
+under that name, and a csv block as shop.csv.
+Blocks marked console or py need a checkout or a cluster.
 """
 
 import os
 import re
+import shutil
 import subprocess
 import sys
 from pathlib import Path
 
 import pytest
 
-from tests.commands import DATA, ROOT, ijsp, write
+from tests.commands import ROOT, ijsp, write
 
 PAGES = [ROOT / "README.md", *sorted(ROOT.glob("docs/*.md"))]
 BIN = Path(sys.executable).parent
@@ -35,15 +37,14 @@ def test_examples_run_and_links_resolve(page):
     for kind, block in re.findall(r"^```(\w+)\n(.*?)^```", text, re.MULTILINE | re.DOTALL):
         if kind in ("crontab", "make"):
             write("experiment.yaml", "instances: [ft06]\nseeds: 2\n")
-        if kind == "yaml":
+        if kind in ("yaml", "c") or re.match(r"# \w+\.py\n", block):
             write(block.split()[1], block)
         elif kind == "csv":
             write("shop.csv", block)
         elif kind == "python":
             subprocess.run([sys.executable, "-c", block], check=True)
-        elif kind == "sh" and "../shared/data" in block:
-            if DATA.is_dir():  # in full it takes a minute
-                shell(block.replace("../shared/data", str(DATA)).strip() + " --seeds 1")
+        elif kind == "sh" and block.startswith("cc ") and not shutil.which("cc"):
+            pytest.skip("this example needs a C compiler")
         elif kind == "sh":
             shell(block)
         elif kind == "crontab":
@@ -59,7 +60,7 @@ def test_examples_run_and_links_resolve(page):
 
 def test_every_help_has_an_example_that_runs():
     commands = re.findall(r"^  (\w+)  ", ijsp("--help").stdout.split("Commands:")[1], re.MULTILINE)
-    assert len(commands) == 9
+    assert len(commands) == 10
     for command in ["", *commands, "instances list", "instances generate", "instances convert"]:
         example = ijsp(f"{command} --help").stdout.split("Example:\n")[1]
         assert f"ijsp {command}" in example

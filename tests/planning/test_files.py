@@ -1,12 +1,11 @@
 """The workbook, and the page in a real browser."""
 
-import shutil
 from datetime import datetime
-from pathlib import Path
 
 import openpyxl
 import pytest
 
+from tests.browsing import point_at
 from tests.commands import rows
 from tests.planning.plans import EXAMPLE, WEEK, plan, saved
 
@@ -28,39 +27,6 @@ def hostile_sheet():
             for job, machine in zip(HOSTILE, HOSTILE[::-1], strict=True)
         ]
     )
-
-
-@pytest.fixture(scope="module")
-def browser():
-    if not (chromium := shutil.which("chromium") or shutil.which("chromium-browser")):
-        pytest.skip("the page's tests need a browser: install chromium")
-    from playwright.sync_api import sync_playwright
-
-    with sync_playwright() as playwright:
-        yield playwright.chromium.launch(executable_path=chromium)
-
-
-@pytest.fixture
-def opened(browser):
-    faults = []
-
-    def open_plan(width=1300):
-        page = browser.new_page(viewport={"width": width, "height": 1400}, offline=True)
-        for event in ("pageerror", "dialog", "requestfailed", "console"):
-            page.on(event, lambda fault: faults.append(fault))
-        page.goto(Path("out/plan.html").resolve().as_uri())
-        page.wait_for_selector("#gantt[data-ready]")
-        return page
-
-    yield open_plan
-    assert not faults
-
-
-def point_at(page, bar):
-    box = page.locator(".barlayer .trace").first.locator(".point").nth(bar).bounding_box()
-    page.mouse.move(box["x"] + box["width"] / 2, box["y"] + box["height"] / 2)
-    page.wait_for_selector(".hovertext")
-    return page.locator(".hovertext").text_content()
 
 
 def test_the_workbook_carries_the_plan_and_the_users_columns():
@@ -94,7 +60,7 @@ def test_text_stays_text_in_the_workbook():
 
 def test_text_stays_text_in_the_page(opened):
     plan(hostile_sheet())
-    page = opened()
+    page = opened("out/plan.html")
     assert page.locator("img, b, i").count() == 0
     assert set(page.locator("#orders td:first-child").all_text_contents()) == set(HOSTILE)
     assert set(page.locator(".textpoint").all_text_contents()) == set(HOSTILE)
@@ -106,7 +72,7 @@ def test_text_stays_text_in_the_page(opened):
 
 def test_the_chart_is_interactive_and_fits_a_phone(opened):
     plan(EXAMPLE, *WEEK)
-    page = opened()
+    page = opened("out/plan.html")
 
     def traces():
         return page.evaluate("document.querySelector('.chart').data")
@@ -138,4 +104,6 @@ def test_the_chart_is_interactive_and_fits_a_phone(opened):
     whole = span()
     page.click(".closer")
     assert span() / whole == pytest.approx(0.5, abs=0.01)
-    assert opened(width=360).evaluate("document.documentElement.scrollWidth") <= 360
+    assert (
+        opened("out/plan.html", width=360).evaluate("document.documentElement.scrollWidth") <= 360
+    )

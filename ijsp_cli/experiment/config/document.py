@@ -73,8 +73,13 @@ class Section(dict[str, Any]):
 
     def parse(self, model: type[Model]) -> Model:
         self.allow(list(model.model_fields))
+        values = dict(self)
+        for key, value in self.items():  # a name from a fixed list, in any case
+            choices = _choices(model.model_fields[key].annotation)
+            if isinstance(value, str) and value not in choices and value.lower() in choices:
+                values[key] = value.lower()
         try:
-            return model.model_validate(dict(self))
+            return model.model_validate(values)
         except ValidationError as failure:
             problem = failure.errors()[0]
         cause = problem["msg"].removeprefix("Value error, ").removeprefix("Input ")

@@ -20,7 +20,7 @@ from ijsp_cli.model.errors import InputError, quoted
 from ijsp_cli.model.instance import Instance
 from ijsp_cli.model.limits import MAX_RUNS, MAX_SEED
 from ijsp_cli.solvers.base import Settings, Whole
-from ijsp_cli.solvers.registry import SOLVERS
+from ijsp_cli.solvers.registry import known_solvers
 
 _VARIANT_KEYS = [
     "instances",
@@ -130,6 +130,8 @@ def from_config(path: Path, options: Section) -> Experiment:
     if str(path.parent) in (".", "configs") and not path.exists() and shipped.exists():
         path = shipped
     document = read_document(path)
+    for key in document.keys() & {"plugin", "plugins"}:
+        raise document.error(key, "a config never runs code; give --plugin on the command line")
     document.allow(_KEYS)
     name = document.get("name", path.stem)
     if not isinstance(name, str) or not name.strip():
@@ -173,7 +175,7 @@ def _resolve(name: str, document: Section, options: Section, base: Path) -> Expe
             raise variants.error(label, f"{quoted(label)} cannot tell a variant from the others")
         layers[label] = overlay(overlay(document, variants.section(label)), options, True)
     if not layers:
-        default = SOLVERS[resolve_variant(top).algorithm].label
+        default = resolve_variant(top).method
         layers[printable(options.get("variant") or default)] = top
     for layer in layers.values():  # the quick checks come before any file is read
         _seeds(layer, resolve_variant(layer))
@@ -193,7 +195,7 @@ def _resolve(name: str, document: Section, options: Section, base: Path) -> Expe
 
 
 def _seeds(settings: Section, variant: Variant) -> list[int]:
-    given = settings.get("seeds", SOLVERS[variant.algorithm].default_seeds)
+    given = settings.get("seeds", known_solvers()[variant.algorithm].default_seeds)
     if not isinstance(given, list):
         count = Section(settings.place_of("seeds"), {"seeds": given}).parse(_SeedCount).seeds
         return list(range(count))

@@ -1,6 +1,8 @@
 """From layers of settings (a config, one of its variants, the options) to one checked variant."""
 
+import logging
 from collections.abc import Sequence
+from functools import cache
 from typing import get_args
 
 from ijsp_cli.experiment.config.document import Section
@@ -8,18 +10,21 @@ from ijsp_cli.experiment.one_run import Variant
 from ijsp_cli.model.errors import quoted, require_extra, suggestion
 from ijsp_cli.model.instance import Instance
 from ijsp_cli.model.limits import MAX_GENES, MAX_TOTAL_TICKS
-from ijsp_cli.model.objective import OBJECTIVES, Objective
+from ijsp_cli.model.objective import MAKESPAN, OBJECTIVES, Objective
 from ijsp_cli.model.ranking import ALIASES, RANKINGS
 from ijsp_cli.model.scenarios import Distribution
 from ijsp_cli.model.wording import listed
 from ijsp_cli.solvers.base import Stop
-from ijsp_cli.solvers.registry import SOLVERS
+from ijsp_cli.solvers.registry import Plugin, find_installed, known_solvers
+
+log = logging.getLogger("ijsp")
 
 
 def overlay(base: Section, layer: Section, merge_stop: bool = False) -> Section:
     """Parameters merge key by key, unless they were meant for another algorithm."""
     merged = base.under(layer)
-    switched = base.get("algorithm") not in (None, merged.get("algorithm"))
+    was, now = (str(each.get("algorithm") or "").lower() for each in (base, merged))
+    switched = was not in ("", now)
     inherited = Section(base.place) if switched else base.section("params")
     merged["params"] = inherited.under(layer.section("params"))
     if merge_stop:
@@ -45,12 +50,28 @@ def objective_for(settings: Section, instances: Sequence[Instance]) -> Objective
     return objective
 
 
+def _ranking(settings: Section) -> str:
+    name = _choice(settings, "ranking", [*RANKINGS, *ALIASES])
+    return ALIASES.get(name, name)
+
+
+def given_variant(settings: Section, instance: Instance) -> Variant:
+    """For a schedule that was made elsewhere."""
+    objective, ranking = objective_for(settings, [instance]).name, _ranking(settings)
+    return Variant(
+        algorithm="imported", ranking=ranking, objective=objective, params={}, stop=Stop()
+    )
+
+
 def resolve_variant(settings: Section, instances: Sequence[Instance] = ()) -> Variant:
-    ranking = _choice(settings, "ranking", [*RANKINGS, *ALIASES])
-    ranking = ALIASES.get(ranking, ranking)
+    ranking = _ranking(settings)
     has_scenarios = RANKINGS[ranking].statistic is not None
-    able = [name for name, each in SOLVERS.items() if each.sees_scenarios or not has_scenarios]
-    algorithm = _choice(settings, "algorithm", list(dict.fromkeys([*able, *SOLVERS])))
+    if isinstance(settings.get("algorithm"), str):
+        find_installed(settings["algorithm"])
+    solvers = known_solvers()
+    able = [name for name, each in solvers.items() if each.sees_scenarios or not has_scenarios]
+    valid = list(dict.fromkeys([*able, *solvers]))
+    algorithm = _choice(settings, "algorithm", valid, " (load your own with --plugin FILE.py)")
     if algorithm not in able:
         cause = f"{algorithm} cannot serve the ranking {ranking}; only {listed(able)} can"
         raise settings.error("algorithm", cause)
@@ -58,7 +79,7 @@ def resolve_variant(settings: Section, instances: Sequence[Instance] = ()) -> Va
     if settings.get("distribution") is not None:
         distribution = _choice(settings, "distribution", list(get_args(Distribution)))
     objective = objective_for(settings, instances)
-    solver, given = SOLVERS[algorithm], settings.section("params")
+    solver, given = solvers[algorithm], settings.section("params")
     if solver.extra:
         require_extra(*solver.extra, purpose=f"{settings.place_of('algorithm')}: {algorithm}")
     for key in given.keys() & {
@@ -71,8 +92,8 @@ def resolve_variant(settings: Section, instances: Sequence[Instance] = ()) -> Va
         option = "--" + key.replace("_", "-")
         where = "under stop" if key in Stop.model_fields else "beside params"
         raise given.error(key, f"{key} is no parameter: use {option}, or put it {where}")
-    params = given.parse(solver.params).model_dump()
-    population = params.get("population") or 1
+    params = given.parse(solver.params).model_dump(mode="json")
+    population = 1 if isinstance(solver, Plugin) else params.get("population") or 1
     for instance in instances:
         if population * instance.operation_count > MAX_GENES:
             raise given.error(
@@ -81,6 +102,8 @@ def resolve_variant(settings: Section, instances: Sequence[Instance] = ()) -> Va
                 f"of {quoted(instance.name)} is past the limit of {MAX_GENES:,}",
             )
     stop = settings.section("stop").parse(Stop)
+    if isinstance(solver, Plugin):
+        stop = _stop_for(solver, stop, objective.name)
     return Variant(
         algorithm=algorithm,
         ranking=ranking,
@@ -91,10 +114,25 @@ def resolve_variant(settings: Section, instances: Sequence[Instance] = ()) -> Va
     )
 
 
-def _choice(settings: Section, key: str, valid: list[str]) -> str:
-    """The first valid name is the default."""
+def _stop_for(plugin: Plugin, given: Stop, objective: str) -> Stop:
+    """A function's arguments keep their defaults one by one."""
+    asks_for, stops = plugin.definition.asks_for, given.model_dump(exclude_none=True)
+    for key in [*stops, *["objective"] * (objective != MAKESPAN.name)]:
+        if key not in (*asks_for, "time_limit"):
+            _warn_once(f"The solver {quoted(plugin.label)} has no argument `{key}`, so ignores it")
+    return plugin.default_stop.model_copy(update=stops)
+
+
+@cache
+def _warn_once(message: str) -> None:
+    log.warning("%s", message)
+
+
+def _choice(settings: Section, key: str, valid: list[str], hint: str = "") -> str:
+    """In any case. The first valid name is the default."""
     value = settings.get(key, valid[0])
-    if value not in valid:
-        shown = "empty" if value is None else quoted(value)
-        raise settings.error(key, f"{key} cannot be {shown}: {suggestion(value, valid)}")
-    return str(value)
+    for name in valid:
+        if isinstance(value, str) and value.lower() == name.lower():
+            return name
+    shown = "empty" if value is None else quoted(value)
+    raise settings.error(key, f"{key} cannot be {shown}: {suggestion(value, valid)}{hint}")

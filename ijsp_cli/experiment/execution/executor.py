@@ -4,11 +4,17 @@ from collections.abc import Callable, Iterator, Sequence
 from typing import Protocol
 
 from ijsp_cli.experiment.one_run import Finished, Run, execute
+from ijsp_cli.formats.escaping import printable
 from ijsp_cli.solvers import watch
 from ijsp_cli.solvers.compilation import ensure_compiled
+from ijsp_cli.solvers.plugins.definition import SolverFault
 
 Failure = str
 Reply = Finished | Failure
+
+
+class Final(Failure):
+    """A failure that another attempt would only repeat."""
 
 
 class Executor(Protocol):
@@ -24,8 +30,11 @@ def attempt(
     """What a worker does. No fault in one run may take the others with it."""
     try:
         watch.listener = None  # the run that compiles has nothing to report
-        ensure_compiled(run.build)
+        if not run.guest:
+            ensure_compiled(run.build)
         watch.listener = listener
         return execute(run, threads)
+    except SolverFault as fault:
+        return Final(printable(str(fault)))
     except Exception as error:
         return f"{type(error).__name__}: {' '.join(str(error).split())[:300]}"

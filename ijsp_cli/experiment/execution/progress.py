@@ -1,8 +1,11 @@
 """What is shown while runs are made."""
 
 import logging
+import math
 import sys
+import threading
 import time
+from collections.abc import Sequence
 
 from tqdm import tqdm
 
@@ -10,35 +13,54 @@ from ijsp_cli.experiment.one_run import Run
 
 log = logging.getLogger("ijsp")
 
-_LINE_SECONDS = 2.0
+_TICK_SECONDS, _LINE_SECONDS = 0.5, 2.0
+_BAR = "{l_bar}{bar}| {n_fmt}/{total_fmt} runs [{elapsed}<{remaining}{postfix}]"
+_CLOCK = "{desc}{n_fmt}/{total_fmt} done after {elapsed}{postfix}"  # where a bar says nothing
 
 
 class Progress:
-    """A bar on a terminal, with the best value so far where all runs are on one problem."""
+    """On a terminal, the time and the best value so far. With `in_lines`, also in a log."""
 
-    def __init__(self, label: str, total: int, done: int, best_of: str | None) -> None:
+    def __init__(self, label: str, runs: Sequence[Run], done: int, in_lines: bool) -> None:
         is_shown = log.isEnabledFor(logging.INFO) and sys.stderr and sys.stderr.isatty()
+        is_short = len(runs) <= 2
         self._bar = tqdm(
-            desc=label, total=total, initial=done, unit="run", disable=not is_shown, leave=False
+            desc=f"{label}: " if label and is_short else label,
+            total=len(runs),
+            initial=done,
+            bar_format=_CLOCK if is_short else _BAR,
+            disable=not is_shown,
+            leave=False,
         )
-        self._best_of, self._best = best_of, float("inf")
+        self._in_lines = in_lines and not is_shown
+        self._is_mixed = len({run.instance.name for run in runs}) > 1
+        self._best: dict[tuple[str, str], float] = {}
         self._began = self._last_line = time.monotonic()
-        self._said = self._best
+        self._said, self._closed = math.inf, threading.Event()
+        self._ticker = threading.Thread(target=self._tick, daemon=True)
+        self._ticker.start()
 
-    def note(self, _run: Run, best: float | None, in_lines: bool = False) -> None:
-        """With `in_lines`, a log gets a line now and then in place of the bar."""
-        if self._best_of and best is not None:
-            self._best = min(self._best, best)
-            self._bar.set_postfix_str(f"best {self._best_of} {self._best:.6g}", refresh=False)
-        self._bar.refresh()
-        now = time.monotonic()
-        is_due = self._best < self._said and now - self._last_line >= _LINE_SECONDS
-        if in_lines and self._bar.disable and is_due:
-            self._said, self._last_line = self._best, now
-            log.info("%3.0f s: best %s so far %.6g", now - self._began, self._best_of, self._best)
+    def note(self, run: Run, best: float | None) -> None:
+        if best is None:
+            return
+        best = self._best[run.key[:2]] = min(best, self._best.get(run.key[:2], best))
+        goal, now = run.variant.goal, time.monotonic()
+        what = f"{goal.ranking.name} " * bool(goal.ranking.statistic) + goal.objective.name
+        shown, where = f"{round(best, 2):.12g}", f"{run.instance.name}: " * self._is_mixed
+        self._bar.set_postfix_str(f"{where}best {what} {shown}", refresh=False)
+        if self._in_lines and best < self._said and now - self._last_line >= _LINE_SECONDS:
+            self._said, self._last_line = best, now
+            log.info("%3.0f s: best %s so far %s", now - self._began, what, shown)
 
     def count(self) -> None:
         self._bar.update()
 
     def close(self) -> None:
+        self._closed.set()
+        self._ticker.join()
         self._bar.close()
+
+    def _tick(self) -> None:
+        """The clock goes on while a worker compiles, or has nothing to tell."""
+        while not self._closed.wait(_TICK_SECONDS):
+            self._bar.refresh()

@@ -8,7 +8,7 @@ from typing import Any, NamedTuple
 
 from ijsp_cli.experiment import signals
 from ijsp_cli.experiment.execution.cluster import Cluster, check_address
-from ijsp_cli.experiment.execution.executor import Executor
+from ijsp_cli.experiment.execution.executor import Executor, Final
 from ijsp_cli.experiment.execution.pool import LocalPool
 from ijsp_cli.experiment.execution.progress import Progress
 from ijsp_cli.experiment.host import usable_cpus
@@ -20,7 +20,7 @@ from ijsp_cli.experiment.results.store import Store
 from ijsp_cli.model.errors import IjspError
 from ijsp_cli.model.wording import counted, listed
 from ijsp_cli.solvers.compilation import announce
-from ijsp_cli.solvers.registry import SOLVERS
+from ijsp_cli.solvers.registry import guest_for, known_solvers
 
 log = logging.getLogger("ijsp")
 
@@ -46,7 +46,12 @@ class Runner:
     def complete(self, runs: Sequence[Run], config: dict[str, Any], label: str = "") -> None:
         """Carry out those runs that the folder lacks. What keeps failing goes to `failures`."""
         self.store.register(runs, config, self._execution.overwrite)
-        missing = [run for run in runs if run.key not in self.store.records]
+        guests = {name: guest_for(name) for name in {run.variant.algorithm for run in runs}}
+        missing = [
+            run._replace(guest=guests[run.variant.algorithm])
+            for run in runs
+            if run.key not in self.store.records and run.key not in self.failures
+        ]
         if not label:
             stored = len(runs) - len(missing)
             log.info("%s, %d of them stored already", counted(len(runs), "run"), stored)
@@ -55,27 +60,33 @@ class Runner:
         self._warn_of_other_code({run.variant.algorithm for run in missing})
         executor = self._open_executor(missing)
         self.store.note_environment()
-        self._progress = Progress(label, len(runs), len(runs) - len(missing), _common_goal(runs))
+        in_lines = self._execution.logs_progress or len(runs) == 1
+        self._progress = Progress(label, runs, len(runs) - len(missing), in_lines)
         with closing(self._progress):
             for attempt in range(1, ATTEMPTS + 1):
                 for run, reply in executor.run_all(missing):
                     if isinstance(reply, Finished):
                         self.store.add(reply)
                         self._progress.count()
+                    elif isinstance(reply, Final):
+                        log.error("%s: %s", describe(run.key), reply)
+                        self.failures[run.key] = reply
                     elif attempt < ATTEMPTS:
                         log.warning("%s: %s; it will be tried again", describe(run.key), reply)
                     else:
                         log.error("%s failed %d times: %s", describe(run.key), ATTEMPTS, reply)
                         self.failures[run.key] = reply
-                missing = [run for run in missing if run.key not in self.store.records]
+                settled = self.store.records.keys() | self.failures.keys()
+                missing = [run for run in missing if run.key not in settled]
                 if signals.stop_asked:
                     break
 
     def require_success(self) -> None:
         if self.failures:
+            variants = listed(sorted({variant for _, variant, _ in self.failures}))
             raise IjspError(
-                f"{len(self.failures)} of the runs failed; the others are in {self.store.path}, "
-                "and the same command tries these again"
+                f"{len(self.failures)} of the runs failed, of {variants}; any others are in "
+                f"{self.store.path}, and the same command tries these again"
             )
 
     def close(self) -> None:
@@ -87,34 +98,29 @@ class Runner:
         variants, records = self.store.manifest.variants, self.store.records.values()
         for algorithm in sorted(algorithms - self._code_checked):
             stored = {r.code for r in records if variants[r.variant].algorithm == algorithm}
-            if others := sorted(stored - {SOLVERS[algorithm].code}):
+            code = known_solvers()[algorithm].code
+            if others := sorted(stored - {code}):
                 log.warning(
                     "The code of %s has changed: the stored runs come from %s, the new ones from "
                     "%s. To keep them apart, choose another --out",
-                    *(algorithm, listed([*map(shown_code, others)]), SOLVERS[algorithm].code),
+                    *(algorithm, listed([*map(shown_code, others)]), code),
                 )
         self._code_checked |= algorithms
 
     def _open_executor(self, runs: list[Run]) -> Executor:
-        workers, scheduler, _, in_lines = self._execution
+        workers, scheduler = self._execution.workers, self._execution.scheduler
 
         def note(run: Run, best: float | None) -> None:
-            self._progress.note(run, best, in_lines)
+            self._progress.note(run, best)
 
         if self._executor is None:
             self._executor = (
                 Cluster(scheduler) if scheduler else LocalPool(workers or usable_cpus(), note)
             )
         if not scheduler:
-            announce(run.build for run in {run.key[:2]: run for run in runs}.values())
+            ours = {run.key[:2]: run for run in runs if not run.guest}
+            announce(run.build for run in ours.values())
         return self._executor
-
-
-def _common_goal(runs: Sequence[Run]) -> str | None:
-    if len({run.key[:2] for run in runs}) > 1:
-        return None
-    goal = runs[0].variant.goal
-    return " ".join([goal.ranking.name] * bool(goal.ranking.statistic) + [goal.objective.name])
 
 
 @contextmanager

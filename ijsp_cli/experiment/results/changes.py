@@ -7,6 +7,7 @@ import numpy as np
 from ijsp_cli.experiment.one_run import Variant
 from ijsp_cli.model.errors import quoted
 from ijsp_cli.model.instance import Instance
+from ijsp_cli.model.wording import counted
 
 
 def variant_changes(stored: Variant, new: Variant) -> str:
@@ -22,7 +23,8 @@ def variant_changes(stored: Variant, new: Variant) -> str:
 def instance_changes(stored: Instance, new: Instance) -> str:
     if not np.array_equal(stored.first_op, new.first_op):
         was, now = (
-            f"{len(i.job_names)} jobs of {i.operation_count} operations" for i in (stored, new)
+            f"{counted(len(i.job_names), 'job')} of {counted(i.operation_count, 'operation')}"
+            for i in (stored, new)
         )
         return f"it had {was} and now has {now}" if was != now else "the jobs' lengths changed"
     if stored.operation_names is None:

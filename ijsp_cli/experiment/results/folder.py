@@ -4,12 +4,21 @@ import copy
 import hashlib
 import logging
 import os
+import shlex
 from collections.abc import Iterable, Iterator
 from contextlib import suppress
 from dataclasses import replace
 from pathlib import Path
 
-from ijsp_cli.experiment.one_run import Finished, Key, Record, describe, fault_in, intervals_of
+from ijsp_cli.experiment.one_run import (
+    GIVEN,
+    Finished,
+    Key,
+    Record,
+    describe,
+    fault_in,
+    intervals_of,
+)
 from ijsp_cli.experiment.results.journal import Journal
 from ijsp_cli.experiment.results.manifest import (
     Manifest,
@@ -18,6 +27,7 @@ from ijsp_cli.experiment.results.manifest import (
     read_stored,
 )
 from ijsp_cli.experiment.results.recovery import from_tables, keys_in_tables
+from ijsp_cli.formats.bundled import NAMES, SETS
 from ijsp_cli.formats.escaping import file_name
 from ijsp_cli.model.errors import InputError
 from ijsp_cli.model.instance import Instance
@@ -30,6 +40,16 @@ MANIFEST, JOURNAL = "manifest.json", "journal.jsonl"
 
 
 def require_results(path: Path) -> None:
+    is_bundled = str(path).lower() in (*NAMES, *SETS) and not os.path.exists(path)
+    if is_bundled or (os.path.isfile(path) and not os.path.isfile(path.parent / MANIFEST)):
+        source = shlex.quote(str(path))
+        plan = f". For a plan with its risks, run `ijsp plan {source}`" * (not is_bundled)
+        raise InputError(
+            f"{path}: not a result folder. Run `ijsp solve {source} --out DIR` first, and give "
+            f"this command DIR{plan}"
+        )
+    if os.path.isfile(path):
+        raise InputError(f"{path}: a file; give its result folder, {path.parent}")
     if not os.path.isfile(path / MANIFEST):
         cause = (
             f"no {MANIFEST}, so not a result folder" if os.path.exists(path) else "no such folder"
@@ -74,10 +94,18 @@ class ResultFolder:
         return list(used) if self._chosen else [v for v in self.manifest.variants if v in used]
 
     @property
+    def places(self) -> dict[str, int]:
+        """Each variant's place and colour in every figure, whichever of them are drawn."""
+        return {name: place for place, name in enumerate(self.manifest.variants)}
+
+    @property
     def runs_hash(self) -> str:
         """It changes whenever a run is added to the folder, discarded or redone."""
         runs = [(key, record.seconds) for key, record in sorted(self.journal.records.items())]
-        return hashlib.sha256(repr(runs).encode()).hexdigest()[:16]
+        # No clock tells one given schedule from the next.
+        given = (key for key, _ in runs if self.journal.records[key].stop_reason == GIVEN)
+        schedules = "".join(f"{each.sequence},{each.choices};" for each in self.journal.read(given))
+        return hashlib.sha256(f"{runs!r}{schedules}".encode()).hexdigest()[:16]
 
     def losses(self) -> list[str]:
         """What the journal lacks."""

@@ -143,6 +143,12 @@ def _opening(path: Path) -> bytes:
     return b""
 
 
+def _closing(path: Path) -> bytes:
+    with suppress(OSError):
+        return path.read_bytes()[-20_000:]
+    return b""
+
+
 def _recognised(folder: Path) -> Iterator[str]:
     """Our files in a folder with no ledger: one of format 1, or a copy without hidden files."""
     with suppress(OSError, ValueError, LookupError, TypeError):
@@ -152,11 +158,13 @@ def _recognised(folder: Path) -> Iterator[str]:
         for path in folder.glob("best/*__*.csv"):
             if _opening(path).startswith(b"job,operation,machine,start_lo,"):
                 yield f"best/{path.name}"
-    for study in ("tuning", "robustness", "comparison"):
+    kept = (f"metrics/{path.name}/comparison" for path in folder.glob("metrics/*/"))
+    for study in ("tuning", "robustness", "comparison", *kept):
         with suppress(OSError, ValueError, LookupError, TypeError):
             index = json.loads((folder / f"{study}.json").read_bytes())
             heading = f"# {index['conclusion'][0]}".encode()
-            yield from (f"{study}.json", *filter(_is_inside, index["files"]))
+            files = ((Path(study).parent / name).as_posix() for name in index["files"])
+            yield from (f"{study}.json", *filter(_is_inside, files))
             if study == "tuning" and _opening(folder / "best.yaml").startswith(heading):
                 yield "best.yaml"
     if is_our_page(folder / "report.html"):
@@ -164,3 +172,5 @@ def _recognised(folder: Path) -> Iterator[str]:
         for path in (*folder.glob("figures/gantt_*.svg"), *folder.glob("figures/conv*_*.svg")):
             if b"Matplotlib" in _opening(path):
                 yield f"figures/{path.name}"
+                if b"Matplotlib" in _closing(path.with_suffix(".pdf")):
+                    yield f"figures/{path.stem}.pdf"

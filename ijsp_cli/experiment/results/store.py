@@ -8,7 +8,7 @@ from typing import Any
 
 from ijsp_cli.experiment import signals
 from ijsp_cli.experiment.host import describe_machine, package_versions
-from ijsp_cli.experiment.one_run import Finished, Key, Run, Variant, intervals_of
+from ijsp_cli.experiment.one_run import Finished, Key, Run, Variant, describe, intervals_of
 from ijsp_cli.experiment.results.changes import instance_changes, variant_changes
 from ijsp_cli.experiment.results.folder import JOURNAL, MANIFEST, ResultFolder, instance_file
 from ijsp_cli.experiment.results.manifest import FORMAT_VERSION, Manifest, StoredInstance
@@ -40,11 +40,17 @@ class Store(ResultFolder):
         self._best_written: dict[str, Key] = {}
         self._refresh_at = time.monotonic() + _MIN_REFRESH_SECONDS
 
-    def register(self, runs: Sequence[Run], config: dict[str, Any], overwrite: bool) -> None:
+    def register(
+        self,
+        runs: Sequence[Run],
+        config: dict[str, Any],
+        overwrite: bool,
+        discard: Iterable[Key] = (),
+    ) -> None:
         """Make the runs' instances and variants known, unless stored runs contradict them."""
         instances = {run.instance.name: run.instance for run in runs}
         variants = {run.variant_name: run.variant for run in runs}
-        stale = self._contradicted(instances, variants, overwrite)
+        stale = self._contradicted(instances, variants, overwrite) | set(discard)
         bests = (best_file(*group) for group in {run.key[:2] for run in runs})
         self.files.require_ours([*TABLES, *map(instance_file, instances), *bests])
         with signals.held():
@@ -63,6 +69,19 @@ class Store(ResultFolder):
             self.manifest.variants |= variants
             self.manifest.config = config
             self._save_manifest()
+
+    def put(self, run: Run, finished: Finished, overwrite: bool) -> None:
+        """A run that was made elsewhere. Putting it again changes nothing."""
+        stored = self.journal.read([run.key] if run.key in self.records else [])
+        other = [run.key for each in stored if each != finished]
+        if other and not overwrite:
+            raise InputError(
+                f"{self.path} holds another schedule for {describe(run.key)}. Choose another "
+                "--variant or --seed, or give --overwrite to discard that one"
+            )
+        self.register([run], self.manifest.config, overwrite, other)
+        if run.key not in self.records:
+            self.add(finished)
 
     def note_environment(self) -> None:
         """Before runs are added: a folder that is only opened keeps the machine that filled it."""

@@ -13,6 +13,7 @@ from ijsp_cli.formats.text import at_line
 from ijsp_cli.model.errors import InputError, quoted
 from ijsp_cli.model.instance import Instance
 from ijsp_cli.model.limits import MAX_OPERATIONS
+from ijsp_cli.model.wording import counted
 
 Lines = Iterable[tuple[int, str]]
 
@@ -64,12 +65,16 @@ class Body:
 
     def expect_rows(self, rows: list[Row], what: str) -> None:
         """One row a job."""
-        promise = f"the header on line {self.header_line} says {self.jobs} jobs"
+        promise = f"the header on line {self.header_line} says {counted(self.jobs, 'job')}"
         if len(rows) > self.jobs:
-            raise self.error(rows[self.jobs].line, f"{promise}, but {what} have {len(rows)} rows")
+            raise self.error(
+                rows[self.jobs].line, f"{promise}, but {what} have {counted(len(rows), 'row')}"
+            )
         if len(rows) < self.jobs:
             line = (rows or self.rows)[-1].line if self.rows else self.header_line
-            cause = f"{promise}, but {what} end after {len(rows)} rows; is the file cut off?"
+            cause = (
+                f"{promise}, but {what} end after {counted(len(rows), 'row')}; is the file cut off?"
+            )
             raise self.error(line, cause)
 
     def instance(
@@ -96,7 +101,8 @@ class Body:
             # Where every job tours the same machines, the file is classical and has no idle one.
             tours = all(len(set(row.cells)) == len(row.cells) == len(used) for row in routes)
             if tours and len(routes) > 1 and len(used) > 2 and not is_flexible:
-                promise = f"the header on line {self.header_line} says {self.machines} machines"
+                stated = counted(self.machines, "machine")
+                promise = f"the header on line {self.header_line} says {stated}"
                 raise self.error(routes[0].line, f"every job visits {len(used)}, but {promise}")
             place = at_line(self.source, self.header_line)
             warn(f"{place}: only {len(used)} of the {self.machines} machines are used")

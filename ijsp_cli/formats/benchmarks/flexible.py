@@ -7,6 +7,7 @@ from ijsp_cli.formats.benchmarks.body import Body, Row, whole_number
 from ijsp_cli.formats.notes import warn
 from ijsp_cli.model.errors import InputError, quoted
 from ijsp_cli.model.instance import Instance
+from ijsp_cli.model.wording import counted
 
 Step = list[tuple[str, str]]
 
@@ -99,5 +100,5 @@ def _steps(body: Body, row: Row) -> list[Step]:
         steps.append(list(zip(machines, cells[position + 2 : end : 2], strict=True)))
         position = end
     if position < len(cells):
-        raise body.error(row.line, f"the row goes on after its {count} operations")
+        raise body.error(row.line, f"the row goes on after its {counted(count, 'operation')}")
     return steps

@@ -7,6 +7,7 @@ from ijsp_cli.formats.benchmarks.flexible import flexible_rows
 from ijsp_cli.formats.benchmarks.sections import section_lines
 from ijsp_cli.model.errors import quoted
 from ijsp_cli.model.instance import Instance
+from ijsp_cli.model.wording import counted
 
 
 def read_intervals(name: str, body: Body) -> Instance:
@@ -23,8 +24,8 @@ def read_intervals(name: str, body: Body) -> Instance:
         if len(route.cells) != len(times.cells):
             raise body.error(
                 times.line,
-                f"{len(times.cells)} durations, but the job's route on line {route.line} "
-                f"has {len(route.cells)} machines",
+                f"{counted(len(times.cells), 'duration')}, but the job's route on line "
+                f"{route.line} has {counted(len(route.cells), 'machine')}",
             )
     operations = (
         body.operation(times, job, *cells)

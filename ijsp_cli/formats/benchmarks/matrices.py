@@ -3,6 +3,7 @@
 from ijsp_cli.formats.benchmarks.body import Body, Row, whole_number
 from ijsp_cli.formats.builder import Operation
 from ijsp_cli.model.instance import Instance
+from ijsp_cli.model.wording import counted
 
 _PADDING = "-1"  # no operation
 
@@ -21,8 +22,9 @@ def looks_like_matrices(body: Body) -> bool:
 def read_matrices(name: str, body: Body, routes_first: bool | None) -> Instance:
     for row in body.rows:
         if row.has_intervals or len(row.cells) != body.machines:
-            found = "intervals" if row.has_intervals else f"{len(row.cells)} numbers"
-            promise = f"the header on line {body.header_line} says {body.machines} machines"
+            found = "intervals" if row.has_intervals else counted(len(row.cells), "number")
+            stated = counted(body.machines, "machine")
+            promise = f"the header on line {body.header_line} says {stated}"
             raise body.error(row.line, f"{found}, but {promise}")
     routes = [row for row in body.rows if row.label == "routes"]
     durations = [row for row in body.rows if row.label != "routes"]

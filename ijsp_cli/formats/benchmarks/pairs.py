@@ -5,6 +5,7 @@ from ijsp_cli.formats.builder import Operation
 from ijsp_cli.formats.notes import warn
 from ijsp_cli.formats.text import at_line
 from ijsp_cli.model.instance import Instance
+from ijsp_cli.model.wording import counted
 
 _END = ["-1", "-1"]
 
@@ -16,9 +17,8 @@ def read_pairs(name: str, body: Body, may_be_cut: bool = False) -> Instance:
     rows = [_operations_only(body, row, terminated) for row in body.rows]
     lengths = {len(row.cells) // 2 for row in rows[:-1]}
     if not terminated and lengths == {body.machines} and len(rows[-1].cells) < 2 * body.machines:
-        cause = (
-            f"the last job has {len(rows[-1].cells) // 2} operations, all others {body.machines}"
-        )
+        last = counted(len(rows[-1].cells) // 2, "operation")
+        cause = f"the last job has {last}, all others {body.machines}"
         if may_be_cut:
             raise body.error(rows[-1].line, f"{cause}: cut off? If not, give --format pairs")
         warn(f"{at_line(body.source, rows[-1].line)}: {cause}")
@@ -35,7 +35,9 @@ def _operations_only(body: Body, row: Row, terminated: bool) -> Row:
     if row.has_intervals:
         raise body.error(row.line, "intervals where pairs of machine and duration were expected")
     if len(cells) % 2:
-        raise body.error(row.line, f"{len(cells)} numbers: a machine or its duration is missing")
+        raise body.error(
+            row.line, f"{counted(len(cells), 'number')}: a machine or its duration is missing"
+        )
     if terminated and cells[-2:] != _END:
         raise body.error(row.line, "this row does not end in -1 -1 as the first does; cut off?")
     while cells[-2:] == _END:  # some files pad short jobs with it

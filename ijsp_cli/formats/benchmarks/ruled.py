@@ -7,6 +7,7 @@ from ijsp_cli.formats.builder import Operation, check_size
 from ijsp_cli.formats.text import at_line, filled_lines
 from ijsp_cli.model.errors import InputError, quoted
 from ijsp_cli.model.instance import Instance
+from ijsp_cli.model.wording import counted
 
 RULED_HEADING = re.compile(r"job\s+id\s+machine\s+dur\w*(\s+machine\s+dur|$)", re.IGNORECASE)
 _SIZE = re.compile(r"#\s*num\s+of\s+(jobs|machines)\s*:\s*(.*)", re.IGNORECASE)
@@ -36,7 +37,9 @@ def read_ruled(name: str, text: str, source: str) -> Instance:
             continue
         cells = split_numbers(words, at_line(source, line))
         if len(cells) != 1 + 2 * tasks:
-            raise body.error(line, f"{len(cells)} cells, but the heading has {1 + 2 * tasks}")
+            raise body.error(
+                line, f"{counted(len(cells), 'cell')}, but the heading has {1 + 2 * tasks}"
+            )
         if cells[0] in ids:
             raise body.error(line, f"job {quoted(cells[0])} stands here a second time")
         ids.add(cells[0])

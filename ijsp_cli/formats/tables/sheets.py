@@ -52,7 +52,7 @@ class Sheet:
         self._cells.reset_dimensions()  # some writers state a wrong size, which would drop rows
         spans: list[tuple[int, int, list[str]]] = []  # last row, first column, what they show
         for number, row in enumerate(islice(self._cells.values, MAX_LINES), start=1):
-            cells = [_as_text(value) for value in row[:_MOST_COLUMNS]]
+            cells = [as_text(value) for value in row[:_MOST_COLUMNS]]
             for column in self._uncalculated.get(number, ()):
                 _put(cells, column, [_NEVER_CALCULATED])
             for last_row, first, last in self._merged.get(number, ()):
@@ -182,7 +182,7 @@ def _put(cells: list[str], column: int, values: list[str]) -> None:
     cells[column - 1 : column - 1 + len(values)] = values
 
 
-def _as_text(value: object) -> str:
+def as_text(value: object) -> str:
     if type(value) is float:  # a spreadsheet shows 15 digits; the rest is binary noise
         return Number(format(Decimal(f"{value:.15g}"), "f"))
     if type(value) is int:

@@ -12,12 +12,12 @@ from ijsp_cli.formats.hints import Hints
 from ijsp_cli.formats.notes import warn
 from ijsp_cli.formats.tables.columns import NO_HEADER, PARTLY, WHOLE, likeness, roles_in
 from ijsp_cli.formats.tables.delimited import HEADER_SEARCH_LINES
-from ijsp_cli.formats.tables.export import Cell
 from ijsp_cli.formats.tables.sheets import Row, Sheet, open_sheets
 from ijsp_cli.formats.tables.table import read_table
 from ijsp_cli.formats.tables.two_sheets import find_matrices, read_matrices
 from ijsp_cli.model.errors import InputError, quoted
 from ijsp_cli.model.instance import Instance
+from ijsp_cli.model.table import Cell
 from ijsp_cli.model.wording import counted, listed
 
 

@@ -1,29 +1,27 @@
-from collections.abc import Iterable
-
 import numpy as np
 from matplotlib.figure import Figure
 from matplotlib.lines import Line2D
 from matplotlib.ticker import MaxNLocator
 
 from ijsp_cli.model.instance import Floats
-from ijsp_cli.presentation.figures.style import colour, short
+from ijsp_cli.presentation.figures.style import Slots, colour, in_order, short
 
 GENERATION, SECONDS, BEST, MEAN = range(4)
 _MOST_POINTS = 501
 
 
 def convergence(
-    instance: str, variants: dict[str, list[Floats]], by_seconds: bool, objective: str
+    instance: str, variants: dict[str, list[Floats]], by_seconds: bool, objective: str, slots: Slots
 ) -> Figure:
     """Means over the seeds; a run that has stopped counts with its last values."""
     figure = Figure(figsize=(9, 3.4))
     axes, along = figure.add_subplot(), SECONDS if by_seconds else GENERATION
     handles = []
-    for index, (variant, runs) in enumerate(variants.items()):
-        steps = np.unique(np.concatenate([run[:, along] for run in runs]))
-        steps = steps[steps >= max(run[0, along] for run in runs)]
-        steps = steps[np.unique(np.linspace(0, len(steps) - 1, _MOST_POINTS).astype(int))]
-        best, mean = _mean_at(steps, runs, along).T
+    for variant in in_order(variants, slots):
+        index, (steps, best, mean) = (
+            slots[variant],
+            averaged(variants[variant], along, _MOST_POINTS),
+        )
         marker = "o" if len(steps) == 1 else ""
         axes.plot(steps, mean, color=colour(index), marker=marker, fillstyle="none", linewidth=1.2)
         axes.plot(steps, best, color=colour(index), marker=marker, linestyle=":", linewidth=1.8)
@@ -42,6 +40,10 @@ def convergence(
     return figure
 
 
-def _mean_at(steps: Floats, runs: Iterable[Floats], along: int) -> Floats:
+def averaged(runs: list[Floats], along: int, most_points: int) -> Floats:
+    """Three rows: the steps at which all runs have begun, the best, and the population's mean."""
+    steps = np.unique(np.concatenate([run[:, along] for run in runs]))
+    steps = steps[steps >= max(run[0, along] for run in runs)]
+    steps = steps[np.unique(np.linspace(0, len(steps) - 1, most_points).astype(int))]
     latest = (run[np.searchsorted(run[:, along], steps, side="right") - 1] for run in runs)
-    return np.mean([rows[:, [BEST, MEAN]] for rows in latest], axis=0)
+    return np.vstack([steps, np.mean([rows[:, [BEST, MEAN]] for rows in latest], axis=0).T])

@@ -9,7 +9,7 @@ from matplotlib.patches import Patch
 from ijsp_cli.model.instance import Floats, Integers
 from ijsp_cli.model.objective import TARDINESS
 from ijsp_cli.model.schedule import Schedule
-from ijsp_cli.presentation.figures.style import COLOURS, short
+from ijsp_cli.presentation.figures.style import COLOURS, Picture, short
 
 _WIDTH = 11.0
 _HALF_BAR, _HALF_ROW = 0.19, 0.43
@@ -37,7 +37,7 @@ def gantt(schedule: Schedule, title: str) -> Figure:
 
     named = len(jobs) <= _MOST_LEGEND_JOBS and not all(name.isdecimal() for name in jobs)
     legend_height = 0.2 * -(-len(jobs) // 6) if named else 0
-    figure = Figure(figsize=(_WIDTH, 1.3 + min(0.46 * machines, 18) + legend_height))
+    figure = Picture(figsize=(_WIDTH, 1.3 + min(0.46 * machines, 18) + legend_height))
     axes = figure.add_subplot()
     for top, bottom, heights, opacity in (
         (early, middle, (-_HALF_ROW, -_HALF_BAR), 0.45),

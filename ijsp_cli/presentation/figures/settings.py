@@ -3,7 +3,7 @@ import textwrap
 import pandas as pd
 from matplotlib.figure import Figure
 
-from ijsp_cli.presentation.figures.style import COLOURS
+from ijsp_cli.presentation.figures.style import COLOURS, panels, short
 
 _MOST_SETTINGS = 30
 
@@ -25,4 +25,27 @@ def setting_scores(table: pd.DataFrame, objective: str) -> Figure:
     notes = [f"the best {len(shown)} of {len(table)}"] * (len(shown) < len(table))
     notes += ["grey: dropped early"] * (COLOURS[6] in colours)
     axes.set_title("; ".join(["Settings tried", *notes]))
+    return figure
+
+
+def parameter_effects(effects: pd.DataFrame, objective: str) -> Figure:
+    """A panel for each parameter, all on one scale, so that those that matter stand out."""
+    groups = list(effects.groupby("parameter", sort=False))
+    figure, axes = panels(len(groups), 3, 3.0, 2.5)
+    for panel, (parameter, rows) in zip(axes, groups, strict=True):
+        bars = panel.bar(range(len(rows)), rows["effect_pct"], width=0.6, color=COLOURS[0])
+        labels = ["0" if not effect else f"{effect:+.2f}" for effect in rows["effect_pct"]]
+        panel.bar_label(bars, labels, fontsize=8, padding=2)
+        names = [textwrap.fill(short(value, 48), 16) for value in rows["value"]]
+        is_crowded = max(map(len, names)) * len(names) > 32
+        slant = {"rotation": 35, "ha": "right", "rotation_mode": "anchor"} if is_crowded else {}
+        panel.set_xticks(range(len(rows)), names, fontsize=8, **slant)
+        panel.axhline(0, color="black", linewidth=0.8)
+        panel.set_title(short(str(parameter)))
+        panel.use_sticky_edges = False
+        panel.margins(y=0.15)
+        panel.grid(axis="y")
+        if panel is not axes[0]:
+            panel.sharey(axes[0])
+    figure.supylabel(f"effect on the {objective} (%), untested", fontsize=9)
     return figure

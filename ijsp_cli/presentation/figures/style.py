@@ -3,7 +3,8 @@
 import io
 import math
 import warnings
-from collections.abc import Callable
+from collections.abc import Callable, Iterable, Iterator, Mapping
+from contextlib import contextmanager
 from functools import cache
 from typing import Any
 
@@ -13,6 +14,7 @@ from matplotlib.font_manager import fontManager
 
 # Okabe and Ito's colours, which readers with any colour vision can tell apart.
 COLOURS = ["#0072B2", "#E69F00", "#009E73", "#D55E00", "#CC79A7", "#56B4E9", "#999999", "#000000"]
+Slots = Mapping[str, int]  # each variant's place in the order, which also gives its colour
 _OTHER_SCRIPTS = ("Noto Sans", "Source Han Sans", "PingFang", "Microsoft YaHei", "Arial Unicode")
 _NO_DATE = {"pdf": {"CreationDate": None}, "svg": {"Date": None}, "png": {}}
 
@@ -45,9 +47,27 @@ def _style() -> dict[Any, Any]:
     }
 
 
+@contextmanager
+def our_style() -> Iterator[None]:
+    with matplotlib.rc_context(_style()), warnings.catch_warnings(action="ignore"):
+        yield
+
+
+class Picture(Figure):
+    """A figure for the user to keep. It holds on to our style, and shows without pyplot."""
+
+    def savefig(self, *arguments: Any, **options: Any) -> None:
+        with our_style():
+            super().savefig(*arguments, **options)
+
+    def _repr_png_(self) -> bytes:
+        self.savefig(buffer := io.BytesIO(), format="png", dpi=100)
+        return buffer.getvalue()
+
+
 def render(draw: Callable[[], Figure], *kinds: str) -> dict[str, bytes]:
     files = {}
-    with matplotlib.rc_context(_style()), warnings.catch_warnings(action="ignore"):
+    with our_style():
         figure = draw()
         for kind in kinds:
             figure.savefig(buffer := io.BytesIO(), format=kind, metadata=_NO_DATE[kind])
@@ -65,6 +85,15 @@ def panels(count: int, most_columns: int, width: float, height: float) -> tuple[
 
 def colour(index: int) -> str:
     return COLOURS[index % len(COLOURS)]
+
+
+def dashes(index: int) -> str:
+    """Where the colours come round again."""
+    return ("solid", "dashed", "dashdot")[index // len(COLOURS) % 3]
+
+
+def in_order(variants: Iterable[str], slots: Slots) -> list[str]:
+    return sorted(variants, key=slots.__getitem__)
 
 
 def short(name: str, length: int = 32) -> str:

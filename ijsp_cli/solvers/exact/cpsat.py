@@ -7,6 +7,7 @@ import numpy as np
 
 from ijsp_cli.model.instance import Instance
 from ijsp_cli.model.objective import MAKESPAN, Objective
+from ijsp_cli.model.schedule import Schedule
 from ijsp_cli.solvers.base import Bounds, Count, Outcome, Params, Point, Solver, Stop, Task
 from ijsp_cli.solvers.memetic import evolution
 from ijsp_cli.solvers.memetic.budget import default_moves
@@ -69,10 +70,14 @@ def search(task: Task, params: CpsatParams) -> Outcome:
         return start
     coarse, unit, is_exact = coarsened(seen, task.goal.objective)
     first = replace(start.schedule, instance=coarse)
-    prover = Prover(task._replace(instance=coarse), first, watch, limit)
+
+    def predicted(schedule: Schedule) -> float:
+        return float(task.goal.predicted(replace(schedule, instance=task.instance)))
+
+    prover = Prover(task._replace(instance=coarse), first, watch, limit, predicted)
     prover.run()
     schedule = min(replace(prover.best, instance=task.instance), start.schedule, key=task.goal.key)
-    best = float(task.goal.predicted(schedule))
+    best = predicted(schedule)
     reason = "optimal" if prover.proven else "time_limit"
     bounds = (
         Bounds(*(max(a, unit * b) for a, b in zip(own, prover.bounds(objective), strict=True)))

@@ -2,6 +2,7 @@
 
 import math
 import threading
+from collections.abc import Callable
 from concurrent.futures import ThreadPoolExecutor, wait
 
 import numpy as np
@@ -22,8 +23,15 @@ Stage = tuple[Objective, Figure]
 
 
 class Prover:
-    def __init__(self, task: Task, start: Schedule, watch: Watch, limit: float) -> None:
-        self._task, self._watch, self._limit = task, watch, limit
+    def __init__(
+        self,
+        task: Task,
+        start: Schedule,
+        watch: Watch,
+        limit: float,
+        shown: Callable[[Schedule], float | None] = lambda _: None,
+    ) -> None:
+        self._task, self._watch, self._limit, self._shown = task, watch, limit, shown
         self.best, self.proven, self._ranking = start, False, task.goal.ranking
         objectives = task.goal.objectives
         self._stages = [(each, figure) for each in objectives for figure in self._ranking.figures]
@@ -45,8 +53,13 @@ class Prover:
             until = self._limit * (1 if threads > 1 else _PROOF_SHARE)
             parts = [pool.submit(self._prove, until, max(threads - 1, 1)), pool.submit(self._bound)]
             try:
+                shown = None
                 while wait(parts, timeout=0.02).not_done and not self._is_over():
-                    pass
+                    if shown is not self.best:
+                        shown = self.best
+                        self._watch.best = self._shown(shown)
+                    if self._watch.expired:
+                        break
             finally:
                 self._stopped = True
                 while wait(parts, timeout=0.01).not_done:

@@ -1,15 +1,21 @@
-"""The runs of several result folders as one table, ready to compare."""
+"""The runs of several result folders and outside tables as one table, ready to compare."""
 
 import logging
 from collections import Counter
 from collections.abc import Sequence
+from math import nan
+from pathlib import Path
+from typing import NamedTuple
 
 import pandas as pd
 
+from ijsp_cli.experiment.one_run import GIVEN
 from ijsp_cli.experiment.results.folder import ResultFolder
+from ijsp_cli.experiment.results.tables import summarise
 from ijsp_cli.formats.escaping import printable
 from ijsp_cli.model.errors import InputError, quoted
 from ijsp_cli.model.objective import MAKESPAN, OBJECTIVES
+from ijsp_cli.model.wording import listed
 from ijsp_cli.studies.index import read_index
 from ijsp_cli.studies.robustness.executions import FIGURES, LATENESS, as_solved, robustness_table
 from ijsp_cli.studies.settings import Robustness
@@ -17,6 +23,14 @@ from ijsp_cli.studies.settings import Robustness
 log = logging.getLogger("ijsp")
 
 SIMULATED = FIGURES + LATENESS
+
+
+class Outside(NamedTuple):
+    path: Path
+    runs: pd.DataFrame
+
+
+Source = ResultFolder | Outside
 
 
 def sampling_for(
@@ -42,29 +56,39 @@ def _drawn_as(settings: Robustness) -> tuple[object, ...]:
 
 
 def observations(
-    folders: Sequence[ResultFolder], sampling: Robustness | None, metric: str
+    sources: Sequence[Source], sampling: Robustness | None, metric: str
 ) -> pd.DataFrame:
-    """Variants stand in the order of their folders and configs; `name` is the plain instance."""
-    tables = []
-    digests = [_digests(folder, metric, sampling) for folder in folders]
-    contents = Counter(name for name, _ in {pair for each in digests for pair in each.items()})
-    uses = Counter(variant for folder in folders for variant in folder.variants)
+    """Variants stand in the order of their sources and configs. `name` is the plain instance, and
+    `slot` a variant's place and colour in the figures."""
+    folders = [source for source in sources if isinstance(source, ResultFolder)]
+    digests = {folder: _digests(folder, metric, sampling) for folder in folders}
+    pairs = {pair for each in digests.values() for pair in each.items()}
+    contents = Counter(name for name, _ in pairs)
     for name in (name for name, count in contents.items() if count > 1):
         log.warning("The instances named %s differ, so they are kept apart", quoted(name))
-    for folder, prefix, digest in zip(folders, _prefixes(folders), digests, strict=True):
-        table = _folder_table(folder, sampling)
-        for variant in folder.variants:
-            rows = table[table["variant"] == variant].copy()
-            rows["name"] = rows["instance"]
-            rows["instance"] = [
-                f"{name} [{digest[name][:6]}]" if contents[name] > 1 else name
-                for name in rows["name"]
+    tables, slots = [], 0
+    for source in sources:
+        if isinstance(source, Outside):
+            table = source.runs.assign(name=source.runs["instance"], verified=False)
+            places = {name: place for place, name in enumerate(table["variant"].unique())}
+            if folders and (alone := sorted(set(table["name"]) - set(contents))):
+                names = listed([*map(quoted, alone)])
+                log.warning("%s: no result folder has an instance named %s", source.path, names)
+        else:
+            table, places = _folder_table(source, sampling, metric), source.places
+            table["instance"] = [
+                f"{name} [{digests[source][name][:6]}]" if contents[name] > 1 else name
+                for name in table["name"]
             ]
-            rows["variant"] = f"{prefix}/{variant}" if uses[variant] > 1 else variant
-            rows["method"] = folder.manifest.variants[variant].method
-            rows["objective"] = folder.manifest.variants[variant].objective
-            tables.append(rows)
-    return pd.concat(tables, ignore_index=True)
+        tables.append(table.assign(slot=slots + table["variant"].map(places)))
+        slots += len(places)
+    uses = Counter(variant for table in tables for variant in table["variant"].unique())
+    for table, prefix in zip(tables, _prefixes(sources), strict=True):
+        table["variant"] = [f"{prefix}/{v}" if uses[v] > 1 else v for v in table["variant"]]
+    runs = pd.concat(tables, ignore_index=True)
+    return runs.reindex(
+        columns=list(dict.fromkeys([*runs, metric, "seconds", "method", "objective", "bound"]))
+    )
 
 
 def _digests(folder: ResultFolder, metric: str, sampling: Robustness | None) -> dict[str, str]:
@@ -83,21 +107,37 @@ def _digests(folder: ResultFolder, metric: str, sampling: Robustness | None) -> 
     return digests
 
 
-def _prefixes(folders: Sequence[ResultFolder]) -> list[str]:
-    """The fewest last parts of their paths that tell the folders apart."""
-    paths = [folder.path.resolve().parts for folder in folders]
+def _prefixes(sources: Sequence[Source]) -> list[str]:
+    """The fewest last parts of their paths that tell them apart."""
+    paths = [source.path.resolve().parts for source in sources]
     for depth in range(1, max(map(len, paths)) + 1):
         if len({path[-depth:] for path in paths}) == len(paths):
             return [printable("/".join(path[-depth:])) for path in paths]
-    raise InputError("the same result folder is given twice")
+    raise InputError("the same result folder or table is given twice")
 
 
-def _folder_table(folder: ResultFolder, sampling: Robustness | None) -> pd.DataFrame:
+def _folder_table(folder: ResultFolder, sampling: Robustness | None, metric: str) -> pd.DataFrame:
     folder.require_runs()
     key = ["instance", "variant", "seed"]
     rows = []
-    for run in (folder.records[run_key] for run_key in sorted(folder.records)):
-        row = dict(zip(key, run.key, strict=True)) | {"seconds": run.seconds}
+    order = {name: place for place, name in enumerate(folder.variants)}
+    bounds = {
+        row.instance: row.lower_bound
+        for row in summarise(folder)
+        if metric == f"{row.objective}_mid"
+    }
+    for run in sorted(folder.records.values(), key=lambda run: (order[run.variant], run.key)):
+        variant, is_timed = (
+            folder.manifest.variants[run.variant],
+            run.seconds or run.stop_reason != GIVEN,
+        )
+        row = dict(zip(key, run.key, strict=True)) | {"seconds": run.seconds if is_timed else nan}
+        row |= {
+            "name": run.instance,
+            "verified": True,
+            "bound": float(bounds.get(run.instance, nan)),
+        }
+        row |= {"method": variant.method, "objective": variant.objective}
         row |= {
             "width": float(run.makespan_hi - run.makespan_lo),
             "predicted": float(run.predicted),

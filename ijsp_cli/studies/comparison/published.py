@@ -7,17 +7,13 @@ import pandas as pd
 from pydantic import Field
 
 from ijsp_cli.experiment.config.document import Section
-from ijsp_cli.formats.escaping import from_cell
-from ijsp_cli.formats.numbers import NumberStyle
-from ijsp_cli.formats.tables.cells import tidy
-from ijsp_cli.formats.tables.delimited import find_header, records
-from ijsp_cli.formats.text import at_line, read_text
-from ijsp_cli.model.errors import InputError, quoted
+from ijsp_cli.formats.tables.plain import read_plain
+from ijsp_cli.model.errors import InputError
 from ijsp_cli.model.wording import counted
 from ijsp_cli.solvers.base import Settings
 
 ELSEWHERE = "published; seconds from other machines"
-_NEEDED = {"instance", "method", "lower_bound", "mean_error_pct"}
+_NEEDED = ("instance", "lower_bound", "mean_error_pct", "method")
 
 
 class _Figure(Settings):
@@ -29,36 +25,10 @@ class _Figure(Settings):
     seconds: float | None = None
 
 
-def _column(heading: str) -> str:
-    return tidy(heading).casefold().replace(" ", "_")
-
-
 def read_published(path: Path) -> pd.DataFrame:
-    text = read_text(path)
-    header = find_header(text, lambda cells: set(map(_column, cells)) >= _NEEDED)
-    if header is None:
-        raise InputError(f"{at_line(path, 1)}: no header with {', '.join(sorted(_NEEDED))} follows")
-    columns = list(map(_column, header.cells))
-    if twice := [column for column in _Figure.model_fields if columns.count(column) > 1]:
-        raise InputError(f"{at_line(path, header.line)}: two columns are called {twice[0]}")
-    rows = []
-    for line, cells in records(text, header, path):
-        filled = [
-            (key, tidy(cell)) for key, cell in zip(columns, cells, strict=False) if tidy(cell)
-        ]
-        if filled and not (len(filled) == 1 and filled[0][1].startswith("#")):
-            rows.append(
-                Section(at_line(path, line), {k: v for k, v in filled if k in _Figure.model_fields})
-            )
-    numbers = [(row, key) for row in rows for key in row.keys() - {"instance", "method"}]
-    style = NumberStyle((row[key] for row, key in numbers), None, header.delimiter == ",")
-    for row, key in numbers:
-        try:
-            row[key] = style.with_point(row[key], key)
-        except InputError:
-            raise row.error(
-                key, f"{key} is {quoted(row[key])}: decimal mark, or thousands?"
-            ) from None
+    plain = read_plain(path, _NEEDED, _Figure.model_fields, {})
+    plain.settle_decimals(_Figure.model_fields.keys() - {"instance", "method"})
+    rows = (Section(row.place, row.cells) for row in plain.rows)
     figures: dict[tuple[str, str], _Figure] = {}
     bounds: dict[str, float] = {}
     for row in rows:
@@ -70,8 +40,6 @@ def read_published(path: Path) -> pd.DataFrame:
     table = pd.DataFrame(
         [dict(figure) for figure in figures.values()], columns=[*_Figure.model_fields]
     )
-    for names in ("instance", "method"):
-        table[names] = table[names].map(from_cell)
     return table.astype({"best_error_pct": float, "seconds": float})
 
 
@@ -81,6 +49,8 @@ def beside_published(runs: pd.DataFrame, path: Path) -> pd.DataFrame:
     ours = runs[runs["instance"].isin(bounds.index)]
     if ours.empty:
         raise InputError(f"{path}: none of its instances has the name of one in these results")
+    if "makespan_mid" not in ours or ours["makespan_mid"].isna().any():
+        raise InputError(f"{path}: its errors are of makespan_mid, which some of these runs lack")
     lower_bound = ours["instance"].map(bounds)
     ours = ours.assign(
         lower_bound=lower_bound, error=100 * (ours["makespan_mid"] / lower_bound - 1)
@@ -89,9 +59,10 @@ def beside_published(runs: pd.DataFrame, path: Path) -> pd.DataFrame:
         best_error_pct=("error", "min"),
         mean_error_pct=("error", "mean"),
         seconds=("seconds", "mean"),
+        source=("verified", lambda verified: "measured here" if verified.all() else "not verified"),
     )
     tables = [
-        measured.rename(columns={"variant": "method"}).assign(source="measured here"),
+        measured.rename(columns={"variant": "method"}),
         published[published["instance"].isin(ours["instance"])].assign(source=ELSEWHERE),
     ]
     return pd.concat(tables).sort_values(["instance", "mean_error_pct"], ignore_index=True)

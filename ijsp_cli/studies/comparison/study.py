@@ -1,6 +1,6 @@
 """The comparison's settings, conclusion and files."""
 
-from collections.abc import Sequence
+from collections.abc import Callable, Sequence
 from functools import partial
 from typing import TYPE_CHECKING
 
@@ -13,14 +13,22 @@ from ijsp_cli.experiment.results.folder import ResultFolder
 from ijsp_cli.model.errors import InputError, quoted, suggestion
 from ijsp_cli.model.goal import Goal
 from ijsp_cli.model.objective import MAKESPAN
+from ijsp_cli.model.wording import counted, listed
 from ijsp_cli.solvers.registry import SOLVERS
-from ijsp_cli.studies.comparison.observations import SIMULATED, observations, sampling_for
+from ijsp_cli.studies.comparison.observations import (
+    SIMULATED,
+    Outside,
+    Source,
+    observations,
+    sampling_for,
+)
 from ijsp_cli.studies.comparison.published import beside_published, published_lines
 from ijsp_cli.studies.comparison.tables import Comparison
 from ijsp_cli.studies.inference.rank_tests import seeds_needed
+from ijsp_cli.studies.inference.statistics import rank_groups
 from ijsp_cli.studies.inference.verdicts import pair_verdict, rank_verdict
 from ijsp_cli.studies.robustness.simulation import described
-from ijsp_cli.studies.settings import Compare, Robustness
+from ijsp_cli.studies.settings import METRIC_NAMES, Compare, Robustness
 from ijsp_cli.studies.study import Study
 
 if TYPE_CHECKING:
@@ -46,8 +54,17 @@ def too_few_seeds(experiment: Experiment, given: Section) -> list[str]:
     return [f"To reach {settings.alpha:g} instance by instance, this needs {needed} seeds"]
 
 
-def _default_metric(goals: list[Goal]) -> str:
-    """What the variants aim at. Where any aims at executions, those."""
+def _default_metric(goals: list[Goal], outside: list[Outside]) -> str:
+    """What the variants aim at, if the outside tables have it, and else what those share."""
+    aimed_at = _aimed_at(goals)
+    shared = [name for name in METRIC_NAMES if all(name in each.runs for each in outside)]
+    middles = [name for name in shared if name.endswith("_mid")]
+    others = [name for name in shared if name != "seconds"]
+    return aimed_at if aimed_at in shared else [*middles, *others, aimed_at][0]
+
+
+def _aimed_at(goals: list[Goal]) -> str:
+    """Where any variant aims at executions, those."""
     objectives = {goal.objective for goal in goals}
     objective = objectives.pop() if len(objectives) == 1 else MAKESPAN
     rankings = {goal.ranking.name for goal in goals if goal.ranking.statistic}
@@ -57,42 +74,49 @@ def _default_metric(goals: list[Goal]) -> str:
 
 
 def comparison_study(
-    folders: Sequence[ResultFolder], given: Section, figures: bool, sampling: Robustness | None
+    sources: Sequence[Source], given: Section, figures: bool, sampling: Robustness | None
 ) -> Study:
     """`sampling` is a config's own; without it, the folders' robustness studies say."""
     settings = given.parse(Compare)
+    folders = [source for source in sources if isinstance(source, ResultFolder)]
+    outside = [source for source in sources if isinstance(source, Outside)]
     chosen = [*settings.variants, settings.baseline] if settings.variants else None
     variants = [
         f.manifest.variants[v] for f in folders for v in f.variants if not chosen or v in chosen
     ]
-    metric = settings.metric or _default_metric([variant.goal for variant in variants])
+    metric = settings.metric or _default_metric([variant.goal for variant in variants], outside)
     settings, is_simulated = settings.model_copy(update={"metric": metric}), metric in SIMULATED
-    sampling = sampling_for(folders, sampling, settings.scenarios) if is_simulated else None
-    runs = observations(folders, sampling, metric)
+    sampling = (
+        sampling_for(folders, sampling, settings.scenarios) if is_simulated and folders else None
+    )
+    runs = observations(sources, sampling, metric)
     check_variants(given, list(runs["variant"].unique()))
     if settings.variants:
         runs = runs[runs["variant"].isin([*settings.variants, settings.baseline])]
     if runs["variant"].nunique() < 2 and not settings.published:
         raise InputError(
-            f"{folders[0].path}: only one variant, so nothing to compare; "
+            f"{sources[0].path}: only one variant, so nothing to compare; "
             "add another result folder, or --published"
         )
-    runs = runs.assign(value=runs.get(metric))
-    if len(lacking := runs.loc[runs["value"].isna(), "instance"]):
-        raise given.error(
-            "metric", f"{metric} needs due dates, and {quoted(lacking.iloc[0])} has none"
-        )
+    runs = runs.assign(value=runs[metric].astype(float))
+    _require_values(runs, metric, given)
     if metric == "predicted" and runs["objective"].nunique() > 1:
         raise given.error("metric", "the variants predict different objectives; name one of those")
     comparison = Comparison(runs, settings.baseline or runs["variant"].iloc[0], settings.alpha)
-    tables = {"comparison": comparison.overview(), "comparison_means": comparison.side_by_side()}
+    verified = runs.groupby("variant", sort=False)["verified"].all()
+    overview = comparison.overview()
+    tables = {"comparison": overview.assign(verified=overview["variant"].map(verified))}
+    tables |= {"comparison_wide": comparison.wide(), "comparison_means": comparison.side_by_side()}
     lines = [f"The metric is {settings.metric}; smaller is better."]
     if sampling:
         instances = (folder.instance(name) for folder in folders for name, _ in folder.groups())
-        lines[0] += f" Every schedule met the same {described(instances, sampling)}"
+        whose = "Every verified schedule" if outside else "Every schedule"
+        lines[0] += f" {whose} met the same {described(instances, sampling)}"
         lines[0] += f", {100 * sampling.widen[0]:g}% wider." if sampling.widen[0] else "."
-    for variant, method in runs.groupby("variant")["method"].first().items():
-        if method not in SOLVERS and method not in variant:  # its label carries a caveat
+    lines += _unverified(runs, metric)
+    caveated = {solver.label for name, solver in SOLVERS.items() if solver.label != name}
+    for variant, method in runs.groupby("variant")["method"].first().dropna().items():
+        if method in caveated and method not in variant:
             lines.append(f"The method of {variant} is {method}.")
     if comparison.pairs:
         tables["comparison_pairs"] = pairs = comparison.across_instances()
@@ -109,13 +133,54 @@ def comparison_study(
         tables["comparison_published"] = beside_published(runs, settings.published)
         lines += published_lines(tables["comparison_published"])
     study = Study("comparison", lines + caveats(folders), settings, folders)
-    study.tables, study.shown = tables, [*list(tables)[1:], "comparison"]
+    study.outside, study.shown = [each.path for each in outside], [*list(tables)[1:], "comparison"]
+    for name, table in tables.items():
+        study.tables[name] = table.assign(metric="makespan_mid" if "published" in name else metric)
     if figures:
-        study.figures["comparison"] = partial(_boxes, runs, metric)
+        study.figures = _figures(comparison, metric)
     return study
 
 
-def _boxes(runs: pd.DataFrame, metric: str) -> "Figure":
-    from ijsp_cli.presentation.figures.boxes import box_plots
+def _require_values(runs: pd.DataFrame, metric: str, given: Section) -> None:
+    for run in runs[runs["value"].isna()].head(1).itertuples():
+        if not run.verified:
+            raise InputError(f"{run.place}: no {metric}; name another with --metric")
+        if metric == "seconds":
+            raise given.error("metric", f"{quoted(run.variant)} was imported without --seconds")
+        raise given.error(
+            "metric", f"{metric} needs due dates, and {quoted(run.instance)} has none"
+        )
 
-    return box_plots(runs, metric)
+
+def _unverified(runs: pd.DataFrame, metric: str) -> list[str]:
+    theirs = runs[~runs["verified"]]
+    if theirs.empty:
+        return []
+    names = listed(list(theirs["variant"].unique()), 20)
+    lines = [f"Not verified: {names}. Those runs were made elsewhere and came without schedules."]
+    bounds = theirs["instance"].map(runs.groupby("instance")["bound"].max())
+    if len(below := theirs[theirs["value"] < bounds * (1 - 1e-9)]):
+        lines.append(
+            f"Impossible: in {counted(len(below), 'run')}, {metric} is below the lower bound of "
+            f"our instance of that name. The first is in {below['place'].iloc[0]}."
+        )
+    return lines
+
+
+def _figures(comparison: Comparison, metric: str) -> dict[str, Callable[[], "Figure"]]:
+    from ijsp_cli.presentation.figures.boxes import box_plots
+    from ijsp_cli.presentation.figures.profile import performance_profile
+    from ijsp_cli.presentation.figures.ranks import critical_differences
+
+    runs, label = comparison.runs, METRIC_NAMES[metric]
+    names = runs["variant"].where(runs["verified"], runs["variant"] + " (not verified)")
+    slots = dict(sorted(zip(names, runs["slot"], strict=True), key=lambda pair: pair[1]))
+    shared = comparison.means.dropna().rename(
+        columns=dict(zip(runs["variant"], names, strict=True))
+    )
+    figures = {"comparison": partial(box_plots, runs.assign(variant=names), label, slots)}
+    if min(shared.shape) > 1:
+        figures["performance_profile"] = partial(performance_profile, shared, label, slots)
+        ranks = rank_groups(shared, comparison.alpha)
+        figures["critical_difference"] = partial(critical_differences, ranks, label, slots)
+    return dict(figures)

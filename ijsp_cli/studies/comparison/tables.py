@@ -7,6 +7,7 @@ import numpy as np
 import pandas as pd
 
 from ijsp_cli.model.instance import Floats
+from ijsp_cli.model.wording import counted
 from ijsp_cli.studies.inference import rank_tests, statistics
 from ijsp_cli.studies.inference.scale import Differences
 
@@ -56,6 +57,32 @@ class Comparison:
             )
         return pd.DataFrame(rows)
 
+    def wide(self) -> pd.DataFrame:
+        """Best, mean, error and time. The error is measured from the lower bounds where all
+        instances have one, and else from the best of any run."""
+        runs = self.runs.groupby("instance")
+        is_bound = bool((runs["bound"].max() > 0).all())
+        reference = runs["bound"].max() if is_bound else runs["value"].min()
+        best = self.runs.groupby(["instance", "variant"])["value"].min().unstack()
+        table, shared = pd.DataFrame({"reference": reference}), self.means.dropna().index
+        for variant in self.variants:
+            mean = self.means[variant]
+            error = 100 * (mean / reference.where(reference > 0) - 1)
+            figures = {
+                "best": best[variant],
+                "mean": mean,
+                "error %": error.mask(mean == reference, 0),
+            }
+            for name, values in (figures | {"seconds": self.seconds[variant]}).items():
+                table[f"{variant} {name}"] = values
+        average = table.loc[shared].filter(regex=" (error %|seconds)$").mean(skipna=False)
+        table = pd.concat([table, pd.DataFrame([average], index=["(average)"])])
+        table["reference_is"] = "lower bound" if is_bound else "best of any run"
+        if len(shared) < len(self.means):
+            over = f"over the {counted(len(shared), 'instance')} run by all"
+            table["note"] = [""] * len(self.means) + [over]
+        return table.rename_axis("instance").reset_index()
+
     def side_by_side(self) -> pd.DataFrame:
         """The paper's table: means, relative differences and run times, and their averages."""
         columns = {}
@@ -77,9 +104,9 @@ class Comparison:
         table = pd.concat([table, average]).assign(best=[*winners, wins])
         if len(shared) < len(self.means):
             gaps = self.means.isna().any(axis=1).map({True: "not run by all variants", False: ""})
-            table["note"] = [*gaps, f"over the {len(shared)} instances run by all"]
-        elif table.isna().any(axis=None):
-            table["note"] = table.isna().any(axis=1).map({True: "a baseline of 0", False: ""})
+            table["note"] = [*gaps, f"over the {counted(len(shared), 'instance')} run by all"]
+        elif (gaps := table.filter(regex=" difference %$").isna()).any(axis=None):
+            table["note"] = gaps.any(axis=1).map({True: "a baseline of 0", False: ""})
         return table.rename_axis("instance").reset_index()
 
     def across_instances(self) -> pd.DataFrame:

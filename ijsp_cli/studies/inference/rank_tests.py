@@ -63,6 +63,12 @@ def friedman(means: Floats) -> tuple[float, float]:
     return result.statistic, permuted.pvalue
 
 
+def critical_difference(variants: int, instances: int, alpha: float) -> float:
+    """Nemenyi's, in mean ranks, as in Demšar (2006)."""
+    spread = stats.studentized_range.ppf(1 - alpha, variants, np.inf) / math.sqrt(2)
+    return float(spread * math.sqrt(variants * (variants + 1) / (6 * instances)))
+
+
 def least_signed_rank_p(pairs: int) -> float:
     return min(2 * 0.5**pairs, 1.0)
 

@@ -3,13 +3,16 @@
 import math
 import warnings
 from collections.abc import Sequence
-from typing import Any
+from typing import TYPE_CHECKING, Any
 
 import numpy as np
 from scipy import stats
 
 from ijsp_cli.model.instance import Floats
 from ijsp_cli.studies.inference import rank_tests
+
+if TYPE_CHECKING:
+    from ijsp_cli.presentation.figures.ranks import Ranks
 
 Row = dict[str, Any]
 NAN = math.nan
@@ -100,3 +103,28 @@ def friedman(means: Floats) -> Row:
         return row | {"note": "all variants are equal on every instance"}
     statistic, p = rank_tests.friedman(means)
     return {"friedman_chi2": statistic, "friedman_p": p, "note": ""}
+
+
+def rank_groups(means: Any, alpha: float) -> "Ranks":
+    """`means` is a DataFrame with a row for each instance and a column for each variant.
+
+    Nemenyi's test follows Friedman's: where that finds nothing, all variants form one group. Two
+    variants are told apart by the sign test, which is Friedman's for two.
+    """
+    from ijsp_cli.presentation.figures.ranks import Ranks
+
+    ranks = means.rank(axis=1).mean()
+    distance = rank_tests.critical_difference(len(ranks), len(means), alpha)
+    if len(ranks) > 2:
+        p = friedman(means.to_numpy())["friedman_p"]
+    else:
+        signs = np.sign(means.iloc[:, 0] - means.iloc[:, 1])
+        p = rank_tests.signed_rank(signs.to_numpy())[0] if signs.any() else 1
+    reach, ordered = distance if p < alpha else math.inf, sorted(ranks)
+    ends = {max(b for b in ordered if b - a <= reach): a for a in reversed(ordered)}
+    groups = [
+        (first, last)
+        for last, first in ends.items()
+        if sum(first <= r <= last for r in ordered) > 1
+    ]
+    return Ranks(ranks.to_dict(), len(means), alpha, distance, sorted(groups))

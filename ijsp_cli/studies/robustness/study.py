@@ -53,17 +53,19 @@ def robustness_study(folder: ResultFolder, settings: Robustness, figures: bool) 
     if figures:
         for widen, rows in table.groupby("widen"):
             name = "epsilon" + (f"_widened_{100 * widen:g}" if widen else "")
-            study.figures[name] = partial(_epsilon_boxes, rows, widen)
+            study.figures[name] = partial(_epsilon_boxes, rows, widen, folder.places)
         for instance in table["instance"].unique():
             draw = partial(_histograms, folder, instance, settings)
             study.figures[f"executed_{file_name(instance)}"] = draw
     return study
 
 
-def _epsilon_boxes(rows: pd.DataFrame, widen: float) -> "Figure":
+def _epsilon_boxes(rows: pd.DataFrame, widen: float, slots: dict[str, int]) -> "Figure":
     from ijsp_cli.presentation.figures.boxes import box_plots
 
-    return box_plots(rows.assign(value=1000 * rows["epsilon"]), "ε × 1000" + _widening(widen))
+    return box_plots(
+        rows.assign(value=1000 * rows["epsilon"]), "ε × 1000" + _widening(widen), slots
+    )
 
 
 def _histograms(folder: ResultFolder, instance: str, settings: Robustness) -> "Figure":
@@ -71,7 +73,7 @@ def _histograms(folder: ResultFolder, instance: str, settings: Robustness) -> "F
 
     title = f"{instance}: the best schedule, executed{_widening(min(settings.widen))}"
     return executed_histograms(
-        best_executions(folder, instance, settings), title, settings.deadline
+        best_executions(folder, instance, settings), title, settings.deadline, folder.places
     )
 
 
@@ -127,7 +129,8 @@ def _conclusion(folder: ResultFolder, summary: pd.DataFrame, settings: Robustnes
             lines.append(
                 f"{variant}{_widening(widen)}{where}: the prediction is off by "
                 f"{mean['epsilon']:.2%} on average (ε),{midpoint} and the work ends "
-                f"{_distance_to_bound(mean['executed_error_pct'])}.{_lateness(mean)}"
+                f"{_distance_to_bound(mean['executed_error_pct'])}"
+                f"{_ends(mean) * (rows['instance'].nunique() == 1)}.{_lateness(mean)}"
             )
         if len(means) > 1 and alike:
             lines.append(
@@ -138,6 +141,11 @@ def _conclusion(folder: ResultFolder, summary: pd.DataFrame, settings: Robustnes
         elif len(means) > 1:
             lines.append("The variants ran on different instances, so their means do not compare.")
     return lines
+
+
+def _ends(mean: pd.Series) -> str:
+    on_average, surely = (f"{mean[column]:.6g}" for column in ("executed_mean", "executed_p95"))
+    return f": at {on_average} on average, and by {surely} in 95% of scenarios"
 
 
 def _lateness(mean: pd.Series) -> str:

@@ -36,8 +36,8 @@ def read_space(space: Section, model: type[Params], base: dict[str, Any]) -> lis
     """Every choice is checked here, before any run."""
 
     def checked(choice: Section) -> dict[str, Any]:
-        params = Section(choice.place, base).under(choice).parse(model)
-        return {key: getattr(params, key) for key in choice}
+        params = Section(choice.place, base).under(choice).parse(model).model_dump(mode="json")
+        return {key: params[key] for key in choice}
 
     factors = []
     for name in space:

@@ -3,7 +3,6 @@
 import math
 from functools import partial
 from pathlib import Path
-from typing import TYPE_CHECKING
 
 import pandas as pd
 import yaml
@@ -17,18 +16,16 @@ from ijsp_cli.experiment.results.caveats import caveats
 from ijsp_cli.model.errors import quoted, require_extra
 from ijsp_cli.model.limits import MAX_RUNS, MAX_SEED
 from ijsp_cli.model.wording import counted
-from ijsp_cli.solvers.registry import SOLVERS
+from ijsp_cli.solvers.registry import known_solvers
 from ijsp_cli.studies.inference import statistics
 from ijsp_cli.studies.inference.rank_tests import pairs_needed
 from ijsp_cli.studies.inference.verdicts import check_verdict, shift
 from ijsp_cli.studies.settings import Tune
 from ijsp_cli.studies.study import Study
 from ijsp_cli.studies.tuning import strategies
+from ijsp_cli.studies.tuning.effects import effects
 from ijsp_cli.studies.tuning.space import read_space
 from ijsp_cli.studies.tuning.trials import DEFAULT, Setting, Trials, changed, name_of
-
-if TYPE_CHECKING:
-    from matplotlib.figure import Figure
 
 _ALPHA = 0.05
 _CHECK_PAIRS = 12  # by default: enough to confirm a winner that loses a pair or two
@@ -51,7 +48,7 @@ class Tuning:
             raise given.error(
                 "space", "nothing to tune; add 'tune: {space: {population: [50, 100]}}'"
             )
-        self.factors = read_space(space, SOLVERS[variant.algorithm].params, variant.params)
+        self.factors = read_space(space, known_solvers()[variant.algorithm].params, variant.params)
         self.holdout = experiment.catalogue.instances(given, "holdout")
         for instance in set(self.holdout) & set(self.plan.instances):
             raise given.error("holdout", f"{quoted(instance.name)} is also tuned on")
@@ -111,8 +108,7 @@ class Tuning:
         else:
             winner = strategies.sequential(trials, self.factors)
         table = self._table(trials)
-        label = SOLVERS[self.plan.variant.algorithm].label
-        lines = [f"Tried {counted(len(table), 'setting')} of {label}."]
+        lines = [f"Tried {counted(len(table), 'setting')} of {self.plan.variant.method}."]
         tables, used = {"tuning": table}, [trials]
         if (name := name_of(self.plan, winner)) == DEFAULT:
             lines.append("None beat the default, so there is no winner to check.")
@@ -129,11 +125,17 @@ class Tuning:
             lines.append(
                 "Percentages are of the mean of a run and the default, since either may be 0."
             )
+        tables["tuning_effects"] = effects(trials, self.factors, self.settings.strategy != "optuna")
         lines += caveats([runner.store.only(key for each in used for key in each.keys)])
         study = Study("tuning", lines, self.settings, [runner.store], tables, list(tables))
         study.texts["best.yaml"] = self._best_config(runner.store.path, winner, lines)
         if figures:
-            study.figures["tuning"] = partial(_figure, table, self.plan.variant.objective)
+            from ijsp_cli.presentation.figures.settings import parameter_effects, setting_scores
+
+            objective = self.plan.variant.objective
+            study.figures["tuning"] = partial(setting_scores, table, objective)
+            if len(found := tables["tuning_effects"]):
+                study.figures["tuning_effects"] = partial(parameter_effects, found, objective)
         return study
 
     def _table(self, trials: Trials) -> pd.DataFrame:
@@ -179,9 +181,3 @@ class Tuning:
 
 def _size(plan: Plan) -> int:
     return len(plan.instances) * len(plan.seeds)
-
-
-def _figure(table: pd.DataFrame, objective: str) -> "Figure":
-    from ijsp_cli.presentation.figures.settings import setting_scores
-
-    return setting_scores(table, objective)

@@ -143,7 +143,7 @@ def test_collections():
     [
         ("", "line 1: no instance here"),
         (f"3 3\n{PAIRS}", "line 3: the header on line 1 says 3 jobs.*cut off"),
-        (f"1 3\n{PAIRS}", "line 3: the header on line 1 says 1 jobs"),
+        (f"1 3\n{PAIRS}", "line 3: the header on line 1 says 1 job"),
         (f"2 2\n{PAIRS}", "line 2: machine '2' is not one of the 2 machines"),
         (f"2 3\n{PAIRS[:-3]}", "line 3: 5 numbers"),
         (f"2 3\n{PAIRS[:-5]}", "line 3: the last job has 2 operations.*cut off"),

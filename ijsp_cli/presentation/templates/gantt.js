@@ -1,14 +1,17 @@
-// An interactive Gantt chart. `showGantt(root, data)` fills the elements of #gantt in plan.html.
+// An interactive Gantt chart. `showGantt(root, data)` fills the elements of gantt.html, anew each time.
 // Times are numbers, or local dates as text. Those never pass through the browser's time zone.
 "use strict";
 
+// Plotly reads tags in any text.
+const plain = (text) => String(text).replace(/&/g, "&amp;").replace(/</g, "&lt;").replace(/>/g, "&gt;");
+const PLOT_OPTIONS = { displayModeBar: false, doubleClick: false, showTips: false, typesetMath: false };
+
 function showGantt(root, data) {
+  root.stopGantt?.();
   const ROW = 30, MARGIN = 64, LETTER = 6.4, GREY = "#dde1e6";
   const RISK = { doubtful: "#d98a00", bad: "#c62f1b" };
   const [chart, follow, critical, uncertain] = [".chart", ".follow", ".critical", ".uncertain"]
     .map((name) => root.querySelector(name));
-  // Plotly reads tags in any text.
-  const plain = (text) => String(text).replace(/&/g, "&amp;").replace(/</g, "&lt;").replace(/>/g, "&gt;");
   const number = (time) => {
     if (!data.dated) return Number(time);
     const [day, clock = "00:00"] = String(time).split(/[ T]/);
@@ -108,7 +111,7 @@ function showGantt(root, data) {
     };
   }
 
-  const draw = () => Plotly.react(chart, traces(), layout(), { displayModeBar: false, doubleClick: false, showTips: false, typesetMath: false });
+  const draw = () => Plotly.react(chart, traces(), layout(), PLOT_OPTIONS);
 
   function show(from, to) {
     range = [from, to];
@@ -133,6 +136,13 @@ function showGantt(root, data) {
     return show(Math.min(range[0], from - pad), Math.max(range[1], to + pad));
   }
 
+  const listening = new AbortController(), signal = listening.signal;
+  root.stopGantt = () => {
+    listening.abort();
+    Plotly.purge(chart);
+    delete root.dataset.ready;
+  };
+  follow.length = 1;
   data.jobs.forEach((job, index) => follow.add(new Option(short(job.name, 60), index)));
   follow.onchange = showFollowed;
   critical.onchange = uncertain.onchange = draw;
@@ -140,6 +150,7 @@ function showGantt(root, data) {
   root.querySelector(".further").onclick = () => zoom(2);
   root.querySelector(".whole").onclick = () => show(...whole);
   draw().then(() => {
+    if (signal.aborted) return;
     chart.on("plotly_click", (event) => pick(event.points[0].customdata));
     chart.on("plotly_relayout", (change) => {
       if ("xaxis.range[0]" in change) show(number(change["xaxis.range[0]"]), number(change["xaxis.range[1]"]));
@@ -150,10 +161,12 @@ function showGantt(root, data) {
       width = chart.clientWidth;
       Plotly.relayout(chart, { width }).then(draw);
     };
-    new ResizeObserver(fit).observe(chart);
+    const resizing = new ResizeObserver(fit);
+    resizing.observe(chart);
+    signal.onabort = () => resizing.disconnect();
     // Printing does not wait for a drawing, so the chart gets the paper's width beforehand.
-    addEventListener("beforeprint", () => Plotly.relayout(chart, { width: 1000 }));
-    addEventListener("afterprint", () => Plotly.relayout(chart, { width: chart.clientWidth }));
+    addEventListener("beforeprint", () => Plotly.relayout(chart, { width: 1000 }), { signal });
+    addEventListener("afterprint", () => Plotly.relayout(chart, { width: chart.clientWidth }), { signal });
     root.dataset.ready = "yes";
   });
 }

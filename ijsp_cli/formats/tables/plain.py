@@ -1,0 +1,120 @@
+"""Tables with fixed column names, as CSV or xlsx: figures, runs and schedules made elsewhere."""
+
+import re
+import warnings
+from collections.abc import Callable, Collection, Iterable, Mapping, Sequence
+from itertools import islice
+from pathlib import Path
+from typing import NamedTuple
+
+from ijsp_cli.formats.escaping import from_cell
+from ijsp_cli.formats.notes import log
+from ijsp_cli.formats.numbers import NumberStyle
+from ijsp_cli.formats.tables.cells import fault_of, tidy
+from ijsp_cli.formats.tables.delimited import HEADER_SEARCH_LINES, find_header, records
+from ijsp_cli.formats.tables.grid import Place, Record
+from ijsp_cli.formats.tables.sheets import open_sheets
+from ijsp_cli.formats.text import at_line, decode, read_bytes
+from ijsp_cli.model.errors import InputError, quoted
+from ijsp_cli.model.wording import listed
+
+
+class Row(NamedTuple):
+    place: str
+    cells: dict[str, str]  # the filled ones, by their column
+
+    def error(self, cause: str) -> InputError:
+        return InputError(f"{self.place}: {cause}")
+
+    def needed(self, column: str) -> str:
+        if column not in self.cells:
+            raise self.error(f"{column} is empty")
+        return self.cells[column]
+
+
+class Plain(NamedTuple):
+    place: str  # of the header
+    columns: list[str]
+    unused: list[str]
+    rows: list[Row]
+    commas_part: bool
+
+    def settle_decimals(self, columns: Collection[str]) -> None:
+        """Rewrites the numbers in these columns with a point."""
+        cells = [(row, key) for row in self.rows for key in row.cells if key in columns]
+        style = NumberStyle((row.cells[key] for row, key in cells), None, self.commas_part)
+        for row, key in cells:
+            try:
+                row.cells[key] = style.with_point(row.cells[key], key)
+            except InputError:
+                cause = f"{key} is {quoted(row.cells[key])}: decimal mark, or thousands?"
+                raise row.error(cause) from None
+
+
+def read_plain(
+    path: Path, needed: Sequence[str], optional: Collection[str], aliases: Mapping[str, str]
+) -> Plain:
+    def names(headings: Sequence[str]) -> list[str]:
+        own = [re.sub(r"[ -]", "_", tidy(heading).casefold()) for heading in headings]
+        return [name if aliases.get(name, name) in own else aliases[name] for name in own]
+
+    def is_header(headings: Sequence[str]) -> bool:
+        return set(needed) <= set(names(headings))
+
+    data, commas_part = read_bytes(path), False
+    lacking = f"no header with {', '.join(needed)} follows"
+    if data.startswith(b"PK\x03\x04"):
+        header, body, place = _from_workbook(path, data, is_header, lacking)
+    elif found := find_header(text := decode(data, path), is_header):
+        header, body = (found.line, found.cells), records(text, found, path)
+        place, commas_part = (lambda line: at_line(path, line)), found.delimiter == ","
+    else:
+        raise InputError(f"{at_line(path, 1)}: {lacking}")
+    columns, known = names(header[1]), {*needed, *optional}
+    if twice := [column for column in columns if column in known and columns.count(column) > 1]:
+        raise InputError(f"{place(header[0])}: two columns are called {twice[0]}")
+    rows = []
+    for line, cells in body:
+        filled = {key: tidy(cell) for key, cell in zip(columns, cells, strict=False) if tidy(cell)}
+        if filled and not (len(filled) == 1 and tidy(cells[0]).startswith("#")):
+            rows.append(
+                Row(place(line), {k: from_cell(v) for k, v in filled.items() if k in known})
+            )
+            for key, cell in rows[-1].cells.items():
+                if fault := fault_of(cell):
+                    raise rows[-1].error(f"{key} {fault}")
+    if not rows:
+        raise InputError(f"{place(header[0])}: no rows follow the header")
+    pairs = zip(header[1], columns, strict=True)
+    unused = [tidy(heading) for heading, column in pairs if column and column not in known]
+    if unused:
+        log.info("%s: not used: %s", path, listed([*map(quoted, unused)], 8))
+    return Plain(place(header[0]), [c for c in columns if c in known], unused, rows, commas_part)
+
+
+def _from_workbook(
+    path: Path, data: bytes, is_header: Callable[[Sequence[str]], bool], lacking: str
+) -> tuple[Record, Iterable[Record], Place]:
+    try:
+        with warnings.catch_warnings(action="ignore"):  # about styles and extensions
+            found = [
+                (sheet, header)
+                for sheet in open_sheets(data, str(path))
+                for header in islice(
+                    (row for row in islice(sheet.rows(), HEADER_SEARCH_LINES) if is_header(row[1])),
+                    1,
+                )
+                if sheet.is_visible
+            ]
+            body = list(islice(found[0][0].rows(), found[0][1][0], None)) if found else []
+    except InputError:
+        raise
+    except Exception as error:  # a damaged archive fails in zipfile, zlib, XML or openpyxl
+        raise InputError(f"{path}: not a readable xlsx workbook: {quoted(error)}") from None
+    if len(found) != 1:
+        titles = listed([quoted(sheet.title) for sheet, _ in found])
+        raise InputError(
+            f"{path}: " + (f"the sheets {titles} all fit; keep one" if found else lacking)
+        )
+    sheet, header = found[0]
+    return header, body, lambda row: f"{path}, sheet {quoted(sheet.title)}, row {row}"

@@ -1,0 +1,51 @@
+"""One run of a user's solver, as an outcome like those of ours."""
+
+import marshal
+from time import perf_counter
+from typing import Any, NamedTuple
+
+from ijsp_cli.model.errors import InputError, quoted
+from ijsp_cli.model.schedule import Schedule
+from ijsp_cli.solvers.base import Outcome, Point, Task
+from ijsp_cli.solvers.bounds import bounds_for
+from ijsp_cli.solvers.plugins.definition import DEFINED, Definition, SolverFault
+from ijsp_cli.solvers.plugins.isolation import Request, allowed_seconds, answer_apart, overran
+from ijsp_cli.solvers.plugins.origins import Origin, digest
+
+
+class Guest(NamedTuple):
+    """All that a worker needs to know of the solver."""
+
+    name: str
+    code: str
+    origin: Origin | None  # None if it was defined in this process, as in a notebook
+
+    @classmethod
+    def local(cls, definition: Definition) -> "Guest":
+        code = getattr(definition.function, "__code__", None)
+        return cls(definition.name, digest(marshal.dumps(code)), None)
+
+    def search(self, task: Task, params: dict[str, Any]) -> Outcome:
+        if self.origin:
+            answer, seconds = answer_apart(Request(self.name, self.code, self.origin, task, params))
+        else:
+            began = perf_counter()
+            answer = DEFINED[self.name.lower()].answer(task, params)
+            seconds = perf_counter() - began
+        if seconds > allowed_seconds(task):
+            raise overran(self.name, task)
+        schedule = Schedule(task.instance, *answer)
+        try:
+            schedule.options  # noqa: B018  (it checks both lists)
+        except InputError as error:
+            cause = f"the solver {quoted(self.name)} returned no schedule: {error}"
+            raise SolverFault(cause) from None
+        return outcome_of(schedule, task, seconds, "finished")
+
+
+def outcome_of(schedule: Schedule, task: Task, seconds: float, reason: str) -> Outcome:
+    """For a schedule that comes with no account of its search."""
+    goal = task.goal
+    bounds = tuple(bounds_for(task.instance, each, goal.ranking) for each in goal.objectives)
+    value = float(goal.predicted(schedule, task.seed))
+    return Outcome(schedule, None, bounds, 0, 0, seconds, reason, [Point(0, seconds, value, value)])

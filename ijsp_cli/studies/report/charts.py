@@ -1,0 +1,153 @@
+"""Each instance's best schedules and its convergence: as data for the page, and as figures."""
+
+import io
+from collections.abc import Iterator
+from functools import partial
+from typing import Any
+
+import numpy as np
+
+from ijsp_cli.experiment.one_run import Record
+from ijsp_cli.experiment.results.folder import ResultFolder
+from ijsp_cli.experiment.results.tables import best_file, best_of
+from ijsp_cli.formats.escaping import file_name
+from ijsp_cli.model.instance import Floats, Instance, LaneName
+from ijsp_cli.model.objective import OBJECTIVES
+from ijsp_cli.model.schedule import Schedule
+from ijsp_cli.presentation.figures.convergence import GENERATION, SECONDS, averaged, convergence
+from ijsp_cli.presentation.figures.gantt import gantt
+from ijsp_cli.presentation.figures.style import COLOURS, colour, dashes, render
+
+_MOST_SEEDS_DRAWN, _MOST_POINTS = 200, 80
+_MOST_IN_A_CHART, _MOST_IN_A_PAGE = 20_000, 100_000  # operations
+_DASHES = {"solid": "solid", "dashed": "dash", "dashdot": "dashdot"}
+
+
+class _Case:
+    """One instance's runs."""
+
+    def __init__(self, folder: ResultFolder, name: str, groups: dict[str, list[Record]]) -> None:
+        self.name, self.instance, self._folder = name, folder.instance(name), folder
+        self._groups, variants = groups, folder.manifest.variants
+        self.objective = {each: variants[each].goal.objective for each in groups}
+        self.bests = {each: best_of(runs, variants[each].goal) for each, runs in groups.items()}
+        self.ranked = sorted(groups, key=lambda each: (self.objective[each].name, self._mid(each)))
+        # One solver's generation is nothing like another's.
+        self.by_seconds = len({variants[each].algorithm for each in groups}) > 1
+
+    def _mid(self, variant: str) -> Any:
+        return self.bests[variant].interval(self.objective[variant]).mid
+
+    def schedule(self, variant: str) -> Schedule:
+        return next(self._folder.schedules([self.bests[variant]]))
+
+    def drawn(self, objective: str) -> list[str]:
+        """The variants whose convergence is shown: the best, as far as the colours reach."""
+        return [v for v in self.ranked if self.objective[v].name == objective][: len(COLOURS)]
+
+    def traces(self, variant: str) -> list[Floats]:
+        runs = self._folder.journal.read(r.key for r in self._groups[variant][:_MOST_SEEDS_DRAWN])
+        return [np.loadtxt(io.StringIO(run.convergence), delimiter=",", ndmin=2) for run in runs]
+
+
+def _cases(folder: ResultFolder) -> list[_Case]:
+    by_instance: dict[str, dict[str, list[Record]]] = {}
+    for (instance, variant), records in folder.groups().items():
+        by_instance.setdefault(instance, {})[variant] = records
+    return [_Case(folder, name, groups) for name, groups in by_instance.items()]
+
+
+def figure_files(folder: ResultFolder) -> dict[str, bytes]:
+    drawings = {}
+    for case in _cases(folder):
+        for variant, best in case.bests.items():
+            title = f"{case.name}, {variant}, seed {best.seed}"
+            drawings[f"gantt_{file_name(case.name, variant)}"] = partial(
+                gantt, case.schedule(variant), title
+            )
+        for index, objective in enumerate(filter(case.drawn, OBJECTIVES)):
+            traces = {variant: case.traces(variant) for variant in case.drawn(objective)}
+            name = f"convergence_{file_name(case.name, *[objective] * bool(index))}"
+            drawings[name] = partial(
+                convergence, case.name, traces, case.by_seconds, objective, folder.places
+            )
+    return {
+        f"figures/{name}.{kind}": content
+        for name, draw in drawings.items()
+        for kind, content in render(draw, "svg", "pdf").items()
+    }
+
+
+def chart_data(folder: ResultFolder) -> list[dict[str, Any]]:
+    """As report.js takes it. Where not all schedules fit, each instance's best come first."""
+    cases, room = _cases(folder), _MOST_IN_A_PAGE
+    shown: set[tuple[str, str]] = set()
+    turns = ((turn, case, v) for case in cases for turn, v in enumerate(case.ranked))
+    for _, case, variant in sorted(turns, key=lambda each: each[0]):
+        if case.instance.operation_count <= min(room, _MOST_IN_A_CHART):
+            room -= case.instance.operation_count
+            shown.add((case.name, variant))
+    data = []
+    for case in cases:
+        variants = sorted(case.bests, key=folder.places.__getitem__)
+        shop = _shop(case.instance) if (case.name, case.ranked[0]) in shown else {}
+        entries = [_variant(case, v, folder.places[v], (case.name, v) in shown) for v in variants]
+        along = "seconds" if case.by_seconds else "generation"
+        leader = variants.index(case.ranked[0])
+        data.append(
+            shop | {"name": case.name, "along": along, "leader": leader, "variants": entries}
+        )
+    return data
+
+
+def _shop(instance: Instance) -> dict[str, Any]:
+    dues = instance.lane("mid").dues / 2 / 10**instance.decimals
+    is_due = instance.is_due if instance.is_due is not None else np.zeros(len(dues))
+    return {
+        "axis": f"time ({instance.unit})" if instance.unit else "time",
+        "machines": instance.machine_names,
+        "job": instance.job.tolist(),
+        "steps": [*map(instance.operation_name, range(instance.operation_count))],
+        "jobs": [
+            {"name": name, "due": due if has_one else None, "risk": None, "note": f"{due:.12g}"}
+            for name, due, has_one in zip(instance.job_names, dues.tolist(), is_due, strict=True)
+        ],
+    }
+
+
+def _variant(case: _Case, name: str, slot: int, has_chart: bool) -> dict[str, Any]:
+    best, objective = case.bests[name], case.objective[name]
+    caption = f"{case.name}, {name}, seed {best.seed}: {objective.name} {best.interval(objective)}."
+    caption += f" Too large to draw here: see {best_file(case.name, name)}." * (not has_chart)
+    entry: dict[str, Any] = {"name": name, "objective": objective.name, "caption": caption}
+    entry |= {"colour": colour(slot), "dash": _DASHES[dashes(slot)]}
+    if name in case.drawn(objective.name):
+        along = SECONDS if case.by_seconds else GENERATION
+        curve = averaged(case.traces(name), along, _MOST_POINTS)[:2]
+        if curve[0, -1]:  # else it was given, not searched for
+            entry["curve"] = [[float(f"{value:.7g}") for value in row] for row in curve]
+    return entry | ({"operations": list(_operations(case.schedule(name)))} if has_chart else {})
+
+
+def _operations(schedule: Schedule) -> Iterator[list[float]]:
+    (start_lo, end_lo), (start_hi, end_hi) = schedule.spans("lo"), schedule.spans("hi")
+    times = np.stack([start_lo, start_hi, end_lo, end_hi], axis=1)
+    decimals = schedule.instance.decimals
+    rows = (times / 10**decimals if decimals else times).tolist()
+    critical = np.sum([is_critical(schedule, "lo"), is_critical(schedule, "hi")], axis=0).tolist()
+    for op in schedule.operations:
+        yield [op, int(schedule.machine[op]), *rows[op], critical[op]]
+
+
+def is_critical(schedule: Schedule, lane: LaneName) -> list[bool]:
+    """By operation: whether any delay of it delays the end."""
+    starts, ends = (times.tolist() for times in schedule.spans(lane))
+    makespan, machine = max(ends), schedule.machine.tolist()
+    by_job: dict[int, int] = {}  # the latest that the next operation may start
+    by_machine: dict[int, int] = {}
+    found = [False] * len(ends)
+    for job, op in zip(schedule.sequence[::-1], schedule.operations[::-1], strict=True):
+        latest = min(by_job.get(job, makespan), by_machine.get(machine[op], makespan))
+        by_job[job] = by_machine[machine[op]] = latest - (ends[op] - starts[op])
+        found[op] = latest == ends[op]
+    return found

@@ -1,0 +1,181 @@
+"""The page: its conclusions first, then the results, the schedules and the studies."""
+
+import base64
+import io
+from collections.abc import Iterator
+from pathlib import Path
+from typing import Any
+
+import pandas as pd
+from PIL import Image
+
+from ijsp_cli.experiment.results.caveats import caveats
+from ijsp_cli.experiment.results.folder import MANIFEST, ResultFolder, open_results, require_results
+from ijsp_cli.experiment.results.tables import summarise
+from ijsp_cli.formats.escaping import file_name
+from ijsp_cli.formats.text import read_bytes
+from ijsp_cli.model.errors import InputError
+from ijsp_cli.model.objective import OBJECTIVES
+from ijsp_cli.model.wording import counted, listed
+from ijsp_cli.presentation.pages import render_page
+from ijsp_cli.studies.index import Index, indexes_in, read_tables, staleness
+from ijsp_cli.studies.layouts import readable
+from ijsp_cli.studies.report.charts import chart_data
+from ijsp_cli.studies.settings import METRIC_NAMES
+from ijsp_cli.studies.standings import standings
+
+_MOST_ROWS, _MOST_STANDINGS, _MOST_HISTOGRAMS = 500, 8, 40
+_QUESTIONS = {
+    "comparison": "Which variant is better?",
+    "robustness": "How do the schedules hold up in execution?",
+    "tuning": "Which setting is best?",
+}
+# Lines of a conclusion that go last, and that go first.
+_METHOD, _FINDING = ("The metric is", "The method of", "Executed ", "Tried "), "Best predicted"
+_FIGURES = {  # by the start of their names: a title, and whether it is shown at once
+    "critical_difference": ("Mean ranks and their critical difference", True),
+    "performance_profile": ("Performance profile", True),
+    "comparison": ("Every run, by instance", False),
+    "epsilon_widened": ("The prediction's error ε with wider intervals", False),
+    "epsilon": ("The prediction's error ε in every run", False),
+    "tuning_effects": ("Each parameter's effect", True),
+    "tuning": ("The settings with their confidence intervals", False),
+}
+
+
+def open_for_report(path: Path) -> ResultFolder | None:
+    """None where the folder holds only studies."""
+    if (path / MANIFEST).exists():
+        return open_results(path)
+    if not (path.is_dir() and any(indexes_in(path))):
+        require_results(path)
+    return None
+
+
+def report_page(path: Path, folder: ResultFolder | None) -> str:
+    warnings = [*folder.losses(), *caveats([folder])] if folder else []
+    page: dict[str, Any] = {"title": path.resolve().name, "folder": None, "warnings": warnings}
+    page |= {"answers": [], "studies": [], "executed": {}, "most_rows": _MOST_ROWS}
+    studies = sorted(indexes_in(path), key=lambda each: list(_QUESTIONS).index(each[0]))
+    for name, where, index in studies:
+        study = _study(name, where, index, folder)
+        page["studies"].append(study | {"id": name + f"-{where.name}" * (where != path)})
+        lines = [*study["headline"], *(line for line in index.conclusion if line not in warnings)]
+        lines.sort(key=lambda line: line.startswith(_METHOD) - line.startswith(_FINDING))
+        stale = [f"Stale: {study['outdated']}."] * bool(study["outdated"])
+        metric = METRIC_NAMES.get(index.settings.get("metric") or "")
+        question = _QUESTIONS[name].replace("?", f", by {metric}?" if metric else "?")
+        page["answers"].append({"question": question, "lines": stale + lines})
+        if name == "robustness" and folder and not stale:
+            page["executed"] = dict(_histograms(where, index, folder))
+    if folder:
+        page["folder"] = _folder(folder)
+        if not any(name == "tuning" for name, _, _ in studies):
+            page["answers"][:0] = _standings(folder)
+    return render_page("report.html", page)
+
+
+def _standings(folder: ResultFolder) -> Iterator[dict[str, Any]]:
+    summaries = summarise(folder)
+    for objective in OBJECTIVES:
+        if rows := [row for row in summaries if row.objective == objective]:
+            lines = standings(folder, rows)
+            more = [f"{len(lines[_MOST_STANDINGS:])} more are in the table below"]
+            lines = lines[:_MOST_STANDINGS] + more * (len(lines) > _MOST_STANDINGS)
+            question = f"How good is the {objective}?"
+            yield {"question": question, "lines": [f"{line}." for line in lines], "is_list": True}
+
+
+def _folder(folder: ResultFolder) -> dict[str, Any]:
+    summary = pd.DataFrame(summarise(folder))
+    summary = summary.astype(dict.fromkeys(("best", "std", "mean_error_pct"), float))
+    summary = summary.sort_values("variant", key=lambda names: names.map(folder.places))
+    return {
+        "manifest": folder.manifest,
+        "runs": counted(len(folder.records), "run"),
+        "hash": folder.runs_hash,
+        "summaries": [
+            readable("summary", {"summary": rows}, {"metric": f"{objective}_mid"})
+            for objective, rows in summary.sort_values("instance", kind="stable").groupby(
+                "objective"
+            )
+        ],
+        "variants": list(_variants(folder)),
+        "instances": chart_data(folder),
+    }
+
+
+def _variants(folder: ResultFolder) -> Iterator[dict[str, str]]:
+    for name in folder.variants:
+        settings = folder.manifest.variants[name].settings()
+        method, _ = folder.manifest.variants[name].method, settings.pop("algorithm")
+        given = ", ".join(f"{key} {value}" for key, value in settings.items() if value is not None)
+        yield {"name": name, "method": method, "settings": given}
+
+
+def _study(name: str, path: Path, index: Index, folder: ResultFolder | None) -> dict[str, Any]:
+    tables = read_tables(path, index)
+    names = [n for n in index.shown if n != "comparison_means" or "comparison_wide" not in tables]
+    try:
+        shown = [table for each in names if (table := readable(each, tables, index.settings))]
+    except (LookupError, AttributeError, TypeError, ValueError):
+        raise InputError(f"{path / name}*.csv: damaged; run that study again") from None
+    runs = tables.get(name, pd.DataFrame()).filter(["instance", "variant", "widen", "runs"])
+    is_spread = runs["runs"].max() > 1 if "runs" in runs else runs.duplicated().any()
+    figures = []
+    for figure in index.figures:
+        kind = next((kind for kind in _FIGURES if figure.startswith(kind)), None)
+        if kind and (is_spread or _FIGURES[kind][1]):
+            title, is_main = _FIGURES[kind]
+            title += f", by {figure.rpartition('_')[2]}%" * (kind == "epsilon_widened")
+            figures += [each | {"is_main": is_main} for each in _embedded(path, figure, title)]
+    metric = METRIC_NAMES.get(index.settings.get("metric") or "")
+    return {
+        "title": name.capitalize() + f" by {metric}" * bool(metric),
+        "headline": _leader(tables.get("comparison")),
+        "outdated": staleness(index, path, folder),
+        "tables": [table for table in shown if _says_anything(table)],
+        "figures": figures,
+    }
+
+
+def _leader(comparison: pd.DataFrame | None) -> list[str]:
+    if comparison is None:
+        return []
+    means = comparison.pivot(index="instance", columns="variant", values="mean").dropna()
+    if means.empty or means.shape[1] < 2:
+        return []
+    is_lowest = means.eq(means.min(axis=1), axis=0)
+    wins = is_lowest[is_lowest.sum(axis=1) == 1].sum()
+    if not wins.any():
+        return ["No variant has the lowest mean alone on any instance."]
+    leaders = list(wins.index[wins == wins.max()])
+    have = "has" if len(leaders) == 1 else "each have"
+    where = f"on {wins.max()} of {counted(len(means), 'instance')}"
+    return [f"{listed(leaders)} {have} the lowest mean {where}."]
+
+
+def _says_anything(table: Any) -> bool:
+    """A table of tests, none of which could be made, does not."""
+    tests = [column for column in table.columns if column.header.endswith(" p")]
+    return bool(tests) or not table.title.startswith(("Tests on", "Tests of"))
+
+
+def _histograms(path: Path, index: Index, folder: ResultFolder) -> Iterator[tuple[str, Any]]:
+    for name in sorted({key[0] for key in folder.records})[:_MOST_HISTOGRAMS]:
+        figure = f"executed_{file_name(name)}"
+        if figure in index.figures and not folder.instance(name).is_crisp:
+            yield from ((name, each) for each in _embedded(path, figure, "Executed makespans"))
+
+
+def _embedded(folder: Path, name: str, title: str) -> Iterator[dict[str, Any]]:
+    """If the figure is still there. With a palette it takes a third of the room."""
+    path = folder / "figures" / f"{Path(name).name}.png"
+    if path.exists():
+        try:
+            image = Image.open(io.BytesIO(read_bytes(path))).convert("RGB")
+        except OSError:
+            raise InputError(f"{path}: damaged; run that study again") from None
+        image.quantize(64, Image.Quantize.MAXCOVERAGE).save(buffer := io.BytesIO(), "png")
+        data = f"data:image/png;base64,{base64.b64encode(buffer.getvalue()).decode()}"
+        yield {"title": title, "width": round(image.width / 1.5), "data": data}

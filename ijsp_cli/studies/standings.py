@@ -1,0 +1,60 @@
+"""How each variant of a folder did, in a sentence. `solve` prints them, and the report opens so."""
+
+import math
+from statistics import fmean
+
+from ijsp_cli.experiment.one_run import Record
+from ijsp_cli.experiment.results.folder import ResultFolder
+from ijsp_cli.experiment.results.tables import Summary
+from ijsp_cli.model.ranking import CRISP, MP
+from ijsp_cli.model.wording import counted, rounded
+
+
+def is_optimal(folder: ResultFolder, record: Record, row: Summary) -> bool:
+    """Under its own ranking: proven so, or at a lower bound on what that compares."""
+    goal = folder.manifest.variants[record.variant].goal
+    if goal.ranking == MP and record.interval(goal.objective).mid == row.lower_bound:
+        return True
+    is_at_bound = goal.ranking == CRISP and record.predicted == record.bound
+    return is_at_bound or record.stop_reason == "optimal"
+
+
+def standings(folder: ResultFolder, summaries: list[Summary]) -> list[str]:
+    """The best first. The summaries share an objective."""
+    lines, groups = [], folder.groups()
+    by_variant: dict[str, list[Summary]] = {}
+    for row in summaries:
+        by_variant.setdefault(row.variant, []).append(row)
+    for variant, own in sorted(by_variant.items(), key=lambda item: _distance(item[1])):
+        name = variant if variant == own[0].method else f"{variant}, {own[0].method}"
+        if len(own) < len({row.instance for row in summaries}):
+            name += f", on {counted(len(own), 'instance')} only"
+        runs = [
+            is_optimal(folder, run, row) for row in own for run in groups[row.instance, variant]
+        ]
+        ranking = folder.manifest.variants[variant].goal.ranking
+        optimal = "optimal" + f" under {ranking.name}" * (ranking != MP)
+        if all(runs):
+            every = "every run is" if len(runs) > 1 else "the schedule is"
+            lines.append(f"{name}: {every} {optimal}")
+        else:
+            some = f"; {optimal} in {sum(runs)} of {counted(len(runs), 'run')}" * any(runs)
+            lines.append(f"{name}: {_average(folder, own)}{some}")
+    return lines
+
+
+def _distance(own: list[Summary]) -> tuple[float, float]:
+    errors = (math.inf if row.mean_error_pct is None else row.mean_error_pct for row in own)
+    return fmean(errors), fmean(row.mean for row in own)
+
+
+def _average(folder: ResultFolder, own: list[Summary]) -> str:
+    if statistic := folder.manifest.variants[own[0].variant].goal.ranking.statistic:
+        predicted = rounded(fmean(row.predicted_mean for row in own), 2)
+        executed = f"the {statistic.title} of the executed {own[0].objective}"
+        return f"in fresh scenarios, {executed} is on average {predicted}"
+    errors = [row.mean_error_pct for row in own if row.mean_error_pct is not None]
+    if len(errors) == len(own):
+        return f"the midpoint is on average {rounded(fmean(errors), 2)}% above the lower bound"
+    mean = rounded(fmean(row.mean for row in own), 2)
+    return f"the midpoint is on average {mean}; no error can be measured from a lower bound of 0"

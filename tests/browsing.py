@@ -1,0 +1,42 @@
+"""Our pages in a real browser."""
+
+import shutil
+from pathlib import Path
+
+import pytest
+
+
+@pytest.fixture(scope="module")
+def browser():
+    if not (chromium := shutil.which("chromium") or shutil.which("chromium-browser")):
+        pytest.skip("the page's tests need a browser: install chromium")
+    from playwright.sync_api import sync_playwright
+
+    with sync_playwright() as playwright:
+        yield playwright.chromium.launch(executable_path=chromium)
+
+
+@pytest.fixture
+def opened(browser):
+    """Opens a page with no network. Any error, dialog or request fails the test."""
+    faults = []
+
+    def open_page(path, width=1300):
+        page = browser.new_page(viewport={"width": width, "height": 2000}, offline=True)
+        for event in ("pageerror", "dialog", "requestfailed", "console"):
+            page.on(event, lambda fault: faults.append(fault))
+        page.goto(Path(path).resolve().as_uri())
+        page.wait_for_selector("#gantt[data-ready]")
+        return page
+
+    yield open_page
+    assert not faults
+
+
+def point_at(page, bar):
+    point = page.locator(".barlayer .trace").first.locator(".point").nth(bar)
+    point.scroll_into_view_if_needed()
+    box = point.bounding_box()
+    page.mouse.move(box["x"] + box["width"] / 2, box["y"] + box["height"] / 2)
+    page.wait_for_selector(".hovertext")
+    return page.locator(".hovertext").text_content()
