@@ -3,22 +3,28 @@
 import sys
 from pathlib import Path
 
-from benchmarks import equal_time, executed, quality, resources, speed, wide
+from benchmarks import equal_time, executed, hard, quality, resources, speed, wide
 
 PARTS = {
     "ga": quality.ga,
     "speed": speed.speed,
     "resources": resources.resources,
     "equal-time": equal_time.equal_time,
-    "taillard": quality.taillard,
+    "taillard": hard.taillard,
+    "hard": hard.hard,
+    "generated": hard.generated,
     "large": resources.large,
-    "tardiness": wide.tardiness,
-    "flexible": wide.flexible,
     "real": wide.real,
-    "executed": executed.executed,
     "actual": executed.actual,
 }
-ON_REQUEST = {"exact": quality.exact, "records": quality.records}
+ON_REQUEST = {
+    "taillard-long": hard.taillard_long,
+    "tardiness": wide.tardiness,
+    "flexible": wide.flexible,
+    "executed": executed.executed,
+    "exact": quality.exact,
+    "records": quality.records,
+}
 
 
 def main(data: str, *parts: str) -> None:

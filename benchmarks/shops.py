@@ -40,6 +40,54 @@ def classical(jobs: int, machines: int, seed: int, copies: int = 0) -> Instance:
     return _crisp(f"classical_{jobs}x{machines}+{copies}_{seed}", steps, machines + copies)
 
 
+def _routed(name: str, routes: np.ndarray, times: np.ndarray) -> Instance:
+    jobs, machines = routes.shape
+    names = tuple(map(str, range(jobs))), tuple(map(str, range(machines)))
+    first_op = machines * np.arange(jobs + 1)
+    return Instance(name, first_op, routes.ravel(), times.ravel(), times.ravel(), 0, *names)
+
+
+def taillard(jobs: int, machines: int, seed: int, longest: int = 99) -> Instance:
+    rng = np.random.default_rng(seed)
+    routes = rng.permuted(np.tile(np.arange(machines), (jobs, 1)), axis=1)
+    times = rng.integers(1, longest + 1, routes.shape)
+    return _routed(f"taillard_{jobs}x{machines}_{seed}", routes, times)
+
+
+def two_stage(jobs: int, machines: int, seed: int) -> Instance:
+    """As Demirkol, Mehta and Uzsoy's: each job visits one half of the machines, then the other."""
+    rng = np.random.default_rng(seed)
+    halves = np.array_split(np.tile(np.arange(machines), (jobs, 1)), 2, axis=1)
+    routes = np.hstack([rng.permuted(half, axis=1) for half in halves])
+    times = rng.integers(1, 201, routes.shape)
+    return _routed(f"two_stage_{jobs}x{machines}_{seed}", routes, times)
+
+
+def packed(machines: int, operations: int, seed: int, reach: int = 1) -> Instance:
+    """As Da Col and Teppan's long jobs: a schedule with no idle time, chained into jobs.
+
+    Each operation goes on with one of the `reach` next that are still free on other machines.
+    """
+    rng, span = np.random.default_rng(seed), 600_000
+    inner = np.setdiff1d(rng.choice(machines * span, operations - machines, replace=False), [0])
+    cuts = np.union1d(inner, span * np.arange(machines + 1))
+    by_start = np.argsort(cuts[:-1] % span, kind="stable")
+    (machine, start), time = np.divmod(cuts[by_start], span), np.diff(cuts)[by_start]
+    is_free, successor = np.ones(len(time), bool), {}
+    for op in rng.permutation(len(time)).tolist():
+        first = np.searchsorted(start, start[op] + time[op])
+        able = np.flatnonzero(is_free[first:] & (machine[first:] != machine[op]))[:reach]
+        if len(able):
+            successor[op] = first + rng.choice(able)
+            is_free[successor[op]] = False
+    jobs = [[op] for op in np.flatnonzero(is_free)]
+    for job in jobs:
+        while job[-1] in successor:
+            job.append(successor[job[-1]])
+    steps = [[[(machine[op], time[op])] for op in job] for job in jobs]
+    return _crisp(f"packed_{machines}x{operations}_{reach}_{seed}", steps, machines)
+
+
 def skewed(jobs: int, machines: int, seed: int) -> Instance:
     """Triangles with a long upper tail, as in the `stochastic` set."""
     crisp, rng = classical(jobs, machines, seed), np.random.default_rng([seed, 1])

@@ -20,7 +20,9 @@ from ijsp_cli.model.instance import Instance
 from ijsp_cli.model.objective import MAKESPAN, OBJECTIVES, TARDINESS
 from ijsp_cli.model.ranking import RANKINGS
 from ijsp_cli.solvers.base import Stop, Task
+from ijsp_cli.solvers.memetic.evolution import MEMETIC, MemeticParams
 from ijsp_cli.solvers.memetic.sampling import at_mean_durations, lane_type
+from ijsp_cli.solvers.memetic.searches import MOST_WITHOUT_WINDOWS, has_windows
 from ijsp_cli.solvers.problem import Problem
 from ijsp_cli.solvers.registry import SOLVERS
 
@@ -35,14 +37,14 @@ class Build(NamedTuple):
     is_wide: bool
     objective: str
     lane_type: str  # of its scenarios, if it has any
+    has_windows: bool
 
     def __str__(self) -> str:
         shop = "" if not self.is_wide else ", due dates, releases and choices"
         if self.is_wide and self.objective == MAKESPAN.name:
             shop = ", releases and choices"
-        return (
-            f"{self.algorithm} ({self.time_type} times{shop}{', scenarios' * bool(self.lane_type)})"
-        )
+        shop += ", scenarios" * bool(self.lane_type) + ", a large shop" * self.has_windows
+        return f"{self.algorithm} ({self.time_type} times{shop})"
 
 
 _SCALES = (1, 10**4 + 1, 10**9 + 1)  # one for each integer type
@@ -51,13 +53,14 @@ _announced: set[Build] = set()
 
 def build_for(algorithm: str, instance: Instance, goal: Goal) -> Build:
     solver, goal, lanes = SOLVERS[algorithm], goal.as_searched(instance), ""
+    windows = solver.kernels_by_objective and has_windows(goal, instance)
     if goal.ranking.statistic:
         lanes, instance = lane_type(instance), at_mean_durations(instance, goal)
         goal = Goal(goal.objective)
     problem = Problem(instance, goal, solver.time_types(goal))
     serves_all = problem.is_wide and not solver.kernels_by_objective
     objective = TARDINESS if serves_all else goal.objective
-    return Build(algorithm, problem.time_type, problem.is_wide, objective.name, lanes)
+    return Build(algorithm, problem.time_type, problem.is_wide, objective.name, lanes, windows)
 
 
 def announce(builds: Iterable[Build]) -> None:
@@ -81,7 +84,11 @@ def ensure_compiled(build: Build) -> None:
         goal = Goal(OBJECTIVES[build.objective], RANKINGS["mean" if build.lane_type else "mp"])
         samples = (_sample(build, scale) for scale in _SCALES)
         sample = next(each for each in samples if build_for(build.algorithm, each, goal) == build)
-        solver.search(Task(sample, goal, Stop(generations=1), 0), solver.params())
+        stop = Stop(generations=1)
+        if build.has_windows:  # or its search would take seconds
+            MEMETIC.search(Task(sample, goal, stop, 0), MemeticParams(iterations=1000))
+        else:
+            solver.search(Task(sample, goal, stop, 0), solver.params())
         if marker:
             with suppress(OSError):
                 marker.touch()
@@ -96,10 +103,13 @@ def _marker(build: Build) -> Path | None:
 def _sample(build: Build, scale: int) -> Instance:
     """Its optimum lies above its bounds, so a search gets to every kernel."""
     long_job = 1100 * (build.lane_type == "int32")  # which needs wide lanes
-    lo = np.array([3, 3, 3, 2, 3, 4, 3, 2, 1, *[1] * long_job], np.int64) * scale
-    machine = np.array([0, 1, 2, 0, 2, 1, 1, 0, 2, *[2] * long_job], np.int64)
-    names, ones = ("0", "1", "2"), np.ones(3, np.int64)
-    shop = Instance("sample", np.array([0, 3, 6, len(lo)]), machine, lo, lo + 1, 0, names, names)
+    copies = (MOST_WITHOUT_WINDOWS // 9 + 1) if build.has_windows else 1
+    lo = np.array([3, 3, 3, 2, 3, 4, 3, 2, 1] * copies + [1] * long_job, np.int64) * scale
+    routes = [0, 1, 2, 0, 2, 1, 1, 0, 2]
+    machine = np.array([3 * copy + m for copy in range(copies) for m in routes] + [2] * long_job)
+    names, ones = tuple(map(str, range(3 * copies))), np.ones(3, np.int64)
+    first_op = np.array([*range(0, 9 * copies, 3), len(lo)])
+    shop = Instance("sample", first_op, machine, lo, lo + 1, 0, names, names)
     if not build.is_wide:
         return shop
     return replace(

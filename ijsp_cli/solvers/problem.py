@@ -16,13 +16,18 @@ DECODER_TYPES = ("int16", "int32", "int64")
 GRAPH_TYPES = ("int32", "int64")
 
 
+def is_wide(instance: Instance, goal: Goal) -> bool:
+    """Whether it needs more than the classical shop's kernels."""
+    waits = instance.release is not None or instance.started is not None
+    return waits or instance.has_choices or goal.objective is not MAKESPAN
+
+
 class Problem:
     """Times are pairs, as the ranking's two lanes see them, with any common factor taken out."""
 
     def __init__(self, instance: Instance, goal: Goal, types: tuple[str, ...]) -> None:
         self.instance, self.goal, self._types = instance, goal, types
-        self.is_wide = instance.has_choices or instance.release is not None
-        self.is_wide |= goal.objective is not MAKESPAN or instance.started is not None
+        self.is_wide = is_wide(instance, goal)
         lanes = [instance.lane(name) for name in goal.ranking.lanes]
         self._parts = lanes[0].parts
         durations, releases, dues = (

@@ -33,6 +33,9 @@ class Watch:
             self._is_stopped, self._report_at = listener(self.best), now + _REPORT_SECONDS
         return self._is_stopped or (self._limit is not None and now >= self._limit)
 
+    def offer(self, value: float) -> None:
+        self.best = value if self.best is None else min(self.best, value)
+
     def record(self, point: Point) -> None:
         """Keep every early generation, later ones at most 1% apart, and always the latest."""
         if self.points and not _is_kept(self.points[-1].generation):

@@ -1,6 +1,7 @@
 """A schedule as a graph, with the longest paths to and from each operation at both ends.
 
-Index N, one past the last operation, stands for "none"; its end and tail are always zero.
+Index N, one past the last operation, stands for "none"; its end and tail are always zero. In a
+window of a larger graph, the indices after N stand for neighbours outside, whose lengths are fixed.
 """
 
 from typing import Any, NamedTuple
@@ -38,6 +39,7 @@ class Graph(NamedTuple):
     carried: Array  # all zero between moves
     spare: Array
     sorter: Sorter
+    exits: Array  # of a window: the neighbours after it, each linked to one of its operations
 
 
 class WideGraph(NamedTuple):
@@ -52,6 +54,7 @@ class WideGraph(NamedTuple):
     carried: Array
     spare: Array
     sorter: Sorter
+    exits: Array
     option: Array  # by operation
     machine: Array  # by operation; "none" is on no machine
     any_on: Array  # one of each machine's operations; if it is elsewhere, the machine is empty
@@ -80,6 +83,7 @@ def new_graph(shop: AnyShop) -> Any:
         carried=np.zeros(size + 1, np.uint8),
         spare=np.zeros(max(size, len(shop.load)), np.uint32),
         sorter=new_sorter(size),
+        exits=np.zeros(0, np.uint32),
     )
     if not isinstance(shop, WideShop):
         return graph
@@ -109,24 +113,36 @@ off_machine = either("release", _through_job, _through_job_or_release)
 
 
 @inline
-def _relax(graph: AnyGraph, side: AnySide, place: int) -> None:
+def relax(graph: AnyGraph, side: AnySide, place: int) -> None:
     op = graph.order[unsigned(place)]
     longest = later(off_machine(side, op), pair_at(side.length, side.machine[op]))
     store(side.length, op, longest + pair_at(graph.duration, op))
 
 
 @inline
-def _update_paths(graph: AnyGraph, first: int, last: int) -> None:
+def update_paths(graph: AnyGraph, first: int, last: int) -> None:
     """Heads from place `first` on and tails from `last` back; no others can have changed."""
     heads, tails = len(graph.order) - first, last + 1
     # Each pass waits on its own stores, so the two together take little longer than one.
     for offset in range(min(heads, tails)):
-        _relax(graph, graph.before, first + offset)
-        _relax(graph, graph.after, last - offset)
+        relax(graph, graph.before, first + offset)
+        relax(graph, graph.after, last - offset)
     for offset in range(tails, heads):
-        _relax(graph, graph.before, first + offset)
+        relax(graph, graph.before, first + offset)
     for offset in range(heads, tails):
-        _relax(graph, graph.after, last - offset)
+        relax(graph, graph.after, last - offset)
+
+
+@inline
+def inside_of(graph: AnyGraph, outside: int) -> int:
+    """The operation before an exit. Its other link is to none, which is higher."""
+    return min(graph.before.job[outside], graph.before.machine[outside])
+
+
+@inline
+def through_exit(graph: AnyGraph, outside: int) -> Vector:
+    head = pair_at(graph.before.length, inside_of(graph, outside))
+    return head + pair_at(graph.after.length, outside)
 
 
 @inline
@@ -134,6 +150,8 @@ def makespan_of(graph: AnyGraph) -> Vector:
     makespan = pair_at(graph.before.length, len(graph.order))
     for index in range(len(graph.last_ops)):
         makespan = later(makespan, pair_at(graph.before.length, graph.last_ops[index]))
+    for index in range(len(graph.exits)):
+        makespan = later(makespan, through_exit(graph, graph.exits[index]))
     return makespan
 
 
@@ -183,7 +201,7 @@ def build(shop: AnyShop, graph: AnyGraph, order: Array) -> None:
         graph.before.machine[op], graph.after.machine[op] = previous, none
         graph.after.machine[previous] = latest[machine] = op
     copy(order, graph.order)
-    _update_paths(graph, signed(0), none - 1)
+    update_paths(graph, signed(0), none - 1)
     sort_by_time(graph)
 
 
@@ -197,7 +215,7 @@ def can_pass(graph: AnyGraph, ahead: AnySide, mover: int, target: int) -> bool:
     neighbour = ahead.job[mover]
     beyond = pair_at(ahead.length, neighbour) - pair_at(graph.duration, neighbour)
     lead = pair_at(ahead.length, target) - beyond
-    no_path = (lane(lead, LO) > 0) | (lane(lead, HI) > 0) | (neighbour == len(graph.order))
+    no_path = (lane(lead, LO) > 0) | (lane(lead, HI) > 0) | (neighbour >= len(graph.order))
     return no_path & (neighbour != target)
 
 
@@ -264,7 +282,7 @@ def move(graph: AnyGraph, mover: int, target: int) -> None:
     else:
         _relink(graph.after, graph.before, mover, target)
         _repair_order(graph, graph.after, mover, target, -1)
-    _update_paths(graph, min(start, end), max(start, end))
+    update_paths(graph, min(start, end), max(start, end))
 
 
 @inline
@@ -299,4 +317,4 @@ def transfer(
     elif follower != none and graph.place[follower] < start:
         end = signed(graph.place[follower])
         _repair_order(graph, after, mover, follower, -1)
-    _update_paths(graph, min(start, end), max(start, end))
+    update_paths(graph, min(start, end), max(start, end))

@@ -11,7 +11,7 @@ from ijsp_cli.kernels.jit import Array, inline, signed, unsigned
 from ijsp_cli.kernels.search.graph import AnyGraph, AnySide, off_machine
 from ijsp_cli.kernels.search.paths import Path, new_path, waits_for_release
 from ijsp_cli.kernels.shop import AnyShop
-from ijsp_cli.kernels.simd import Vector, later, pair_at, store, unless_reached, zeros_for
+from ijsp_cli.kernels.simd import Vector, end_at, later, pair_at, store, unless_reached, zeros_for
 
 _REACH = 64  # the most operations that one move passes, so that a huge block stays cheap
 
@@ -127,6 +127,12 @@ def _others_pass_last(
 
 
 @inline
+def _ends_on_machine(side: AnySide, op: int, end: int) -> bool:
+    """At the edge of a window, a path may go on through the job."""
+    return end_at(side.length, side.job[op], end) <= end_at(side.length, side.machine[op], end)
+
+
+@inline
 def list_moves(graph: AnyGraph, moves: AnyMoves, blocks: int, end: int, makespan: Vector) -> int:
     """List the moves on the path just traced in the `end` graph; return their number."""
     before, after, path = graph.before, graph.after, moves.path
@@ -138,8 +144,9 @@ def list_moves(graph: AnyGraph, moves: AnyMoves, blocks: int, end: int, makespan
         if size < 2:
             continue
         # The opening block gains only from a new last operation, the closing one from a new first.
-        opens = block == blocks - 1 and not waits_for_release(before, first, end, 0)
-        closes = block == 0
+        opens = block == blocks - 1 and _ends_on_machine(before, first, end)
+        opens = opens and not waits_for_release(before, first, end, 0)
+        closes = block == 0 and _ends_on_machine(after, last, end)
         inner = min(size - 2, _REACH)
         if not opens or size == 2:
             count = _first_moves_in(

@@ -6,8 +6,8 @@ import numpy as np
 
 from ijsp_cli.kernels.jit import Array, either, inline, signed, unsigned
 from ijsp_cli.kernels.rng import below
-from ijsp_cli.kernels.search.graph import AnyGraph, AnySide, ReleasedSide
-from ijsp_cli.kernels.simd import end_at
+from ijsp_cli.kernels.search.graph import AnyGraph, AnySide, ReleasedSide, inside_of, through_exit
+from ijsp_cli.kernels.simd import end_at, lane
 
 
 class Path(NamedTuple):
@@ -39,6 +39,9 @@ def last_critical(graph: AnyGraph, rng: Array, end: int, makespan: int) -> int:
     for index in range(len(graph.last_ops)):
         op = graph.spare[unsigned(count)] = graph.last_ops[index]
         count += end_at(graph.before.length, op, end) == makespan
+    for index in range(len(graph.exits)):
+        graph.spare[unsigned(count)] = inside_of(graph, graph.exits[index])
+        count += lane(through_exit(graph, graph.exits[index]), end) == makespan
     return graph.spare[unsigned(below(rng, count))]
 
 
@@ -48,7 +51,7 @@ def trace(graph: AnyGraph, path: Path, rng: Array, end: int, op: int) -> int:
     before, none = graph.before, len(graph.order)
     coins = below(rng, 2**30)  # for ties
     size = blocks = in_block = 0
-    while op != none:
+    while op < none:
         path.ops[unsigned(size)] = op
         size += 1
         by_job, by_machine = before.job[op], before.machine[op]

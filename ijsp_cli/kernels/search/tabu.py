@@ -283,6 +283,11 @@ def begin_search(
     shop: AnyShop, graph: AnyGraph, memory: Memory, tactics: Tactics, order: Array
 ) -> None:
     build(shop, graph, order)
+    forget(graph, memory, tactics)
+
+
+@inline
+def forget(graph: AnyGraph, memory: Memory, tactics: Tactics) -> None:
     keep_best(graph, memory)
     store(memory.best_makespan, 0, makespan_of(graph))
     memory.counters[0].iteration += tactics.max_tenure * tactics.transfer_tenure  # all bans end

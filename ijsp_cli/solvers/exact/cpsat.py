@@ -60,7 +60,7 @@ def search(task: Task, params: CpsatParams) -> Outcome:
         stop = task.stop.model_copy(update={"time_limit": limit})
         alone = evolution.search(task._replace(stop=stop), evolution.MemeticParams())
         return alone if alone.stop_reason == "optimal" else replace(alone, stop_reason="too_large")
-    pace = search_for(task.goal).pace(task.instance)
+    pace = search_for(task.goal, task.instance).pace
     moves = params.start_iterations or default_moves(
         task.instance.operation_count, pace, max(1, _START_SHARE * (task.stop.time_limit or 0))
     )

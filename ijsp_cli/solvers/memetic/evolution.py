@@ -11,7 +11,7 @@ from ijsp_cli.model.goal import Goal
 from ijsp_cli.model.schedule import Schedule
 from ijsp_cli.solvers.base import Count, Outcome, Params, Point, Solver, Stop, Task, Whole
 from ijsp_cli.solvers.memetic.budget import Budget, default_moves
-from ijsp_cli.solvers.memetic.searches import search_for
+from ijsp_cli.solvers.memetic.searches import TIME_TYPES, search_for
 from ijsp_cli.solvers.problem import Problem
 from ijsp_cli.solvers.watch import Watch
 
@@ -34,13 +34,9 @@ class MemeticParams(Params):
 
 class _Evolution:
     def __init__(self, task: Task, params: MemeticParams) -> None:
-        search, operations = search_for(task.goal), task.instance.operation_count
-        improver, watch, pace = (
-            search.improver(),
-            Watch(task.stop.time_limit),
-            search.pace(task.instance),
-        )
-        default = default_moves(operations, pace)
+        search = search_for(task.goal, task.instance)
+        improver, pace, watch = search.improver(), search.pace, Watch(task.stop.time_limit)
+        default = default_moves(task.instance.operation_count, pace)
         self._budget = Budget(watch, default, pace, task.stop, params.iterations)
         self._problem = Problem(task.instance, task.goal, search.time_types)
         self._improver = improver(self._problem, self._budget, task.seed)
@@ -128,7 +124,7 @@ def search(task: Task, params: MemeticParams) -> Outcome:
 
 
 def time_types(goal: Goal) -> tuple[str, ...]:
-    return search_for(goal).time_types
+    return TIME_TYPES[goal.objective]
 
 
 MEMETIC = Solver(

@@ -60,9 +60,10 @@ class _ScenarioSearch(LocalSearch):
 class ExecutedImprover:
     def __init__(self, problem: Problem, budget: Budget, seed: int) -> None:
         instance, self._goal, self._budget = problem.instance, problem.goal, budget
-        search = search_for(at_means := Goal(problem.goal.objective))
+        search = search_for(at_means := Goal(problem.goal.objective), instance, in_windows=False)
         plain = Problem(at_mean_durations(instance, self._goal), at_means, search.time_types)
         self._plain: PairImprover = search.improver()(plain, budget, seed)  # type: ignore[assignment]
+        self._plain.is_a_stand_in = True
         self._first = self._plain.first(None)
         self._sampling = Sampling(problem, Schedule.of(instance, *self._first), seed)
         self._search = _ScenarioSearch(problem, self._sampling, self._plain)
@@ -103,7 +104,7 @@ class ExecutedImprover:
             member, idle = self._judged(self._plain.member(draft)), idle + 1
             if best is None or member.key < best.key:
                 best, idle = member, 0
-                budget.watch.best = min(self.shown(best), budget.watch.best or math.inf)
+                budget.watch.offer(self.shown(best))
         return best
 
     def shown(self, member: Member) -> float:

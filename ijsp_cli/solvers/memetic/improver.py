@@ -50,6 +50,8 @@ class Improver(Protocol):
 class PairImprover(LocalSearch):
     """What the objectives share when they search in the ranking's two lanes."""
 
+    is_a_stand_in = False  # for another goal, which its values say little about
+
     def __init__(self, problem: Problem, budget: Budget, seed: int) -> None:
         super().__init__(problem.shop, budget, new_rng(seed), _tactics(problem))
         self.problem, self._floor = problem, dispatch.new_floor(self.shop)
@@ -79,6 +81,10 @@ class PairImprover(LocalSearch):
 
     def shown(self, member: Member) -> float:
         return self.problem.midpoint(sum(member.values[:2]))
+
+    def report(self) -> None:
+        if not self.is_a_stand_in:
+            self.budget.watch.offer(self.problem.midpoint(sum(self.best_values()[:2])))
 
     def member(self, draft: Draft) -> Member:
         self.load(draft)  # which puts its operations in order of time

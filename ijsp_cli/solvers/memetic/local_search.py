@@ -43,21 +43,30 @@ class LocalSearch(ABC):
         tabu.begin_search(self.shop, self.graph, self.memory, self.tactics, order)
 
     def searched(self, draft: Draft, most_moves: float = math.inf) -> Draft:
-        budget = self.budget
         self.load(draft)
-        limit, made = min(most_moves, ((budget.moves or math.inf) - budget.used) / self.cost), 0
-        before = budget.used
+        self.spend("search", self.advance, self.cost, most_moves)
+        self.budget.used += round(_MOVES_PER_START * self.cost)
+        return Draft(self.memory.best_order.copy(), self.memory.best_option.copy())
+
+    def spend(
+        self, kind: str, advance: Callable[[int], int], cost: float, most_moves: float = math.inf
+    ) -> None:
+        """Make moves until the search is over, or the budget is."""
+        budget, made, before = self.budget, 0, self.budget.used
+        limit = min(most_moves, ((budget.moves or math.inf) - before) / cost)
 
         def search(steps: int) -> bool:
             nonlocal made
             steps = math.ceil(max(min(steps, limit - made), 0))
-            made += (now := self.advance(steps))
-            budget.used = before + round(made * self.cost)
+            made += (now := advance(steps))
+            budget.used = before + round(made * cost)
+            self.report()
             return now < steps or made >= limit
 
-        self.in_slices("search", search)
-        budget.used += round(_MOVES_PER_START * self.cost)
-        return Draft(self.memory.best_order.copy(), self.memory.best_option.copy())
+        self.in_slices(kind, search)
+
+    def report(self) -> None:  # noqa: B027  (only where its values are the goal's)
+        """Tell the clock the best so far."""
 
     def in_slices(self, kind: str, advance: Callable[[int], bool]) -> None:
         """Compiled code sees neither the clock nor Ctrl-C. No result depends on the slices."""

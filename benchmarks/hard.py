@@ -1,0 +1,84 @@
+"""Hard and large shops, beside the first release in the same run."""
+
+import io
+import os
+import subprocess
+import tarfile
+from fractions import Fraction
+from pathlib import Path
+
+import pandas as pd
+
+from benchmarks import shops
+from benchmarks.common import OUT, fresh, ijsp, save, solved, written
+from ijsp_cli.model.generation import symmetric
+
+RELEASE = "a7fc747"
+_UNSEEN = 201  # no parameter was chosen on this seed
+
+
+def _release() -> dict[str, str]:
+    """The environment in which ijsp is release 1.0.0. It needs the git history."""
+    folder = OUT / "release"
+    if not folder.exists():
+        archive = subprocess.check_output(["git", "archive", RELEASE])
+        with tarfile.open(fileobj=io.BytesIO(archive)) as files:
+            files.extractall(folder, filter="data")
+    return os.environ | {"PYTHONPATH": str(folder.resolve()), "PYTHONSAFEPATH": "1"}
+
+
+def _side_by_side(name: str, files: list[Path], limit: float) -> pd.DataFrame:
+    """Midpoints by instance."""
+    options = [*files, "--algorithm", "memetic", "--time-limit", limit, "--seeds", 1]
+    ours = solved(name, *options).set_index("instance")
+    ijsp("solve", *options, "--out", fresh(f"old-{name}"), "--quiet", env=_release())
+    theirs = pd.read_csv(OUT / f"old-{name}" / "runs.csv", index_col="instance")
+    return pd.DataFrame({"1.0.0": theirs["makespan_mid"], "memetic": ours["makespan_mid"]})
+
+
+def _above(midpoints: pd.DataFrame, reference: pd.Series) -> pd.DataFrame:
+    return 100 * (midpoints.div(reference.reindex(midpoints.index), axis=0) - 1)
+
+
+def hard(data: Path) -> None:
+    known = pd.read_csv(data / "crisp.csv", index_col="instance")
+    found = _side_by_side("hard", sorted(data.glob("crisp/*")), 10)
+    engines = known[["optalcp", "cp_optimizer", "ts_pr_mean"]].add_suffix(" (published)")
+    gaps = _above(found.join(engines), known["best_known"])
+    families = gaps.index.str.replace(r"^dmu.*", "dmu", regex=True)
+    save("hard", gaps.groupby(families).mean().reset_index())
+
+
+def generated(_data: Path) -> None:
+    """The same kinds, with intervals. Only the last has a known optimum, at the midpoints."""
+    crisp = [
+        *(shops.two_stage(*size, _UNSEEN) for size in ((30, 20), (50, 20))),
+        *(shops.taillard(*size, _UNSEEN, 1000) for size in ((100, 100), (100, 1000), (1000, 100))),
+        shops.packed(100, 10_000, _UNSEEN),
+    ]
+    files = written("generated", (symmetric(each, Fraction(15, 100), 0) for each in crisp))
+    found = _side_by_side("generated", files, 10)
+    bounds = pd.read_csv(OUT / "generated/runs.csv", index_col="instance")["bound"]
+    save("generated", _above(found, bounds).add_suffix(" above the bound, %").reset_index())
+
+
+def _taillard(data: Path, limit: float) -> None:
+    known = pd.read_csv(data / "taillard70.csv", index_col="instance")
+    found = _side_by_side(f"taillard-{limit}", sorted(data.glob("taillard70/*")), limit)
+    best = known["best_published"].reindex(found.index)
+    table = pd.DataFrame(
+        {
+            "mean_error_pct": _above(found.join(best), known["lower_bound"]).mean(),
+            "beats_published": found.lt(best, axis=0).sum(),
+            "equals_it": found.eq(best, axis=0).sum(),
+        }
+    )
+    save(f"taillard-{limit}s", table.rename_axis("method").reset_index())
+
+
+def taillard(data: Path) -> None:
+    _taillard(data, 1)
+
+
+def taillard_long(data: Path) -> None:
+    _taillard(data, 10)

@@ -1,0 +1,92 @@
+"""The search for a large classical shop's makespan, one window of time after another."""
+
+import math
+from dataclasses import dataclass
+from functools import partial
+
+import numpy as np
+
+from ijsp_cli.kernels.search import neighbourhood, tabu, windows
+from ijsp_cli.solvers.memetic.budget import Budget
+from ijsp_cli.solvers.memetic.local_search import Draft
+from ijsp_cli.solvers.memetic.packing import PackingImprover
+from ijsp_cli.solvers.memetic.searches import WINDOW, classical_pace
+from ijsp_cli.solvers.problem import Problem
+
+_SIZES = (WINDOW, 4 * WINDOW, 16 * WINDOW)
+_DEPTH, _DEEPER = 400, 1.4  # moves without gain that end a window; after a sweep without gain
+_FAIR = 0.5  # of an equal share, which each size gets however little it gains
+_OPERATIONS_PER_MOVE = 50  # that cutting and pasting handles in the time of a move
+
+
+@dataclass
+class _Sweeps:
+    """Those with windows of one size."""
+
+    size: int
+    depth: float = _DEPTH
+    spent: int = 0
+    rate: float = math.inf  # of gain, in the last one
+
+
+class WindowImprover(PackingImprover):
+    """Small windows make cheap moves, large ones better moves. What gains most gets the time."""
+
+    _share, _most_rounds = 0.3, 20_000
+
+    def __init__(self, problem: Problem, budget: Budget, seed: int) -> None:
+        super().__init__(problem, budget, seed)
+        self._offsets = np.random.default_rng([seed, 2])
+        self._round_cost *= _cost(problem.instance.operation_count)
+
+    def searched(self, draft: Draft, most_moves: float = math.inf) -> Draft:
+        budget, key_of = self.budget, self.problem.goal.key_of
+        kinds = [*map(_Sweeps, sorted({min(size, len(draft.order)) for size in _SIZES}))]
+        self.load(draft)
+        best, give_up_at = key_of(self.best_values()), budget.used + self.tactics.depth
+        while best > self.problem.best_key and budget.used < give_up_at and not budget.reason():
+            self.report()
+            kind, before = _next_of(kinds), budget.used
+            self._sweep(kind.size, round(kind.depth))
+            self.load(swept := Draft(self.graph.order.copy(), draft.option))
+            found = key_of(self.best_values())
+            kind.spent += budget.used - before
+            kind.rate = max(best[0] - found[0], 0) / (budget.used - before)
+            if found < best:
+                give_up_at = budget.used + self.tactics.depth
+            else:
+                kind.depth = min(kind.depth * _DEEPER, 100 * kind.size)
+            if found <= best:
+                best, draft = found, swept
+            else:  # a window traded one end against the other, where a path passed it by
+                self.load(draft)
+        return draft
+
+    def _sweep(self, size: int, depth: int) -> None:
+        """From the start to the end, with windows that overlap by half."""
+        shop, last = self.shop, len(self.graph.order) - size
+        window, seam = windows.new_window(shop, size)
+        sized = shop._replace(job=shop.job[:size], machine=shop.machine[:size])
+        memory, moves = tabu.new_memory(sized), neighbourhood.new_moves(sized)
+        tactics, offset = self.tactics._replace(depth=depth), self._offsets.integers(size // 2)
+        for first in sorted({0, last, *range(offset, last, size // 2)}):
+            exits = windows.cut(shop, self.graph, first, window, seam, memory)
+            part = window._replace(exits=window.exits[:exits])
+            windows.begin_window(part, memory, tactics)
+            search = partial(tabu.continue_search, shop, part, moves, memory, tactics, self.rng)
+            self.spend(f"window of {size}", search, _cost(size))
+            windows.paste(shop, self.graph, first, memory.best_order, seam)
+            self.budget.used += size // _OPERATIONS_PER_MOVE
+            if self.budget.reason():
+                return
+
+
+def _cost(size: int) -> float:
+    """Of a move among so many operations, in moves in the smallest window."""
+    return classical_pace(WINDOW) / classical_pace(size)
+
+
+def _next_of(kinds: list[_Sweeps]) -> _Sweeps:
+    leading, neglected = max(kinds, key=lambda k: k.rate), min(kinds, key=lambda k: k.spent)
+    is_fair = neglected.spent >= _FAIR * sum(kind.spent for kind in kinds) / len(kinds)
+    return leading if leading.rate and is_fair else neglected
