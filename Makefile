@@ -23,7 +23,7 @@ test-lowest:
 	.venv-lowest/bin/pip install --quiet --constraint .venv-lowest/constraints.txt --editable '.[dev]'
 	.venv-lowest/bin/pytest -q -n 2
 
-# PARTS picks among: ga speed resources equal-time taillard large tardiness flexible real executed actual
+# docs/benchmarks.md lists the PARTS.
 bench: .venv/installed-dev
 	$(BIN)/python -m benchmarks $(or $(DATA),$(error give DATA=FOLDER; see docs/benchmarks.md)) $(PARTS)
 

@@ -11,6 +11,7 @@ PARTS = {
     "resources": resources.resources,
     "equal-time": equal_time.equal_time,
     "taillard": hard.taillard,
+    "classical": hard.classical,
     "hard": hard.hard,
     "generated": hard.generated,
     "large": resources.large,

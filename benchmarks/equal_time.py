@@ -11,7 +11,7 @@ from ijsp_cli.formats.writing import write_file
 from ijsp_cli.presentation.figures.style import COLOURS, colour, render
 
 LIMITS = (0.25, 1, 5)
-MEMETIC_SEEDS, OTHER_SEEDS = 10, 3
+MEMETIC_SEEDS, OTHER_SEEDS = 5, 2
 UNTIMED_SECONDS = 900  # IPRTS gives only its limit
 
 

@@ -27,13 +27,15 @@ def _release() -> dict[str, str]:
     return os.environ | {"PYTHONPATH": str(folder.resolve()), "PYTHONSAFEPATH": "1"}
 
 
-def _side_by_side(name: str, files: list[Path], limit: float) -> pd.DataFrame:
-    """Midpoints by instance."""
-    options = [*files, "--algorithm", "memetic", "--time-limit", limit, "--seeds", 1]
-    ours = solved(name, *options).set_index("instance")
+def _side_by_side(name: str, files: list[Path], limit: float, seeds: int = 1) -> pd.DataFrame:
+    """Mean midpoints by instance."""
+    options = [*files, "--algorithm", "memetic", "--time-limit", limit, "--seeds", seeds]
+    ours = solved(name, *options)
     ijsp("solve", *options, "--out", fresh(f"old-{name}"), "--quiet", env=_release())
-    theirs = pd.read_csv(OUT / f"old-{name}" / "runs.csv", index_col="instance")
-    return pd.DataFrame({"1.0.0": theirs["makespan_mid"], "memetic": ours["makespan_mid"]})
+    both = {"1.0.0": pd.read_csv(OUT / f"old-{name}" / "runs.csv"), "memetic": ours}
+    return pd.DataFrame(
+        {k: runs.groupby("instance")["makespan_mid"].mean() for k, runs in both.items()}
+    )
 
 
 def _above(midpoints: pd.DataFrame, reference: pd.Series) -> pd.DataFrame:
@@ -47,6 +49,12 @@ def hard(data: Path) -> None:
     gaps = _above(found.join(engines), known["best_known"])
     families = gaps.index.str.replace(r"^dmu.*", "dmu", regex=True)
     save("hard", gaps.groupby(families).mean().reset_index())
+
+
+def classical(data: Path) -> None:
+    bounds = pd.read_csv(data / "published.csv").groupby("instance")["lower_bound"].first()
+    found = _side_by_side("classical", sorted(data.glob("classical/*")), 0.5, seeds=10)
+    save("classical", _above(found, bounds).mean().to_frame("mean_error_pct").reset_index())
 
 
 def generated(_data: Path) -> None:

@@ -10,7 +10,8 @@ from pathlib import Path
 import numpy as np
 import pandas as pd
 
-from benchmarks.common import OUT, fresh, ijsp, save, solved
+from benchmarks import shops
+from benchmarks.common import OUT, fresh, ijsp, save, solved, written
 from ijsp_cli import Instance, read_instance
 from ijsp_cli.experiment.results.folder import ResultFolder
 from ijsp_cli.formats.writing import write_file
@@ -23,15 +24,23 @@ Row = tuple[str, float, str]  # what, how much, the target
 
 
 def resources(_data: Path) -> None:
-    rows = [*_start_up(), *_workers(), *_robustness(), *_many_runs(), *_refusals()]
+    rows = [*_start_up(), *_workers(), *_robustness(), *_wide(), *_many_runs(), *_refusals()]
     save("resources", pd.DataFrame(rows, columns=["measure", "value", "target"]))
 
 
 def _start_up() -> Iterator[Row]:
     once = ["solve", "ft10", "--seeds", 1, "--generations", 1, "--quiet"]
-    for name in ("ga", "memetic"):
+    dated = ["solve", "examples/workshop.csv", "--start", "2027-01-04", *once[2:]]
+    memetic, late = ["--algorithm", "memetic"], ["--objective", "tardiness"]
+    for name, command in {
+        "ga": once,
+        "memetic": [*once, *memetic],
+        "memetic, choices": [*dated, *memetic],
+        "memetic, tardiness": [*dated, *memetic, *late],
+        "memetic, tardiness in scenarios": [*dated, *late, "--ranking", "mean"],
+    }.items():
         cold = os.environ | {"NUMBA_CACHE_DIR": str(fresh("cache"))}
-        first = ijsp(*once, "--algorithm", name, "--out", fresh("once"), env=cold)
+        first = ijsp(*command, "--out", fresh("once"), env=cold)
         yield f"first solve with {name}, compiling: seconds", first.seconds, "at most 30"
     yield (
         "--help: seconds",
@@ -60,6 +69,32 @@ def _robustness() -> Iterator[Row]:
     for option in ("--no-figures", "--figures"):
         seconds = ijsp("robustness", OUT / "robustness", option).seconds
         yield f"the same as a command, {option}: seconds", seconds, ""
+
+
+def _wide() -> Iterator[Row]:
+    """Each twice, so that the second time nothing is compiled."""
+    small, large = written("wide", (shops.real(size, 101) for size in (2000, 20_000)))
+    for _ in range(2):
+        usage = ijsp("plan", small, "--time-limit", 1, "--out", fresh("plan"), "--quiet")
+    yield "a plan of 2,000 operations, less its search: seconds", usage.seconds - 1, "under 10"
+    yield "the same: MB in the largest process", max(usage[1:]), "under 500"
+    options = [
+        "--objective",
+        "tardiness",
+        "--seeds",
+        1,
+        "--time-limit",
+        3,
+        "--algorithm",
+        "memetic",
+    ]
+    for ranking in ("mp", "mean"):
+        for _ in range(2):
+            usage = ijsp(
+                "solve", large, *options, "--ranking", ranking, "--out", fresh("wide"), "-q"
+            )
+        yield f"tardiness by {ranking} on 20,000 operations: MB", usage.worker_mb, "bounded"
+        yield "its limit of 3 s: seconds", pd.read_csv(OUT / "wide/runs.csv")["seconds"][0], "3"
 
 
 def _many_runs() -> Iterator[Row]:

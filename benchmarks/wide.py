@@ -51,7 +51,8 @@ def tardiness(data: Path) -> None:
         found = {
             "memetic": ours["predicted"],
             "CP-SAT": _cpsat(files, limit, "tardiness"),
-            f"best of 2017, {ELSEWHERE}": part["published_2017"],
+            # Where it has no figure, the row is proven optimal and counts as met.
+            f"best of 2017, {ELSEWHERE}": part["published_2017"].fillna(part["best_known"]),
         }
         for method, values in found.items():
             excess = values.reindex(part.index) - part["best_known"]

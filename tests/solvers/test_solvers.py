@@ -15,7 +15,7 @@ from ijsp_cli.solvers.exact import cpsat
 from ijsp_cli.solvers.genetic import generational
 from ijsp_cli.solvers.memetic import evolution, local_search
 from ijsp_cli.solvers.registry import SOLVERS
-from tests.commands import CASES
+from tests.commands import CASES, ROOT
 from tests.shops import (
     INTERVAL_RANKINGS,
     all_schedules,
@@ -202,22 +202,32 @@ def test_a_false_claim_is_caught(monkeypatch):
         solve(read_instance("ft06"), generations=1)
 
 
-@heuristics
-def test_nothing_is_compiled_while_the_clock_runs(algorithm):
+@pytest.mark.parametrize(
+    ("algorithm", "source", "objective", "ranking"),
+    [
+        *((name, "taillard(10, 10, 0)", "makespan", "lex2") for name in ("ga", "pns", "memetic")),
+        ("memetic", "taillard(72, 72, 0)", "makespan", "mp"),
+        ("memetic", "real(60, 0)", "makespan", "mp"),
+        ("memetic", "real(60, 0)", "tardiness", "mean"),
+        ("memetic", "skewed(6, 6, 0)", "makespan", "p95"),
+    ],
+)
+def test_nothing_is_compiled_while_the_clock_runs(algorithm, source, objective, ranking):
     script = f"""
 import sys, ijsp_cli
-from ijsp_cli.model.goal import Goal
+from benchmarks import shops
 from ijsp_cli.solvers.compilation import build_for, ensure_compiled
+from tests.shops import goal
 def compiled():
     modules = [m for name, m in sys.modules.items() if name.startswith("ijsp_cli.kernels.")]
     return sum(len(getattr(f, "overloads", ())) for m in modules for f in vars(m).values())
-instance = ijsp_cli.read_instance("ft10")
-ensure_compiled(build_for({algorithm!r}, instance, Goal()))
-before = compiled()
-ijsp_cli.solve(instance, algorithm={algorithm!r}, ranking="lex2", generations=2)
+instance = shops.{source}
+ensure_compiled(build_for({algorithm!r}, instance, goal({ranking!r}, {objective!r})))
+before, settings = compiled(), dict(objective={objective!r}, ranking={ranking!r})
+ijsp_cli.solve(instance, algorithm={algorithm!r}, generations=2, time_limit=1, **settings)
 assert compiled() == before > 0
 """
-    subprocess.run([sys.executable, "-c", script], check=True)
+    subprocess.run([sys.executable, "-c", script], check=True, cwd=ROOT)
 
 
 def test_the_memetic_population_shrinks_to_a_fifth(monkeypatch):

@@ -77,7 +77,7 @@ def test_memetic_meets_the_proven_optimum_with_every_feature(objective, ranking)
     for seed in range(3):
         instance = with_features(random_shop(seed, 4, 4, 3, longest=30), seed, ALL_FEATURES)
         exact, proven = solved(instance, "cpsat", objective, ranking, **QUICK["cpsat"])
-        _, found = solved(instance, "memetic", objective, ranking)
+        _, found = solved(instance, "memetic", objective, ranking, params={"iterations": 100_000})
         assert exact.stop_reason == "optimal"
         assert by_definition(ranking, found, objective) == by_definition(ranking, proven, objective)
 

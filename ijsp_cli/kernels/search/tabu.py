@@ -208,7 +208,8 @@ def _list_wide(
         list_moves(graph, moves, blocks, end, makespan),
         moves.path.block_ends[blocks - 1],
     )
-    return list_transfers(shop, graph, moves, count, signed(length), end, makespan, tactics.thrift)
+    thrift = tactics.thrift * tactics.weights[end]  # or it would drown an end that only breaks ties
+    return list_transfers(shop, graph, moves, count, signed(length), end, makespan, thrift)
 
 
 @inline

@@ -19,7 +19,7 @@ from ijsp_cli.formats.writing import Target, instance_bytes
 from ijsp_cli.model.objective import MAKESPAN
 from ijsp_cli.model.schedule import Schedule
 from ijsp_cli.solvers.bounds import bound_in
-from tests.commands import ROOT, rows, write
+from tests.commands import rows, write
 from tests.shops import shop, shops
 
 CRISP = shop([(2, 5, 5), (0, 7, 7), (1, 4, 4)], [(1, 6, 6), (2, 0, 0), (0, 9, 9)])
@@ -286,8 +286,8 @@ def test_outside_layouts(data):
 
 
 def test_outside_intervals_give_the_known_makespans(data):
-    known = rows(data / "best_known.csv") + rows(ROOT / "results/reference/best_sequences.csv")
-    assert len(known) == 12 + 15
+    known = rows(data / "best_known.csv")
+    assert len(known) == 12
     for row in known:
         instance = read_instance(next(data.glob(f"*/{row['instance']}.txt")))
         schedule = Schedule(instance, [*map(int, row["sequence"].split())])

@@ -38,7 +38,7 @@ def tardiness_and_makespans(schedule, shop, durations):
 def test_every_step_leaves_true_lanes_and_a_true_record(objective, instance, seed):
     assume((instance.lo < instance.hi).any())
     wanted = goal("mean", objective)
-    problem = Problem(instance, wanted, search_for(wanted).time_types)
+    problem = Problem(instance, wanted, search_for(wanted, instance).time_types)
     improver = ExecutedImprover(problem, Budget(Watch(None), 1, 1, Stop(), None), seed)
     search, sampling = improver._search, improver._sampling
     sampling.redraw(search.rng)

@@ -44,7 +44,7 @@ def _make(shop, graph, mover, target, option, follower):
 
 
 def started(instance, seed, objective, ranking="mp"):
-    search = search_for(goal(ranking, objective))
+    search = search_for(goal(ranking, objective), instance)
     problem = Problem(instance, goal(ranking, objective), search.time_types)
     improver = search.improver()(problem, Budget(Watch(None), 1, 1, Stop(), None), seed)
     improver.set_depth(10**6)

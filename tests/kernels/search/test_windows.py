@@ -1,0 +1,54 @@
+"""A window against the whole graph."""
+
+import numpy as np
+from hypothesis import given
+from hypothesis import strategies as st
+
+from benchmarks.shops import taillard
+from ijsp_cli import solve
+from ijsp_cli.kernels.rng import new_rng
+from ijsp_cli.kernels.search import neighbourhood, tabu, windows
+from ijsp_cli.solvers.memetic import local_search
+from tests.kernels.search.test_tabu import TACTICS, _check_graph, _started, instances
+
+
+def longest_through(graph, ops):
+    return (graph.before.length + graph.after.length - graph.duration)[ops].max(axis=0).tolist()
+
+
+@given(instances, st.integers(0, 999), st.data())
+def test_a_window_sees_the_true_paths_and_leaves_a_true_graph(instance, seed, data):
+    problem, whole, memory = _started(instance, seed)
+    shop, size = problem.shop, data.draw(st.integers(1, instance.operation_count))
+    first = data.draw(st.integers(0, instance.operation_count - size))
+    window, seam = windows.new_window(shop, size)
+    own = tabu.new_memory(shop._replace(job=shop.job[:size], machine=shop.machine[:size]))
+    exits = windows.cut(shop, whole, first, window, seam, own)
+    window = window._replace(exits=window.exits[:exits])
+    windows.begin_window(window, own, TACTICS)
+    before = longest_through(whole, seam.ops)
+    assert own.best_makespan[0].tolist() == before
+
+    tabu.continue_search(
+        shop, window, neighbourhood.new_moves(shop), own, TACTICS, new_rng(seed), 40
+    )
+    windows.paste(shop, whole, first, own.best_order, seam)
+    heads, links = whole.before.length[seam.ops], whole.after.machine[:-1].copy()
+    tabu.begin_search(shop, whole, memory, TACTICS, whole.order.copy())
+    _check_graph(problem, whole)
+    assert (whole.before.length[seam.ops] == heads).all() and (
+        whole.after.machine[:-1] == links
+    ).all()
+    assert own.best_makespan[0].tolist() == longest_through(whole, seam.ops)
+    assert own.best_makespan[0].sum() <= sum(before)
+
+
+def test_a_large_shop_improves_in_windows_whatever_the_slices(monkeypatch):
+    instance = taillard(72, 72, seed=0)
+    short, first = (
+        solve(instance, algorithm="memetic", params={"iterations": n}) for n in (1, 40_000)
+    )
+    monkeypatch.setattr(local_search, "_SLICE_SECONDS", 1e-5)
+    again = solve(instance, algorithm="memetic", params={"iterations": 40_000})
+    assert first.sequence == again.sequence and np.isclose(first.evaluations, 40_000, rtol=0.01)
+    assert float(first.predicted) < 0.92 * float(short.predicted)
