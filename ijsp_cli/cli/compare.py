@@ -6,7 +6,7 @@ from typer import Argument
 from ijsp_cli.cli import completion, options
 from ijsp_cli.cli.options import given, text
 from ijsp_cli.cli.output import example, log, say, say_whole
-from ijsp_cli.cli.sources import completed, experiment_in
+from ijsp_cli.cli.sources import completed, experiment_in, require_no_failures
 from ijsp_cli.cli.tables import say_table
 
 EXAMPLE = example("ijsp compare results/first results/second --out results/both")
@@ -114,3 +114,5 @@ def compare(
     say(*study.conclusion)
     say_whole(f"Results are in {files.folder / 'comparison.csv'} and the files beside it")
     files.require_written()
+    if experiment:
+        require_no_failures(folder)

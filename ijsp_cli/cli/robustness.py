@@ -4,7 +4,7 @@ from typing import Annotated, Any
 from ijsp_cli.cli import options
 from ijsp_cli.cli.options import given, text
 from ijsp_cli.cli.output import example, say, say_whole
-from ijsp_cli.cli.sources import completed, experiment_in
+from ijsp_cli.cli.sources import completed, experiment_in, require_no_failures
 from ijsp_cli.cli.tables import say_table
 from ijsp_cli.model.errors import InputError
 
@@ -67,6 +67,7 @@ def robustness(
         say("", *study.conclusion)
         say_whole(f"Results are in {files.folder / 'robustness.csv'}")
         files.require_written()
+        require_no_failures(folder)
 
 
 def _print_table(summary: Any) -> None:

@@ -7,7 +7,7 @@ from typing import TYPE_CHECKING
 
 from ijsp_cli.cli.options import given
 from ijsp_cli.cli.output import log
-from ijsp_cli.model.errors import InputError
+from ijsp_cli.model.errors import IjspError, InputError
 from ijsp_cli.model.wording import counted
 
 if TYPE_CHECKING:
@@ -70,11 +70,19 @@ def completed(
 
     with running_in(out or experiment.default_folder, execution) as runner:
         runner.complete(experiment.runs(), experiment.resolved())
-        runner.require_success()
+        runner.require_only_faults()
         runner.close()
         runner.store.finish()
-        folder = runner.store.only(experiment.keys())
+        folder = runner.store.only(key for key in experiment.keys() if key not in runner.failures)
+        folder.failed = list(runner.failures)
+        if len(folder.variants) < len(experiment.plans):
+            runner.require_success()
         if others := len(runner.store.records) - len(folder.records):
             runs = counted(others, "stored run")
             log.info("Left out: %s that the config does not ask for", runs)
         yield folder, runner.store.files
+
+
+def require_no_failures(folder: "ResultFolder") -> None:
+    if folder.failed:
+        raise IjspError(f"{len(folder.failed)} of the runs failed; the study is of the others")

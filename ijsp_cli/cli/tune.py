@@ -58,3 +58,4 @@ def tune(
     say(*study.conclusion)
     say_whole(f"Run it with: ijsp solve {shlex.join([str(out / 'best.yaml'), *loading])}")
     runner.store.files.require_written()
+    runner.require_success()

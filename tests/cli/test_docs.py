@@ -14,6 +14,7 @@ from pathlib import Path
 
 import pytest
 
+from ijsp_cli import __version__
 from tests.commands import ROOT, ijsp, write
 
 PAGES = [ROOT / "README.md", *sorted(ROOT.glob("docs/*.md"))]
@@ -76,3 +77,7 @@ def test_help_loads_no_heavy_library():
     assert "typer" in imports and not re.search(
         r"\| +(numpy|pydantic|yaml)$", imports, re.MULTILINE
     )
+
+
+def test_the_citation_is_of_this_version():
+    assert f"version: {__version__}\n" in (ROOT / "CITATION.cff").read_text()

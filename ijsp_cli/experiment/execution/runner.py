@@ -89,6 +89,11 @@ class Runner:
                 f"{self.store.path}, and the same command tries these again"
             )
 
+    def require_only_faults(self) -> None:
+        """A study goes on without the runs in which a user's solver is at fault."""
+        if not all(isinstance(failure, Final) for failure in self.failures.values()):
+            self.require_success()
+
     def close(self) -> None:
         if self._executor:
             self._executor.close()

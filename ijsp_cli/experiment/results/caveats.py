@@ -13,6 +13,11 @@ _MOST_NOTES = 5
 def caveats(folders: Sequence[ResultFolder], with_notes: bool = True) -> list[str]:
     """The notes are the warnings given when the instances were read."""
     lines = [*_mixed_code(folders), *(line for each in folders for line in _unsafe_proofs(each))]
+    failed = Counter(variant for folder in folders for _, variant, _ in folder.failed)
+    lines += [
+        f"{counted(count, 'run')} of {variant} failed. Leaving failures out may flatter it."
+        for variant, count in failed.items()
+    ]
     notes = {
         note: None
         for folder in (folders if with_notes else ())

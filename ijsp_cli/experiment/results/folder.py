@@ -69,6 +69,7 @@ class ResultFolder:
         self.manifest = self._read_manifest()
         self._instances: dict[str, Instance] = {}
         self._chosen: dict[Key, Record] | None = None
+        self.failed: list[Key] = []  # runs that a study has just asked for in vain
         for key in self.records:
             if not self._knows(key):
                 raise InputError(f"{path / MANIFEST}: does not know the run {describe(key)}")

@@ -208,7 +208,8 @@ def _list_wide(
         list_moves(graph, moves, blocks, end, makespan),
         moves.path.block_ends[blocks - 1],
     )
-    thrift = tactics.thrift * tactics.weights[end]  # or it would drown an end that only breaks ties
+    # Unweighted, it would drown an end that only breaks ties. All scenario lanes weigh the same.
+    thrift = tactics.thrift * tactics.weights[min(end, HI)]
     return list_transfers(shop, graph, moves, count, signed(length), end, makespan, thrift)
 
 

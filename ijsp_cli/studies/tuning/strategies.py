@@ -50,6 +50,8 @@ def with_optuna(trials: Trials, factors: list[Factor], count: int) -> Setting:
             setting = {k: v for factor in factors for k, v in _suggest(trial, factor).items()}
             for used in range(stride, len(seeds) + stride, stride):
                 scores = trials.scores([setting], seeds[:used])[0].ravel()
+                if math.isinf(scores[0]):
+                    break
                 for step in range(reported, len(scores)):
                     trial.report(float(scores[step]), step)
                 reported = len(scores)

@@ -14,8 +14,9 @@ from ijsp_cli.experiment.config.variants import overlay, resolve_variant
 from ijsp_cli.experiment.execution.runner import Runner
 from ijsp_cli.experiment.results.caveats import caveats
 from ijsp_cli.model.errors import quoted, require_extra
+from ijsp_cli.model.instance import Floats
 from ijsp_cli.model.limits import MAX_RUNS, MAX_SEED
-from ijsp_cli.model.wording import counted
+from ijsp_cli.model.wording import counted, listed
 from ijsp_cli.solvers.registry import known_solvers
 from ijsp_cli.studies.inference import statistics
 from ijsp_cli.studies.inference.rank_tests import pairs_needed
@@ -118,9 +119,14 @@ class Tuning:
             )
             lines.append(f"The best is {name}, {gain} the default.")
             used.append(Trials(runner, self.check, config))
-            tables["tuning_check"] = self._check(used[-1], winner)
+            scores = used[-1].scores([winner, {}])
+            if used[-1].failed:
+                runner.require_success()
+            tables["tuning_check"] = self._check(scores, winner)
             where = "held-out instances" if self.holdout else "fresh seeds"
             lines.append(check_verdict(tables["tuning_check"].iloc[0], where, _ALPHA))
+        if trials.failed:
+            lines.append(f"Left out, because a run failed: {listed(sorted(trials.failed))}.")
         if not trials.is_of_default:
             lines.append(
                 "Percentages are of the mean of a run and the default, since either may be 0."
@@ -157,8 +163,8 @@ class Tuning:
             )
         return pd.DataFrame(rows).sort_values(["runs", "difference_pct"], ascending=[False, True])
 
-    def _check(self, trials: Trials, winner: Setting) -> pd.DataFrame:
-        ours, default = (scores.ravel() for scores in trials.scores([winner, {}]))
+    def _check(self, scores: list[Floats], winner: Setting) -> pd.DataFrame:
+        ours, default = (each.ravel() for each in scores)
         low, high = statistics.mean_interval(ours - default, _ALPHA)
         row = {"variant": name_of(self.plan, winner), "against": DEFAULT, "runs": len(ours)}
         row |= {"difference_pct": (ours - default).mean(), "ci_low": low, "ci_high": high}

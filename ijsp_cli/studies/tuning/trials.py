@@ -37,6 +37,7 @@ class Trials:
         self._runner, self.plan, self._config = runner, plan, config
         self.tried: dict[str, tuple[Setting, Floats]] = {}
         self.keys: set[Key] = set()
+        self.failed: set[str] = set()  # settings with a failed run, which cannot win
         self.is_of_default = plan.variant.goal.objective is MAKESPAN
 
     def scores(
@@ -49,16 +50,22 @@ class Trials:
         runs = [*self._runs({}, plan.seeds), *(r for s in settings for r in self._runs(s, seeds))]
         label = name_of(plan, settings[0]) if len(settings) == 1 else f"{len(settings)} settings"
         self._runner.complete(list({run.key: run for run in runs}.values()), self._config, label)
-        self._runner.require_success()
-        self.keys.update(run.key for run in runs)
+        self._runner.require_only_faults()
+        self.failed |= {run.variant_name for run in runs if run.key in self._runner.failures}
+        if DEFAULT in self.failed:
+            self._runner.require_success()
+        self.keys.update(run.key for run in runs if run.key not in self._runner.failures)
         reference = self._values({}, plan.seeds).mean(axis=0)
         scores = []
         for setting in settings:
+            if (name := name_of(plan, setting)) in self.failed:
+                self.tried.pop(name, None)
+                scores.append(np.full((len(seeds), len(plan.instances)), np.inf))
+                continue
             values = self._values(setting, seeds)
             # Tardiness is often 0, or nearly, which no percentage can be taken of.
             base = reference if self.is_of_default else (values + reference) / 2
             scores.append(100 * (values - reference) / np.where(base > 0, base, 1))
-            name = name_of(plan, setting)
             if name not in self.tried or len(seeds) > len(self.tried[name][1]):
                 self.tried[name] = changed(plan, setting), scores[-1]
         return scores

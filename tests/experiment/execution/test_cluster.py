@@ -14,6 +14,7 @@ import pytest
 from distributed import Client
 
 from tests.commands import ROOT, ijsp, journal, start, tables, wait_until, write
+from tests.solvers.plugins.test_plugins import FAULTY
 
 
 def documented_options(command):
@@ -102,6 +103,18 @@ def test_a_worker_with_another_version(dask):
         "has ijsp version 0.0.1" in ijsp(f"solve ft06 --scheduler {dask.address} --out r", 1).stderr
     )
     assert not journal("r")
+
+
+def test_a_plugin_travels_with_its_runs_and_its_crash_spares_the_worker(dask):
+    write("bad.py", FAULTY)
+    write("c.yaml", "instances: [ft06]\nseeds: [0, 5, 8]\nalgorithm: bad")
+    with start(f"solve c.yaml --plugin bad.py --scheduler {dask.address} --out r") as process:
+        wait_until(Path("r/manifest.json").exists)
+        Path("bad.py").unlink()
+        (worker,) = dask.add_workers(1)
+        _, errors = process.communicate(timeout=120)
+    assert "seed 5: the solver 'bad' exited with 3" in errors
+    assert len(journal("r")) == 2 and worker.poll() is None
 
 
 def test_a_worker_that_was_upgraded_but_not_restarted(dask):

@@ -117,6 +117,25 @@ def test_its_parameters_are_tuned():
     here("solve results/t/best.yaml --plugin mine.py --seeds 1")
 
 
+@pytest.mark.parametrize("strategy", ["sequential", "optuna --trials 4"])
+def test_a_setting_that_raises_is_left_out_of_the_tuning(strategy):
+    write("mine.py", MINE.replace('print("chatter")', "1 / noise"))
+    write(
+        "t.yaml",
+        "instances: [ft10]\nseeds: 2\nalgorithm: mine\nparams: {noise: 99}\n"
+        "tune: {space: {noise: [0, 1]}}",
+    )
+    said = here(f"tune t.yaml --plugin mine.py --no-figures --strategy {strategy}", 1).stdout
+    assert "The best is noise=1.0" in said and "because a run failed: noise=0.0." in said
+
+
+def test_a_comparison_goes_on_without_a_failed_run_and_says_so():
+    write("bad.py", FAULTY)
+    write("c.yaml", "instances: [ft06]\nseeds: 2\nvariants: {ga: , bad: {algorithm: bad}}")
+    said = here("compare c.yaml --plugin bad.py --no-figures", 1).stdout
+    assert "bad against ga" in said and "1 run of bad failed" in said
+
+
 def test_a_config_alone_runs_no_code():
     write("mine.py", "open('ran', 'w')\n" + MINE)
     write("c.yaml", "instances: [ft06]\nalgorithm: mine\nplugin: mine.py")
