@@ -73,7 +73,8 @@ def completed(
         runner.require_only_faults()
         runner.close()
         runner.store.finish()
-        folder = runner.store.only(key for key in experiment.keys() if key not in runner.failures)
+        asked = experiment.keys()
+        folder = runner.store.only(key for key in asked if key not in runner.failures)
         folder.failed = list(runner.failures)
         if len(folder.variants) < len(experiment.plans):
             runner.require_success()

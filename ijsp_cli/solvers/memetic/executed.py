@@ -25,12 +25,14 @@ _TOLL = 0.1  # of a mean duration
 _TRUST = 1.0  # in the gains that an estimate promises
 _REACH, _SAMPLE = 3, 8  # as in the search for tardiness
 _CAUTION = 2.3  # which gives the 95th percentile of a normal distribution
+# Operations. With more, makespans spread alike, and weighing the worse lanes mostly adds noise.
+_FULL_CAUTION = 100
 _COST, _LATE_COST = 7.0, 4.0  # of a move in scenarios, in moves at the mean durations
 # The budget's share that is spent at the mean durations, by the intervals' spread about them.
 _SPREADS, _SPLITS = (0.1, 0.25), (0.8, 0.25)
 _SIZE = 0.3  # of the moves, as they count for the population's size
 _ROUND = 0.3  # moves in one sample, for each operation
-_PATIENCE, _PATIENCE_ALONE = 3, 200  # rounds without gain that end a member's search
+_PATIENCE, _PATIENCE_ALONE = 3, 2000  # rounds without gain that end a member's search
 
 
 class _ScenarioSearch(LocalSearch):
@@ -46,6 +48,7 @@ class _ScenarioSearch(LocalSearch):
         self._moves = scenarios.new_scenario_moves(shop, _REACH, _SAMPLE)
         tie_break = TieBreak(0.01 * problem.lightest, 0.02) if is_late else TieBreak(1.0, 1.0)
         caution = _CAUTION if sampling.quantile else 0.0
+        caution *= 1 if is_late else min(_FULL_CAUTION / len(shop.job), 1)
         self._sample = scenarios.new_sample(shop, caution, _TRUST, tie_break)
 
     def load(self, draft: Draft) -> None:
