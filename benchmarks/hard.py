@@ -53,7 +53,7 @@ def hard(data: Path) -> None:
 
 def classical(data: Path) -> None:
     bounds = pd.read_csv(data / "published.csv").groupby("instance")["lower_bound"].first()
-    found = _side_by_side("classical", sorted(data.glob("classical/*")), 0.5, seeds=10)
+    found = _side_by_side("classical", sorted(data.glob("classical/*")), 1, seeds=10)
     save("classical", _above(found, bounds).mean().to_frame("mean_error_pct").reset_index())
 
 

@@ -7,7 +7,7 @@ import numpy as np
 from ijsp_cli.kernels.jit import Array
 from ijsp_cli.kernels.search import packing
 from ijsp_cli.solvers.memetic.budget import Budget
-from ijsp_cli.solvers.memetic.local_search import Draft
+from ijsp_cli.solvers.memetic.local_search import Draft, LocalSearch
 from ijsp_cli.solvers.memetic.makespan import MakespanImprover
 from ijsp_cli.solvers.problem import Problem
 
@@ -15,6 +15,8 @@ _NOISE = 0.02  # on each job's place in time, in horizons
 # The horizon yields until jobs and machines are so far apart, in mean durations: first and last.
 _APART = 0.3, 0.06
 _STAGES, _YIELD = 50, 0.6  # how often the horizon changes, and how far it can in all
+# A rule that comes so near the bound often reaches it within this share of the budget.
+_NEARLY, _PROBE = 0.01, 0.02
 _ROUND_COST = 12  # in moves of a graph of the same size
 
 
@@ -54,6 +56,9 @@ class PackingImprover(MakespanImprover):
             return self._packed(self._spread + shift)
         by_rule = super().first(None)
         key = self.member(by_rule).key
+        if key[0] <= (1 + _NEARLY) * self.problem.best_key[0]:
+            moves = _PROBE * self.budget.expected_moves / self.cost
+            key = self.member(by_rule := LocalSearch.searched(self, by_rule, moves)).key
         if key <= self.problem.best_key or self.budget.reason():
             return by_rule
         packed = self._packed(self._spread)

@@ -37,7 +37,8 @@ class WindowImprover(PackingImprover):
     def __init__(self, problem: Problem, budget: Budget, seed: int) -> None:
         super().__init__(problem, budget, seed)
         self._offsets = np.random.default_rng([seed, 2])
-        self._round_cost *= _cost(problem.instance.operation_count)
+        self.cost = _cost(problem.instance.operation_count)  # of a move in the whole graph
+        self._round_cost *= self.cost
 
     def searched(self, draft: Draft, most_moves: float = math.inf) -> Draft:
         budget, key_of = self.budget, self.problem.goal.key_of

@@ -52,3 +52,8 @@ def test_a_large_shop_improves_in_windows_whatever_the_slices(monkeypatch):
     again = solve(instance, algorithm="memetic", params={"iterations": 40_000})
     assert first.sequence == again.sequence and np.isclose(first.evaluations, 40_000, rtol=0.01)
     assert float(first.predicted) < 0.92 * float(short.predicted)
+
+
+def test_a_large_shop_that_a_rule_nearly_solves_is_not_packed_first():
+    result = solve(taillard(600, 10, seed=1), algorithm="memetic")
+    assert result.stop_reason == "optimal" and result.evaluations < 10_000
