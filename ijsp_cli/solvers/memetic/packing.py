@@ -17,6 +17,7 @@ _APART = 0.3, 0.06
 _STAGES, _YIELD = 50, 0.6  # how often the horizon changes, and how far it can in all
 # A rule that comes so near the bound often reaches it within this share of the budget.
 _NEARLY, _PROBE = 0.01, 0.02
+_SMALL = 300  # operations; packed schedules are alike, and with fewer, variety is worth more
 _ROUND_COST = 12  # in moves of a graph of the same size
 
 
@@ -51,6 +52,8 @@ class PackingImprover(MakespanImprover):
 
     def first(self, noise: np.random.Generator | None) -> Draft:
         """Each job begins spread evenly over the horizon. In very short runs the rule wins."""
+        if noise is not None and len(self._spread) < _SMALL and noise.random() < 0.5:
+            return super().first(noise)
         if noise is not None:
             shift = _NOISE * noise.normal(size=len(self.shop.first_op))[self.shop.job]
             return self._packed(self._spread + shift)
