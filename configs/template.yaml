@@ -11,7 +11,7 @@ instances: [ft06, ft10]
 seeds: 5          # a count, or a list such as [3, 7, 11]
 algorithm: ga     # ga, memetic, pns (a reconstruction) or cpsat
 objective: makespan   # or tardiness, where the instances have due dates
-ranking: mp       # mp, lex1, lex2, yx or crisp
+ranking: mp       # mp, lex1, lex2, yx or crisp; with memetic also mean or p95
 
 # The algorithm's parameters. These are the GA's defaults, which are the paper's.
 params:
