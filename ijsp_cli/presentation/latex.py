@@ -14,7 +14,7 @@ from ijsp_cli.presentation.readable import Cell, Column, Readable, groups_of
 _PAGE_WIDTH, _PAGE_HEIGHT = 338, 480  # points; the text of `article` is 345 × 550
 _GAP = 3.5  # on each side of a column
 _MARKS = {"+": "+", "−": "-", "*": "*", "†": r"\dagger"}
-_LONGEST_NAME, _LONGEST_HEADER = 12.0, 3.0  # in ems, beyond which they take several lines
+_ALL_KEYS, _LONGEST_HEADER = 27.0, 3.0  # in ems, beyond which they take several lines
 # Computer Modern's letters, in ems and rounded up. Others count as a capital.
 _WIDTHS = {
     letter: width
@@ -69,9 +69,9 @@ def _mark_ems(column: Column) -> float:
 
 def _column_ems(column: Column) -> float:
     body = max(map(_cell_ems, [Cell(""), *column.cells]))
-    body = (body if column.is_numeric else min(body, _LONGEST_NAME)) + _mark_ems(column)
+    body = (body if column.is_numeric else min(body, column.longest)) + _mark_ems(column)
     words = max(map(_ems, ["", *column.header.split()]))
-    return max(body, min(words, _LONGEST_NAME), min(_ems(column.header), _LONGEST_HEADER)) + 0.01
+    return max(body, min(words, column.longest), min(_ems(column.header), _LONGEST_HEADER)) + 0.01
 
 
 def _width(columns: list[Column], size: _Type) -> float:
@@ -105,7 +105,7 @@ def _cell_lines(cell: Cell, column: Column) -> list[str]:
         text = latex(cell.text) if not exponent else rf"{mantissa}e$-${-int(exponent)}"
         lines = ["--" if text == "-" else f"$-${text[1:]}" if text.startswith("-") else text]
     else:
-        lines = [*map(latex, _lines(cell.text, _LONGEST_NAME))]
+        lines = [*map(latex, _lines(cell.text, column.longest))]
     lines = [rf"\textbf{{{line}}}" if cell.is_best else line for line in lines]
     mark = "".join(_MARKS.get(each, rf"\mathrm{{{each}}}") for each in cell.mark)
     if column.is_numeric and _mark_ems(column):  # so that the digits stay in line
@@ -161,6 +161,8 @@ def _by_figure(table: Readable) -> Readable:
 
 
 def as_latex(table: Readable) -> str:
+    narrow = [c._replace(longest=min(c.longest, _ALL_KEYS / table.keys)) for c in table.columns]
+    table = replace(table, columns=narrow)
     if table.columns[-1].group and len(_parts(table, _TYPES[-1])) > 1:
         table = _by_figure(table)
     size = min(_TYPES, key=lambda size: len(_parts(table, size)))

@@ -16,6 +16,7 @@ class Column(NamedTuple):
     cells: list[Cell]
     is_numeric: bool
     group: str = ""  # a header above its own, which its neighbours share
+    longest: float = 12  # ems of text on one line, where a page is narrow
 
 
 @dataclass

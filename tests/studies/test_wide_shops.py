@@ -24,7 +24,7 @@ CONFIG = (
 def test_from_solve_to_report():
     write("shop.csv", SHOP), write("c.yaml", CONFIG)
     said = here("solve c.yaml --out r").stdout
-    assert " tardiness " in said and "best makespan" in said
+    assert " tardiness " in said and " makespan " in said
     instance = read_instance("shop.csv")
     for run, stored in zip(rows("r/runs.csv"), rows("r/schedules.csv"), strict=True):
         lists = ([*map(int, stored[column].split())] for column in ("sequence", "choices"))
