@@ -117,6 +117,7 @@ def _placed(moments: dict[str, Moment], role: str, calendar: Calendar) -> dict[s
     """A day releases at its beginning and is due at its end. A past release is 0."""
     is_release, decimals = role == "release", _DECIMALS[calendar.unit]
     when = [moment.time if is_release else moment.end for moment in moments.values()]
-    times = calendar.working_time(when).clip(0 if is_release else None).tolist()  # type: ignore[arg-type]
+    worked = calendar.working_time(when)  # type: ignore[arg-type]
+    times = (worked.clip(0) if is_release else worked).tolist()
     ticks = (round(time * 10**decimals) * (FINEST // 10**decimals) for time in times)
     return dict(zip(moments, ticks, strict=True))
