@@ -65,9 +65,13 @@ def written(name: str, instances: Iterable[Instance]) -> list[Path]:
     return list(files)
 
 
+def published_bounds(data: Path) -> pd.Series:
+    """Those that the publications use, so that the figures can be compared."""
+    return pd.read_csv(data / "published.csv").groupby("instance")["lower_bound"].first()
+
+
 def with_errors(runs: pd.DataFrame, data: Path) -> pd.DataFrame:
-    """Against the bounds that the publications use, so that the figures can be compared."""
-    bounds = pd.read_csv(data / "published.csv").groupby("instance")["lower_bound"].first()
+    bounds = published_bounds(data)
     return runs.assign(error_pct=100 * (runs["makespan_mid"] / runs["instance"].map(bounds) - 1))
 
 

@@ -10,7 +10,7 @@ from pathlib import Path
 import pandas as pd
 
 from benchmarks import shops
-from benchmarks.common import OUT, fresh, ijsp, save, solved, written
+from benchmarks.common import OUT, fresh, ijsp, published_bounds, save, solved, written
 from ijsp_cli.model.generation import symmetric
 
 RELEASE = "a7fc747"
@@ -52,7 +52,7 @@ def hard(data: Path) -> None:
 
 
 def classical(data: Path) -> None:
-    bounds = pd.read_csv(data / "published.csv").groupby("instance")["lower_bound"].first()
+    bounds = published_bounds(data)
     found = _side_by_side("classical", sorted(data.glob("classical/*")), 1, seeds=10)
     save("classical", _above(found, bounds).mean().to_frame("mean_error_pct").reset_index())
 

@@ -17,7 +17,6 @@ from ijsp_cli.experiment.config.experiment import parse_seed
 from ijsp_cli.experiment.config.reading import read_hints
 from ijsp_cli.experiment.config.variants import given_variant, objective_for, resolve_variant
 from ijsp_cli.experiment.one_run import Finished, Run, execute, given_run
-from ijsp_cli.experiment.results.folder import MANIFEST, open_results, require_results
 from ijsp_cli.experiment.results.tables import TABLES, timetable
 from ijsp_cli.formats.sources import read_one
 from ijsp_cli.formats.tables.frames import read_frame
@@ -31,7 +30,7 @@ from ijsp_cli.model.table import as_numbers
 from ijsp_cli.solvers.compilation import announce
 from ijsp_cli.solvers.plugins.definition import solver as solver
 from ijsp_cli.solvers.registry import guest_for
-from ijsp_cli.studies.index import indexes_in, read_tables, staleness
+from ijsp_cli.studies.index import indexes_in, read_tables, runs_in, staleness
 from ijsp_cli.studies.robustness.simulation import executions
 from ijsp_cli.studies.settings import Sampling
 
@@ -191,14 +190,11 @@ def read_results(folder: str | os.PathLike[str]) -> "dict[str, pd.DataFrame]":
     from ijsp_cli.experiment.results.frames import frame_from
 
     path = Path(folder)
-    studies = list(indexes_in(path))
-    if not studies:
-        require_results(path)
-    runs = open_results(path) if (path / MANIFEST).exists() else None
+    runs = runs_in(path)
     tables = {
         Path(name).stem: frame_from(text(runs), name) for name, text in TABLES.items() if runs
     }
-    for name, where, index in studies:
+    for name, where, index in indexes_in(path):
         if cause := staleness(index, where, runs):
             log.warning("%s: stale. %s", where / name, cause)
         for stem, table in read_tables(where, index).items():

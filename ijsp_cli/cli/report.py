@@ -27,13 +27,14 @@ def report(
     """
     from ijsp_cli.experiment.results.ownership import OwnFiles, is_our_page, not_ours
     from ijsp_cli.formats.writing import write_file
+    from ijsp_cli.studies.index import runs_in
     from ijsp_cli.studies.report.charts import figure_files
-    from ijsp_cli.studies.report.page import open_for_report, report_page
+    from ijsp_cli.studies.report.page import report_page
 
     out = out or folder
     is_file = out.suffix.lower() in (".html", ".htm") and not out.is_dir()
     page = out if is_file else out / "report.html"
-    runs = open_for_report(folder)
+    runs = runs_in(folder)
     text = report_page(folder, runs)
     if is_file and page.name != "report.html":
         if os.path.lexists(page) and not is_our_page(page):

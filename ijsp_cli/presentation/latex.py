@@ -99,7 +99,7 @@ def _stacked(lines: list[str], side: str, base: str) -> str:
     return rf"\begin{{tabular}}[{base}]{{@{{}}{side}@{{}}}}{rows}\end{{tabular}}"
 
 
-def _cell_lines(cell: Cell, column: Column) -> list[str]:
+def _cell_lines(cell: Cell, column: Column, mark_ems: float) -> list[str]:
     if column.is_numeric:
         mantissa, _, exponent = cell.text.partition("e")
         text = latex(cell.text) if not exponent else rf"{mantissa}e$-${-int(exponent)}"
@@ -108,8 +108,8 @@ def _cell_lines(cell: Cell, column: Column) -> list[str]:
         lines = [*map(latex, _lines(cell.text, column.longest))]
     lines = [rf"\textbf{{{line}}}" if cell.is_best else line for line in lines]
     mark = "".join(_MARKS.get(each, rf"\mathrm{{{each}}}") for each in cell.mark)
-    if column.is_numeric and _mark_ems(column):  # so that the digits stay in line
-        lines[-1] += rf"\makebox[{_mark_ems(column):.2f}em][l]{{$^{{{mark}}}$}}"
+    if column.is_numeric and mark_ems:  # so that the digits stay in line
+        lines[-1] += rf"\makebox[{mark_ems:.2f}em][l]{{$^{{{mark}}}$}}"
     elif mark:
         lines[-1] += f"$^{{{mark}}}$"
     return lines
@@ -134,10 +134,11 @@ def _head(columns: list[Column]) -> Iterator[str]:
 
 def _tabulars(table: Readable, columns: list[Column], size: _Type) -> Iterator[str]:
     pages: list[list[str]] = [[]]
+    marks = [*map(_mark_ems, columns)]
     used, rows = 0, list(zip(*(column.cells for column in columns), strict=True))
     has_total = table.has_total and any(cell.text != "-" for cell in rows[-1][table.keys :])
     for index, row in enumerate(rows[: len(rows) - (table.has_total and not has_total)]):
-        cells = [_cell_lines(*pair) for pair in zip(row, columns, strict=True)]
+        cells = [_cell_lines(*each) for each in zip(row, columns, marks, strict=True)]
         used += (height := max(map(len, cells)))
         if (used + 5) * size.line > _PAGE_HEIGHT and pages[-1]:
             used = height

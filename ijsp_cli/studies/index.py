@@ -9,7 +9,7 @@ from typing import TYPE_CHECKING, Any
 
 from pydantic import BaseModel
 
-from ijsp_cli.experiment.results.folder import ResultFolder
+from ijsp_cli.experiment.results.folder import MANIFEST, ResultFolder, open_results, require_results
 from ijsp_cli.experiment.results.manifest import read_stored
 from ijsp_cli.experiment.results.ownership import is_our_page
 from ijsp_cli.formats.text import read_bytes
@@ -66,6 +66,15 @@ def indexes_in(path: Path) -> Iterator[tuple[str, Path, Index]]:
     for folder in sorted(path.glob(f"{METRICS}/*/")):
         if folder.name != latest and (index := read_index(folder, "comparison")):
             yield "comparison", folder, index
+
+
+def runs_in(path: Path) -> ResultFolder | None:
+    """None where the folder holds only studies. Refuses a path that holds neither."""
+    if (path / MANIFEST).exists():
+        return open_results(path)
+    if not (path.is_dir() and any(indexes_in(path))):
+        require_results(path)
+    return None
 
 
 def staleness(index: Index, path: Path, folder: ResultFolder | None) -> str | None:

@@ -1,7 +1,6 @@
 """Tables with fixed column names, as CSV or xlsx: figures, runs and schedules made elsewhere."""
 
 import re
-import warnings
 from collections.abc import Callable, Collection, Iterable, Mapping, Sequence
 from itertools import islice
 from pathlib import Path
@@ -13,7 +12,7 @@ from ijsp_cli.formats.numbers import NumberStyle
 from ijsp_cli.formats.tables.cells import fault_of, tidy
 from ijsp_cli.formats.tables.delimited import HEADER_SEARCH_LINES, find_header, records
 from ijsp_cli.formats.tables.grid import Place, Record
-from ijsp_cli.formats.tables.sheets import open_sheets
+from ijsp_cli.formats.tables.sheets import open_sheets, reading_workbook
 from ijsp_cli.formats.text import at_line, decode, read_bytes
 from ijsp_cli.model.errors import InputError, quoted
 from ijsp_cli.model.wording import listed
@@ -35,7 +34,6 @@ class Row(NamedTuple):
 class Plain(NamedTuple):
     place: str  # of the header
     columns: list[str]
-    unused: list[str]
     rows: list[Row]
     commas_part: bool
 
@@ -89,32 +87,24 @@ def read_plain(
     unused = [tidy(heading) for heading, column in pairs if column and column not in known]
     if unused:
         log.info("%s: not used: %s", path, listed([*map(quoted, unused)], 8))
-    return Plain(place(header[0]), [c for c in columns if c in known], unused, rows, commas_part)
+    return Plain(place(header[0]), [c for c in columns if c in known], rows, commas_part)
 
 
 def _from_workbook(
     path: Path, data: bytes, is_header: Callable[[Sequence[str]], bool], lacking: str
 ) -> tuple[Record, Iterable[Record], Place]:
-    try:
-        with warnings.catch_warnings(action="ignore"):  # about styles and extensions
-            found = [
-                (sheet, header)
-                for sheet in open_sheets(data, str(path))
-                for header in islice(
-                    (row for row in islice(sheet.rows(), HEADER_SEARCH_LINES) if is_header(row[1])),
-                    1,
-                )
-                if sheet.is_visible
-            ]
-            body = list(islice(found[0][0].rows(), found[0][1][0], None)) if found else []
-    except InputError:
-        raise
-    except Exception as error:  # a damaged archive fails in zipfile, zlib, XML or openpyxl
-        raise InputError(f"{path}: not a readable xlsx workbook: {quoted(error)}") from None
-    if len(found) != 1:
-        titles = listed([quoted(sheet.title) for sheet, _ in found])
-        raise InputError(
-            f"{path}: " + (f"the sheets {titles} all fit; keep one" if found else lacking)
-        )
-    sheet, header = found[0]
+    found = []
+    with reading_workbook(path):
+        for sheet in open_sheets(data, str(path)):
+            top = islice(sheet.rows(), HEADER_SEARCH_LINES)
+            header = next((row for row in top if is_header(row[1])), None)
+            if header and sheet.is_visible:
+                found.append((sheet, header))
+        if not found:
+            raise InputError(f"{path}: {lacking}")
+        if len(found) > 1:
+            titles = listed([quoted(sheet.title) for sheet, _ in found])
+            raise InputError(f"{path}: the sheets {titles} all fit; keep one")
+        sheet, header = found[0]
+        body = list(islice(sheet.rows(), header[0], None))
     return header, body, lambda row: f"{path}, sheet {quoted(sheet.title)}, row {row}"

@@ -7,8 +7,10 @@ from the XML, and only where the raw bytes hint at any.
 import io
 import posixpath
 import re
+import warnings
 import zipfile
 from collections.abc import Iterator
+from contextlib import contextmanager
 from dataclasses import dataclass, field
 from datetime import datetime, timedelta
 from decimal import Decimal
@@ -18,7 +20,7 @@ from typing import Any
 from defusedxml.ElementTree import fromstring, iterparse
 
 from ijsp_cli.formats.tables.cells import Number, Stamp, Unreadable
-from ijsp_cli.model.errors import InputError
+from ijsp_cli.model.errors import InputError, quoted
 from ijsp_cli.model.limits import MAX_LINES, MAX_OPERATIONS, MAX_UNPACKED_BYTES
 
 Row = tuple[int, list[str]]
@@ -64,6 +66,18 @@ class Sheet:
             for _, first, shown_across in spans:
                 _put(cells, first, shown_across)
             yield number, cells
+
+
+@contextmanager
+def reading_workbook(source: object) -> Iterator[None]:
+    """Around `open_sheets` and the reading of its rows, which come late."""
+    try:
+        with warnings.catch_warnings(action="ignore"):  # about styles and extensions
+            yield
+    except InputError:
+        raise
+    except Exception as error:  # a damaged archive fails in zipfile, zlib, XML or openpyxl
+        raise InputError(f"{source}: not a readable xlsx workbook: {quoted(error)}") from None
 
 
 def open_sheets(data: bytes, source: str) -> list[Sheet]:

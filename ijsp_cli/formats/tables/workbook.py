@@ -1,7 +1,6 @@
 """Tables in xlsx workbooks. Each visible sheet with a table is an instance."""
 
 import io
-import warnings
 from collections.abc import Iterable, Iterator
 from decimal import Decimal
 from itertools import islice
@@ -12,7 +11,7 @@ from ijsp_cli.formats.hints import Hints
 from ijsp_cli.formats.notes import warn
 from ijsp_cli.formats.tables.columns import NO_HEADER, PARTLY, WHOLE, likeness, roles_in
 from ijsp_cli.formats.tables.delimited import HEADER_SEARCH_LINES
-from ijsp_cli.formats.tables.sheets import Row, Sheet, open_sheets
+from ijsp_cli.formats.tables.sheets import Row, Sheet, open_sheets, reading_workbook
 from ijsp_cli.formats.tables.table import read_table
 from ijsp_cli.formats.tables.two_sheets import find_matrices, read_matrices
 from ijsp_cli.model.errors import InputError, quoted
@@ -23,13 +22,8 @@ from ijsp_cli.model.wording import counted, listed
 
 def read_workbook(stem: str, data: bytes, source: str, hints: Hints) -> dict[str, Instance]:
     """The instances by the title of their sheet."""
-    try:
-        with warnings.catch_warnings(action="ignore"):  # about styles and extensions
-            return _read_sheets(stem, open_sheets(data, source), source, hints)
-    except InputError:
-        raise
-    except Exception as error:  # a damaged archive fails in zipfile, zlib, XML or openpyxl
-        raise InputError(f"{source}: not a readable xlsx workbook: {quoted(error)}") from None
+    with reading_workbook(source):
+        return _read_sheets(stem, open_sheets(data, source), source, hints)
 
 
 def _read_sheets(stem: str, sheets: list[Sheet], source: str, hints: Hints) -> dict[str, Instance]:

@@ -29,7 +29,7 @@ class Prover:
         start: Schedule,
         watch: Watch,
         limit: float,
-        shown: Callable[[Schedule], float | None] = lambda _: None,
+        shown: Callable[[Schedule], float],
     ) -> None:
         self._task, self._watch, self._limit, self._shown = task, watch, limit, shown
         self.best, self.proven, self._ranking = start, False, task.goal.ranking

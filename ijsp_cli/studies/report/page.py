@@ -10,7 +10,7 @@ import pandas as pd
 from PIL import Image
 
 from ijsp_cli.experiment.results.caveats import caveats
-from ijsp_cli.experiment.results.folder import MANIFEST, ResultFolder, open_results, require_results
+from ijsp_cli.experiment.results.folder import ResultFolder
 from ijsp_cli.experiment.results.tables import summarise
 from ijsp_cli.formats.escaping import file_name
 from ijsp_cli.formats.text import read_bytes
@@ -41,15 +41,6 @@ _FIGURES = {  # by the start of their names: a title, and whether it is shown at
     "tuning_effects": ("Each parameter's effect", True),
     "tuning": ("The settings with their confidence intervals", False),
 }
-
-
-def open_for_report(path: Path) -> ResultFolder | None:
-    """None where the folder holds only studies."""
-    if (path / MANIFEST).exists():
-        return open_results(path)
-    if not (path.is_dir() and any(indexes_in(path))):
-        require_results(path)
-    return None
 
 
 def report_page(path: Path, folder: ResultFolder | None) -> str:
