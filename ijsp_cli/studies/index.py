@@ -2,7 +2,7 @@
 
 import hashlib
 import re
-from collections.abc import Iterator
+from collections.abc import Callable, Iterator
 from contextlib import suppress
 from pathlib import Path
 from typing import TYPE_CHECKING, Any
@@ -56,15 +56,17 @@ def file_hash(path: Path) -> str:
     return hashlib.sha256(read_bytes(path)).hexdigest()[:16]
 
 
-def indexes_in(path: Path) -> Iterator[tuple[str, Path, Index]]:
+def indexes_in(
+    path: Path, read: Callable[[Path, str], Index | None] = read_index
+) -> Iterator[tuple[str, Path, Index]]:
     """Each study with its folder. Comparisons on other metrics follow the latest."""
     latest = None
     for name in STUDIES:
-        if index := read_index(path, name):
+        if index := read(path, name):
             latest = index.settings.get("metric") or latest
             yield name, path, index
     for folder in sorted(path.glob(f"{METRICS}/*/")):
-        if folder.name != latest and (index := read_index(folder, "comparison")):
+        if folder.name != latest and (index := read(folder, "comparison")):
             yield "comparison", folder, index
 
 
@@ -95,11 +97,18 @@ def staleness(index: Index, path: Path, folder: ResultFolder | None) -> str | No
     return None
 
 
+def _index_if_ours(folder: Path, name: str) -> Index | None:
+    try:
+        return read_index(folder, name)
+    except InputError:  # someone else's file of that name
+        return None
+
+
 def stale_files(folder: ResultFolder) -> list[str]:
     """A line for each study or report in the folder that its runs have left behind."""
     lines = []
-    with suppress(InputError):  # someone else's file of such a name
-        for name, path, index in indexes_in(folder.path):
+    for name, path, index in indexes_in(folder.path, _index_if_ours):
+        with suppress(InputError):  # one unreadable source must not hide the other studies
             if cause := staleness(index, path, folder):
                 metric = f" --metric {path.name}" * (path != folder.path)
                 again = f"run `ijsp {COMMANDS[name]}{metric}` again"

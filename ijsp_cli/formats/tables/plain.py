@@ -74,7 +74,7 @@ def read_plain(
     rows = []
     for line, cells in body:
         filled = {key: tidy(cell) for key, cell in zip(columns, cells, strict=False) if tidy(cell)}
-        if filled and not (len(filled) == 1 and tidy(cells[0]).startswith("#")):
+        if filled and not (len(filled) == 1 and next(iter(filled.values())).startswith("#")):
             rows.append(
                 Row(place(line), {k: from_cell(v) for k, v in filled.items() if k in known})
             )

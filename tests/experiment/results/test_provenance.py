@@ -103,3 +103,11 @@ def test_folders_on_different_drives(monkeypatch):
     here("tune t.yaml --no-figures --out r")
     here("solve r/best.yaml --out again")
     assert rows("again/runs.csv")[0]["instance"] == "x"
+
+
+@pytest.mark.parametrize("foreign", ["tuning.json", "robustness.json"])
+def test_a_foreign_file_hides_no_stale_study(foreign):
+    write("c.yaml", CONFIG + "seeds: 2\nvariants: {a: {}, b: {}}")
+    here("solve c.yaml --out r"), here("compare r --no-figures")
+    write(f"r/{foreign}", "[1, 2]")
+    assert "comparison*: stale" in here("solve c.yaml --out r --seeds 3").stderr

@@ -5,6 +5,7 @@ from pathlib import Path
 
 import pytest
 
+from ijsp_cli.formats.tables.plain import read_plain
 from tests.commands import here, rows, write
 
 HEADER = "instance,variant,seed,makespan_lo,makespan_hi\n"
@@ -65,3 +66,12 @@ def test_a_second_metric_keeps_the_first():
     assert "stale" not in here("verify r").stderr
     warnings = here(SOLVE.replace("5", "6")).stderr
     assert "--metric makespan_mid` again" in warnings and "--metric width` again" in warnings
+
+
+@pytest.mark.parametrize("remark", ["# from table 2,,", ",# from table 2,", ",,# from table 2"])
+def test_a_lone_remark_may_stand_in_any_column(remark):
+    write("p.csv", f"instance,method,best\n{remark}\nft06,theirs,55\n")
+    table = read_plain(Path("p.csv"), ["instance", "method"], ["best"], {})
+    assert [row.cells for row in table.rows] == [
+        {"instance": "ft06", "method": "theirs", "best": "55"}
+    ]
