@@ -18,8 +18,8 @@ from ijsp_cli.experiment.config.reading import read_hints
 from ijsp_cli.experiment.config.variants import given_variant, objective_for, resolve_variant
 from ijsp_cli.experiment.one_run import Finished, Run, execute, given_run
 from ijsp_cli.experiment.results.tables import TABLES, timetable
+from ijsp_cli.formats.shop.files import read_frame
 from ijsp_cli.formats.sources import read_one
-from ijsp_cli.formats.tables.frames import read_frame
 from ijsp_cli.model.errors import IjspError as IjspError
 from ijsp_cli.model.errors import InputError as InputError
 from ijsp_cli.model.instance import Instance as Instance

@@ -46,8 +46,8 @@ def import_(
     from ijsp_cli.experiment.execution.runner import Execution, running_in
     from ijsp_cli.experiment.one_run import Run, given_run
     from ijsp_cli.formats.escaping import file_name, printable
+    from ijsp_cli.formats.schedules import read_schedule
     from ijsp_cli.formats.sources import read_one
-    from ijsp_cli.formats.tables.schedules import read_schedule
     from ijsp_cli.model.objective import OBJECTIVES
     from ijsp_cli.studies.index import stale_files
 

@@ -3,7 +3,7 @@ import textwrap
 from pathlib import Path
 from typing import TYPE_CHECKING, Annotated
 
-from typer import Argument
+from typer import Argument, Option
 
 from ijsp_cli.cli import completion, options
 from ijsp_cli.cli.options import given, text
@@ -41,6 +41,9 @@ def plan(
     deadline: Annotated[
         str | None, text("Report the chance of being done by then.", "TIME")
     ] = None,
+    dry_run: Annotated[
+        bool, Option("--dry-run", help="Show what was understood, and stop.")
+    ] = False,
     reading: "Section",
     workers: options.Workers = None,
     out: options.Out = None,
@@ -52,10 +55,16 @@ def plan(
     and plan.xlsx. Ctrl-C stops the search and still writes the best plan so far.
     """
     from ijsp_cli.planning.plan import make_plan
+    from ijsp_cli.planning.request import read_request
+    from ijsp_cli.planning.walkthrough import walkthrough
 
     asked = given(objective=objective, ranking=ranking, deadline=deadline)
     asked = asked.under(given(stop=given(time_limit=time_limit))).under(reading)
-    answers, files = make_plan(table, asked, previous, out, workers)
+    request = read_request(table, asked, previous)
+    if dry_run:
+        say(*walkthrough(request), "Nothing was planned or written.")
+        return
+    answers, folder = make_plan(request, out, workers)
     width = min(shutil.get_terminal_size().columns, 100)
     for question, lines in answers:
         say(question)
@@ -69,5 +78,4 @@ def plan(
                     break_on_hyphens=False,
                 )
             )
-    say("", f"What each machine does is in {files.folder / 'plan.html'} and plan.xlsx")
-    files.require_written()
+    say("", f"What each machine does is in {folder / 'plan.html'} and plan.xlsx")

@@ -107,6 +107,11 @@ def build_instance(
     )
 
 
+def decimals_of(ticks: Iterable[int]) -> int:
+    """How many decimals these times need."""
+    return _decimals(_step(ticks))
+
+
 def _step(ticks: Iterable[int]) -> int:
     """The largest power of ten, up to one unit, that divides them all."""
     common = math.gcd(FINEST, *ticks)

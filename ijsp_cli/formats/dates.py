@@ -1,14 +1,12 @@
-"""Dates, shifts and holidays, as people type them."""
+"""Dates and holidays, as people type them."""
 
 import re
 from collections.abc import Iterable
 from datetime import date, datetime, timedelta
 from functools import lru_cache
-from itertools import pairwise
 from typing import NamedTuple
 
 from ijsp_cli.formats.hints import DateOrder
-from ijsp_cli.model.calendar import DAY, Shift
 from ijsp_cli.model.errors import quoted
 
 _YEARS = range(1970, 2200)
@@ -16,9 +14,10 @@ _MOST_HOLIDAYS = 10_000
 _IN_FIGURES = re.compile(r"(?<![\d:./-])(\d{1,2})([/.-]) ?(\d{1,2})\2 ?(\d{4}|\d{2})(?!\d)")
 _YEAR_FIRST = re.compile(r"(?<!\d)\d{4}[/.-]\d{1,2}[/.-]\d{1,2}(?!\d)|^\d{8}$")
 _MONTH_NAME = re.compile("jan|feb|mar|apr|may|jun|jul|aug|sep|oct|nov|dec", re.IGNORECASE)
-_WEEKDAYS = ["monday", "tuesday", "wednesday", "thursday", "friday", "saturday", "sunday"]
-_CLOCK = r"(\d{1,2})(?::([0-5]\d))?"
-_SHIFT_PART = re.compile(rf"[\s,;]*(?:{_CLOCK}\s*-\s*{_CLOCK}|([a-z]+)(?:\s*-\s*([a-z]+))?)[\s,;]*")
+_END_OF_DAY = re.compile(r"(.*)[ T]24:00(?::00)?")
+_ZONE = re.compile(r"\d:\d\d(?:\.\d+)? ?(?:Z|[-+]\d\d(?::?\d\d)?|(?![AP]M)[A-Z]{2,4}(?:[-+]\d+)?)$")
+_SERIAL_DAYS = range(36_526, 73_051)  # the years 2000 to 2099, as a spreadsheet counts days
+_SERIAL_ZERO = datetime(1899, 12, 30)
 
 
 class Moment(NamedTuple):
@@ -52,8 +51,8 @@ def parse_moment(text: str, order: DateOrder | None) -> Moment | None:
     in_figures = _IN_FIGURES.search(text)
     if len(text) > 60 or not (in_figures or _YEAR_FIRST.search(text) or _MONTH_NAME.search(text)):
         return None
-    if text.endswith("24:00"):
-        day = parse_moment(text[:-5].rstrip(" T"), order)
+    if midnight := _END_OF_DAY.fullmatch(text):
+        day = parse_moment(midnight[1].strip(), order)
         return day and Moment(day.end, False)
     try:  # what the text leaves out differs between the two
         first, second = (
@@ -72,17 +71,35 @@ def parse_moment(text: str, order: DateOrder | None) -> Moment | None:
     return Moment(first.replace(microsecond=0), first.hour != second.hour)
 
 
+def has_time_zone(text: str) -> bool:
+    return bool(_ZONE.search(text))
+
+
+def date_stored_as(number: str) -> str | None:
+    """The date that a number may be if it has lost its format, as 46391 or 20270104."""
+    whole, _, fraction = number.replace(",", ".").partition(".")
+    if len(number) == 8 and number.startswith("20") and (moment := parse_moment(number, None)):
+        return f"{moment.time:%Y-%m-%d}"
+    if len(whole) == 5 and (whole + fraction).isdecimal() and int(whole) in _SERIAL_DAYS:
+        minutes = round(float(f"0.{fraction}") * 1440)
+        time = _SERIAL_ZERO + timedelta(days=int(whole), minutes=minutes)
+        return f"{time:%Y-%m-%d %H:%M}" if minutes else f"{time:%Y-%m-%d}"
+    return None
+
+
 def parse_option(text: str, order: DateOrder | None) -> datetime:
     """A date in an option or a config. Raises ValueError."""
     if is_ambiguous(text) and not order:
         raise ValueError(f"{quoted(text)} may have the day or the month first; write 2027-04-03")
+    if has_time_zone(text):
+        raise ValueError(f"{quoted(text)} has a time zone; give the shop's local time without one")
     if (moment := parse_moment(text.strip(), order)) is None:
         raise ValueError(f"{quoted(text)} is no date such as 2027-01-04 or 2027-01-04 06:00")
     return moment.time
 
 
 def parse_holidays(items: Iterable[str], order: DateOrder | None) -> tuple[date, ...]:
-    """Dates parted by commas, and ranges such as 2026-12-24..2026-12-26."""
+    """Dates separated by commas, and ranges such as 2026-12-24..2026-12-26."""
     days: set[date] = set()
     for item in (part for each in items for part in re.split("[,;]", each) if part.strip()):
         first, _, last = item.partition("..")
@@ -93,51 +110,3 @@ def parse_holidays(items: Iterable[str], order: DateOrder | None) -> tuple[date,
         if len(days) > _MOST_HOLIDAYS:
             raise ValueError(f"more than the limit of {_MOST_HOLIDAYS:,} holidays")
     return tuple(sorted(days))
-
-
-def parse_shifts(text: str) -> tuple[Shift, ...]:
-    """Days, then their hours, any number of times: Mon-Fri 06:00-14:00,14:30-22:00; Sat 6-12."""
-    rest, shifts = text.lower().replace("–", "-"), list[Shift]()
-    days: set[int] = set()
-    has_hours = False
-    while rest or not (shifts or days):
-        if not (part := _SHIFT_PART.match(rest)):
-            raise ValueError(f"write it as 'Mon-Fri 06:00-14:00,14:30-22:00', not {quoted(rest)}")
-        rest = rest[part.end() :]
-        if part[5]:
-            days = (set() if has_hours else days) | _days(part[5], part[6] or part[5])
-        else:
-            shifts.append(_shift(days or set(range(7)), *(int(n or 0) for n in part.groups()[:4])))
-        has_hours = not part[5]
-    if not has_hours:  # days alone are worked around the clock
-        shifts.append(_shift(days, 0, 0, 24, 0))
-    week = sorted(
-        (day * DAY + shift.begin, day * DAY + shift.end)
-        for shift in shifts
-        for day in range(8)
-        if shift.weekdays[day % 7] == "1"
-    )
-    for (_, end), (begin, _) in pairwise(week):
-        if begin < end:
-            raise ValueError(f"two shifts overlap on {_WEEKDAYS[begin // DAY % 7].capitalize()}")
-    return tuple(shifts)
-
-
-def _days(first: str, last: str) -> set[int]:
-    if first == "daily":
-        return set(range(7))
-    ends = []
-    for word in (first, last):
-        found = [day for day, name in enumerate(_WEEKDAYS) if name.startswith(word)]
-        if len(found) != 1:
-            raise ValueError(f"{quoted(word)} is no day such as Mon or Tuesday")
-        ends += found
-    return {(ends[0] + step) % 7 for step in range((ends[1] - ends[0]) % 7 + 1)}
-
-
-def _shift(days: set[int], hour: int, minute: int, end_hour: int, end_minute: int) -> Shift:
-    begin, end = 3600 * hour + 60 * minute, 3600 * end_hour + 60 * end_minute
-    if begin >= DAY or end > DAY:
-        raise ValueError("a time of day runs from 00:00 to 24:00")
-    weekdays = "".join(str(int(day in days)) for day in range(7))
-    return Shift(weekdays, begin, end if end > begin else end + DAY)

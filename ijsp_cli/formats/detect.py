@@ -20,16 +20,16 @@ from ijsp_cli.formats.benchmarks.ruled import RULED_HEADING, read_ruled
 from ijsp_cli.formats.escaping import printable
 from ijsp_cli.formats.hints import Format, Hints
 from ijsp_cli.formats.notes import keeping_notes
-from ijsp_cli.formats.tables.columns import PARTLY, WHOLE, roles_in
-from ijsp_cli.formats.tables.delimited import likeliest_header, read_delimited
-from ijsp_cli.formats.tables.headings import FIRST_RELEASE
-from ijsp_cli.formats.tables.records import read_records
-from ijsp_cli.formats.tables.workbook import read_workbook
+from ijsp_cli.formats.shop.files import read_delimited, read_records
+from ijsp_cli.formats.shop.headers import Likeness, header_in_text, roles_in
+from ijsp_cli.formats.shop.headings import FIRST_RELEASE
+from ijsp_cli.formats.shop.workbook import read_workbook
 from ijsp_cli.formats.text import at_line, decode, filled_lines, read_bytes
 from ijsp_cli.model.errors import InputError
 from ijsp_cli.model.instance import Instance
 
 _JSON = re.compile(r'\s*(\{\s*["}]|\[\s*[\[\]{])')
+_BARE_TABLE = re.compile(r"\s*[^\n#(]*?[;,\t][^\n(]*?[;,\t]")
 _HEADINGS: dict[Format, re.Pattern[str]] = {
     "ruled": RULED_HEADING,
     "orlib": ORLIB_HEADING,
@@ -61,18 +61,26 @@ def read_file(path: Path, hints: Hints) -> dict[str, Instance]:
 
 
 def _read_text(stem: str, text: str, source: str, hints: Hints) -> dict[str, Instance]:
-    level, header = likeliest_header(text, hints)
-    layout = hints.format or _marked_layout(text[:_OPENING], is_table=level >= WHOLE)
+    level, header = header_in_text(text, hints)
+    layout = hints.format or _marked_layout(text[:_OPENING], is_table=level >= Likeness.WHOLE)
     if layout == "json":
         return read_records(stem, text, source, hints)
-    is_flawed = header and level == PARTLY and len(roles_in(header.cells, FIRST_RELEASE)) >= 2
+    is_flawed = (
+        header and level == Likeness.PARTLY and len(roles_in(header.cells, FIRST_RELEASE)) >= 2
+    )
     if layout == "table" or (layout is None and is_flawed):
         if header is None:
             raise InputError(f"{at_line(source, 1)}: no header such as job,machine,min,max follows")
         return read_delimited(stem, text, source, header, hints)
     try:
         return {each.name: each for each in _read_benchmark(stem, text, source, layout)}
-    except InputError:
+    except InputError as error:
+        if not layout and header is None and _BARE_TABLE.match(text):
+            raise InputError(
+                f"{error}. If this is a table, add a header such as job,machine,duration and give "
+                "each step a row. If each row is a job's pairs of machine and duration, separate "
+                "the numbers by spaces, below a line with the numbers of jobs and of machines"
+            ) from None
         if layout or header is None:
             raise
     return read_delimited(stem, text, source, header, hints)  # it will say which columns it lacks

@@ -36,7 +36,8 @@ class Hints(NamedTuple):
     shifts: tuple[Shift, ...] = AROUND_THE_CLOCK
     holidays: tuple[date, ...] = ()
     date_order: DateOrder | None = None
+    has_no_dates: bool = False  # so no number is taken for one
     member: str | None = None  # the NAME of FILE:NAME
-    # For a plan: the status counts, no column is left out, and the rows are kept.
+    # For a plan: progress counts, a column that cannot be used is refused, and the rows are kept.
     is_for_a_plan: bool = False
     planned_machines: Mapping[StepKey, str] | None = None  # of an earlier plan

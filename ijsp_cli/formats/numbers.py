@@ -5,7 +5,7 @@ from collections.abc import Iterable
 from decimal import Decimal
 from typing import Literal
 
-from ijsp_cli.formats.tables.cells import Number
+from ijsp_cli.formats.sheets.cells import Number
 from ijsp_cli.model.errors import InputError, quoted
 from ijsp_cli.model.interval import EXACT, plain
 from ijsp_cli.model.limits import MAX_DECIMALS, MAX_TOTAL_TICKS, MAX_WEIGHT
@@ -88,12 +88,14 @@ def unambiguous(number: Decimal) -> Decimal:
 class NumberStyle:
     """How a table writes numbers: as the user said, or as its unambiguous cells show."""
 
-    def __init__(self, cells: Iterable[str], given: DecimalMark | None, commas_part: bool) -> None:
+    def __init__(
+        self, cells: Iterable[str], given: DecimalMark | None, is_comma_separated: bool
+    ) -> None:
         self._given = _MARKS[given] if given else None
         typed = (cell for cell in cells if not cell.isdigit() and not isinstance(cell, Number))
         marks = set(map(_decimal_mark, typed)) - {None}
-        # Where commas part the columns, the decimal mark is a point unless a cell shows otherwise.
-        self._shown = marks or ({"."} if commas_part else set())
+        # Between commas, the decimal mark is a point unless a cell shows otherwise.
+        self._shown = marks or ({"."} if is_comma_separated else set())
 
     def with_point(self, text: str, what: str) -> str:
         if text.isdigit() or isinstance(text, Number):

@@ -11,8 +11,8 @@ from typing import IO, Literal, get_args
 from ijsp_cli.formats.benchmarks.interval import interval_text
 from ijsp_cli.formats.escaping import csv_text, file_name
 from ijsp_cli.formats.notes import log
-from ijsp_cli.formats.tables.export import table_rows
-from ijsp_cli.formats.tables.workbook import workbook_bytes
+from ijsp_cli.formats.sheets.xlsx_output import workbook_bytes
+from ijsp_cli.formats.shop.export import table_rows
 from ijsp_cli.model.errors import IjspError, InputError
 from ijsp_cli.model.instance import Instance
 from ijsp_cli.model.wording import listed
@@ -80,7 +80,7 @@ def instance_bytes(instance: Instance, target: Target | None, remark: str = "") 
     if target == "txt":
         return interval_text(instance, remark).encode()
     if target == "xlsx":
-        return workbook_bytes(table_rows(instance))
+        return workbook_bytes({"operations": table_rows(instance)})
     return csv_text(table_rows(instance), "," if target == "csv" else "\t").encode()
 
 

@@ -42,8 +42,10 @@ class Calendar:
 
     def working_time(self, moments: ArrayLike) -> NDArray[np.float64]:
         """From the start, in the unit; negative before it."""
-        seconds = self._worked(np.array(moments, "datetime64[s]")) - self._worked_by_start
-        return seconds / seconds_in(self.unit, self.shifts)
+        return self.working_seconds(moments) / seconds_in(self.unit, self.shifts)
+
+    def working_seconds(self, moments: Any) -> NDArray[np.int64]:
+        return self._worked(np.array(moments, "datetime64[s]")) - self._worked_by_start
 
     def moments(self, times: ArrayLike, begins: bool = False) -> Moments:
         """When so much work is done, to the minute. What `begins` then waits for an open hour."""

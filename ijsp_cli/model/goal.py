@@ -31,7 +31,7 @@ class Goal(NamedTuple):
 
     def as_searched(self, instance: Instance) -> "Goal":
         """Without uncertain durations, all scenarios are the one at the midpoints."""
-        if self.ranking.statistic and (instance.lo == instance.hi).all():
+        if self.ranking.statistic and not instance.has_ranges:
             return self._replace(ranking=CRISP)
         return self
 

@@ -76,7 +76,11 @@ class Instance:
     @property
     def is_crisp(self) -> bool:
         dues_are = self.due_lo is None or np.array_equal(self.due_lo, self.due_hi)  # type: ignore[arg-type]
-        return bool((self.lo == self.hi).all()) and dues_are
+        return not self.has_ranges and dues_are
+
+    @property
+    def has_ranges(self) -> bool:
+        return bool((self.lo != self.hi).any())
 
     @property
     def has_choices(self) -> bool:
@@ -113,6 +117,12 @@ class Instance:
         """No schedule ends later."""
         longest = np.maximum.reduceat(self.hi, self.first_option[:-1])
         return int(longest.sum()) + int(self.lane("hi").releases.max())
+
+    @property
+    def rounding_error(self) -> float:
+        """In ticks. Thirds are rounded, so work that ends on time can seem so much later."""
+        is_rounded = self.decimals >= 6
+        return min(self.operation_count, 10 ** (self.decimals - 4)) if is_rounded else 0
 
     @cached_property
     def machine_by_first_use(self) -> Integers:

@@ -9,6 +9,13 @@ from ijsp_cli.model.instance import Floats, Instance, Lane
 from ijsp_cli.model.interval import EXACT, plain
 
 
+def lateness(instance: Instance, job_ends: Floats) -> Floats:
+    """How late each job (a row) is in each scenario (a column), and 0 where it is on time."""
+    late = job_ends - instance.lane("mid").dues[:, None] / 2
+    is_due = False if instance.is_due is None else instance.is_due[:, None] > 0
+    return np.where(is_due & (late > instance.rounding_error), late, 0)
+
+
 class Objective:
     name: str
     tie_break: "Objective | None" = None
@@ -60,8 +67,7 @@ class Tardiness(Objective):
         return sum(weight * max(0, end - due) for weight, end, due in jobs)
 
     def executed(self, instance: Instance, job_ends: Floats) -> Floats:
-        late = np.maximum(job_ends - instance.lane("mid").dues[:, None] / 2, 0)
-        return (instance.due_weights[:, None] * late).sum(axis=0)
+        return (instance.due_weights[:, None] * lateness(instance, job_ends)).sum(axis=0)
 
     def decimals(self, instance: Instance) -> int:
         return instance.decimals + instance.weight_decimals

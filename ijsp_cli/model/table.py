@@ -71,4 +71,6 @@ def frame_of(instance: Instance) -> "pd.DataFrame":
         frame.insert(1, "operation", frame.pop("sequence") - 1)
     frame = frame.assign(**{k: as_numbers(cells) for k, cells in number_columns(instance).items()})
     frame.attrs = {"name": instance.name} | ({"unit": instance.unit} if instance.unit else {})
+    if instance.has_dues or instance.release is not None:
+        frame.attrs["dates"] = False  # or a due date of 46391 might be read back as a day in 2027
     return frame

@@ -14,6 +14,10 @@ from ijsp_cli.planning.rules import Executed
 
 LIKELY, AT_RISK = 0.5, 0.05
 _MOST_NAMED = 5
+NO_UNCERTAINTY = (
+    "No uncertainty is known, because the table has one time for each step. For dates that can be "
+    "promised, give each step a range in the columns min and max."
+)
 
 
 class Answer(NamedTuple):
@@ -25,7 +29,13 @@ def when_done(forecast: Forecast, clock: Clock, deadline: tuple[str, float] | No
     ends = forecast.makespans
     mean, safe = map(clock.said, clock.times([ends.mean(), np.quantile(ends, CONFIDENCE)]))
     lines = [f"{mean} on average, and by {safe} with {CONFIDENCE:.0%} confidence."]
-    if deadline:
+    if not forecast.instance.has_ranges:
+        lines = [f"{mean}, if every step takes exactly its time.", NO_UNCERTAINTY]
+        if deadline:
+            lines.insert(
+                1, f"That {'meets' if ends[0] <= deadline[1] else 'misses'} {deadline[0]}."
+            )
+    elif deadline:
         lines.append(
             f"The chance of being done by {deadline[0]} is {chance((ends <= deadline[1]).mean())}."
         )
@@ -42,17 +52,21 @@ def who_is_late(forecast: Forecast, clock: Clock) -> Answer:
         return Answer(question, ["No order has a due date."])
     likely, risky = (int((chances >= level).sum()) for level in (LIKELY, AT_RISK))
     orders = counted(dated, "order") + " with a due date" * (dated < len(names))
-    if not risky:
+    is_certain = not forecast.instance.has_ranges
+    if is_certain:
+        lines = [f"{likely or 'None'} of {orders} will be late."]
+    elif not risky:
         lines = [f"None of {orders} has even a {AT_RISK:.0%} chance of being late."]
     else:
         lines = [f"{likely or 'None'} of {orders} will probably be late"]
         lines[0] += f"; {risky - likely} {'more ' * bool(likely)}may be." if risky > likely else "."
     worst = np.lexsort((-forecast.late_by, -chances))[: min(risky, _MOST_NAMED)]
     for job in worst:
-        lateness = (
-            f"{chance(chances[job])} chance, then by {clock.span(forecast.late_by[job])} on average"
+        late_by = clock.span(forecast.late_by[job])
+        odds = f"{chance(chances[job])} chance, then by {late_by} on average"
+        lines.append(
+            f"{names[job]}: late by {late_by}." if is_certain else f"{names[job]}: {odds}."
         )
-        lines.append(f"{names[job]}: {lateness}.")
     if risky > len(worst):
         lines.append(f"The other {risky - len(worst)} are among the orders in the files.")
     if alone := [names[job] for job in np.flatnonzero(forecast.is_late_alone)]:

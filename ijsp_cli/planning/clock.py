@@ -5,8 +5,9 @@ from datetime import datetime
 import numpy as np
 from numpy.typing import ArrayLike
 
-from ijsp_cli.formats.dates import is_ambiguous, parse_moment
+from ijsp_cli.formats.dates import date_stored_as, is_ambiguous, parse_moment
 from ijsp_cli.formats.hints import DateOrder
+from ijsp_cli.formats.notes import log
 from ijsp_cli.model.calendar import AROUND_THE_CLOCK
 from ijsp_cli.model.errors import InputError, quoted
 from ijsp_cli.model.instance import Instance
@@ -21,6 +22,8 @@ class Clock:
         self._decimals = min(instance.decimals + 2, 9)
         typical = instance.hi.mean() / 10**instance.decimals or 1
         self._spoken_decimals = max(1, 1 - int(np.floor(np.log10(typical))))
+        if not instance.has_ranges:  # nothing is an estimate, so 28.75 is not 28.8
+            self._spoken_decimals = max(self._spoken_decimals, min(instance.decimals, 2))
 
     def times(self, values: ArrayLike, begins: bool = False) -> list[Time]:
         if self.calendar:
@@ -42,6 +45,9 @@ class Clock:
 
     def deadline(self, text: str, order: DateOrder | None) -> float:
         """A number, or a date; one without a time of day means its end."""
+        if (date := date_stored_as(text)) and (self.calendar or len(text) == 8):
+            log.warning("--deadline: %s is read as the date %s", text, date)
+            text = date
         try:
             if 0 <= float(text) < 1e18:
                 return float(text)

@@ -28,11 +28,15 @@ def plan_files(
     notes: list[str],
     changes: list[Change] | None,
 ) -> Iterator[tuple[str, str | bytes]]:
+    account = Answer("What was read?", tables.origin.account)
     yield "plan.csv", _csv(_PLAN, tables.by_machine)
     yield "orders.csv", _csv(_ORDERS, tables.orders)
     if changes is not None:
         yield "changes.csv", csv_text([Change._fields, *changes])
-    yield "plan.xlsx", _workbook(title, tables, [*answers, Answer("Notes", notes)], changes)
+    yield (
+        "plan.xlsx",
+        _workbook(title, tables, [*answers, account, Answer("Notes", notes)], changes),
+    )
     yield "plan.html", _page(title, tables, answers, notes, changes)
 
 
@@ -67,6 +71,9 @@ def _workbook(
     header = ["Machine", "Operations", titled("Work"), "Load", "Share of critical work"]
     book.add_summary("Summary", title, answers, Table(header, loads))
 
+    def safe_end(row: Row) -> Any:
+        return row["end_p95"] if tables.forecast.instance.has_ranges else None
+
     orders = _by_risk(tables.orders)
     header = ["Order", *(origin.headings[column] for column in tables.order_columns)]
     header += [
@@ -85,7 +92,7 @@ def _workbook(
                 order["due"],
                 order["start"],
                 order["end"],
-                order["end_p95"],
+                safe_end(order),
             ),
             *(
                 Share(order["late_chance"]),
@@ -114,7 +121,8 @@ def _workbook(
         cells = [
             [
                 *[row["machine"]] * with_machine,
-                *(row[key] for key in ("position", "job", "operation", "start", "end", "end_p95")),
+                *(row[key] for key in ("position", "job", "operation", "start", "end")),
+                safe_end(row),
                 *(Share(row["critical_share"]), *(row["own"][column] for column in columns)),
             ]
             for row in rows
@@ -126,7 +134,9 @@ def _workbook(
         book.add_table("Changes", Table(_CHANGES, changes))
     for queue in list(filter(None, tables.forecast.queues))[:_MOST_MACHINE_SHEETS]:
         own = [tables.operations[op] for op in queue]
-        book.add_table(own[0]["machine"], operations(own, tables.own_columns, with_machine=False))
+        name, table = own[0]["machine"], operations(own, tables.own_columns, with_machine=False)
+        # A sheet's title is cut short, so its rows carry the full name.
+        book.add_table(name, Table([*table.header, "Machine"], [[*r, name] for r in table.rows]))
     return book.content()
 
 
@@ -144,6 +154,8 @@ def _page(
             "title": title,
             "answers": answers,
             "notes": notes,
+            "account": tables.origin.account,
+            "has_ranges": tables.forecast.instance.has_ranges,
             "changes": changes,
             "orders": [order | {"risk": _risk(order) or ""} for order in _by_risk(tables.orders)],
             "order_headings": [tables.origin.headings[column] for column in tables.order_columns],
@@ -174,12 +186,15 @@ def _chart(tables: Tables) -> dict[str, Any]:
     instance = forecast.instance
 
     def details(row: Row) -> list[str]:
+        risks = [
+            f"With 95% confidence done by {clock.said(row['end_p95'])}",
+            f"Critical in {chance(row['critical_share'])} of scenarios",
+        ]
         return [
             f"Step {row['operation']} on {row['machine']}, number {row['position']} there"
             + ", running now" * row["is_running"],
             f"{clock.said(row['start'])} to {clock.said(row['end'])}",
-            f"With 95% confidence done by {clock.said(row['end_p95'])}",
-            f"Critical in {chance(row['critical_share'])} of scenarios",
+            *(risks if instance.has_ranges else []),
             *(
                 f"{origin.headings[c]}: {_shown(row['own'][c])}"
                 for c in tables.own_columns[:6]

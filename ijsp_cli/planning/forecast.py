@@ -7,7 +7,7 @@ import numpy as np
 from numpy.typing import NDArray
 
 from ijsp_cli.model.instance import Floats, Instance, Integers
-from ijsp_cli.model.objective import TARDINESS
+from ijsp_cli.model.objective import TARDINESS, lateness
 from ijsp_cli.model.scenarios import distribution_for, durations_at
 from ijsp_cli.model.schedule import Schedule
 from ijsp_cli.solvers.bounds import earliest_job_ends
@@ -20,6 +20,8 @@ _MOST_DURATIONS = 3_000_000
 
 def draw_shares(instance: Instance) -> Floats:
     """The scenarios of `ijsp robustness`, which played no part in the search."""
+    if not instance.has_ranges:
+        return np.zeros((instance.operation_count, 1))
     count = min(max(_MOST_DURATIONS // instance.operation_count, _LEAST_SCENARIOS), _MOST_SCENARIOS)
     return np.random.default_rng(0).random((count, instance.operation_count)).T
 
@@ -82,7 +84,8 @@ class Forecast:
     def is_late_alone(self) -> NDArray[np.bool_]:
         """At its mean durations on its quickest machines, in an empty shop."""
         lane = self.instance.mean_lane(distribution_for(self.instance, None) == "triangular")
-        return (earliest_job_ends(self.instance, lane) > lane.dues) & ~np.isnan(self.dues)
+        ends = earliest_job_ends(self.instance, lane)[:, None] / lane.parts
+        return lateness(self.instance, ends)[:, 0] > 0
 
     @cached_property
     def work(self) -> Floats:
@@ -91,7 +94,8 @@ class Forecast:
 
     @cached_property
     def load(self) -> Floats:
-        return self.work / (self.makespans.mean() or 1)
+        """By machine: its work as a share of the time from the first start to the last end."""
+        return self.work / (self.makespans.mean() - self.start.min() or 1)
 
     @cached_property
     def position(self) -> Integers:
@@ -110,8 +114,7 @@ class Forecast:
 
     @cached_property
     def _lateness(self) -> Floats:
-        late = self.job_ends - self.instance.lane("mid").dues[:, None] / 2
-        return np.where(np.isnan(self.dues)[:, None], 0, late.clip(0)) / 10**self.instance.decimals
+        return lateness(self.instance, self.job_ends) / 10**self.instance.decimals
 
 
 def _critical_shares(schedule: Schedule, durations: Floats, ends: Floats) -> Floats:

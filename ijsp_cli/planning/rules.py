@@ -11,7 +11,7 @@ import numpy as np
 from ijsp_cli.kernels.search.dispatch import dispatch_wide, new_floor
 from ijsp_cli.model.goal import Goal
 from ijsp_cli.model.instance import Floats, Instance, Integers
-from ijsp_cli.model.objective import TARDINESS
+from ijsp_cli.model.objective import TARDINESS, lateness
 from ijsp_cli.model.scenarios import distribution_for, durations_at
 from ijsp_cli.model.schedule import Schedule
 from ijsp_cli.solvers.problem import GRAPH_TYPES, Problem
@@ -35,14 +35,14 @@ def rules_for(instance: Instance) -> list[str]:
 
 
 class Rule:
-    def __init__(self, instance: Instance, name: str) -> None:
+    def __init__(self, instance: Instance, name: str, arrivals: list[int]) -> None:
         self._instance, self._scale = instance, _FINEST / max(instance.horizon, 1)
         self._distribution = distribution_for(instance, None)
         lane = instance.mean_lane(self._distribution == "triangular")
         durations, releases = (self._pairs(each / lane.parts) for each in lane[:2])
         problem = Problem(instance, Goal(), GRAPH_TYPES)
         self._shop = problem.wide_shop(durations, releases, problem.dues)
-        self._floor, self._urgency = new_floor(self._shop), _urgency(instance, name)
+        self._floor, self._urgency = new_floor(self._shop), _urgency(instance, name, arrivals)
         self._order, self._option = np.zeros((2, instance.operation_count), np.uint32)
         self._dispatch(thrift=0.0)
         self.schedule = Schedule.of(instance, self._order, self._option)
@@ -59,11 +59,10 @@ class Rule:
                 instance, self._order, self.schedule.machine, durations[:, None].copy()
             )
             job_ends[:, column] = ends[instance.first_op[1:] - 1, 0]
-        is_late = job_ends > instance.lane("mid").dues[:, None] / 2
         return Executed(
             job_ends.max(axis=0) / 10**instance.decimals,
             TARDINESS.executed(instance, job_ends) / 10 ** TARDINESS.decimals(instance),
-            np.zeros(count) if instance.is_due is None else instance.is_due @ is_late.astype(float),
+            (lateness(instance, job_ends) > 0).sum(axis=0),
         )
 
     def _dispatch(self, thrift: float) -> None:
@@ -73,9 +72,8 @@ class Rule:
         return np.repeat(np.round(ticks * self._scale).astype(np.int64)[:, None], 2, axis=1)
 
 
-def _urgency(instance: Instance, name: str) -> Integers:
-    """Orders come by their release, and then as they stand in the sheet."""
-    keys = [instance.lane("hi").releases[instance.first_op[:-1]]]
+def _urgency(instance: Instance, name: str, arrivals: list[int]) -> Integers:
+    keys: list[Integers] = [np.array(arrivals)]
     if name == EARLIEST_DUE and instance.is_due is not None:
         keys += [instance.lane("mid").dues, 1 - instance.is_due]
     urgency = -np.argsort(np.lexsort(keys))[instance.job]

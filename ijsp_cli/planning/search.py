@@ -2,16 +2,13 @@
 
 import logging
 import time
-from typing import Any
 
 from ijsp_cli.experiment import signals
 from ijsp_cli.experiment.execution.runner import Runner
-from ijsp_cli.experiment.one_run import Run, Variant, given_run
+from ijsp_cli.experiment.one_run import Run, given_run
 from ijsp_cli.experiment.results.tables import best_of
-from ijsp_cli.formats.hints import StepKey
-from ijsp_cli.model.instance import Instance
 from ijsp_cli.model.schedule import Schedule
-from ijsp_cli.planning.memory import Memory
+from ijsp_cli.planning.request import Request
 from ijsp_cli.planning.rules import Rule, rules_for
 from ijsp_cli.planning.steadiness import Steadier
 from ijsp_cli.solvers.base import Stop
@@ -21,18 +18,12 @@ log = logging.getLogger("ijsp")
 _STEADYING_SHARE = 0.25  # of the time, when there is an earlier plan
 
 
-def find_schedule(
-    runner: Runner,
-    instance: Instance,
-    variant: Variant,
-    workers: int,
-    earlier: Memory | None,
-    keys: list[StepKey],
-    config: dict[str, Any],
-) -> Schedule:
+def find_schedule(runner: Runner, request: Request, workers: int) -> Schedule:
     """One run on each core. The schedule that is chosen is stored as the variant `plan`."""
+    instance, variant, earlier = request.instance, request.variant, request.earlier
+    origin, config = request.origin, {"plan": request.settings}
     limit, store, began = variant.stop.time_limit or 0, runner.store, time.monotonic()
-    steadying = _STEADYING_SHARE * limit * bool(earlier)
+    steadying = _STEADYING_SHARE * limit if earlier else 0
     search = variant.model_copy(update={"stop": Stop(time_limit=limit - steadying)})
     with signals.patient():
         runs = [Run(instance, "search", search, seed) for seed in range(workers)]
@@ -44,9 +35,9 @@ def find_schedule(
             runner.require_success()
             rule = rules_for(instance)[-1]
             log.warning("Stopped before the search had begun, so the plan is just %s", rule)
-            schedule = Rule(instance, rule).schedule
+            schedule = Rule(instance, rule, origin.arrivals).schedule
         if earlier:
-            steadier = Steadier(schedule, variant.goal, earlier, keys)
+            steadier = Steadier(schedule, variant.goal, earlier, origin.keys)
             schedule = steadier.steadied(min(steadying, 0.5) if signals.stop_asked else steadying)
     chosen = Run(
         instance, "plan", variant.model_copy(update={"algorithm": "plan", "params": {}}), 0

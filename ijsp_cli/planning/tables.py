@@ -7,15 +7,15 @@ from typing import Any
 
 import numpy as np
 
-from ijsp_cli.formats.tables.cells import Number, Stamp, Unreadable
-from ijsp_cli.formats.tables.origin import Origin
+from ijsp_cli.formats.sheets.cells import Number, Stamp, Unreadable
+from ijsp_cli.formats.shop.origin import Origin
 from ijsp_cli.model.instance import Instance
 from ijsp_cli.planning.clock import Clock, Time
 from ijsp_cli.planning.forecast import Forecast
 
 Row = dict[str, Any]
 
-_PLAIN_NUMBER = re.compile(r"-?(0|[1-9]\d{0,9})(\.\d{1,2})?")  # not 007, and not 1.250
+_PLAIN_NUMBER = re.compile(r"0|-?[1-9]\d{0,9}|-?(0|[1-9]\d{0,9})\.\d?[1-9]")  # not 007 or 1.10
 
 
 def origin_of(instance: Instance) -> Origin:
@@ -24,7 +24,9 @@ def origin_of(instance: Instance) -> Origin:
         return instance.origin
     jobs, count = instance.job, instance.operation_count
     keys = [(instance.job_names[jobs[op]], instance.operation_name(op), 0) for op in range(count)]
-    return Origin(keys, [], [], [[]] * len(instance.machine), {}, {})
+    releases = instance.lane("hi").releases[instance.first_op[:-1]]
+    arrivals = np.argsort(np.argsort(releases, kind="stable")).tolist()
+    return Origin(keys, [], [], [[]] * len(instance.machine), {}, {}, arrivals, False, [])
 
 
 class Tables:
@@ -39,6 +41,10 @@ class Tables:
             self.clock.times(t, begins=True) for t in (forecast.start, forecast.start_early)
         )
         ends, late = map(self.clock.times, (forecast.end, forecast.end_late))
+        releases = instance.lane("hi").releases / 10**instance.decimals
+        # A step of no length need not wait for the next shift, unless it is only released then.
+        for op in np.flatnonzero((forecast.start == forecast.end) & (forecast.start > releases)):
+            starts[op] = early[op] = ends[op]
         return [
             {
                 "job": instance.job_names[instance.job[op]],
@@ -46,7 +52,7 @@ class Tables:
                 "machine": instance.machine_names[forecast.schedule.machine[op]],
                 "position": int(forecast.position[op]),
                 "start": starts[op],
-                "end": max(starts[op], ends[op]),  # one of no length waits for an open hour too
+                "end": max(starts[op], ends[op]),
                 "end_p95": max(starts[op], late[op]),
                 "critical_share": round(float(forecast.critical_share[op]), 4),
                 "start_p5": early[op],

@@ -8,11 +8,12 @@ from datetime import datetime
 from typing import Any, NamedTuple
 
 from openpyxl import Workbook
-from openpyxl.cell.cell import ILLEGAL_CHARACTERS_RE
 from openpyxl.styles import Alignment, Border, Font, PatternFill, Side
 from openpyxl.utils import get_column_letter
 
 _WIDEST = 45
+_LONGEST_TITLE = 31
+_NOT_IN_XML = re.compile("[\x00-\x08\x0b\x0c\x0e-\x1f\ud800-\udfff\ufffe\uffff]")
 _BOLD, _TITLE = (Font("Calibri", size, bold=True) for size in (11, 14))
 _LEFT = Alignment(horizontal="left")
 _HEAD = PatternFill("solid", fgColor="E8EDF2")
@@ -68,8 +69,10 @@ class Book:
         return buffer.getvalue()
 
     def _sheet(self, name: str) -> Any:
-        """Excel wants a short, unique title without some characters."""
-        safe = re.sub(r"[\\/*?:\[\]\x00-\x1f]", "_", name)[:31].strip("' ") or "_"
+        """Excel wants a short, unique title. Long names mostly differ at their ends."""
+        safe = re.sub(r"[\\/*?:\[\]\t\r\n]", "_", _NOT_IN_XML.sub("_", name))
+        safe = safe if len(safe) <= _LONGEST_TITLE else f"{safe[:17]}…{safe[-13:]}"
+        safe = safe.strip("' ") or "_"
         taken, title, number = {"history", *map(str.casefold, self._book.sheetnames)}, safe, 1
         while title.casefold() in taken:
             number += 1
@@ -78,7 +81,8 @@ class Book:
         sheet.page_setup.orientation, sheet.page_setup.paperSize = "landscape", 9  # A4
         sheet.sheet_properties.pageSetUpPr.fitToPage, sheet.page_setup.fitToHeight = True, 0
         sheet.page_margins.left = sheet.page_margins.right = 0.4
-        sheet.oddHeader.left.text, sheet.oddHeader.left.size = "&A", 14
+        sheet.oddHeader.left.text = _NOT_IN_XML.sub("?", name)[:100].replace("&", "&&")
+        sheet.oddHeader.left.size = 14
         sheet.oddFooter.right.text = "Page &P of &N"
         return sheet
 
@@ -104,7 +108,7 @@ class Book:
 
 def _put(sheet: Any, row: int, column: int, value: Any) -> Any:
     if isinstance(value, str):
-        cell = sheet.cell(row, column, ILLEGAL_CHARACTERS_RE.sub("?", value)[:32_767])
+        cell = sheet.cell(row, column, _NOT_IN_XML.sub("?", value)[:32_767])
         cell.data_type = "s"  # or openpyxl would store "=1+1" as a formula
         return cell
     cell = sheet.cell(row, column, float(value) if isinstance(value, Share) else value)

@@ -2,12 +2,13 @@
 
 import random
 from collections import Counter
+from pathlib import Path
 from statistics import fmean
 
 import pytest
 
-from tests.commands import here, rows
-from tests.planning.plans import EXAMPLE, plan, saved
+from tests.commands import CASES, here, rows
+from tests.planning.plans import EXAMPLE, WEEK, plan, saved
 
 HEAD = "job,machine,min,max,due\n"
 
@@ -103,7 +104,7 @@ def test_work_pauses_outside_the_shifts(shifts, row, start, end, late):
 def test_a_holiday_and_the_defaults():
     days = ["--start", "2027-01-08 06:00", "--shifts", "Mon-Fri 6-14", "--holidays", "2027-01-11"]
     said = plan("job,machine,min (h),max (h)\nA,M,10,10\n", *days)
-    assert "Tue 2027-01-12 08:00 on average" in said and "No order has a due date" in said
+    assert "Tue 2027-01-12 08:00, if every step" in said and "No order has a due date" in said
     assert {(r["objective"], r["ranking"]) for r in rows("out/runs.csv")} == {("makespan", "mean")}
     plan(EXAMPLE)
     assert {(r["objective"], r["ranking"]) for r in rows("out/runs.csv")} == {("tardiness", "mean")}
@@ -122,3 +123,68 @@ def test_a_holiday_and_the_defaults():
 )
 def test_bad_options(options, words):
     assert words in plan("job,machine,min,max\nA,M,1,2\n", *options, status=2)
+
+
+def test_single_times_promise_no_confidence():
+    nine = ["--start", "2027-01-04 09:00", "--shifts", "Mon-Fri 9-5"]
+    said = plan(CASES / "nine_to_five.csv", *nine)
+    assert "Wed 2027-01-06 17:00, if every step" in said and "No uncertainty is known" in said
+    page = Path("out/plan.html").read_text()
+    assert "95% confidence" not in said + page and "simulated" not in said + page
+    assert "Mon-Fri 09:00-17:00, which is 40 h a week" in page
+    assert "No uncertainty" not in plan(HEAD + "A,M,1,2,9\n")
+
+
+def test_first_come_sees_releases_before_the_start():
+    said = plan(CASES / "came_first.csv", *WEEK)
+    assert "first served: the plan has about the same tardiness" in said
+
+
+def test_a_step_of_no_length_does_not_wait_for_monday():
+    friday = ["--start", "2027-01-08 09:00", "--shifts", "Mon-Fri 9-17"]
+    assert "Fri 2027-01-08 17:00" in plan(CASES / "zero_step_at_shift_end.csv", *friday)
+    ends = [row["end"] for name in ("plan", "orders") for row in rows(f"out/{name}.csv")]
+    assert ends == ["2027-01-08 17:00"] * 3
+
+
+def test_load_counts_from_the_first_start():
+    assert "Saw, busy 100% of the time" in plan(CASES / "late_releases_load.csv")
+
+
+@pytest.mark.parametrize(
+    ("case", "late"),
+    [("serial_dates", 23), ("minute_24", 0), ("just_in_time", 0), ("due_asap", 1)],
+)
+def test_how_many_are_late(case, late):
+    plan(CASES / f"{case}.csv", *WEEK)
+    assert sum(float(order["late_chance"]) for order in rows("out/orders.csv")) == late
+
+
+@pytest.mark.parametrize(("due", "late"), [("08:00", "0"), ("07:59", "1")])
+def test_rounded_thirds_do_not_add_up_to_lateness(due, late):
+    steps = f"A,M,0,40,2027-01-04 {due}\n" * 3
+    plan(f"job,machine,Run time (h),Setup (min),due\n{steps}", *WEEK)
+    assert rows("out/orders.csv")[0]["late_chance"] == late
+
+
+def test_many_rounded_times_are_planned():
+    orders = "".join(f"J{job},M{job % 10},{301 / 3},12000\n" for job in range(1100))
+    assert "11036.67 min" in plan(f"Job,Machine,Duration (min),Due (min)\n{orders}")
+
+
+@pytest.mark.parametrize("deadline", ["20270105", "46392"])
+def test_a_deadline_that_has_lost_its_format(deadline):
+    said = plan(CASES / "serial_dates.csv", *WEEK, "--deadline", deadline)
+    assert f"That misses {deadline}" in said and "is read as the date 2027-01-05" in said
+
+
+def test_due_dates_without_a_start_are_named_among_the_answers():
+    done = here(["plan", CASES / "job_named_once.csv", "--time-limit", 0.1, "--workers", 1])
+    assert "120.0 min" in done.stdout and "The due dates are not used" in done.stdout
+
+
+def test_a_dry_run_shows_one_order_and_writes_nothing():
+    table = "job,step,machine,Setup (min),Run time (min/pc),Qty\nA,2,N;P,5,1,9\nA,1,M,0,2,9\n"
+    said = plan(table, "--dry-run")
+    assert "Step 1: 18 min on M Step 2: 14 min on N or P" in said and "Work: 32 min" in said
+    assert not Path("out").exists()

@@ -6,7 +6,7 @@ import openpyxl
 import pytest
 
 from tests.browsing import point_at
-from tests.commands import rows
+from tests.commands import CASES, rows
 from tests.planning.plans import EXAMPLE, WEEK, plan, saved
 
 HOSTILE = ["=1+1", "<img src=x onerror=alert(1)>", "</script><b>$x$ &amp;", "a/b:c*?[d]'"]
@@ -107,3 +107,22 @@ def test_the_chart_is_interactive_and_fits_a_phone(opened):
     assert (
         opened("out/plan.html", width=360).evaluate("document.documentElement.scrollWidth") <= 360
     )
+
+
+def test_long_names_and_users_cells_are_kept():
+    table = (CASES / "long_machine_names.csv").read_text() + "C,Saw,1,1,x\uffffy\n"
+    plan(table)
+    book = openpyxl.load_workbook("out/plan.xlsx")
+    for sheet, number, revision in zip(book.worksheets[3:], "21", ("1.10", 1.1), strict=False):
+        header, cells = sheet.values
+        row = dict(zip(header, cells, strict=True))
+        assert sheet.title.endswith(f"no. {number}") and row["Drawing rev"] == revision
+        assert row["Machine"] == f"Vertical machining centre in hall B no. {number}"
+    assert "3 rows: 3 steps" in [row[0] for row in book["Summary"].values]
+
+
+@pytest.mark.parametrize("name", ["plan.xlsx", "plan.xlsx:Operations", "plan.csv"])
+def test_a_plan_is_not_taken_for_a_table_of_work(name):
+    plan(EXAMPLE, *WEEK, out="monday")
+    said = plan(f"monday/{name}", status=2)
+    assert "this is a plan that ijsp wrote" in said and "--from" in said

@@ -3,8 +3,12 @@
 import os
 import signal
 from pathlib import Path
+from unittest.mock import patch
 
-from tests.commands import contents, here, rows, start, write
+import pytest
+
+from ijsp_cli.experiment.results import replacement
+from tests.commands import CASES, contents, here, rows, start, wait_until, write
 from tests.planning.plans import EXAMPLE, WEEK, places, plan, saved
 
 
@@ -93,3 +97,72 @@ def test_ctrl_c_still_writes_the_best_plan_so_far():
     assert process.returncode == 0 and "When is it all done?" in out, errors
     assert len(rows("out/plan.csv")) == len(rows(EXAMPLE)) and "plan is just" not in errors
     here("verify out")
+
+
+def test_columns_are_kept_role_by_role():
+    table = CASES / "two_named_columns.csv"
+    plan(table, "--column", "due=Termin", out="monday")
+    plan(table, "--from", "monday", "--column", "status=Stand", out="tuesday")
+    plan(table, "--from", "tuesday")
+    assert [order["due"] for order in rows("out/orders.csv")] == ["5", "5"]
+
+
+def test_the_start_moves_forward_with_the_work():
+    done = (CASES / "monday_is_done.csv").read_text()
+    plan(done.replace("done", ""), *WEEK, out="monday")
+    before = rows("monday/plan.csv")[1]
+    assert "Give the present time with --start" in plan(done, "--from", "monday")
+    assert "Is the start right?" in Path("out/plan.html").read_text()
+    said = plan(done, "--from", "monday", "--start", "2027-01-05 06:00")
+    (after,) = rows("out/plan.csv")
+    assert (after["start"], after["end"]) == (before["start"], before["end"])
+    assert after["start"] == "2027-01-05 06:00" and "Is the start right?" not in said
+    plan(done, "--from", "monday", "--start", "2027-01-05 07:00")
+    assert rows("out/orders.csv")[0]["late_chance"] == "1"
+
+
+def test_due_dates_as_numbers_move_with_the_start_and_that_is_said():
+    table = "job,machine,duration (h),due\nA,M,4,30\n"
+    plan(table, *WEEK, out="monday")
+    assert "count from there" not in plan(table, "--from", "monday")
+    assert "count from there" in plan(table, "--from", "monday", "--start", "2027-01-05")
+
+
+FIRST, SECOND = "job,machine,min,max\nA,M,1,2\n", "job,machine,min,max\nB,M,3,4\n"
+
+
+def visible(folder):
+    files = contents(folder).items()
+    return {path: content for path, content in files if replacement.DRAFT not in path.parts}
+
+
+@pytest.mark.parametrize("number", [signal.SIGTERM, signal.SIGKILL])
+def test_a_signal_while_the_files_are_made_leaves_the_old_plan(number):
+    plan(FIRST)
+    before = visible("out")
+    process = start(["plan", EXAMPLE, "--time-limit", 0.1, "--workers", 1, "--out", "out"])
+    wait_until(Path("out", replacement.DRAFT, "plan.csv").exists)
+    os.killpg(process.pid, number)
+    process.communicate()
+    assert visible("out") == before
+    plan(SECOND)
+    assert not Path("out", replacement.DRAFT).exists()
+    here("verify out")
+    here("verify out/earlier/1")
+
+
+def test_a_replacement_that_was_cut_short_is_finished():
+    plan(FIRST)
+    rename = Path.replace
+
+    def failing(path, target):
+        if path.name == "orders.csv":
+            raise OSError("the power is gone")
+        return rename(path, target)
+
+    with patch.object(replacement, "subprocess"), patch.object(Path, "replace", failing):
+        plan(SECOND, status=1)
+    assert rows("out/orders.csv")[0]["job"] == "A"
+    here("verify out")
+    assert [rows(f"out/{name}.csv")[0]["job"] for name in ("plan", "orders")] == ["B", "B"]
+    assert rows("out/earlier/1/plan.csv")[0]["job"] == "A"

@@ -6,10 +6,11 @@ from typing import Annotated, Any, Literal, TypeVar
 from pydantic import BeforeValidator
 
 from ijsp_cli.experiment.config.document import Section
-from ijsp_cli.formats.dates import parse_holidays, parse_option, parse_shifts
+from ijsp_cli.formats.dates import parse_holidays, parse_option
 from ijsp_cli.formats.hints import DateOrder, Format, Hints
 from ijsp_cli.formats.numbers import DecimalMark
-from ijsp_cli.formats.tables.headings import ROLES, UNITS
+from ijsp_cli.formats.shifts import parse_shifts
+from ijsp_cli.formats.shop.headings import ROLES, UNITS
 from ijsp_cli.model.errors import InputError, quoted, suggestion
 from ijsp_cli.solvers.base import Settings
 
@@ -35,7 +36,7 @@ def read_hints(settings: Section) -> Hints:
     plain = Section(settings.place)
     for key in settings.keys() & _Plain.model_fields.keys():
         plain.put(key, settings[key], settings.place_of(key))
-    hints = Hints(**dict(plain.parse(_Plain)), columns=_columns(settings))
+    hints = Hints(**dict(plain.parse(_Plain)), columns=tuple(named_columns(settings).items()))
 
     def parsed(key: str, parse: Callable[[list[str]], Parsed], default: Parsed) -> Parsed:
         if not (items := [item for item, _ in settings.listed(key)]):
@@ -66,7 +67,7 @@ def as_written(settings: Section) -> dict[str, Any]:
     }
 
 
-def _columns(settings: Section) -> tuple[tuple[str, str], ...]:
+def named_columns(settings: Section) -> dict[str, str]:
     """ROLE=HEADER, a list of those, or a mapping. `column` is the option's, and goes on top."""
     columns: dict[str, str] = {}
     for key in ("columns", "column"):
@@ -88,4 +89,4 @@ def _columns(settings: Section) -> tuple[tuple[str, str], ...]:
                 raise InputError(f"{place}: the role {quoted(role)} takes one header")
             layer[role] = heading.strip()
         columns |= layer
-    return tuple(columns.items())
+    return columns

@@ -1,7 +1,7 @@
 """Completing a list of runs: the one path from every command to an executor and a folder."""
 
 import logging
-from collections.abc import Callable, Iterator, Sequence
+from collections.abc import Iterator, Sequence
 from contextlib import closing, contextmanager, suppress
 from pathlib import Path
 from typing import Any, NamedTuple
@@ -15,7 +15,6 @@ from ijsp_cli.experiment.host import usable_cpus
 from ijsp_cli.experiment.one_run import Finished, Key, Run, describe
 from ijsp_cli.experiment.results.caveats import shown_code
 from ijsp_cli.experiment.results.locking import locked
-from ijsp_cli.experiment.results.ownership import OwnFiles
 from ijsp_cli.experiment.results.store import Store
 from ijsp_cli.model.errors import IjspError
 from ijsp_cli.model.wording import counted, listed
@@ -129,14 +128,11 @@ class Runner:
 
 
 @contextmanager
-def running_in(
-    path: Path, execution: Execution, prepare: Callable[[OwnFiles], None] = lambda _: None
-) -> Iterator[Runner]:
+def running_in(path: Path, execution: Execution) -> Iterator[Runner]:
     """However the block ends, the workers stop and the tables hold every finished run."""
     if execution.scheduler is not None:
         check_address(execution.scheduler)
     with locked(path) as files:
-        prepare(files)
         runner = Runner(Store(files), execution)
         try:
             yield runner

@@ -19,6 +19,7 @@ from ijsp_cli.experiment.one_run import (
     fault_in,
     intervals_of,
 )
+from ijsp_cli.experiment.results import replacement
 from ijsp_cli.experiment.results.journal import Journal
 from ijsp_cli.experiment.results.manifest import (
     Manifest,
@@ -64,6 +65,8 @@ def instance_file(name: str) -> str:
 class ResultFolder:
     def __init__(self, path: Path) -> None:
         self.path = path
+        with suppress(OSError):
+            replacement.finish(path)
         tabled = keys_in_tables(path)  # first: a running experiment's tables trail its journal
         self.journal = Journal(path / JOURNAL)
         self.manifest = self._read_manifest()

@@ -8,6 +8,7 @@ from pathlib import Path
 
 from filelock import FileLock, Timeout
 
+from ijsp_cli.experiment.results import replacement
 from ijsp_cli.experiment.results.ownership import OwnFiles
 from ijsp_cli.formats.writing import has_locks, writing_to
 from ijsp_cli.model.errors import IjspError, InputError
@@ -33,6 +34,8 @@ def locked(path: Path) -> Iterator[OwnFiles]:
         except Timeout:
             raise IjspError(f"{path}: in use by another ijsp process") from None
     try:
+        with writing_to(path):
+            replacement.finish(path)
         with closing(OwnFiles(path)) as files:
             yield files
     finally:

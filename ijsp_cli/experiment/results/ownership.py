@@ -52,7 +52,7 @@ class OwnFiles:
                 data = chunk.encode(errors="replace") if isinstance(chunk, str) else chunk
                 digest.update(data)
                 file.write(data)
-            self._keep_edits(name)
+            self.keep_edits(name)
             self._enter(name, digest.hexdigest()[:16])  # first, so that no crash disowns the file
         self._hashes[name] = {digest.hexdigest()[:16]}
         self._written.add(name)
@@ -77,7 +77,7 @@ class OwnFiles:
     def remove(self, name: str) -> None:
         if name in self._hashes:
             with writing_to(self.folder / name):
-                self._keep_edits(name)
+                self.keep_edits(name)
                 (self.folder / name).unlink(missing_ok=True)
             del self._hashes[name]
             self._written.add(name)
@@ -95,7 +95,7 @@ class OwnFiles:
         with self._ledger.open("a", encoding="utf-8") as file:
             file.write("\n" + _lines(new))  # a full disk may have cut the last line short
 
-    def _keep_edits(self, name: str) -> None:
+    def keep_edits(self, name: str) -> None:
         path = self.folder / name
         if path.is_file() and (digest := _hash(path)) not in self._hashes[name]:
             copies = (path.with_stem(f"{path.stem}.edited-{number}") for number in count(1))

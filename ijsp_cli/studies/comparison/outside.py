@@ -6,7 +6,7 @@ from pathlib import Path
 import pandas as pd
 
 from ijsp_cli.formats.escaping import printable
-from ijsp_cli.formats.tables.plain import Row, read_plain
+from ijsp_cli.formats.sheets.plain import Row, read_plain
 from ijsp_cli.model.errors import InputError, quoted
 from ijsp_cli.model.objective import OBJECTIVES
 from ijsp_cli.studies.settings import METRIC_NAMES, SHORT_METRICS

@@ -7,7 +7,7 @@ import pandas as pd
 from pydantic import Field
 
 from ijsp_cli.experiment.config.document import Section
-from ijsp_cli.formats.tables.plain import read_plain
+from ijsp_cli.formats.sheets.plain import read_plain
 from ijsp_cli.model.errors import InputError
 from ijsp_cli.model.wording import counted
 from ijsp_cli.solvers.base import Settings

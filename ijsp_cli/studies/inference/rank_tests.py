@@ -63,6 +63,11 @@ def friedman(means: Floats) -> tuple[float, float]:
     return result.statistic, permuted.pvalue
 
 
+def is_sampling_floor(p: float) -> bool:
+    """Whether no sampled permutation was as extreme, so that the true p may be far lower."""
+    return math.isclose(p, 1 / (_PERMUTATIONS + 1))
+
+
 def critical_difference(variants: int, instances: int, alpha: float) -> float:
     """Nemenyi's, in mean ranks, as in Demšar (2006)."""
     spread = stats.studentized_range.ppf(1 - alpha, variants, np.inf) / math.sqrt(2)

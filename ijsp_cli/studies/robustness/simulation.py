@@ -7,7 +7,7 @@ import numpy as np
 from numpy.typing import NDArray
 
 from ijsp_cli.model.instance import Floats, Instance, Integers
-from ijsp_cli.model.objective import TARDINESS
+from ijsp_cli.model.objective import TARDINESS, lateness
 from ijsp_cli.model.scenarios import distribution_for, durations_at
 from ijsp_cli.model.schedule import Schedule
 from ijsp_cli.model.wording import counted
@@ -37,10 +37,7 @@ def executions(schedules: Sequence[Schedule], sampling: Sampling) -> Iterator[Ou
     instance = schedules[0].instance
     jobs, rng = len(instance.job_names), np.random.default_rng(sampling.seed)
     plans = [(np.array(s.operations, np.uint32), np.array(s.options)) for s in schedules]
-    release, due = (
-        instance.lane("hi").releases.astype(float),
-        instance.lane("mid").dues[:, None] / 2,
-    )
+    release = instance.lane("hi").releases.astype(float)
     distribution = distribution_for(instance, sampling.distribution)
     chunk = min(max(_CHUNK_DURATIONS // instance.operation_count, 8), 4096)
     for done in range(0, sampling.scenarios, chunk):
@@ -57,7 +54,7 @@ def executions(schedules: Sequence[Schedule], sampling: Sampling) -> Iterator[Ou
             )
             if instance.is_due is not None:
                 outcomes.tardiness[row] = TARDINESS.executed(instance, free[:jobs])
-                outcomes.late_jobs[row] = instance.is_due @ (free[:jobs] > due)
+                outcomes.late_jobs[row] = (lateness(instance, free[:jobs]) > 0).sum(axis=0)
         yield outcomes
 
 

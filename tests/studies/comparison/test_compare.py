@@ -10,7 +10,7 @@ from ijsp_cli import InputError
 from ijsp_cli.studies.comparison.published import read_published
 from ijsp_cli.studies.comparison.tables import Comparison
 from ijsp_cli.studies.inference import statistics
-from tests.commands import here, rows, write
+from tests.commands import CASES, here, rows, write
 
 QUICK = "--generations 2 --set population=6"
 
@@ -116,3 +116,8 @@ def test_bad_published_figures(row, message):
         read_published(
             write("p.csv", f"instance,method,lower_bound,mean_error_pct\nx,C,5,1\n{row}\n")
         )
+
+
+def test_a_sampled_p_at_its_floor_is_given_as_a_ceiling():
+    said = here(["compare", CASES / "friedman_floor.csv", "--out", "r", "--no-figures"]).stdout
+    assert "Friedman p ≤ 5e-05" in said

@@ -5,7 +5,7 @@ from pathlib import Path
 
 import pytest
 
-from ijsp_cli.formats.tables.plain import read_plain
+from ijsp_cli.formats.sheets.plain import read_plain
 from tests.commands import here, rows, write
 
 HEADER = "instance,variant,seed,makespan_lo,makespan_hi\n"

@@ -1,0 +1,43 @@
+"""The cells of a pandas DataFrame."""
+
+from decimal import Decimal
+from typing import Any
+
+import numpy as np
+
+from ijsp_cli.formats.escaping import to_cell
+from ijsp_cli.formats.sheets.cells import Number, Unreadable, as_text
+from ijsp_cli.formats.sheets.table import Table
+
+_SOURCE = "the DataFrame"
+
+
+def frame_table(frame: Any) -> Table:
+    """A named index counts as columns. Errors give a row by its position, as `iloc` takes it."""
+    if levels := [level for level in frame.index.names if level and level not in frame.columns]:
+        frame = frame.reset_index(levels)
+    values, gaps = frame.itertuples(index=False), frame.isna().to_numpy()
+    rows = (
+        ["" if is_empty else _cell(value) for value, is_empty in zip(row, empty, strict=True)]
+        for row, empty in zip(values, gaps, strict=True)
+    )
+    return Table.of(_SOURCE, (-1, [*map(str, frame.columns)]), enumerate(rows), _place)
+
+
+def _place(row: int) -> str:
+    return f"{_SOURCE}, row {row}" if row >= 0 else _SOURCE
+
+
+def _cell(value: Any) -> str:
+    if isinstance(value, np.floating):
+        value = float(str(value))  # a float32's 0.1 is not 0.100000001
+    elif isinstance(value, np.integer):
+        value = int(value)
+    if isinstance(value, Decimal):
+        return Number(f"{value:f}")
+    if isinstance(value, list | tuple):  # of machines
+        return ";".join(map(str, value))
+    if getattr(value, "tzinfo", None):
+        return Unreadable("has a time zone; give local times")
+    text = as_text(value)
+    return to_cell(text) if text.startswith("'") else text

@@ -1,0 +1,183 @@
+"""From typed rows and their routes to an instance."""
+
+import re
+import unicodedata
+from collections import Counter
+from collections.abc import Hashable, Sequence
+from dataclasses import replace
+from datetime import timedelta
+from typing import NamedTuple
+
+import numpy as np
+
+from ijsp_cli.formats.builder import Due, Operation, build_instance, decimals_of
+from ijsp_cli.formats.dates import Moment
+from ijsp_cli.formats.hints import Hints
+from ijsp_cli.formats.notes import warn
+from ijsp_cli.formats.numbers import FINEST, shown
+from ijsp_cli.formats.shop.amounts import Amount
+from ijsp_cli.formats.shop.columns import Column, Columns, Unusable
+from ijsp_cli.formats.shop.dated import DATED
+from ijsp_cli.formats.shop.headings import DUES
+from ijsp_cli.formats.shop.origin import Origin
+from ijsp_cli.formats.shop.precision import within_limits
+from ijsp_cli.formats.shop.routes import Step
+from ijsp_cli.formats.shop.status import OpenStep, Statuses
+from ijsp_cli.formats.shop.timeline import settle_timeline
+from ijsp_cli.formats.shop.work import Work
+from ijsp_cli.model.errors import InputError, quoted
+from ijsp_cli.model.instance import Instance
+
+
+class Built(NamedTuple):
+    instance: Instance
+    rows_gone: Counter[str]  # done and cancelled
+    choice_rows: list[int]  # those that give an open step another machine
+
+
+class InstanceMaker:
+    """One table may hold several instances. They share its columns, its unit and its start."""
+
+    def __init__(
+        self, columns: Columns, unused: list[Column], jobs: Sequence[Hashable], hints: Hints
+    ) -> None:
+        self._columns, self._unused, self._hints = columns, unused, hints
+        self._timeline = settle_timeline(columns, hints)
+        self._work = Work(columns, jobs, self._timeline, hints)
+        self._durations = [self._work.durations(row, False) for row in range(len(jobs))]
+        decimals = decimals_of(time for each in set(self._durations) for time in each if time)
+        self._values = {
+            role: self._timeline.times(column, decimals) if role in DATED else column.values
+            for role, column in columns.items()
+        }
+
+    def instance(self, name: str, routes: dict[str, list[Step]], is_in_row_order: bool) -> Built:
+        statuses = Statuses(self._columns, self._hints, self._work.is_completed)
+        steps = {job: list(statuses.open_steps(job, route)) for job, route in routes.items()}
+        operations = [op for job, own in steps.items() for op in self._operations(job, own)]
+        machine = self._columns["machine"]
+        if not operations:
+            raise InputError(
+                f"{machine.place()}: all is done or cancelled; nothing is left to plan"
+            )
+        if is_in_row_order:  # machines are numbered as they appear in the file
+            operations.sort(key=lambda op: op.line)
+        rows = {job: [row for step in routes[job] for row in step] for job in steps if steps[job]}
+        dues = {job: due for job in rows if (due := self._due(job, sorted(rows[job])))}
+        operations, dues = within_limits(operations, dues, machine.place())
+        instance = build_instance(name, operations, machine.place, dues=dues)
+        for names in (instance.job_names, instance.machine_names):
+            _warn_of_twins(names, machine.place())
+        instance = replace(instance, unit=self._timeline.unit, calendar=self._timeline.calendar)
+        if self._hints.is_for_a_plan:
+            in_order = {job: steps[job] for job in instance.job_names}
+            instance = replace(instance, origin=self._origin(in_order, rows, statuses))
+        return Built(instance, statuses.rows_gone, statuses.choice_rows)
+
+    def _operations(self, job: str, steps: list[OpenStep]) -> list[Operation]:
+        columns, is_for_a_plan = self._columns, self._hints.is_for_a_plan
+        names = columns["operation"].values if "operation" in columns else None
+        if is_for_a_plan and not names and "sequence" in columns:
+            names = columns["sequence"].cells
+        operations = []
+        for step in steps:
+            release = 0 if step.is_running else max(self._release(job, step), 0)
+            # A plan numbers unnamed steps so that they keep their numbers as work gets done.
+            number = str(step.number) if is_for_a_plan else None
+            for index, (row, machine) in enumerate(step.options):
+                times = self._work.durations(row, True) if step.is_running else self._durations[row]
+                operations.append(
+                    Operation(
+                        *(row, job, machine, times.lo, times.hi),
+                        name=str(names[row]) if names else number,
+                        mode=times.mode,
+                        release=release,
+                        is_alternative=index > 0,
+                        is_running=step.is_running,
+                    )
+                )
+        return operations
+
+    def _release(self, job: str, step: OpenStep) -> int:
+        if "release" not in self._columns:
+            return 0
+        rows = [row for row, _ in step.options]
+        own = self._agreed("release", rows, f"one operation of job {quoted(job)}")
+        handed_on = [self._values["release"][row] for row in step.cancelled_rows]
+        return max((each for each in (own, *handed_on) if each is not None), default=0)
+
+    def _due(self, job: str, rows: list[int]) -> Due | None:
+        whose = f"job {quoted(job)}"
+        ends = [end for role in DUES if (end := self._agreed(role, rows, whose)) is not None]
+        weight = self._agreed("weight", rows, whose)
+        if not ends:
+            return None
+        if ends[0] > ends[-1]:
+            cause = f"the due_min of {whose}, {shown(ends[0])}, is after its due_max"
+            raise Unusable(self._columns["due_min"], rows[0], f"{cause}, {shown(ends[-1])}")
+        return Due(ends[0], ends[-1], FINEST if weight is None else weight)
+
+    def _agreed(self, role: str, rows: list[int], whose: str) -> int | None:
+        """The value that stands in any or all of the rows."""
+        values = self._values.get(role)
+        if not values or not (filled := [row for row in rows if values[row] is not None]):
+            return None
+        column, first = self._columns[role], filled[0]
+        for row in (row for row in filled if values[row] != values[first]):
+            raise Unusable(
+                column,
+                row,
+                f"{whose} has two different {'due date' if role == 'due' else role}s: "
+                f"{quoted(column.cells[row])} here, and {quoted(column.cells[first])} at "
+                f"{column.place(first)}",
+            )
+        return values[first]
+
+    def _origin(
+        self, steps: dict[str, list[OpenStep]], rows: dict[str, list[int]], statuses: Statuses
+    ) -> Origin:
+        columns = self._columns
+        shown_anyway = ("job", "machine", "operation" if "operation" in columns else "sequence")
+        own = [column for role, column in columns.items() if role not in shown_anyway]
+        own = sorted((c for c in own + self._unused if c.heading), key=lambda column: column.index)
+        every_step = [step for each in steps.values() for step in each]
+        dues = columns["due"].values if "due" in columns else None
+        dated = [value for role in DATED if role in columns for value in columns[role].values]
+        return Origin(
+            keys=[step.key for step in every_step],
+            headings=[column.heading for column in own],
+            unused=[place for place, column in enumerate(own) if column in self._unused],
+            cells=[[c.cells[row] for c in own] for step in every_step for row, _ in step.options],
+            due_dates={
+                job: due.end - timedelta(minutes=due.is_whole_day)
+                for job in steps
+                for row in (rows[job] if dues else ())
+                if dues and isinstance(due := dues[row], Moment)
+            },
+            gone=statuses.gone,
+            arrivals=self._arrivals([rows[job] for job in steps]),
+            has_relative_times=any(isinstance(each, Amount) and each.ticks for each in dated),
+            account=[],
+        )
+
+    def _arrivals(self, jobs: list[list[int]]) -> list[int]:
+        """An order came when its first step was released. Ties go by the sheet."""
+        if "release" not in self._columns:
+            return list(range(len(jobs)))
+        cells, times = self._columns["release"].values, self._values["release"]
+
+        def arrival(job: int) -> tuple[int, str]:
+            cell = cells[jobs[job][0]]  # two dates in one weekend have one working time
+            return times[jobs[job][0]] or 0, str(cell.time) if isinstance(cell, Moment) else ""
+
+        return np.argsort(sorted(range(len(jobs)), key=arrival)).tolist()
+
+
+def _warn_of_twins(names: Sequence[str], place: str) -> None:
+    seen: dict[str, str] = {}
+    for name in names:
+        folded = unicodedata.normalize("NFKC", name).casefold()
+        loose = re.sub(r"(?<!\d)[\W_]+|[\W_]+(?!\d)|(?<![\d.,])0+(?=\d)", "", folded)
+        if (twin := seen.setdefault(loose or name, name)) != name:
+            warn(f"{place}: {quoted(twin)} and {quoted(name)} count as two names")
+            return

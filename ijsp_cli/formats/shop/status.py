@@ -1,0 +1,133 @@
+"""Which steps are still to be planned, and which are running."""
+
+from collections import Counter
+from collections.abc import Callable, Iterator
+from typing import NamedTuple
+
+from ijsp_cli.formats.hints import Hints, StepKey
+from ijsp_cli.formats.notes import warn
+from ijsp_cli.formats.shop.columns import Column, Columns, Unusable
+from ijsp_cli.formats.shop.headings import has_word
+from ijsp_cli.formats.shop.routes import Step
+from ijsp_cli.model.errors import InputError, quoted
+from ijsp_cli.model.wording import listed
+
+DONE, RUNNING, CANCELLED, TO_DO = "done", "running", "cancelled", "to do"
+DONE_WORDS = "done complete completed finished closed"
+
+_MEANINGS = {
+    word: status
+    for status, words in {
+        DONE: f"{DONE_WORDS} ✓ ✔ ☑ ✅ √ 🗸",
+        RUNNING: "running started inprogress inwork wip active",
+        CANCELLED: "cancelled canceled cancel",
+        TO_DO: "todo open new planned released waiting pending queued ready scheduled notstarted ☐",
+    }.items()
+    for word in words.split()
+}
+_ANSWERS = dict.fromkeys(("yes", "y", "true", "x", "1"), DONE)  # under a heading such as `Done`
+_ANSWERS |= dict.fromkeys(("no", "n", "false", "0"), TO_DO)
+
+
+class OpenStep(NamedTuple):
+    key: StepKey
+    number: int  # from 0, among all of its job's steps
+    options: list[tuple[int, str]]  # rows and machines
+    is_running: bool
+    cancelled_rows: list[int]  # of the steps just before it, whose releases now hold it back
+
+
+def status_in(cell: str, heading: str) -> str | None:
+    word = "".join(filter(str.isalnum, cell.casefold())) or cell.strip("-–—\ufe0f")
+    answers = _ANSWERS if has_word(heading, DONE_WORDS) else {}
+    return (_MEANINGS.get(word) or answers.get(word)) if word else TO_DO
+
+
+class Statuses:
+    def __init__(self, columns: Columns, hints: Hints, is_completed: Callable[[int], bool]) -> None:
+        self._columns, self._machine = columns, columns["machine"]
+        self._planned_machines, self._is_completed = hints.planned_machines or {}, is_completed
+        self._of_steps, self._of_jobs = map(_statuses, map(columns.get, ("status", "job_status")))
+        self._running_on: dict[str, int] = {}
+        self.gone: dict[StepKey, str] = {}
+        self.rows_gone = Counter[str]()
+        self.choice_rows: list[int] = []
+
+    def open_steps(self, job: str, steps: list[Step]) -> Iterator[OpenStep]:
+        status_of, waiting = self._of_rows([row for step in steps for row in step]), None
+        cancelled_rows: list[int] = []
+        for number, (key, rows) in enumerate(zip(self._keys(job, steps), steps, strict=True)):
+            statuses = {status_of[row] for row in rows}
+            if DONE in statuses or statuses == {CANCELLED}:
+                self.gone[key] = DONE if DONE in statuses else CANCELLED
+                self.rows_gone[self.gone[key]] += len(rows)
+                cancelled_rows = [] if DONE in statuses else cancelled_rows + rows
+                if DONE in statuses and waiting is not None:
+                    warn(
+                        f"{self._machine.place(rows[0])}: this step of job {quoted(job)} is done, "
+                        "but an earlier one is not; that one is still planned"
+                    )
+                continue
+            is_running = RUNNING in statuses
+            wanted = [row for row in rows if status_of[row] == (RUNNING if is_running else TO_DO)]
+            options = [(row, machine) for row in wanted for machine in self._machine.values[row]]
+            if is_running and waiting is not None:
+                cause = f"is running, but the one at {self._machine.place(waiting)} is not done"
+                raise self._error(rows[0], f"this step of job {quoted(job)} {cause}")
+            options = [self._machine_in_use(key, options)] if is_running else options
+            kept = [row for row in rows if status_of[row] != CANCELLED]
+            self.rows_gone[CANCELLED] += len(rows) - len(kept)
+            self.choice_rows += kept[1:]
+            yield OpenStep(key, number, options, is_running, cancelled_rows)
+            waiting, cancelled_rows = rows[0], []
+
+    def _of_rows(self, rows: list[int]) -> dict[int, str]:
+        """An order's status may stand in any or all of its rows. One in progress names no step."""
+        own = {row: self._of_steps[row] if self._of_steps else TO_DO for row in rows}
+        own |= {row: DONE for row in rows if self._is_completed(row)}
+        if not self._of_jobs:
+            return own
+        cells = self._columns["job_status"].cells
+        said = [self._of_jobs[row] for row in rows if cells[row]]
+        if set(said) in ({DONE}, {CANCELLED}):
+            return {row: DONE if own[row] == DONE else said[0] for row in rows}
+        if self._of_steps or (len(said) > 1 and set(said) == {RUNNING}):
+            return own
+        return {row: self._of_jobs[row] if own[row] == TO_DO else own[row] for row in rows}
+
+    def _keys(self, job: str, steps: list[Step]) -> list[StepKey]:
+        columns, later = self._columns, Counter[str]()
+        labels = (columns.get("sequence") or columns.get("operation") or self._machine).cells
+        keys = []
+        for label in (str(labels[rows[0]]) for rows in reversed(steps)):
+            keys.append((job, label, later[label]))
+            later[label] += 1
+        return keys[::-1]
+
+    def _machine_in_use(self, key: StepKey, options: list[tuple[int, str]]) -> tuple[int, str]:
+        planned = self._planned_machines.get(key)
+        fitting = options if len(options) == 1 else [each for each in options if each[1] == planned]
+        if not fitting:
+            raise self._error(options[0][0], "it is running, so name the one machine that it is on")
+        row, machine = fitting[0]
+        if (other := self._running_on.setdefault(machine, row)) != row:
+            cause = f"two steps are running on {quoted(machine)}: this one and that at"
+            raise self._error(row, f"{cause} {self._machine.place(other)}")
+        return row, machine
+
+    def _error(self, row: int, cause: str) -> InputError:
+        return Unusable(self._columns.get("status") or self._columns["job_status"], row, cause)
+
+
+def _statuses(column: Column | None) -> list[str]:
+    if column is None:
+        return []
+    meanings = {cell: status_in(cell, column.heading) for cell in dict.fromkeys(column.cells)}
+    if unknown := [cell for cell, meaning in meanings.items() if meaning is None]:
+        verb = "is not" if len(unknown) == 1 else "are not"
+        warn(
+            f"{column.place(column.cells.index(unknown[0]))}: in {column.name}, "
+            f"{listed([*map(quoted, unknown)])} {verb} done, running or cancelled, so that work is "
+            "still to do"
+        )
+    return [meanings[cell] or TO_DO for cell in column.cells]

@@ -1,0 +1,112 @@
+"""How long each row takes: its time for the whole quantity, with its set-up and clean-up."""
+
+from collections.abc import Hashable, Sequence
+from fractions import Fraction
+from typing import NamedTuple
+
+from ijsp_cli.formats.hints import Hints
+from ijsp_cli.formats.notes import warn
+from ijsp_cli.formats.numbers import FINEST, shown
+from ijsp_cli.formats.shop.amounts import Amount
+from ijsp_cli.formats.shop.columns import Column, Columns, Unusable, option_for
+from ijsp_cli.formats.shop.headings import ADDED_WORK, WORK
+from ijsp_cli.formats.shop.timeline import Timeline
+
+
+class Durations(NamedTuple):
+    """In the finest ticks."""
+
+    lo: int
+    hi: int
+    mode: int | None
+
+
+class Work:
+    def __init__(
+        self, columns: Columns, jobs: Sequence[Hashable], timeline: Timeline, hints: Hints
+    ) -> None:
+        self._columns, self._timeline = columns, timeline
+        self._lo = columns.get("min") or columns["duration"]
+        self._hi = columns.get("max") or self._lo
+        self._added = [columns[role] for role in ADDED_WORK if role in columns]
+        times = [columns[role] for role in WORK if role in columns]
+        # Where one end is per piece, so is the other.
+        pieces = max(column.meaning.pieces for column in times) or int(hints.per_piece)
+        self._pieces = {column.role: column.meaning.pieces or pieces for column in times}
+        self._pieces |= {column.role: column.meaning.pieces for column in self._added}
+        self._quantities = self._of_each_row("quantity", jobs)
+        self._batch_sizes = self._of_each_row("batch", jobs)
+        self._warn_of_missing_quantities([*times, *self._added])
+
+    def durations(self, row: int, is_running: bool) -> Durations:
+        """A running step has been set up, and its cell holds the time that it has left."""
+        lo, hi = (self._time(end, row, is_running) or 0 for end in (self._lo, self._hi))
+        if self._lo.meaning.is_rate and self._hi.meaning.is_rate:
+            lo, hi = hi, lo
+        if lo > hi:
+            raise Unusable(self._lo, row, f"min {shown(lo)} is above max {shown(hi)}")
+        mode = None
+        if likeliest := self._columns.get("mode"):
+            mode = self._time(likeliest, row, is_running)
+            if mode is not None and not lo <= mode <= hi:
+                cause = f"the mode {shown(mode)} is outside [{shown(lo)}, {shown(hi)}]"
+                raise Unusable(likeliest, row, cause)
+        added = 0
+        for column in () if is_running else self._added:
+            added += self._time(column, row, is_running) or 0
+        return Durations(lo + added, hi + added, None if mode is None else mode + added)
+
+    def is_completed(self, row: int) -> bool:
+        return bool(self._completed(row)) and not self._quantity_left(row)
+
+    def _time(self, column: Column, row: int, is_running: bool) -> int | None:
+        amount: Amount | None = column.values[row]
+        if amount is None:
+            return None
+        if column.meaning.is_rate:
+            if not amount.ticks:
+                raise Unusable(column, row, f"{column.name} is 0, so the step would never end")
+            length = Fraction(self._timeline.length(amount._replace(ticks=FINEST)))
+            return round(length * self._quantity_left(row) / amount.ticks)
+        time = self._timeline.length(amount)
+        if is_running and self._completed(row) is None:
+            return round(time)
+        if column.meaning.is_per_batch and self._batch_sizes:
+            if not self._batch_sizes[row]:
+                raise Unusable(self._columns["batch"], row, "the batch size is 0")
+            return round(time * -(-self._quantity_left(row) // self._batch_sizes[row]))
+        if pieces := self._pieces[column.role]:
+            return round(Fraction(time * self._quantity_left(row), pieces * FINEST))
+        return round(time)
+
+    def _completed(self, row: int) -> int | None:
+        is_known = "completed" in self._columns and self._quantities
+        return self._columns["completed"].values[row] if is_known else None
+
+    def _quantity_left(self, row: int) -> int:
+        if not self._quantities:
+            return FINEST
+        return max(self._quantities[row] - (self._completed(row) or 0), 0)
+
+    def _of_each_row(self, role: str, jobs: Sequence[Hashable]) -> list[int]:
+        """An empty cell takes its number from another row of its job."""
+        if not (column := self._columns.get(role)):
+            return []
+        pairs = list(zip(jobs, column.values, strict=True))
+        of_job = {job: count for job, count in reversed(pairs) if count is not None}
+        for row, job in enumerate(jobs):
+            if job not in of_job:
+                raise Unusable(column, row, f"the {role} is empty, and the time depends on it")
+        return [of_job[job] if count is None else count for job, count in pairs]
+
+    def _warn_of_missing_quantities(self, times: list[Column]) -> None:
+        needs = {"quantity": ("piece", any(self._pieces.values()))}
+        if any(column.meaning.is_per_batch for column in times):
+            needs = {"quantity": ("batch", True), "batch": ("batch", True)}
+        for role, (per, is_needed) in needs.items():
+            if is_needed and role not in self._columns:
+                warn(
+                    f"{self._lo.place()}: the times are per {per}, but no column gives the {role}, "
+                    f"so each step is for one {per}. Name it with {option_for(role, 'HEADER')}"
+                )
+                return

@@ -1,1 +1,0 @@
-"""A planner's table, in any kind of file."""

@@ -1,0 +1,50 @@
+"""For `plan --dry-run`: one order step by step, with the times that a plan would use."""
+
+import numpy as np
+
+from ijsp_cli.model.instance import Instance
+from ijsp_cli.model.wording import listed
+from ijsp_cli.planning.clock import Clock
+from ijsp_cli.planning.request import Request
+
+
+def walkthrough(request: Request) -> list[str]:
+    """It takes the first of the orders with the most steps."""
+    instance, clock = request.instance, Clock(request.instance)
+    job = int(np.argmax(np.diff(instance.first_op)))
+    name, ticks = instance.job_names[job], 10**instance.decimals
+    title = f"Order {name}, step by step"
+    if instance.is_due is not None and instance.is_due[job]:
+        (time,) = clock.times([instance.lane("mid").dues[job] / 2 / ticks])
+        title += f". It is due at {clock.said(request.origin.due_dates.get(name, time))}"
+    lines = [f"{title}:"]
+    for op in instance.operations_of(job):
+        parts = [_machines_and_times(instance, op)]
+        if instance.started is not None and instance.started[op]:
+            parts.append("running now")
+        if instance.release is not None and instance.release[op]:
+            (time,) = clock.times([instance.release[op] / ticks], begins=True)
+            parts.append(f"not before {clock.said(time)}")
+        lines.append(f"  Step {instance.operation_name(op)}: {'; '.join(parts)}")
+    return lines
+
+
+def _machines_and_times(instance: Instance, op: int) -> str:
+    machines: dict[str, list[str]] = {}
+    for option in instance.options_of(op):
+        name = instance.machine_names[instance.machine[option]]
+        machines.setdefault(_duration(instance, option), []).append(name)
+    return ", or ".join(
+        f"{time} on {listed(names, conjunction='or')}" for time, names in machines.items()
+    )
+
+
+def _duration(instance: Instance, option: int) -> str:
+    def shown(ticks: int) -> str:
+        return f"{round(float(instance.time(ticks)), 4):.15g}"
+
+    ends = dict.fromkeys(shown(end[option]) for end in (instance.lo, instance.hi))
+    text = f"{' to '.join(ends)} {instance.unit or ''}".strip()
+    if instance.mode is not None and len(ends) > 1:
+        text += f" (most likely {shown(instance.mode[option])})"
+    return text
