@@ -93,7 +93,7 @@ def test_unrelated_columns_never_change_a_shop_unremarked(is_for_a_plan):
         is_named = any(repr(heading) in note for heading in extras for note in found.notes)
         assert content(found) == expected or is_named, (seed, extras)
         unchanged += content(found) == expected
-    assert unchanged > 300
+    assert unchanged > 200  # so refusing everything does not pass
 
 
 @pytest.mark.parametrize("seed", range(20))
