@@ -1,19 +1,30 @@
 PYTHON ?= python3
 BIN := .venv/bin
 IJSP := $(BIN)/ijsp
+QUICK := tests/test_imports.py tests/model tests/formats tests/kernels tests/experiment/config
 
-.PHONY: run install test test-lowest bench bench-exact bench-records paper paper-quick clean
+.PHONY: run install format lint check test test-lowest bench bench-exact bench-records paper paper-quick clean
 
 run: .venv/installed
 	$(IJSP) solve ft10 --seeds 30
 
 install: .venv/installed
 
-test: .venv/installed-dev
+format: .venv/installed-dev
+	$(BIN)/ruff check --quiet --fix-only .
+	$(BIN)/ruff format --quiet .
+
+lint: .venv/installed-dev
 	$(BIN)/ruff check .
 	$(BIN)/ruff format --check .
 	$(BIN)/mypy
 	$(BIN)/lint-imports --no-cache
+
+# The daily loop. It leaves out the tests that start processes, a browser or LaTeX.
+check: lint
+	$(BIN)/pytest -q -n 2 $(QUICK)
+
+test: lint
 	$(BIN)/pytest -q -n 2
 
 # All tests, which use every command, on the lowest versions that pyproject.toml allows.

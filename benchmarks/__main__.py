@@ -3,7 +3,7 @@
 import sys
 from pathlib import Path
 
-from benchmarks import equal_time, executed, hard, quality, resources, speed, wide
+from benchmarks import equal_time, executed, flexible, hard, quality, resources, speed
 
 PARTS = {
     "ga": quality.ga,
@@ -15,13 +15,13 @@ PARTS = {
     "hard": hard.hard,
     "generated": hard.generated,
     "large": resources.large,
-    "real": wide.real,
+    "real": flexible.real,
     "actual": executed.actual,
 }
 ON_REQUEST = {
     "taillard-long": hard.taillard_long,
-    "tardiness": wide.tardiness,
-    "flexible": wide.flexible,
+    "tardiness": flexible.tardiness,
+    "flexible": flexible.flexible,
     "executed": executed.executed,
     "exact": quality.exact,
     "records": quality.records,

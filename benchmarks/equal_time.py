@@ -59,7 +59,7 @@ def _figure(ours: pd.DataFrame, theirs: pd.DataFrame) -> Figure:
         seconds, theirs["mean_error_pct"], "D", color=COLOURS[6], fillstyle="none", label=label
     )
     for row, x in zip(theirs.itertuples(), seconds, strict=True):
-        name = row.method + " (at most)" * (x == UNTIMED_SECONDS)
+        name = f"{row.method} (at most)" if x == UNTIMED_SECONDS else row.method
         axes.annotate(
             name, (x, row.mean_error_pct), xytext=(7, -3), textcoords="offset points", size=8
         )

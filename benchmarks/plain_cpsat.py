@@ -12,8 +12,8 @@ from ortools.sat.python import cp_model
 
 from ijsp_cli import read_instance
 from ijsp_cli.experiment.host import usable_cpus
-from ijsp_cli.model.instance import Lane
 from ijsp_cli.model.objective import OBJECTIVES
+from ijsp_cli.model.shop_data import Lane
 from ijsp_cli.solvers.exact.model import ExactModel
 
 CPSAT = "CP-SAT on midpoints"

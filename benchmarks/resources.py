@@ -24,7 +24,7 @@ Row = tuple[str, float, str]  # what, how much, the target
 
 
 def resources(_data: Path) -> None:
-    rows = [*_start_up(), *_workers(), *_robustness(), *_wide(), *_many_runs(), *_refusals()]
+    rows = [*_start_up(), *_workers(), *_robustness(), *_flexible(), *_many_runs(), *_refusals()]
     save("resources", pd.DataFrame(rows, columns=["measure", "value", "target"]))
 
 
@@ -71,9 +71,9 @@ def _robustness() -> Iterator[Row]:
         yield f"the same as a command, {option}: seconds", seconds, ""
 
 
-def _wide() -> Iterator[Row]:
+def _flexible() -> Iterator[Row]:
     """Each twice, so that the second time nothing is compiled."""
-    small, large = written("wide", (shops.real(size, 101) for size in (2000, 20_000)))
+    small, large = written("flexible", (shops.real(size, 101) for size in (2000, 20_000)))
     for _ in range(2):
         usage = ijsp("plan", small, "--time-limit", 1, "--out", fresh("plan"), "--quiet")
     yield "a plan of 2,000 operations, less its search: seconds", usage.seconds - 1, "under 10"
@@ -91,10 +91,10 @@ def _wide() -> Iterator[Row]:
     for ranking in ("mp", "mean"):
         for _ in range(2):
             usage = ijsp(
-                "solve", large, *options, "--ranking", ranking, "--out", fresh("wide"), "-q"
+                "solve", large, *options, "--ranking", ranking, "--out", fresh("flexible"), "-q"
             )
         yield f"tardiness by {ranking} on 20,000 operations: MB", usage.worker_mb, "bounded"
-        yield "its limit of 3 s: seconds", pd.read_csv(OUT / "wide/runs.csv")["seconds"][0], "3"
+        yield "its limit of 3 s: seconds", pd.read_csv(OUT / "flexible/runs.csv")["seconds"][0], "3"
 
 
 def _many_runs() -> Iterator[Row]:

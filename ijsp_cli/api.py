@@ -27,11 +27,11 @@ from ijsp_cli.model.interval import Interval as Interval
 from ijsp_cli.model.objective import TARDINESS
 from ijsp_cli.model.schedule import Schedule
 from ijsp_cli.model.table import as_numbers
+from ijsp_cli.simulation.in_order import executions
 from ijsp_cli.solvers.compilation import announce
 from ijsp_cli.solvers.plugins.definition import solver as solver
-from ijsp_cli.solvers.registry import guest_for
+from ijsp_cli.solvers.registry import plugin_call_for
 from ijsp_cli.studies.index import indexes_in, read_tables, runs_in, staleness
-from ijsp_cli.studies.robustness.simulation import executions
 from ijsp_cli.studies.settings import Sampling
 
 if TYPE_CHECKING:
@@ -157,9 +157,9 @@ def solve(
     if algorithm is not None:
         section["algorithm"] = algorithm
     variant = resolve_variant(section, [instance])
-    guest = guest_for(variant.algorithm)
-    run = Run(instance, variant.algorithm, variant, parse_seed(seed, place), guest)
-    if not guest:
+    call = plugin_call_for(variant.algorithm)
+    run = Run(instance, variant.algorithm, variant, parse_seed(seed, place), call)
+    if not call:
         announce([run.build])
     return _result(run, execute(run))
 
@@ -243,6 +243,6 @@ def simulate(
     settings = {"scenarios": scenarios, "distribution": distribution, "seed": seed}
     sampling = Section("simulate()", settings).parse(Sampling)
     measured = objective_for(Section("simulate()", {"objective": objective}), [instance])
-    chunks = executions([Schedule(instance, sequence, choices)], sampling)
+    chunks = executions([Schedule(instance, sequence, choices)], **dict(sampling))
     ticks = np.concatenate([getattr(chunk, measured.name)[0] for chunk in chunks])
     return ticks / 10 ** measured.decimals(instance)

@@ -82,7 +82,7 @@ def with_features(instance, seed, features):
 ALL_FEATURES = ("choices", "releases", "dues")
 
 
-def wide_shops(**sizes):
+def flexible_shops(**sizes):
     features = st.sets(st.sampled_from(ALL_FEATURES), min_size=1)
     return st.builds(with_features, shops(**sizes), st.integers(0, 999), features)
 

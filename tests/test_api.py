@@ -10,14 +10,14 @@ from hypothesis import given
 
 from ijsp_cli import InputError, evaluate, read_instance, read_results, simulate
 from tests.commands import here, rows, write
-from tests.shops import wide_shops
+from tests.shops import flexible_shops
 
 TABLE = pd.DataFrame(
     {"job": ["$a$", "$a$", "b"], "machine": [1, 2, 2], "min": [2.5, 4, 1], "max": [3, 5, 2]}
 )
 
 
-@given(wide_shops())
+@given(flexible_shops())
 def test_an_instance_goes_through_a_frame_unchanged(instance):
     again = read_instance(instance.to_frame())
     assert again == instance and again.name == instance.name

@@ -34,5 +34,5 @@ def sources(incomplete: str) -> list[str]:
     from ijsp_cli.formats.bundled import NAMES, SETS
 
     names = [name for name in (*SETS, *NAMES) if incomplete and name.startswith(incomplete)]
-    files = (path.name + "/" * os.path.isdir(path) for path in Path().iterdir())
+    files = (f"{path.name}/" if os.path.isdir(path) else path.name for path in Path().iterdir())
     return [*names, *sorted(files)] if names else []

@@ -55,7 +55,8 @@ def list_instances(
         for instance in _read(sources or list(FAMILIES), reading)
     ]
     header = ["instance", "durations", "jobs", "machines", "operations", "lower bound"]
-    header += ["also has"] * any(row[-1] for row in rows)
+    if any(row[-1] for row in rows):
+        header.append("also has")
     say_table(header, [row[: len(header)] for row in rows], 2)
     if not sources:
         say("", "Sets: " + ", ".join(f"{name} ({len(names)})" for name, names in SETS.items()))

@@ -28,21 +28,22 @@ def report(
     from ijsp_cli.experiment.results.ownership import OwnFiles, is_our_page, not_ours
     from ijsp_cli.formats.writing import write_file
     from ijsp_cli.studies.index import runs_in
-    from ijsp_cli.studies.report.charts import figure_files
+    from ijsp_cli.studies.report.charts import cases_in, figure_files
     from ijsp_cli.studies.report.page import report_page
 
     out = out or folder
     is_file = out.suffix.lower() in (".html", ".htm") and not out.is_dir()
     page = out if is_file else out / "report.html"
     runs = runs_in(folder)
-    text = report_page(folder, runs)
+    cases = cases_in(runs) if runs else []
+    text = report_page(folder, runs, cases)
     if is_file and page.name != "report.html":
         if os.path.lexists(page) and not is_our_page(page):
             raise not_ours(page)
         write_file(page, text)
     else:
         contents = {page.name: text.encode(errors="replace")}
-        contents |= figure_files(runs) if runs and figures and not is_file else {}
+        contents |= figure_files(runs, cases) if runs and figures and not is_file else {}
         with closing(OwnFiles(page.parent)) as files:
             files.require_ours(contents)
             for name, content in contents.items():

@@ -7,18 +7,19 @@ from typing import Annotated, Any, NamedTuple
 
 from pydantic import BaseModel, Field
 
+from ijsp_cli.model.distributions import Distribution
 from ijsp_cli.model.errors import IjspError
 from ijsp_cli.model.goal import Goal
 from ijsp_cli.model.instance import Instance
 from ijsp_cli.model.interval import Interval
 from ijsp_cli.model.objective import MAKESPAN, OBJECTIVES, Objective
 from ijsp_cli.model.ranking import RANKINGS
-from ijsp_cli.model.scenarios import Distribution, Purpose
 from ijsp_cli.model.schedule import Schedule
+from ijsp_cli.simulation.estimates import Purpose, estimate
 from ijsp_cli.solvers.base import Outcome, Params, Stop, Task
 from ijsp_cli.solvers.bounds import bound_on_the_mean
 from ijsp_cli.solvers.compilation import Build, build_for, ensure_compiled
-from ijsp_cli.solvers.plugins.guest import Guest, outcome_of
+from ijsp_cli.solvers.plugins.calls import PluginCall, outcome_of
 from ijsp_cli.solvers.registry import SOLVERS
 
 Key = tuple[str, str, int]  # instance, variant, seed
@@ -63,7 +64,7 @@ class Run(NamedTuple):
     variant_name: str
     variant: Variant
     seed: int
-    guest: Guest | None = None  # where the solver is the user's
+    call: PluginCall | None = None  # where the solver is the user's
 
     @property
     def key(self) -> Key:
@@ -127,9 +128,9 @@ def describe(key: Key) -> str:
 def execute(run: Run, threads: int = 1) -> Finished:
     """Solve, and have the independent evaluator check the result."""
     task, params = run.task(threads), run.variant.params
-    if run.guest:
-        outcome = run.guest.search(task, params)
-        return _checked(run, outcome.schedule, outcome, run.guest.code)
+    if run.call:
+        outcome = run.call.search(task, params)
+        return _checked(run, outcome.schedule, outcome, run.call.code)
     solver, goal = SOLVERS[run.variant.algorithm], task.goal
     ensure_compiled(run.build)
     outcome = solver.search(task, solver.params(**params))
@@ -192,9 +193,9 @@ def intervals_of(schedule: Schedule) -> dict[str, Any]:
 
 
 def _figures(schedule: Schedule, goal: Goal, seed: int) -> dict[str, Any]:
-    figures = intervals_of(schedule) | {"predicted": goal.predicted(schedule, seed)}
+    figures = intervals_of(schedule) | {"predicted": estimate(goal, schedule, seed)}
     if goal.ranking.statistic:
-        figures["selection"] = goal.estimate(schedule, Purpose.SELECTION)
+        figures["selection"] = estimate(goal, schedule, purpose=Purpose.SELECTION)
     return figures
 
 

@@ -8,8 +8,9 @@ import numpy as np
 
 from ijsp_cli.formats.numbers import FINEST, parse_duration, shown
 from ijsp_cli.model.errors import InputError
-from ijsp_cli.model.instance import Instance, Integers
+from ijsp_cli.model.instance import Instance
 from ijsp_cli.model.limits import MAX_DECIMALS, MAX_OPERATIONS, MAX_TOTAL_TICKS
+from ijsp_cli.model.shop_data import Integers
 
 Time = str | int  # as written, or in the finest ticks
 

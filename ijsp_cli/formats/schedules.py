@@ -80,7 +80,7 @@ def _entries(path: Path, rows: list[Row], instance: Instance) -> list[_Entry]:
                 found = named
         if len(found) != 1:
             what = f"{len(found)} operations" if found else f"no operation {quoted(step)}"
-            hint = "; tell them apart in a column 'operation'" * bool(found)
+            hint = "; tell them apart in a column 'operation'" if found else ""
             raise row.error(f"job {quoted(job)} has {what} on machine {quoted(machine)}{hint}")
         op = int(instance.operation[found[0]])
         if op in entries:
@@ -147,7 +147,7 @@ def _in_order(
 ) -> list[int]:
     graph: TopologicalSorter[int] = TopologicalSorter()
     for op in range(instance.operation_count):
-        graph.add(op, *[op - 1] * int(op > instance.first_op[instance.job[op]]))
+        graph.add(op, *range(max(op - 1, instance.first_op[instance.job[op]]), op))
     for earlier, later in (pair for queue in queues for pair in pairwise(queue)):
         for op in later:
             graph.add(op, *earlier)

@@ -46,7 +46,7 @@ def read_bundled(name: str) -> Instance:
     return read_file(bundled.INSTANCES / f"{name}.txt", Hints())[name]
 
 
-class Roster:
+class UniqueNames:
     """Instances by name. It refuses two different ones under one name."""
 
     def __init__(self) -> None:
@@ -69,8 +69,8 @@ class Roster:
 
 
 def read_all(sources: list[str], hints: Hints) -> list[Instance]:
-    roster = Roster()
-    found = (roster.add(*each) for source in sources for each in find_instances(source, hints))
+    unique = UniqueNames()
+    found = (unique.add(*each) for source in sources for each in find_instances(source, hints))
     return list({instance.name: instance for instance in found}.values())
 
 

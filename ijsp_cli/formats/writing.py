@@ -102,16 +102,16 @@ def instance_files(
 
 
 def _lost_in(instance: Instance, target: Target) -> list[str]:
-    lost = ["its dates, which become working time"] * bool(instance.calendar)
+    lost = {"its dates, which become working time": bool(instance.calendar)}
     if target != "txt":
-        return lost + ["its idle machines"] * (
-            len(set(instance.machine)) < len(instance.machine_names)
-        )
-    for what, names in (("job", instance.job_names), ("machine", instance.machine_names)):
-        if names != tuple(map(str, range(len(names)))):
-            lost.append(f"its {what} names" + " (they count from 0)" * names[0].isdecimal())
-    lost += ["its operation names"] * bool(instance.operation_names)
-    return lost + [f"its unit ({instance.unit})"] * bool(instance.unit)
+        lost["its idle machines"] = len(set(instance.machine)) < len(instance.machine_names)
+    else:
+        for what, names in (("job", instance.job_names), ("machine", instance.machine_names)):
+            remark = " (they count from 0)" if names[0].isdecimal() else ""
+            lost[f"its {what} names{remark}"] = names != tuple(map(str, range(len(names))))
+        lost["its operation names"] = bool(instance.operation_names)
+        lost[f"its unit ({instance.unit})"] = bool(instance.unit)
+    return [what for what, is_lost in lost.items() if is_lost]
 
 
 def _natural_target(instance: Instance) -> Target:

@@ -1,4 +1,8 @@
-"""The one-machine lower bound of a crisp job shop."""
+"""The one-machine lower bound of a crisp job shop.
+
+It takes each operation's head, duration and tail, and solves every machine alone with preemption
+allowed. Jackson's rule is optimal for that, so the result bounds the makespan (Carlier, 1982).
+"""
 
 from ijsp_cli.kernels.heap import pop, push, size_of
 from ijsp_cli.kernels.jit import Array, kernel, signed

@@ -1,4 +1,7 @@
-"""A binary min-heap in an array of (key, item) rows. Row 0 holds the size."""
+"""A binary min-heap in an array of (key, item) rows. Row 0 holds the size.
+
+The dispatchers and the bound keep their queues in it, because a kernel cannot allocate.
+"""
 
 from ijsp_cli.kernels.jit import Array, inline, step
 

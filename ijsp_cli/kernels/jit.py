@@ -1,6 +1,9 @@
-"""The decorators that compile a kernel."""
+"""The decorators that compile a function with numba, and the choice of a function by type.
 
-from collections.abc import Callable
+A kernel takes arrays that Python has allocated, and only changes them.
+"""
+
+from collections.abc import Callable, Mapping
 from contextlib import suppress
 from typing import Any, TypeVar
 
@@ -62,11 +65,11 @@ def inline(function: Function) -> Function:
     return numba.njit(no_cpython_wrapper=True, forceinline=True, **_OPTIONS)(function)
 
 
-def either(field: str, without: Callable[..., Any], having: Callable[..., Any]) -> Any:
-    """One of two functions, by whether the first argument is a named tuple with that field.
+def by_type(functions: Mapping[type, Any]) -> Callable[..., Any]:
+    """The function for the class of the first argument, which is a named tuple.
 
-    The choice is made when the caller is compiled, so it costs nothing, and the other function is
-    not compiled at all.
+    The choice is made when the caller is compiled, so it costs nothing, and the other functions
+    are not compiled at all. A class that is not listed fails the compilation.
     """
 
     def chosen(*arguments: Any) -> Any:
@@ -74,7 +77,7 @@ def either(field: str, without: Callable[..., Any], having: Callable[..., Any]) 
 
     @overload(chosen, jit_options={"forceinline": True, **_OPTIONS})
     def choose(*arguments):  # type: ignore[no-untyped-def]  # must match the lambda
-        function = having if field in arguments[0].fields else without
+        function = functions[arguments[0].instance_class]
         return lambda *arguments: function(*arguments)
 
     return chosen

@@ -1,4 +1,7 @@
-"""SplitMix64 (Steele, Lea and Flood, 2014). Each run carries its own state."""
+"""SplitMix64 (Steele, Lea and Flood, 2014). Each run carries its own state.
+
+The state is one integer in an array, so the same seed gives the same run on any machine.
+"""
 
 import numpy as np
 

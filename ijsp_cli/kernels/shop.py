@@ -1,26 +1,26 @@
-"""An instance and its goal, as the kernels see them."""
+"""An instance and its goal, as the kernels receive them.
 
-from collections.abc import Callable
-from typing import Any, NamedTuple
+`Shop` holds the classical problem. `FlexibleShop` adds machine choices, releases and due dates.
+A kernel is compiled for each of them apart, so the classical shop pays nothing for the additions.
+"""
 
-from ijsp_cli.kernels.jit import Array, either, inline
+from typing import NamedTuple
+
+from ijsp_cli.kernels.jit import Array, by_type, inline
 from ijsp_cli.kernels.simd import HI, LO
 
 
 class Shop(NamedTuple):
     first_op: Array  # job j owns operations first_op[j] to first_op[j + 1] - 1
-    job: Array
-    machine: Array
+    job: Array  # by operation
+    machine: Array  # by operation
     load: Array  # how many operations each machine has
     duration: Array  # (lo, hi) rows, in a type that holds their total
     weights: tuple[tuple[int, int], tuple[int, int]]  # see model.ranking
 
 
-class WideShop(NamedTuple):
-    """A shop with choices, releases or tardiness. `Shop` pays nothing for those.
-
-    `machine` and `duration` go by option, and `load` counts every option of a machine.
-    """
+class FlexibleShop(NamedTuple):
+    """An *option* is one machine for an operation. `machine`, `duration` and `load` go by those."""
 
     first_op: Array
     job: Array
@@ -28,23 +28,19 @@ class WideShop(NamedTuple):
     load: Array
     duration: Array
     weights: tuple[tuple[int, int], tuple[int, int]]
-    first_option: Array
+    first_option: Array  # operation i owns options first_option[i] to first_option[i + 1] - 1
     release: Array  # a pair for each operation
     due: Array  # a pair for each job, as each lane sees it
     job_weight: Array  # all 0 where only the makespan counts
     started: Array  # by operation, and for none: whether it must stay first on its machine
 
 
-AnyShop = Shop | WideShop
+AnyShop = Shop | FlexibleShop
 
 
 def values_in(shop: AnyShop) -> int:
-    """A schedule is measured by its makespan; in a wide shop, first by its tardiness."""
-    return 4 if isinstance(shop, WideShop) else 2
-
-
-def if_wide(classical: Callable[..., Any], wide: Callable[..., Any]) -> Any:
-    return either("first_option", classical, wide)
+    """A schedule is measured by its makespan; in a flexible shop, first by its tardiness."""
+    return 4 if isinstance(shop, FlexibleShop) else 2
 
 
 @inline
@@ -63,7 +59,7 @@ def _rank_of_four(shop: AnyShop, values: Array) -> tuple[int, ...]:
     return rank(shop, values[LO], values[HI]) + rank(shop, values[2 + LO], values[2 + HI])
 
 
-rank_of = if_wide(_rank_of_two, _rank_of_four)
+rank_of = by_type({Shop: _rank_of_two, FlexibleShop: _rank_of_four})
 
 
 @inline

@@ -1,10 +1,11 @@
-"""Intervals in vector registers.
+"""Times in vector registers, so that one instruction serves several lanes.
 
-A *pair* is one (lo, hi); a *block* is eight pairs. Both are read from arrays of shape (n, 2), and
-`+`, `-`, `later` and `earlier` act on every lane. LLVM picks the instructions of the CPU at hand.
+A *vector* is a few numbers that are processed together, each in its own *slot*. `+`, `-`, `later`
+and `earlier` act on every slot, and LLVM picks the instructions of the CPU at hand.
 
-An array from `as_rows` has a scenario in each lane. Its rows stand in for pairs, so the same graph
-code serves both. Their sums stop at the largest int16, and do not wrap around.
+A *pair* is the vector (lo, hi), and a *block* is eight pairs. Both are read from arrays of shape
+(n, 2). An array from `as_rows` or `in_batches` has a scenario in each slot. Its rows stand in for
+pairs, so the same graph code serves both. Sums of int16 rows stop at the largest value.
 """
 
 import operator
@@ -30,32 +31,34 @@ def aligned_pairs(rows: int, time: Any) -> Any:
     return spare[skip : skip + 2 * rows].reshape(rows, 2)
 
 
+def in_batches(values: Any, slots: int) -> Any:
+    """A view with so many numbers to a row, typed so that the compiler knows how many."""
+    return values.reshape(-1).view(np.dtype([("slots", values.dtype, slots)], align=True))
+
+
 def as_rows(values: Any) -> Any:
-    """An array with lanes along its last axis, typed so that the compiler knows their number."""
-    row = np.dtype([("lanes", values.dtype, values.shape[1])], align=True)
+    """An aligned copy with a vector for each row."""
     rows = aligned_pairs(values.size // 2, values.dtype).reshape(values.shape)
     rows[:] = values
-    return rows.view(row)[:, 0]
+    return in_batches(rows, values.shape[1])
 
 
 def zeros_for(times: Any, count: int) -> Any:
     """So many pairs or rows, of the kind that `times` has."""
     if times.dtype.names:
-        return as_rows(np.zeros((count, times["lanes"].shape[1]), times["lanes"].dtype))
+        return as_rows(np.zeros((count, times["slots"].shape[1]), times["slots"].dtype))
     return np.zeros((count, 2), times.dtype)
 
 
 class _VectorType(types.Type):
-    def __init__(self, dtype: Any, lanes: int) -> None:
-        self.dtype, self.lanes = dtype, lanes
-        super().__init__(f"Vector({dtype}, {lanes})")
+    def __init__(self, dtype: Any, slots: int) -> None:
+        self.dtype, self.slots = dtype, slots
+        super().__init__(f"Vector({dtype}, {slots})")
 
     @property
     def llvm(self) -> Any:
-        is_float = self.dtype == types.float32
-        return ir.VectorType(
-            ir.FloatType() if is_float else ir.IntType(self.dtype.bitwidth), self.lanes
-        )
+        floats = {types.float32: ir.FloatType(), types.float64: ir.DoubleType()}
+        return ir.VectorType(floats.get(self.dtype) or ir.IntType(self.dtype.bitwidth), self.slots)
 
 
 @register_model(_VectorType)
@@ -66,33 +69,44 @@ class _VectorModel(models.PrimitiveModel):
 
 def _row_of(array: Any) -> _VectorType:
     if isinstance(array.dtype, types.Record):
-        lanes = array.dtype.typeof("lanes")
-        return _VectorType(lanes.dtype, lanes.nitems)
+        slots = array.dtype.typeof("slots")
+        return _VectorType(slots.dtype, slots.nitems)
     return _VectorType(array.dtype, 2)
 
 
-def _first_lane(context: Any, builder: Any, signature: Any, args: Any) -> Any:
+def _first_slot(context: Any, builder: Any, signature: Any, args: Any) -> Any:
     kind = _row_of(signature.args[0])
     data = context.make_array(signature.args[0])(context, builder, args[0]).data
     row = context.cast(builder, args[1], signature.args[1], types.int64)
     data = builder.bitcast(data, kind.llvm.element.as_pointer())
-    return builder.gep(data, [builder.mul(row, _I64(kind.lanes))])
+    return builder.gep(data, [builder.mul(row, _I64(kind.slots))])
 
 
 def _address(context: Any, builder: Any, signature: Any, args: Any, vector: _VectorType) -> Any:
-    return builder.bitcast(_first_lane(context, builder, signature, args), vector.llvm.as_pointer())
+    return builder.bitcast(_first_slot(context, builder, signature, args), vector.llvm.as_pointer())
+
+
+def _is_float(value: Any) -> bool:
+    return not isinstance(getattr(value.type, "element", value.type), ir.IntType)
+
+
+def _compared(builder: Any, relation: str, first: Any, second: Any) -> Any:
+    compare = builder.fcmp_ordered if _is_float(first) else builder.icmp_signed
+    return compare(relation, first, second)
 
 
 def _add(builder: Any, first: Any, second: Any) -> Any:
     kind = first.type
+    if _is_float(first):
+        return builder.fadd(first, second)
     if kind.count <= 2 * BLOCK or kind.element.width > 16:
         return builder.add(first, second)
     name, signature = f"llvm.sadd.sat.v{kind.count}i16", ir.FunctionType(kind, [kind, kind])
     return builder.call(get_or_insert_function(builder.module, signature, name), [first, second])
 
 
-def _shuffle(builder: Any, first: Any, second: Any, lanes: list[int]) -> Any:
-    return builder.shuffle_vector(first, second, ir.VectorType(_I32, len(lanes))(lanes))
+def _shuffle(builder: Any, first: Any, second: Any, slots: list[int]) -> Any:
+    return builder.shuffle_vector(first, second, ir.VectorType(_I32, len(slots))(slots))
 
 
 def _loader(pairs: int) -> Any:
@@ -109,7 +123,7 @@ def _loader(pairs: int) -> Any:
     return load
 
 
-def _lanewise(build: Any) -> Any:
+def _slotwise(build: Any) -> Any:
     @intrinsic
     def apply(_: Any, first: Any, second: Any) -> Any:
         return first(first, second), lambda context, builder, signature, args: build(builder, *args)
@@ -124,20 +138,20 @@ def _overload_operator(symbol: Any, apply: Any) -> None:
             return lambda first, second: apply(first, second)
 
 
-pair_at = _loader(1)
+vector_at = _loader(1)
 block_at = _loader(BLOCK)
-later = _lanewise(lambda ops, a, b: ops.select(ops.icmp_signed(">", a, b), a, b))
-earlier = _lanewise(lambda ops, a, b: ops.select(ops.icmp_signed("<", a, b), a, b))
-# The second operand in the lanes where the first is less than it, and 0 in the others.
-unless_reached = _lanewise(
+later = _slotwise(lambda ops, a, b: ops.select(_compared(ops, ">", a, b), a, b))
+earlier = _slotwise(lambda ops, a, b: ops.select(_compared(ops, "<", a, b), a, b))
+# The second operand in the slots where the first is less than it, and 0 in the others.
+unless_reached = _slotwise(
     lambda ops, a, b: ops.select(ops.icmp_signed("<", a, b), b, a.type(None))
 )
 # The second block moved up by one pair, with the last pair of the first in front.
-shifted = _lanewise(
+shifted = _slotwise(
     lambda ops, a, b: _shuffle(ops, a, b, list(range(2 * BLOCK - 2, 4 * BLOCK - 2)))
 )
-_overload_operator(operator.add, _lanewise(_add))
-_overload_operator(operator.sub, _lanewise(lambda ops, a, b: ops.sub(a, b)))
+_overload_operator(operator.add, _slotwise(_add))
+_overload_operator(operator.sub, _slotwise(lambda ops, a, b: ops.sub(a, b)))
 
 
 @intrinsic
@@ -153,7 +167,7 @@ def end_at(_: Any, array: Any, row: Any, end: Any) -> Any:
     """`array[row, end]`, without multiplying by a row length that is not known."""
 
     def emit(context: Any, builder: Any, signature: Any, args: Any) -> Any:
-        address = builder.gep(_first_lane(context, builder, signature, args), [args[2]])
+        address = builder.gep(_first_slot(context, builder, signature, args), [args[2]])
         return context.cast(builder, builder.load(address), _row_of(array).dtype, types.int64)
 
     return types.int64(array, row, types.int64), emit
@@ -176,17 +190,17 @@ def repeated(_: Any, pair: Any) -> Any:
 
 @intrinsic
 def float_zeros(_: Any, vector: Any) -> Any:
-    floats = _VectorType(types.float32, vector.lanes)
+    floats = _VectorType(types.float32, vector.slots)
     return floats(vector), lambda *_: floats.llvm(None)
 
 
 @intrinsic
 def dot(_: Any, vector: Any, weights: Any) -> Any:
-    """The sum of the lanes times float32 `weights`, in one order on every CPU."""
+    """The sum of the slots times float32 `weights`, in one order on every CPU."""
 
     def emit(context: Any, builder: Any, signature: Any, args: Any) -> Any:
         values = args[0] if vector == weights else builder.sitofp(args[0], weights.llvm)
-        sums, count = builder.fmul(values, args[1]), weights.lanes
+        sums, count = builder.fmul(values, args[1]), weights.slots
         while count := count // 2:
             halves = (list(range(first, first + count)) for first in (0, count))
             sums = builder.fadd(*(_shuffle(builder, sums, sums, half) for half in halves))
@@ -202,14 +216,14 @@ def add_scaled(_: Any, sums: Any, block: Any, factor: Any) -> Any:
     def emit(context: Any, builder: Any, signature: Any, args: Any) -> Any:
         scalar = context.cast(builder, args[2], factor, types.float32)
         first = builder.insert_element(sums.llvm(None), scalar, _I32(0))
-        factors = _shuffle(builder, first, first, [0] * sums.lanes)
+        factors = _shuffle(builder, first, first, [0] * sums.slots)
         return builder.fadd(args[0], builder.fmul(builder.sitofp(args[1], sums.llvm), factors))
 
     return sums(sums, block, factor), emit
 
 
 @intrinsic
-def lane(_: Any, vector: Any, index: Any) -> Any:
+def slot(_: Any, vector: Any, index: Any) -> Any:
     def emit(context: Any, builder: Any, signature: Any, args: Any) -> Any:
         return context.cast(builder, builder.extract_element(*args), vector.dtype, types.int64)
 
@@ -218,10 +232,10 @@ def lane(_: Any, vector: Any, index: Any) -> Any:
 
 @intrinsic
 def exceeding(_: Any, first: Any, second: Any) -> Any:
-    """A bit for each lane in which the first vector is greater than the second."""
+    """A bit for each slot in which the first vector is greater than the second."""
 
     def emit(context: Any, builder: Any, signature: Any, args: Any) -> Any:
-        bits = builder.bitcast(builder.icmp_signed(">", *args), ir.IntType(first.lanes))
+        bits = builder.bitcast(builder.icmp_signed(">", *args), ir.IntType(first.slots))
         return builder.zext(bits, _I64)
 
     return types.int64(first, second), emit
@@ -229,15 +243,15 @@ def exceeding(_: Any, first: Any, second: Any) -> Any:
 
 @intrinsic
 def reaches(_: Any, vector: Any, limit: Any) -> Any:
-    """Whether any lane is as high as the limit."""
+    """Whether any slot is as high as the limit."""
 
     def emit(context: Any, builder: Any, signature: Any, args: Any) -> Any:
         scalar = context.cast(builder, args[1], limit, vector.dtype)
         first = builder.insert_element(vector.llvm(None), scalar, _I32(0))
         hits = builder.icmp_signed(
-            ">=", args[0], _shuffle(builder, first, first, [0] * vector.lanes)
+            ">=", args[0], _shuffle(builder, first, first, [0] * vector.slots)
         )
-        bits = ir.IntType(vector.lanes)
+        bits = ir.IntType(vector.slots)
         return builder.icmp_unsigned("!=", builder.bitcast(hits, bits), bits(0))
 
     return types.boolean(vector, limit), emit

@@ -1,4 +1,7 @@
-"""A stable radix sort: no comparisons, so no mispredicted branches."""
+"""A stable radix sort: no comparisons, so no mispredicted branches.
+
+It orders operations by whole-number keys such as their start times, least significant digit first.
+"""
 
 from typing import NamedTuple
 

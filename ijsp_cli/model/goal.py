@@ -4,18 +4,10 @@ from collections.abc import Sequence
 from decimal import Decimal
 from typing import NamedTuple
 
-import numpy as np
-
+from ijsp_cli.model.distributions import Distribution
 from ijsp_cli.model.instance import Instance
 from ijsp_cli.model.objective import MAKESPAN, Objective
 from ijsp_cli.model.ranking import CRISP, MP, Ranking, Value
-from ijsp_cli.model.scenarios import (
-    Distribution,
-    Purpose,
-    distribution_for,
-    executed_job_ends,
-    generator,
-)
 from ijsp_cli.model.schedule import Schedule
 
 
@@ -47,20 +39,8 @@ class Goal(NamedTuple):
     def key(self, schedule: Schedule) -> tuple[int, ...]:
         return self.key_of(self.values(schedule))
 
-    def estimate(self, schedule: Schedule, purpose: Purpose, seed: int = 0) -> Decimal:
-        """The ranking's statistic of the objective, over scenarios drawn for this purpose."""
-        instance, statistic = schedule.instance, self.ranking.statistic
-        assert statistic
-        if (exact := self.as_searched(instance)) != self:
-            return exact.predicted(schedule)
-        distribution = distribution_for(instance, self.distribution)
-        chunks = executed_job_ends(schedule, generator(purpose, seed), distribution)
-        ticks = statistic.of(np.concatenate([self.objective.executed(instance, c) for c in chunks]))
-        return self.objective.in_units(instance, round(1000 * ticks), parts=1000)
-
-    def predicted(self, schedule: Schedule, seed: int = 0) -> Decimal:
+    def predicted(self, schedule: Schedule) -> Decimal:
+        """The mean of the ranking's two lanes. `simulation.estimates` serves every ranking."""
         instance = schedule.instance
-        if self.ranking.statistic:
-            return self.estimate(schedule, Purpose.PREDICTION, seed)
         parts = 2 * instance.lane(self.ranking.lanes[0]).parts
         return self.objective.in_units(instance, sum(self.values(schedule)[:2]), parts)

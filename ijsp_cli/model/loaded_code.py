@@ -7,7 +7,13 @@ from functools import cache
 from pathlib import Path
 
 _PACKAGE = Path(__file__).parents[1]
-_LAYERS = ("model", "kernels", "solvers", "experiment")  # all that a worker needs for a run
+_LAYERS = (
+    "model",
+    "kernels",
+    "simulation",
+    "solvers",
+    "experiment",
+)  # all that a worker needs for a run
 _IMPORT = re.compile(rb"from ijsp_cli\.([\w.]+) import (\([^)]*\)|.*)")
 _NO_SAY_IN_A_RESULT = {"model.errors", "model.limits", "model.version", "kernels.cache"}
 

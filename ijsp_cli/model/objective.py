@@ -5,8 +5,9 @@ from decimal import Decimal
 
 import numpy as np
 
-from ijsp_cli.model.instance import Floats, Instance, Lane
+from ijsp_cli.model.instance import Instance
 from ijsp_cli.model.interval import EXACT, plain
+from ijsp_cli.model.shop_data import Floats, Lane
 
 
 def lateness(instance: Instance, job_ends: Floats) -> Floats:

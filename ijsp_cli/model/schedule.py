@@ -7,9 +7,10 @@ from functools import cached_property
 import numpy as np
 
 from ijsp_cli.model.errors import InputError
-from ijsp_cli.model.instance import Instance, Integers, Lane, LaneName
+from ijsp_cli.model.instance import Instance
 from ijsp_cli.model.interval import Interval
 from ijsp_cli.model.objective import MAKESPAN, Objective
+from ijsp_cli.model.shop_data import Integers, Lane, LaneName
 from ijsp_cli.model.wording import counted
 
 

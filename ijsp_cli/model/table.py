@@ -6,8 +6,8 @@ from typing import TYPE_CHECKING, Any
 
 import numpy as np
 
-from ijsp_cli.model.instance import Instance, Integers
 from ijsp_cli.model.interval import EXACT, plain
+from ijsp_cli.model.shop_data import Integers, ShopData
 
 if TYPE_CHECKING:
     import pandas as pd
@@ -15,7 +15,7 @@ if TYPE_CHECKING:
 Cell = str | Decimal | None
 
 
-def name_columns(instance: Instance, is_numbered: bool) -> dict[str, list[Any]]:
+def name_columns(instance: ShopData, is_numbered: bool) -> dict[str, list[Any]]:
     ops = instance.operation
     jobs = instance.job[ops]
     columns: dict[str, list[Any]] = {"job": [instance.job_names[job] for job in jobs]}
@@ -26,7 +26,7 @@ def name_columns(instance: Instance, is_numbered: bool) -> dict[str, list[Any]]:
     return columns | {"machine": [instance.machine_names[each] for each in instance.machine]}
 
 
-def number_columns(instance: Instance) -> dict[str, Sequence[Decimal | None]]:
+def number_columns(instance: ShopData) -> dict[str, Sequence[Decimal | None]]:
     ops = instance.operation
     jobs = instance.job[ops]
 
@@ -63,7 +63,7 @@ def as_numbers(cells: Sequence[Decimal | int | None]) -> Any:
     return np.array([np.nan if cell is None else float(cell) for cell in cells])
 
 
-def frame_of(instance: Instance) -> "pd.DataFrame":
+def frame_of(instance: ShopData) -> "pd.DataFrame":
     import pandas as pd
 
     frame = pd.DataFrame(name_columns(instance, is_numbered=True))

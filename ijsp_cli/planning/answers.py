@@ -1,11 +1,15 @@
-"""A planner's questions, answered in sentences. Each is worded here alone."""
+"""A planner's questions, answered in sentences. Each is worded here alone.
+
+The figures come from the forecast. The terminal, the page and the workbook all show these same
+lines.
+"""
 
 from collections import Counter
 from typing import NamedTuple
 
 import numpy as np
 
-from ijsp_cli.model.instance import Floats
+from ijsp_cli.model.shop_data import Floats
 from ijsp_cli.model.wording import chance, counted, listed, rounded
 from ijsp_cli.planning.changes import MOVED, NEW, OTHER_MACHINE, Change
 from ijsp_cli.planning.clock import Clock
@@ -51,7 +55,7 @@ def who_is_late(forecast: Forecast, clock: Clock) -> Answer:
     if not (dated := int((~np.isnan(forecast.dues)).sum())):
         return Answer(question, ["No order has a due date."])
     likely, risky = (int((chances >= level).sum()) for level in (LIKELY, AT_RISK))
-    orders = counted(dated, "order") + " with a due date" * (dated < len(names))
+    orders = counted(dated, "order") + (" with a due date" if dated < len(names) else "")
     is_certain = not forecast.instance.has_ranges
     if is_certain:
         lines = [f"{likely or 'None'} of {orders} will be late."]
@@ -59,7 +63,9 @@ def who_is_late(forecast: Forecast, clock: Clock) -> Answer:
         lines = [f"None of {orders} has even a {AT_RISK:.0%} chance of being late."]
     else:
         lines = [f"{likely or 'None'} of {orders} will probably be late"]
-        lines[0] += f"; {risky - likely} {'more ' * bool(likely)}may be." if risky > likely else "."
+        lines[0] += (
+            f"; {risky - likely} {'more ' if likely else ''}may be." if risky > likely else "."
+        )
     worst = np.lexsort((-forecast.late_by, -chances))[: min(risky, _MOST_NAMED)]
     for job in worst:
         late_by = clock.span(forecast.late_by[job])
@@ -80,7 +86,7 @@ def what_matters(forecast: Forecast) -> Answer:
     machines, machine = instance.machine_names, forecast.schedule.machine
     loads = [f"{machines[m]} ({forecast.load[m]:.0%})" for m in ranked[1:4]]
     busiest = f"{machines[ranked[0]]}, busy {forecast.load[ranked[0]]:.0%} of the time"
-    lines = [f"The bottleneck is {busiest}." + f" Next: {', '.join(loads)}." * bool(loads)]
+    lines = [f"The bottleneck is {busiest}." + (f" Next: {', '.join(loads)}." if loads else "")]
     weight = shares * (forecast.end - forecast.start)
     steps = [
         f"{instance.job_names[instance.job[op]]} on {machines[machine[op]]} ({chance(shares[op])})"
@@ -135,9 +141,10 @@ def what_changed(changes: list[Change], operations: int) -> Answer:
     others = [
         f"{count} {kind}" for kind, count in counts.items() if kind not in (MOVED, OTHER_MACHINE)
     ]
-    lines[0] += f" Operations: {', '.join(others)}." * bool(others)
+    lines[0] += f" Operations: {', '.join(others)}." if others else ""
     lines += [
         f"{c.job}, step {c.operation}, on {c.machine}: {c.detail}." for c in moved[:_MOST_NAMED]
     ]
-    lines += ["All are in changes.csv."] * (len(moved) > _MOST_NAMED)
+    if len(moved) > _MOST_NAMED:
+        lines.append("All are in changes.csv.")
     return Answer("What has changed?", lines)

@@ -1,4 +1,8 @@
-"""What differs between an earlier plan and a new one."""
+"""What differs between an earlier plan and a new one.
+
+On each machine, the longest run of steps that kept their relative order counts as unmoved. Every
+other step is listed with its new place.
+"""
 
 from bisect import bisect_left
 from typing import NamedTuple

@@ -1,4 +1,7 @@
-"""A plan's times as people read them: dates where there is a calendar, and else numbers."""
+"""A plan's times as people read them: dates where there is a calendar, and else numbers.
+
+The forecast works in the instance's unit from time 0. This module turns that into text and cells.
+"""
 
 from datetime import datetime
 
@@ -38,7 +41,7 @@ class Clock:
 
     def span(self, time: float) -> str:
         has_breaks = self.calendar and self.calendar.shifts != AROUND_THE_CLOCK
-        return self.amount(time) + " of working time" * bool(has_breaks)
+        return f"{self.amount(time)} of working time" if has_breaks else self.amount(time)
 
     def titled(self, heading: str) -> str:
         return f"{heading} ({self._unit})" if self._unit else heading

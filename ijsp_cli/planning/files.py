@@ -1,4 +1,7 @@
-"""A plan's files: two tables for programs, and a workbook and a page for people."""
+"""A plan's files: two tables for programs, and a workbook and a page for people.
+
+They are all made from the rows in `tables.py` and the sentences in `answers.py`.
+"""
 
 from collections.abc import Iterator, Sequence
 from typing import Any
@@ -56,7 +59,7 @@ def _risk(order: Row) -> str | None:
 
 def _by_risk(orders: list[Row]) -> list[Row]:
     return sorted(
-        orders, key=lambda order: (-order["late_chance"] * bool(_risk(order)), order["end"])
+        orders, key=lambda order: (-order["late_chance"] if _risk(order) else 0, order["end"])
     )
 
 
@@ -104,9 +107,9 @@ def _workbook(
     ]
     book.add_table("Orders", Table(header, rows, [*map(_risk, orders)]))
 
-    def operations(rows: list[Row], columns: Sequence[int], with_machine: bool) -> Table:
+    def operations(rows: list[Row], columns: Sequence[int]) -> Table:
         header = [
-            *["Machine"] * with_machine,
+            "Machine",
             "Position",
             "Order",
             "Step",
@@ -120,7 +123,7 @@ def _workbook(
         ]
         cells = [
             [
-                *[row["machine"]] * with_machine,
+                row["machine"],
                 *(row[key] for key in ("position", "job", "operation", "start", "end")),
                 safe_end(row),
                 *(Share(row["critical_share"]), *(row["own"][column] for column in columns)),
@@ -129,14 +132,16 @@ def _workbook(
         ]
         return Table(header, cells)
 
-    book.add_table("Operations", operations(tables.operations, range(len(origin.headings)), True))
+    book.add_table("Operations", operations(tables.operations, range(len(origin.headings))))
     if changes is not None:
         book.add_table("Changes", Table(_CHANGES, changes))
     for queue in list(filter(None, tables.forecast.queues))[:_MOST_MACHINE_SHEETS]:
         own = [tables.operations[op] for op in queue]
-        name, table = own[0]["machine"], operations(own, tables.own_columns, with_machine=False)
+        name, table = own[0]["machine"], operations(own, tables.own_columns)
         # A sheet's title is cut short, so its rows carry the full name.
-        book.add_table(name, Table([*table.header, "Machine"], [[*r, name] for r in table.rows]))
+        book.add_table(
+            name, Table([*table.header[1:], "Machine"], [[*r[1:], name] for r in table.rows])
+        )
     return book.content()
 
 
@@ -192,7 +197,7 @@ def _chart(tables: Tables) -> dict[str, Any]:
         ]
         return [
             f"Step {row['operation']} on {row['machine']}, number {row['position']} there"
-            + ", running now" * row["is_running"],
+            + (", running now" if row["is_running"] else ""),
             f"{clock.said(row['start'])} to {clock.said(row['end'])}",
             *(risks if instance.has_ranges else []),
             *(

@@ -1,4 +1,8 @@
-"""What will happen when a schedule is executed. Times are in the instance's own units."""
+"""What will happen when a schedule is executed. Times are in the instance's own units.
+
+The schedule is executed in scenarios that played no part in its search. Their means, percentiles
+and shares give each step's times and each order's chance of being late.
+"""
 
 from dataclasses import dataclass
 from functools import cached_property
@@ -6,12 +10,14 @@ from functools import cached_property
 import numpy as np
 from numpy.typing import NDArray
 
-from ijsp_cli.model.instance import Floats, Instance, Integers
+from ijsp_cli.model.distributions import distribution_for, durations_at
+from ijsp_cli.model.instance import Instance
 from ijsp_cli.model.objective import TARDINESS, lateness
-from ijsp_cli.model.scenarios import distribution_for, durations_at
 from ijsp_cli.model.schedule import Schedule
+from ijsp_cli.model.shop_data import Floats, Integers
+from ijsp_cli.simulation.critical import critical_shares
+from ijsp_cli.simulation.in_order import InOrder
 from ijsp_cli.solvers.bounds import earliest_job_ends
-from ijsp_cli.studies.robustness.simulation import operation_ends
 
 CONFIDENCE = 0.95
 _MOST_SCENARIOS, _LEAST_SCENARIOS = 10_000, 200
@@ -39,16 +45,16 @@ class Forecast:
     @classmethod
     def of(cls, schedule: Schedule, shares: Floats) -> "Forecast":
         instance, ticks = schedule.instance, 10**schedule.instance.decimals
-        options, order = np.array(schedule.options), np.array(schedule.operations)
-        durations = durations_at(instance, options, shares, distribution_for(instance, None))
-        ends = operation_ends(instance, order, schedule.machine, durations)
+        plan = InOrder(schedule)
+        durations = durations_at(instance, plan.options, shares, distribution_for(instance, None))
+        ends = plan.ends(durations)
         return cls(
             schedule,
             start=(ends - durations).mean(axis=1).clip(0) / ticks,
             end=ends.mean(axis=1) / ticks,
             start_early=np.quantile(ends - durations, 1 - CONFIDENCE, axis=1).clip(0) / ticks,
             end_late=np.quantile(ends, CONFIDENCE, axis=1) / ticks,
-            critical_share=_critical_shares(schedule, durations, ends),
+            critical_share=critical_shares(schedule, ends - durations, ends),
             job_ends=ends[instance.first_op[1:] - 1],
         )
 
@@ -115,17 +121,3 @@ class Forecast:
     @cached_property
     def _lateness(self) -> Floats:
         return lateness(self.instance, self.job_ends) / 10**self.instance.decimals
-
-
-def _critical_shares(schedule: Schedule, durations: Floats, ends: Floats) -> Floats:
-    """How often any delay of an operation would delay the end of all work."""
-    instance, makespans = schedule.instance, ends.max(axis=0)
-    job_rest = np.zeros((len(instance.job_names), len(makespans)))
-    machine_rest = np.zeros((len(instance.machine_names), len(makespans)))
-    shares = np.zeros(len(ends))
-    for op in reversed(schedule.operations):
-        job, machine = instance.job[op], schedule.machine[op]
-        rest = np.maximum(job_rest[job], machine_rest[machine])
-        shares[op] = (ends[op] + rest >= makespans * (1 - 1e-11)).mean()
-        job_rest[job] = machine_rest[machine] = rest + durations[op]
-    return shares

@@ -1,4 +1,7 @@
-"""plan.json: what tomorrow's plan needs of today's."""
+"""plan.json: what tomorrow's plan needs of today's.
+
+It holds the options, and each step's machine in the order of the sequence.
+"""
 
 import os
 from pathlib import Path

@@ -8,14 +8,15 @@ from typing import NamedTuple
 
 import numpy as np
 
-from ijsp_cli.kernels.search.dispatch import dispatch_wide, new_floor
+from ijsp_cli.kernels.search.dispatch import dispatch_flexible, new_dispatch_state
+from ijsp_cli.model.distributions import distribution_for, durations_at
 from ijsp_cli.model.goal import Goal
-from ijsp_cli.model.instance import Floats, Instance, Integers
+from ijsp_cli.model.instance import Instance
 from ijsp_cli.model.objective import TARDINESS, lateness
-from ijsp_cli.model.scenarios import distribution_for, durations_at
 from ijsp_cli.model.schedule import Schedule
+from ijsp_cli.model.shop_data import Floats, Integers
+from ijsp_cli.simulation.in_order import InOrder
 from ijsp_cli.solvers.problem import GRAPH_TYPES, Problem
-from ijsp_cli.studies.robustness.simulation import operation_ends
 
 FIRST_COME, EARLIEST_DUE = "first come, first served", "earliest due date first"
 _MOST_SCENARIOS, _MOST_DISPATCHED = 2000, 1_000_000
@@ -31,7 +32,7 @@ class Executed(NamedTuple):
 
 
 def rules_for(instance: Instance) -> list[str]:
-    return [FIRST_COME, *[EARLIEST_DUE] * instance.has_dues]
+    return [FIRST_COME, EARLIEST_DUE] if instance.has_dues else [FIRST_COME]
 
 
 class Rule:
@@ -41,10 +42,13 @@ class Rule:
         lane = instance.mean_lane(self._distribution == "triangular")
         durations, releases = (self._pairs(each / lane.parts) for each in lane[:2])
         problem = Problem(instance, Goal(), GRAPH_TYPES)
-        self._shop = problem.wide_shop(durations, releases, problem.dues)
-        self._floor, self._urgency = new_floor(self._shop), _urgency(instance, name, arrivals)
+        self._shop = problem.flexible_shop(durations, releases, problem.dues)
+        self._dispatch_state, self._urgency = (
+            new_dispatch_state(self._shop),
+            _urgency(instance, name, arrivals),
+        )
         self._order, self._option = np.zeros((2, instance.operation_count), np.uint32)
-        self._dispatch(thrift=0.0)
+        self._dispatch(workload_weight=0.0)
         self.schedule = Schedule.of(instance, self._order, self._option)
 
     def executed(self, shares: Floats) -> Executed:
@@ -54,19 +58,24 @@ class Rule:
         job_ends = np.zeros((len(instance.job_names), count))
         for column, durations in enumerate(scenarios):
             self._shop.duration[options] = self._pairs(durations)
-            self._dispatch(thrift=-1.0)
-            ends = operation_ends(
-                instance, self._order, self.schedule.machine, durations[:, None].copy()
-            )
-            job_ends[:, column] = ends[instance.first_op[1:] - 1, 0]
+            self._dispatch(workload_weight=-1.0)
+            plan = InOrder(Schedule.of(instance, self._order, self._option))
+            job_ends[:, column] = plan.job_ends(durations[:, None])[:, 0]
         return Executed(
             job_ends.max(axis=0) / 10**instance.decimals,
             TARDINESS.executed(instance, job_ends) / 10 ** TARDINESS.decimals(instance),
             (lateness(instance, job_ends) > 0).sum(axis=0),
         )
 
-    def _dispatch(self, thrift: float) -> None:
-        dispatch_wide(self._shop, self._floor, self._urgency, self._order, self._option, thrift)
+    def _dispatch(self, workload_weight: float) -> None:
+        dispatch_flexible(
+            self._shop,
+            self._dispatch_state,
+            self._urgency,
+            self._order,
+            self._option,
+            workload_weight,
+        )
 
     def _pairs(self, ticks: Floats) -> Integers:
         return np.repeat(np.round(ticks * self._scale).astype(np.int64)[:, None], 2, axis=1)

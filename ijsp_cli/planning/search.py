@@ -1,4 +1,8 @@
-"""From an instance to the schedule of its plan, on the ordinary runner."""
+"""From an instance to the schedule of its plan, on the ordinary runner.
+
+Each core runs the memetic solver with its own seed, and the best result is taken. With an earlier
+plan, part of the time goes to repairing that plan instead.
+"""
 
 import logging
 import time
@@ -8,14 +12,14 @@ from ijsp_cli.experiment.execution.runner import Runner
 from ijsp_cli.experiment.one_run import Run, given_run
 from ijsp_cli.experiment.results.tables import best_of
 from ijsp_cli.model.schedule import Schedule
+from ijsp_cli.planning.repair import PlanRepair
 from ijsp_cli.planning.request import Request
 from ijsp_cli.planning.rules import Rule, rules_for
-from ijsp_cli.planning.steadiness import Steadier
 from ijsp_cli.solvers.base import Stop
 
 log = logging.getLogger("ijsp")
 
-_STEADYING_SHARE = 0.25  # of the time, when there is an earlier plan
+_REPAIR_SHARE = 0.25  # of the time, when there is an earlier plan
 
 
 def find_schedule(runner: Runner, request: Request, workers: int) -> Schedule:
@@ -23,8 +27,8 @@ def find_schedule(runner: Runner, request: Request, workers: int) -> Schedule:
     instance, variant, earlier = request.instance, request.variant, request.earlier
     origin, config = request.origin, {"plan": request.settings}
     limit, store, began = variant.stop.time_limit or 0, runner.store, time.monotonic()
-    steadying = _STEADYING_SHARE * limit if earlier else 0
-    search = variant.model_copy(update={"stop": Stop(time_limit=limit - steadying)})
+    repair_seconds = _REPAIR_SHARE * limit if earlier else 0
+    search = variant.model_copy(update={"stop": Stop(time_limit=limit - repair_seconds)})
     with signals.patient():
         runs = [Run(instance, "search", search, seed) for seed in range(workers)]
         runner.complete(runs, config, label="planning")
@@ -37,8 +41,10 @@ def find_schedule(runner: Runner, request: Request, workers: int) -> Schedule:
             log.warning("Stopped before the search had begun, so the plan is just %s", rule)
             schedule = Rule(instance, rule, origin.arrivals).schedule
         if earlier:
-            steadier = Steadier(schedule, variant.goal, earlier, origin.keys)
-            schedule = steadier.steadied(min(steadying, 0.5) if signals.stop_asked else steadying)
+            repair = PlanRepair(schedule, variant.goal, earlier, origin.keys)
+            schedule = repair.repaired(
+                min(repair_seconds, 0.5) if signals.stop_asked else repair_seconds
+            )
     chosen = Run(
         instance, "plan", variant.model_copy(update={"algorithm": "plan", "params": {}}), 0
     )

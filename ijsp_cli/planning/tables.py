@@ -1,4 +1,7 @@
-"""A plan as rows, which its CSV files, its workbook and its page all share."""
+"""A plan as rows, which its CSV files, its workbook and its page all share.
+
+It joins the forecast's figures to the user's own cells, by step, by order and by machine.
+"""
 
 import re
 from datetime import datetime

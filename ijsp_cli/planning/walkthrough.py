@@ -1,4 +1,7 @@
-"""For `plan --dry-run`: one order step by step, with the times that a plan would use."""
+"""For `plan --dry-run`: one order step by step, with the times that a plan would use.
+
+It lets a planner check the quantities, set-ups and units before trusting a plan.
+"""
 
 import numpy as np
 

@@ -122,7 +122,7 @@ def _head(columns: list[Column]) -> Iterator[str]:
             room = sum(map(_column_ems, columns[first : first + count])) + 0.6 * (count - 1)
             text = _stacked([*map(latex, _lines(name, room))], "c", "b")
             cells.append(rf"\multicolumn{{{count}}}{{c}}{{{text}}}")
-            rules += [rf"\cmidrule(lr){{{first + 1}-{first + count}}}"] * bool(name)
+            rules += [rf"\cmidrule(lr){{{first + 1}-{first + count}}}"] if name else []
             first += count
         yield " & ".join(cells) + r" \\" + "".join(rules)
     headers = (
@@ -143,7 +143,7 @@ def _tabulars(table: Readable, columns: list[Column], size: _Type) -> Iterator[s
         if (used + 5) * size.line > _PAGE_HEIGHT and pages[-1]:
             used = height
             pages.append([])
-        pages[-1] += [r"\midrule"] * (has_total and index == len(rows) - 1)
+        pages[-1] += [r"\midrule"] if has_total and index == len(rows) - 1 else []
         pages[-1].append(" & ".join(_stacked(lines, "l", "t") for lines in cells) + r" \\")
     sides = "".join("r" if column.is_numeric else "l" for column in columns)
     for body in pages:

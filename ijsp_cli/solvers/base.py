@@ -1,4 +1,8 @@
-"""What every solver takes and returns."""
+"""What every solver takes and returns.
+
+A solver gets a `Task` and its own `Params`, and returns an `Outcome`. A `Solver` describes it to
+the registry.
+"""
 
 import re
 from collections.abc import Callable

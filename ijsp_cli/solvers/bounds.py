@@ -1,4 +1,8 @@
-"""Lower bounds that hold for every schedule of an instance."""
+"""Lower bounds that hold for every schedule of an instance.
+
+The makespan is bounded by the one-machine relaxation and by the work that a group of machines must
+share. Tardiness is bounded by each job being alone in the shop.
+"""
 
 from collections import Counter
 from collections.abc import Callable
@@ -6,11 +10,12 @@ from decimal import Decimal
 
 import numpy as np
 
+from ijsp_cli.model.distributions import distribution_for
 from ijsp_cli.model.goal import Goal
-from ijsp_cli.model.instance import Instance, Integers, Lane
+from ijsp_cli.model.instance import Instance
 from ijsp_cli.model.objective import MAKESPAN, TARDINESS, Objective
 from ijsp_cli.model.ranking import Ranking
-from ijsp_cli.model.scenarios import distribution_for
+from ijsp_cli.model.shop_data import Integers, Lane
 from ijsp_cli.solvers.base import Bounds
 
 _MOST_GROUP_WORK = 2_000_000  # groups of machines × options

@@ -1,4 +1,7 @@
-"""Compiling a solver before its clock starts, in one process while the others wait."""
+"""Compiling a solver before its clock starts, in one process while the others wait.
+
+A solver is compiled by running it on a tiny sample instance of the same kind as the real one.
+"""
 
 import logging
 import platform
@@ -21,8 +24,8 @@ from ijsp_cli.model.objective import MAKESPAN, OBJECTIVES, TARDINESS
 from ijsp_cli.model.ranking import RANKINGS
 from ijsp_cli.solvers.base import Stop, Task
 from ijsp_cli.solvers.memetic.evolution import MEMETIC, MemeticParams
-from ijsp_cli.solvers.memetic.sampling import at_mean_durations, lane_type
-from ijsp_cli.solvers.memetic.searches import MOST_WITHOUT_WINDOWS, has_windows
+from ijsp_cli.solvers.memetic.pace import MOST_WITHOUT_WINDOWS, has_windows
+from ijsp_cli.solvers.memetic.sampling import at_mean_durations, scenario_type
 from ijsp_cli.solvers.problem import Problem
 from ijsp_cli.solvers.registry import SOLVERS
 
@@ -34,17 +37,21 @@ class Build(NamedTuple):
 
     algorithm: str
     time_type: str
-    is_wide: bool
+    is_flexible: bool
     objective: str
-    lane_type: str  # of its scenarios, if it has any
+    scenario_type: str  # of its scenarios, if it has any
     has_windows: bool
 
     def __str__(self) -> str:
-        shop = "" if not self.is_wide else ", due dates, releases and choices"
-        if self.is_wide and self.objective == MAKESPAN.name:
-            shop = ", releases and choices"
-        shop += ", scenarios" * bool(self.lane_type) + ", a large shop" * self.has_windows
-        return f"{self.algorithm} ({self.time_type} times{shop})"
+        parts = [f"{self.time_type} times"]
+        if self.is_flexible:
+            dues = "" if self.objective == MAKESPAN.name else "due dates, "
+            parts.append(f"{dues}releases and choices")
+        if self.scenario_type:
+            parts.append("scenarios")
+        if self.has_windows:
+            parts.append("a large shop")
+        return f"{self.algorithm} ({', '.join(parts)})"
 
 
 _SCALES = (1, 10**4 + 1, 10**9 + 1)  # one for each integer type
@@ -55,12 +62,12 @@ def build_for(algorithm: str, instance: Instance, goal: Goal) -> Build:
     solver, goal, lanes = SOLVERS[algorithm], goal.as_searched(instance), ""
     windows = solver.kernels_by_objective and has_windows(goal, instance)
     if goal.ranking.statistic:
-        lanes, instance = lane_type(instance), at_mean_durations(instance, goal)
+        lanes, instance = scenario_type(instance), at_mean_durations(instance, goal)
         goal = Goal(goal.objective)
     problem = Problem(instance, goal, solver.time_types(goal))
-    serves_all = problem.is_wide and not solver.kernels_by_objective
+    serves_all = problem.is_flexible and not solver.kernels_by_objective
     objective = TARDINESS if serves_all else goal.objective
-    return Build(algorithm, problem.time_type, problem.is_wide, objective.name, lanes, windows)
+    return Build(algorithm, problem.time_type, problem.is_flexible, objective.name, lanes, windows)
 
 
 def announce(builds: Iterable[Build]) -> None:
@@ -69,7 +76,7 @@ def announce(builds: Iterable[Build]) -> None:
         if (marker := _marker(build)) is None:
             log.warning("Compiling %s. No cache folder is writable: set XDG_CACHE_HOME", build[0])
         elif not marker.exists():
-            longest = "a minute" if build.lane_type else "30 s"
+            longest = "a minute" if build.scenario_type else "30 s"
             log.warning("Compiling %s, once: this takes up to %s", build, longest)
 
 
@@ -81,7 +88,7 @@ def ensure_compiled(build: Build) -> None:
             with suppress(OSError):
                 if has_locks(marker.parent):
                     stack.enter_context(FileLock(marker.with_name("compiling.lock")))
-        goal = Goal(OBJECTIVES[build.objective], RANKINGS["mean" if build.lane_type else "mp"])
+        goal = Goal(OBJECTIVES[build.objective], RANKINGS["mean" if build.scenario_type else "mp"])
         samples = (_sample(build, scale) for scale in _SCALES)
         sample = next(each for each in samples if build_for(build.algorithm, each, goal) == build)
         stop = Stop(generations=1)
@@ -102,7 +109,7 @@ def _marker(build: Build) -> Path | None:
 
 def _sample(build: Build, scale: int) -> Instance:
     """Its optimum lies above its bounds, so a search gets to every kernel."""
-    long_job = 1100 * (build.lane_type == "int32")  # which needs wide lanes
+    long_job = 1100 if build.scenario_type == "int32" else 0  # too long for int16
     copies = (MOST_WITHOUT_WINDOWS // 9 + 1) if build.has_windows else 1
     lo = np.array([3, 3, 3, 2, 3, 4, 3, 2, 1] * copies + [1] * long_job, np.int64) * scale
     routes = [0, 1, 2, 0, 2, 1, 1, 0, 2]
@@ -110,7 +117,7 @@ def _sample(build: Build, scale: int) -> Instance:
     names, ones = tuple(map(str, range(3 * copies))), np.ones(3, np.int64)
     first_op = np.array([*range(0, 9 * copies, 3), len(lo)])
     shop = Instance("sample", first_op, machine, lo, lo + 1, 0, names, names)
-    if not build.is_wide:
+    if not build.is_flexible:
         return shop
     return replace(
         shop, release=np.ones_like(lo), due_lo=ones, due_hi=ones, is_due=ones, weight=ones

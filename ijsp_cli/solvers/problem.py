@@ -1,4 +1,8 @@
-"""From an instance to the kernels' arrays, and from their numbers back to times."""
+"""From an instance to the kernels' arrays, and from their numbers back to times.
+
+It chooses the kind of shop and the narrowest integer type, and holds the lower bounds at which a
+search may stop.
+"""
 
 from collections.abc import Sequence
 from functools import cached_property
@@ -7,8 +11,9 @@ from typing import Any
 import numpy as np
 
 from ijsp_cli.model.goal import Goal
-from ijsp_cli.model.instance import Instance, Integers
+from ijsp_cli.model.instance import Instance
 from ijsp_cli.model.objective import MAKESPAN
+from ijsp_cli.model.shop_data import Integers
 from ijsp_cli.solvers.base import Bounds
 from ijsp_cli.solvers.bounds import bounds_for
 
@@ -16,7 +21,7 @@ DECODER_TYPES = ("int16", "int32", "int64")
 GRAPH_TYPES = ("int32", "int64")
 
 
-def is_wide(instance: Instance, goal: Goal) -> bool:
+def is_flexible(instance: Instance, goal: Goal) -> bool:
     """Whether it needs more than the classical shop's kernels."""
     waits = instance.release is not None or instance.started is not None
     return waits or instance.has_choices or goal.objective is not MAKESPAN
@@ -27,7 +32,7 @@ class Problem:
 
     def __init__(self, instance: Instance, goal: Goal, types: tuple[str, ...]) -> None:
         self.instance, self.goal, self._types = instance, goal, types
-        self.is_wide = is_wide(instance, goal)
+        self.is_flexible = is_flexible(instance, goal)
         lanes = [instance.lane(name) for name in goal.ranking.lanes]
         self._parts = lanes[0].parts
         durations, releases, dues = (
@@ -35,7 +40,7 @@ class Problem:
         )
         self.weights = instance.due_weights * (goal.objective is not MAKESPAN)
         dues = dues * (self.weights > 0)[:, None]
-        times = np.concatenate([durations, releases, dues]) if self.is_wide else durations
+        times = np.concatenate([durations, releases, dues]) if self.is_flexible else durations
         self.unit = max(int(np.gcd.reduce(times, axis=None)), 1)
         self.durations, self.releases = durations // self.unit, releases // self.unit
         longest = np.maximum.reduceat(self.durations[:, 1], instance.first_option[:-1])
@@ -58,17 +63,17 @@ class Problem:
         from ijsp_cli.kernels.shop import Shop
 
         times = (each.astype(self.time_type) for each in (self.durations, self.releases, self.dues))
-        wide = self.wide_shop(*times)
-        return wide if self.is_wide else Shop(*wide[: len(Shop._fields)])
+        shop = self.flexible_shop(*times)
+        return shop if self.is_flexible else Shop(*shop[: len(Shop._fields)])
 
-    def wide_shop(self, duration: Any, release: Any, due: Any) -> Any:
+    def flexible_shop(self, duration: Any, release: Any, due: Any) -> Any:
         """The shop with these times, which may be pairs or rows of scenarios."""
-        from ijsp_cli.kernels.shop import WideShop
+        from ijsp_cli.kernels.shop import FlexibleShop
 
         instance, machine = self.instance, self.instance.machine_by_first_use
         started = np.zeros(instance.operation_count + 1, np.bool_)
         started[:-1] = False if instance.started is None else instance.started
-        return WideShop(
+        return FlexibleShop(
             first_op=instance.first_op.astype(np.uint32),
             job=instance.job.astype(np.uint32),
             machine=machine.astype(np.uint32),

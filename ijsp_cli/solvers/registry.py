@@ -1,4 +1,8 @@
-"""The solvers by name: ours, and those that the user adds."""
+"""The solvers by name: ours, and those that the user adds.
+
+Configs and options look a solver up here. Plugins come from files, installed packages or a
+notebook.
+"""
 
 import logging
 from collections.abc import Iterable
@@ -11,8 +15,8 @@ from ijsp_cli.solvers.exact.cpsat import CPSAT
 from ijsp_cli.solvers.genetic.ga import GA
 from ijsp_cli.solvers.genetic.pns import PNS
 from ijsp_cli.solvers.memetic.evolution import MEMETIC
+from ijsp_cli.solvers.plugins.calls import PluginCall
 from ijsp_cli.solvers.plugins.definition import DEFINED, Definition
-from ijsp_cli.solvers.plugins.guest import Guest
 from ijsp_cli.solvers.plugins.origins import File, Origin, installed
 
 log = logging.getLogger("ijsp")
@@ -24,7 +28,7 @@ class Plugin(NamedTuple):
     """It answers what a config asks of a `Solver`."""
 
     definition: Definition
-    guest: Guest
+    call: PluginCall
     default_seeds: int = 30
     extra: None = None
 
@@ -46,10 +50,10 @@ class Plugin(NamedTuple):
 
     @property
     def code(self) -> str:
-        return self.guest.code
+        return self.call.code
 
 
-_loaded: dict[Definition, Guest] = {}
+_loaded: dict[Definition, PluginCall] = {}
 
 
 def load_plugins(paths: Iterable[Path]) -> None:
@@ -80,13 +84,15 @@ def find_installed(name: str) -> None:
 
 
 def known_solvers() -> dict[str, Solver | Plugin]:
-    plugins = (Plugin(each, _loaded.get(each) or Guest.local(each)) for each in DEFINED.values())
+    plugins = (
+        Plugin(each, _loaded.get(each) or PluginCall.local(each)) for each in DEFINED.values()
+    )
     return {**SOLVERS, **{plugin.label: plugin for plugin in plugins}}
 
 
-def guest_for(algorithm: str) -> Guest | None:
+def plugin_call_for(algorithm: str) -> PluginCall | None:
     solver = SOLVERS.get(algorithm) or known_solvers()[algorithm]
-    return solver.guest if isinstance(solver, Plugin) else None
+    return solver.call if isinstance(solver, Plugin) else None
 
 
 def _load(origin: Origin) -> list[str]:
@@ -96,5 +102,5 @@ def _load(origin: Origin) -> list[str]:
             definition.params, definition.default_stop  # noqa: B018  (refused before any run)
         except ValueError as error:
             raise InputError(f"{origin}: {' '.join(str(error).split())}") from None
-        _loaded[definition] = Guest(definition.name, code, origin)
+        _loaded[definition] = PluginCall(definition.name, code, origin)
     return [definition.name for definition in definitions]

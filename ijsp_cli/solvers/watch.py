@@ -1,4 +1,7 @@
-"""A run's clock and its record of convergence."""
+"""A run's clock and its record of convergence.
+
+A solver asks it whether time is up, and gives it the best value of each generation.
+"""
 
 from collections.abc import Callable
 from time import perf_counter

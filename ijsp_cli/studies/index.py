@@ -30,9 +30,9 @@ class Index(BaseModel):
     shown: list[str]
     figures: list[str]
     files: list[str]
-    sources: dict[
-        str, str
-    ] = {}  # the same for other folders and tables, by their path from this one
+    # The same hash for other folders and tables, by their path from this one.
+    sources: dict[str, str] = {}
+    precedence: list[int] = []  # for each line of the conclusion: the report puts lower ones first
 
 
 def read_index(folder: Path, name: str) -> Index | None:
@@ -110,7 +110,7 @@ def stale_files(folder: ResultFolder) -> list[str]:
     for name, path, index in indexes_in(folder.path, _index_if_ours):
         with suppress(InputError):  # one unreadable source must not hide the other studies
             if cause := staleness(index, path, folder):
-                metric = f" --metric {path.name}" * (path != folder.path)
+                metric = f" --metric {path.name}" if path != folder.path else ""
                 again = f"run `ijsp {COMMANDS[name]}{metric}` again"
                 lines.append(f"{path / name}*: stale. {cause}; {again}")
     page = folder.path / "report.html"

@@ -196,9 +196,9 @@ def _by_row(table: pd.DataFrame, layout: _Layout, marks: _Marks) -> Readable:
     def mark(name: str, row: int) -> str:
         value = table.at[row, name]
         if name in ("variant", "against", "method"):
-            return "†" * (value in marks.unverified)
+            return "†" if value in marks.unverified else ""
         if name.endswith(("_p", "_p_holm")):
-            return "*" * bool(value < marks.alpha)
+            return "*" if value < marks.alpha else ""
         return marks.sign(*table.loc[row, ["instance", "variant"]]) if name == "mean" else ""
 
     columns = []
@@ -219,7 +219,7 @@ def _by_row(table: pd.DataFrame, layout: _Layout, marks: _Marks) -> Readable:
             values = values.map("{:.0%}".format)
         header = _HEADERS.get(name, name.replace("_", " ").capitalize())
         columns.append(_column(values, header, is_best, partial(mark, name)))
-    return Readable(layout.title, columns, len(keys), [layout.note] * bool(layout.note))
+    return Readable(layout.title, columns, len(keys), [layout.note] if layout.note else [])
 
 
 def _by_variant(table: pd.DataFrame, marks: _Marks, is_full: bool) -> Readable:
@@ -244,9 +244,11 @@ def _by_variant(table: pd.DataFrame, marks: _Marks, is_full: bool) -> Readable:
             if figure in ("best", "mean", "error %"):
                 rivals = table.filter([f"{each} {figure}" for each in variants])
                 is_best = _is_least(values, rivals.min(axis=1), rivals.count(axis=1))
-            signs = [marks.sign(name, variant) * (figure == "mean") for name in instances]
+            signs = [marks.sign(name, variant) if figure == "mean" else "" for name in instances]
             column = _column(values, header, is_best, signs.__getitem__)
-            columns.append(column._replace(group=variant + "†" * (variant in marks.unverified)))
+            columns.append(
+                column._replace(group=f"{variant}†" if variant in marks.unverified else variant)
+            )
     title = "Best, mean, error and time by instance" if is_full else "Means by instance"
     return Readable(title, columns, keys, notes, has_total=instances.iloc[-1] == _AVERAGE)
 

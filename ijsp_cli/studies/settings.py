@@ -2,34 +2,14 @@
 
 from decimal import Decimal
 from pathlib import Path
-from typing import Annotated, Any, Literal
+from typing import TYPE_CHECKING, Annotated, Any, Literal
 
 from pydantic import BeforeValidator, Field
 
 from ijsp_cli.experiment.config.instance_generator import Share
+from ijsp_cli.model.distributions import Distribution
 from ijsp_cli.model.limits import MAX_RUNS, MAX_SEED
-from ijsp_cli.model.scenarios import Distribution
 from ijsp_cli.solvers.base import Count, Settings, Whole
-
-Metric = Literal[
-    "makespan_mid",
-    "makespan_lo",
-    "makespan_hi",
-    "width",
-    "predicted",
-    "epsilon",
-    "epsilon_interval",
-    "executed_mean",
-    "executed_p95",
-    "seconds",
-    "tardiness_mid",
-    "tardiness_lo",
-    "tardiness_hi",
-    "tardiness_mean",
-    "tardiness_p95",
-    "late_jobs_mean",
-]
-
 
 METRIC_NAMES = {  # in words
     "makespan_mid": "the makespan's midpoint",
@@ -49,6 +29,10 @@ METRIC_NAMES = {  # in words
     "tardiness_p95": "the 95th percentile of the executed tardiness",
     "late_jobs_mean": "the mean number of late jobs",
 }
+if TYPE_CHECKING:
+    Metric = str
+else:
+    Metric = Literal[tuple(METRIC_NAMES)]
 SHORT_METRICS = {
     "mid": "makespan_mid",
     "midpoint": "makespan_mid",

@@ -33,12 +33,12 @@ def standings(folder: ResultFolder, summaries: list[Summary]) -> list[str]:
             is_optimal(folder, run, row) for row in own for run in groups[row.instance, variant]
         ]
         ranking = folder.manifest.variants[variant].goal.ranking
-        optimal = "optimal" + f" under {ranking.name}" * (ranking != MP)
+        optimal = "optimal" if ranking == MP else f"optimal under {ranking.name}"
         if all(runs):
             every = "every run is" if len(runs) > 1 else "the schedule is"
             lines.append(f"{name}: {every} {optimal}")
         else:
-            some = f"; {optimal} in {sum(runs)} of {counted(len(runs), 'run')}" * any(runs)
+            some = f"; {optimal} in {sum(runs)} of {counted(len(runs), 'run')}" if any(runs) else ""
             lines.append(f"{name}: {_average(folder, own)}{some}")
     return lines
 

@@ -23,6 +23,14 @@ if TYPE_CHECKING:
 _FIGURE_KINDS = ("png", "pdf")
 
 
+class Finding(str):
+    """A line of a conclusion that the report puts first."""
+
+
+class Method(str):
+    """A line of a conclusion that says how it was reached, which the report puts last."""
+
+
 @dataclass
 class Study:
     name: str
@@ -41,7 +49,7 @@ class Study:
         A study on a metric is also kept in that metric's folder, where no other replaces it.
         """
         settings = self.settings.model_dump(mode="json")
-        prefixes = ["", *[f"{METRICS}/{settings.get('metric')}/"] * ("metric" in settings)]
+        prefixes = ["", f"{METRICS}/{settings['metric']}/"] if "metric" in settings else [""]
         contents: dict[str, str | bytes] = dict(self.texts)
         for name, table in self.tables.items():
             contents[f"{name}.csv"] = as_csv(table)
@@ -66,6 +74,9 @@ class Study:
             sources = {path_from(out.folder / prefix, path): runs for path, runs in hashes.items()}
             index = Index(
                 conclusion=self.conclusion,
+                precedence=[
+                    {Finding: -1, Method: 1}.get(type(each), 0) for each in self.conclusion
+                ],
                 settings=settings,
                 runs=sources.pop("./.", None),
                 shown=self.shown,

@@ -13,7 +13,7 @@ from matplotlib.colors import to_hex
 from ijsp_cli.presentation.figures import style
 from ijsp_cli.presentation.figures.profile import performance_profile
 from ijsp_cli.studies.inference.rank_tests import critical_difference
-from ijsp_cli.studies.inference.statistics import rank_groups
+from ijsp_cli.studies.inference.statistics import friedman, rank_groups
 from tests.commands import here, rows, write
 
 
@@ -74,11 +74,11 @@ def test_the_critical_difference_is_demsars():
 def test_a_bar_joins_only_variants_that_do_not_differ():
     """Ranks of 1, 2 and 3 lie 0.96 or more apart on 12 instances, and 1.35 on 6."""
     means = pd.DataFrame({"a": range(12), "b": range(1, 13), "c": range(2, 14)})
-    assert rank_groups(means, 0.05).groups == []
-    assert rank_groups(means[:6], 0.05).groups == [(1, 2), (2, 3)]
-    assert rank_groups(means[:2], 0.05).groups == [(1, 3)]
-    assert rank_groups(means[["a", "b"]][:5], 0.05).groups == [(1, 2)]
-    assert rank_groups(means[["a", "b"]][:6], 0.05).groups == []
+    assert groups(means) == []
+    assert groups(means[:6]) == [(1, 2), (2, 3)]
+    assert groups(means[:2]) == [(1, 3)]
+    assert groups(means[["a", "b"]][:5]) == [(1, 2)]
+    assert groups(means[["a", "b"]][:6]) == []
 
 
 def test_the_profile_counts_the_instances_within_each_percentage():
@@ -113,3 +113,7 @@ def test_a_variant_keeps_its_colour_and_place(monkeypatch):
         == colours(ranks[0].lines)[:2]
         == [z, a]
     )
+
+
+def groups(means):
+    return rank_groups(means, 0.05, friedman(means.to_numpy())["friedman_p"]).groups

@@ -8,7 +8,7 @@ import numpy as np
 import pytest
 
 from ijsp_cli import InputError, read_instance, simulate, solve
-from ijsp_cli.model.scenarios import Purpose, generator
+from ijsp_cli.simulation.estimates import Purpose, generator
 from tests.commands import here, rows, write
 from tests.shops import ALL_FEATURES, all_schedules, random_shop, with_features
 

@@ -14,7 +14,7 @@ from ijsp_cli.experiment.one_run import Key, Run, Variant
 from ijsp_cli.formats import bundled
 from ijsp_cli.formats.escaping import file_name, printable
 from ijsp_cli.formats.hints import Hints
-from ijsp_cli.formats.sources import Roster, find_instances
+from ijsp_cli.formats.sources import UniqueNames, find_instances
 from ijsp_cli.formats.writing import path_from
 from ijsp_cli.model.errors import InputError, quoted
 from ijsp_cli.model.instance import Instance
@@ -56,7 +56,7 @@ class Catalogue:
 
     def __init__(self, base: Path, hints: Hints) -> None:
         self.base, self.hints = base, hints
-        self._roster = Roster()
+        self._names = UniqueNames()
         self._read: dict[str, list[Instance]] = {}
 
     def instances(self, settings: Section, key: str) -> list[Instance]:
@@ -67,7 +67,7 @@ class Catalogue:
                     raise InputError(f"{key} must be names or paths")
                 if source not in self._read:
                     pairs = find_instances(source, self.hints, self.base)
-                    self._read[source] = [self._roster.add(*pair) for pair in pairs]
+                    self._read[source] = [self._names.add(*pair) for pair in pairs]
             except InputError as error:
                 raise InputError(f"{place}: {error}" if place else str(error)) from None
             found |= {instance.name: instance for instance in self._read[source]}
@@ -151,7 +151,7 @@ def from_sources(sources: list[str], options: Section) -> Experiment:
     }
     settings = hashlib.sha256(repr(given).encode()).hexdigest()[:6]
     first = printable(Path(sources[0]).stem or plan.instances[0].name)
-    name = f"{first}{'-etc' * (len(sources) > 1)}-{label}-{settings}"
+    name = f"{first}{'-etc' if len(sources) > 1 else ''}-{label}-{settings}"
     return Experiment(name, experiment.plans, experiment.settings, experiment.catalogue)
 
 

@@ -78,8 +78,8 @@ class Recipe(Settings):
         return generation.symmetric(instance, self._reach[0], self.seed)
 
     def __str__(self) -> str:
-        parts = [self._intervals()] * self.draws_intervals
-        return ", ".join(parts + [f"due factor {self.due_factor}"] * bool(self.due_factor))
+        parts = [self._intervals()] if self.draws_intervals else []
+        return ", ".join([*parts, f"due factor {self.due_factor}"] if self.due_factor else parts)
 
     def _intervals(self) -> str:
         if self.widen is not None:

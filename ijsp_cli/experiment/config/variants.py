@@ -7,12 +7,12 @@ from typing import get_args
 
 from ijsp_cli.experiment.config.document import Section
 from ijsp_cli.experiment.one_run import Variant
+from ijsp_cli.model.distributions import Distribution
 from ijsp_cli.model.errors import quoted, require_extra, suggestion
 from ijsp_cli.model.instance import Instance
 from ijsp_cli.model.limits import MAX_GENES, MAX_TOTAL_TICKS
 from ijsp_cli.model.objective import MAKESPAN, OBJECTIVES, Objective
 from ijsp_cli.model.ranking import ALIASES, RANKINGS
-from ijsp_cli.model.scenarios import Distribution
 from ijsp_cli.model.wording import listed
 from ijsp_cli.solvers.base import Stop
 from ijsp_cli.solvers.registry import Plugin, find_installed, known_solvers
@@ -117,7 +117,7 @@ def resolve_variant(settings: Section, instances: Sequence[Instance] = ()) -> Va
 def _stop_for(plugin: Plugin, given: Stop, objective: str) -> Stop:
     """A function's arguments keep their defaults one by one."""
     asks_for, stops = plugin.definition.asks_for, given.model_dump(exclude_none=True)
-    for key in [*stops, *["objective"] * (objective != MAKESPAN.name)]:
+    for key in stops if objective == MAKESPAN.name else [*stops, "objective"]:
         if key not in (*asks_for, "time_limit"):
             _warn_once(f"The solver {quoted(plugin.label)} has no argument `{key}`, so ignores it")
     return plugin.default_stop.model_copy(update=stops)

@@ -30,7 +30,7 @@ def attempt(
     """What a worker does. No fault in one run may take the others with it."""
     try:
         watch.listener = None  # the run that compiles has nothing to report
-        if not run.guest:
+        if not run.call:
             ensure_compiled(run.build)
         watch.listener = listener
         return execute(run, threads)

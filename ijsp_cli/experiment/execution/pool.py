@@ -75,18 +75,18 @@ class LocalPool:
             for process in self._processes.values():
                 process.kill()
             for pipe in list(self._processes):
-                self._bury(pipe)
+                self._release(pipe)
 
     def _receive(self, pipe: Any) -> Reply | _Progress:
         try:
             return pipe.recv()
         except (EOFError, OSError):
-            status = self._bury(pipe)
+            status = self._release(pipe)
             return (
                 f"its worker {'was killed by signal' if status < 0 else 'ended with'} {abs(status)}"
             )
 
-    def _bury(self, pipe: Any) -> int:
+    def _release(self, pipe: Any) -> int:
         process = self._processes.pop(pipe)
         pipe.close()
         process.join()
@@ -95,7 +95,7 @@ class LocalPool:
     def _start_worker(self) -> None:
         ours, theirs = _CONTEXT.Pipe()
         process = _CONTEXT.Process(target=_serve, args=(theirs,), daemon=True)
-        with signals.held(), _deaf_to_ctrl_c():
+        with signals.held(), _ctrl_c_blocked():
             process.start()
             self._processes[ours] = process
         theirs.close()
@@ -108,7 +108,7 @@ def _ready(pipes: list[Any]) -> list[Any]:
 
 
 @contextmanager
-def _deaf_to_ctrl_c() -> Iterator[None]:
+def _ctrl_c_blocked() -> Iterator[None]:
     """A terminal signals the whole group. A child inherits this mask, so it never sees that."""
     if not hasattr(signal, "pthread_sigmask"):
         yield

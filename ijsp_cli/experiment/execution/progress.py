@@ -45,8 +45,10 @@ class Progress:
             return
         best = self._best[run.key[:2]] = min(best, self._best.get(run.key[:2], best))
         goal, now = run.variant.goal, time.monotonic()
-        what = f"{goal.ranking.name} " * bool(goal.ranking.statistic) + goal.objective.name
-        shown, where = f"{round(best, 2):.12g}", f"{run.instance.name}: " * self._is_mixed
+        what = (
+            f"{goal.ranking.name if goal.ranking.statistic else ''} {goal.objective.name}".strip()
+        )
+        shown, where = f"{round(best, 2):.12g}", f"{run.instance.name}: " if self._is_mixed else ""
         self._bar.set_postfix_str(f"{where}best {what} {shown}", refresh=False)
         if self._in_lines and best < self._said and now - self._last_line >= _LINE_SECONDS:
             self._said, self._last_line = best, now

@@ -19,7 +19,7 @@ from ijsp_cli.experiment.results.store import Store
 from ijsp_cli.model.errors import IjspError
 from ijsp_cli.model.wording import counted, listed
 from ijsp_cli.solvers.compilation import announce
-from ijsp_cli.solvers.registry import guest_for, known_solvers
+from ijsp_cli.solvers.registry import known_solvers, plugin_call_for
 
 log = logging.getLogger("ijsp")
 
@@ -45,9 +45,11 @@ class Runner:
     def complete(self, runs: Sequence[Run], config: dict[str, Any], label: str = "") -> None:
         """Carry out those runs that the folder lacks. What keeps failing goes to `failures`."""
         self.store.register(runs, config, self._execution.overwrite)
-        guests = {name: guest_for(name) for name in {run.variant.algorithm for run in runs}}
+        plugin_calls = {
+            name: plugin_call_for(name) for name in {run.variant.algorithm for run in runs}
+        }
         missing = [
-            run._replace(guest=guests[run.variant.algorithm])
+            run._replace(call=plugin_calls[run.variant.algorithm])
             for run in runs
             if run.key not in self.store.records and run.key not in self.failures
         ]
@@ -122,7 +124,7 @@ class Runner:
                 Cluster(scheduler) if scheduler else LocalPool(workers or usable_cpus(), note)
             )
         if not scheduler:
-            ours = {run.key[:2]: run for run in runs if not run.guest}
+            ours = {run.key[:2]: run for run in runs if not run.call}
             announce(run.build for run in ours.values())
         return self._executor
 

@@ -44,7 +44,7 @@ def require_results(path: Path) -> None:
     is_bundled = str(path).lower() in (*NAMES, *SETS) and not os.path.exists(path)
     if is_bundled or (os.path.isfile(path) and not os.path.isfile(path.parent / MANIFEST)):
         source = shlex.quote(str(path))
-        plan = f". For a plan with its risks, run `ijsp plan {source}`" * (not is_bundled)
+        plan = "" if is_bundled else f". For a plan with its risks, run `ijsp plan {source}`"
         raise InputError(
             f"{path}: not a result folder. Run `ijsp solve {source} --out DIR` first, and give "
             f"this command DIR{plan}"

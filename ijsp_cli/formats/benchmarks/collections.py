@@ -56,7 +56,7 @@ def _sections(
     while following:
         match, line = following
         body = parse_body(
-            until_next_heading(line), source, extras=9 * (heading is TAILLARD_HEADING)
+            until_next_heading(line), source, extras=9 if heading is TAILLARD_HEADING else 0
         )
         operations += max(sum(len(row.cells) for row in body.rows) // 2, 10)
         check_size(operations, at_line(source, line))

@@ -12,11 +12,11 @@ def looks_like_matrices(body: Body) -> bool:
     """A row of pairs is twice as wide as a matrix, unless its job skips machines."""
     if not body.rows or any(row.label for row in body.rows):
         return bool(body.rows)
-    as_wide = sum(len(row.cells) == body.machines for row in body.rows)
+    as_flexible = sum(len(row.cells) == body.machines for row in body.rows)
     if len(body.rows) == body.jobs:  # pairs, or a file cut off after its first matrix
-        odd = as_wide == body.jobs and body.machines % 2 == 1
+        odd = as_flexible == body.jobs and body.machines % 2 == 1
         return odd or _permutations(body, body.rows) == body.jobs
-    return 2 * as_wide > len(body.rows)
+    return 2 * as_flexible > len(body.rows)
 
 
 def read_matrices(name: str, body: Body, routes_first: bool | None) -> Instance:

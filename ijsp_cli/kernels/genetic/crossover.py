@@ -1,4 +1,8 @@
-"""Crossovers for permutations with repetition. Each makes two children from two parents."""
+"""Crossovers for permutations with repetition. Each makes two children from two parents.
+
+They are the three that Díaz et al. (2020) compare: job order (JOX), generalised order (GOX) and
+precedence preservative (PPX) crossover.
+"""
 
 from typing import NamedTuple
 
@@ -13,6 +17,8 @@ CROSSOVERS = {"jox": JOX, "gox": GOX, "ppx": PPX}
 
 
 class Scratch(NamedTuple):
+    """Work space for a crossover."""
+
     by_job: Array
     by_position: Array
 

@@ -1,5 +1,6 @@
 """From a chromosome (a permutation of jobs with repetition) to a schedule, and back.
 
+The decoder of Díaz et al. (2020) puts each operation into the first gap on its machine that fits.
 Each machine has a line of gaps: `opens` holds 0 and then the ends of its operations, `closes`
 holds their starts and then "never". Both are sorted at both ends of the intervals, so a block of
 gaps is tested at once, and an operation is entered with a minimum and a maximum, without a branch.
@@ -9,8 +10,8 @@ from typing import NamedTuple
 
 import numpy as np
 
-from ijsp_cli.kernels.jit import Array, inline, kernel, signed, step
-from ijsp_cli.kernels.shop import AnyShop, WideShop, copy, fill, if_wide, rank
+from ijsp_cli.kernels.jit import Array, by_type, inline, kernel, signed, step
+from ijsp_cli.kernels.shop import AnyShop, FlexibleShop, Shop, copy, fill, rank
 from ijsp_cli.kernels.simd import (
     BLOCK,
     HI,
@@ -20,13 +21,13 @@ from ijsp_cli.kernels.simd import (
     block_at,
     earlier,
     exceeding,
-    lane,
     later,
     lowest_bit,
-    pair_at,
     repeated,
     shifted,
+    slot,
     store,
+    vector_at,
     zeros_like,
 )
 from ijsp_cli.kernels.sorting import Sorter, new_sorter, sort_by_keys
@@ -41,12 +42,12 @@ class Decoder(NamedTuple):
     line: Array  # each machine's first row in `opens` and `closes`
     opens: Array
     closes: Array
-    never: Array
+    never: Array  # a pair of the largest time
     placed: Array  # operations on each machine so far
-    next_op: Array
-    job_free: Array
+    next_op: Array  # by job
+    job_free: Array  # when each job's latest operation ends
     start: Array  # by position in the chromosome last decoded, for write-back
-    option: Array
+    option: Array  # likewise
     sorter: Sorter
 
 
@@ -102,7 +103,7 @@ def _start_in_short_line(
     misfits = 0
     for block in range(blocks):
         misfits |= _too_short(decoder, row + block * BLOCK, ready, duration) << 2 * BLOCK * block
-    return later(ready, pair_at(decoder.opens, row + _first_fit(misfits)))
+    return later(ready, vector_at(decoder.opens, row + _first_fit(misfits)))
 
 
 @inline
@@ -124,13 +125,13 @@ def _start_in_long_line(
     first = signed(decoder.line[machine])
     open_gap = first + decoder.placed[machine]
     row = open_gap - open_gap % BLOCK
-    while row > first and not exceeding(ready + duration, pair_at(decoder.closes, row - 1)):
+    while row > first and not exceeding(ready + duration, vector_at(decoder.closes, row - 1)):
         row -= BLOCK
     gap = _first_fit(_too_short(decoder, row, ready, duration))
     while gap == BLOCK:
         row += BLOCK
         gap = _first_fit(_too_short(decoder, row, ready, duration))
-    return row, later(ready, pair_at(decoder.opens, row + gap))
+    return row, later(ready, vector_at(decoder.opens, row + gap))
 
 
 @inline
@@ -146,7 +147,7 @@ def _insert_in_long_line(decoder: Decoder, machine: int, ready: Vector, duration
 
 @step
 def _clear(shop: AnyShop, decoder: Decoder) -> None:
-    never = pair_at(decoder.never, 0)
+    never = vector_at(decoder.never, 0)
     for row in range(0, len(decoder.opens), BLOCK):
         store(decoder.opens, row, repeated(never))
         store(decoder.closes, row, repeated(never))
@@ -167,29 +168,29 @@ def _only_option(
 
 @inline
 def _earliest_option(
-    shop: WideShop, decoder: Decoder, op: int, job_free: Vector, blocks: int
+    shop: FlexibleShop, decoder: Decoder, op: int, job_free: Vector, blocks: int
 ) -> tuple[int, Vector]:
     """The machine on which it ends first; of equal ones, the quickest."""
-    ready = later(job_free, pair_at(shop.release, op))
+    ready = later(job_free, vector_at(shop.release, op))
     first, stop = signed(shop.first_option[op]), signed(shop.first_option[op + 1])
     chosen, best = first, (2**62, 0, 0, 0)
     for option in range(first, stop if stop > first + 1 else first):
-        machine, duration = shop.machine[option], pair_at(shop.duration, option)
+        machine, duration = shop.machine[option], vector_at(shop.duration, option)
         if blocks:
             start = _start_in_short_line(decoder, machine * blocks * BLOCK, blocks, ready, duration)
         elif decoder.inserts:
             start = _start_in_long_line(decoder, machine, ready, duration)[1]
         else:
-            start = later(ready, pair_at(decoder.opens, decoder.line[machine]))
-        lo, hi = lane(start + duration, LO), lane(start + duration, HI)
+            start = later(ready, vector_at(decoder.opens, decoder.line[machine]))
+        lo, hi = slot(start + duration, LO), slot(start + duration, HI)
         key = rank(shop, lo, hi)
-        standing = key[0], key[1], lo + hi, lane(duration, LO) + lane(duration, HI)
+        standing = key[0], key[1], lo + hi, slot(duration, LO) + slot(duration, HI)
         if standing < best:
             chosen, best = option, standing
     return chosen, ready
 
 
-_option_and_ready = if_wide(_only_option, _earliest_option)
+_option_and_ready = by_type({Shop: _only_option, FlexibleShop: _earliest_option})
 
 
 @inline
@@ -197,14 +198,14 @@ def _place(shop: AnyShop, decoder: Decoder, genes: Array, position: int, blocks:
     job = genes[position]
     op = decoder.next_op[job]
     decoder.next_op[job] = op + 1
-    option, ready = _option_and_ready(shop, decoder, op, pair_at(decoder.job_free, job), blocks)
-    machine, duration = shop.machine[option], pair_at(shop.duration, option)
+    option, ready = _option_and_ready(shop, decoder, op, vector_at(decoder.job_free, job), blocks)
+    machine, duration = shop.machine[option], vector_at(shop.duration, option)
     if blocks:
         start = _insert_in_short_line(decoder, machine, blocks, ready, duration)
     elif decoder.inserts:
         start = _insert_in_long_line(decoder, machine, ready, duration)
     else:  # appending needs only the machine's last gap
-        start = later(ready, pair_at(decoder.opens, decoder.line[machine]))
+        start = later(ready, vector_at(decoder.opens, decoder.line[machine]))
         store(decoder.opens, decoder.line[machine], start + duration)
     store(decoder.job_free, job, start + duration)
     store(decoder.start, position, start)
@@ -246,14 +247,14 @@ def decode_twins(shop: AnyShop, decoders: tuple[Decoder, Decoder], twins: Array)
 
 @inline
 def _measure_makespan(shop: AnyShop, decoder: Decoder, values: Array) -> None:
-    makespan = pair_at(decoder.job_free, 0)
+    makespan = vector_at(decoder.job_free, 0)
     for job in range(1, len(decoder.job_free)):
-        makespan = later(makespan, pair_at(decoder.job_free, job))
-    values[LO], values[HI] = lane(makespan, LO), lane(makespan, HI)
+        makespan = later(makespan, vector_at(decoder.job_free, job))
+    values[LO], values[HI] = slot(makespan, LO), slot(makespan, HI)
 
 
 @inline
-def _measure_both(shop: WideShop, decoder: Decoder, values: Array) -> None:
+def _measure_both(shop: FlexibleShop, decoder: Decoder, values: Array) -> None:
     _measure_makespan(shop, decoder, values[2:])
     values[LO] = values[HI] = 0
     for job in range(len(decoder.job_free)):
@@ -262,17 +263,17 @@ def _measure_both(shop: WideShop, decoder: Decoder, values: Array) -> None:
             values[end] += shop.job_weight[job] * max(late, 0)
 
 
-measure = if_wide(_measure_makespan, _measure_both)
+measure = by_type({Shop: _measure_makespan, FlexibleShop: _measure_both})
 
 
 @step
 def write_back(shop: AnyShop, decoder: Decoder, genes: Array) -> None:
     """Reorder decoded genes by start time, so that appending them gives the same schedule."""
     for position in range(len(genes)):
-        start = pair_at(decoder.start, position)
+        start = vector_at(decoder.start, position)
         # An operation of no length goes before one that starts with it and takes time.
-        takes_time = lane(pair_at(shop.duration, decoder.option[position]), HI) > 0
-        decoder.sorter.keys[position] = 2 * (lane(start, LO) + lane(start, HI)) + takes_time
+        takes_time = slot(vector_at(shop.duration, decoder.option[position]), HI) > 0
+        decoder.sorter.keys[position] = 2 * (slot(start, LO) + slot(start, HI)) + takes_time
     sort_by_keys(decoder.sorter, genes)
 
 

@@ -1,4 +1,8 @@
-"""The generation loop of the paper's genetic algorithm."""
+"""The generation loop of the paper's genetic algorithm.
+
+It selects mates, crosses and mutates them, decodes the children and fills the next generation, as
+in Díaz et al. (2020). Each call makes a given number of steps and can be resumed.
+"""
 
 from typing import NamedTuple
 
@@ -24,6 +28,8 @@ from ijsp_cli.kernels.sorting import Sorter, new_sorter
 
 
 class Operators(NamedTuple):
+    """The GA's parameters, with each operator as its number."""
+
     crossover: int
     crossover_rate: float
     mutation: int
@@ -31,25 +37,25 @@ class Operators(NamedTuple):
     selection: int
     tournament_size: int
     replacement: int
-    elite: int
-    writes_back: bool
+    elite: int  # members that a generational replacement keeps
+    writes_back: bool  # a chromosome takes on the order of its decoded schedule
 
 
-class Nursery(NamedTuple):
+class Breeding(NamedTuple):
     """Work space for breeding."""
 
-    mates: Array
-    wheel: Array
+    mates: Array  # members, couple by couple
+    wheel: Array  # the cumulative chances of a roulette
     children: Array
     second_decoder: Decoder
     family: Array  # the values of two children, then of their two parents
     scratch: Scratch
-    standings: Array
+    standings: Array  # members, best first
     sorter: Sorter
 
 
-def new_nursery(shop: Shop, size: int, inserts: bool) -> Nursery:
-    return Nursery(
+def new_breeding(shop: Shop, size: int, inserts: bool) -> Breeding:
+    return Breeding(
         mates=np.zeros(size, np.uint32),
         wheel=np.zeros(size),
         children=np.zeros((2, len(shop.job)), np.uint32),
@@ -76,17 +82,17 @@ def _breed(
     population: Population,
     rng: Array,
     operators: Operators,
-    nursery: Nursery,
+    breeding: Breeding,
 ) -> None:
     """The next couple has two children, and two of the four join the new generation."""
     counters = population.counters[0]
     old = (counters.generation - 1) % 2
-    mates, children, family = nursery.mates, nursery.children, nursery.family
+    mates, children, family = breeding.mates, breeding.children, breeding.family
     # In an odd population the last member mates with the first, and one of that family survives.
     couple = mates[counters.filled], mates[(counters.filled + 1) % len(mates)]
     parents = population.genes[old, couple[0]], population.genes[old, couple[1]]
     if uniform(rng) < operators.crossover_rate:
-        cross(operators.crossover, rng, nursery.scratch, parents[0], parents[1], children)
+        cross(operators.crossover, rng, breeding.scratch, parents[0], parents[1], children)
     else:
         copy(parents[0], children[0])
         copy(parents[1], children[1])
@@ -101,7 +107,7 @@ def _breed(
         else:
             novel |= 1 << child
 
-    decoders = decoder, nursery.second_decoder
+    decoders = decoder, breeding.second_decoder
     if novel == 0b11:
         decode_twins(shop, decoders, children)
     for child in range(2):
@@ -126,7 +132,7 @@ def evolve(
     population: Population,
     rng: Array,
     operators: Operators,
-    nursery: Nursery,
+    breeding: Breeding,
     steps: int,
 ) -> None:
     """Go on for at most `steps` couples."""
@@ -138,10 +144,10 @@ def evolve(
             if counters.filled == 0:
                 values = population.values[(counters.generation - 1) % 2]
                 kind, size = operators.selection, operators.tournament_size
-                select(kind, size, shop, rng, values, nursery.wheel, nursery.mates)
-            _breed(shop, decoder, population, rng, operators, nursery)
+                select(kind, size, shop, rng, values, breeding.wheel, breeding.mates)
+            _breed(shop, decoder, population, rng, operators, breeding)
         if is_full(population):
             if operators.replacement == GENERATIONAL and counters.generation > 0:
-                keep_elite(shop, population, operators.elite, nursery.sorter, nursery.standings)
+                keep_elite(shop, population, operators.elite, breeding.sorter, breeding.standings)
             if close_generation(population):
                 return

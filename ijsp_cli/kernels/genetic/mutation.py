@@ -1,4 +1,7 @@
-"""Mutations, each between two different random positions."""
+"""Mutations, each between two different random positions.
+
+A gene is moved, two genes are swapped, or the stretch between them is reversed.
+"""
 
 from ijsp_cli.kernels.jit import Array, step
 from ijsp_cli.kernels.rng import below

@@ -1,4 +1,8 @@
-"""Population-based neighbourhood search: a reconstruction of Lei (2011) from its description."""
+"""Population-based neighbourhood search: a reconstruction of Lei (2011) from its description.
+
+Each member of a population is changed at random, and a change is kept if the schedule is no worse.
+The paper uses this method as its baseline.
+"""
 
 from typing import NamedTuple
 
@@ -21,7 +25,7 @@ from ijsp_cli.kernels.shop import Shop, copy, rank_of, values_in
 
 class Neighbour(NamedTuple):
     genes: Array
-    measured: Array
+    measured: Array  # its values
 
 
 def new_neighbour(shop: Shop) -> Neighbour:

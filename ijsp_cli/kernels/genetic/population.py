@@ -29,10 +29,10 @@ class Population(NamedTuple):
     values: Array  # of each member: see `values_in`
     best_genes: Array
     best_values: Array
-    counters: Array
+    counters: Array  # the generation, how far it is filled, and the evaluations
     log: Array  # for each finished generation, lo + hi of the best and of the mean
     last_generation: int
-    stall: int
+    stall: int  # generations without gain that end the run
     shown: int  # the first of the two values that are logged
 
 

@@ -1,4 +1,7 @@
-"""Who joins the next generation."""
+"""Who joins the next generation.
+
+Either the best two of each couple and its children do, or the children replace all but an elite.
+"""
 
 from ijsp_cli.kernels.genetic.population import Population
 from ijsp_cli.kernels.jit import Array, inline, step
@@ -29,12 +32,12 @@ def best_two(kind: int, shop: Shop, family: Array) -> tuple[int, int]:
     for member in range(1, 4):
         if rank_of(shop, family[member]) < rank_of(shop, family[first]):
             first = member
-    second, second_standing = -1, (2, rank_of(shop, family[first]))
+    second, second_progress = -1, (2, rank_of(shop, family[first]))
     for member in range(4):
         equal = _are_equal(shop, family, member, first)
         standing = (1 if equal and kind == FAMILY_DISTINCT else 0, rank_of(shop, family[member]))
-        if member != first and standing < second_standing:
-            second, second_standing = member, standing
+        if member != first and standing < second_progress:
+            second, second_progress = member, standing
     return first, second
 
 

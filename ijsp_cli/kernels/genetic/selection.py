@@ -1,4 +1,8 @@
-"""Choosing mates. Neighbours in `mates` become a couple."""
+"""Choosing mates. Neighbours in `mates` become a couple.
+
+The population is shuffled, or members are drawn by roulette, by stochastic universal sampling or by
+tournament.
+"""
 
 from ijsp_cli.kernels.jit import Array, inline, step
 from ijsp_cli.kernels.rng import below, shuffle, uniform

@@ -1,4 +1,8 @@
-"""A schedule as a graph, with the longest paths to and from each operation at both ends.
+"""A schedule as a disjunctive graph, with the longest paths to and from each operation.
+
+The path to an operation is its *head* and the path from it its *tail*, each in every lane. A move
+relinks one operation, repairs the topological order between its old and new places, and brings the
+heads and tails up to date. The test for cycles follows Balas and Vazacopoulos (1998).
 
 Index N, one past the last operation, stands for "none"; its end and tail are always zero. In a
 window of a larger graph, the indices after N stand for neighbours outside, whose lengths are fixed.
@@ -8,21 +12,24 @@ from typing import Any, NamedTuple
 
 import numpy as np
 
-from ijsp_cli.kernels.jit import Array, either, inline, signed, step, unsigned
-from ijsp_cli.kernels.shop import AnyShop, WideShop, copy, fill, if_wide
-from ijsp_cli.kernels.simd import HI, LO, Vector, lane, later, pair_at, store, zeros_for
+from ijsp_cli.kernels.jit import Array, by_type, inline, signed, step, unsigned
+from ijsp_cli.kernels.shop import AnyShop, FlexibleShop, Shop, copy, fill
+from ijsp_cli.kernels.simd import HI, LO, Vector, later, slot, store, vector_at, zeros_for
 from ijsp_cli.kernels.sorting import Sorter, new_sorter, sort_by_keys
+from ijsp_cli.kernels.timing import end_time, ready_time
 
 
 class Side(NamedTuple):
     """One direction of the graph. Heads and tails are mirror images, so they share their code."""
 
     job: Array  # the neighbour in the job on this side
-    machine: Array
+    machine: Array  # the neighbour on the machine
     length: Array  # the longest path on this side, with the operation's own duration
 
 
 class ReleasedSide(NamedTuple):
+    """The side of the heads in a flexible shop."""
+
     job: Array
     machine: Array
     length: Array
@@ -32,18 +39,18 @@ class ReleasedSide(NamedTuple):
 class Graph(NamedTuple):
     before: Side  # length: when the operation ends
     after: Side  # length: from its start to the end of the schedule
-    duration: Array
-    last_ops: Array
+    duration: Array  # by operation
+    last_ops: Array  # by job
     order: Array  # topological
     place: Array  # the inverse of `order`
-    carried: Array  # all zero between moves
-    spare: Array
+    carried: Array  # marks what moves along with a mover; all zero between moves
+    spare: Array  # work space
     sorter: Sorter
     exits: Array  # of a window: the neighbours after it, each linked to one of its operations
 
 
-class WideGraph(NamedTuple):
-    """That of a wide shop. Fill `option` before `build`."""
+class FlexibleGraph(NamedTuple):
+    """The graph of a flexible shop. Fill `option` before `build`."""
 
     before: ReleasedSide
     after: Side
@@ -58,11 +65,11 @@ class WideGraph(NamedTuple):
     option: Array  # by operation
     machine: Array  # by operation; "none" is on no machine
     any_on: Array  # one of each machine's operations; if it is elsewhere, the machine is empty
-    started: Array
+    started: Array  # as in the shop
 
 
 AnySide = Side | ReleasedSide
-AnyGraph = Graph | WideGraph
+AnyGraph = Graph | FlexibleGraph
 
 
 def new_graph(shop: AnyShop) -> Any:
@@ -85,10 +92,10 @@ def new_graph(shop: AnyShop) -> Any:
         sorter=new_sorter(size),
         exits=np.zeros(0, np.uint32),
     )
-    if not isinstance(shop, WideShop):
+    if not isinstance(shop, FlexibleShop):
         return graph
     release[:size] = shop.release
-    return WideGraph(
+    return FlexibleGraph(
         ReleasedSide(*graph.before, release),
         *graph[1:],
         option=shop.first_option[:-1].copy(),
@@ -100,23 +107,34 @@ def new_graph(shop: AnyShop) -> Any:
 
 @inline
 def _through_job(side: AnySide, op: int) -> Vector:
-    return pair_at(side.length, side.job[op])
+    return vector_at(side.length, side.job[op])
 
 
 @inline
 def _through_job_or_release(side: ReleasedSide, op: int) -> Vector:
-    return later(pair_at(side.length, side.job[op]), pair_at(side.release, op))
+    return ready_time(vector_at(side.length, side.job[op]), vector_at(side.release, op))
 
 
 # The longest path on that side of an operation that does not come through its machine.
-off_machine = either("release", _through_job, _through_job_or_release)
+via_job = by_type({Side: _through_job, ReleasedSide: _through_job_or_release})
+
+
+@inline
+def after_neighbour(side: AnySide, neighbour: int, op: int) -> Vector:
+    """The longest path on that side of `op` through its machine, if `neighbour` stood beside it."""
+    return vector_at(side.length, neighbour)
+
+
+@inline
+def via_machine(side: AnySide, op: int) -> Vector:
+    return after_neighbour(side, side.machine[op], op)
 
 
 @inline
 def relax(graph: AnyGraph, side: AnySide, place: int) -> None:
     op = graph.order[unsigned(place)]
-    longest = later(off_machine(side, op), pair_at(side.length, side.machine[op]))
-    store(side.length, op, longest + pair_at(graph.duration, op))
+    duration = vector_at(graph.duration, op)
+    store(side.length, op, end_time(via_job(side, op), via_machine(side, op), duration))
 
 
 @inline
@@ -141,15 +159,15 @@ def inside_of(graph: AnyGraph, outside: int) -> int:
 
 @inline
 def through_exit(graph: AnyGraph, outside: int) -> Vector:
-    head = pair_at(graph.before.length, inside_of(graph, outside))
-    return head + pair_at(graph.after.length, outside)
+    head = vector_at(graph.before.length, inside_of(graph, outside))
+    return head + vector_at(graph.after.length, outside)
 
 
 @inline
 def makespan_of(graph: AnyGraph) -> Vector:
-    makespan = pair_at(graph.before.length, len(graph.order))
+    makespan = vector_at(graph.before.length, len(graph.order))
     for index in range(len(graph.last_ops)):
-        makespan = later(makespan, pair_at(graph.before.length, graph.last_ops[index]))
+        makespan = later(makespan, vector_at(graph.before.length, graph.last_ops[index]))
     for index in range(len(graph.exits)):
         makespan = later(makespan, through_exit(graph, graph.exits[index]))
     return makespan
@@ -160,9 +178,9 @@ def sort_by_time(graph: AnyGraph) -> None:
     """Any topological order is valid, but one by time keeps the repairs after a move short."""
     for place in range(len(graph.order)):
         op = graph.order[place]
-        end = pair_at(graph.before.length, op)
-        start = end - pair_at(graph.duration, op)
-        graph.sorter.keys[place] = lane(start, LO) + lane(start, HI) + lane(end, LO) + lane(end, HI)
+        end = vector_at(graph.before.length, op)
+        start = end - vector_at(graph.duration, op)
+        graph.sorter.keys[place] = slot(start, LO) + slot(start, HI) + slot(end, LO) + slot(end, HI)
     sort_by_keys(graph.sorter, graph.order)
     for place in range(len(graph.order)):
         graph.place[graph.order[place]] = place
@@ -174,19 +192,19 @@ def _fixed_machine(shop: AnyShop, graph: AnyGraph, op: int) -> int:
 
 
 @inline
-def _take_option(shop: WideShop, graph: WideGraph, op: int, option: int) -> None:
+def _take_option(shop: FlexibleShop, graph: FlexibleGraph, op: int, option: int) -> None:
     graph.option[op], graph.machine[op] = option, shop.machine[option]
     graph.any_on[shop.machine[option]] = op
-    store(graph.duration, op, pair_at(shop.duration, option))
+    store(graph.duration, op, vector_at(shop.duration, option))
 
 
 @inline
-def _chosen_machine(shop: WideShop, graph: WideGraph, op: int) -> int:
+def _chosen_machine(shop: FlexibleShop, graph: FlexibleGraph, op: int) -> int:
     _take_option(shop, graph, op, graph.option[op])
     return graph.machine[op]
 
 
-_put_on_machine = if_wide(_fixed_machine, _chosen_machine)
+_put_on_machine = by_type({Shop: _fixed_machine, FlexibleShop: _chosen_machine})
 
 
 @step
@@ -213,9 +231,9 @@ def can_pass(graph: AnyGraph, ahead: AnySide, mover: int, target: int) -> bool:
     in the lengths at both ends. The test is strict, so it holds with zero durations too.
     """
     neighbour = ahead.job[mover]
-    beyond = pair_at(ahead.length, neighbour) - pair_at(graph.duration, neighbour)
-    lead = pair_at(ahead.length, target) - beyond
-    no_path = (lane(lead, LO) > 0) | (lane(lead, HI) > 0) | (neighbour >= len(graph.order))
+    beyond = vector_at(ahead.length, neighbour) - vector_at(graph.duration, neighbour)
+    lead = vector_at(ahead.length, target) - beyond
+    no_path = (slot(lead, LO) > 0) | (slot(lead, HI) > 0) | (neighbour >= len(graph.order))
     return no_path & (neighbour != target)
 
 
@@ -225,11 +243,11 @@ def _never(graph: AnyGraph, mover: int, target: int) -> bool:
 
 
 @inline
-def _one_has_started(graph: WideGraph, mover: int, target: int) -> bool:
+def _one_has_started(graph: FlexibleGraph, mover: int, target: int) -> bool:
     return graph.started[mover] | graph.started[target]
 
 
-_disturbs_running_work = either("started", _never, _one_has_started)
+_disturbs_running_work = by_type({Graph: _never, FlexibleGraph: _one_has_started})
 
 
 @inline
@@ -286,7 +304,7 @@ def move(graph: AnyGraph, mover: int, target: int) -> None:
 
 
 @inline
-def can_transfer(graph: WideGraph, mover: int, leader: int, follower: int) -> bool:
+def can_transfer(graph: FlexibleGraph, mover: int, leader: int, follower: int) -> bool:
     """Whether `mover` can surely go between two neighbours on another machine, or none."""
     none = len(graph.order)
     if graph.started[follower]:
@@ -300,7 +318,7 @@ def can_transfer(graph: WideGraph, mover: int, leader: int, follower: int) -> bo
 
 @step
 def transfer(
-    shop: WideShop, graph: WideGraph, mover: int, option: int, leader: int, follower: int
+    shop: FlexibleShop, graph: FlexibleGraph, mover: int, option: int, leader: int, follower: int
 ) -> None:
     """Put `mover` on the machine of another option. `can_transfer` must hold."""
     before, after, none = graph.before, graph.after, len(graph.order)

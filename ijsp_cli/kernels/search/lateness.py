@@ -1,46 +1,26 @@
-"""The moves for tardiness: a sample of those on the longest path to one late job."""
+"""The moves for tardiness: a sample of those on the longest path to one late job.
+
+Tardiness is a sum over many paths, so no estimate from tails holds for it. Each iteration traces
+the path to a random late job, draws a few short moves on it, and scores them with `lookahead.py`.
+"""
 
 from typing import NamedTuple
 
 from ijsp_cli.kernels.jit import Array, inline, signed, step, unsigned
 from ijsp_cli.kernels.rng import below, uniform
 from ijsp_cli.kernels.search.graph import (
-    WideGraph,
+    FlexibleGraph,
     can_move,
     can_transfer,
     makespan_of,
-    off_machine,
+    via_job,
 )
-from ijsp_cli.kernels.search.lookahead import (
-    LANES,
-    Lookahead,
-    change_in,
-    look_ahead,
-    new_lookahead,
-    pin_move,
-    pin_transfer,
-)
-from ijsp_cli.kernels.search.neighbourhood import AnyMoves
-from ijsp_cli.kernels.search.paths import Path, last_critical, trace
-from ijsp_cli.kernels.search.transfers import STAYS, first_gap, new_wide_moves
-from ijsp_cli.kernels.shop import WideShop
-from ijsp_cli.kernels.simd import HI, LO, end_at, lane, pair_at
-
-
-class LateMoves(NamedTuple):
-    """As `WideMoves`, with the whole score in `extra`."""
-
-    path: Path
-    mover: Array
-    target: Array
-    change: Array
-    option: Array
-    follower: Array
-    extra: Array
-    nearby: Array
-    reach: int  # the most operations that a move passes
-    sample_size: int
-    lookahead: Lookahead
+from ijsp_cli.kernels.search.lookahead import SLOTS, Lookahead, change_in, look_ahead, pin_candidate
+from ijsp_cli.kernels.search.moves import STAYS, SampledMoves
+from ijsp_cli.kernels.search.paths import last_critical, trace
+from ijsp_cli.kernels.search.transfers import first_gap
+from ijsp_cli.kernels.shop import FlexibleShop
+from ijsp_cli.kernels.simd import HI, LO, end_at, slot, vector_at
 
 
 class TieBreak(NamedTuple):
@@ -48,22 +28,18 @@ class TieBreak(NamedTuple):
     share: float  # how often the path is the makespan's
 
 
-def new_late_moves(shop: WideShop, reach: int, sample_size: int) -> LateMoves:
-    return LateMoves(*new_wide_moves(shop), reach, sample_size, new_lookahead(shop))
-
-
 @inline
-def measure_tardiness(shop: WideShop, graph: WideGraph, values: Array) -> None:
+def measure_tardiness(shop: FlexibleShop, graph: FlexibleGraph, values: Array) -> None:
     lo = hi = 0
     for job in range(len(graph.last_ops)):
-        late = pair_at(graph.before.length, graph.last_ops[job]) - pair_at(shop.due, job)
-        lo += shop.job_weight[job] * max(lane(late, LO), 0)
-        hi += shop.job_weight[job] * max(lane(late, HI), 0)
+        late = vector_at(graph.before.length, graph.last_ops[job]) - vector_at(shop.due, job)
+        lo += shop.job_weight[job] * max(slot(late, LO), 0)
+        hi += shop.job_weight[job] * max(slot(late, HI), 0)
     values[LO], values[HI] = lo, hi
 
 
 @inline
-def late_job_end(shop: WideShop, graph: WideGraph, rng: Array, end: int) -> int:
+def _late_job_end(shop: FlexibleShop, graph: FlexibleGraph, rng: Array, end: int) -> int:
     """The last operation of a random late job, or else of one that ends last."""
     count = 0
     for job in range(len(graph.last_ops)):
@@ -72,18 +48,18 @@ def late_job_end(shop: WideShop, graph: WideGraph, rng: Array, end: int) -> int:
         count += is_late & (shop.job_weight[job] > 0)
     if count:
         return graph.spare[unsigned(below(rng, count))]
-    return last_critical(graph, rng, end, lane(makespan_of(graph), end))
+    return last_critical(graph, rng, end, slot(makespan_of(graph), end))
 
 
 @inline
-def _add(moves: LateMoves, count: int, mover: int, target: int, option: int) -> int:
+def _add(moves: SampledMoves, count: int, mover: int, target: int, option: int) -> int:
     at = unsigned(count)
     moves.mover[at], moves.target[at], moves.option[at] = mover, target, option
     return count + 1
 
 
 @inline
-def _list_reorderings(moves: LateMoves, blocks: int) -> int:
+def _list_reorderings(moves: SampledMoves, blocks: int) -> int:
     """In each block, an operation goes to either end, or an end goes inside."""
     ops, start, count = moves.path.ops, 0, 0
     for block in range(blocks):
@@ -103,7 +79,7 @@ def _list_reorderings(moves: LateMoves, blocks: int) -> int:
 
 @inline
 def _list_other_machines(
-    shop: WideShop, graph: WideGraph, moves: LateMoves, count: int, length: int
+    shop: FlexibleShop, graph: FlexibleGraph, moves: SampledMoves, count: int, length: int
 ) -> int:
     for place in range(length):
         op = moves.path.ops[place]
@@ -115,11 +91,11 @@ def _list_other_machines(
 
 @inline
 def _find_gap(
-    shop: WideShop, graph: WideGraph, moves: LateMoves, rng: Array, at: int, end: int
+    shop: FlexibleShop, graph: FlexibleGraph, moves: SampledMoves, rng: Array, at: int, end: int
 ) -> bool:
     """For a transfer: the first gap once its job is ready, or by chance a later one."""
     mover, none = moves.mover[at], len(graph.order)
-    ready = lane(off_machine(graph.before, mover), end)
+    ready = slot(via_job(graph.before, mover), end)
     leader, follower = first_gap(shop, graph, moves.nearby, moves.option[at], end, ready)
     while follower != none and below(rng, 2):
         leader, follower = follower, signed(graph.after.machine[unsigned(follower)])
@@ -129,9 +105,19 @@ def _find_gap(
 
 @inline
 def draw_moves(
-    shop: WideShop, graph: WideGraph, moves: AnyMoves, rng: Array, blocks: int, end: int
+    shop: FlexibleShop,
+    graph: FlexibleGraph,
+    moves: SampledMoves,
+    rng: Array,
+    end: int,
+    tie_break: TieBreak,
 ) -> int:
-    """Leave a random sample of the moves of the path just traced, none of which makes a cycle."""
+    """Trace a path in the lane `end`, and leave a random sample of its moves that make no cycle."""
+    if uniform(rng) < tie_break.share:
+        last = last_critical(graph, rng, end, slot(makespan_of(graph), end))
+    else:
+        last = _late_job_end(shop, graph, rng, end)
+    blocks = trace(graph, moves.path, rng, end, last)
     listed = _list_reorderings(moves, blocks)
     if len(shop.machine) > len(shop.job):
         listed = _list_other_machines(shop, graph, moves, listed, moves.path.block_ends[blocks - 1])
@@ -155,31 +141,20 @@ def draw_moves(
 
 @step
 def list_late_moves(
-    shop: WideShop,
-    graph: WideGraph,
-    moves: LateMoves,
+    shop: FlexibleShop,
+    graph: FlexibleGraph,
+    moves: SampledMoves,
+    ahead: Lookahead,
     rng: Array,
     end: int,
     weights: tuple[float, float],
     tie_break: TieBreak,
 ) -> int:
-    if uniform(rng) < tie_break.share:
-        last = last_critical(graph, rng, end, lane(makespan_of(graph), end))
-    else:
-        last = late_job_end(shop, graph, rng, end)
-    blocks, ahead = trace(graph, moves.path, rng, end, last), moves.lookahead
-    count = draw_moves(shop, graph, moves, rng, blocks, end)
-    batch = LANES // ahead.width
+    count, batch = draw_moves(shop, graph, moves, rng, end, tie_break), SLOTS // ahead.width
     for first in range(0, count, batch):
-        for slot in range(min(batch, count - first)):
-            at = unsigned(first + slot)
-            if moves.option[at] == STAYS:
-                pin_move(graph, ahead, slot, moves.mover[at], moves.target[at])
-            else:
-                duration = pair_at(shop.duration, moves.option[at])
-                gap = moves.target[at], moves.follower[at]
-                pin_transfer(graph, ahead, slot, moves.mover[at], duration, gap[0], gap[1])
+        for candidate in range(min(batch, count - first)):
+            pin_candidate(shop, graph, moves, unsigned(first + candidate), ahead, candidate)
         look_ahead(shop, graph, ahead, tie_break.weight)
-        for slot in range(min(batch, count - first)):
-            moves.extra[unsigned(first + slot)] = change_in(ahead, slot, weights)
+        for candidate in range(min(batch, count - first)):
+            moves.extra[unsigned(first + candidate)] = change_in(ahead, candidate, weights)
     return count

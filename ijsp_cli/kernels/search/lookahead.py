@@ -1,8 +1,7 @@
-"""What many moves would do to the tardiness, found in one pass with a lane for each.
+"""What many candidate moves would do to the tardiness, found in one pass over the graph.
 
-A move changes a few ends in ways that the present heads tell. Those are pinned in its lane, by a
-floor or a ceiling, and the rest follow in the present order. So no lane needs a graph of its own,
-and the result is exact for a swap.
+Each candidate has its own slots in a vector. There, the ends from `pinning.py` are forced by an
+earliest start or a latest end, and all other ends follow from the timing rule.
 """
 
 from typing import NamedTuple
@@ -10,8 +9,10 @@ from typing import NamedTuple
 import numpy as np
 
 from ijsp_cli.kernels.jit import Array, inline, signed, step, unsigned
-from ijsp_cli.kernels.search.graph import WideGraph, off_machine
-from ijsp_cli.kernels.shop import WideShop
+from ijsp_cli.kernels.search.graph import FlexibleGraph
+from ijsp_cli.kernels.search.moves import STAYS, SampledMoves
+from ijsp_cli.kernels.search.pinning import pins_of
+from ijsp_cli.kernels.shop import FlexibleShop
 from ijsp_cli.kernels.simd import (
     BLOCK,
     HI,
@@ -21,132 +22,116 @@ from ijsp_cli.kernels.simd import (
     aligned_pairs,
     block_at,
     earlier,
-    lane,
     later,
-    pair_at,
     repeated,
+    slot,
     store,
+    vector_at,
     zeros_like,
 )
+from ijsp_cli.kernels.timing import end_time, ready_time
 
-LANES = 2 * BLOCK
+SLOTS = 2 * BLOCK
 
 
 class Lookahead(NamedTuple):
-    width: int  # lanes to a move: one where lo and hi are the same
+    width: int  # slots for each candidate: one where lo and hi are the same, and else two
     ends: Array  # a block for each operation, and one for none
-    floor: Array
-    ceiling: Array
+    earliest_start: Array  # likewise; the release where nothing is pinned
+    latest_end: Array
     pinned: Array  # the operations to reset; the first entry counts them
-    change: Array  # a block of float32: the change in each lane's value
-    never: Array
+    change: Array  # a block of float32: the change in each slot's value
+    never: Array  # a pair of the largest time
 
 
-def new_lookahead(shop: WideShop) -> Lookahead:
+def new_lookahead(shop: FlexibleShop) -> Lookahead:
     time, rows = shop.duration.dtype, (len(shop.job) + 1) * BLOCK
     is_crisp = all((times[:, LO] == times[:, HI]).all() for times in (shop.duration, shop.due))
-    ends, floor, ceiling = (aligned_pairs(rows, time) for _ in range(3))
-    ceiling[:] = np.iinfo(time).max
-    floor[:-BLOCK] = np.repeat(shop.release, BLOCK, axis=0)
-    pinned, change = np.zeros(4 * LANES + 1, np.uint32), np.zeros((BLOCK, 2), np.float32)
-    return Lookahead(2 - is_crisp, ends, floor, ceiling, pinned, change, ceiling[:1].copy())
+    ends, earliest, latest = (aligned_pairs(rows, time) for _ in range(3))
+    latest[:] = np.iinfo(time).max
+    earliest[:-BLOCK] = np.repeat(shop.release, BLOCK, axis=0)
+    pinned, change = np.zeros(4 * SLOTS + 1, np.uint32), np.zeros((BLOCK, 2), np.float32)
+    return Lookahead(
+        1 if is_crisp else 2, ends, earliest, latest, pinned, change, latest[:1].copy()
+    )
 
 
 @inline
-def _pin(ahead: Lookahead, limits: Array, op: int, slot: int, time: Vector) -> None:
+def _pin(ahead: Lookahead, limits: Array, op: int, candidate: int, time: Vector) -> None:
     ahead.pinned[0] += 1
     ahead.pinned[ahead.pinned[0]] = op
     if ahead.width == 1:
-        limits[unsigned(signed(op) * BLOCK + (slot >> 1)), unsigned(slot & 1)] = lane(time, LO)
+        limits[unsigned(signed(op) * BLOCK + (candidate >> 1)), unsigned(candidate & 1)] = slot(
+            time, LO
+        )
     else:
-        store(limits, signed(op) * BLOCK + slot, time)
+        store(limits, signed(op) * BLOCK + candidate, time)
 
 
 @inline
-def _starts_from(graph: WideGraph, ahead: Lookahead, op: int, slot: int, start: Vector) -> None:
-    _pin(ahead, ahead.floor, op, slot, later(start, pair_at(graph.before.release, op)))
+def _delay(graph: FlexibleGraph, ahead: Lookahead, op: int, candidate: int, start: Vector) -> None:
+    released = ready_time(start, vector_at(graph.before.release, op))
+    _pin(ahead, ahead.earliest_start, op, candidate, released)
 
 
 @inline
-def _end_after(graph: WideGraph, op: int, machine_free: Vector) -> Vector:
-    return later(off_machine(graph.before, op), machine_free) + pair_at(graph.duration, op)
-
-
-@inline
-def pin_move(graph: WideGraph, ahead: Lookahead, slot: int, mover: int, target: int) -> None:
-    before, after = graph.before, graph.after
-    if graph.place[mover] < graph.place[target]:
-        op = after.machine[mover]
-        free = _end_after(graph, op, pair_at(before.length, before.machine[mover]))
-        _pin(ahead, ahead.ceiling, op, slot, free)
-        while op != target:
-            op = after.machine[op]
-            free = _end_after(graph, op, free)
-        _starts_from(graph, ahead, mover, slot, free)
-        _starts_from(graph, ahead, after.machine[target], slot, _end_after(graph, mover, free))
-    else:
-        free = _end_after(graph, mover, pair_at(before.length, before.machine[target]))
-        _pin(ahead, ahead.ceiling, mover, slot, free)
-        _starts_from(graph, ahead, target, slot, free)
-        op = target
-        while op != mover:
-            free, op = _end_after(graph, op, free), after.machine[op]
-        _starts_from(graph, ahead, after.machine[mover], slot, free)
-
-
-@inline
-def pin_transfer(
-    graph: WideGraph,
+def pin_candidate(
+    shop: FlexibleShop,
+    graph: FlexibleGraph,
+    moves: SampledMoves,
+    at: int,
     ahead: Lookahead,
-    slot: int,
-    mover: int,
-    duration: Vector,
-    leader: int,
-    follower: int,
+    candidate: int,
 ) -> None:
-    before, right = graph.before, graph.after.machine[mover]
-    end = later(off_machine(before, mover), pair_at(before.length, leader)) + duration
-    _pin(ahead, ahead.floor, mover, slot, end - pair_at(graph.duration, mover))
-    _pin(ahead, ahead.ceiling, mover, slot, end)
-    _starts_from(graph, ahead, follower, slot, end)
-    if right != len(graph.order):
-        closed_up = _end_after(graph, right, pair_at(before.length, before.machine[mover]))
-        _pin(ahead, ahead.ceiling, right, slot, closed_up)
+    pins, mover = pins_of(shop, graph, moves, at), moves.mover[at]
+    if moves.option[at] != STAYS:
+        start = pins.mover_end - vector_at(graph.duration, mover)  # the pass adds the old duration
+        _pin(ahead, ahead.earliest_start, mover, candidate, start)
+        _pin(ahead, ahead.latest_end, mover, candidate, pins.mover_end)
+        _pin(ahead, ahead.latest_end, pins.neighbour, candidate, pins.neighbour_end)
+    elif graph.place[mover] < graph.place[pins.neighbour]:
+        _pin(ahead, ahead.latest_end, pins.neighbour, candidate, pins.neighbour_end)
+        _delay(graph, ahead, mover, candidate, pins.mover_prepared)
+    else:
+        _pin(ahead, ahead.latest_end, mover, candidate, pins.mover_end)
+        _delay(graph, ahead, pins.neighbour, candidate, pins.mover_end)
+    _delay(graph, ahead, pins.follower, candidate, pins.follower_prepared)
 
 
 @step
-def look_ahead(shop: WideShop, graph: WideGraph, ahead: Lookahead, tie_weight: float) -> None:
+def look_ahead(
+    shop: FlexibleShop, graph: FlexibleGraph, ahead: Lookahead, tie_weight: float
+) -> None:
     """Fill `ahead.change` with that of tardiness + `tie_weight` × makespan, and undo the pins."""
     before, ends = graph.before, ahead.ends
     for op in graph.order:
         row = signed(op) * BLOCK
         by_job = block_at(ends, signed(before.job[op]) * BLOCK)
-        by_machine = block_at(ends, signed(before.machine[op]) * BLOCK)
-        start = later(later(by_job, block_at(ahead.floor, row)), by_machine)
-        end = start + repeated(pair_at(graph.duration, op))
-        store(ends, row, earlier(end, block_at(ahead.ceiling, row)))
+        ready = ready_time(by_job, block_at(ahead.earliest_start, row))
+        prepared = block_at(ends, signed(before.machine[op]) * BLOCK)
+        end = end_time(ready, prepared, repeated(vector_at(graph.duration, op)))
+        store(ends, row, earlier(end, block_at(ahead.latest_end, row)))
     change = zeros_like(block_at(ahead.change, 0))
-    makespan = zeros_like(pair_at(ends, 0))
+    makespan = zeros_like(vector_at(ends, 0))
     makespans = repeated(makespan)
     for job in range(len(graph.last_ops)):
-        op, due = graph.last_ops[job], pair_at(shop.due, job)
-        now, then = pair_at(before.length, op), block_at(ends, signed(op) * BLOCK)
+        op, due = graph.last_ops[job], vector_at(shop.due, job)
+        now, then = vector_at(before.length, op), block_at(ends, signed(op) * BLOCK)
         later_by = later(then, repeated(due)) - repeated(later(now, due))
         change = add_scaled(change, later_by, shop.job_weight[job])
         makespan, makespans = later(makespan, now), later(makespans, then)
     store(ahead.change, 0, add_scaled(change, makespans - repeated(makespan), tie_weight))
     for index in range(1, ahead.pinned[0] + 1):
         op = ahead.pinned[index]
-        store(ahead.floor, signed(op) * BLOCK, repeated(pair_at(before.release, op)))
-        store(ahead.ceiling, signed(op) * BLOCK, repeated(pair_at(ahead.never, 0)))
+        store(ahead.earliest_start, signed(op) * BLOCK, repeated(vector_at(before.release, op)))
+        store(ahead.latest_end, signed(op) * BLOCK, repeated(vector_at(ahead.never, 0)))
     ahead.pinned[0] = 0
 
 
 @inline
-def change_in(ahead: Lookahead, slot: int, weights: tuple[float, float]) -> float:
+def change_in(ahead: Lookahead, candidate: int, weights: tuple[float, float]) -> float:
     if ahead.width == 1:
-        return (weights[LO] + weights[HI]) * ahead.change[unsigned(slot >> 1), unsigned(slot & 1)]
-    return (
-        weights[LO] * ahead.change[unsigned(slot), LO]
-        + weights[HI] * ahead.change[unsigned(slot), HI]
-    )
+        change = ahead.change[unsigned(candidate >> 1), unsigned(candidate & 1)]
+        return (weights[LO] + weights[HI]) * change
+    row = unsigned(candidate)
+    return weights[LO] * ahead.change[row, LO] + weights[HI] * ahead.change[row, HI]

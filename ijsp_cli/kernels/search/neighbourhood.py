@@ -1,37 +1,19 @@
 """The N7 moves on a critical path, each with an estimate of the makespan in constant time.
 
-In a block of the path, an inner operation goes to either end, or an end operation goes inside.
+In a block of the path, an inner operation goes to either end, or an end operation goes inside
+(Zhang, Li, Guan and Rao, 2007). The estimate is the longest path through the moved operations,
+from the present heads and tails around them.
 """
 
-from typing import Any, NamedTuple
+from typing import NamedTuple
 
-import numpy as np
-
-from ijsp_cli.kernels.jit import Array, inline, signed, unsigned
-from ijsp_cli.kernels.search.graph import AnyGraph, AnySide, off_machine
-from ijsp_cli.kernels.search.paths import Path, new_path, waits_for_release
-from ijsp_cli.kernels.shop import AnyShop
-from ijsp_cli.kernels.simd import Vector, end_at, later, pair_at, store, unless_reached, zeros_for
+from ijsp_cli.kernels.jit import inline, signed, unsigned
+from ijsp_cli.kernels.search.graph import AnyGraph, AnySide, after_neighbour, via_job, via_machine
+from ijsp_cli.kernels.search.moves import AnyMoves
+from ijsp_cli.kernels.search.paths import waits_for_release
+from ijsp_cli.kernels.simd import Vector, end_at, later, store, unless_reached, vector_at
 
 _REACH = 64  # the most operations that one move passes, so that a huge block stays cheap
-
-
-class Moves(NamedTuple):
-    """Some of the listed moves may make a cycle: `can_move` is asked only of those in the lead."""
-
-    path: Path
-    mover: Array
-    target: Array
-    change: Array  # the estimated change in the makespan, at both ends
-
-
-AnyMoves = Any  # `Moves`, or a wider tuple that begins with its fields
-
-
-def new_moves(shop: AnyShop) -> Moves:
-    room = 4 * len(shop.job) + len(shop.machine) - len(shop.job)
-    mover, target = np.zeros((2, room), np.uint32)
-    return Moves(new_path(len(shop.job)), mover, target, zeros_for(shop.duration, room))
 
 
 class Run(NamedTuple):
@@ -46,9 +28,9 @@ class Run(NamedTuple):
 
 @inline
 def _alone(graph: AnyGraph, behind: AnySide, ahead: AnySide, op: int) -> Run:
-    work = pair_at(graph.duration, op)
-    arrival, tail = off_machine(behind, op) + work, off_machine(ahead, op)
-    longest = pair_at(behind.length, op) + pair_at(ahead.length, op) - work
+    work = vector_at(graph.duration, op)
+    arrival, tail = via_job(behind, op) + work, via_job(ahead, op)
+    longest = vector_at(behind.length, op) + vector_at(ahead.length, op) - work
     return Run(work, arrival, work + tail, arrival + tail, longest)
 
 
@@ -92,12 +74,14 @@ def _first_moves_in(
     makespan: Vector,
 ) -> int:
     """`first` passes 1 to `steps` operations."""
-    moved, head = _alone(graph, behind, ahead, first), pair_at(behind.length, behind.machine[first])
+    moved, head = _alone(graph, behind, ahead, first), via_machine(behind, first)
     target = ahead.machine[first]
     passed = _alone(graph, behind, ahead, target)
     for _ in range(steps):
         following = ahead.machine[target]
-        change = _change(head, _join(passed, moved), pair_at(ahead.length, following), makespan)
+        change = _change(
+            head, _join(passed, moved), after_neighbour(ahead, following, first), makespan
+        )
         count = add_move(moves, count, first, target, change)
         target, passed = following, _join(passed, _alone(graph, behind, ahead, following))
     return count
@@ -115,12 +99,12 @@ def _others_pass_last(
     makespan: Vector,
 ) -> int:
     """The operations 2 to `steps + 1` places before `last` pass it."""
-    tail, neighbour = pair_at(ahead.length, ahead.machine[last]), behind.machine[last]
+    tail, neighbour = via_machine(ahead, last), behind.machine[last]
     passed = _join(_alone(graph, behind, ahead, neighbour), _alone(graph, behind, ahead, last))
     mover = behind.machine[neighbour]
     for _ in range(steps):
         moved, preceding = _alone(graph, behind, ahead, mover), behind.machine[mover]
-        change = _change(pair_at(behind.length, preceding), _join(passed, moved), tail, makespan)
+        change = _change(via_machine(behind, mover), _join(passed, moved), tail, makespan)
         count = add_move(moves, count, mover, last, change)
         mover, passed = preceding, _join(moved, passed)
     return count

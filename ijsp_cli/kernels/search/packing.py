@@ -1,7 +1,7 @@
 """A first schedule that is shaped as a whole: jobs and machines agree on times within a horizon.
 
 The jobs keep their steps in order, and the machines keep their operations apart. Each side in turn
-takes the times nearest to the other's, and what they still disagree on builds up as a pressure.
+takes the times nearest to the other's, and what they still disagree on builds up in a multiplier.
 This is the alternating direction method of multipliers. On a problem that is not convex it promises
 nothing, so it only gives the order from which a search starts.
 """
@@ -10,7 +10,7 @@ from typing import NamedTuple
 
 from ijsp_cli.kernels.jit import Array, inline, kernel, signed, unsigned
 
-_MEMORY, _RESPONSE = 0.995, 0.3  # of the pressure: to itself, and to a disagreement
+_MEMORY, _RESPONSE = 0.995, 0.3  # of the multiplier: to itself, and to a disagreement
 _MOST_PLACES = 64  # that an operation moves in one round, which keeps a round linear
 
 
@@ -19,12 +19,12 @@ class Packing(NamedTuple):
     job_ends: Array  # where each job's begin and end in that list
     by_machine: Array  # the same, in the machines' present orders
     machine_ends: Array
-    work: Array
+    work: Array  # this and the next five go by operation
     weight: Array  # how hard it is to shift: above 0
-    middles: Array  # as the jobs would have them
-    theirs: Array  # as the machines would
-    pressure: Array
-    wanted: Array
+    middles: Array  # the middle of its time, as the jobs would have it
+    machine_middles: Array  # as the machines would
+    multiplier: Array  # the scaled dual variable
+    wanted: Array  # the time to which one side is projected
     pools: Array  # rows of a weighted sum, a weight, and where the pool ends
 
 
@@ -67,26 +67,26 @@ def _sort(ops: Array, keys: Array) -> None:
 
 
 @kernel
-def negotiate(packing: Packing, horizon: float, rounds: int) -> float:
+def iterate(packing: Packing, horizon: float, rounds: int) -> float:
     """Returns how far apart the two sides are after the last round, on average."""
     size, apart = len(packing.work), 0.0
     for _ in range(rounds):
         for op in range(size):
-            packing.wanted[op] = packing.middles[op] + packing.pressure[op]
+            packing.wanted[op] = packing.middles[op] + packing.multiplier[op]
         for machine in range(len(packing.machine_ends) - 1):
             ops = packing.by_machine[
                 packing.machine_ends[machine] : packing.machine_ends[machine + 1]
             ]
             _sort(ops, packing.wanted)
-            _line_up(packing, ops, horizon, packing.theirs)
+            _line_up(packing, ops, horizon, packing.machine_middles)
         for op in range(size):
-            packing.wanted[op] = packing.theirs[op] - packing.pressure[op]
+            packing.wanted[op] = packing.machine_middles[op] - packing.multiplier[op]
         for job in range(len(packing.job_ends) - 1):
             ops = packing.by_job[packing.job_ends[job] : packing.job_ends[job + 1]]
             _line_up(packing, ops, horizon, packing.middles)
         apart = 0.0
         for op in range(size):
-            gap = packing.middles[op] - packing.theirs[op]
-            packing.pressure[op] = _MEMORY * packing.pressure[op] + _RESPONSE * gap
+            gap = packing.middles[op] - packing.machine_middles[op]
+            packing.multiplier[op] = _MEMORY * packing.multiplier[op] + _RESPONSE * gap
             apart += abs(gap)
     return apart / size

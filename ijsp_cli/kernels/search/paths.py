@@ -1,18 +1,29 @@
-"""Critical paths, in blocks of operations that stand back to back on a machine."""
+"""Critical paths, in blocks of operations that stand back to back on a machine.
+
+A path is traced backwards from an operation along the heads of one lane, with ties broken at
+random. Only a move inside a block of that path can make the operation end earlier in that lane.
+"""
 
 from typing import NamedTuple
 
 import numpy as np
 
-from ijsp_cli.kernels.jit import Array, either, inline, signed, unsigned
+from ijsp_cli.kernels.jit import Array, by_type, inline, signed, unsigned
 from ijsp_cli.kernels.rng import below
-from ijsp_cli.kernels.search.graph import AnyGraph, AnySide, ReleasedSide, inside_of, through_exit
-from ijsp_cli.kernels.simd import end_at, lane
+from ijsp_cli.kernels.search.graph import (
+    AnyGraph,
+    AnySide,
+    ReleasedSide,
+    Side,
+    inside_of,
+    through_exit,
+)
+from ijsp_cli.kernels.simd import end_at, slot
 
 
 class Path(NamedTuple):
     ops: Array  # the last operation first
-    block_ends: Array
+    block_ends: Array  # where each block ends in `ops`
 
 
 def new_path(size: int) -> Path:
@@ -30,7 +41,7 @@ def _released_later(side: ReleasedSide, op: int, end: int, free: int) -> bool:
 
 
 # Whether an operation waits for its release, and not for a job and a machine that are `free`.
-waits_for_release = either("release", _never, _released_later)
+waits_for_release = by_type({Side: _never, ReleasedSide: _released_later})
 
 
 @inline
@@ -41,7 +52,7 @@ def last_critical(graph: AnyGraph, rng: Array, end: int, makespan: int) -> int:
         count += end_at(graph.before.length, op, end) == makespan
     for index in range(len(graph.exits)):
         graph.spare[unsigned(count)] = inside_of(graph, graph.exits[index])
-        count += lane(through_exit(graph, graph.exits[index]), end) == makespan
+        count += slot(through_exit(graph, graph.exits[index]), end) == makespan
     return graph.spare[unsigned(below(rng, count))]
 
 

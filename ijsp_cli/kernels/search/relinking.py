@@ -1,4 +1,7 @@
-"""A child between two parents, by random adjacent swaps from one toward the other."""
+"""Path relinking: a child between two parents, by random adjacent swaps from one toward the other.
+
+The use of it between tabu searches follows Peng, Lü and Cheng (2015).
+"""
 
 from ijsp_cli.kernels.jit import Array, kernel, unsigned
 from ijsp_cli.kernels.rng import below

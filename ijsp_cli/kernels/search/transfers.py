@@ -1,43 +1,28 @@
-"""Moves to another machine, for the operations on a critical path (Mastrolilli and Gambardella)."""
+"""Moves to another machine, for the operations on a critical path.
 
-from typing import NamedTuple
-
-import numpy as np
+For each other machine, the gaps around the time at which the operation is ready are estimated from
+heads and tails, and the best is listed. The method is that of Mastrolilli and Gambardella (2000).
+"""
 
 from ijsp_cli.kernels.jit import Array, inline, signed, step, unsigned
-from ijsp_cli.kernels.search.graph import WideGraph, can_transfer, off_machine
-from ijsp_cli.kernels.search.neighbourhood import add_move, new_moves
-from ijsp_cli.kernels.search.paths import Path
-from ijsp_cli.kernels.shop import WideShop
-from ijsp_cli.kernels.simd import HI, LO, Vector, end_at, lane, later, pair_at, unless_reached
+from ijsp_cli.kernels.search.graph import (
+    FlexibleGraph,
+    after_neighbour,
+    can_transfer,
+    via_job,
+    via_machine,
+)
+from ijsp_cli.kernels.search.moves import STAYS, AnyFlexibleMoves
+from ijsp_cli.kernels.search.neighbourhood import add_move
+from ijsp_cli.kernels.shop import FlexibleShop
+from ijsp_cli.kernels.simd import HI, LO, Vector, end_at, later, slot, unless_reached, vector_at
 
-STAYS = 2**32 - 1  # the option of a move along its own machine
 _MOST_GAPS = 16  # tried on one machine
-
-
-class WideMoves(NamedTuple):
-    """A transfer puts its mover between `target` and `follower`."""
-
-    path: Path
-    mover: Array
-    target: Array
-    change: Array
-    option: Array
-    follower: Array
-    extra: Array  # added to the score
-    nearby: Array  # by option: where its gap was last found
-
-
-def new_wide_moves(shop: WideShop) -> WideMoves:
-    moves = new_moves(shop)
-    option, follower = np.zeros((2, len(moves.mover)), np.uint32)
-    nearby = np.zeros(len(shop.machine), np.uint32)
-    return WideMoves(*moves, option, follower, np.zeros(len(option), np.float32), nearby)
 
 
 @inline
 def first_gap(
-    shop: WideShop, graph: WideGraph, nearby: Array, option: int, end: int, ready: int
+    shop: FlexibleShop, graph: FlexibleGraph, nearby: Array, option: int, end: int, ready: int
 ) -> tuple[int, int]:
     """The last operation on the option's machine that ends by `ready`, and the one after it."""
     before, none, machine = graph.before, signed(len(graph.order)), shop.machine[option]
@@ -60,18 +45,18 @@ def first_gap(
 
 @step
 def list_transfers(
-    shop: WideShop,
-    graph: WideGraph,
-    moves: WideMoves,
+    shop: FlexibleShop,
+    graph: FlexibleGraph,
+    moves: AnyFlexibleMoves,
     count: int,
     length: int,
     end: int,
     makespan: Vector,
-    thrift: float,
+    workload_weight: float,
 ) -> int:
     """Add the best gap on each other machine, for each of the path's `length` operations.
 
-    Makespans tie often, so `thrift` times the work that a transfer adds goes into its score.
+    Makespans tie often, so the work that a transfer adds goes into its score, with this weight.
     """
     before, after, none = graph.before, graph.after, len(graph.order)
     for index in range(count):
@@ -81,31 +66,29 @@ def list_transfers(
         first, stop = signed(shop.first_option[op]), signed(shop.first_option[op + 1])
         if stop == first + 1:
             continue
-        ready, rest = off_machine(before, op), off_machine(after, op)
-        old = pair_at(graph.duration, op)
-        through = pair_at(before.length, op) + pair_at(after.length, op) - old
-        closed = pair_at(before.length, before.machine[op]) + pair_at(
-            after.length, after.machine[op]
-        )
+        ready, rest = via_job(before, op), via_job(after, op)
+        old = vector_at(graph.duration, op)
+        through = vector_at(before.length, op) + vector_at(after.length, op) - old
+        closed = via_machine(before, op) + via_machine(after, op)
         at_least = later(closed, unless_reached(through, makespan))
         for option in range(first, stop):
             if option == graph.option[op]:
                 continue
-            leader, follower = first_gap(shop, graph, moves.nearby, option, end, lane(ready, end))
+            leader, follower = first_gap(shop, graph, moves.nearby, option, end, slot(ready, end))
             best, best_leader, best_follower, shortest = 2**62, -1, -1, ready
             for _ in range(_MOST_GAPS):
-                tail = pair_at(after.length, follower)
-                around = later(ready, pair_at(before.length, leader)) + later(rest, tail)
-                if lane(around, end) < best and can_transfer(graph, op, leader, follower):
-                    best, best_leader, best_follower = lane(around, end), leader, follower
+                tail = after_neighbour(after, follower, op)
+                around = later(ready, after_neighbour(before, leader, op)) + later(rest, tail)
+                if slot(around, end) < best and can_transfer(graph, op, leader, follower):
+                    best, best_leader, best_follower = slot(around, end), leader, follower
                     shortest = around
-                if follower == none or lane(tail, end) <= lane(rest, end):
+                if follower == none or slot(tail, end) <= slot(rest, end):
                     break
                 leader, follower = follower, signed(after.machine[unsigned(follower)])
             if best_leader >= 0:
-                new = pair_at(shop.duration, option)
+                new = vector_at(shop.duration, option)
                 moves.option[count], moves.follower[count] = option, best_follower
-                moves.extra[count] = thrift * (lane(new - old, LO) + lane(new - old, HI))
+                moves.extra[count] = workload_weight * (slot(new - old, LO) + slot(new - old, HI))
                 change = later(shortest + new, at_least) - makespan
                 count = add_move(moves, count, op, best_leader, change)
     return count

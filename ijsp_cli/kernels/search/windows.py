@@ -10,19 +10,21 @@ import numpy as np
 
 from ijsp_cli.kernels.jit import Array, inline, kernel, signed, unsigned
 from ijsp_cli.kernels.search.graph import Graph, Side, relax, update_paths
-from ijsp_cli.kernels.search.tabu import Memory, Tactics, forget
+from ijsp_cli.kernels.search.tabu import TabuMemory, TabuSettings, forget
 from ijsp_cli.kernels.shop import Shop
-from ijsp_cli.kernels.simd import pair_at, store, zeros_for
+from ijsp_cli.kernels.simd import store, vector_at, zeros_for
 from ijsp_cli.kernels.sorting import new_sorter
 
 
-class Seam(NamedTuple):
+class Boundary(NamedTuple):
+    """How a window joins the whole graph."""
+
     ops: Array  # those of the whole shop, by their index in the window
     leader: Array  # by machine: its last operation before the window
-    follower: Array
+    follower: Array  # by machine: its first operation after the window
 
 
-def new_window(shop: Shop, size: int) -> tuple[Graph, Seam]:
+def new_window(shop: Shop, size: int) -> tuple[Graph, Boundary]:
     edge = min(size, len(shop.first_op)) + min(size, len(shop.load))  # neighbours on one side
     nodes = size + 1 + 2 * edge
     links = np.full((2, 2, nodes), size, np.uint32)
@@ -39,7 +41,7 @@ def new_window(shop: Shop, size: int) -> tuple[Graph, Seam]:
         sorter=new_sorter(size),
         exits=np.zeros(edge, np.uint32),
     )
-    return graph, Seam(np.zeros(size, np.uint32), *np.zeros((2, len(shop.load)), np.uint32))
+    return graph, Boundary(np.zeros(size, np.uint32), *np.zeros((2, len(shop.load)), np.uint32))
 
 
 @inline
@@ -52,17 +54,12 @@ def _inside(whole: Graph, op: int, first: int, size: int) -> int:
 @inline
 def _add_outsider(window: Graph, node: int, side: Side, lengths: Array, op: int) -> None:
     window.before.job[node] = window.before.machine[node] = len(window.order)
-    store(side.length, node, pair_at(lengths, op))
+    store(side.length, node, vector_at(lengths, op))
 
 
 @kernel
 def cut(
-    shop: Shop,
-    whole: Graph,
-    first: int,
-    window: Graph,
-    seam: Seam,
-    memory: Memory,
+    shop: Shop, whole: Graph, first: int, window: Graph, boundary: Boundary, memory: TabuMemory
 ) -> int:
     """Fill the window from place `first` on, and return how many exits it has.
 
@@ -71,22 +68,24 @@ def cut(
     size, columns = len(window.order), memory.banned_until.shape[1]
     node, exits = size, 0
     for index in range(size):
-        op = seam.ops[index] = whole.order[unsigned(first + index)]
+        op = boundary.ops[index] = whole.order[unsigned(first + index)]
         window.order[index] = window.place[index] = index
-        store(window.duration, index, pair_at(whole.duration, op))
-        memory.wear[index] = memory.column[index] = 0
+        store(window.duration, index, vector_at(whole.duration, op))
+        memory.move_count[index] = memory.column[index] = 0
         for kind in range(4):
             is_after, is_machine = kind >> 1, kind & 1
-            theirs, ours = (
+            of_whole, ours = (
                 (whole.after, window.after) if is_after else (whole.before, window.before)
             )
-            neighbour = (theirs.machine if is_machine else theirs.job)[op]
+            neighbour = (of_whole.machine if is_machine else of_whole.job)[op]
             local = _inside(whole, neighbour, first, size)
             if local < 0:
                 local = node = node + 1
-                _add_outsider(window, node, ours, theirs.length, neighbour)
+                _add_outsider(window, node, ours, of_whole.length, neighbour)
                 if is_machine:
-                    (seam.follower if is_after else seam.leader)[shop.machine[op]] = neighbour
+                    (boundary.follower if is_after else boundary.leader)[shop.machine[op]] = (
+                        neighbour
+                    )
                 if is_after:
                     (window.before.machine if is_machine else window.before.job)[node] = index
                     window.exits[exits] = node
@@ -99,18 +98,18 @@ def cut(
 
 
 @kernel
-def begin_window(window: Graph, memory: Memory, tactics: Tactics) -> None:
-    forget(window, memory, tactics)
+def begin_window(window: Graph, memory: TabuMemory, settings: TabuSettings) -> None:
+    forget(window, memory, settings)
 
 
 @kernel
-def paste(shop: Shop, whole: Graph, first: int, order: Array, seam: Seam) -> None:
+def paste(shop: Shop, whole: Graph, first: int, order: Array, boundary: Boundary) -> None:
     """Put the window's operations back in its `order`, and bring their heads up to date."""
     for index in range(len(order)):
-        op, place = seam.ops[order[index]], first + index
+        op, place = boundary.ops[order[index]], first + index
         machine = shop.machine[op]
-        leader, follower = seam.leader[machine], seam.follower[machine]
+        leader, follower = boundary.leader[machine], boundary.follower[machine]
         whole.before.machine[op], whole.after.machine[op] = leader, follower
-        whole.after.machine[leader] = whole.before.machine[follower] = seam.leader[machine] = op
+        whole.after.machine[leader] = whole.before.machine[follower] = boundary.leader[machine] = op
         whole.order[unsigned(place)], whole.place[op] = op, place
         relax(whole, whole.before, place)

@@ -6,9 +6,9 @@ from matplotlib.collections import PolyCollection
 from matplotlib.figure import Figure
 from matplotlib.patches import Patch
 
-from ijsp_cli.model.instance import Floats, Integers
 from ijsp_cli.model.objective import TARDINESS
 from ijsp_cli.model.schedule import Schedule
+from ijsp_cli.model.shop_data import Floats, Integers
 from ijsp_cli.presentation.figures.style import COLOURS, Picture, short
 
 _WIDTH = 11.0

@@ -22,8 +22,8 @@ def setting_scores(table: pd.DataFrame, objective: str) -> Figure:
     axes.set_ylim(len(shown) - 0.5, -0.5)
     axes.grid(axis="x")
     axes.set_xlabel(f"{objective} against the default (%), with its 95% interval")
-    notes = [f"the best {len(shown)} of {len(table)}"] * (len(shown) < len(table))
-    notes += ["grey: dropped early"] * (COLOURS[6] in colours)
+    notes = [f"the best {len(shown)} of {len(table)}"] if len(shown) < len(table) else []
+    notes += ["grey: dropped early"] if COLOURS[6] in colours else []
     axes.set_title("; ".join(["Settings tried", *notes]))
     return figure
 

@@ -1,4 +1,8 @@
-"""Proofs of optimality with OR-Tools CP-SAT, from a memetic start."""
+"""Proofs of optimality with OR-Tools CP-SAT, from a memetic start.
+
+A short memetic run gives a schedule, and `prover.py` then tries to beat it or to prove that nothing
+does. An instance that is too large for the model gets the memetic search alone.
+"""
 
 from dataclasses import replace
 from typing import Any
@@ -11,7 +15,7 @@ from ijsp_cli.model.schedule import Schedule
 from ijsp_cli.solvers.base import Bounds, Count, Outcome, Params, Point, Solver, Stop, Task
 from ijsp_cli.solvers.memetic import evolution
 from ijsp_cli.solvers.memetic.budget import default_moves
-from ijsp_cli.solvers.memetic.searches import search_for
+from ijsp_cli.solvers.memetic.pace import pace_of, time_types
 from ijsp_cli.solvers.watch import Watch
 
 _START_SHARE, _MOST_START_SHARE = 0.03, 0.5  # of the time limit
@@ -60,7 +64,7 @@ def search(task: Task, params: CpsatParams) -> Outcome:
         stop = task.stop.model_copy(update={"time_limit": limit})
         alone = evolution.search(task._replace(stop=stop), evolution.MemeticParams())
         return alone if alone.stop_reason == "optimal" else replace(alone, stop_reason="too_large")
-    pace = search_for(task.goal, task.instance).pace
+    pace = pace_of(task.goal, task.instance)
     moves = params.start_iterations or default_moves(
         task.instance.operation_count, pace, max(1, _START_SHARE * (task.stop.time_limit or 0))
     )
@@ -100,7 +104,7 @@ CPSAT = Solver(
     params=CpsatParams,
     default_stop=Stop(time_limit=_DEFAULT_SECONDS),
     search=search,
-    time_types=evolution.time_types,
+    time_types=time_types,
     default_seeds=1,
     kernels_by_objective=True,
     extra=("ortools", "exact"),

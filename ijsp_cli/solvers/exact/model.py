@@ -1,4 +1,8 @@
-"""The CP-SAT model: start times for each graph, and one set of machines and orders for all."""
+"""The CP-SAT model: start times for each graph, and one set of machines and orders for all.
+
+Each lane has its own start times and a no-overlap constraint for each machine. Booleans for the
+machine choices and for the order of each pair tie the lanes to one schedule.
+"""
 
 from itertools import combinations
 from typing import Any, NamedTuple
@@ -7,9 +11,10 @@ import numpy as np
 from ortools.sat.python import cp_model
 
 from ijsp_cli.model.errors import IjspError
-from ijsp_cli.model.instance import Instance, Lane
+from ijsp_cli.model.instance import Instance
 from ijsp_cli.model.objective import MAKESPAN, TARDINESS, Objective
 from ijsp_cli.model.schedule import Schedule
+from ijsp_cli.model.shop_data import Lane
 from ijsp_cli.solvers.bounds import quickest, work_after
 
 

@@ -1,4 +1,8 @@
-"""Closing the gap above a schedule with CP-SAT: a proof from above, and bounds from below."""
+"""Closing the gap above a schedule with CP-SAT: a proof from above, and bounds from below.
+
+It asks for a strictly better schedule in each figure that the ranking compares. If there is none,
+the schedule is optimal. Otherwise the single lanes give lower bounds.
+"""
 
 import math
 import threading
@@ -7,10 +11,10 @@ from concurrent.futures import ThreadPoolExecutor, wait
 
 import numpy as np
 
-from ijsp_cli.model.instance import Lane, LaneName
 from ijsp_cli.model.objective import MAKESPAN, Objective
 from ijsp_cli.model.ranking import Figure
 from ijsp_cli.model.schedule import Schedule
+from ijsp_cli.model.shop_data import Lane, LaneName
 from ijsp_cli.solvers.base import Bounds, Task
 from ijsp_cli.solvers.bounds import bounds_for
 from ijsp_cli.solvers.exact.model import Answer, ExactModel
@@ -35,14 +39,14 @@ class Prover:
         self.best, self.proven, self._ranking = start, False, task.goal.ranking
         objectives = task.goal.objectives
         self._stages = [(each, figure) for each in objectives for figure in self._ranking.figures]
-        self._floors = {
+        self._lower_bounds = {
             o: bounds_for(task.instance, o, self._ranking)._asdict() for o in objectives
         }
         self._lock, self._stopped = threading.Lock(), False
         self._running: set[ExactModel] = set()
 
     def bounds(self, objective: Objective) -> Bounds:
-        lo, hi, total = Bounds(**self._floors[objective])
+        lo, hi, total = Bounds(**self._lower_bounds[objective])
         return Bounds(lo, hi, max(total, lo + hi) if self._ranking.sees_intervals else total)
 
     def run(self) -> None:
@@ -81,7 +85,7 @@ class Prover:
                 self.best = answer.schedule
         return answer
 
-    def _floor(self, stage: Stage) -> int:
+    def _lower_bound(self, stage: Stage) -> int:
         return getattr(self.bounds(stage[0]), stage[1])
 
     def _reached(self, stage: Stage) -> int:
@@ -90,11 +94,13 @@ class Prover:
             return self.best.value(objective, "lo") + self.best.value(objective, "hi")
         return self.best.value(objective, _LANES[figure])
 
-    def _raise_floor(self, stage: Stage, bound: int) -> None:
+    def _raise_bound(self, stage: Stage, bound: int) -> None:
         with self._lock:
-            floors = self._floors[stage[0]]
-            floors[stage[1]] = max(floors[stage[1]], bound)
-            self.proven |= all(self._floor(each) >= self._reached(each) for each in self._stages)
+            known = self._lower_bounds[stage[0]]
+            known[stage[1]] = max(known[stage[1]], bound)
+            self.proven |= all(
+                self._lower_bound(each) >= self._reached(each) for each in self._stages
+            )
 
     def _prove(self, until: float, threads: int) -> None:
         """Ask for anything better: in what the goal compares first, then in each tie-break."""
@@ -103,14 +109,14 @@ class Prover:
             to_beat = self._reached(stage)
             if self._is_over(until):
                 return
-            if to_beat > self._floor(stage):
+            if to_beat > self._lower_bound(stage):
                 model = self._model_within(fixed | {stage: to_beat - 1}, stage, until)
                 if model is None:
                     return
                 bound = self._solve(model, until, threads).bound
                 proven = to_beat if bound is None else min(bound, to_beat)
                 if not fixed:  # a bound among the ties is none on all schedules
-                    self._raise_floor(stage, proven)
+                    self._raise_bound(stage, proven)
                 if proven < self._reached(stage):
                     return
             fixed[stage] = self._reached(stage)
@@ -118,10 +124,10 @@ class Prover:
 
     def _limits(self, objective: Objective, caps: dict[Stage, int]) -> dict[Figure, int]:
         """What the caps leave possible for each figure."""
-        floor, worst = self.bounds(objective), objective.worst(self._task.instance)
+        least, worst = self.bounds(objective), objective.worst(self._task.instance)
         lo, hi = (caps.get((objective, end), worst) for end in ("lo", "hi"))
         total = caps.get((objective, "total"), lo + hi)
-        return {"lo": min(lo, total - floor.hi), "hi": min(hi, total - floor.lo), "total": total}
+        return {"lo": min(lo, total - least.hi), "hi": min(hi, total - least.lo), "total": total}
 
     def _model_within(self, caps: dict[Stage, int], goal: Stage, until: float) -> ExactModel | None:
         instance, exact = self._task.instance, ExactModel(self._task.instance)
@@ -137,12 +143,12 @@ class Prover:
             values = {}
             for figure, graph in graphs.items():
                 is_implied = figure == "total" and len(graphs) > 1
-                floor = 0 if is_implied else self._floor((objective, figure))
-                values[figure] = exact.add_value(objective, graph, floor, limit[figure])
+                least = 0 if is_implied else self._lower_bound((objective, figure))
+                values[figure] = exact.add_value(objective, graph, least, limit[figure])
             if len(graphs) > 1:
-                both, floor = values["lo"] + values["hi"], self._floor((objective, "total"))
+                both, least = values["lo"] + values["hi"], self._lower_bound((objective, "total"))
                 exact.model.add(values["total"] <= both)
-                exact.model.add_linear_constraint(both, min(floor, limit["total"]), limit["total"])
+                exact.model.add_linear_constraint(both, min(least, limit["total"]), limit["total"])
                 values["total"] = both
             if objective is goal[0]:
                 exact.model.minimize(values[goal[1]])
@@ -167,7 +173,7 @@ class Prover:
         name, whole = _LANES[figure], self._task.instance.lane(_LANES[figure])
         unit = max(int(np.gcd.reduce(np.concatenate(whole[:3]))), 1)
         lane = Lane(whole.durations // unit, whole.releases // unit, whole.dues // unit, 1)
-        low = -(-self._floors[objective][figure] // unit)
+        low = -(-self._lower_bounds[objective][figure] // unit)
         high = self.best.value(objective, name) // unit
         while low < high and not self._is_over(until):
             target, now = (low + high - 1) // 2, self._watch.seconds
@@ -177,6 +183,6 @@ class Prover:
             answer = self._solve(exact, now + (until - now) * (0.5 if target > low else 1), 1)
             if answer.bound is None:
                 low = target + 1
-                self._raise_floor((objective, figure), low * unit)
+                self._raise_bound((objective, figure), low * unit)
             else:
                 high = answer.schedule.value(objective, name) // unit if answer.schedule else target

@@ -1,4 +1,7 @@
-"""The genetic algorithm of Díaz et al. (2020). The defaults are the paper's."""
+"""The genetic algorithm of Díaz et al. (2020). The defaults are the paper's.
+
+This module holds its parameters and hands them to the compiled loop in `kernels/genetic/ga.py`.
+"""
 
 from functools import partial
 from typing import Annotated, Any, Literal
@@ -49,7 +52,7 @@ def search(task: Task, params: GaParams) -> Outcome:
             population,
             rng,
             operators,
-            ga.new_nursery(shop, size, inserts),
+            ga.new_breeding(shop, size, inserts),
         )
 
     return run_generations(task, size, inserts, 2, prepare)

@@ -1,4 +1,8 @@
-"""The Python side of a compiled population search: short slices, with the clock between them."""
+"""The Python side of a compiled population search: short slices, with the clock between them.
+
+The GA and PNS share it. It allocates their state, records their convergence and returns the best
+chromosome as a schedule.
+"""
 
 from collections.abc import Callable
 from typing import Any

@@ -1,4 +1,7 @@
-"""The paper's baseline. Lei's text was not at hand, so this is a reconstruction."""
+"""The paper's baseline. Lei's text was not at hand, so this is a reconstruction.
+
+This module holds its parameters and hands them to the compiled loop in `kernels/genetic/pns.py`.
+"""
 
 from functools import partial
 from typing import Annotated, Any, Literal

@@ -1,14 +1,14 @@
-"""How much of its allowance a memetic run has used."""
+"""How much of its allowance a memetic run has used.
+
+Work is counted in moves, so that a run with an iteration limit does not depend on the clock.
+"""
 
 from ijsp_cli.solvers.base import Stop
 from ijsp_cli.solvers.watch import Watch
 
 
 def default_moves(operations: int, pace: float, seconds: float = 1) -> int:
-    """About so many seconds' worth, or less where so few operations need less.
-
-    `pace` is a nominal core's moves a second. It never depends on the machine at hand.
-    """
+    """About so many seconds' worth, or less where so few operations need less."""
     return round(min(seconds * pace, 100 * operations**2 + 1000))
 
 

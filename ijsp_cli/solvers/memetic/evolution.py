@@ -1,4 +1,8 @@
-"""Tabu search inside a small population, which shrinks and converges as the budget runs out."""
+"""Tabu search inside a small population, which shrinks and converges as the budget runs out.
+
+This is a memetic algorithm. Each child of two random members is improved by local search, and then
+replaces the member nearest to it or the worst. An `Improver` supplies all that depends on the goal.
+"""
 
 from itertools import combinations
 from statistics import fmean
@@ -7,17 +11,16 @@ from typing import TYPE_CHECKING, Annotated
 import numpy as np
 from pydantic import Field
 
-from ijsp_cli.model.goal import Goal
 from ijsp_cli.model.schedule import Schedule
 from ijsp_cli.solvers.base import Count, Outcome, Params, Point, Solver, Stop, Task, Whole
 from ijsp_cli.solvers.memetic.budget import Budget, default_moves
-from ijsp_cli.solvers.memetic.searches import TIME_TYPES, search_for
+from ijsp_cli.solvers.memetic.pace import pace_of, time_types
 from ijsp_cli.solvers.problem import Problem
 from ijsp_cli.solvers.watch import Watch
 
 if TYPE_CHECKING:
     from ijsp_cli.solvers.memetic.improver import Member
-    from ijsp_cli.solvers.memetic.local_search import Draft
+    from ijsp_cli.solvers.memetic.local_search import Solution
 
 _MOST_MEASURED = 48  # members, for the first population's spread
 _SURVIVORS = 0.2  # the share of the first population's size that is left at the end
@@ -34,12 +37,13 @@ class MemeticParams(Params):
 
 class _Evolution:
     def __init__(self, task: Task, params: MemeticParams) -> None:
-        search = search_for(task.goal, task.instance)
-        improver, pace, watch = search.improver(), search.pace, Watch(task.stop.time_limit)
+        from ijsp_cli.solvers.memetic.searches import improver_for
+
+        pace, watch = pace_of(task.goal, task.instance), Watch(task.stop.time_limit)
         default = default_moves(task.instance.operation_count, pace)
         self._budget = Budget(watch, default, pace, task.stop, params.iterations)
-        self._problem = Problem(task.instance, task.goal, search.time_types)
-        self._improver = improver(self._problem, self._budget, task.seed)
+        self._problem = Problem(task.instance, task.goal, time_types(task.goal))
+        self._improver = improver_for(self._problem, self._budget, task.seed)
         size, depth = self._improver.shape(self._budget.expected_moves)
         self._size = params.population or size
         self._improver.set_depth(params.depth or depth)
@@ -53,9 +57,9 @@ class _Evolution:
         while len(self._members) < self._size and not self._interruption():
             self._members.append(self._improve(self._improver.first(self._choices)))
         if not (reason := self._close_generation()):
-            self._marks = np.array([member.marks for member in self._members])
+            self._positions = np.array([member.positions for member in self._members])
             self._first_spread = fmean(
-                np.abs(a - b).sum() for a, b in combinations(self._marks[:_MOST_MEASURED], 2)
+                np.abs(a - b).sum() for a, b in combinations(self._positions[:_MOST_MEASURED], 2)
             )
             self._first_progress = self._budget.progress(0)
         while not reason:
@@ -79,8 +83,8 @@ class _Evolution:
             convergence=self._budget.watch.points,
         )
 
-    def _improve(self, draft: "Draft") -> "Member":
-        member = self._improver.improved(draft)
+    def _improve(self, solution: "Solution") -> "Member":
+        member = self._improver.improved(solution)
         if member.key < self._best.key:
             self._best, self._improved_in = member, self._generation
         return member
@@ -91,7 +95,7 @@ class _Evolution:
     def _shrink(self, progress: float) -> None:
         if len(self._members) > max(round(self._size * (1 - (1 - _SURVIVORS) * progress)), 2):
             del self._members[worst := self._worst()]
-            self._marks = np.delete(self._marks, worst, axis=0)
+            self._positions = np.delete(self._positions, worst, axis=0)
 
     def _breed(self, progress: float) -> None:
         """A child near a member competes with that member alone, any other with the worst."""
@@ -102,12 +106,12 @@ class _Evolution:
             self._improver.between(members[first], members[second], self._choices)
         )
         left = (1 - progress) / max(1 - self._first_progress, 1e-9)
-        distances = np.abs(self._marks - child.marks).sum(axis=1)
+        distances = np.abs(self._positions - child.positions).sum(axis=1)
         rival = int(np.argmin(distances))
         if distances[rival] > max(_NEAR * self._first_spread * left, 2):
             rival = self._worst()
         if child.key <= members[rival].key:
-            members[rival], self._marks[rival] = child, child.marks
+            members[rival], self._positions[rival] = child, child.positions
 
     def _interruption(self) -> str | None:
         return "optimal" if self._best.key <= self._problem.best_key else self._budget.reason()
@@ -121,10 +125,6 @@ class _Evolution:
 
 def search(task: Task, params: MemeticParams) -> Outcome:
     return _Evolution(task, params).run()
-
-
-def time_types(goal: Goal) -> tuple[str, ...]:
-    return TIME_TYPES[goal.objective]
 
 
 MEMETIC = Solver(

@@ -1,6 +1,6 @@
 """The search for what is executed: first at the mean durations, then in samples of scenarios.
 
-Every schedule is judged on one larger sample, and each round of search draws a new small one. So
+Every schedule is validated on one larger sample, and each round of search draws a new small one. So
 the search cannot fit its sample, and the population chooses by scenarios from the start.
 """
 
@@ -10,23 +10,24 @@ import numpy as np
 
 from ijsp_cli.kernels.search import scenarios
 from ijsp_cli.kernels.search.lateness import TieBreak
+from ijsp_cli.kernels.search.moves import new_sampled_moves
+from ijsp_cli.kernels.simd import zeros_for
 from ijsp_cli.model.goal import Goal
 from ijsp_cli.model.objective import MAKESPAN
 from ijsp_cli.model.schedule import Schedule
 from ijsp_cli.solvers.memetic.budget import Budget
 from ijsp_cli.solvers.memetic.improver import Member, PairImprover
-from ijsp_cli.solvers.memetic.local_search import Draft, LocalSearch
+from ijsp_cli.solvers.memetic.local_search import LocalSearch, Solution
+from ijsp_cli.solvers.memetic.pace import time_types
 from ijsp_cli.solvers.memetic.sampling import Sampling, at_mean_durations
-from ijsp_cli.solvers.memetic.searches import search_for
 from ijsp_cli.solvers.problem import Problem
 
 _TENURE, _LATE_TENURE = (6, 14), (2, 6)
-_TOLL = 0.1  # of a mean duration
-_TRUST = 1.0  # in the gains that an estimate promises
+_FREQUENCY_PENALTY = 0.1  # of a mean duration
 _REACH, _SAMPLE = 3, 8  # as in the search for tardiness
-_CAUTION = 2.3  # which gives the 95th percentile of a normal distribution
+_RISK_WEIGHT = 2.3  # which gives the 95th percentile of a normal distribution
 # Operations. With more, makespans spread alike, and weighing the worse lanes mostly adds noise.
-_FULL_CAUTION = 100
+_FULL_RISK_WEIGHT = 100
 _COST, _LATE_COST = 7.0, 4.0  # of a move in scenarios, in moves at the mean durations
 # The budget's share that is spent at the mean durations, by the intervals' spread about them.
 _SPREADS, _SPLITS = (0.1, 0.25), (0.8, 0.25)
@@ -38,35 +39,45 @@ _PATIENCE, _PATIENCE_ALONE = 3, 2000  # rounds without gain that end a member's 
 class _ScenarioSearch(LocalSearch):
     def __init__(self, problem: Problem, sampling: Sampling, plain: PairImprover) -> None:
         shop, is_late = sampling.shop, problem.goal.objective is not MAKESPAN
-        tenure, mean = _LATE_TENURE if is_late else _TENURE, float(shop.duration["lanes"].mean())
-        tactics = plain.tactics._replace(
-            depth=2**62, min_tenure=tenure[0], max_tenure=tenure[1], toll=_TOLL * mean, thrift=0.1
+        tenure, mean = _LATE_TENURE if is_late else _TENURE, float(shop.duration["slots"].mean())
+        settings = plain.settings._replace(
+            depth=2**62,
+            min_tenure=tenure[0],
+            max_tenure=tenure[1],
+            frequency_penalty=_FREQUENCY_PENALTY * mean,
+            workload_weight=0.1,
         )
-        super().__init__(shop, plain.budget, plain.rng, tactics)
+        super().__init__(shop, plain.budget, plain.rng, settings)
         self.cost = _LATE_COST if is_late else _COST
-        self._kernel = scenarios.search_by_trials if is_late else scenarios.search_by_estimates
-        self._moves = scenarios.new_scenario_moves(shop, _REACH, _SAMPLE)
+        self._scoring = (
+            scenarios.Trials(zeros_for(shop.duration, len(shop.job) + 1))
+            if is_late
+            else scenarios.Estimates(1.0)
+        )
+        self.moves = new_sampled_moves(shop, _REACH, _SAMPLE)
         tie_break = TieBreak(0.01 * problem.lightest, 0.02) if is_late else TieBreak(1.0, 1.0)
-        caution = _CAUTION if sampling.quantile else 0.0
-        caution *= 1 if is_late else min(_FULL_CAUTION / len(shop.job), 1)
-        self._sample = scenarios.new_sample(shop, caution, _TRUST, tie_break)
+        risk_weight = _RISK_WEIGHT if sampling.quantile else 0.0
+        risk_weight *= 1 if is_late else min(_FULL_RISK_WEIGHT / len(shop.job), 1)
+        self._sample = scenarios.new_sample(shop, risk_weight, tie_break)
 
-    def load(self, draft: Draft) -> None:
-        super().load(draft)
+    def load(self, solution: Solution) -> None:
+        super().load(solution)
         self._sample.record[0] = np.inf
 
     def advance(self, steps: int) -> int:
-        state = self.shop, self.graph, self._moves, self.memory, self.tactics, self.rng
-        return self._kernel(*state, self._sample, steps)
+        return scenarios.search_scenarios(self.state, self._sample, self._scoring, steps)
 
 
 class ExecutedImprover:
-    def __init__(self, problem: Problem, budget: Budget, seed: int) -> None:
+    def __init__(
+        self, problem: Problem, budget: Budget, seed: int, kind: type[PairImprover]
+    ) -> None:
+        """`kind` is the search at the mean durations."""
         instance, self._goal, self._budget = problem.instance, problem.goal, budget
-        search = search_for(at_means := Goal(problem.goal.objective), instance, in_windows=False)
-        plain = Problem(at_mean_durations(instance, self._goal), at_means, search.time_types)
-        self._plain: PairImprover = search.improver()(plain, budget, seed)  # type: ignore[assignment]
-        self._plain.is_a_stand_in = True
+        at_means = Goal(problem.goal.objective)
+        plain = Problem(at_mean_durations(instance, self._goal), at_means, time_types(at_means))
+        self._plain = kind(plain, budget, seed)
+        self._plain.is_a_surrogate = True
         self._first = self._plain.first(None)
         self._sampling = Sampling(problem, Schedule.of(instance, *self._first), seed)
         self._search = _ScenarioSearch(problem, self._sampling, self._plain)
@@ -85,26 +96,30 @@ class ExecutedImprover:
     def set_depth(self, depth: int) -> None:
         self._plain.set_depth(min(depth, 100 * self._operations))
 
-    def first(self, noise: np.random.Generator | None) -> Draft:
+    def first(self, noise: np.random.Generator | None) -> Solution:
         return self._first if noise is None else self._plain.first(noise)
 
-    def between(self, first: Member, second: Member, noise: np.random.Generator) -> Draft:
+    def between(self, first: Member, second: Member, noise: np.random.Generator) -> Solution:
         self._is_new = False
         return self._plain.between(first, second, noise)
 
-    def improved(self, draft: Draft) -> Member:
+    def improved(self, solution: Solution) -> Member:
         budget, best = self._budget, None
         if self._is_new or budget.progress(0) < self._split:
             most = self._split * budget.expected_moves if self._is_alone else math.inf
-            best = self._judged(self._plain.improved(draft, most))
-            if not self._is_alone and budget.progress(0) < self._split and draft is not self._first:
+            best = self._validated(self._plain.improved(solution, most))
+            if (
+                not self._is_alone
+                and budget.progress(0) < self._split
+                and solution is not self._first
+            ):
                 return best
-            draft = Draft(best.order, best.option)
+            solution = Solution(best.order, best.option)
         idle, patience = 0, _PATIENCE_ALONE if self._is_alone else _PATIENCE
         while best is None or (idle < patience and not budget.reason()):
             self._sampling.redraw(self._search.rng)
-            draft = self._search.searched(draft, _ROUND * self._operations + 20)
-            member, idle = self._judged(self._plain.member(draft)), idle + 1
+            solution = self._search.searched(solution, _ROUND * self._operations + 20)
+            member, idle = self._validated(self._plain.member(solution)), idle + 1
             if best is None or member.key < best.key:
                 best, idle = member, 0
                 budget.watch.offer(self.shown(best))
@@ -113,7 +128,7 @@ class ExecutedImprover:
     def shown(self, member: Member) -> float:
         return member.key[0] / self._sampling.scale / self._ticks
 
-    def _judged(self, member: Member) -> Member:
-        late, end = self._sampling.judge(member.order, member.option)
+    def _validated(self, member: Member) -> Member:
+        late, end = self._sampling.validate(member.order, member.option)
         self._budget.used += self._sampling.batches
         return member._replace(key=(end,) if self._goal.objective is MAKESPAN else (late, end))

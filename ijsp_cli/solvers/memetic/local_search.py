@@ -1,4 +1,8 @@
-"""The Python side of a tabu search: its graph and memory, and short slices of compiled work."""
+"""The Python side of a tabu search.
+
+It owns the graph and the tabu memory, and calls the compiled search in slices of two milliseconds,
+so that the clock and Ctrl-C are seen between them.
+"""
 
 import math
 from abc import ABC, abstractmethod
@@ -9,44 +13,51 @@ import numpy as np
 
 from ijsp_cli.kernels.jit import Array
 from ijsp_cli.kernels.search import graph, tabu
+from ijsp_cli.kernels.search.moves import AnyMoves
 from ijsp_cli.solvers.memetic.budget import Budget
 
 _SLICE_SECONDS = 0.002
 _MOVES_PER_START = 50  # what building and keeping a schedule costs, in moves
 
 
-class Draft(NamedTuple):
+class Solution(NamedTuple):
     order: Array  # all operations, each job's in their order
     option: Array  # by operation
 
 
 class LocalSearch(ABC):
     cost = 1.0  # of one of its moves, in the budget's
+    moves: AnyMoves
 
-    def __init__(self, shop: Any, budget: Budget, rng: Array, tactics: tabu.Tactics) -> None:
-        self.shop, self.budget, self.rng, self.tactics = shop, budget, rng, tactics
+    def __init__(self, shop: Any, budget: Budget, rng: Array, settings: tabu.TabuSettings) -> None:
+        self.shop, self.budget, self.rng, self.settings = shop, budget, rng, settings
         self.graph, self.memory = graph.new_graph(shop), tabu.new_memory(shop)
-        self._is_wide = isinstance(self.graph, graph.WideGraph)
-        self._has_started = self._is_wide and shop.started.any()
+        self._is_flexible = isinstance(self.graph, graph.FlexibleGraph)
+        self._has_started = self._is_flexible and shop.started.any()
         self._slices: dict[str, int] = {}
 
     @abstractmethod
     def advance(self, steps: int) -> int:
         """Go on from the loaded schedule. Fewer steps made means that the search is over."""
 
-    def load(self, draft: Draft) -> None:
-        order = draft.order
-        if self._is_wide:
-            self.graph.option[:] = draft.option
+    @property
+    def state(self) -> tabu.TabuSearch:
+        parts = self.shop, self.graph, self.moves, self.memory, self.settings, self.rng
+        return tabu.TabuSearch(*parts)
+
+    def load(self, solution: Solution) -> None:
+        order = solution.order
+        if self._is_flexible:
+            self.graph.option[:] = solution.option
         if self._has_started:
             order = order[np.argsort(~self.shop.started[order], kind="stable")]
-        tabu.begin_search(self.shop, self.graph, self.memory, self.tactics, order)
+        tabu.begin_search(self.shop, self.graph, self.memory, self.settings, order)
 
-    def searched(self, draft: Draft, most_moves: float = math.inf) -> Draft:
-        self.load(draft)
+    def searched(self, solution: Solution, most_moves: float = math.inf) -> Solution:
+        self.load(solution)
         self.spend("search", self.advance, self.cost, most_moves)
         self.budget.used += round(_MOVES_PER_START * self.cost)
-        return Draft(self.memory.best_order.copy(), self.memory.best_option.copy())
+        return Solution(self.memory.best_order.copy(), self.memory.best_option.copy())
 
     def spend(
         self, kind: str, advance: Callable[[int], int], cost: float, most_moves: float = math.inf

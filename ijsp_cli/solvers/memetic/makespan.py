@@ -1,41 +1,51 @@
-"""The search for the makespan: dispatch, relink, and tabu search on estimates."""
+"""The improver for the makespan.
+
+First schedules come from the rule "most work remaining" with noise, and children from path
+relinking. Each is improved by the tabu search in `kernels/search/tabu.py`.
+"""
 
 import numpy as np
 
-from ijsp_cli.kernels.search import neighbourhood, relinking, tabu, transfers
+from ijsp_cli.kernels.search import relinking, tabu
+from ijsp_cli.kernels.search.moves import new_flexible_moves, new_moves
 from ijsp_cli.solvers.memetic.budget import Budget
 from ijsp_cli.solvers.memetic.improver import Member, PairImprover
-from ijsp_cli.solvers.memetic.local_search import Draft
+from ijsp_cli.solvers.memetic.local_search import Solution
 from ijsp_cli.solvers.problem import Problem
 
 _NOISE = 3.0  # on the dispatch rule, in units of the longest job
 _MOST_MEMBERS = 48
 _TENURE = 4, 9
-_TOLL = 0.06  # of a mean duration
-_WALK = 0.4  # how much of the way to its second parent a child goes
+_FREQUENCY_PENALTY = 0.06  # of a mean duration
+_RELINKED_SHARE = 0.4  # how much of the way to its second parent a child goes
 _TRUST_IN_OTHER_END = 0.3  # an estimate is less sure in the graph whose path was not traced
 _SIZE = 4.8  # of the population, times the root of the moves, over the operations
 _TRANSFER_TENURE = 2  # in tenures
-_BLUR = 0.05  # on the logarithm of a duration, when a first member's machines are chosen
+_MACHINE_NOISE = 0.05  # on the logarithm of a duration, when a first member's machines are chosen
 # How much saving work should count beside the makespan depends on how loaded the shop is. So each
-# member has a thrift of its own, and a child has about that of its parents.
-_THRIFT, _THRIFT_RANGE, _THRIFT_DRIFT = 0.65, 1.5, 0.3  # the last two in its logarithm
+# member has a workload weight of its own, and a child has about that of its parents.
+_WORKLOAD_WEIGHT, _WORKLOAD_WEIGHT_RANGE, _WORKLOAD_WEIGHT_DRIFT = (
+    0.65,
+    1.5,
+    0.3,
+)  # the last two in its logarithm
 
 
 class MakespanImprover(PairImprover):
     def __init__(self, problem: Problem, budget: Budget, seed: int) -> None:
         super().__init__(problem, budget, seed)
-        new_moves = transfers.new_wide_moves if problem.is_wide else neighbourhood.new_moves
-        self._moves = new_moves(self.shop)
-        lo, hi = self.tactics.weights
-        trust = _TRUST_IN_OTHER_END if self.tactics.hi_share == 0.5 else 1.0
+        self.moves = (new_flexible_moves if problem.is_flexible else new_moves)(self.shop)
+        lo, hi = self.settings.weights
+        trust = _TRUST_IN_OTHER_END if self.settings.hi_share == 0.5 else 1.0
         steering = (lo, trust * hi), (trust * lo, hi)
-        self.tactics = self.tactics._replace(
+        self.settings = self.settings._replace(
             min_tenure=_TENURE[0],
             max_tenure=_TENURE[1],
             steering=steering,
-            toll=_TOLL * float(self.shop.duration.mean()) * sum(steering[0]),
-            thrift=_THRIFT,
+            frequency_penalty=_FREQUENCY_PENALTY
+            * float(self.shop.duration.mean())
+            * sum(steering[0]),
+            workload_weight=_WORKLOAD_WEIGHT,
             transfer_tenure=_TRANSFER_TENURE if problem.instance.has_choices else 1,
         )
 
@@ -48,24 +58,26 @@ class MakespanImprover(PairImprover):
         searches = 0.4 * size * (32 + size)
         return size, min(max(round(moves / searches), 50), 100 * operations)
 
-    def first(self, noise: np.random.Generator | None) -> Draft:
+    def first(self, noise: np.random.Generator | None) -> Solution:
         """Most work remaining first."""
         urgency = self._work_left
         if noise is None:
-            return self._dispatched(urgency, thrift=1)
-        blurred = urgency / max(urgency.max(), 1) + _NOISE * noise.random(len(urgency))
+            return self._dispatched(urgency, workload_weight=1)
+        noisy = urgency / max(urgency.max(), 1) + _NOISE * noise.random(len(urgency))
         option = None
         if self.problem.instance.has_choices:
-            option = self.random_options(noise, _BLUR)
-            self._set_thrift(_THRIFT * np.exp(_THRIFT_RANGE * noise.uniform(-1, 1)))
-        return self._dispatched((2**40 * blurred).astype(np.int64), option)
+            option = self.random_options(noise, _MACHINE_NOISE)
+            self._set_workload_weight(
+                _WORKLOAD_WEIGHT * np.exp(_WORKLOAD_WEIGHT_RANGE * noise.uniform(-1, 1))
+            )
+        return self._dispatched((2**40 * noisy).astype(np.int64), option)
 
-    def between(self, first: Member, second: Member, noise: np.random.Generator) -> Draft:
+    def between(self, first: Member, second: Member, noise: np.random.Generator) -> Solution:
         places = np.empty(len(second.order), np.int64)
         places[second.order] = np.arange(len(places))
         destinations = places[first.order]
         distance = int(np.abs(destinations - np.arange(len(places))).sum())
-        goal = int(distance * (1 - _WALK))
+        goal = int(distance * (1 - _RELINKED_SHARE))
 
         def walk(steps: int) -> bool:
             nonlocal distance
@@ -75,17 +87,20 @@ class MakespanImprover(PairImprover):
         self.in_slices("relink", walk)
         option = first.option
         if self.problem.instance.has_choices:
-            option = np.where(noise.random(len(option)) < _WALK, second.option, option)
-            drift = np.exp(_THRIFT_DRIFT * noise.normal())
-            self._set_thrift((first.thrift * second.thrift) ** 0.5 * drift)
-        return Draft(second.order[destinations], option)
+            option = np.where(noise.random(len(option)) < _RELINKED_SHARE, second.option, option)
+            drift = np.exp(_WORKLOAD_WEIGHT_DRIFT * noise.normal())
+            self._set_workload_weight(
+                (first.workload_weight * second.workload_weight) ** 0.5 * drift
+            )
+        return Solution(second.order[destinations], option)
 
-    def _set_thrift(self, thrift: float) -> None:
-        self.tactics = self.tactics._replace(thrift=float(np.clip(thrift, 0.05, 4)))
+    def _set_workload_weight(self, workload_weight: float) -> None:
+        self.settings = self.settings._replace(
+            workload_weight=float(np.clip(workload_weight, 0.05, 4))
+        )
 
     def best_values(self) -> tuple[int, ...]:
         return tuple(self.memory.best_makespan[0].tolist())
 
     def advance(self, steps: int) -> int:
-        state = self.shop, self.graph, self._moves, self.memory, self.tactics, self.rng
-        return tabu.continue_search(*state, steps)
+        return tabu.continue_search(self.state, steps)

@@ -1,4 +1,8 @@
-"""The search for a classical shop's makespan, whose first schedules are packed into a horizon."""
+"""The search for a classical shop's makespan, whose first schedules are packed into a horizon.
+
+It starts from the lower bound as the horizon, runs `kernels/search/packing.py`, and lengthens the
+horizon while the jobs and the machines cannot agree on times within it.
+"""
 
 import math
 
@@ -7,14 +11,14 @@ import numpy as np
 from ijsp_cli.kernels.jit import Array
 from ijsp_cli.kernels.search import packing
 from ijsp_cli.solvers.memetic.budget import Budget
-from ijsp_cli.solvers.memetic.local_search import Draft, LocalSearch
+from ijsp_cli.solvers.memetic.local_search import LocalSearch, Solution
 from ijsp_cli.solvers.memetic.makespan import MakespanImprover
 from ijsp_cli.solvers.problem import Problem
 
 _NOISE = 0.02  # on each job's place in time, in horizons
-# The horizon yields until jobs and machines are so far apart, in mean durations: first and last.
+# The horizon grows until jobs and machines are so far apart, in mean durations: first and last.
 _APART = 0.3, 0.06
-_STAGES, _YIELD = 50, 0.6  # how often the horizon changes, and how far it can in all
+_STAGES, _STRETCH = 50, 0.6  # how often the horizon changes, and how far it can in all
 # A rule that comes so near the bound often reaches it within this share of the budget.
 _NEARLY, _PROBE = 0.01, 0.02
 _SMALL = 300  # operations; packed schedules are alike, and with fewer, variety is worth more
@@ -50,7 +54,7 @@ class PackingImprover(MakespanImprover):
         self._rounds = min(round(rounds), self._most_rounds)
         return size, depth
 
-    def first(self, noise: np.random.Generator | None) -> Draft:
+    def first(self, noise: np.random.Generator | None) -> Solution:
         """Each job begins spread evenly over the horizon. In very short runs the rule wins."""
         if noise is not None and len(self._spread) < _SMALL and noise.random() < 0.5:
             return super().first(noise)
@@ -67,33 +71,33 @@ class PackingImprover(MakespanImprover):
         packed = self._packed(self._spread)
         return packed if self.member(packed).key < key else by_rule
 
-    def _packed(self, places: Array) -> Draft:
+    def _packed(self, places: Array) -> Solution:
         state, horizon = self._packing, self._bound
-        state.middles[:], state.pressure[:] = places * horizon, 0
+        state.middles[:], state.multiplier[:] = places * horizon, 0
         state.by_machine[:] = np.lexsort((places, self.shop.machine))
         stages = max(min(_STAGES, self._rounds // 10), 1)
         for wanted in np.geomspace(*_APART, stages, endpoint=False).tolist():
-            if (apart := self._negotiate(horizon, max(self._rounds // stages, 1))) is None:
+            if (apart := self._iterate(horizon, max(self._rounds // stages, 1))) is None:
                 break
             excess = min(max(math.log(apart / wanted + 1e-9), -1), 1)
-            wider = max(self._bound, horizon * (1 + _YIELD / max(stages, 20) * excess))
+            wider = max(self._bound, horizon * (1 + _STRETCH / max(stages, 20) * excess))
             state.middles[:] *= wider / horizon
             horizon = wider
         jobs = self.shop.job[np.argsort(state.middles, kind="stable")]
         order = np.empty(len(jobs), np.uint32)
         order[np.argsort(jobs, kind="stable")] = state.by_job  # in order, whatever the rounding
-        return Draft(order, self._first_options.copy())
+        return Solution(order, self._first_options.copy())
 
-    def _negotiate(self, horizon: float, rounds: int) -> float | None:
+    def _iterate(self, horizon: float, rounds: int) -> float | None:
         """None if the budget ran out."""
         left, apart = rounds, 0.0
 
-        def negotiate(steps: int) -> bool:
+        def iterate(steps: int) -> bool:
             nonlocal left, apart
-            apart = packing.negotiate(self._packing, horizon, min(steps, left))
+            apart = packing.iterate(self._packing, horizon, min(steps, left))
             left -= min(steps, left)
             return not left
 
-        self.in_slices("pack", negotiate)
+        self.in_slices("pack", iterate)
         self.budget.used += round((rounds - left) * self._round_cost)
         return None if left else apart

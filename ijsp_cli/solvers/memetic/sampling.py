@@ -1,20 +1,25 @@
-"""An instance as scenarios in small whole numbers: samples to search in, and one to judge by."""
+"""An instance as scenarios in small whole numbers, which fit many to a vector.
+
+It holds a small stratified sample to search in, and a larger validation sample to compare by.
+"""
 
 from dataclasses import replace
 
 import numpy as np
 
+from ijsp_cli.model.distributions import distribution_for, durations_at
 from ijsp_cli.model.goal import Goal
-from ijsp_cli.model.instance import Floats, Instance, Integers
+from ijsp_cli.model.instance import Instance
 from ijsp_cli.model.objective import MAKESPAN
-from ijsp_cli.model.scenarios import Purpose, distribution_for, durations_at, generator
 from ijsp_cli.model.schedule import Schedule
+from ijsp_cli.model.shop_data import Floats, Integers
+from ijsp_cli.simulation.estimates import Purpose, generator
 from ijsp_cli.solvers.bounds import quickest
 from ijsp_cli.solvers.problem import Problem
 
 _LANES = 64
-_MOST_JUDGED, _MOST_BANKED = 2048, 2**24  # scenarios, and durations in them
-_JUDGED_WORK = 400_000
+_MOST_VALIDATED, _MOST_DURATIONS = 2048, 2**24  # scenarios, and durations in them
+_VALIDATED_WORK = 400_000
 _SHUFFLES = 4096
 _TYPICAL_END = 10_000  # of the 32,767 that an int16 holds
 _MOST_DURATIONS_IN_A_ROW = 1000  # beyond it, a typical one would be under ten units long
@@ -28,7 +33,7 @@ def at_mean_durations(instance: Instance, goal: Goal) -> Instance:
     return replace(crisp, due_lo=lane.dues, due_hi=lane.dues) if instance.has_dues else crisp
 
 
-def lane_type(instance: Instance) -> str:
+def scenario_type(instance: Instance) -> str:
     work = quickest(instance, instance.hi).astype(float)
     load = np.bincount(
         instance.machine, (work / np.diff(instance.first_option))[instance.operation]
@@ -44,7 +49,7 @@ class Sampling:
 
         self._instance = instance = problem.instance
         self._distribution = distribution_for(instance, problem.goal.distribution)
-        self._type, self._rng = np.dtype(lane_type(instance)), generator(Purpose.SEARCH, seed)
+        self._type, self._rng = np.dtype(scenario_type(instance)), generator(Purpose.SEARCH, seed)
         statistic, typical_end = (
             problem.goal.ranking.statistic,
             max(typical.value(MAKESPAN, "hi"), 1),
@@ -66,36 +71,31 @@ class Sampling:
             as_rows(np.repeat(self._whole(times / 2)[:, None], _LANES, axis=1))
             for times in (lane.releases, lane.dues)
         )
-        self.shop = problem.wide_shop(as_rows(self._quantiles), release, due)
-        self._bank = as_rows(self._banked())
-        self._free = zeros_for(release, len(instance.job_names) + len(self.shop.load))
-        batches = len(self._bank) // len(instance.machine)
-        self._ends, self._late = (
-            zeros_for(release, batches),
-            as_rows(np.zeros((batches, _LANES), np.float32)),
+        self.shop = problem.flexible_shop(as_rows(self._quantiles), release, due)
+        self._validation_durations = as_rows(self._validation_sample())
+        self.batches = len(self._validation_durations) // len(instance.machine)
+        self._job_ends, self._machine_ends, self._makespans = (
+            zeros_for(release, rows * self.batches)
+            for rows in (len(instance.job_names), len(self.shop.load), 1)
         )
-
-    @property
-    def batches(self) -> int:
-        return len(self._ends)
+        self._tardiness = as_rows(np.zeros((self.batches, _LANES), np.float32))
 
     def redraw(self, rng: Integers) -> None:
-        from ijsp_cli.kernels.search.jury import deal
+        from ijsp_cli.kernels.search.validation import draw_stratified
 
-        deal(
-            rng,
-            self.shop.first_option,
-            self._quantiles,
-            self._shuffles,
-            self.shop.duration["lanes"],
-        )
+        durations = self.shop.duration["slots"]
+        draw_stratified(rng, self.shop.first_option, self._quantiles, self._shuffles, durations)
 
-    def judge(self, order: Integers, option: Integers) -> tuple[float, float]:
-        """The statistic of tardiness and of the makespan over the larger sample, in its scale."""
-        from ijsp_cli.kernels.search.jury import judge
+    def validate(self, order: Integers, option: Integers) -> tuple[float, float]:
+        """The statistic of tardiness and of the makespan in the validation sample, in its scale."""
+        from ijsp_cli.kernels.execution import execute_in_order
+        from ijsp_cli.kernels.search.validation import score_scenarios
 
-        judge(self.shop, order, option, self._bank, self._free, self._late, self._ends)
-        return self._statistic(self._late["lanes"]), self._statistic(self._ends["lanes"])
+        shop, ends = self.shop, (self._job_ends, self._machine_ends, self._makespans[:0])
+        durations = self._validation_durations
+        execute_in_order(order, shop.job, option, shop.machine, shop.release, durations, *ends)
+        score_scenarios(shop, self._job_ends, self._tardiness, self._makespans)
+        return self._statistic(self._tardiness["slots"]), self._statistic(self._makespans["slots"])
 
     def _statistic(self, values: Floats) -> float:
         """For a quantile, the mean of those around it, which is steadier."""
@@ -105,17 +105,17 @@ class Sampling:
             values = np.sort(values, axis=None)[first:last]
         return float(values.sum(dtype=np.float64)) / values.size
 
-    def _banked(self) -> Integers:
-        """Each operation's stratified quantiles, shuffled, as batches one after another."""
+    def _validation_sample(self) -> Integers:
+        """Each operation's stratified quantiles, shuffled. An option's batches stand together."""
         size, options = self._instance.operation_count, len(self._instance.machine)
-        count = min(_MOST_JUDGED, max(_JUDGED_WORK // size, 256), _MOST_BANKED // options)
+        count = min(_MOST_VALIDATED, max(_VALIDATED_WORK // size, 256), _MOST_DURATIONS // options)
         batches = []
         for offset in (np.arange(max(count // _LANES, 1)) + 0.5) / max(count // _LANES, 1):
             order = self._shuffles[self._rng.integers(_SHUFFLES, size=size)]
             batches.append(
                 self._durations((order + (offset + self._rng.random((size, 1))) % 1) / _LANES)
             )
-        return np.concatenate(batches)
+        return np.stack(batches, axis=1).reshape(-1, _LANES)
 
     def _durations(self, shares: Floats) -> Integers:
         instance = self._instance

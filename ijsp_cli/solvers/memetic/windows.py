@@ -1,4 +1,8 @@
-"""The search for a large classical shop's makespan, one window of time after another."""
+"""The search for a large classical shop's makespan, one window of time after another.
+
+A sweep cuts overlapping windows from the schedule and runs a tabu search in each, so the cost of a
+move does not grow with the shop.
+"""
 
 import math
 from dataclasses import dataclass
@@ -6,11 +10,12 @@ from functools import partial
 
 import numpy as np
 
-from ijsp_cli.kernels.search import neighbourhood, tabu, windows
+from ijsp_cli.kernels.search import tabu, windows
+from ijsp_cli.kernels.search.moves import new_moves
 from ijsp_cli.solvers.memetic.budget import Budget
-from ijsp_cli.solvers.memetic.local_search import Draft
+from ijsp_cli.solvers.memetic.local_search import Solution
+from ijsp_cli.solvers.memetic.pace import WINDOW, classical_pace
 from ijsp_cli.solvers.memetic.packing import PackingImprover
-from ijsp_cli.solvers.memetic.searches import WINDOW, classical_pace
 from ijsp_cli.solvers.problem import Problem
 
 _SIZES = (WINDOW, 4 * WINDOW, 16 * WINDOW)
@@ -40,43 +45,43 @@ class WindowImprover(PackingImprover):
         self.cost = _cost(problem.instance.operation_count)  # of a move in the whole graph
         self._round_cost *= self.cost
 
-    def searched(self, draft: Draft, most_moves: float = math.inf) -> Draft:
+    def searched(self, solution: Solution, most_moves: float = math.inf) -> Solution:
         budget, key_of = self.budget, self.problem.goal.key_of
-        kinds = [*map(_Sweeps, sorted({min(size, len(draft.order)) for size in _SIZES}))]
-        self.load(draft)
-        best, give_up_at = key_of(self.best_values()), budget.used + self.tactics.depth
+        kinds = [*map(_Sweeps, sorted({min(size, len(solution.order)) for size in _SIZES}))]
+        self.load(solution)
+        best, give_up_at = key_of(self.best_values()), budget.used + self.settings.depth
         while best > self.problem.best_key and budget.used < give_up_at and not budget.reason():
             self.report()
             kind, before = _next_of(kinds), budget.used
             self._sweep(kind.size, round(kind.depth))
-            self.load(swept := Draft(self.graph.order.copy(), draft.option))
+            self.load(swept := Solution(self.graph.order.copy(), solution.option))
             found = key_of(self.best_values())
             kind.spent += budget.used - before
             kind.rate = max(best[0] - found[0], 0) / (budget.used - before)
             if found < best:
-                give_up_at = budget.used + self.tactics.depth
+                give_up_at = budget.used + self.settings.depth
             else:
                 kind.depth = min(kind.depth * _DEEPER, 100 * kind.size)
             if found <= best:
-                best, draft = found, swept
+                best, solution = found, swept
             else:  # a window traded one end against the other, where a path passed it by
-                self.load(draft)
-        return draft
+                self.load(solution)
+        return solution
 
     def _sweep(self, size: int, depth: int) -> None:
         """From the start to the end, with windows that overlap by half."""
         shop, last = self.shop, len(self.graph.order) - size
-        window, seam = windows.new_window(shop, size)
+        window, boundary = windows.new_window(shop, size)
         sized = shop._replace(job=shop.job[:size], machine=shop.machine[:size])
-        memory, moves = tabu.new_memory(sized), neighbourhood.new_moves(sized)
-        tactics, offset = self.tactics._replace(depth=depth), self._offsets.integers(size // 2)
+        memory, moves = tabu.new_memory(sized), new_moves(sized)
+        settings, offset = self.settings._replace(depth=depth), self._offsets.integers(size // 2)
         for first in sorted({0, last, *range(offset, last, size // 2)}):
-            exits = windows.cut(shop, self.graph, first, window, seam, memory)
+            exits = windows.cut(shop, self.graph, first, window, boundary, memory)
             part = window._replace(exits=window.exits[:exits])
-            windows.begin_window(part, memory, tactics)
-            search = partial(tabu.continue_search, shop, part, moves, memory, tactics, self.rng)
-            self.spend(f"window of {size}", search, _cost(size))
-            windows.paste(shop, self.graph, first, memory.best_order, seam)
+            windows.begin_window(part, memory, settings)
+            search = tabu.TabuSearch(shop, part, moves, memory, settings, self.rng)
+            self.spend(f"window of {size}", partial(tabu.continue_search, search), _cost(size))
+            windows.paste(shop, self.graph, first, memory.best_order, boundary)
             self.budget.used += size // _OPERATIONS_PER_MOVE
             if self.budget.reason():
                 return

@@ -1,4 +1,8 @@
-"""A user's function as a solver: its parameters, its call, and its answer."""
+"""A user's function as a solver: its parameters, its call, and its answer.
+
+The function's signature says which settings it wants. Whatever it returns or raises is checked
+here.
+"""
 
 import inspect
 import random
@@ -119,7 +123,7 @@ def described(error: BaseException, file: str) -> str:
     lines = [f.lineno for f in traceback.extract_tb(error.__traceback__) if f.filename == file]
     text = " ".join(str(error).split())[:300]
     place = f" ({file}, line {lines[-1]})" if lines else ""
-    return type(error).__name__ + f": {text}" * bool(text) + place
+    return ": ".join(filter(None, [type(error).__name__, text])) + place
 
 
 def _as_answer(returned: Any, instance: Instance) -> Answer:

@@ -1,4 +1,7 @@
-"""Where users' solvers come from: a file named on the command line, or an installed package."""
+"""Where users' solvers come from: a file named on the command line, or an installed package.
+
+Loading an origin runs its code and gives the solvers that it defines, with a hash of their source.
+"""
 
 import hashlib
 import sys

@@ -27,9 +27,9 @@ from ijsp_cli.studies.comparison.tables import Comparison
 from ijsp_cli.studies.inference.rank_tests import seeds_needed
 from ijsp_cli.studies.inference.statistics import rank_groups
 from ijsp_cli.studies.inference.verdicts import pair_verdict, rank_verdict
-from ijsp_cli.studies.robustness.simulation import described
+from ijsp_cli.studies.robustness.executions import described
 from ijsp_cli.studies.settings import METRIC_NAMES, Compare, Robustness
-from ijsp_cli.studies.study import Study
+from ijsp_cli.studies.study import Method, Study
 
 if TYPE_CHECKING:
     from matplotlib.figure import Figure
@@ -107,17 +107,17 @@ def comparison_study(
     overview = comparison.overview()
     tables = {"comparison": overview.assign(verified=overview["variant"].map(verified))}
     tables |= {"comparison_wide": comparison.wide(), "comparison_means": comparison.side_by_side()}
-    lines = [f"The metric is {settings.metric}; smaller is better."]
+    method = f"The metric is {settings.metric}; smaller is better."
     if sampling:
         instances = (folder.instance(name) for folder in folders for name, _ in folder.groups())
         whose = "Every verified schedule" if outside else "Every schedule"
-        lines[0] += f" {whose} met the same {described(instances, sampling)}"
-        lines[0] += f", {100 * sampling.widen[0]:g}% wider." if sampling.widen[0] else "."
-    lines += _unverified(runs, metric)
+        method += f" {whose} met the same {described(instances, sampling)}"
+        method += f", {100 * sampling.widen[0]:g}% wider." if sampling.widen[0] else "."
+    lines = [Method(method), *_unverified(runs, metric)]
     caveated = {solver.label for name, solver in SOLVERS.items() if solver.label != name}
     for variant, method in runs.groupby("variant")["method"].first().dropna().items():
         if method in caveated and method not in variant:
-            lines.append(f"The method of {variant} is {method}.")
+            lines.append(Method(f"The method of {variant} is {method}."))
     if comparison.pairs:
         tables["comparison_pairs"] = pairs = comparison.across_instances()
         tables["comparison_ranks"] = ranks = comparison.ranks()
@@ -137,7 +137,7 @@ def comparison_study(
     for name, table in tables.items():
         study.tables[name] = table.assign(metric="makespan_mid" if "published" in name else metric)
     if figures:
-        study.figures = _figures(comparison, metric)
+        study.figures = _figures(comparison, metric, tables.get("comparison_ranks"))
     return study
 
 
@@ -167,7 +167,9 @@ def _unverified(runs: pd.DataFrame, metric: str) -> list[str]:
     return lines
 
 
-def _figures(comparison: Comparison, metric: str) -> dict[str, Callable[[], "Figure"]]:
+def _figures(
+    comparison: Comparison, metric: str, tests: pd.DataFrame
+) -> dict[str, Callable[[], "Figure"]]:
     from ijsp_cli.presentation.figures.boxes import box_plots
     from ijsp_cli.presentation.figures.profile import performance_profile
     from ijsp_cli.presentation.figures.ranks import critical_differences
@@ -181,6 +183,6 @@ def _figures(comparison: Comparison, metric: str) -> dict[str, Callable[[], "Fig
     figures = {"comparison": partial(box_plots, runs.assign(variant=names), label, slots)}
     if min(shared.shape) > 1:
         figures["performance_profile"] = partial(performance_profile, shared, label, slots)
-        ranks = rank_groups(shared, comparison.alpha)
+        ranks = rank_groups(shared, comparison.alpha, tests["friedman_p"].iloc[0])
         figures["critical_difference"] = partial(critical_differences, ranks, label, slots)
     return dict(figures)

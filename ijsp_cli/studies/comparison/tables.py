@@ -6,7 +6,7 @@ from typing import Any
 import numpy as np
 import pandas as pd
 
-from ijsp_cli.model.instance import Floats
+from ijsp_cli.model.shop_data import Floats
 from ijsp_cli.model.wording import counted
 from ijsp_cli.studies.inference import rank_tests, statistics
 from ijsp_cli.studies.inference.scale import Differences
@@ -44,8 +44,9 @@ class Comparison:
         for (instance, variant), values in self.samples.items():
             low, high = statistics.mean_interval(values, self.alpha)
             difference = differences[variant][instance]
-            notes = ["a single run has no spread"] * (len(values) < 2)
-            notes += ["the baseline has no runs here, or a mean of 0"] * bool(np.isnan(difference))
+            notes = ["a single run has no spread"] if len(values) < 2 else []
+            if np.isnan(difference):
+                notes.append("the baseline has no runs here, or a mean of 0")
             rows.append(
                 {
                     **{"instance": instance, "variant": variant, "runs": len(values)},

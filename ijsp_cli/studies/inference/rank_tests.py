@@ -11,7 +11,7 @@ from itertools import count
 import numpy as np
 from scipy import stats
 
-from ijsp_cli.model.instance import Floats
+from ijsp_cli.model.shop_data import Floats
 
 _MOST_EXACT_PAIRS = 300
 _MOST_EXACT_WORK = 6000  # the smaller sample's size times that of both
@@ -63,7 +63,7 @@ def friedman(means: Floats) -> tuple[float, float]:
     return result.statistic, permuted.pvalue
 
 
-def is_sampling_floor(p: float) -> bool:
+def is_least_sampled_p(p: float) -> bool:
     """Whether no sampled permutation was as extreme, so that the true p may be far lower."""
     return math.isclose(p, 1 / (_PERMUTATIONS + 1))
 

@@ -8,7 +8,7 @@ from typing import TYPE_CHECKING, Any
 import numpy as np
 from scipy import stats
 
-from ijsp_cli.model.instance import Floats
+from ijsp_cli.model.shop_data import Floats
 from ijsp_cli.studies.inference import rank_tests
 
 if TYPE_CHECKING:
@@ -105,7 +105,7 @@ def friedman(means: Floats) -> Row:
     return {"friedman_chi2": statistic, "friedman_p": p, "note": ""}
 
 
-def rank_groups(means: Any, alpha: float) -> "Ranks":
+def rank_groups(means: Any, alpha: float, friedman_p: float) -> "Ranks":
     """`means` is a DataFrame with a row for each instance and a column for each variant.
 
     Nemenyi's test follows Friedman's: where that finds nothing, all variants form one group. Two
@@ -115,9 +115,8 @@ def rank_groups(means: Any, alpha: float) -> "Ranks":
 
     ranks = means.rank(axis=1).mean()
     distance = rank_tests.critical_difference(len(ranks), len(means), alpha)
-    if len(ranks) > 2:
-        p = friedman(means.to_numpy())["friedman_p"]
-    else:
+    p = friedman_p
+    if len(ranks) == 2:
         signs = np.sign(means.iloc[:, 0] - means.iloc[:, 1])
         p = rank_tests.signed_rank(signs.to_numpy())[0] if signs.any() else 1
     reach, ordered = distance if p < alpha else math.inf, sorted(ranks)

@@ -6,7 +6,7 @@ from typing import Any
 import pandas as pd
 
 from ijsp_cli.model.wording import counted, rounded
-from ijsp_cli.studies.inference.rank_tests import is_sampling_floor, pairs_needed
+from ijsp_cli.studies.inference.rank_tests import is_least_sampled_p, pairs_needed
 from ijsp_cli.studies.inference.scale import LOG_RATIO
 from ijsp_cli.studies.inference.statistics import ALL_EQUAL
 
@@ -98,7 +98,7 @@ def rank_verdict(ranks: pd.DataFrame, alpha: float) -> list[str]:
     else:
         outcome = "differ" if first["friedman_p"] < alpha else "do not differ significantly"
         p = p_value(first["friedman_p"], alpha)
-        p = p.replace("=", "≤") if is_sampling_floor(first["friedman_p"]) else p
+        p = p.replace("=", "≤") if is_least_sampled_p(first["friedman_p"]) else p
         test = f"They {outcome} (Friedman {p})"
     return [f"Mean ranks, best first: {order}. {test}."]
 

@@ -11,19 +11,21 @@ from ijsp_cli.experiment.one_run import Record
 from ijsp_cli.experiment.results.folder import ResultFolder
 from ijsp_cli.experiment.results.tables import best_file, best_of
 from ijsp_cli.formats.escaping import file_name
-from ijsp_cli.model.instance import Floats, Instance, LaneName
+from ijsp_cli.model.instance import Instance
 from ijsp_cli.model.objective import OBJECTIVES
 from ijsp_cli.model.schedule import Schedule
+from ijsp_cli.model.shop_data import Floats
 from ijsp_cli.presentation.figures.convergence import GENERATION, SECONDS, averaged, convergence
 from ijsp_cli.presentation.figures.gantt import gantt
 from ijsp_cli.presentation.figures.style import COLOURS, colour, dashes, render
+from ijsp_cli.simulation.critical import critical_shares
 
 _MOST_SEEDS_DRAWN, _MOST_POINTS = 200, 80
 _MOST_IN_A_CHART, _MOST_IN_A_PAGE = 20_000, 100_000  # operations
 _DASHES = {"solid": "solid", "dashed": "dash", "dashdot": "dashdot"}
 
 
-class _Case:
+class Case:
     """One instance's runs."""
 
     def __init__(self, folder: ResultFolder, name: str, groups: dict[str, list[Record]]) -> None:
@@ -50,16 +52,16 @@ class _Case:
         return [np.loadtxt(io.StringIO(run.convergence), delimiter=",", ndmin=2) for run in runs]
 
 
-def _cases(folder: ResultFolder) -> list[_Case]:
+def cases_in(folder: ResultFolder) -> list[Case]:
     by_instance: dict[str, dict[str, list[Record]]] = {}
     for (instance, variant), records in folder.groups().items():
         by_instance.setdefault(instance, {})[variant] = records
-    return [_Case(folder, name, groups) for name, groups in by_instance.items()]
+    return [Case(folder, name, groups) for name, groups in by_instance.items()]
 
 
-def figure_files(folder: ResultFolder) -> dict[str, bytes]:
+def figure_files(folder: ResultFolder, cases: list[Case]) -> dict[str, bytes]:
     drawings = {}
-    for case in _cases(folder):
+    for case in cases:
         for variant, best in case.bests.items():
             title = f"{case.name}, {variant}, seed {best.seed}"
             drawings[f"gantt_{file_name(case.name, variant)}"] = partial(
@@ -67,7 +69,9 @@ def figure_files(folder: ResultFolder) -> dict[str, bytes]:
             )
         for index, objective in enumerate(filter(case.drawn, OBJECTIVES)):
             traces = {variant: case.traces(variant) for variant in case.drawn(objective)}
-            name = f"convergence_{file_name(case.name, *[objective] * bool(index))}"
+            name = "convergence_" + (
+                file_name(case.name, objective) if index else file_name(case.name)
+            )
             drawings[name] = partial(
                 convergence, case.name, traces, case.by_seconds, objective, folder.places
             )
@@ -78,9 +82,9 @@ def figure_files(folder: ResultFolder) -> dict[str, bytes]:
     }
 
 
-def chart_data(folder: ResultFolder) -> list[dict[str, Any]]:
+def chart_data(folder: ResultFolder, cases: list[Case]) -> list[dict[str, Any]]:
     """As report.js takes it. Where not all schedules fit, each instance's best come first."""
-    cases, room = _cases(folder), _MOST_IN_A_PAGE
+    room = _MOST_IN_A_PAGE
     shown: set[tuple[str, str]] = set()
     turns = ((turn, case, v) for case in cases for turn, v in enumerate(case.ranked))
     for _, case, variant in sorted(turns, key=lambda each: each[0]):
@@ -115,10 +119,11 @@ def _shop(instance: Instance) -> dict[str, Any]:
     }
 
 
-def _variant(case: _Case, name: str, slot: int, has_chart: bool) -> dict[str, Any]:
+def _variant(case: Case, name: str, slot: int, has_chart: bool) -> dict[str, Any]:
     best, objective = case.bests[name], case.objective[name]
     caption = f"{case.name}, {name}, seed {best.seed}: {objective.name} {best.interval(objective)}."
-    caption += f" Too large to draw here: see {best_file(case.name, name)}." * (not has_chart)
+    if not has_chart:
+        caption += f" Too large to draw here: see {best_file(case.name, name)}."
     entry: dict[str, Any] = {"name": name, "objective": objective.name, "caption": caption}
     entry |= {"colour": colour(slot), "dash": _DASHES[dashes(slot)]}
     if name in case.drawn(objective.name):
@@ -134,20 +139,6 @@ def _operations(schedule: Schedule) -> Iterator[list[float]]:
     times = np.stack([start_lo, start_hi, end_lo, end_hi], axis=1)
     decimals = schedule.instance.decimals
     rows = (times / 10**decimals if decimals else times).tolist()
-    critical = np.sum([is_critical(schedule, "lo"), is_critical(schedule, "hi")], axis=0).tolist()
+    critical = (2 * critical_shares(schedule, times[:, :2], times[:, 2:])).astype(int).tolist()
     for op in schedule.operations:
         yield [op, int(schedule.machine[op]), *rows[op], critical[op]]
-
-
-def is_critical(schedule: Schedule, lane: LaneName) -> list[bool]:
-    """By operation: whether any delay of it delays the end."""
-    starts, ends = (times.tolist() for times in schedule.spans(lane))
-    makespan, machine = max(ends), schedule.machine.tolist()
-    by_job: dict[int, int] = {}  # the latest that the next operation may start
-    by_machine: dict[int, int] = {}
-    found = [False] * len(ends)
-    for job, op in zip(schedule.sequence[::-1], schedule.operations[::-1], strict=True):
-        latest = min(by_job.get(job, makespan), by_machine.get(machine[op], makespan))
-        by_job[job] = by_machine[machine[op]] = latest - (ends[op] - starts[op])
-        found[op] = latest == ends[op]
-    return found

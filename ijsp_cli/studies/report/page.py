@@ -3,6 +3,7 @@
 import base64
 import io
 from collections.abc import Iterator
+from itertools import zip_longest
 from pathlib import Path
 from typing import Any
 
@@ -11,7 +12,7 @@ from PIL import Image
 
 from ijsp_cli.experiment.results.caveats import caveats
 from ijsp_cli.experiment.results.folder import ResultFolder
-from ijsp_cli.experiment.results.tables import summarise
+from ijsp_cli.experiment.results.tables import Summary, summarise
 from ijsp_cli.formats.escaping import file_name
 from ijsp_cli.formats.text import read_bytes
 from ijsp_cli.model.errors import InputError
@@ -20,7 +21,7 @@ from ijsp_cli.model.wording import counted, listed
 from ijsp_cli.presentation.pages import render_page
 from ijsp_cli.studies.index import Index, indexes_in, read_tables, staleness
 from ijsp_cli.studies.layouts import readable
-from ijsp_cli.studies.report.charts import chart_data
+from ijsp_cli.studies.report.charts import Case, chart_data
 from ijsp_cli.studies.settings import METRIC_NAMES
 from ijsp_cli.studies.standings import standings
 
@@ -30,8 +31,6 @@ _QUESTIONS = {
     "robustness": "How do the schedules hold up in execution?",
     "tuning": "Which setting is best?",
 }
-# Lines of a conclusion that go last, and that go first.
-_METHOD, _FINDING = ("The metric is", "The method of", "Executed ", "Tried "), "Best predicted"
 _FIGURES = {  # by the start of their names: a title, and whether it is shown at once
     "critical_difference": ("Mean ranks and their critical difference", True),
     "performance_profile": ("Performance profile", True),
@@ -43,42 +42,44 @@ _FIGURES = {  # by the start of their names: a title, and whether it is shown at
 }
 
 
-def report_page(path: Path, folder: ResultFolder | None) -> str:
+def report_page(path: Path, folder: ResultFolder | None, cases: list[Case]) -> str:
     warnings = [*folder.losses(), *caveats([folder])] if folder else []
     page: dict[str, Any] = {"title": path.resolve().name, "folder": None, "warnings": warnings}
     page |= {"answers": [], "studies": [], "executed": {}, "most_rows": _MOST_ROWS}
     studies = sorted(indexes_in(path), key=lambda each: list(_QUESTIONS).index(each[0]))
     for name, where, index in studies:
         study = _study(name, where, index, folder)
-        page["studies"].append(study | {"id": name + f"-{where.name}" * (where != path)})
-        lines = [*study["headline"], *(line for line in index.conclusion if line not in warnings)]
-        lines.sort(key=lambda line: line.startswith(_METHOD) - line.startswith(_FINDING))
-        stale = [f"Stale: {study['outdated']}."] * bool(study["outdated"])
+        page["studies"].append(study | {"id": name if where == path else f"{name}-{where.name}"})
+        ranked = sorted(
+            zip_longest(index.precedence, index.conclusion), key=lambda pair: pair[0] or 0
+        )
+        lines = [*study["headline"], *(line for _, line in ranked if line and line not in warnings)]
+        stale = [f"Stale: {study['outdated']}."] if study["outdated"] else []
         metric = METRIC_NAMES.get(index.settings.get("metric") or "")
         question = _QUESTIONS[name].replace("?", f", by {metric}?" if metric else "?")
         page["answers"].append({"question": question, "lines": stale + lines})
         if name == "robustness" and folder and not stale:
             page["executed"] = dict(_histograms(where, index, folder))
     if folder:
-        page["folder"] = _folder(folder)
+        summaries = summarise(folder)
+        page["folder"] = _folder(folder, summaries) | {"instances": chart_data(folder, cases)}
         if not any(name == "tuning" for name, _, _ in studies):
-            page["answers"][:0] = _standings(folder)
+            page["answers"][:0] = _standings(folder, summaries)
     return render_page("report.html", page)
 
 
-def _standings(folder: ResultFolder) -> Iterator[dict[str, Any]]:
-    summaries = summarise(folder)
+def _standings(folder: ResultFolder, summaries: list[Summary]) -> Iterator[dict[str, Any]]:
     for objective in OBJECTIVES:
         if rows := [row for row in summaries if row.objective == objective]:
             lines = standings(folder, rows)
-            more = [f"{len(lines[_MOST_STANDINGS:])} more are in the table below"]
-            lines = lines[:_MOST_STANDINGS] + more * (len(lines) > _MOST_STANDINGS)
+            if more := len(lines[_MOST_STANDINGS:]):
+                lines[_MOST_STANDINGS:] = [f"{more} more are in the table below"]
             question = f"How good is the {objective}?"
             yield {"question": question, "lines": [f"{line}." for line in lines], "is_list": True}
 
 
-def _folder(folder: ResultFolder) -> dict[str, Any]:
-    summary = pd.DataFrame(summarise(folder))
+def _folder(folder: ResultFolder, summaries: list[Summary]) -> dict[str, Any]:
+    summary = pd.DataFrame(summaries)
     summary = summary.astype(dict.fromkeys(("best", "std", "mean_error_pct"), float))
     summary = summary.sort_values("variant", key=lambda names: names.map(folder.places))
     return {
@@ -92,7 +93,6 @@ def _folder(folder: ResultFolder) -> dict[str, Any]:
             )
         ],
         "variants": list(_variants(folder)),
-        "instances": chart_data(folder),
     }
 
 
@@ -118,11 +118,11 @@ def _study(name: str, path: Path, index: Index, folder: ResultFolder | None) -> 
         kind = next((kind for kind in _FIGURES if figure.startswith(kind)), None)
         if kind and (is_spread or _FIGURES[kind][1]):
             title, is_main = _FIGURES[kind]
-            title += f", by {figure.rpartition('_')[2]}%" * (kind == "epsilon_widened")
+            title += f", by {figure.rpartition('_')[2]}%" if kind == "epsilon_widened" else ""
             figures += [each | {"is_main": is_main} for each in _embedded(path, figure, title)]
     metric = METRIC_NAMES.get(index.settings.get("metric") or "")
     return {
-        "title": name.capitalize() + f" by {metric}" * bool(metric),
+        "title": f"{name.capitalize()} by {metric}" if metric else name.capitalize(),
         "headline": _leader(tables.get("comparison")),
         "outdated": staleness(index, path, folder),
         "tables": [table for table in shown if _says_anything(table)],

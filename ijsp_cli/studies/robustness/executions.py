@@ -13,14 +13,18 @@ from ijsp_cli.experiment.one_run import Record
 from ijsp_cli.experiment.results.folder import ResultFolder
 from ijsp_cli.experiment.results.tables import best_of
 from ijsp_cli.formats.bundled import published_bound
+from ijsp_cli.model.distributions import distribution_for
 from ijsp_cli.model.generation import widened
 from ijsp_cli.model.goal import Goal
+from ijsp_cli.model.instance import Instance
 from ijsp_cli.model.objective import MAKESPAN, TARDINESS
 from ijsp_cli.model.ranking import CRISP
-from ijsp_cli.model.scenarios import distribution_for
 from ijsp_cli.model.schedule import Schedule
+from ijsp_cli.model.wording import counted
+from ijsp_cli.simulation.estimates import estimate
+from ijsp_cli.simulation.histogram import Histogram
+from ijsp_cli.simulation.in_order import executions
 from ijsp_cli.solvers.bounds import bound_in
-from ijsp_cli.studies.robustness.simulation import Spread, executions
 from ijsp_cli.studies.settings import Robustness
 
 FIGURES = ["epsilon", "epsilon_interval", "executed_mean", "executed_p95"]
@@ -39,7 +43,7 @@ class Executed(NamedTuple):
     executed_mean: float
     executed_p95: float
     deadline_chance: float | None
-    spread: Spread
+    spread: Histogram
     tardiness_mean: float = np.nan
     tardiness_p95: float = np.nan
     late_jobs_mean: float = np.nan
@@ -55,17 +59,19 @@ def execute_all(
     instance, goal = schedules[0].instance, goal._replace(objective=MAKESPAN)
     ticks, weighted_ticks = 10**instance.decimals, 10 ** TARDINESS.decimals(instance)
     intervals = (schedule.interval(TARDINESS) for schedule in schedules if instance.has_dues)
-    tardiness = [Spread(float(each.lo), float(each.hi)) for each in intervals]
+    tardiness = [Histogram(float(each.lo), float(each.hi)) for each in intervals]
     late_jobs = np.zeros(len(schedules))
     ends = np.array([Goal().values(schedule) for schedule in schedules], float)
     predicted = np.array(
-        [float(goal.predicted(*run) * ticks) for run in zip(schedules, seeds, strict=False)]
+        [float(estimate(goal, *run) * ticks) for run in zip(schedules, seeds, strict=False)]
     )
     predictions = np.stack([predicted, ends.mean(axis=1)])
     deadline = float((settings.deadline or 0) * ticks)
-    spreads = [Spread(lo / ticks, hi / ticks) for lo, hi in ends]
+    spreads = [Histogram(lo / ticks, hi / ticks) for lo, hi in ends]
     errors, in_time = np.zeros_like(predictions), np.zeros(len(schedules))
-    for makespans, late, jobs in executions(schedules, settings):
+    for makespans, late, jobs in executions(
+        schedules, settings.scenarios, settings.distribution, settings.seed
+    ):
         late_jobs += jobs.sum(axis=1) / settings.scenarios
         for spread, row in zip(tardiness, late, strict=False):
             spread.add(row / weighted_ticks)
@@ -111,6 +117,11 @@ def execute_runs(
         yield from execute_all(schedules, goal, settings, [record.seed for record in batch])
 
 
+def described(instances: Iterable[Instance], settings: Robustness) -> str:
+    kinds = sorted({distribution_for(instance, settings.distribution) for instance in instances})
+    return counted(settings.scenarios, f"{' or '.join(kinds)} scenario")
+
+
 def as_solved(folders: Sequence[ResultFolder], settings: Robustness) -> Robustness:
     """Unless it is given, the distribution is the one that variants were solved for, if any."""
     solved = {f.manifest.variants[name].distribution for f in folders for name in f.variants} - {
@@ -123,8 +134,9 @@ def as_solved(folders: Sequence[ResultFolder], settings: Robustness) -> Robustne
 
 def robustness_table(folder: ResultFolder, settings: Robustness) -> pd.DataFrame:
     columns = ["predicted", *FIGURES, "makespan_lo", "makespan_hi"]
-    columns += ["deadline_chance"] * (settings.deadline is not None)
-    later = LATENESS * any(folder.instance(name).has_dues for name, _ in folder.groups())
+    if settings.deadline is not None:
+        columns.append("deadline_chance")
+    later = LATENESS if any(folder.instance(name).has_dues for name, _ in folder.groups()) else []
     rows = [
         [
             *record.key,

@@ -16,12 +16,12 @@ from ijsp_cli.model.wording import chance, counted, rounded
 from ijsp_cli.studies.robustness.executions import (
     as_solved,
     best_executions,
+    described,
     robustness_summary,
     robustness_table,
 )
-from ijsp_cli.studies.robustness.simulation import described
 from ijsp_cli.studies.settings import Robustness
-from ijsp_cli.studies.study import Study
+from ijsp_cli.studies.study import Finding, Method, Study
 
 if TYPE_CHECKING:
     from matplotlib.figure import Figure
@@ -117,27 +117,29 @@ def _distance_to_bound(percent: float) -> str:
 
 def _conclusion(folder: ResultFolder, summary: pd.DataFrame, settings: Robustness) -> list[str]:
     count = described(map(folder.instance, summary["instance"].unique()), settings)
-    lines = [f"Executed {counted(len(folder.records), 'schedule')}, each in {count}."]
+    lines: list[str] = [
+        Method(f"Executed {counted(len(folder.records), 'schedule')}, each in {count}.")
+    ]
     for widen, rows in summary.groupby("widen"):
         alike = rows.groupby("instance").size().eq(rows["variant"].nunique()).all()
         sizes = rows.groupby("variant").size()
         means = rows.groupby("variant").mean(numeric_only=True)
         for variant, mean in means.iterrows():
-            is_crisp = not folder.manifest.variants[variant].goal.ranking.sees_intervals
-            midpoint = f" the interval's midpoint by {mean['epsilon_interval']:.2%}," * is_crisp
+            midpoint = f" the interval's midpoint by {mean['epsilon_interval']:.2%},"
+            if folder.manifest.variants[variant].goal.ranking.sees_intervals:
+                midpoint = ""
             where = "" if alike else f", on {counted(sizes[variant], 'instance')}"
             lines.append(
                 f"{variant}{_widening(widen)}{where}: the prediction is off by "
                 f"{mean['epsilon']:.2%} on average (ε),{midpoint} and the work ends "
                 f"{_distance_to_bound(mean['executed_error_pct'])}"
-                f"{_ends(mean) * (rows['instance'].nunique() == 1)}.{_lateness(mean)}"
+                f"{_ends(mean) if rows['instance'].nunique() == 1 else ''}.{_lateness(mean)}"
             )
         if len(means) > 1 and alike:
-            lines.append(
-                f"Best predicted: {_leaders(means['epsilon'])}. "
-                f"Earliest to end: {_leaders(means['executed_error_pct'])}. "
-                f"{_least_late(rows)}These are means; `ijsp compare --metric` tests them."
-            )
+            best = f"Best predicted: {_leaders(means['epsilon'])}."
+            earliest = f"Earliest to end: {_leaders(means['executed_error_pct'])}."
+            caveat = "These are means; `ijsp compare --metric` tests them."
+            lines.append(Finding(f"{best} {earliest} {_least_late(rows)}{caveat}"))
         elif len(means) > 1:
             lines.append("The variants ran on different instances, so their means do not compare.")
     return lines

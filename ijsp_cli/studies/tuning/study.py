@@ -14,15 +14,15 @@ from ijsp_cli.experiment.config.variants import overlay, resolve_variant
 from ijsp_cli.experiment.execution.runner import Runner
 from ijsp_cli.experiment.results.caveats import caveats
 from ijsp_cli.model.errors import quoted, require_extra
-from ijsp_cli.model.instance import Floats
 from ijsp_cli.model.limits import MAX_RUNS, MAX_SEED
+from ijsp_cli.model.shop_data import Floats
 from ijsp_cli.model.wording import counted, listed
 from ijsp_cli.solvers.registry import known_solvers
 from ijsp_cli.studies.inference import statistics
 from ijsp_cli.studies.inference.rank_tests import pairs_needed
 from ijsp_cli.studies.inference.verdicts import check_verdict, shift
 from ijsp_cli.studies.settings import Tune
-from ijsp_cli.studies.study import Study
+from ijsp_cli.studies.study import Method, Study
 from ijsp_cli.studies.tuning import strategies
 from ijsp_cli.studies.tuning.effects import effects
 from ijsp_cli.studies.tuning.space import read_space
@@ -109,7 +109,9 @@ class Tuning:
         else:
             winner = strategies.sequential(trials, self.factors)
         table = self._table(trials)
-        lines = [f"Tried {counted(len(table), 'setting')} of {self.plan.variant.method}."]
+        lines: list[str] = [
+            Method(f"Tried {counted(len(table), 'setting')} of {self.plan.variant.method}.")
+        ]
         tables, used = {"tuning": table}, [trials]
         if (name := name_of(self.plan, winner)) == DEFAULT:
             lines.append("None beat the default, so there is no winner to check.")
@@ -159,7 +161,7 @@ class Tuning:
                 }
                 | {"ci_low": low, "ci_high": high}
                 | {key: (self.plan.variant.params | setting)[key] for key in keys}
-                | {"note": note or "a single run has no spread" * (scores.size < 2)}
+                | {"note": note or ("a single run has no spread" if scores.size < 2 else "")}
             )
         return pd.DataFrame(rows).sort_values(["runs", "difference_pct"], ascending=[False, True])
 

@@ -9,8 +9,8 @@ from ijsp_cli.experiment.config.experiment import Plan
 from ijsp_cli.experiment.execution.runner import Runner
 from ijsp_cli.experiment.one_run import Key, Record, Run, Variant
 from ijsp_cli.experiment.results.tables import lane_values
-from ijsp_cli.model.instance import Floats
 from ijsp_cli.model.objective import MAKESPAN
+from ijsp_cli.model.shop_data import Floats
 
 Setting = dict[str, Any]  # the parameters that it sets
 DEFAULT = "default"

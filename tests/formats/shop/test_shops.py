@@ -13,7 +13,7 @@ from ijsp_cli import InputError, read_instance, solve
 from ijsp_cli.formats.writing import Target, instance_bytes
 from tests.commands import CASES, here, write
 from tests.formats.shop.test_tables import workbook
-from tests.shops import wide_shops
+from tests.shops import flexible_shops
 
 
 def table(text, **options):
@@ -279,7 +279,7 @@ def test_bad_options(option, message):
     assert re.search(message, here(["solve", "ft06", option], 2).stderr)
 
 
-@given(wide_shops(), st.sampled_from(get_args(Target)), st.booleans())
+@given(flexible_shops(), st.sampled_from(get_args(Target)), st.booleans())
 def test_conversion_loses_nothing(instance, target, has_modes):
     instance = replace(instance, mode=instance.lo if has_modes else None)
     assert read_instance(write("copy", instance_bytes(instance, target))).digest == instance.digest

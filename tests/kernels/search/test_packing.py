@@ -6,7 +6,7 @@ from hypothesis import given
 from scipy.optimize import isotonic_regression
 
 from benchmarks.shops import packed
-from ijsp_cli.kernels.search.packing import negotiate
+from ijsp_cli.kernels.search.packing import iterate
 from ijsp_cli.model.goal import Goal
 from ijsp_cli.model.schedule import Schedule
 from ijsp_cli.solvers.base import Stop
@@ -29,10 +29,12 @@ def test_a_machine_takes_the_nearest_times_at_which_its_operations_fit():
     state.by_machine[:], state.middles[:] = range(30), rng.uniform(-5, 50, 30)
     order = np.argsort(state.middles)
     wanted, work = state.middles[order], state.work[order]
-    negotiate(state, 40.0, 1)
+    iterate(state, 40.0, 1)
     packed_tight = np.cumsum(work) - work / 2
     idle = isotonic_regression(wanted - packed_tight, weights=state.weight[order]).x
-    assert state.theirs[order] == pytest.approx(packed_tight + idle.clip(0, 40 - work.sum()))
+    assert state.machine_middles[order] == pytest.approx(
+        packed_tight + idle.clip(0, 40 - work.sum())
+    )
 
 
 @given(shops(scales=(1, 10**13)))

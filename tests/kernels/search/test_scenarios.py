@@ -7,11 +7,11 @@ from hypothesis import assume, given, settings
 from ijsp_cli.model.schedule import Schedule
 from ijsp_cli.solvers.base import Stop
 from ijsp_cli.solvers.memetic.budget import Budget
-from ijsp_cli.solvers.memetic.executed import ExecutedImprover
-from ijsp_cli.solvers.memetic.searches import search_for
+from ijsp_cli.solvers.memetic.pace import time_types
+from ijsp_cli.solvers.memetic.searches import improver_for
 from ijsp_cli.solvers.problem import Problem
 from ijsp_cli.solvers.watch import Watch
-from tests.kernels.search.test_wide_search import instances, seeds
+from tests.kernels.search.test_flexible_search import instances, seeds
 from tests.shops import goal
 
 
@@ -26,10 +26,10 @@ def ends_of(schedule, durations, releases):
 
 
 def tardiness_and_makespans(schedule, shop, durations):
-    job_ends = ends_of(schedule, durations, shop.release["lanes"])[
+    job_ends = ends_of(schedule, durations, shop.release["slots"])[
         schedule.instance.first_op[1:] - 1
     ]
-    return shop.job_weight @ (job_ends - shop.due["lanes"]).clip(0), job_ends.max(axis=0)
+    return shop.job_weight @ (job_ends - shop.due["slots"]).clip(0), job_ends.max(axis=0)
 
 
 @pytest.mark.parametrize("objective", ["makespan", "tardiness"])
@@ -38,26 +38,30 @@ def tardiness_and_makespans(schedule, shop, durations):
 def test_every_step_leaves_true_lanes_and_a_true_record(objective, instance, seed):
     assume((instance.lo < instance.hi).any())
     wanted = goal("mean", objective)
-    problem = Problem(instance, wanted, search_for(wanted, instance).time_types)
-    improver = ExecutedImprover(problem, Budget(Watch(None), 1, 1, Stop(), None), seed)
+    problem = Problem(instance, wanted, time_types(wanted))
+    improver = improver_for(problem, Budget(Watch(None), 1, 1, Stop(), None), seed)
     search, sampling = improver._search, improver._sampling
     sampling.redraw(search.rng)
     search.load(improver.first(None))
-    shop, graph, durations = search.shop, search.graph, search.shop.duration["lanes"]
+    shop, graph, durations = search.shop, search.graph, search.shop.duration["slots"]
     for steps in [1] * 10 + [200]:
         if search.advance(steps) < steps:
             break  # a lane is full
         schedule = Schedule.of(instance, graph.order, graph.option)
         assert schedule.operations == graph.order.tolist(), "a job is out of order"
-        ends = ends_of(schedule, durations, shop.release["lanes"])
-        assert (graph.before.length["lanes"][:-1] == ends.clip(0, 32_767)).all()
+        ends = ends_of(schedule, durations, shop.release["slots"])
+        assert (graph.before.length["slots"][:-1] == ends.clip(0, 32_767)).all()
         best = Schedule.of(instance, search.memory.best_order, search.memory.best_option)
         late, end = tardiness_and_makespans(best, shop, durations)
         value = late + search._sample.tie_break.weight * end
         assert search._sample.record[0] == pytest.approx(value.mean(), rel=1e-4)
 
-    batches = sampling._bank["lanes"].reshape(sampling.batches, len(instance.machine), -1)
+    batches = (
+        sampling._validation_durations["slots"]
+        .reshape(len(instance.machine), sampling.batches, -1)
+        .swapaxes(0, 1)
+    )
     best = Schedule.of(instance, search.memory.best_order, search.memory.best_option)
     judged = np.mean([tardiness_and_makespans(best, shop, each) for each in batches], axis=(0, 2))
-    found = sampling.judge(search.memory.best_order, search.memory.best_option)
+    found = sampling.validate(search.memory.best_order, search.memory.best_option)
     assert found == pytest.approx(judged, rel=1e-4)

@@ -8,19 +8,20 @@ from numba import njit
 from ijsp_cli import read_instance
 from ijsp_cli.kernels.rng import new_rng
 from ijsp_cli.kernels.search import graph as graphs
-from ijsp_cli.kernels.search import neighbourhood, tabu
+from ijsp_cli.kernels.search import tabu
+from ijsp_cli.kernels.search.moves import new_moves
 from ijsp_cli.kernels.search.relinking import relink
 from ijsp_cli.model.schedule import Schedule
 from ijsp_cli.solvers.problem import GRAPH_TYPES, Problem
 from tests.shops import appended_ends, goal, random_shop, shops, shuffled
 
-TACTICS = tabu.Tactics(10**6, 2, 4, 0.5, (-1, 0), (1.0, 1.0), ((1.0, 1.0), (1.0, 1.0)), 0.5)
+SETTINGS = tabu.TabuSettings(10**6, 2, 4, 0.5, (-1, 0), (1.0, 1.0), ((1.0, 1.0), (1.0, 1.0)), 0.5)
 instances = shops() | st.builds(random_shop, st.integers(0, 99), *map(st.just, (7, 5, 4)))
 
 
 @njit
 def _feasible_moves(graph, moves, rng, end):
-    count = tabu.propose(moves, None, graph, rng, end, graphs.makespan_of(graph), TACTICS)
+    count = tabu.propose(moves, None, graph, rng, end, graphs.makespan_of(graph), SETTINGS)
     return [i for i in range(count) if graphs.can_move(graph, moves.mover[i], moves.target[i])]
 
 
@@ -33,7 +34,7 @@ def _started(instance, seed):
     problem = Problem(instance, goal("mp"), GRAPH_TYPES)
     graph, memory = graphs.new_graph(problem.shop), tabu.new_memory(problem.shop)
     order = np.array(Schedule(instance, shuffled(instance, seed).tolist()).operations, np.uint32)
-    tabu.begin_search(problem.shop, graph, memory, TACTICS, order)
+    tabu.begin_search(problem.shop, graph, memory, SETTINGS, order)
     return problem, graph, memory
 
 
@@ -62,24 +63,30 @@ def _check_graph(problem, graph):
 @given(instances, st.integers(0, 999))
 def test_every_step_of_a_search_leaves_a_true_graph(instance, seed):
     problem, graph, memory = _started(instance, seed)
-    moves, rng = neighbourhood.new_moves(problem.shop), new_rng(seed)
+    moves, rng = new_moves(problem.shop), new_rng(seed)
     for steps in [1] * 25 + [600]:
-        tabu.continue_search(problem.shop, graph, moves, memory, TACTICS, rng, steps)
+        tabu.continue_search(
+            tabu.TabuSearch(problem.shop, graph, moves, memory, SETTINGS, rng), steps
+        )
         _check_graph(problem, graph)
 
 
-def test_the_toll_spreads_the_moves_and_wear_fades():
-    def wear(toll):
+def test_the_frequency_penalty_spreads_the_moves_and_move_counts_fade():
+    def move_count(frequency_penalty):
         problem, graph, memory = _started(read_instance("ft10"), 0)
-        moves, tactics = neighbourhood.new_moves(problem.shop), TACTICS._replace(toll=toll)
-        made = tabu.continue_search(problem.shop, graph, moves, memory, tactics, new_rng(0), 20_000)
+        moves, settings = (
+            new_moves(problem.shop),
+            SETTINGS._replace(frequency_penalty=frequency_penalty),
+        )
+        search = tabu.TabuSearch(problem.shop, graph, moves, memory, settings, new_rng(0))
+        made = tabu.continue_search(search, 20_000)
         assert made == 20_000
-        return memory.wear / 256
+        return memory.move_count / 256
 
-    free, tolled = wear(0.0), wear(20.0)
-    assert tolled.max() < free.max() / 2
+    free, penalised = move_count(0.0), move_count(20.0)
+    assert penalised.max() < free.max() / 2
     # Losing an eighth every 64 moves settles between 7 and 8 times 64.
-    assert 7 * 64 <= tolled.sum() <= 8 * 64 + 5
+    assert 7 * 64 <= penalised.sum() <= 8 * 64 + 5
 
 
 def _estimate_the_long_way(graph, segment, head, tail):
@@ -101,7 +108,7 @@ def _estimate_the_long_way(graph, segment, head, tail):
 @given(instances, st.integers(0, 999), st.integers(0, 1))
 def test_every_listed_move_is_acyclic_and_rightly_estimated(instance, seed, end):
     problem, graph, _ = _started(instance, seed)
-    moves = neighbourhood.new_moves(problem.shop)
+    moves = new_moves(problem.shop)
     for index in _feasible_moves(graph, moves, new_rng(seed), end):
         _, graph, _ = _started(instance, seed)
         mover, target = moves.mover[index], moves.target[index]

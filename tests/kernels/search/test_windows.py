@@ -7,9 +7,10 @@ from hypothesis import strategies as st
 from benchmarks.shops import taillard
 from ijsp_cli import solve
 from ijsp_cli.kernels.rng import new_rng
-from ijsp_cli.kernels.search import neighbourhood, tabu, windows
+from ijsp_cli.kernels.search import tabu, windows
+from ijsp_cli.kernels.search.moves import new_moves
 from ijsp_cli.solvers.memetic import local_search
-from tests.kernels.search.test_tabu import TACTICS, _check_graph, _started, instances
+from tests.kernels.search.test_tabu import SETTINGS, _check_graph, _started, instances
 
 
 def longest_through(graph, ops):
@@ -21,25 +22,24 @@ def test_a_window_sees_the_true_paths_and_leaves_a_true_graph(instance, seed, da
     problem, whole, memory = _started(instance, seed)
     shop, size = problem.shop, data.draw(st.integers(1, instance.operation_count))
     first = data.draw(st.integers(0, instance.operation_count - size))
-    window, seam = windows.new_window(shop, size)
+    window, boundary = windows.new_window(shop, size)
     own = tabu.new_memory(shop._replace(job=shop.job[:size], machine=shop.machine[:size]))
-    exits = windows.cut(shop, whole, first, window, seam, own)
+    exits = windows.cut(shop, whole, first, window, boundary, own)
     window = window._replace(exits=window.exits[:exits])
-    windows.begin_window(window, own, TACTICS)
-    before = longest_through(whole, seam.ops)
+    windows.begin_window(window, own, SETTINGS)
+    before = longest_through(whole, boundary.ops)
     assert own.best_makespan[0].tolist() == before
 
-    tabu.continue_search(
-        shop, window, neighbourhood.new_moves(shop), own, TACTICS, new_rng(seed), 40
-    )
-    windows.paste(shop, whole, first, own.best_order, seam)
-    heads, links = whole.before.length[seam.ops], whole.after.machine[:-1].copy()
-    tabu.begin_search(shop, whole, memory, TACTICS, whole.order.copy())
+    search = tabu.TabuSearch(shop, window, new_moves(shop), own, SETTINGS, new_rng(seed))
+    tabu.continue_search(search, 40)
+    windows.paste(shop, whole, first, own.best_order, boundary)
+    heads, links = whole.before.length[boundary.ops], whole.after.machine[:-1].copy()
+    tabu.begin_search(shop, whole, memory, SETTINGS, whole.order.copy())
     _check_graph(problem, whole)
-    assert (whole.before.length[seam.ops] == heads).all() and (
+    assert (whole.before.length[boundary.ops] == heads).all() and (
         whole.after.machine[:-1] == links
     ).all()
-    assert own.best_makespan[0].tolist() == longest_through(whole, seam.ops)
+    assert own.best_makespan[0].tolist() == longest_through(whole, boundary.ops)
     assert own.best_makespan[0].sum() <= sum(before)
 
 

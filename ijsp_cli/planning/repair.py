@@ -1,6 +1,9 @@
-"""Planning again: the earlier order, with new work fitted in, and only changes that matter.
+"""Plan repair: the earlier plan with new work fitted in, changed only where that clearly pays.
 
-A draft is a time for each operation, and a machine. Sorting by the times gives the order.
+Yesterday's sequence is kept unless a fresh one is clearly better. That means a makespan 2% shorter,
+or 5% less tardiness that also amounts to at least 0.3 of a mean operation. With operations of ten
+hours, for example, a gain of two hours changes nothing. Candidates are tried by local search on the
+validation sample. Each is a time and a machine for every operation, in order of time.
 """
 
 import time
@@ -10,11 +13,11 @@ from typing import NamedTuple
 import numpy as np
 
 from ijsp_cli.formats.hints import StepKey
+from ijsp_cli.model.distributions import distribution_for
 from ijsp_cli.model.goal import Goal
-from ijsp_cli.model.instance import Floats, Integers
 from ijsp_cli.model.objective import MAKESPAN
-from ijsp_cli.model.scenarios import distribution_for
 from ijsp_cli.model.schedule import Schedule
+from ijsp_cli.model.shop_data import Floats, Integers
 from ijsp_cli.planning.memory import Memory
 from ijsp_cli.solvers.memetic.sampling import Sampling
 from ijsp_cli.solvers.problem import GRAPH_TYPES, Problem
@@ -28,13 +31,13 @@ _WORTH_STARTING_OVER = 2.0
 _TRIES_PER_NEW_OPERATION, _TRIES_PER_CHANGE, _PATIENCE = 300, 400, 4
 
 
-class _Draft(NamedTuple):
+class _Candidate(NamedTuple):
     cost: float  # in gains that matter
     times: Floats
     option: Integers
 
 
-class Steadier:
+class PlanRepair:
     def __init__(self, fresh: Schedule, goal: Goal, earlier: Memory, keys: list[StepKey]) -> None:
         self._instance = instance = fresh.instance
         self._goal, self._rng = goal, np.random.default_rng(0)
@@ -51,8 +54,8 @@ class Steadier:
         self._is_new = np.isnan(self._rank)
         self._scales = self._what_matters()
 
-    def steadied(self, seconds: float) -> Schedule:
-        began, fresh = time.monotonic(), self._judged(self._fresh_times, self._fresh_option)
+    def repaired(self, seconds: float) -> Schedule:
+        began, fresh = time.monotonic(), self._evaluated(self._fresh_times, self._fresh_option)
         draft = fresh
         if not self._is_new.all():
             draft = self._with_new_work(until=began + 0.5 * seconds)
@@ -75,14 +78,14 @@ class Steadier:
         least = max(_LEAST_OPERATIONS * operation * weight, 1e-9)
         return 1 / max(TARDINESS_GAIN * late, least), per_makespan * (0.3 if late < least else 0.01)
 
-    def _with_new_work(self, until: float) -> _Draft:
+    def _with_new_work(self, until: float) -> _Candidate:
         """Old work keeps its order. New work starts where the fresh plan has it, or at the end."""
         job = self._instance.job
         is_in_old_job = np.isin(job, job[~self._is_new])  # then it follows the step before it
         ranks = np.where(self._is_new, np.where(is_in_old_job, -1, 1e9), self._rank)
-        draft = self._settled(self._judged(ranks, self._old_option))
+        draft = self._settled(self._evaluated(ranks, self._old_option))
         as_fresh = np.where(self._is_new, self._fresh_times, draft.times)
-        draft = self._settled(min(draft, self._judged(as_fresh, draft.option), key=_cost))
+        draft = self._settled(min(draft, self._evaluated(as_fresh, draft.option), key=_cost))
         new = np.flatnonzero(self._is_new)
         for _ in range(_TRIES_PER_NEW_OPERATION * len(new)):
             if time.monotonic() > until:
@@ -91,7 +94,7 @@ class Steadier:
                 draft = self._settled(trial)
         return draft
 
-    def _with_changes(self, draft: _Draft, enough: float, until: float) -> _Draft:
+    def _with_changes(self, draft: _Candidate, enough: float, until: float) -> _Candidate:
         anything, idle = np.ones(len(draft.times), bool), 0
         while draft.cost > enough and idle < _PATIENCE and time.monotonic() < until:
             ops = self._rng.integers(len(anything), size=_TRIES_PER_CHANGE)
@@ -101,7 +104,7 @@ class Steadier:
                 draft, idle = self._settled(best), 0
         return draft
 
-    def _with_old_pairs(self, draft: _Draft, allowed: float, until: float) -> _Draft:
+    def _with_old_pairs(self, draft: _Candidate, allowed: float, until: float) -> _Candidate:
         """Back from a fresh plan toward the old one, wherever that costs next to nothing."""
         is_changing = True
         while is_changing and time.monotonic() < until:
@@ -111,7 +114,7 @@ class Steadier:
                 option[op] = self._old_option[op]
                 if (
                     time.monotonic() < until
-                    and (trial := self._judged(draft.times, option)).cost <= allowed
+                    and (trial := self._evaluated(draft.times, option)).cost <= allowed
                 ):
                     draft, is_changing = trial, not self._is_new[op]
             for first, second in pairwise(np.lexsort((draft.times, machine)).tolist()):
@@ -119,12 +122,12 @@ class Steadier:
                 if is_reversed and machine[first] == machine[second] and time.monotonic() < until:
                     times = draft.times.copy()
                     times[[first, second]] = times[[second, first]]
-                    trial = self._judged(times, draft.option)
+                    trial = self._evaluated(times, draft.option)
                     if trial.cost <= allowed and (trial.times == times).all():
                         draft, is_changing = trial, True
         return draft
 
-    def _moved(self, draft: _Draft, op: int, is_free: Integers) -> _Draft:
+    def _moved(self, draft: _Candidate, op: int, is_free: Integers) -> _Candidate:
         """One operation at another time or machine; or the rest of its job, step by step."""
         instance, rng = self._instance, self._rng
         times, option = draft.times.copy(), draft.option.copy()
@@ -143,9 +146,9 @@ class Steadier:
             # An old step must not be pushed along by a new one before it.
             ceilings = np.where(is_free[rest], np.inf, times[rest])
             times[rest] = np.minimum(times[rest], np.minimum.accumulate(ceilings[::-1])[::-1])
-        return self._judged(times, option)
+        return self._evaluated(times, option)
 
-    def _judged(self, times: Floats, option: Integers) -> _Draft:
+    def _evaluated(self, times: Floats, option: Integers) -> _Candidate:
         """With each job's steps in their order, and running work first."""
         if self._instance.started is not None:
             times = np.where(self._instance.started, -2.0, times)
@@ -155,16 +158,16 @@ class Steadier:
             times = times.copy()
             times[early + 1] = times[early]
         late, ends = self._measured(times, option)
-        return _Draft(self._scales[0] * late + self._scales[1] * ends, times, option)
+        return _Candidate(self._scales[0] * late + self._scales[1] * ends, times, option)
 
     def _measured(self, times: Floats, option: Integers) -> tuple[float, float]:
         order = np.argsort(times, kind="stable").astype(np.uint32)
-        return self._sampling.judge(order, option.astype(np.uint32))
+        return self._sampling.validate(order, option.astype(np.uint32))
 
-    def _schedule(self, draft: _Draft) -> Schedule:
+    def _schedule(self, draft: _Candidate) -> Schedule:
         return Schedule.of(self._instance, np.argsort(draft.times, kind="stable"), draft.option)
 
-    def _settled(self, draft: _Draft) -> _Draft:
+    def _settled(self, draft: _Candidate) -> _Candidate:
         """The same order, with the times at which the operations would start."""
         return draft._replace(times=self._starts(self._schedule(draft)))
 
@@ -174,5 +177,5 @@ class Steadier:
         return starts + turn * max(0.5, 1e-9 * starts.max())
 
 
-def _cost(draft: _Draft) -> float:
+def _cost(draft: _Candidate) -> float:
     return draft.cost

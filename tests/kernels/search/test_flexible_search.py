@@ -8,12 +8,13 @@ from numba import njit
 
 from ijsp_cli.kernels.search import graph as graphs
 from ijsp_cli.kernels.search import lateness, tabu
-from ijsp_cli.kernels.search.transfers import STAYS
+from ijsp_cli.kernels.search.moves import STAYS
 from ijsp_cli.model.schedule import Schedule
 from ijsp_cli.solvers.base import Stop
 from ijsp_cli.solvers.memetic.budget import Budget
-from ijsp_cli.solvers.memetic.local_search import Draft
-from ijsp_cli.solvers.memetic.searches import search_for
+from ijsp_cli.solvers.memetic.local_search import Solution
+from ijsp_cli.solvers.memetic.pace import time_types
+from ijsp_cli.solvers.memetic.searches import improver_for
 from ijsp_cli.solvers.problem import Problem
 from ijsp_cli.solvers.watch import Watch
 from tests.shops import ALL_FEATURES, goal, random_shop, shops, shuffled, with_features
@@ -24,15 +25,15 @@ instances = st.builds(with_features, bases, seeds, st.just(ALL_FEATURES))
 
 
 @njit
-def _late_moves(shop, graph, moves, rng, end, _tactics):
+def _late_moves(shop, graph, moves, rng, end, _tabu_settings):
     return lateness.list_late_moves(
         shop, graph, moves, rng, end, (1.0, 1.0), lateness.TieBreak(0.0, 0.0)
     )
 
 
 @njit
-def _estimated_moves(shop, graph, moves, rng, end, tactics):
-    return tabu.propose(moves, shop, graph, rng, end, graphs.makespan_of(graph), tactics)
+def _estimated_moves(shop, graph, moves, rng, end, settings):
+    return tabu.propose(moves, shop, graph, rng, end, graphs.makespan_of(graph), settings)
 
 
 @njit
@@ -44,14 +45,13 @@ def _make(shop, graph, mover, target, option, follower):
 
 
 def started(instance, seed, objective, ranking="mp"):
-    search = search_for(goal(ranking, objective), instance)
-    problem = Problem(instance, goal(ranking, objective), search.time_types)
-    improver = search.improver()(problem, Budget(Watch(None), 1, 1, Stop(), None), seed)
+    problem = Problem(instance, goal(ranking, objective), time_types(goal(ranking, objective)))
+    improver = improver_for(problem, Budget(Watch(None), 1, 1, Stop(), None), seed)
     improver.set_depth(10**6)
     order = np.array(Schedule(instance, shuffled(instance, seed).tolist()).operations, np.uint32)
-    draft = Draft(order, improver.random_options(np.random.default_rng(seed), 9))
-    improver.load(draft)
-    return improver, draft
+    solution = Solution(order, improver.random_options(np.random.default_rng(seed), 9))
+    improver.load(solution)
+    return improver, solution
 
 
 def checked(improver):
@@ -95,17 +95,17 @@ def test_every_step_leaves_a_true_graph_and_true_values(objective, instance, see
 def test_no_listed_move_makes_a_cycle_and_swaps_are_foreseen_exactly(
     objective, ranking, instance, seed, end
 ):
-    improver, draft = started(instance, seed, objective, ranking)
+    improver, solution = started(instance, seed, objective, ranking)
     shop, graph, moves, problem = (
         improver.shop,
         improver.graph,
-        improver._moves,
+        improver.moves,
         improver.problem,
     )
     listing = _late_moves if objective == "tardiness" else _estimated_moves
     before = sum(problem.goal.values(checked(improver))[:2])
-    for index in range(listing(shop, graph, moves, improver.rng, end, improver.tactics)):
-        improver.load(draft)
+    for index in range(listing(shop, graph, moves, improver.rng, end, improver.settings)):
+        improver.load(solution)
         mover, target, option = moves.mover[index], moves.target[index], moves.option[index]
         is_swap = option == STAYS and target in (
             graph.before.machine[mover],

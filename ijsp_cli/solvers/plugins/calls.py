@@ -1,4 +1,7 @@
-"""One run of a user's solver, as an outcome like those of ours."""
+"""One run of a user's solver, as an outcome like those of ours.
+
+A solver from a file or a package runs in a plugin process, and one from a notebook in this process.
+"""
 
 import marshal
 from time import perf_counter
@@ -6,6 +9,7 @@ from typing import Any, NamedTuple
 
 from ijsp_cli.model.errors import InputError, quoted
 from ijsp_cli.model.schedule import Schedule
+from ijsp_cli.simulation.estimates import estimate
 from ijsp_cli.solvers.base import Outcome, Point, Task
 from ijsp_cli.solvers.bounds import bounds_for
 from ijsp_cli.solvers.plugins.definition import DEFINED, Definition, SolverFault
@@ -13,7 +17,7 @@ from ijsp_cli.solvers.plugins.isolation import Request, allowed_seconds, answer_
 from ijsp_cli.solvers.plugins.origins import Origin, digest
 
 
-class Guest(NamedTuple):
+class PluginCall(NamedTuple):
     """All that a worker needs to know of the solver."""
 
     name: str
@@ -21,7 +25,7 @@ class Guest(NamedTuple):
     origin: Origin | None  # None if it was defined in this process, as in a notebook
 
     @classmethod
-    def local(cls, definition: Definition) -> "Guest":
+    def local(cls, definition: Definition) -> "PluginCall":
         code = getattr(definition.function, "__code__", None)
         return cls(definition.name, digest(marshal.dumps(code)), None)
 
@@ -47,5 +51,5 @@ def outcome_of(schedule: Schedule, task: Task, seconds: float, reason: str) -> O
     """For a schedule that comes with no account of its search."""
     goal = task.goal
     bounds = tuple(bounds_for(task.instance, each, goal.ranking) for each in goal.objectives)
-    value = float(goal.predicted(schedule, task.seed))
+    value = float(estimate(goal, schedule, task.seed))
     return Outcome(schedule, None, bounds, 0, 0, seconds, reason, [Point(0, seconds, value, value)])

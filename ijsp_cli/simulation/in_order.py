@@ -1,0 +1,81 @@
+"""Executing a schedule in scenarios, with each machine keeping its order.
+
+Every array here is in ticks, and has a row for each item and a column for each scenario.
+"""
+
+from collections.abc import Iterator, Sequence
+from typing import NamedTuple
+
+import numpy as np
+
+from ijsp_cli.model.distributions import Distribution, distribution_for, durations_at
+from ijsp_cli.model.instance import Instance
+from ijsp_cli.model.objective import MAKESPAN, TARDINESS, lateness
+from ijsp_cli.model.schedule import Schedule
+from ijsp_cli.model.shop_data import Floats
+
+_CHUNK_DURATIONS = 2**18
+_BATCH = 8  # scenarios in one vector
+
+
+class Outcomes(NamedTuple):
+    """The last axis has an entry for each scenario."""
+
+    makespan: Floats
+    tardiness: Floats  # 0 without due dates
+    late_jobs: Floats
+
+    @classmethod
+    def of(cls, instance: Instance, job_ends: Floats) -> "Outcomes":
+        late_jobs = (lateness(instance, job_ends) > 0).sum(axis=0, dtype=float)
+        makespan, tardiness = (each.executed(instance, job_ends) for each in (MAKESPAN, TARDINESS))
+        return cls(makespan, tardiness, late_jobs)
+
+
+class InOrder:
+    def __init__(self, schedule: Schedule) -> None:
+        self._instance, self.options = schedule.instance, np.array(schedule.options)
+        self._order, self._machine = np.array(schedule.operations), schedule.machine
+
+    def job_ends(self, durations: Floats) -> Floats:
+        return self._executed(durations, 0)[0]
+
+    def ends(self, durations: Floats) -> Floats:
+        return self._executed(durations, len(durations))[1]
+
+    def _executed(self, durations: Floats, kept_rows: int) -> tuple[Floats, Floats]:
+        from ijsp_cli.kernels.execution import execute_in_order
+        from ijsp_cli.kernels.simd import in_batches
+
+        instance, count = self._instance, durations.shape[1]
+        if count % _BATCH:
+            durations = np.pad(durations, ((0, 0), (0, -count % _BATCH)))
+        sizes = len(instance.job_names), len(instance.machine_names), kept_rows
+        results = [np.empty((rows, durations.shape[1])) for rows in sizes]
+        release = np.repeat(instance.lane("hi").releases.astype(float), _BATCH)
+        times = (in_batches(each, _BATCH) for each in (release, durations, *results))
+        own_rows = np.arange(len(durations))
+        execute_in_order(self._order, instance.job, own_rows, self._machine, *times)
+        return results[0][:, :count], results[2][:, :count]
+
+
+def executions(
+    schedules: Sequence[Schedule], scenarios: int, distribution: Distribution | None, seed: int
+) -> Iterator[Outcomes]:
+    """Some scenarios at a time, with a row for each schedule. All belong to one instance.
+
+    The draws depend on the seed and the number of operations alone, so every schedule of an
+    instance meets the same scenarios, in any folder and at any widening. An operation that is
+    slow on one of its machines is so on the others.
+    """
+    instance, rng = schedules[0].instance, np.random.default_rng(seed)
+    plans, distribution = [*map(InOrder, schedules)], distribution_for(instance, distribution)
+    chunk = min(max(_CHUNK_DURATIONS // instance.operation_count, 8), 4096)
+    for done in range(0, scenarios, chunk):
+        shares = rng.random((min(chunk, scenarios - done), instance.operation_count)).T
+        outcomes: list[Outcomes] = []
+        for plan in plans:
+            if not outcomes or instance.has_choices:
+                durations = durations_at(instance, plan.options, shares, distribution)
+            outcomes.append(Outcomes.of(instance, plan.job_ends(durations)))
+        yield Outcomes(*np.stack(outcomes, axis=1))

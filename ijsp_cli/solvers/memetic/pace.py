@@ -1,0 +1,33 @@
+"""How many moves a second each search makes on a nominal core, and which ones use windows.
+
+A pace never depends on the machine at hand, so a run with an iteration limit repeats anywhere.
+"""
+
+from ijsp_cli.model.goal import Goal
+from ijsp_cli.model.instance import Instance
+from ijsp_cli.model.objective import MAKESPAN
+from ijsp_cli.solvers.problem import DECODER_TYPES, GRAPH_TYPES, is_flexible
+
+WINDOW = 1000  # operations in the smallest
+MOST_WITHOUT_WINDOWS = 5000
+
+
+def time_types(goal: Goal) -> tuple[str, ...]:
+    return GRAPH_TYPES if goal.objective is MAKESPAN else DECODER_TYPES
+
+
+def has_windows(goal: Goal, instance: Instance) -> bool:
+    is_large = instance.operation_count > MOST_WITHOUT_WINDOWS
+    return is_large and not is_flexible(instance, goal) and not goal.ranking.statistic
+
+
+def classical_pace(operations: float) -> float:
+    return 4e8 / (operations + 200)
+
+
+def pace_of(goal: Goal, instance: Instance) -> float:
+    size = instance.operation_count
+    if goal.objective is not MAKESPAN:
+        return 8e7 / (size + 120) / (1 if instance.is_crisp else 1.6)
+    others_on_a_path = (len(instance.machine) - size) / len(instance.machine_names)
+    return classical_pace(WINDOW if has_windows(goal, instance) else size + 26 * others_on_a_path)
