@@ -15,7 +15,12 @@ from numpy.typing import NDArray
 from ijsp_cli.experiment.config.document import Section
 from ijsp_cli.experiment.config.experiment import parse_seed
 from ijsp_cli.experiment.config.reading import read_hints
-from ijsp_cli.experiment.config.variants import given_variant, objective_for, resolve_variant
+from ijsp_cli.experiment.config.variants import (
+    as_solved_by,
+    given_variant,
+    objective_for,
+    resolve_variant,
+)
 from ijsp_cli.experiment.one_run import Finished, Run, execute, given_run
 from ijsp_cli.experiment.results.tables import TABLES, timetable
 from ijsp_cli.formats.shop.files import read_frame
@@ -104,6 +109,7 @@ def read_instance(
     format: str | None = None,
     decimal: str | None = None,
     columns: Mapping[str, str | None] | None = None,
+    tables: "Mapping[str, str | os.PathLike[str] | pd.DataFrame | None] | None" = None,
     per_piece: bool = False,
     unit: str | None = None,
     start: str | datetime | None = None,
@@ -113,11 +119,13 @@ def read_instance(
 ) -> Instance:
     """Read a bundled instance by name, a file, FILE:NAME from a collection, or a DataFrame.
 
-    The arguments mean what the options mean; `columns` maps roles to headers, as --column does.
+    The arguments mean what the options mean; `columns` maps roles to headers, as --column does,
+    and `tables` maps kinds of table to files or DataFrames, as --table does.
     Raises InputError for a file that cannot be read, or that holds several instances.
     """
     given: dict[str, object] = {"format": format, "decimal": decimal, "per_piece": per_piece}
     given |= {"columns": dict(columns or {}), "unit": unit, "start": start, "shifts": shifts}
+    given["table"] = dict(tables or {})
     days = [holidays] if isinstance(holidays, str) else list(holidays)
     given |= {"holidays": days, "date_order": date_order}
     hints = read_hints(Section("read_instance()", given))
@@ -156,6 +164,7 @@ def solve(
     section = Section(place, settings | {"stop": stop, "params": Section(place, params)})
     if algorithm is not None:
         section["algorithm"] = algorithm
+    instance = as_solved_by(section, instance)
     variant = resolve_variant(section, [instance])
     call = plugin_call_for(variant.algorithm)
     run = Run(instance, variant.algorithm, variant, parse_seed(seed, place), call)
@@ -179,7 +188,8 @@ def evaluate(
     _require_instance(instance, place := "evaluate()")
     variant = given_variant(Section(place, {"objective": objective, "ranking": ranking}), instance)
     run = Run(instance, variant.algorithm, variant, 0)
-    return _result(run, given_run(run, Schedule(instance, list(sequence), list(choices)), 0.0))
+    schedule = Schedule(instance, list(sequence), list(choices)).with_assemblies_last()
+    return _result(run, given_run(run, schedule, 0.0))
 
 
 def read_results(folder: str | os.PathLike[str]) -> "dict[str, pd.DataFrame]":
@@ -243,6 +253,8 @@ def simulate(
     settings = {"scenarios": scenarios, "distribution": distribution, "seed": seed}
     sampling = Section("simulate()", settings).parse(Sampling)
     measured = objective_for(Section("simulate()", {"objective": objective}), [instance])
-    chunks = executions([Schedule(instance, sequence, choices)], **dict(sampling))
+    chunks = executions(
+        [Schedule(instance, sequence, choices).with_assemblies_last()], **dict(sampling)
+    )
     ticks = np.concatenate([getattr(chunk, measured.name)[0] for chunk in chunks])
     return ticks / 10 ** measured.decimals(instance)

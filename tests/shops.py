@@ -118,7 +118,7 @@ def insertion_ends(instance, genes):
 def appended_ends(instance, sequence):
     schedule = Schedule(instance, list(sequence))
     return list(
-        zip(schedule.ends(instance.lane("lo")), schedule.ends(instance.lane("hi")), strict=True)
+        zip(schedule.spans("lo")[1].tolist(), schedule.spans("hi")[1].tolist(), strict=True)
     )
 
 

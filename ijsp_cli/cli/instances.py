@@ -132,7 +132,9 @@ def _features(instance: "Instance") -> str:
         "due dates": instance.has_dues,
         "modes": instance.mode is not None,
     }
-    return ", ".join(name for name, is_there in features.items() if is_there)
+    return ", ".join(
+        [*(name for name, is_there in features.items() if is_there), *instance.constraints]
+    )
 
 
 def _read(sources: list[str], reading: "Section") -> list["Instance"]:

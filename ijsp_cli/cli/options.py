@@ -49,7 +49,8 @@ Plugins = Annotated[
     list[Path] | None, text("Load your own solvers. Repeatable.", "FILE.py", "--plugin")
 ]
 Distribution = Annotated[
-    str | None, text("uniform or triangular.  [default: uniform; with modes, triangular]", "NAME")
+    str | None,
+    text("uniform, triangular or lognormal.  [default: uniform; with modes, triangular]", "NAME"),
 ]
 Scenarios = Annotated[str | None, text("Executions of each schedule.  [default: 1000]", "K")]
 Workers = Annotated[
@@ -70,6 +71,14 @@ _READING = {
         list[str] | None,
         text(
             "Which column of a table plays a role; ROLE= leaves it out. Repeatable.", "ROLE=HEADER"
+        ),
+    ],
+    "table": Annotated[
+        list[str] | None,
+        text(
+            "A further table of the shop: orders, routings, machines, shifts, downtime, overtime "
+            "or changeovers. KIND= leaves one out. Repeatable.",
+            "KIND=FILE[:SHEET]",
         ),
     ],
     "start": Annotated[

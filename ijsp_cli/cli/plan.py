@@ -20,7 +20,14 @@ EXAMPLE = example(
 
 @options.reads_instances
 def plan(
-    table: Annotated[str, Argument(help="A planner's table, as CSV or xlsx.", show_default=False)],
+    source: Annotated[
+        str,
+        Argument(
+            help="The shop: a CSV file, a workbook, or a folder of tables.",
+            metavar="TABLE",
+            show_default=False,
+        ),
+    ],
     *,
     previous: Annotated[
         Path | None, text("An earlier plan's folder: keep its order and options.", "DIR", "--from")
@@ -60,7 +67,7 @@ def plan(
 
     asked = given(objective=objective, ranking=ranking, deadline=deadline)
     asked = asked.under(given(stop=given(time_limit=time_limit))).under(reading)
-    request = read_request(table, asked, previous)
+    request = read_request(source, asked, previous)
     if dry_run:
         say(*walkthrough(request), "Nothing was planned or written.")
         return

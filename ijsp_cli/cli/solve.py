@@ -34,7 +34,7 @@ def solve(
         str | None,
         text(
             "ga (the paper's), memetic (the best), pns (a reconstruction), cpsat, or your own.  "
-            "[default: ga; memetic for mean and p95]",
+            "[default: ga; memetic where only that can serve]",
             "NAME",
             offers=completion.algorithms,
         ),
@@ -69,6 +69,7 @@ def solve(
     """
     from ijsp_cli.cli.summary import print_summary
     from ijsp_cli.experiment.config.experiment import from_sources, is_config
+    from ijsp_cli.experiment.config.twins import named_apart
     from ijsp_cli.experiment.execution.runner import Execution, running_in
     from ijsp_cli.experiment.results.caveats import caveats
     from ijsp_cli.solvers.registry import load_plugins
@@ -92,9 +93,9 @@ def solve(
     else:
         raise InputError("give either one config or instances; a config lists its own instances")
     _hint_at_intervals(experiment)
-    with running_in(
-        out or experiment.default_folder, Execution(workers, scheduler, overwrite)
-    ) as runner:
+    out = out or experiment.default_folder
+    experiment = named_apart(experiment, out)
+    with running_in(out, Execution(workers, scheduler, overwrite)) as runner:
         runner.complete(experiment.runs(), experiment.resolved())
     if not quiet and runner.store.records:
         print_summary(runner.store)

@@ -66,9 +66,12 @@ def completed(
     experiment: "Experiment", out: Path | None, execution: "Execution"
 ) -> Iterator[tuple["ResultFolder", "OwnFiles"]]:
     """The config's own runs, whatever else its folder holds."""
+    from ijsp_cli.experiment.config.twins import named_apart
     from ijsp_cli.experiment.execution.runner import running_in
 
-    with running_in(out or experiment.default_folder, execution) as runner:
+    out = out or experiment.default_folder
+    experiment = named_apart(experiment, out)
+    with running_in(out, execution) as runner:
         runner.complete(experiment.runs(), experiment.resolved())
         runner.require_only_faults()
         runner.close()

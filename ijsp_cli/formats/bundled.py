@@ -39,4 +39,8 @@ def _bounds() -> dict[str, int]:
 
 def published_bound(instance: Instance) -> int | None:
     """The literature's bound, for any instance whose routes and midpoints are a benchmark's."""
-    return None if instance.has_choices else _bounds().get(instance.midpoint_digest)
+    return (
+        None
+        if instance.has_choices or instance.constraints
+        else _bounds().get(instance.midpoint_digest)
+    )

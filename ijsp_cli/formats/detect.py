@@ -19,16 +19,18 @@ from ijsp_cli.formats.benchmarks.pairs import read_pairs
 from ijsp_cli.formats.benchmarks.ruled import RULED_HEADING, read_ruled
 from ijsp_cli.formats.escaping import printable
 from ijsp_cli.formats.hints import Format, Hints
-from ijsp_cli.formats.notes import keeping_notes
+from ijsp_cli.formats.notes import keeping_notes, warn
+from ijsp_cli.formats.sheets.pages import pages_in, workbook_pages
+from ijsp_cli.formats.sheets.records import is_json
+from ijsp_cli.formats.sheets.xlsx import is_workbook
 from ijsp_cli.formats.shop.files import read_delimited, read_records
 from ijsp_cli.formats.shop.headers import Likeness, header_in_text, roles_in
 from ijsp_cli.formats.shop.headings import FIRST_RELEASE
-from ijsp_cli.formats.shop.workbook import read_workbook
+from ijsp_cli.formats.shop.linked import read_pages
 from ijsp_cli.formats.text import at_line, decode, filled_lines, read_bytes
 from ijsp_cli.model.errors import InputError
 from ijsp_cli.model.instance import Instance
 
-_JSON = re.compile(r'\s*(\{\s*["}]|\[\s*[\[\]{])')
 _BARE_TABLE = re.compile(r"\s*[^\n#(]*?[;,\t][^\n(]*?[;,\t]")
 _HEADINGS: dict[Format, re.Pattern[str]] = {
     "ruled": RULED_HEADING,
@@ -43,17 +45,30 @@ def read_file(path: Path, hints: Hints) -> dict[str, Instance]:
     """Every instance in the file, by the NAME that picks it in FILE:NAME."""
     source, stem = str(path), printable(path.stem)
     data = read_bytes(path)
-    if data.startswith(b"\xd0\xcf\x11\xe0"):
-        raise InputError(f"{source}: an xls or password-protected workbook; save it as xlsx or CSV")
     with keeping_notes() as notes:
-        if data.startswith(b"PK\x03\x04"):
-            found = read_workbook(stem, data, source, hints)
+        if is_workbook(data, source):
+            found = read_pages(stem, workbook_pages(data, source), source, hints)
         else:
             text = decode(data, source)
             del data
             found = _read_text(stem, text, source, hints)
             if len(found) == 1:
                 found = {key: replace(each, name=stem) for key, each in found.items()}
+    return _with_notes(found, notes)
+
+
+def read_folder(folder: Path, files: list[Path], hints: Hints) -> dict[str, Instance]:
+    """The files as the tables of one shop. The one sheet of a workbook goes by the file's name."""
+    with keeping_notes() as notes:
+        pages = []
+        for path in files:
+            own = pages_in(path)
+            pages += [replace(own[0], title=path.stem)] if len(own) == 1 else own
+        found = read_pages(printable(folder.resolve().name), pages, str(folder), hints)
+    return _with_notes(found, notes)
+
+
+def _with_notes(found: dict[str, Instance], notes: list[str]) -> dict[str, Instance]:
     return {
         key: replace(each, name=printable(each.name), notes=tuple(notes))
         for key, each in found.items()
@@ -73,7 +88,10 @@ def _read_text(stem: str, text: str, source: str, hints: Hints) -> dict[str, Ins
             raise InputError(f"{at_line(source, 1)}: no header such as job,machine,min,max follows")
         return read_delimited(stem, text, source, header, hints)
     try:
-        return {each.name: each for each in _read_benchmark(stem, text, source, layout)}
+        found = {each.name: each for each in _read_benchmark(stem, text, source, layout)}
+        if hints.tables:
+            warn(f"{source}: --table is not used, because this is no table")
+        return found
     except InputError as error:
         if not layout and header is None and _BARE_TABLE.match(text):
             raise InputError(
@@ -87,7 +105,7 @@ def _read_text(stem: str, text: str, source: str, hints: Hints) -> dict[str, Ins
 
 
 def _marked_layout(opening: str, is_table: bool) -> Format | None:
-    if _JSON.match(opening):
+    if is_json(opening):
         return "json"
     if is_table:
         return "table"

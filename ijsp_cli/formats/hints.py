@@ -1,6 +1,6 @@
 from collections.abc import Mapping
 from datetime import date, datetime
-from typing import Literal, NamedTuple
+from typing import Any, Literal, NamedTuple
 
 from ijsp_cli.formats.numbers import DecimalMark
 from ijsp_cli.model.calendar import AROUND_THE_CLOCK, Shift
@@ -30,6 +30,8 @@ class Hints(NamedTuple):
     format: Format | None = None
     decimal: DecimalMark | None = None
     columns: tuple[tuple[str, str], ...] = ()  # a role and its header; empty leaves the role out
+    # A kind of table, and FILE, FILE:SHEET or a DataFrame; empty text leaves the kind out.
+    tables: tuple[tuple[str, Any], ...] = ()
     per_piece: bool = False
     unit: str | None = None
     start: datetime | None = None
@@ -37,6 +39,7 @@ class Hints(NamedTuple):
     holidays: tuple[date, ...] = ()
     date_order: DateOrder | None = None
     has_no_dates: bool = False  # so no number is taken for one
+    as_release_2: bool = False  # without what makes a real shop, which 2.0.0 passed over
     member: str | None = None  # the NAME of FILE:NAME
     # For a plan: progress counts, a column that cannot be used is refused, and the rows are kept.
     is_for_a_plan: bool = False

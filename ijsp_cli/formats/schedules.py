@@ -44,7 +44,7 @@ def read_schedule(path: Path, instance: Instance, date_order: DateOrder | None) 
     ranks = list(zip(keys, *tie_breaks, strict=True))
     queues: dict[int, list[int]] = defaultdict(list)
     for index in sorted(range(len(keys)), key=ranks.__getitem__):
-        queues[int(instance.machine[entries[index].option])].append(index)
+        queues[int(instance.queue[entries[index].option])].append(index)
     for starts in others:
         neighbours = (pair for queue in queues.values() for pair in pairwise(queue))
         for early in [b for a, b in neighbours if starts[b] < starts[a]][:1]:
@@ -147,7 +147,9 @@ def _in_order(
 ) -> list[int]:
     graph: TopologicalSorter[int] = TopologicalSorter()
     for op in range(instance.operation_count):
-        graph.add(op, *range(max(op - 1, instance.first_op[instance.job[op]]), op))
+        graph.add(op)
+    for before, op in zip(*(ops.tolist() for ops in instance.precedences), strict=True):
+        graph.add(op, before)
     for earlier, later in (pair for queue in queues for pair in pairwise(queue)):
         for op in later:
             graph.add(op, *earlier)

@@ -1,11 +1,14 @@
 """Working hours as people type them, and as we say them back."""
 
 import re
+from collections.abc import Collection
+from datetime import date, datetime, timedelta
 from itertools import groupby, pairwise
 from typing import NamedTuple
 
 from ijsp_cli.model.calendar import DAY, Shift
 from ijsp_cli.model.errors import quoted
+from ijsp_cli.model.hours import Span, united
 
 _WEEKDAYS = ["monday", "tuesday", "wednesday", "thursday", "friday", "saturday", "sunday"]
 _NOON = DAY // 2
@@ -55,6 +58,25 @@ def described(shifts: tuple[Shift, ...]) -> str:
 
 def hours_a_week(shifts: tuple[Shift, ...]) -> float:
     return sum(each.weekdays.count("1") * (each.end - each.begin) for each in shifts) / 3600
+
+
+def is_around_the_clock(shifts: tuple[Shift, ...]) -> bool:
+    return hours_a_week(shifts) == 7 * 24
+
+
+def shift_spans(
+    shifts: tuple[Shift, ...], start: datetime, days: int, holidays: Collection[date] = ()
+) -> list[Span]:
+    """The open hours of so many days, in seconds from the start."""
+    into_the_day = 3600 * start.hour + 60 * start.minute + start.second
+    spans = [
+        (max(midnight + shift.begin, 0), min(midnight + shift.end, days * DAY))
+        for count in range(-1, days + 1)
+        for day, midnight in [(start.date() + timedelta(count), count * DAY - into_the_day)]
+        for shift in shifts
+        if shift.weekdays[day.weekday()] == "1" and day not in holidays
+    ]
+    return united(spans)
 
 
 def _groups(text: str) -> list[tuple[set[int], list[_Hours]]]:

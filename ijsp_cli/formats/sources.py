@@ -5,8 +5,9 @@ import os
 from pathlib import Path
 
 from ijsp_cli.formats import bundled
-from ijsp_cli.formats.detect import read_file
+from ijsp_cli.formats.detect import read_file, read_folder
 from ijsp_cli.formats.hints import Hints
+from ijsp_cli.formats.shop.kinds import kind_called
 from ijsp_cli.model.errors import InputError, quoted, suggestion
 from ijsp_cli.model.instance import Instance
 
@@ -25,7 +26,7 @@ def find_instances(source: str, hints: Hints, base: Path = Path()) -> list[tuple
             return [(f"the bundled {name}", read_bundled(name)) for name in names]
         log.warning("%s: reading this file, not the bundled benchmark of that name", path)
     if source and os.path.isdir(path):
-        return [found for file in _instance_files(path) for found in _all_in(file, hints)]
+        return _all_in_folder(path, hints)
     if source and os.path.exists(path):
         return _all_in(path, hints)
     shipped = bundled.EXAMPLES / Path(source).name
@@ -75,13 +76,36 @@ def read_all(sources: list[str], hints: Hints) -> list[Instance]:
 
 
 def read_one(source: str, hints: Hints) -> Instance:
-    first, *others = read_all([source], hints)
+    """A folder of several files is taken as the tables of one shop."""
+    folder = Path(os.path.expanduser(source))
+    files = _instance_files(folder) if source and os.path.isdir(folder) else []
+    if _are_linked(files):
+        first, *others = read_folder(folder, files, hints).values()
+    else:
+        first, *others = read_all([source], hints)
     if others:
         raise InputError(
             f"{source}: holds {1 + len(others)} instances, such as {first.name}; "
             "pick one by its name, or as FILE:NAME or FILE:SHEET"
         )
     return first
+
+
+def _are_linked(files: list[Path]) -> bool:
+    return len(files) > 1 and any(kind_called(path.stem) for path in files)
+
+
+def _all_in_folder(folder: Path, hints: Hints) -> list[tuple[str, Instance]]:
+    files = _instance_files(folder)
+    try:
+        return [found for file in files for found in _all_in(file, hints)]
+    except InputError as error:
+        if not _are_linked(files):
+            raise
+        raise InputError(
+            f"{error}. Here a folder is a set of instances. If its files are the tables of one "
+            "shop, give the one with the steps, and each other with --table KIND=FILE"
+        ) from None
 
 
 def _all_in(path: Path, hints: Hints) -> list[tuple[str, Instance]]:

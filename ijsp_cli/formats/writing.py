@@ -12,7 +12,7 @@ from ijsp_cli.formats.benchmarks.interval import interval_text
 from ijsp_cli.formats.escaping import csv_text, file_name
 from ijsp_cli.formats.notes import log
 from ijsp_cli.formats.sheets.xlsx_output import workbook_bytes
-from ijsp_cli.formats.shop.export import table_rows
+from ijsp_cli.formats.shop.export import tables_of
 from ijsp_cli.model.errors import IjspError, InputError
 from ijsp_cli.model.instance import Instance
 from ijsp_cli.model.wording import listed
@@ -74,14 +74,14 @@ def path_from(folder: Path, path: Path) -> str:
 
 
 def instance_bytes(instance: Instance, target: Target | None, remark: str = "") -> bytes:
-    target = target or _natural_target(instance)
+    target = target or _natural_target(instance, can_be_a_workbook=False)
     if lost := _lost_in(instance, target):
         log.warning("%s: as %s, it loses %s", instance.name, target, listed(lost))
     if target == "txt":
         return interval_text(instance, remark).encode()
     if target == "xlsx":
-        return workbook_bytes({"operations": table_rows(instance)})
-    return csv_text(table_rows(instance), "," if target == "csv" else "\t").encode()
+        return workbook_bytes(tables_of(instance))
+    return csv_text(tables_of(instance)["operations"], "," if target == "csv" else "\t").encode()
 
 
 def instance_files(
@@ -103,18 +103,26 @@ def instance_files(
 
 def _lost_in(instance: Instance, target: Target) -> list[str]:
     lost = {"its dates, which become working time": bool(instance.calendar)}
+    if instance.has_closed_hours and instance.calendar:
+        lost = {f'its start; read it with --start "{instance.calendar.start:%Y-%m-%d %H:%M}"': True}
+    held = {"xlsx": instance.constraints, "txt": []}.get(target, ["waits", "assemblies"])
+    lost |= {f"its {name} (xlsx keeps them)": name not in held for name in instance.constraints}
     if target != "txt":
         lost["its idle machines"] = len(set(instance.machine)) < len(instance.machine_names)
     else:
         for what, names in (("job", instance.job_names), ("machine", instance.machine_names)):
             remark = " (they count from 0)" if names[0].isdecimal() else ""
             lost[f"its {what} names{remark}"] = names != tuple(map(str, range(len(names))))
+        lost["its distribution"] = bool(instance.distribution)
         lost["its operation names"] = bool(instance.operation_names)
         lost[f"its unit ({instance.unit})"] = bool(instance.unit)
     return [what for what, is_lost in lost.items() if is_lost]
 
 
-def _natural_target(instance: Instance) -> Target:
-    """Our layout has no place for names."""
+def _natural_target(instance: Instance, can_be_a_workbook: bool = True) -> Target:
+    """Our layout has no place for names, and one CSV file none for further tables."""
+    if instance.constraints or instance.distribution:
+        needs_sheets = set(instance.constraints) - {"waits", "assemblies"}
+        return "xlsx" if needs_sheets and can_be_a_workbook else "csv"
     names = instance.job_names + instance.machine_names
     return "txt" if all(name.isdecimal() for name in names) else "csv"

@@ -3,18 +3,18 @@
 The dispatchers and the bound keep their queues in it, because a kernel cannot allocate.
 """
 
-from ijsp_cli.kernels.jit import Array, inline, step
+from ijsp_cli.kernels.jit import Array, inline, signed, step
 
 
 @inline
 def size_of(heap: Array) -> int:
-    return heap[0, 0]
+    return signed(heap[0, 0])
 
 
 @step
-def push(heap: Array, key: int, item: int) -> None:
+def push(heap: Array, key: float, item: int) -> None:
     heap[0, 0] += 1
-    row = heap[0, 0]
+    row = size_of(heap)
     while row > 1 and heap[row // 2, 0] > key:
         heap[row, 0], heap[row, 1] = heap[row // 2, 0], heap[row // 2, 1]
         row //= 2
@@ -24,9 +24,9 @@ def push(heap: Array, key: int, item: int) -> None:
 @step
 def pop(heap: Array) -> tuple[int, int]:
     smallest = heap[1, 0], heap[1, 1]
-    key, item = heap[heap[0, 0], 0], heap[heap[0, 0], 1]
+    key, item = heap[size_of(heap), 0], heap[size_of(heap), 1]
     heap[0, 0] -= 1
-    row, size = 1, heap[0, 0]
+    row, size = 1, size_of(heap)
     while 2 * row <= size:
         child = 2 * row + (2 * row < size and heap[2 * row + 1, 0] < heap[2 * row, 0])
         if heap[child, 0] >= key:

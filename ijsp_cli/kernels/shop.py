@@ -70,6 +70,6 @@ def copy(source: Array, target: Array) -> None:
 
 
 @inline
-def fill(values: Array, value: int) -> None:
+def fill(values: Array, value: float) -> None:
     for index in range(len(values)):
         values[index] = value

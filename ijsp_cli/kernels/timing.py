@@ -1,12 +1,18 @@
 """The rule for when an operation ends, which every compiled search and simulation calls.
 
-An operation is *ready* once it is released and its job's previous operation has ended. Its machine
-is *prepared* once it has ended its own previous operation. The operation starts when both hold.
-The functions take plain numbers, or vectors with one number for each lane. `model/schedule.py`
-states the same rule in plain Python, and checks every result.
+An operation is *ready* once it is released and all that precedes it has ended, with its wait. Its
+machine is *prepared* once it has ended its previous operation and the changeover. The operation
+starts when both hold, and it pauses while the machine is closed. `model/schedule.py` states the
+same rule in plain Python, and checks every result.
+
+`ready_time` and `end_time` are the rule for a shop without those constraints. They take plain
+numbers, or vectors with one number for each lane. The other functions serve a `RealShop`.
 """
 
-from ijsp_cli.kernels.jit import inline
+import math
+
+from ijsp_cli.kernels.jit import Array, inline, signed, unsigned
+from ijsp_cli.kernels.real_shop import RealShop
 from ijsp_cli.kernels.simd import Vector, later
 
 
@@ -18,3 +24,74 @@ def ready_time(previous_end: Vector, release: Vector) -> Vector:
 @inline
 def end_time(ready: Vector, prepared: Vector, duration: Vector) -> Vector:
     return later(ready, prepared) + duration
+
+
+@inline
+def left_at(shop: RealShop, ends: Array, op: int) -> float:
+    """When what follows an operation may begin. For a job's last one, that is the job's end."""
+    return ends[op] + shop.wait[op]
+
+
+@inline
+def ready_in(shop: RealShop, ends: Array, op: int) -> float:
+    ready, arcs = shop.release[op], shop.predecessors
+    for arc in range(signed(arcs.first[op]), signed(arcs.first[op + unsigned(1)])):
+        ready = ready_time(left_at(shop, ends, arcs.op[unsigned(arc)]), ready)
+    return ready
+
+
+@inline
+def changeover_time(shop: RealShop, machine: int, family_before: int, op: int) -> float:
+    row = unsigned(shop.changeover_row[machine] + family_before)
+    return shop.changeover[row, shop.changeover_column[op]]
+
+
+@inline
+def _span_at(shop: RealShop, machine: int, time: float) -> tuple[int, float]:
+    """The first span that closes after `time`, and how many ticks of whole periods to add to it."""
+    hours, shift = shop.hours[machine], 0.0
+    if time >= hours.repeat + hours.period:
+        shift = math.floor((time - hours.repeat) / hours.period) * hours.period
+    within = min(time - shift, hours.repeat) if hours.period > 2.0**63 else time - shift
+    span = signed(
+        shop.bucket_span[unsigned(hours.first_bucket + int(within * hours.buckets_per_tick))]
+    )
+    while span < hours.stop and shop.closes[unsigned(span)] + shift <= time:
+        span += 1
+    return (span, shift) if span < hours.stop else (hours.repeated, shift + hours.period)
+
+
+@inline
+def next_open(shop: RealShop, machine: int, time: float) -> float:
+    if not shop.hours[machine].stop:
+        return time
+    span, shift = _span_at(shop, machine, time)
+    return max(time, shop.opens[unsigned(span)] + shift)
+
+
+@inline
+def finish(shop: RealShop, machine: int, time: float, work: float) -> float:
+    """The first moment by which the machine has been open for `work` since `time`."""
+    hours = shop.hours[machine]
+    if not hours.stop or work <= 0:
+        return time + work
+    span, shift = _span_at(shop, machine, time)
+    while True:
+        time = max(time, shop.opens[unsigned(span)] + shift)
+        room = shop.closes[unsigned(span)] + shift - time
+        if work <= room:
+            return time + work
+        work, span = work - room, span + 1
+        if span == hours.stop:
+            span, shift = hours.repeated, shift + hours.period
+
+
+@inline
+def end_in(shop: RealShop, machine: int, ready: float, prepared: float, duration: float) -> float:
+    return finish(shop, machine, later(ready, prepared), duration)
+
+
+@inline
+def start_in(shop: RealShop, machine: int, ready: float, prepared: float, duration: float) -> float:
+    """When the work really begins, as a plan shows it."""
+    return next_open(shop, machine, later(ready, prepared)) if duration else later(ready, prepared)

@@ -1,27 +1,44 @@
 """How a duration is distributed on its interval."""
 
-from typing import Literal
+from statistics import NormalDist
 
 import numpy as np
 
-from ijsp_cli.model.instance import Instance
-from ijsp_cli.model.shop_data import Floats, Integers
+from ijsp_cli.model.errors import InputError, quoted
+from ijsp_cli.model.shop_data import Distribution as Distribution
+from ijsp_cli.model.shop_data import Floats, Integers, Lane, ShopData
 
-Distribution = Literal["uniform", "triangular"]
+_TAIL = 0.01  # of a lognormal duration, which is cut off at each end of its interval
+_TAIL_SCORE = NormalDist().inv_cdf(1 - _TAIL)
 
 
-def distribution_for(instance: Instance, asked: Distribution | None) -> Distribution:
-    return asked or ("uniform" if instance.mode is None else "triangular")
+def distribution_for(instance: ShopData, asked: Distribution | None) -> Distribution:
+    chosen = (
+        asked or instance.distribution or ("uniform" if instance.mode is None else "triangular")
+    )
+    if chosen == "lognormal" and (from_zero := (instance.lo == 0) & (instance.hi > 0)).any():
+        job = instance.job_names[instance.job[instance.operation[from_zero.argmax()]]]
+        raise InputError(
+            f"{instance.name}: a lognormal duration needs a min above 0, and job {quoted(job)} "
+            "has a step whose min is 0"
+        )
+    return chosen
 
 
 def durations_at(
-    instance: Instance, options: Integers, shares: Floats, distribution: Distribution
+    instance: ShopData, options: Integers, shares: Floats, distribution: Distribution
 ) -> Floats:
     """The quantiles at `shares`, in ticks. Both have a row for each of the options.
 
     Without a mode, a triangle peaks at the midpoint.
     """
     lo, width = instance.lo[options, None], (instance.hi - instance.lo)[options, None]
+    if distribution == "lognormal":
+        from scipy.special import ndtri
+
+        exponent = 0.5 + ndtri(shares.clip(_TAIL, 1 - _TAIL)) / (2 * _TAIL_SCORE)
+        durations = lo * np.exp(exponent * np.log1p(width / np.maximum(lo, 1)))
+        return np.ascontiguousarray(durations.clip(lo, lo + width))
     if distribution == "triangular":
         peak: Floats | float = 0.5
         if instance.mode is not None:
@@ -29,3 +46,24 @@ def durations_at(
         rising = np.sqrt(shares * peak)
         shares = np.where(shares <= peak, rising, 1 - np.sqrt((1 - shares) * (1 - peak)))
     return np.ascontiguousarray(lo + shares * width)
+
+
+def mean_lane(instance: ShopData, asked: Distribution | None) -> Lane:
+    """Every duration at its mean. A lognormal's is rounded down, so that bounds still hold."""
+    middle, distribution = instance.lane("mid"), distribution_for(instance, asked)
+    if distribution == "lognormal":
+        durations = np.maximum(6 * instance.lo, (6 * _lognormal_means(instance)).astype(np.int64))
+    elif distribution == "triangular" and instance.mode is not None:
+        durations = 2 * (middle.durations + instance.mode)
+    else:
+        return middle
+    return Lane(durations, 3 * middle.releases, 3 * middle.dues, 6)
+
+
+def _lognormal_means(instance: ShopData) -> Floats:
+    from scipy.special import ndtr
+
+    lo, hi = instance.lo.astype(float), instance.hi.astype(float)
+    spread = np.log1p((hi - lo) / np.maximum(lo, 1)) / (2 * _TAIL_SCORE)
+    inside = ndtr(_TAIL_SCORE - spread) - ndtr(-_TAIL_SCORE - spread)
+    return _TAIL * (lo + hi) + np.sqrt(lo * hi) * np.exp(spread**2 / 2) * inside

@@ -11,6 +11,7 @@ import numpy as np
 from ijsp_cli.model.errors import InputError
 from ijsp_cli.model.instance import Instance
 from ijsp_cli.model.limits import MAX_DECIMALS, MAX_TOTAL_TICKS
+from ijsp_cli.model.shop_data import REAL_TIMES
 
 
 def symmetric(instance: Instance, spread: Fraction, seed: int) -> Instance:
@@ -66,7 +67,8 @@ def _ends(pairs: list[tuple[int, int]]) -> dict[str, list[int]]:
 
 
 def _midpoints(instance: Instance, seed: int) -> tuple[list[int], int, random.Random]:
-    durations = replace(instance.bare, release=None).in_fewest_decimals()
+    others = dict.fromkeys(("release", *REAL_TIMES))
+    durations = replace(instance.bare, **others).in_fewest_decimals()  # type: ignore[arg-type]
     tenths = [5 * total for total in (durations.lo + durations.hi).tolist()]
     crisp = _with_times(durations, durations.decimals + 1, lo=tenths, hi=tenths)
     # Python promises that `random()` gives the same numbers in every version.
@@ -81,7 +83,7 @@ def _with_times(instance: Instance, decimals: int, **new: list[int]) -> Instance
     times = {name: [t * 10 ** (finest - own) for t in ticks] for name, ticks, own in scaled}
     common = math.gcd(10**finest, *(time for ticks in times.values() for time in ticks))
     spare = max(places for places in range(finest + 1) if common % 10**places == 0)
-    largest = max(sum(times["hi"]), *(max(map(abs, ticks)) for ticks in times.values()))
+    largest = max(sum(times["hi"]), *(max(map(abs, ticks), default=0) for ticks in times.values()))
     if finest - spare > MAX_DECIMALS or largest > MAX_TOTAL_TICKS * 10**spare:
         raise InputError(f"{instance.name}: the new times would pass the limit on their digits")
     arrays: dict[str, Any] = {

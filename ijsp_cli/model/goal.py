@@ -19,7 +19,10 @@ class Goal(NamedTuple):
     @property
     def objectives(self) -> list[Objective]:
         """In the order in which they count. The last is always the makespan."""
-        return [self.objective, *filter(None, [self.objective.tie_break])]
+        chain = [self.objective]
+        while chain[-1].tie_break:
+            chain.append(chain[-1].tie_break)
+        return chain
 
     def as_searched(self, instance: Instance) -> "Goal":
         """Without uncertain durations, all scenarios are the one at the midpoints."""

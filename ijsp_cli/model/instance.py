@@ -7,7 +7,7 @@ from typing import TYPE_CHECKING
 
 import numpy as np
 
-from ijsp_cli.model.shop_data import TIMES, Integers, ShopData
+from ijsp_cli.model.shop_data import REAL_TIMES, TIMES, Integers, ShopData
 from ijsp_cli.model.table import frame_of
 from ijsp_cli.model.wording import counted
 
@@ -19,29 +19,41 @@ class Instance(ShopData):
     """A job shop with interval durations. Get one from `read_instance`.
 
     `name`, `job_names`, `machine_names`, `operation_count` and `to_frame` are public. Two instances
-    are equal when their routes, durations and releases are, whatever things are called.
+    are equal when their routes, durations, releases and constraints are,
+    whatever things are called.
     """
 
-    def to_frame(self) -> "pd.DataFrame":
-        """As a planner's table, job by job, with a row for each machine of each operation."""
-        return frame_of(self)
+    def to_frame(self, table: str = "operations") -> "pd.DataFrame":
+        """As a planner's table, job by job, with a row for each machine of each operation.
+
+        A real shop also has the tables "machines", "changeovers" and "downtime". The last lists all
+        closed hours as times from the start, those outside the shifts too.
+        """
+        return frame_of(self, table)
 
     @cached_property
     def bare(self) -> "Instance":
         """Only what decides a makespan."""
-        if self.mode is None and not self.has_dues:
+        if self.mode is None and not self.has_dues and not self.distribution:
             return self
         no_dues = replace(self, due_lo=None, due_hi=None, is_due=None, weight=None)
-        return replace(no_dues, mode=None, weight_decimals=0).in_fewest_decimals()
+        return replace(
+            no_dues, mode=None, distribution=None, weight_decimals=0
+        ).in_fewest_decimals()
 
     @cached_property
     def digest(self) -> str:
+        names = ["option_counts", *TIMES[2:], "is_due", "weight", "started"]
+        names += [*REAL_TIMES, "span_counts", "after_op", "after_job", "family"]
+        fields = [getattr(self, name) for name in names]
+        for by_machine in ("is_unlimited", "machine_family", "changeover_table", "machine_hours"):
+            values = getattr(self, by_machine)
+            fields.append(None if values is None else values[self.machine])
+        fields.append(self.distribution and list(self.distribution.encode()))
         parts = [
             np.concatenate([[-1 - index, len(values)], values])
-            for index, name in enumerate(
-                ("option_counts", *TIMES[2:], "is_due", "weight", "started")
-            )
-            if (values := getattr(self, name)) is not None
+            for index, values in enumerate(fields)
+            if values is not None
         ]
         return self._hash(self.lo, self.hi, *parts, np.arange(self.weight_decimals))
 

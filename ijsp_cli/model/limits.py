@@ -8,6 +8,11 @@ MAX_WEIGHT = 10**9
 MAX_DECIMALS = 9
 # Kernels double the durations for midpoints and add up to eight such totals in an int64.
 MAX_TOTAL_TICKS = 10**17
+MAX_LIKE_MACHINES = 1000  # in one work centre
+MAX_FAMILIES = 1000
+MAX_CHANGEOVER_CELLS = 4_000_000  # machines with changeovers of their own × families × families
+MAX_CALENDAR_YEARS = 20  # from the start to the last downtime or overtime
+MAX_OPEN_SPANS = 1_000_000  # shifts up to then, over all machines with hours of their own
 MAX_GENES = 100_000_000  # population × operations
 MAX_RUNS = 1_000_000
 MAX_SEED = 2**32 - 1

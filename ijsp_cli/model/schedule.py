@@ -3,15 +3,27 @@
 from collections.abc import Sequence
 from dataclasses import dataclass
 from functools import cached_property
+from graphlib import CycleError, TopologicalSorter
+from itertools import pairwise
+from typing import NamedTuple
 
 import numpy as np
 
-from ijsp_cli.model.errors import InputError
+from ijsp_cli.model.errors import InputError, quoted
 from ijsp_cli.model.instance import Instance
 from ijsp_cli.model.interval import Interval
 from ijsp_cli.model.objective import MAKESPAN, Objective
 from ijsp_cli.model.shop_data import Integers, Lane, LaneName
 from ijsp_cli.model.wording import counted
+
+
+class Times(NamedTuple):
+    """By operation. The changeover lies between the first two, and the work between the others."""
+
+    machine_free: list[int]
+    prepared: list[int]
+    starts: list[int]
+    ends: list[int]
 
 
 @dataclass(frozen=True)
@@ -25,6 +37,22 @@ class Schedule:
     @cached_property
     def operations(self) -> list[int]:
         """The operations in sequence order. Refuses a sequence that does not fit the instance."""
+        operations, instance = self._as_listed, self.instance
+        places = np.argsort(operations) if instance.awaited_jobs else None
+        for op, jobs in instance.awaited_jobs.items():
+            for job in jobs:
+                if places is not None and places[op] < places[instance.first_op[job + 1] - 1]:
+                    waiting, awaited = (
+                        quoted(instance.job_names[j]) for j in (instance.job[op], job)
+                    )
+                    raise InputError(
+                        f"the sequence has a step of job {waiting} before the end of job "
+                        f"{awaited}, which that step waits for"
+                    )
+        return operations
+
+    @cached_property
+    def _as_listed(self) -> list[int]:
         first_op = self.instance.first_op.tolist()
         next_op = first_op[:-1]
         operations = []
@@ -47,7 +75,7 @@ class Schedule:
     @cached_property
     def options(self) -> list[int]:
         """By operation. Refuses choices that do not fit the instance."""
-        first_option, operations = self.instance.first_option.tolist(), self.operations
+        first_option, operations = self.instance.first_option.tolist(), self._as_listed
         if not len(self.choices) and not self.instance.has_choices:
             return first_option[:-1]
         if len(self.choices) != len(operations):
@@ -75,38 +103,74 @@ class Schedule:
         """By operation."""
         return self.instance.machine[self.options]
 
+    def with_assemblies_last(self) -> "Schedule":
+        """The same machine orders, listed so that each step follows the jobs that it waits for."""
+        instance, queue = self.instance, self.instance.queue[self.options]
+        if not instance.awaited_jobs:
+            return self
+        graph = TopologicalSorter(dict.fromkeys(self._as_listed, ()))
+        for earlier, later in zip(*(ops.tolist() for ops in instance.precedences), strict=True):
+            graph.add(later, earlier)
+        for earlier, later in pairwise(sorted(self._as_listed, key=queue.__getitem__)):
+            if queue[earlier] == queue[later]:
+                graph.add(later, earlier)
+        try:
+            return Schedule.of(instance, np.array([*graph.static_order()]), np.array(self.options))
+        except CycleError:
+            return self  # `operations` will name a step that comes too early
+
     @property
     def keeps_running_work_first(self) -> bool:
-        if self.instance.started is None:
-            return True
-        order = np.array(self.operations)
-        firsts = order[np.unique(self.machine[order], return_index=True)[1]]
-        return bool(self.instance.started[firsts].sum() == self.instance.started.sum())
+        order, running = np.array(self.operations), self.instance.running
+        firsts = order[np.unique(self.instance.queue[self.options][order], return_index=True)[1]]
+        return bool(running[firsts].sum() == running.sum())
 
-    def ends(self, lane: Lane) -> list[int]:
-        """When each operation ends, if each starts once it is released and both its job and its
-        machine are free."""
+    def times(self, lane: Lane) -> Times:
+        """The timing rule. An operation starts once it is ready and its machine is prepared."""
+        instance, changeover = self.instance, (lane.parts * self.changeovers).tolist()
         duration, machine = lane.durations[self.options].tolist(), self.machine.tolist()
-        release = lane.releases.tolist()
-        job_free = [0] * len(self.instance.job_names)
-        machine_free = [0] * len(self.instance.machine_names)
-        ends = [0] * len(duration)
+        release, wait = lane.releases.tolist(), (lane.parts * instance.waits).tolist()
+        open_hours, is_unlimited = instance.open_hours(lane.parts), instance.unlimited.tolist()
+        job_ends, machine_ends = [0] * len(instance.job_names), [0] * len(open_hours)
+        free, prepared, starts, ends = ([0] * len(duration) for _ in Times._fields)
         for job, op in zip(self.sequence, self.operations, strict=True):
-            ends[op] = max(release[op], job_free[job], machine_free[machine[op]]) + duration[op]
-            job_free[job] = machine_free[machine[op]] = ends[op]
-        return ends
+            ready = max(release[op], job_ends[job])
+            for awaited in instance.awaited_jobs.get(op, ()):
+                ready = max(ready, job_ends[awaited])
+            hours, free[op] = open_hours[machine[op]], machine_ends[machine[op]]
+            prepared[op] = hours.finish(free[op], changeover[op])
+            start = max(ready, prepared[op])
+            starts[op] = hours.next_open(start) if duration[op] else start
+            ends[op] = hours.finish(start, duration[op])
+            job_ends[job] = ends[op] + wait[op]
+            machine_ends[machine[op]] = 0 if is_unlimited[machine[op]] else ends[op]
+        return Times(free, prepared, starts, ends)
+
+    @cached_property
+    def changeovers(self) -> Integers:
+        """By operation: the time that its machine needs before it."""
+        instance, times = self.instance, np.zeros(self.instance.operation_count, np.int64)
+        if instance.family is None or instance.machine_family is None:
+            return times
+        assert instance.changeover_table is not None
+        set_up_for = instance.machine_family.tolist()
+        for op in self.operations:
+            machine, family = self.machine[op], instance.family[op]
+            table = instance.changeovers[instance.changeover_table[machine]]
+            times[op], set_up_for[machine] = table[set_up_for[machine], family], family
+        return np.where(instance.running, 0, times)
 
     def spans(self, name: LaneName) -> tuple[Integers, Integers]:
         """Each operation's start and end."""
-        lane = self.instance.lane(name)
-        ends = np.array(self.ends(lane), np.int64)
-        return ends - lane.durations[self.options], ends
+        times = self.times(self.instance.lane(name))
+        return np.array(times.starts, np.int64), np.array(times.ends, np.int64)
 
-    def value(self, objective: Objective, lane: LaneName) -> int:
-        if lane not in self._job_ends:
-            ends = self.ends(self.instance.lane(lane))
-            self._job_ends[lane] = [ends[op - 1] for op in self.instance.first_op[1:].tolist()]
-        return objective.value(self.instance, self.instance.lane(lane), self._job_ends[lane])
+    def value(self, objective: Objective, name: LaneName) -> int:
+        instance, lane = self.instance, self.instance.lane(name)
+        if name not in self._job_ends:
+            ends = np.array(self.times(lane).ends, np.int64) + lane.parts * instance.waits
+            self._job_ends[name] = ends[instance.first_op[1:] - 1].tolist()
+        return objective.value(instance, lane, self._job_ends[name])
 
     def interval(self, objective: Objective) -> Interval:
         values = self.value(objective, "lo"), self.value(objective, "hi")

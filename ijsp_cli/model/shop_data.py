@@ -1,21 +1,26 @@
 """The arrays that describe a shop, and what follows from them."""
 
-from dataclasses import dataclass, replace
+from dataclasses import dataclass, field, replace
 from decimal import Decimal
 from functools import cached_property
+from graphlib import TopologicalSorter
 from typing import Any, Literal, NamedTuple, Self
 
 import numpy as np
 from numpy.typing import NDArray
 
 from ijsp_cli.model.calendar import Calendar
+from ijsp_cli.model.hours import OpenHours
 from ijsp_cli.model.interval import EXACT, plain
 
 Integers = NDArray[np.integer[Any]]
 Floats = NDArray[np.float64]
 LaneName = Literal["lo", "hi", "mid"]
+Distribution = Literal["uniform", "triangular", "lognormal"]
 
-TIMES = ("lo", "hi", "mode", "release", "due_lo", "due_hi")  # the fields that are in ticks
+# The fields that are in ticks: those of every shop, and those that only a real shop has.
+TIMES = ("lo", "hi", "mode", "release", "due_lo", "due_hi")
+REAL_TIMES = ("wait", "changeover", "opens", "closes", "hours_repeat", "hours_period")
 
 
 class Lane(NamedTuple):
@@ -29,7 +34,7 @@ class Lane(NamedTuple):
 
 @dataclass(frozen=True, eq=False, repr=False)
 class ShopData:
-    """The content of an `Instance`.
+    """The content of an `Instance`. A field is None where the shop has no such thing.
 
     An *option* is one machine for an operation. Without a choice, option i is operation i.
     """
@@ -43,7 +48,7 @@ class ShopData:
     job_names: tuple[str, ...]
     machine_names: tuple[str, ...]
     operation_names: tuple[str, ...] | None = None
-    option_counts: Integers | None = None  # by operation; None where none has a choice
+    option_counts: Integers | None = None  # by operation
     mode: Integers | None = None
     release: Integers | None = None  # by operation
     due_lo: Integers | None = None  # by job; it and the next three are given together
@@ -53,9 +58,33 @@ class ShopData:
     weight_decimals: int = 0
     started: Integers | None = None  # by operation: 1 for running work, first on its machine
     unit: str | None = None
-    calendar: Calendar | None = None
+    calendar: Calendar | None = None  # from times to dates
+    distribution: Distribution | None = None  # as its table says
+
+    # A *real shop* has any of the following.
+    wait: Integers | None = None  # by operation: clock time after it, with no machine
+    after_op: Integers | None = None  # each of these waits until the job in `after_job` has ended
+    after_job: Integers | None = None
+    is_unlimited: Integers | None = None  # by machine: 1 if it does any number of steps at once
+    family_names: tuple[str, ...] | None = None  # the first is "", for steps without a family
+    family: Integers | None = None  # by operation
+    machine_family: Integers | None = None  # what each machine is set up for at the start
+    changeover_table: Integers | None = None  # by machine
+    changeover: Integers | None = None  # flat, by table, family before and family after
+    machine_hours: Integers | None = None  # by machine: which of the open hours it has
+    shift_names: tuple[str, ...] | None = None  # by open hours, as are the next three
+    hours_repeat: Integers | None = None  # see `OpenHours`
+    hours_period: Integers | None = None
+    span_counts: Integers | None = None
+    opens: Integers | None = None  # of all spans, one set of open hours after another
+    closes: Integers | None = None
+
     notes: tuple[str, ...] = ()  # the warnings given when it was read
+    # Where release 2.0.0 read the same file without some of the above, each reading has the other.
+    twin: Any = None
+    lacks_constraints: bool = False  # this is the reading without
     origin: Any = None  # its table's rows, where it was read for a plan
+    _open_hours: dict[int, list[OpenHours]] = field(default_factory=dict, init=False)
 
     @property
     def operation_count(self) -> int:
@@ -77,6 +106,22 @@ class ShopData:
     @property
     def has_dues(self) -> bool:
         return self.due_lo is not None
+
+    @property
+    def has_closed_hours(self) -> bool:
+        return self.machine_hours is not None
+
+    @property
+    def constraints(self) -> list[str]:
+        """The names of those that make it a real shop."""
+        fields = {
+            "closed hours": self.machine_hours,
+            "changeovers": self.changeover,
+            "waits": self.wait,
+            "assemblies": self.after_op,
+            "outside suppliers": self.is_unlimited,
+        }
+        return [name for name, values in fields.items() if values is not None]
 
     @cached_property
     def job(self) -> Integers:
@@ -100,11 +145,92 @@ class ShopData:
             return np.zeros(len(self.job_names), np.int64)
         return self.weight * self.is_due
 
+    @property
+    def waits(self) -> Integers:
+        return np.zeros(self.operation_count, np.int64) if self.wait is None else self.wait
+
+    @property
+    def unlimited(self) -> NDArray[np.bool_]:
+        if self.is_unlimited is None:
+            return np.zeros(len(self.machine_names), bool)
+        return self.is_unlimited > 0
+
+    @property
+    def running(self) -> NDArray[np.bool_]:
+        return np.zeros(self.operation_count, bool) if self.started is None else self.started > 0
+
+    @cached_property
+    def awaited_jobs(self) -> dict[int, list[int]]:
+        """For each operation that waits for other jobs."""
+        awaited: dict[int, list[int]] = {}
+        if self.after_op is not None and self.after_job is not None:
+            for op, job in zip(self.after_op.tolist(), self.after_job.tolist(), strict=True):
+                awaited.setdefault(op, []).append(job)
+        return awaited
+
+    @cached_property
+    def precedences(self) -> tuple[Integers, Integers]:
+        """Each of the first operations ends before the second starts, within and between jobs."""
+        later = np.flatnonzero(np.diff(self.job) == 0) + 1
+        if self.after_op is None or self.after_job is None:
+            return later - 1, later
+        last_ops = self.first_op[self.after_job + 1] - 1
+        return np.concatenate([later - 1, last_ops]), np.concatenate([later, self.after_op])
+
+    @cached_property
+    def job_order(self) -> list[int]:
+        """All jobs, each behind those that it waits for. Raises CycleError."""
+        graph: dict[int, list[int]] = {job: [] for job in range(len(self.job_names))}
+        for op, jobs in self.awaited_jobs.items():
+            graph[int(self.job[op])] += jobs
+        return list(TopologicalSorter(graph).static_order())
+
+    def in_order_of(self, times: Floats) -> Integers:
+        """The operations by these times, but with running work first and none before what it
+        must follow."""
+        earlier, later = self.precedences
+        places = np.argsort(np.argsort(np.where(self.running, -np.inf, times), kind="stable")) * 1.0
+        while (is_early := places[later] <= places[earlier]).any():
+            np.maximum.at(places, later[is_early], places[earlier[is_early]] + 2**-20)
+        return np.argsort(places, kind="stable")
+
+    @cached_property
+    def changeovers(self) -> Integers:
+        """By table, family before and family after."""
+        families = len(self.family_names or ("",))
+        flat = np.zeros(1, np.int64) if self.changeover is None else self.changeover
+        return flat.reshape(-1, families, families)
+
+    def open_hours(self, parts: int = 1) -> list[OpenHours]:
+        """By machine, with so many parts to a tick."""
+        if self.machine_hours is None or self.span_counts is None:
+            return [OpenHours([], 0, 0)] * len(self.machine_names)
+        if parts not in self._open_hours:
+            opens, closes, repeats, periods = (
+                [parts * time for time in getattr(self, name).tolist()] for name in REAL_TIMES[2:]
+            )
+            spans, first = list(zip(opens, closes, strict=True)), [0, *np.cumsum(self.span_counts)]
+            kinds = [
+                OpenHours(spans[first[kind] : first[kind + 1]], repeats[kind], periods[kind])
+                for kind in range(len(periods))
+            ]
+            self._open_hours[parts] = [kinds[kind] for kind in self.machine_hours]
+        return self._open_hours[parts]
+
     @cached_property
     def horizon(self) -> int:
         """No schedule ends later."""
         longest = np.maximum.reduceat(self.hi, self.first_option[:-1])
-        return int(longest.sum()) + int(self.lane("hi").releases.max())
+        work = int(longest.sum()) + self.operation_count * int(self.changeovers.max())
+        begin = int(self.lane("hi").releases.max())
+        weekly = [each for each in set(self.open_hours()) if each.period <= 2**63]
+        if self.hours_repeat is not None:
+            begin = max(begin, int(self.hours_repeat.max()))
+        stretched = (
+            each.finish(each.repeat, work) - each.repeat + (self.operation_count + 1) * each.period
+            for each in weekly
+        )
+        return begin + max(stretched, default=work) + int(self.waits.sum())
 
     @property
     def rounding_error(self) -> float:
@@ -118,6 +244,12 @@ class ShopData:
         first_use = np.full(len(self.machine_names), len(self.machine))
         np.minimum.at(first_use, self.machine, np.arange(len(self.machine)))
         return np.argsort(np.argsort(first_use))[self.machine]
+
+    @cached_property
+    def queue(self) -> Integers:
+        """By option: the sequence that it joins. On an unlimited machine each has its own."""
+        own = len(self.machine_names) + np.cumsum(self.unlimited[self.machine]) - 1
+        return np.where(self.unlimited[self.machine], own, self.machine_by_first_use)
 
     def lane(self, name: LaneName) -> Lane:
         """A job is least late with the shortest durations and the latest due date."""
@@ -134,14 +266,9 @@ class ShopData:
             return Lane(self.lo, releases, latest, parts=1)
         return Lane(self.hi, releases, earliest, parts=1)
 
-    def mean_lane(self, is_triangular: bool) -> Lane:
-        middle = self.lane("mid")
-        if self.mode is None or not is_triangular:
-            return middle
-        return Lane(2 * (middle.durations + self.mode), 3 * middle.releases, 3 * middle.dues, 6)
-
     def times(self) -> dict[str, Integers]:
-        return {name: getattr(self, name) for name in TIMES if getattr(self, name) is not None}
+        fields = {name: getattr(self, name) for name in (*TIMES, *REAL_TIMES)}
+        return {name: values for name, values in fields.items() if values is not None}
 
     def in_fewest_decimals(self) -> Self:
         common = int(np.gcd.reduce(np.concatenate(list(self.times().values()))))

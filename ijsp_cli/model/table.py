@@ -1,4 +1,8 @@
-"""An instance as the columns of a planner's table: a row for each machine of each operation."""
+"""An instance as the columns of a planner's tables.
+
+The table of operations has a row for each machine of each operation. A real shop may need further
+tables, in which a time is a number from the start.
+"""
 
 from collections.abc import Sequence
 from decimal import Decimal
@@ -6,6 +10,7 @@ from typing import TYPE_CHECKING, Any
 
 import numpy as np
 
+from ijsp_cli.model.errors import InputError, quoted, suggestion
 from ijsp_cli.model.interval import EXACT, plain
 from ijsp_cli.model.shop_data import Integers, ShopData
 
@@ -13,6 +18,8 @@ if TYPE_CHECKING:
     import pandas as pd
 
 Cell = str | Decimal | None
+_FRAMES = ("operations", "machines", "changeovers", "downtime")
+NO_FAMILY = "(none)"  # stands for the steps without a family in a table of changeovers
 
 
 def name_columns(instance: ShopData, is_numbered: bool) -> dict[str, list[Any]]:
@@ -40,6 +47,8 @@ def number_columns(instance: ShopData) -> dict[str, Sequence[Decimal | None]]:
         columns["mode"] = times(instance.mode)
     if instance.release is not None:
         columns["release"] = times(instance.release[ops])
+    if instance.wait is not None:
+        columns["wait"] = times(instance.wait[ops])
     if instance.is_due is not None and instance.weight is not None:
         lo, hi = instance.lane("hi").dues[jobs], instance.lane("lo").dues[jobs]
         of_jobs = (
@@ -56,6 +65,41 @@ def number_columns(instance: ShopData) -> dict[str, Sequence[Decimal | None]]:
     return columns
 
 
+def text_columns(instance: ShopData) -> dict[str, Sequence[Cell]]:
+    ops, columns = instance.operation.tolist(), dict[str, Sequence[Cell]]()
+    if instance.family is not None and instance.family_names:
+        columns["family"] = [instance.family_names[instance.family[op]] for op in ops]
+    if awaited := instance.awaited_jobs:
+        names = instance.job_names
+        columns["after"] = [";".join(names[job] for job in awaited.get(op, ())) for op in ops]
+    if instance.distribution:
+        columns["distribution"] = [instance.distribution] * len(ops)
+    return columns
+
+
+def plant_columns(instance: ShopData) -> dict[str, dict[str, Sequence[Cell]]]:
+    """The tables of machines and of changeovers, where the shop needs them."""
+    names, families = instance.machine_names, instance.family_names or ()
+    machines: dict[str, Sequence[Cell]] = {"machine": names}
+    if instance.is_unlimited is not None:
+        machines["count"] = ["unlimited" if each else "1" for each in instance.is_unlimited]
+    if instance.shift_names and instance.machine_hours is not None:
+        machines["shifts"] = [instance.shift_names[kind] for kind in instance.machine_hours]
+    if instance.machine_family is not None and instance.machine_family.any():
+        machines["family"] = [families[family] for family in instance.machine_family]
+    tables = {"machines": machines} if len(machines) > 1 else {}
+    if instance.changeover_table is not None:
+        rows = [
+            (name, families[before] or NO_FAMILY, families[after] or NO_FAMILY, instance.time(time))
+            for name, table in zip(names, instance.changeover_table, strict=True)
+            for (before, after), time in np.ndenumerate(instance.changeovers[table])
+            if time
+        ]
+        headings = ("machine", "from", "to", "duration")
+        tables["changeovers"] = dict(zip(headings, zip(*rows, strict=True), strict=True))
+    return tables
+
+
 def as_numbers(cells: Sequence[Decimal | int | None]) -> Any:
     """Whole numbers where all are, and else floats."""
     if all(cell is not None and cell == int(cell) for cell in cells):
@@ -63,13 +107,40 @@ def as_numbers(cells: Sequence[Decimal | int | None]) -> Any:
     return np.array([np.nan if cell is None else float(cell) for cell in cells])
 
 
-def frame_of(instance: ShopData) -> "pd.DataFrame":
+def _long_enough(instance: ShopData) -> int:
+    """A time by which any machine could have done all the work, one step after another."""
+    work = int(np.maximum.reduceat(instance.hi, instance.first_option[:-1]).sum())
+    begin = int(instance.lane("hi").releases.max() + instance.waits.sum())
+    return max(hours.finish(max(begin, hours.repeat), work) for hours in instance.open_hours())
+
+
+def frame_of(instance: ShopData, kind: str) -> "pd.DataFrame":
     import pandas as pd
 
+    if kind == "downtime":
+        hours, ticks = (
+            zip(instance.machine_names, instance.open_hours(), strict=True),
+            10**instance.decimals,
+        )
+        until = _long_enough(instance)
+        spans = [
+            (name, a / ticks, b / ticks) for name, own in hours for a, b in own.closed_spans(until)
+        ]
+        return pd.DataFrame(spans, columns=["machine", "from", "to"])
+    if kind == "machines":
+        return pd.DataFrame(plant_columns(instance).get(kind, {"machine": instance.machine_names}))
+    if kind == "changeovers":
+        table = pd.DataFrame(
+            plant_columns(instance).get(kind), columns=["machine", "from", "to", "duration"]
+        )
+        return table.assign(duration=as_numbers(table["duration"].tolist()))
+    if kind != "operations":
+        raise InputError(f"to_frame(): no table {quoted(kind)}; {suggestion(kind, _FRAMES)}")
     frame = pd.DataFrame(name_columns(instance, is_numbered=True))
     if "operation" not in frame:  # numbered from 0, as in a result folder
         frame.insert(1, "operation", frame.pop("sequence") - 1)
     frame = frame.assign(**{k: as_numbers(cells) for k, cells in number_columns(instance).items()})
+    frame = frame.assign(**text_columns(instance))
     frame.attrs = {"name": instance.name} | ({"unit": instance.unit} if instance.unit else {})
     if instance.has_dues or instance.release is not None:
         frame.attrs["dates"] = False  # or a due date of 46391 might be read back as a day in 2027

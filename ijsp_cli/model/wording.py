@@ -1,5 +1,6 @@
 """Small parts of sentences."""
 
+import re
 from collections.abc import Sequence
 
 
@@ -10,6 +11,11 @@ def counted(count: int, noun: str, plural: str | None = None) -> str:
 def listed(items: Sequence[str], most: int = 5, conjunction: str = "and") -> str:
     shown = [*items[:most], f"{len(items) - most:,} more"] if len(items) > most else items
     return f" {conjunction} ".join(filter(None, (", ".join(shown[:-1]), *shown[-1:])))
+
+
+def centre_of(machine: str) -> str:
+    """`Saw #2` belongs to the work centre `Saw`."""
+    return re.sub(r" #\d+$", "", machine)
 
 
 def rounded(value: float, decimals: int, apart_from: Sequence[float] = (0,)) -> str:

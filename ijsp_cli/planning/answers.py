@@ -14,7 +14,8 @@ from ijsp_cli.model.wording import chance, counted, listed, rounded
 from ijsp_cli.planning.changes import MOVED, NEW, OTHER_MACHINE, Change
 from ijsp_cli.planning.clock import Clock
 from ijsp_cli.planning.forecast import CONFIDENCE, Forecast
-from ijsp_cli.planning.rules import Executed
+from ijsp_cli.simulation.in_order import Outcomes
+from ijsp_cli.simulation.rules import TITLES, RuleName
 
 LIKELY, AT_RISK = 0.5, 0.05
 _MOST_NAMED = 5
@@ -97,25 +98,29 @@ def what_matters(forecast: Forecast) -> Answer:
     return Answer("What matters most?", lines)
 
 
-def how_much_better(forecast: Forecast, rules: dict[str, Executed], clock: Clock) -> Answer:
+def how_much_better(forecast: Forecast, rules: dict[RuleName, Outcomes], clock: Clock) -> Answer:
+    """Against first come, earliest due date, and the best of all the rules."""
+    has_dues, ticks = forecast.instance.has_dues, 10**forecast.instance.decimals
+    best = min(rules, key=lambda name: (rules[name].tardiness.mean(), rules[name].makespan.mean()))
     lines = []
-    for name, theirs in rules.items():
-        count = len(theirs.makespans)
-        earlier = _gain(forecast.makespans[:count], theirs.makespans)
+    for name in dict.fromkeys(n for n in ("first-come", "earliest-due", best) if n in rules):
+        theirs = rules[name]
+        ours = Outcomes(*(each[: len(theirs.makespan)] for each in forecast.outcomes))
+        earlier = _gain(ours.makespan, theirs.makespan) / ticks
         end = f"ends {clock.span(abs(earlier))} {'earlier' if earlier > 0 else 'later'}"
-        parts = [end if earlier else "ends at about the same time"]
-        if forecast.instance.has_dues:
-            parts.insert(0, _tardiness(forecast, theirs))
-        lines.append(f"Against {name}: the plan {' and '.join(parts)}.")
+        parts = [_tardiness(ours, theirs)] if has_dues else []
+        parts.append(end if earlier else "ends at about the same time")
+        title = TITLES[name] + (f", the best of {len(rules)} rules" if name == best else "")
+        lines.append(f"Against {title}: the plan {' and '.join(parts)}.")
     return Answer("How much better is it?", lines)
 
 
-def _tardiness(forecast: Forecast, theirs: Executed) -> str:
-    ours = forecast.tardiness[: len(theirs.tardiness)]
-    if not (less := _gain(ours, theirs.tardiness)):
+def _tardiness(ours: Outcomes, theirs: Outcomes) -> str:
+    if not (less := _gain(ours.tardiness, theirs.tardiness)):
         return "has about the same tardiness"
-    counts = (rounded(each, 1) for each in (forecast.late_chance.sum(), theirs.late_jobs.mean()))
-    late = " late orders against ".join(counts)
+    late = " late orders against ".join(
+        rounded(each.late_jobs.mean(), 1) for each in (ours, theirs)
+    )
     if not theirs.tardiness.any():
         return f"has more tardiness ({late})"
     share = rounded(100 * abs(less) / theirs.tardiness.mean(), 0, apart_from=(0, 100))

@@ -10,14 +10,13 @@ from functools import cached_property
 import numpy as np
 from numpy.typing import NDArray
 
-from ijsp_cli.model.distributions import distribution_for, durations_at
+from ijsp_cli.model.distributions import mean_lane
 from ijsp_cli.model.instance import Instance
-from ijsp_cli.model.objective import TARDINESS, lateness
+from ijsp_cli.model.objective import lateness
 from ijsp_cli.model.schedule import Schedule
 from ijsp_cli.model.shop_data import Floats, Integers
-from ijsp_cli.simulation.critical import critical_shares
-from ijsp_cli.simulation.in_order import InOrder
-from ijsp_cli.solvers.bounds import earliest_job_ends
+from ijsp_cli.simulation.in_order import Details, Outcomes
+from ijsp_cli.solvers.bounds import times_alone
 
 CONFIDENCE = 0.95
 _MOST_SCENARIOS, _LEAST_SCENARIOS = 10_000, 200
@@ -40,22 +39,21 @@ class Forecast:
     start_early: Floats  # the 5th percentile
     end_late: Floats  # the 95th
     critical_share: Floats
+    work: Floats  # by machine
     job_ends: Floats  # in ticks: a row for each job and a column for each scenario
 
     @classmethod
-    def of(cls, schedule: Schedule, shares: Floats) -> "Forecast":
-        instance, ticks = schedule.instance, 10**schedule.instance.decimals
-        plan = InOrder(schedule)
-        durations = durations_at(instance, plan.options, shares, distribution_for(instance, None))
-        ends = plan.ends(durations)
+    def of(cls, schedule: Schedule, details: Details) -> "Forecast":
+        ticks = 10**schedule.instance.decimals
         return cls(
             schedule,
-            start=(ends - durations).mean(axis=1).clip(0) / ticks,
-            end=ends.mean(axis=1) / ticks,
-            start_early=np.quantile(ends - durations, 1 - CONFIDENCE, axis=1).clip(0) / ticks,
-            end_late=np.quantile(ends, CONFIDENCE, axis=1) / ticks,
-            critical_share=critical_shares(schedule, ends - durations, ends),
-            job_ends=ends[instance.first_op[1:] - 1],
+            start=details.starts.mean(axis=1) / ticks,
+            end=details.ends.mean(axis=1) / ticks,
+            start_early=np.quantile(details.starts, 1 - CONFIDENCE, axis=1) / ticks,
+            end_late=np.quantile(details.ends, CONFIDENCE, axis=1) / ticks,
+            critical_share=details.critical_share,
+            work=details.work / ticks,
+            job_ends=details.job_ends,
         )
 
     @property
@@ -67,9 +65,9 @@ class Forecast:
         return self.job_ends.max(axis=0) / 10**self.instance.decimals
 
     @cached_property
-    def tardiness(self) -> Floats:
-        ticks = 10 ** TARDINESS.decimals(self.instance)
-        return TARDINESS.executed(self.instance, self.job_ends) / ticks
+    def outcomes(self) -> Outcomes:
+        """In ticks."""
+        return Outcomes.of(self.instance, self.job_ends)
 
     @cached_property
     def dues(self) -> Floats:
@@ -89,19 +87,23 @@ class Forecast:
     @cached_property
     def is_late_alone(self) -> NDArray[np.bool_]:
         """At its mean durations on its quickest machines, in an empty shop."""
-        lane = self.instance.mean_lane(distribution_for(self.instance, None) == "triangular")
-        ends = earliest_job_ends(self.instance, lane)[:, None] / lane.parts
+        lane = mean_lane(self.instance, None)
+        ends = times_alone(self.instance, lane)[1][:, None] / lane.parts
         return lateness(self.instance, ends)[:, 0] > 0
 
     @cached_property
-    def work(self) -> Floats:
-        """By machine."""
-        return np.array([(self.end - self.start)[queue].sum() for queue in self.queues])
-
-    @cached_property
     def load(self) -> Floats:
-        """By machine: its work as a share of the time from the first start to the last end."""
-        return self.work / (self.makespans.mean() - self.start.min() or 1)
+        """By machine: its work as a share of its open hours from the first start to the last end.
+
+        It is 0 for an outside supplier, which is never full.
+        """
+        ticks = 10**self.instance.decimals
+        first, last = float(self.start.min()) * ticks, float(self.makespans.mean()) * ticks
+        hours = np.array(
+            [own.worked(last) - own.worked(first) for own in self.instance.open_hours()]
+        )
+        load = np.minimum(self.work * ticks / np.maximum(hours, 1e-9), 1)
+        return np.where(self.instance.unlimited, 0, load)
 
     @cached_property
     def position(self) -> Integers:

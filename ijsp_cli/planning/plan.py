@@ -11,10 +11,12 @@ from ijsp_cli.experiment.execution.runner import Execution, running_in
 from ijsp_cli.experiment.host import usable_cpus
 from ijsp_cli.experiment.results.ownership import OwnFiles
 from ijsp_cli.formats.escaping import file_name
+from ijsp_cli.model.distributions import distribution_for, durations_at
 from ijsp_cli.model.instance import Instance
 from ijsp_cli.model.schedule import Schedule
 from ijsp_cli.model.wording import counted
 from ijsp_cli.planning import answers
+from ijsp_cli.planning.baselines import executed_rules
 from ijsp_cli.planning.changes import changes_since
 from ijsp_cli.planning.clock import Clock
 from ijsp_cli.planning.files import plan_files
@@ -22,9 +24,9 @@ from ijsp_cli.planning.folder import replacing_plan
 from ijsp_cli.planning.forecast import Forecast, draw_shares
 from ijsp_cli.planning.memory import MEMORY, Memory, Planned
 from ijsp_cli.planning.request import Request
-from ijsp_cli.planning.rules import Rule, rules_for
 from ijsp_cli.planning.search import find_schedule
 from ijsp_cli.planning.tables import Tables
+from ijsp_cli.simulation.in_order import InOrder
 
 
 class Plan(NamedTuple):
@@ -45,8 +47,10 @@ def make_plan(request: Request, out: Path | None, workers: int | None) -> Plan:
 def _write_plan(request: Request, schedule: Schedule, files: OwnFiles) -> list[answers.Answer]:
     instance, origin, earlier = request.instance, request.origin, request.earlier
     clock, shares = Clock(instance), draw_shares(instance)
-    forecast = Forecast.of(schedule, shares)
-    rules = {n: Rule(instance, n, origin.arrivals).executed(shares) for n in rules_for(instance)}
+    in_order = InOrder(schedule)
+    durations = durations_at(instance, in_order.options, shares, distribution_for(instance, None))
+    forecast = Forecast.of(schedule, in_order.details(durations))
+    rules = executed_rules(instance, origin.arrivals, shares)
     said = [answers.Answer("Is the start right?", request.cautions)] if request.cautions else []
     said += [
         answers.when_done(forecast, clock, request.deadline),
@@ -77,6 +81,8 @@ def _notes(instance: Instance, scenarios: int) -> list[str]:
         notes.append(f"Times are means over {executions}, with independent durations.")
     if instance.started is not None:
         notes.append("A running step's durations are read as the time that it has left.")
-    if instance.calendar:
+    if instance.has_closed_hours:
+        notes.append("Work pauses while its machine is closed. Lateness is counted in clock time.")
+    elif instance.calendar:
         notes.append("One calendar serves the whole shop. Work pauses outside its shifts.")
     return notes + [f"{note}." for note in instance.notes]

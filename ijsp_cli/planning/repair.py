@@ -13,13 +13,14 @@ from typing import NamedTuple
 import numpy as np
 
 from ijsp_cli.formats.hints import StepKey
-from ijsp_cli.model.distributions import distribution_for
+from ijsp_cli.model.distributions import mean_lane
 from ijsp_cli.model.goal import Goal
 from ijsp_cli.model.objective import MAKESPAN
 from ijsp_cli.model.schedule import Schedule
 from ijsp_cli.model.shop_data import Floats, Integers
 from ijsp_cli.planning.memory import Memory
 from ijsp_cli.solvers.memetic.sampling import Sampling
+from ijsp_cli.solvers.memetic.validation import RealValidation
 from ijsp_cli.solvers.problem import GRAPH_TYPES, Problem
 
 # What a new order must gain to matter: of the makespan, and of the tardiness. For tardiness it is
@@ -41,8 +42,11 @@ class PlanRepair:
     def __init__(self, fresh: Schedule, goal: Goal, earlier: Memory, keys: list[StepKey]) -> None:
         self._instance = instance = fresh.instance
         self._goal, self._rng = goal, np.random.default_rng(0)
-        self._lane = instance.mean_lane(distribution_for(instance, None) == "triangular")
-        self._sampling = Sampling(Problem(instance, goal, GRAPH_TYPES), fresh, seed=2**32)
+        self._lane = mean_lane(instance, None)
+        problem, seed = Problem(instance, goal, GRAPH_TYPES), 2**32
+        self._sampling = (
+            RealValidation(problem, seed) if problem.is_real else Sampling(problem, fresh, seed)
+        )
         self._fresh_times, self._fresh_option = self._starts(fresh), np.array(fresh.options)
         self._rank = np.full(len(keys), np.nan)  # in the earlier plan
         self._old_option = self._fresh_option.copy()
@@ -152,11 +156,11 @@ class PlanRepair:
         """With each job's steps in their order, and running work first."""
         if self._instance.started is not None:
             times = np.where(self._instance.started, -2.0, times)
-        while (
-            early := np.flatnonzero((np.diff(times) < 0) & (np.diff(self._instance.job) == 0))
-        ).size:
-            times = times.copy()
-            times[early + 1] = times[early]
+        earlier, later = self._instance.precedences
+        while (is_early := times[later] < times[earlier] + (earlier > later)).any():
+            times = times.copy()  # equal times keep the order of the operations' numbers
+            gaps = earlier[is_early] > later[is_early]
+            np.maximum.at(times, later[is_early], times[earlier[is_early]] + gaps)
         late, ends = self._measured(times, option)
         return _Candidate(self._scales[0] * late + self._scales[1] * ends, times, option)
 
@@ -172,7 +176,7 @@ class PlanRepair:
         return draft._replace(times=self._starts(self._schedule(draft)))
 
     def _starts(self, schedule: Schedule) -> Floats:
-        starts = np.array(schedule.ends(self._lane), float) - self._lane.durations[schedule.options]
+        starts = np.array(schedule.times(self._lane).starts, float)
         turn = np.argsort(schedule.operations) / len(starts)  # parts operations of no length
         return starts + turn * max(0.5, 1e-9 * starts.max())
 

@@ -14,7 +14,8 @@ from ijsp_cli.experiment.results.tables import best_of
 from ijsp_cli.model.schedule import Schedule
 from ijsp_cli.planning.repair import PlanRepair
 from ijsp_cli.planning.request import Request
-from ijsp_cli.planning.rules import Rule, rules_for
+from ijsp_cli.simulation.by_priority import ByPriority, policy_of
+from ijsp_cli.simulation.rules import TITLES, Features, RuleName
 from ijsp_cli.solvers.base import Stop
 
 log = logging.getLogger("ijsp")
@@ -37,9 +38,10 @@ def find_schedule(runner: Runner, request: Request, workers: int) -> Schedule:
             (schedule,) = store.schedules([best_of(list(store.records.values()), variant.goal)])
         else:
             runner.require_success()
-            rule = rules_for(instance)[-1]
-            log.warning("Stopped before the search had begun, so the plan is just %s", rule)
-            schedule = Rule(instance, rule, origin.arrivals).schedule
+            rule: RuleName = "atc" if instance.has_dues else "most-work-remaining"
+            features = Features(instance)
+            log.warning("Stopped before the search had begun, so the plan is just %s", TITLES[rule])
+            schedule = ByPriority(instance).schedule(policy_of(features, rule), features.durations)
         if earlier:
             repair = PlanRepair(schedule, variant.goal, earlier, origin.keys)
             schedule = repair.repaired(

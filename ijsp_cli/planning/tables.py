@@ -12,6 +12,7 @@ import numpy as np
 
 from ijsp_cli.formats.sheets.cells import Number, Stamp, Unreadable
 from ijsp_cli.formats.shop.origin import Origin
+from ijsp_cli.model.distributions import mean_lane
 from ijsp_cli.model.instance import Instance
 from ijsp_cli.planning.clock import Clock, Time
 from ijsp_cli.planning.forecast import Forecast
@@ -73,6 +74,11 @@ class Tables:
     def orders(self) -> list[Row]:
         forecast, instance = self.forecast, self.forecast.instance
         dues: list[Time] = self.clock.times(np.nan_to_num(forecast.dues))
+        last = instance.first_op[1:] - 1
+        waits = instance.waits[last] / 10**instance.decimals
+        ends, safe_ends = (
+            self.clock.times(each[last] + waits) for each in (forecast.end, forecast.end_late)
+        )
         rows = []
         for job, name in enumerate(instance.job_names):
             steps = [self.operations[op] for op in instance.operations_of(job)]
@@ -81,8 +87,8 @@ class Tables:
                 {
                     "job": name,
                     "due": self.origin.due_dates.get(name, dues[job]) if is_due else None,
-                    "end": steps[-1]["end"],
-                    "end_p95": steps[-1]["end_p95"],
+                    "end": ends[job] if waits[job] else steps[-1]["end"],
+                    "end_p95": safe_ends[job] if waits[job] else steps[-1]["end_p95"],
                     "late_chance": round(float(forecast.late_chance[job]), 4),
                     "late_by": float(f"{forecast.late_by[job]:.3g}")
                     if forecast.late_chance[job]
@@ -116,7 +122,8 @@ class Tables:
     @property
     def machines(self) -> list[Row]:
         forecast = self.forecast
-        critical = (forecast.end - forecast.start) * forecast.critical_share
+        durations = mean_lane(forecast.instance, None).durations[forecast.schedule.options]
+        critical = durations * forecast.critical_share
         shares = np.bincount(forecast.schedule.machine, critical, len(forecast.work)) / (
             critical.sum() or 1
         )

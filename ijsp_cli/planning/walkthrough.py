@@ -28,6 +28,12 @@ def walkthrough(request: Request) -> list[str]:
         if instance.release is not None and instance.release[op]:
             (time,) = clock.times([instance.release[op] / ticks], begins=True)
             parts.append(f"not before {clock.said(time)}")
+        if jobs := instance.awaited_jobs.get(op):
+            parts.append(f"after {listed([instance.job_names[each] for each in jobs])}")
+        if instance.family is not None and instance.family_names and instance.family[op]:
+            parts.append(f"family {instance.family_names[instance.family[op]]}")
+        if instance.waits[op]:
+            parts.append(f"then a wait of {clock.amount(instance.waits[op] / ticks)}")
         lines.append(f"  Step {instance.operation_name(op)}: {'; '.join(parts)}")
     return lines
 

@@ -4,7 +4,8 @@ Every array here is in ticks, and has a row for each item and a column for each 
 """
 
 from collections.abc import Iterator, Sequence
-from typing import NamedTuple
+from functools import cached_property
+from typing import TYPE_CHECKING, NamedTuple
 
 import numpy as np
 
@@ -13,6 +14,11 @@ from ijsp_cli.model.instance import Instance
 from ijsp_cli.model.objective import MAKESPAN, TARDINESS, lateness
 from ijsp_cli.model.schedule import Schedule
 from ijsp_cli.model.shop_data import Floats
+from ijsp_cli.simulation.critical import critical_shares
+
+if TYPE_CHECKING:
+    from ijsp_cli.kernels.real.in_order import Results
+    from ijsp_cli.kernels.real_shop import RealShop
 
 _CHUNK_DURATIONS = 2**18
 _BATCH = 8  # scenarios in one vector
@@ -32,16 +38,58 @@ class Outcomes(NamedTuple):
         return cls(makespan, tardiness, late_jobs)
 
 
+class Details(NamedTuple):
+    """What happened to each operation and machine, under either kind of execution."""
+
+    job_ends: Floats
+    starts: Floats
+    ends: Floats
+    critical_share: Floats  # by operation
+    work: Floats  # by machine: the mean
+
+    @classmethod
+    def of(cls, results: "Results") -> "Details":
+        count, times = len(results.job_ends), (results.starts.T, results.ends.T)
+        return cls(results.job_ends.T, *times, results.critical / count, results.work / count)
+
+
 class InOrder:
+    """Its methods take a row of durations for each operation."""
+
     def __init__(self, schedule: Schedule) -> None:
         self._instance, self.options = schedule.instance, np.array(schedule.options)
+        self._schedule = schedule
         self._order, self._machine = np.array(schedule.operations), schedule.machine
 
     def job_ends(self, durations: Floats) -> Floats:
+        if self._instance.constraints:
+            return self._in_a_real_shop(durations, keeps_operations=False).job_ends.T
         return self._executed(durations, 0)[0]
 
-    def ends(self, durations: Floats) -> Floats:
-        return self._executed(durations, len(durations))[1]
+    def details(self, durations: Floats) -> Details:
+        if self._instance.constraints:
+            return Details.of(self._in_a_real_shop(durations, keeps_operations=True))
+        job_ends, ends = self._executed(durations, len(durations))
+        starts, machines = (ends - durations).clip(0), len(self._instance.machine_names)
+        work = np.bincount(self._machine, durations.mean(axis=1), machines).astype(float)
+        return Details(job_ends, starts, ends, critical_shares(self._schedule, starts, ends), work)
+
+    @cached_property
+    def _real_shop(self) -> "RealShop":
+        from ijsp_cli.kernels.real_shop import real_shop
+
+        return real_shop(self._instance)
+
+    def _in_a_real_shop(self, durations: Floats, keeps_operations: bool) -> "Results":
+        from ijsp_cli.kernels.real import in_order
+
+        shop, execution = self._real_shop, in_order.new_execution(self._real_shop)
+        execution.order[:], execution.option[:] = self._order, self.options
+        scenarios = np.zeros((durations.shape[1], len(shop.machine)))
+        scenarios[:, self.options] = durations.T
+        results = in_order.new_results(shop, len(scenarios), keeps_operations)
+        in_order.execute_in_order(shop, execution, scenarios, results)
+        return results
 
     def _executed(self, durations: Floats, kept_rows: int) -> tuple[Floats, Floats]:
         from ijsp_cli.kernels.execution import execute_in_order

@@ -97,6 +97,7 @@ class Solver(NamedTuple):
     time_types: Callable[[Goal], tuple[str, ...]]  # that its kernels come in, narrowest first
     default_seeds: int = 30
     sees_scenarios: bool = False
+    sees_real_shops: bool = False
     kernels_by_objective: bool = False  # else one kernel serves all objectives
     extra: tuple[str, str] | None = None  # a module that it needs, and the extra that brings it
 

@@ -10,7 +10,7 @@ from decimal import Decimal
 
 import numpy as np
 
-from ijsp_cli.model.distributions import distribution_for
+from ijsp_cli.model.distributions import mean_lane
 from ijsp_cli.model.goal import Goal
 from ijsp_cli.model.instance import Instance
 from ijsp_cli.model.objective import MAKESPAN, TARDINESS, Objective
@@ -25,12 +25,16 @@ def bounds_for(instance: Instance, objective: Objective, ranking: Ranking) -> Bo
     # The longest path is convex, and so is tardiness. So a bound at the durations lo + hi also
     # bounds the sum of the values at lo and at hi.
     lo, hi, total = (bound_in(instance, objective, instance.lane(n)) for n in ("lo", "hi", "mid"))
+    if instance.has_closed_hours:  # which break that convexity
+        return Bounds(lo, hi, lo + hi if ranking.lanes == ("lo", "hi") else min(total, lo + hi))
     return Bounds(lo, hi, max(total, lo + hi) if ranking.lanes == ("lo", "hi") else total)
 
 
-def bound_on_the_mean(instance: Instance, goal: Goal) -> Decimal:
+def bound_on_the_mean(instance: Instance, goal: Goal) -> Decimal | None:
     """By convexity, a bound at the mean durations holds for the true mean over scenarios."""
-    lane = instance.mean_lane(distribution_for(instance, goal.distribution) == "triangular")
+    if instance.has_closed_hours:
+        return None
+    lane = mean_lane(instance, goal.distribution)
     thousandths = 1000 * bound_in(instance, goal.objective, lane) // lane.parts
     return goal.objective.in_units(instance, thousandths, parts=1000)
 
@@ -50,27 +54,40 @@ def work_after(instance: Instance, work: Integers) -> Integers:
     return done[instance.first_op[1:] - 1][instance.job] - done
 
 
-def earliest_starts(instance: Instance, lane: Lane) -> Integers:
-    """With each job alone in the shop."""
+def times_alone(instance: Instance, lane: Lane) -> tuple[Integers, Integers]:
+    """Each operation's earliest start and each job's earliest end, with no wait for a machine."""
     work = quickest(instance, lane.durations)
-    left = work + work_after(instance, work)
-    starts = left[instance.first_op[instance.job]] - left
-    if instance.release is None:
-        return starts
-    delay, waits = 0, (lane.releases - starts).tolist()
-    is_first = np.diff(instance.job, prepend=-1).tolist()
-    for op, wait in enumerate(waits):
-        waits[op] = delay = wait if is_first[op] else max(delay, wait)
-    return starts + waits
+    if instance.release is None and not instance.constraints:
+        left = work + work_after(instance, work)
+        return left[instance.first_op[instance.job]] - left, left[instance.first_op[:-1]]
+    hours = [instance.open_hours(lane.parts)[machine] for machine in instance.machine.tolist()]
+    durations, starts = lane.durations.tolist(), lane.releases.tolist()
+    waits, job_ends = (lane.parts * instance.waits).tolist(), [0] * len(instance.job_names)
+    for job in instance.job_order:
+        for op in instance.operations_of(job):
+            awaited = (job_ends[other] for other in instance.awaited_jobs.get(op, ()))
+            starts[op] = max(starts[op], job_ends[job], *awaited)
+            ends = (
+                hours[each].finish(starts[op], durations[each]) for each in instance.options_of(op)
+            )
+            job_ends[job] = min(ends) + waits[op]
+    return np.array(starts), np.array(job_ends)
 
 
-def earliest_job_ends(instance: Instance, lane: Lane) -> Integers:
-    ends = earliest_starts(instance, lane) + quickest(instance, lane.durations)
-    return ends[instance.first_op[1:] - 1]
+def tails_of(instance: Instance, work: Integers, parts: int) -> Integers:
+    """For each operation, the longest path of `work` and waits after it, through other jobs too."""
+    waits = parts * instance.waits
+    tails = work_after(instance, work + waits) + waits
+    beyond = np.zeros(len(instance.job_names), np.int64)  # the longest path after each job's end
+    for job in reversed(instance.job_order) if instance.awaited_jobs else ():
+        for op in instance.operations_of(job):
+            for other in instance.awaited_jobs.get(op, ()):
+                beyond[other] = max(beyond[other], work[op] + tails[op] + beyond[job])
+    return tails + beyond[instance.job]
 
 
 def _tardiness_bound(instance: Instance, lane: Lane) -> int:
-    return TARDINESS.value(instance, lane, earliest_job_ends(instance, lane).tolist())
+    return TARDINESS.value(instance, lane, times_alone(instance, lane)[1].tolist())
 
 
 def _makespan_bound(instance: Instance, lane: Lane) -> int:
@@ -78,11 +95,11 @@ def _makespan_bound(instance: Instance, lane: Lane) -> int:
     from ijsp_cli.kernels.sorting import new_sorter
 
     work, size = quickest(instance, lane.durations), instance.operation_count
-    head, tail = earliest_starts(instance, lane), work_after(instance, work)
-    machine, shared = instance.machine_by_first_use, 0
+    (head, job_ends), tail = times_alone(instance, lane), tails_of(instance, work, lane.parts)
+    machine, shared = instance.queue, int(job_ends.max())
     if instance.option_counts is not None:
-        shared = _shared_work_bound(instance, head, work, tail)
-        own = len(instance.machine_names) + np.arange(size)  # one with a choice waits for no other
+        shared = max(shared, _shared_work_bound(instance, head, work, tail))
+        own = int(machine.max()) + 1 + np.arange(size)  # one with a choice waits for no other
         machine = np.where(instance.option_counts == 1, machine[instance.first_option[:-1]], own)
     ops, heap = np.arange(size, dtype=np.uint32), np.zeros((size + 1, 2), np.int64)
     return max(shared, one_machine_bound(machine, head, work, tail, ops, new_sorter(size), heap))
@@ -98,6 +115,8 @@ def _shared_work_bound(instance: Instance, head: Integers, work: Integers, tail:
     ]
     bound = 0
     for group in (set(machines), *common):
+        if instance.unlimited[list(group)].any():
+            continue
         is_inside = np.isin(instance.machine, list(group))
         ops = np.flatnonzero(np.logical_and.reduceat(is_inside, instance.first_option[:-1]))
         # However many of them are used, each waits for a first operation and after a last one.

@@ -22,11 +22,12 @@ from ijsp_cli.model.goal import Goal
 from ijsp_cli.model.instance import Instance
 from ijsp_cli.model.objective import MAKESPAN, OBJECTIVES, TARDINESS
 from ijsp_cli.model.ranking import RANKINGS
+from ijsp_cli.simulation.estimates import estimate
 from ijsp_cli.solvers.base import Stop, Task
 from ijsp_cli.solvers.memetic.evolution import MEMETIC, MemeticParams
 from ijsp_cli.solvers.memetic.pace import MOST_WITHOUT_WINDOWS, has_windows
 from ijsp_cli.solvers.memetic.sampling import at_mean_durations, scenario_type
-from ijsp_cli.solvers.problem import Problem
+from ijsp_cli.solvers.problem import Problem, is_real
 from ijsp_cli.solvers.registry import SOLVERS
 
 log = logging.getLogger("ijsp")
@@ -41,8 +42,11 @@ class Build(NamedTuple):
     objective: str
     scenario_type: str  # of its scenarios, if it has any
     has_windows: bool
+    is_real: bool = False
 
     def __str__(self) -> str:
+        if self.is_real:
+            return f"{self.algorithm} (real shops)"
         parts = [f"{self.time_type} times"]
         if self.is_flexible:
             dues = "" if self.objective == MAKESPAN.name else "due dates, "
@@ -60,6 +64,8 @@ _announced: set[Build] = set()
 
 def build_for(algorithm: str, instance: Instance, goal: Goal) -> Build:
     solver, goal, lanes = SOLVERS[algorithm], goal.as_searched(instance), ""
+    if is_real(instance, goal):
+        return Build(algorithm, "float64", True, TARDINESS.name, "", False, is_real=True)
     windows = solver.kernels_by_objective and has_windows(goal, instance)
     if goal.ranking.statistic:
         lanes, instance = scenario_type(instance), at_mean_durations(instance, goal)
@@ -88,14 +94,18 @@ def ensure_compiled(build: Build) -> None:
             with suppress(OSError):
                 if has_locks(marker.parent):
                     stack.enter_context(FileLock(marker.with_name("compiling.lock")))
-        goal = Goal(OBJECTIVES[build.objective], RANKINGS["mean" if build.scenario_type else "mp"])
+        goal = Goal(
+            OBJECTIVES[build.objective],
+            RANKINGS["mean" if build.scenario_type or build.is_real else "mp"],
+        )
         samples = (_sample(build, scale) for scale in _SCALES)
         sample = next(each for each in samples if build_for(build.algorithm, each, goal) == build)
         stop = Stop(generations=1)
         if build.has_windows:  # or its search would take seconds
             MEMETIC.search(Task(sample, goal, stop, 0), MemeticParams(iterations=1000))
         else:
-            solver.search(Task(sample, goal, stop, 0), solver.params())
+            outcome = solver.search(Task(sample, goal, stop, 0), solver.params())
+            estimate(goal, outcome.schedule)
         if marker:
             with suppress(OSError):
                 marker.touch()
@@ -119,6 +129,8 @@ def _sample(build: Build, scale: int) -> Instance:
     shop = Instance("sample", first_op, machine, lo, lo + 1, 0, names, names)
     if not build.is_flexible:
         return shop
+    if build.is_real:
+        shop = replace(shop, wait=np.ones_like(lo))
     return replace(
         shop, release=np.ones_like(lo), due_lo=ones, due_hi=ones, is_due=ones, weight=ones
     )

@@ -21,6 +21,11 @@ DECODER_TYPES = ("int16", "int32", "int64")
 GRAPH_TYPES = ("int32", "int64")
 
 
+def is_real(instance: Instance, goal: Goal) -> bool:
+    """Whether it needs the kernels for a real shop."""
+    return bool(instance.constraints)
+
+
 def is_flexible(instance: Instance, goal: Goal) -> bool:
     """Whether it needs more than the classical shop's kernels."""
     waits = instance.release is not None or instance.started is not None
@@ -32,7 +37,7 @@ class Problem:
 
     def __init__(self, instance: Instance, goal: Goal, types: tuple[str, ...]) -> None:
         self.instance, self.goal, self._types = instance, goal, types
-        self.is_flexible = is_flexible(instance, goal)
+        self.is_flexible, self.is_real = is_flexible(instance, goal), is_real(instance, goal)
         lanes = [instance.lane(name) for name in goal.ranking.lanes]
         self._parts = lanes[0].parts
         durations, releases, dues = (
@@ -41,7 +46,7 @@ class Problem:
         self.weights = instance.due_weights * (goal.objective is not MAKESPAN)
         dues = dues * (self.weights > 0)[:, None]
         times = np.concatenate([durations, releases, dues]) if self.is_flexible else durations
-        self.unit = max(int(np.gcd.reduce(times, axis=None)), 1)
+        self.unit = 1 if self.is_real else max(int(np.gcd.reduce(times, axis=None)), 1)
         self.durations, self.releases = durations // self.unit, releases // self.unit
         longest = np.maximum.reduceat(self.durations[:, 1], instance.first_option[:-1])
         self._horizon = int(longest.sum() + self.releases.max())
@@ -53,6 +58,8 @@ class Problem:
 
         The decoder stays within the horizon; an estimate in the graph adds up to three paths.
         """
+        if self.is_real:
+            return "float64"
         peak = (self._horizon - min(self.dues.min(), 0)) * (
             1 if self._types == DECODER_TYPES else 3
         )
@@ -96,7 +103,7 @@ class Problem:
     def best_key(self) -> tuple[int, ...]:
         """The best that the bounds leave possible, in the kernels' units."""
         ranking, key = self.goal.ranking, list[int]()
-        if ranking.statistic:  # a sample proves nothing
+        if not self.is_exact:  # a sample proves nothing
             return (-1,)
         for bounds in self.bounds:
             lo, hi, total = (-(-bound // self.unit) for bound in bounds)
@@ -105,6 +112,12 @@ class Problem:
             else:
                 key += ranking.key(total, total)
         return tuple(key)
+
+    @property
+    def is_exact(self) -> bool:
+        """Whether a search's values are the true ones, and neither estimates nor rounded floats."""
+        is_rounded = self.is_real and 2 * self.goal.objective.worst(self.instance) > 2**53
+        return not self.goal.ranking.statistic and not is_rounded
 
     @property
     def lightest(self) -> float:

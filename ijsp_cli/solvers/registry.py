@@ -30,6 +30,7 @@ class Plugin(NamedTuple):
     definition: Definition
     call: PluginCall
     default_seeds: int = 30
+    sees_real_shops: bool = True
     extra: None = None
 
     @property

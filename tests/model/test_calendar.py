@@ -3,7 +3,7 @@ from datetime import date, datetime, timedelta
 import numpy as np
 import pytest
 
-from ijsp_cli.formats.dates import parse_shifts
+from ijsp_cli.formats.shifts import parse_shifts
 from ijsp_cli.model.calendar import Calendar
 
 MONDAY = datetime(2027, 1, 4, 6)

@@ -18,7 +18,7 @@ CROSSING = shop([(0, 1, 5), (1, 2, 2)], [(1, 3, 3), (0, 1, 1)])
 def test_each_end_has_its_own_critical_path():
     """At lo, job 0 waits for machine 1 until 3 and ends at 5; at hi it comes at 5 and ends at 7."""
     schedule = Schedule(CROSSING, [0, 1, 0, 1])
-    assert schedule.ends(CROSSING.lane("lo")) == [1, 5, 3, 4]
+    assert schedule.times(CROSSING.lane("lo")).ends == [1, 5, 3, 4]
     assert schedule.makespan == Interval(Decimal(5), Decimal(7))
     assert goal("mp").predicted(schedule) == 6
     assert goal("crisp").predicted(schedule) == 5  # both first operations take 3
@@ -34,7 +34,7 @@ def test_an_empty_operation_takes_its_turn():
 @pytest.mark.parametrize("sequence", [[0, 0, 1], [0, 0, 0, 1], [0, 0, 1, 2], [0, 0, 1, -1]])
 def test_a_sequence_must_fit(sequence):
     with pytest.raises(InputError, match="the sequence names job"):
-        Schedule(CROSSING, sequence).ends(CROSSING.lane("lo"))
+        Schedule(CROSSING, sequence).times(CROSSING.lane("lo"))
 
 
 @pytest.mark.parametrize(
@@ -106,7 +106,7 @@ def test_releases_choices_and_tardiness():
     assert goal("crisp", "tardiness").predicted(schedule) == 3 * (4 - Decimal("2.5"))
     for choices in ([], [2, 0], [0, 1], [-1, 0]):
         with pytest.raises(InputError, match="choice"):
-            Schedule(instance, [0, 1], choices).ends(instance.lane("lo"))
+            Schedule(instance, [0, 1], choices).times(instance.lane("lo"))
 
 
 def test_due_dates_by_the_factor():

@@ -44,7 +44,9 @@ def takes_the_earliest_machines(schedule, ranking):
         for choice in range(len(instance.options_of(op))):
             choices = [*schedule.choices[:entry], choice, *schedule.choices[entry + 1 :]]
             other = Schedule(instance, schedule.sequence, choices)
-            keys.append(weigh.key(*(other.ends(instance.lane(lane))[op] for lane in weigh.lanes)))
+            keys.append(
+                weigh.key(*(other.times(instance.lane(lane)).ends[op] for lane in weigh.lanes))
+            )
         if sum(key <= keys[schedule.choices[entry]] for key in keys) > 1:
             return False
     return True

@@ -9,7 +9,7 @@ from pydantic import Field
 
 from ijsp_cli.experiment.config.document import Section, read_document
 from ijsp_cli.experiment.config.reading import READING_KEYS, read_hints
-from ijsp_cli.experiment.config.variants import overlay, resolve_variant
+from ijsp_cli.experiment.config.variants import as_solved_by, overlay, resolve_variant
 from ijsp_cli.experiment.one_run import Key, Run, Variant
 from ijsp_cli.formats import bundled
 from ijsp_cli.formats.escaping import file_name, printable
@@ -59,7 +59,8 @@ class Catalogue:
         self._names = UniqueNames()
         self._read: dict[str, list[Instance]] = {}
 
-    def instances(self, settings: Section, key: str) -> list[Instance]:
+    def instances(self, settings: Section, key: str, variant: Section) -> list[Instance]:
+        """As the solver in `variant` takes them."""
         found: dict[str, Instance] = {}
         for source, place in settings.listed(key):
             try:
@@ -71,7 +72,7 @@ class Catalogue:
             except InputError as error:
                 raise InputError(f"{place}: {error}" if place else str(error)) from None
             found |= {instance.name: instance for instance in self._read[source]}
-        return list(found.values())
+        return [as_solved_by(variant, instance) for instance in found.values()]
 
     def source_from(self, folder: Path, source: str) -> str:
         """The same source, for a config that lies in another folder."""
@@ -163,7 +164,7 @@ def _resolve(name: str, document: Section, options: Section, base: Path) -> Expe
     top = overlay(document, options, merge_stop=True)
     if "column" in document and "column" in options and "columns" not in document:
         top.put("columns", document["column"], document.place_of("column"))  # role by role
-    catalogue = Catalogue(base, read_hints(top))
+    catalogue = Catalogue(base, read_hints(top, base))
     if "algorithm" in document:  # a slip is refused even where every variant overrides it
         resolve_variant(document)
     variants, layers = document.section("variants"), dict[str, Section]()
@@ -174,17 +175,17 @@ def _resolve(name: str, document: Section, options: Section, base: Path) -> Expe
         if not label.isprintable() or label.casefold() in map(str.casefold, layers):
             raise variants.error(label, f"{quoted(label)} cannot tell a variant from the others")
         layers[label] = overlay(overlay(document, variants.section(label)), options, True)
-    if not layers:
-        default = resolve_variant(top).method
-        layers[printable(options.get("variant") or default)] = top
+    layers = layers or {"": top}
     for layer in layers.values():  # the quick checks come before any file is read
-        _seeds(layer, resolve_variant(layer))
+        if "algorithm" in layer or not layer.section("params"):  # else the instances decide
+            _seeds(layer, resolve_variant(layer))
     plans, count = {}, 0
     for label, layer in layers.items():
-        instances = catalogue.instances(layer, "instances")
+        instances = catalogue.instances(layer, "instances", layer)
         if not instances:
             raise layer.error("instances", "no instances; add a line such as 'instances: [ft10]'")
         variant = resolve_variant(layer, instances)
+        label = label or printable(options.get("variant") or variant.method)
         plans[label] = Plan(variant, instances, _seeds(layer, variant))
         count += len(instances) * len(plans[label].seeds)
         if count > MAX_RUNS:

@@ -1,6 +1,8 @@
 """The options and keys that say how to read an instance file."""
 
 from collections.abc import Callable
+from os.path import expanduser
+from pathlib import Path
 from typing import Annotated, Any, Literal, TypeVar
 
 from pydantic import BeforeValidator
@@ -10,7 +12,8 @@ from ijsp_cli.formats.dates import parse_holidays, parse_option
 from ijsp_cli.formats.hints import DateOrder, Format, Hints
 from ijsp_cli.formats.numbers import DecimalMark
 from ijsp_cli.formats.shifts import parse_shifts
-from ijsp_cli.formats.shop.headings import ROLES, UNITS
+from ijsp_cli.formats.shop.headings import UNITS
+from ijsp_cli.formats.shop.kinds import KINDS
 from ijsp_cli.model.errors import InputError, quoted, suggestion
 from ijsp_cli.solvers.base import Settings
 
@@ -29,10 +32,11 @@ class _Plain(Settings):
     date_order: DateOrder | None = None
 
 
-READING_KEYS = [*_Plain.model_fields, "column", "columns", "start", "shifts", "holidays"]
+READING_KEYS = [*_Plain.model_fields, "column", "columns", "table", "start", "shifts", "holidays"]
 
 
-def read_hints(settings: Section) -> Hints:
+def read_hints(settings: Section, base: Path = Path()) -> Hints:
+    """The paths of tables start at `base`."""
     plain = Section(settings.place)
     for key in settings.keys() & _Plain.model_fields.keys():
         plain.put(key, settings[key], settings.place_of(key))
@@ -47,7 +51,11 @@ def read_hints(settings: Section) -> Hints:
             raise settings.error(key, f"{key}: {error}") from None
 
     order = hints.date_order
+    tables = named_tables(settings).items()
     return hints._replace(
+        tables=tuple(
+            (k, str(base / expanduser(v)) if isinstance(v, str) and v else v) for k, v in tables
+        ),
         start=parsed("start", lambda items: parse_option(" ".join(items), order), None),
         shifts=parsed("shifts", lambda items: parse_shifts("; ".join(items)), hints.shifts),
         holidays=parsed("holidays", lambda items: parse_holidays(items, order), ()),
@@ -68,25 +76,44 @@ def as_written(settings: Section) -> dict[str, Any]:
 
 
 def named_columns(settings: Section) -> dict[str, str]:
-    """ROLE=HEADER, a list of those, or a mapping. `column` is the option's, and goes on top."""
-    columns: dict[str, str] = {}
-    for key in ("columns", "column"):
-        pairs: list[tuple[Any, Any, str]] = []
-        for item, place in settings.listed(key):
-            if isinstance(item, dict):
-                pairs += [(role, heading or "", place) for role, heading in item.items()]
-            elif isinstance(item, str) and "=" in item:
-                role, _, heading = item.partition("=")
-                pairs.append((role, heading, place))
-            else:
-                raise InputError(f"{place}: {quoted(item)} is not ROLE=HEADER")
-        layer: dict[str, str] = {}
-        for role, heading, place in pairs:
-            role = str(role).strip().lower().replace("-", "_")
-            if role not in ROLES:
-                raise InputError(f"{place}: unknown role {quoted(role)}; {suggestion(role, ROLES)}")
-            if role in layer or not isinstance(heading, str):
-                raise InputError(f"{place}: the role {quoted(role)} takes one header")
-            layer[role] = heading.strip()
-        columns |= layer
-    return columns
+    """`column` is the option's, and goes on top of `columns`."""
+    roles = [role for kind in KINDS.values() for role in kind.roles]
+    valid = [
+        *dict.fromkeys(roles),
+        *(f"{k}.{role}" for k, kind in KINDS.items() for role in kind.roles),
+    ]
+    return {
+        role: heading
+        for key in ("columns", "column")
+        for role, heading in _assignments(settings, key, ("role", "header"), valid).items()
+    }
+
+
+def named_tables(settings: Section) -> dict[str, Any]:
+    return _assignments(settings, "table", ("kind", "file"), list(KINDS))
+
+
+def _assignments(
+    settings: Section, key: str, words: tuple[str, str], valid: list[str]
+) -> dict[str, Any]:
+    """NAME=VALUE, a list of those, or a mapping."""
+    pairs: list[tuple[Any, Any, str]] = []
+    for item, place in settings.listed(key):
+        if isinstance(item, dict):
+            pairs += [(name, "" if value is None else value, place) for name, value in item.items()]
+        elif isinstance(item, str) and "=" in item:
+            pairs.append((*item.partition("=")[::2], place))
+        else:
+            raise InputError(f"{place}: {quoted(item)} is not {'='.join(words).upper()}")
+    found: dict[str, Any] = {}
+    for name, value, place in pairs:
+        name = str(name).strip().lower().replace("-", "_")
+        if name not in valid:
+            raise InputError(
+                f"{place}: unknown {words[0]} {quoted(name)}; {suggestion(name, valid)}"
+            )
+        is_a_frame = key == "table" and hasattr(value, "itertuples")
+        if name in found or not (isinstance(value, str | Path) or is_a_frame):
+            raise InputError(f"{place}: the {words[0]} {quoted(name)} takes one {words[1]}")
+        found[name] = value if is_a_frame else str(value).strip()
+    return found

@@ -2,12 +2,13 @@
 
 import logging
 from collections.abc import Sequence
+from dataclasses import replace
 from functools import cache
 from typing import get_args
 
 from ijsp_cli.experiment.config.document import Section
 from ijsp_cli.experiment.one_run import Variant
-from ijsp_cli.model.distributions import Distribution
+from ijsp_cli.model.distributions import Distribution, distribution_for
 from ijsp_cli.model.errors import quoted, require_extra, suggestion
 from ijsp_cli.model.instance import Instance
 from ijsp_cli.model.limits import MAX_GENES, MAX_TOTAL_TICKS
@@ -15,7 +16,7 @@ from ijsp_cli.model.objective import MAKESPAN, OBJECTIVES, Objective
 from ijsp_cli.model.ranking import ALIASES, RANKINGS
 from ijsp_cli.model.wording import listed
 from ijsp_cli.solvers.base import Stop
-from ijsp_cli.solvers.registry import Plugin, find_installed, known_solvers
+from ijsp_cli.solvers.registry import SOLVERS, Plugin, find_installed, known_solvers
 
 log = logging.getLogger("ijsp")
 
@@ -63,6 +64,25 @@ def given_variant(settings: Section, instance: Instance) -> Variant:
     )
 
 
+def as_solved_by(settings: Section, instance: Instance) -> Instance:
+    """A solver that cannot model a real shop gets it as release 2.0.0 read it, if that read it."""
+    params = settings.section("params").keys()
+    default = "memetic" if params <= SOLVERS["memetic"].params.model_fields.keys() else "ga"
+    name = str(settings.get("algorithm") or default).lower()
+    if (
+        not (instance.constraints and instance.twin)
+        or name not in SOLVERS
+        or SOLVERS[name].sees_real_shops
+    ):
+        return instance
+    note = (
+        f"{instance.name}: solved without its {listed(instance.constraints)}, which only memetic "
+        "can model. These runs cannot be compared with runs that obey them"
+    )
+    _warn_once(note)
+    return replace(instance.twin, name=instance.name, notes=(*instance.notes, note))
+
+
 def resolve_variant(settings: Section, instances: Sequence[Instance] = ()) -> Variant:
     ranking = _ranking(settings)
     has_scenarios = RANKINGS[ranking].statistic is not None
@@ -70,14 +90,21 @@ def resolve_variant(settings: Section, instances: Sequence[Instance] = ()) -> Va
         find_installed(settings["algorithm"])
     solvers = known_solvers()
     able = [name for name, each in solvers.items() if each.sees_scenarios or not has_scenarios]
+    real = next((instance for instance in instances if instance.constraints), None)
+    able.sort(key=lambda name: bool(real) and not solvers[name].sees_real_shops)
     valid = list(dict.fromkeys([*able, *solvers]))
     algorithm = _choice(settings, "algorithm", valid, " (load your own with --plugin FILE.py)")
     if algorithm not in able:
         cause = f"{algorithm} cannot serve the ranking {ranking}; only {listed(able)} can"
         raise settings.error("algorithm", cause)
+    if real and not solvers[algorithm].sees_real_shops:
+        cause = f"{algorithm} cannot model the {listed(real.constraints)} of {quoted(real.name)}"
+        raise settings.error("algorithm", f"{cause}; use memetic")
     distribution = None
     if settings.get("distribution") is not None:
         distribution = _choice(settings, "distribution", list(get_args(Distribution)))
+    for instance in instances if has_scenarios else ():
+        distribution_for(instance, distribution)  # type: ignore[arg-type]  # it may refuse
     objective = objective_for(settings, instances)
     solver, given = solvers[algorithm], settings.section("params")
     if solver.extra:

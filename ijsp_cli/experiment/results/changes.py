@@ -7,7 +7,7 @@ import numpy as np
 from ijsp_cli.experiment.one_run import Variant
 from ijsp_cli.model.errors import quoted
 from ijsp_cli.model.instance import Instance
-from ijsp_cli.model.wording import counted
+from ijsp_cli.model.wording import counted, listed
 
 
 def variant_changes(stored: Variant, new: Variant) -> str:
@@ -39,7 +39,13 @@ def instance_changes(stored: Instance, new: Instance) -> str:
     for job, name in enumerate(new.job_names):
         if (was := _due(stored, job)) != (now := _due(new, job)):
             return f"job {quoted(name)} was {was} and is now {now}"
-    return ""
+    if stored.constraints != new.constraints:
+        was, now = (listed(each.constraints) or "no further constraints" for each in (stored, new))
+        return f"it had {was}, and now has {now}"
+    if (stored.distribution, stored.running.tolist()) != (new.distribution, new.running.tolist()):
+        return "its distribution or its running steps have changed"
+    is_changed = stored.constraints and stored.digest != new.digest
+    return f"its {listed(new.constraints, conjunction='or')} have changed" if is_changed else ""
 
 
 def _only_adds(stored: Instance, new: Instance) -> bool:

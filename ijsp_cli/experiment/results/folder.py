@@ -153,7 +153,7 @@ class ResultFolder:
         try:
             lists = ([*map(int, text.split())] for text in (finished.sequence, finished.choices))
             schedule = Schedule(instance, *lists)
-            schedule.options  # noqa: B018  (kernels rely on this check)
+            schedule.operations, schedule.options  # noqa: B018  (kernels rely on these checks)
         except ValueError as error:
             place = f"{self.journal.path}: {describe(finished.record.key)}"
             raise InputError(f"{place}: {error}") from None

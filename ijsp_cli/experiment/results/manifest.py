@@ -1,5 +1,6 @@
 """manifest.json, and the copies of the instances that make a result folder complete."""
 
+from collections.abc import Iterable
 from pathlib import Path
 from typing import Annotated, Any, TypeVar
 
@@ -8,11 +9,14 @@ from pydantic import BaseModel, Field, ValidationError
 
 from ijsp_cli.experiment.one_run import Key, Variant
 from ijsp_cli.model.calendar import Calendar
+from ijsp_cli.model.distributions import Distribution
 from ijsp_cli.model.errors import InputError
 from ijsp_cli.model.instance import Instance
 from ijsp_cli.model.limits import MAX_DECIMALS, MAX_TOTAL_TICKS
 
-FORMAT_VERSION = 2  # it only adds to version 1, whose missing parts have defaults
+# Each version only adds to the one before, whose missing parts have defaults. A folder gets
+# version 3 only once it holds something that release 2.0.0 would misread.
+FORMAT_VERSION, OLDEST_WRITTEN = 3, 2
 
 Stored = TypeVar("Stored", bound=BaseModel)
 _Natural = Annotated[int, Field(ge=0, le=MAX_TOTAL_TICKS)]
@@ -57,6 +61,23 @@ class StoredInstance(BaseModel):
     started: list[_Natural] | None = None
     unit: str | None = None
     calendar: Calendar | None = None
+    distribution: Distribution | None = None
+    wait: list[_Natural] | None = None
+    after_op: list[_Natural] | None = None
+    after_job: list[_Natural] | None = None
+    is_unlimited: list[_Natural] | None = None
+    family_names: tuple[str, ...] | None = None
+    family: list[_Natural] | None = None
+    machine_family: list[_Natural] | None = None
+    changeover_table: list[_Natural] | None = None
+    changeover: list[_Natural] | None = None
+    machine_hours: list[_Natural] | None = None
+    shift_names: tuple[str, ...] | None = None
+    hours_repeat: list[_Natural] | None = None
+    hours_period: list[_Natural] | None = None
+    span_counts: list[_Natural] | None = None
+    opens: list[_Natural] | None = None
+    closes: list[_Natural] | None = None
 
     @classmethod
     def of(cls, instance: Instance) -> "StoredInstance":
@@ -69,6 +90,13 @@ class StoredInstance(BaseModel):
             for name, value in self
         }
         return Instance(**values)
+
+
+def version_for(instances: Iterable[Instance], variants: Iterable[Variant]) -> int:
+    is_new = any(instance.constraints or instance.distribution for instance in instances) or any(
+        variant.distribution == "lognormal" for variant in variants
+    )
+    return FORMAT_VERSION if is_new else OLDEST_WRITTEN
 
 
 def read_stored(path: Path, model: type[Stored]) -> Stored:

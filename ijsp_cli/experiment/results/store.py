@@ -11,7 +11,12 @@ from ijsp_cli.experiment.host import describe_machine, package_versions
 from ijsp_cli.experiment.one_run import Finished, Key, Run, Variant, describe, intervals_of
 from ijsp_cli.experiment.results.changes import instance_changes, variant_changes
 from ijsp_cli.experiment.results.folder import JOURNAL, MANIFEST, ResultFolder, instance_file
-from ijsp_cli.experiment.results.manifest import FORMAT_VERSION, Manifest, StoredInstance
+from ijsp_cli.experiment.results.manifest import (
+    OLDEST_WRITTEN,
+    Manifest,
+    StoredInstance,
+    version_for,
+)
 from ijsp_cli.experiment.results.ownership import OwnFiles
 from ijsp_cli.experiment.results.tables import TABLES, best_file, best_runs, timetable
 from ijsp_cli.formats.escaping import csv_text
@@ -55,7 +60,9 @@ class Store(ResultFolder):
         self.files.require_ours([*TABLES, *map(instance_file, instances), *bests])
         with signals.held():
             self._report_losses()
-            self.manifest.format_version, self.manifest.tables_current = FORMAT_VERSION, False
+            needed = version_for(instances.values(), variants.values())
+            self.manifest.format_version = max(self.manifest.format_version, needed)
+            self.manifest.tables_current = False
             self.manifest.discarded += sorted(stale)
             self.manifest.runs = len(self.records) - len(stale)
             self._save_manifest()
@@ -135,7 +142,7 @@ class Store(ResultFolder):
 
     def _read_manifest(self) -> Manifest:
         is_new = not (self.path / MANIFEST).exists()
-        return Manifest(format_version=FORMAT_VERSION) if is_new else super()._read_manifest()
+        return Manifest(format_version=OLDEST_WRITTEN) if is_new else super()._read_manifest()
 
     def _report_losses(self) -> None:
         if recovered := len(self.journal.recovered):

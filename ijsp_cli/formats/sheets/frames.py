@@ -9,10 +9,8 @@ from ijsp_cli.formats.escaping import to_cell
 from ijsp_cli.formats.sheets.cells import Number, Unreadable, as_text
 from ijsp_cli.formats.sheets.table import Table
 
-_SOURCE = "the DataFrame"
 
-
-def frame_table(frame: Any) -> Table:
+def frame_table(frame: Any, source: str = "the DataFrame") -> Table:
     """A named index counts as columns. Errors give a row by its position, as `iloc` takes it."""
     if levels := [level for level in frame.index.names if level and level not in frame.columns]:
         frame = frame.reset_index(levels)
@@ -21,11 +19,11 @@ def frame_table(frame: Any) -> Table:
         ["" if is_empty else _cell(value) for value, is_empty in zip(row, empty, strict=True)]
         for row, empty in zip(values, gaps, strict=True)
     )
-    return Table.of(_SOURCE, (-1, [*map(str, frame.columns)]), enumerate(rows), _place)
 
+    def place(row: int) -> str:
+        return f"{source}, row {row}" if row >= 0 else source
 
-def _place(row: int) -> str:
-    return f"{_SOURCE}, row {row}" if row >= 0 else _SOURCE
+    return Table.of(source, (-1, [*map(str, frame.columns)]), enumerate(rows), place)
 
 
 def _cell(value: Any) -> str:

@@ -11,7 +11,12 @@ from ijsp_cli.formats.text import at_line
 from ijsp_cli.model.errors import InputError, quoted
 from ijsp_cli.model.limits import MAX_OPERATIONS
 
+_OPENING = re.compile(r'\s*(\{\s*["}]|\[\s*[\[\]{])')
 _FLAT_OBJECT = re.compile(r"\{[^{}]*\}")
+
+
+def is_json(text: str) -> bool:
+    return bool(_OPENING.match(text))
 
 
 def records_table(text: str, source: str) -> tuple[Table, dict[str, Any]]:

@@ -47,6 +47,10 @@ class Table:
     def header_place(self) -> str:
         return self.place_of_line(self.header_line)
 
+    def heading(self, index: int) -> str:
+        """A row may have more cells than the header."""
+        return self.headings[index] if index < len(self.headings) else ""
+
     def place(self, row: int) -> str:
         return self.place_of_line(self.lines[row])
 

@@ -38,7 +38,7 @@ _NEVER_CALCULATED = Unreadable(
 )
 
 
-@dataclass
+@dataclass(eq=False)
 class Sheet:
     title: str
     is_visible: bool
@@ -64,6 +64,12 @@ class Sheet:
             for _, first, shown_across in spans:
                 _put(cells, first, shown_across)
             yield number, cells
+
+
+def is_workbook(data: bytes, source: str) -> bool:
+    if data.startswith(b"\xd0\xcf\x11\xe0"):
+        raise InputError(f"{source}: an xls or password-protected workbook; save it as xlsx or CSV")
+    return data.startswith(b"PK\x03\x04")
 
 
 @contextmanager

@@ -1,45 +1,70 @@
-"""What was understood of a table. Every row is accounted for, and the total work is named."""
+"""What was understood of a shop. Every row is accounted for, and the total work is named."""
 
 from collections import Counter
+from typing import NamedTuple
 
 import numpy as np
 
 from ijsp_cli.formats.sheets.cells import column_letters
-from ijsp_cli.formats.shifts import described, hours_a_week
-from ijsp_cli.formats.shop.columns import Column, Columns
+from ijsp_cli.formats.shifts import described, hours_a_week, parse_shifts
+from ijsp_cli.formats.shop.columns import Column, ColumnKey
 from ijsp_cli.formats.shop.headings import has_word
-from ijsp_cli.model.calendar import Calendar
+from ijsp_cli.formats.shop.join import Rows
+from ijsp_cli.formats.shop.kinds import OF_STEPS
+from ijsp_cli.formats.shop.rows import Selection
 from ijsp_cli.model.instance import Instance
-from ijsp_cli.model.wording import counted, listed
+from ijsp_cli.model.wording import centre_of, counted, listed
+
+_MOST_SHIFTS = 6
+
+
+class Tally(NamedTuple):
+    """What became of the joined rows that are no step of their own."""
+
+    choice_rows: list[int]  # they give a step another machine
+    aside: Counter[str]  # the rest, by their reason
+    idle: Counter[str]  # the rows of orders and of routings that gave no step
 
 
 def account_of(
-    instances: list[Instance],
-    columns: Columns,
-    unused: list[Column],
-    choice_rows: list[int],
-    rows_aside: Counter[str],
+    instances: list[Instance], selections: dict[str, Selection], rows: Rows, tally: Tally
 ) -> list[str]:
-    """`choice_rows` gave a step another machine. `rows_aside` counts the rest by their reason."""
-    machine = columns["machine"]
-    roles = [
-        c.role if c.heading.casefold() == c.role else f"{c.role} = {c.name}"
-        for c in columns.values()
-    ]
-    lines = [f"{machine.table.source}: {_counts(instances)}", f"Columns: {', '.join(roles)}"]
-    if unused:
-        lines.append(f"Not used: {listed([_unused(column, unused) for column in unused], 20)}")
+    kind = next(kind for kind in OF_STEPS if kind in selections)
+    steps, idle = selections[kind], {column.key for column in rows.unused}
+    lines = [f"{steps.table.source}: {_counts(instances)}", *_columns(steps, idle)]
     parts = [counted(sum(each.operation_count for each in instances), "step")]
-    if choice_rows:
-        places = [machine.place(row).rpartition(", ")[2] for row in sorted(choice_rows)[:4]]
-        places += ["..."] if choice_rows[4:] else []
-        parts.append(f"{len(choice_rows):,} with another machine for a step ({', '.join(places)})")
-    parts += [f"{count:,} {reason}" for reason, count in rows_aside.items()]
-    lines.append(f"{counted(len(machine.table.rows), 'row')}: {listed(parts, 10)}")
-    lines.append(f"Work: {_total_work(instances)}")
-    if calendar := instances[0].calendar:
-        lines.append(f"Shifts: {_shifts(calendar)}")
-    return lines
+    if choices := sorted(tally.choice_rows):
+        places = [rows.columns["machine"].place(row).rpartition(", ")[2] for row in choices[:4]]
+        places += ["..."] if choices[4:] else []
+        parts.append(f"{len(choices):,} with another machine for a step ({', '.join(places)})")
+    if kind == "operations":
+        lines.append(_rows(steps, parts, tally.aside))
+    else:
+        unwanted = Counter({"for products that no order has": tally.idle[kind]})
+        lines.append(_rows(steps, [f"{steps.kept - tally.idle[kind]:,} used"], unwanted))
+        parts += [f"{count:,} {reason}" for reason, count in (+tally.aside).items()]
+        lines.append(f"With the orders, they give {listed(parts, 10)}")
+    for other, each in selections.items():
+        if other != kind:
+            aside = Counter({"without steps": tally.idle[other]})
+            read = _rows(each, [f"{each.kept - aside.total():,} read"], aside)
+            lines.append(f"{other.capitalize()}, from {each.table.source}. {read}")
+            lines += [f"  {line}" for line in _columns(each, idle)]
+    return [*lines, f"Work: {_total_work(instances)}", *_shifts(instances[0])]
+
+
+def _rows(selection: Selection, parts: list[str], aside: Counter[str]) -> str:
+    passed = {f"passed over, {reason}": rows for reason, rows in selection.passed_over.items()}
+    parts = parts + [f"{count:,} {reason}" for reason, count in (Counter(passed) + aside).items()]
+    return f"{counted(len(selection.table.rows), 'row')}: {listed(parts, 10)}"
+
+
+def _columns(selection: Selection, idle: set[ColumnKey]) -> list[str]:
+    used = [column for column in selection.columns.values() if column.key not in idle]
+    roles = [c.role if c.heading.casefold() == c.role else f"{c.role} = {c.name}" for c in used]
+    unused = selection.unused + [c for c in selection.columns.values() if c.key in idle]
+    names = [_unused(column, unused) for column in sorted(unused, key=lambda each: each.index)]
+    return [f"Columns: {', '.join(roles)}", *([f"Not used: {listed(names, 20)}"] if names else [])]
 
 
 def _unused(column: Column, unused: list[Column]) -> str:
@@ -89,6 +114,22 @@ def _total_work(instances: list[Instance]) -> str:
     return f"{text} in all" + (", on the quickest machines" if has_choices else "")
 
 
-def _shifts(calendar: Calendar) -> str:
-    text = f"{described(calendar.shifts)}, which is {hours_a_week(calendar.shifts):g} h a week"
-    return f"{text}; {counted(len(calendar.holidays), 'holiday')}" if calendar.holidays else text
+def _shifts(instance: Instance) -> list[str]:
+    def hours(text: str) -> str:
+        return f"{text}, which is {hours_a_week(parse_shifts(text)):g} h a week"
+
+    if not (calendar := instance.calendar):
+        return []
+    if instance.shift_names is None or instance.machine_hours is None:
+        holidays = f"; {counted(len(calendar.holidays), 'holiday')}" if calendar.holidays else ""
+        return [f"Shifts: {hours(described(calendar.shifts))}{holidays}"]
+    centres: dict[str, dict[str, None]] = {}
+    for name, kind in zip(instance.machine_names, instance.machine_hours, strict=True):
+        centres.setdefault(instance.shift_names[kind], {})[name] = None
+    lines = []
+    for text, names in centres.items():
+        elsewhere = {centre_of(name) for name in instance.machine_names if name not in names}
+        called = dict.fromkeys(n if centre_of(n) in elsewhere else centre_of(n) for n in names)
+        lines.append(f"Shifts of {listed([*called], 8)}: {hours(text)}")
+    more = len(lines) - _MOST_SHIFTS
+    return [*lines[:_MOST_SHIFTS], f"There are {more} more sets of shifts"] if more > 1 else lines

@@ -11,6 +11,8 @@ from ijsp_cli.formats.sheets.table import Table
 from ijsp_cli.formats.shop.headings import Heading
 from ijsp_cli.model.errors import InputError, quoted
 
+ColumnKey = tuple[Table, int]
+
 
 class Found(Enum):
     NAMED = "named by the user"
@@ -34,7 +36,11 @@ class Column:
 
     @property
     def heading(self) -> str:
-        return self.table.headings[self.index]
+        return self.table.heading(self.index)
+
+    @property
+    def key(self) -> ColumnKey:
+        return self.table, self.index
 
     @property
     def name(self) -> str:
@@ -45,12 +51,9 @@ class Column:
         return self.table.header_place if row is None else self.table.place(self.rows[row])
 
     def take(self, rows: Sequence[int]) -> "Column":
-        def picked(entries: Sequence[Any]) -> list[Any]:
-            return [entries[row] for row in rows] if entries else []
-
-        return replace(
-            self, rows=picked(self.rows), cells=picked(self.cells), values=picked(self.values)
-        )
+        """Before its values are typed. The row -1 gives an empty cell."""
+        cells = [self.cells[row] if row >= 0 else "" for row in rows]
+        return replace(self, rows=[self.rows[row] for row in rows], cells=cells)
 
     def parsed(self, parse: Callable[[str], Any]) -> "Column":
         """With its values. Each distinct cell is parsed once; a `Number` differs from its text."""

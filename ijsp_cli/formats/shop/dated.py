@@ -23,7 +23,8 @@ from ijsp_cli.formats.shop.headings import DUES, has_word
 from ijsp_cli.model.errors import quoted
 from ijsp_cli.model.wording import counted
 
-DATED = ("release", *DUES)
+BEGINNINGS = ("release", "job_release", "from")  # a day stands for its beginning in these
+DATED = (*BEGINNINGS, *DUES, "to")
 NUMBERS = "number"  # in a heading's brackets, it says that no cell is a date
 
 _NOTHING = ("-", "–", "—", "n/a", "na", "none", "nan", "nat", "null")

@@ -1,33 +1,86 @@
-"""An instance as a planner's table that reads back as the same instance."""
+"""An instance as a planner's tables that read back as the same instance."""
 
 from collections.abc import Iterator, Sequence
 from decimal import Decimal
+from itertools import takewhile
 
 from ijsp_cli.formats.dates import date_stored_as
-from ijsp_cli.formats.numbers import unambiguous
+from ijsp_cli.formats.numbers import FINEST, unambiguous
+from ijsp_cli.formats.shifts import is_around_the_clock, parse_shifts, shift_spans
 from ijsp_cli.formats.shop.dated import DATED, NUMBERS
 from ijsp_cli.formats.shop.headings import WORK
 from ijsp_cli.formats.shop.step_order import step_numbers
+from ijsp_cli.formats.shop.timeline import Timeline
+from ijsp_cli.model.calendar import DAY, SECONDS
+from ijsp_cli.model.hours import Span, united, without
 from ijsp_cli.model.instance import Instance
-from ijsp_cli.model.table import Cell, name_columns, number_columns
+from ijsp_cli.model.table import Cell, name_columns, number_columns, plant_columns, text_columns
 
 
-def table_rows(instance: Instance) -> Iterator[list[Cell]]:
-    """The header, then a row for each machine of each operation."""
+def tables_of(instance: Instance) -> dict[str, list[list[Cell]]]:
+    """By kind, each with its header. Only a real shop has more than its operations."""
     columns = name_columns(instance, instance.has_choices or not _names_keep_the_order(instance))
     if "sequence" in columns:
         columns["sequence"] = [*map(Decimal, columns["sequence"])]
-    for name, cells in number_columns(instance).items():
-        columns[_heading(name, cells, instance.unit)] = [c and unambiguous(c) for c in cells]
-    yield list(columns)
-    yield from map(list, zip(*columns.values(), strict=True))
+    tables = {"operations": columns | number_columns(instance) | text_columns(instance)}
+    tables |= plant_columns(instance) | _departures_from_shifts(instance)
+    return {kind: list(_rows(each, instance.unit)) for kind, each in tables.items()}
 
 
-def _heading(name: str, cells: Sequence[Decimal | None], unit: str | None) -> str:
+def _rows(columns: dict[str, Sequence[Cell]], unit: str | None) -> Iterator[list[Cell]]:
+    yield [_heading(name, cells, unit) for name, cells in columns.items()]
+    for row in zip(*columns.values(), strict=True):
+        yield [unambiguous(cell) if isinstance(cell, Decimal) else cell for cell in row]
+
+
+def _heading(name: str, cells: Sequence[Cell], unit: str | None) -> str:
     """Times that could be taken for dates say that they are not."""
-    if name in DATED and any(date_stored_as(f"{cell:f}") for cell in set(cells) if cell):
+    numbers = (f"{cell:f}" for cell in set(cells) if isinstance(cell, Decimal))
+    if name in DATED and any(map(date_stored_as, numbers)):
         return f"{name} ({unit or NUMBERS})"
     return f"{name} ({unit})" if unit and name in WORK else name
+
+
+def _departures_from_shifts(instance: Instance) -> dict[str, dict[str, Sequence[Cell]]]:
+    """The tables of downtime and overtime. A holiday counts as downtime."""
+    rows: dict[str, list[tuple[Cell, ...]]] = {"downtime": [], "overtime": []}
+    for machine, hours in enumerate(instance.open_hours()):
+        if not hours.repeat:
+            continue
+        before = takewhile(lambda span, end=hours.repeat: span[0] < end, hours.open_spans())  # type: ignore[misc]
+        actual, usual = united(list(before)), _usual_spans(instance, machine, hours.repeat)
+        for kind, spans in (
+            ("downtime", without(usual, actual)),
+            ("overtime", without(actual, usual)),
+        ):
+            rows[kind] += [(instance.machine_names[machine], *map(instance.time, s)) for s in spans]
+    return {
+        kind: dict(zip(("machine", "from", "to"), zip(*own, strict=True), strict=True))
+        for kind, own in rows.items()
+        if own
+    }
+
+
+def _usual_spans(instance: Instance, machine: int, until: int) -> list[Span]:
+    assert instance.shift_names is not None and instance.machine_hours is not None
+    shifts, calendar = (
+        parse_shifts(instance.shift_names[instance.machine_hours[machine]]),
+        instance.calendar,
+    )
+    if not calendar or is_around_the_clock(shifts):
+        return [(0, until)]
+    days = until * SECONDS[calendar.unit] // 10**instance.decimals // DAY
+    timeline, step = (
+        Timeline(calendar.unit, calendar.shifts, calendar),
+        FINEST // 10**instance.decimals,
+    )
+    return [
+        (
+            timeline.ticks(a, instance.decimals, True) // step,
+            timeline.ticks(b, instance.decimals, False) // step,
+        )
+        for a, b in shift_spans(shifts, calendar.start, days)
+    ]
 
 
 def _names_keep_the_order(instance: Instance) -> bool:

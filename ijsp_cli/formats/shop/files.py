@@ -7,12 +7,14 @@ from typing import Any
 from ijsp_cli.formats.escaping import printable
 from ijsp_cli.formats.hints import Hints
 from ijsp_cli.formats.notes import keeping_notes, warn
-from ijsp_cli.formats.sheets.delimited import Header, records
+from ijsp_cli.formats.sheets.delimited import Header
 from ijsp_cli.formats.sheets.frames import frame_table
+from ijsp_cli.formats.sheets.pages import Page, text_table
 from ijsp_cli.formats.sheets.records import records_table
 from ijsp_cli.formats.sheets.table import Table
 from ijsp_cli.formats.shop.headers import roles_in
 from ijsp_cli.formats.shop.headings import FIRST_RELEASE
+from ijsp_cli.formats.shop.linked import read_pages
 from ijsp_cli.formats.shop.pipeline import read_shop
 from ijsp_cli.formats.shop.unused import not_modelled
 from ijsp_cli.formats.text import at_line
@@ -25,15 +27,14 @@ from ijsp_cli.model.wording import listed
 def read_delimited(
     name: str, text: str, source: str, header: Header, hints: Hints
 ) -> dict[str, Instance]:
-    rows = records(text, header, source, bool(roles_in(header.cells[-1:], FIRST_RELEASE)))
-    table = Table.of(
-        source,
-        (header.line, header.cells),
-        rows,
-        lambda line: at_line(source, line),
-        is_comma_separated=header.delimiter == ",",
-    )
-    return read_shop(name, table, hints)
+    table = text_table(text, header, source, bool(roles_in(header.cells[-1:], FIRST_RELEASE)))
+    return _with_named_tables(name, table, hints)
+
+
+def _with_named_tables(name: str, table: Table, hints: Hints) -> dict[str, Instance]:
+    if hints.tables:
+        return read_pages(name, [Page.of(name, table)], table.source, hints)
+    return read_shop(name, {"operations": table}, hints)
 
 
 def read_frame(frame: Any, hints: Hints) -> list[Instance]:
@@ -42,13 +43,13 @@ def read_frame(frame: Any, hints: Hints) -> list[Instance]:
         own = hints._replace(
             unit=hints.unit or unit, has_no_dates=frame.attrs.get("dates") is False
         )
-        found = read_shop(name, frame_table(frame), own)
+        found = _with_named_tables(name, frame_table(frame), own)
     return [replace(each, notes=tuple(notes)) for each in found.values()]
 
 
 def read_records(name: str, text: str, source: str, hints: Hints) -> dict[str, Instance]:
     table, header = records_table(text, source)
-    found = read_shop(name, table, hints._replace(decimal=None))
+    found = _with_named_tables(name, table, hints._replace(decimal=None))
     for instance in found.values():
         _check_counts(header, instance, text, source)
     if unread := [quoted(key) for key in header if not_modelled(key) or key == "weights"]:
@@ -73,7 +74,7 @@ def _check_counts(header: dict[str, Any], instance: Instance, text: str, source:
 def _with_machines_in_order(instance: Instance) -> Instance:
     """Numbered machines keep their numbers when the instance is written in another layout."""
     names = instance.machine_names
-    if not all(name.isdecimal() for name in names):
+    if instance.constraints or not all(name.isdecimal() for name in names):
         return instance
     ordered = tuple(sorted(names, key=Decimal))
     index = {name: position for position, name in enumerate(ordered)}

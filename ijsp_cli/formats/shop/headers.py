@@ -6,10 +6,13 @@ from enum import IntEnum
 from ijsp_cli.formats.hints import Hints
 from ijsp_cli.formats.numbers import is_number
 from ijsp_cli.formats.sheets.delimited import Header, has_a_like_row_below, possible_headers
+from ijsp_cli.formats.sheets.pages import Page
 from ijsp_cli.formats.sheets.table import Record
 from ijsp_cli.formats.shop.headings import FIRST_RELEASE, read_heading
 from ijsp_cli.formats.shop.layouts import machine_columns
-from ijsp_cli.formats.shop.roles import columns_called
+from ijsp_cli.formats.shop.roles import missing_roles, named_for
+
+_SAY_LITTLE = {"family", "wait", "after", "left", "distribution"}  # they are everyday words too
 
 
 class Likeness(IntEnum):
@@ -22,7 +25,7 @@ class Likeness(IntEnum):
     PLAIN = 4  # and does so in the plainest words
 
 
-def roles_in(headings: Sequence[str], worst_rank: int = 99) -> set[str]:
+def roles_in(headings: Sequence[str], worst_rank: int = 999) -> set[str]:
     ranks = (read_heading(heading).ranks for heading in headings)
     return {role for each in ranks for role, rank in each.items() if rank <= worst_rank}
 
@@ -32,7 +35,7 @@ def likeness(cells: Sequence[str], hints: Hints) -> Likeness:
     words = [cell for cell in filled if not is_number(cell.strip())]
     if len(words) < 2:
         return Likeness.NONE
-    named = {role for role, name in hints.columns if name and columns_called(words, name)[0]}
+    named = {role for role, name in named_for("operations", words, hints).items() if name}
     plain, roles = roles_in(words, FIRST_RELEASE) | named, roles_in(words) | named
     for level, found in ((Likeness.PLAIN, plain), (Likeness.WHOLE, roles)):
         if {"job", "machine"} <= found and found & {"min", "max", "duration"}:
@@ -41,7 +44,7 @@ def likeness(cells: Sequence[str], hints: Hints) -> Likeness:
         return Likeness.NONE
     if "job" in roles and machine_columns(words):
         return Likeness.WHOLE
-    if len(roles) >= 2:
+    if len(roles - _SAY_LITTLE) >= 2:
         return Likeness.PARTLY
     return Likeness.WORDS if len(words) == len(filled) > 2 else Likeness.NONE
 
@@ -64,3 +67,14 @@ def header_in_sheet(rows: Sequence[Record], hints: Hints) -> tuple[Likeness, Rec
     if level >= Likeness.WHOLE and levels[index + 1 : index + 2] == [level]:
         index += 1  # of a header merged over two rows, the lower has Min and Max
     return level, rows[index]
+
+
+def header_for(kind: str, page: Page, hints: Hints) -> Record:
+    """The first of the rows that lack the fewest of the kind's columns, or a matrix's first."""
+    rows = [row for row in page.top if any(map(str.strip, row[1]))] or [(1, [])]
+    lacking = [
+        len(missing_roles(kind, cells[:1000], hints, takes_a_matrix=False)) for _, cells in rows
+    ]
+    if kind == "changeovers" and min(lacking):
+        return next((row for row in rows if sum(map(bool, row[1])) > 1), rows[0])
+    return rows[lacking.index(min(lacking))]

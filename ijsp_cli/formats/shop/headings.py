@@ -18,6 +18,7 @@ UNITS = {
 
 # A spelling's rank says how sure it is. Of two columns that fit one role, the lower rank wins.
 FIRST_RELEASE = 1  # release 1.0.0 knew the spellings up to this rank
+THIRD_RELEASE = 40  # and release 2.0.0 those below this one
 _WITH_A_UNIT = 10  # added where a heading fits only once its unit is taken off
 
 _ID = "id name no number"
@@ -91,7 +92,7 @@ _SPELLINGS: dict[str, list[_Spelling]] = {
         ),
         _Spelling(3, "run processing time standardtime stdtime", "est estimated planned"),
         _Spelling(3, "hours minutes", "est estimated planned"),
-        _Spelling(20, "hours minutes hrs mins", "est estimated planned standard std"),
+        _Spelling(THIRD_RELEASE, "hours minutes hrs mins", "est estimated planned standard std"),
     ],
     "mode": [_Spelling(2, "mode mostlikely likely modal typical", _MORE_TIMES)],
     "release": [
@@ -130,12 +131,44 @@ _SPELLINGS: dict[str, list[_Spelling]] = {
         _Spelling(3, "state", is_guess=True),
     ],
     "instance": [_Spelling(2, "instance", _ID)],
+    "product": [
+        _Spelling(2, "product", _MORE_IDS),
+        _Spelling(3, "part item article sku", _MORE_IDS),
+    ],
+    "family": [
+        _Spelling(2, "family", f"setup changeover {_MORE_IDS}"),
+        _Spelling(3, "group class", "=setup changeover"),
+        _Spelling(4, "family", "=product part"),
+    ],
+    "wait": [
+        _Spelling(2, "wait waitafter", "time"),
+        _Spelling(3, "waiting cooling drying curing", "time"),
+    ],
+    "after": [_Spelling(2, "after waitsfor", "job jobs order orders")],
+    "left": [_Spelling(2, "left timeleft"), _Spelling(3, "left remaining", "=time duration hours")],
+    "distribution": [_Spelling(2, "distribution")],
+    "count": [
+        _Spelling(2, "machines", "=noof nrof numof numberof num"),
+        _Spelling(2, "machinecount"),
+    ],
 }
-ROLES = list(_SPELLINGS)
+# In the tables of machines, shifts, downtime, overtime and changeovers.
+_PLANT_SPELLINGS = {
+    "machine": "name centre center",
+    "count": "count number units quantity qty machines copies",
+    "shifts": "shifts shift shiftpattern calendar workinghours hours",
+    "family": "currentfamily setupfor initialfamily",
+    "name": "name shift shifts shiftname shiftpattern calendar code id",
+    "hours": "hours workinghours times time",
+    "from": "from fromfamily familyfrom start begin starttime startdate fromdate previous before",
+    "to": "to tofamily familyto end until endtime enddate todate next after",
+    "duration": "changeover changeovertime setup setuptime",
+}
+STEP_ROLES = list(_SPELLINGS)
 WORK = ("min", "max", "duration", "mode")
 ADDED_WORK = ("setup", "cleanup")
 DUES = ("due", "due_min", "due_max")
-TIMED = (*WORK, *ADDED_WORK, "release", *DUES)
+TIMED = (*WORK, *ADDED_WORK, "release", *DUES, "wait", "left")
 
 _BRACKETED = re.compile(r"[(\[]([^)\]]*)[)\]]")
 _PER = r"(?:\bper\b|/) *"
@@ -238,8 +271,16 @@ def _rate(rest: str, unit: str, counts_pieces: bool) -> Heading:
     name = "".join(_words(_BRACKETED.sub("", rest)))
     ranks = {role: each.rank for role, each in _KNOWN.get(name, {}).items() if role in WORK}
     if counts_pieces and name in _RATE_NAMES:
-        ranks = {"duration": 3 * _WITH_A_UNIT}
+        ranks = {"duration": THIRD_RELEASE + 2 * _WITH_A_UNIT}
     return Heading(ranks, frozenset(), unit, "", 1, True, False)
+
+
+def plant_ranks(heading: str) -> dict[str, int]:
+    """The further roles that it could play in a table that is not about steps or orders."""
+    words = _words(_BRACKETED.sub("", _spaced(heading)))
+    text = "".join(words[:-1] if len(words) > 1 and words[-1] in ("min", "h", "hrs") else words)
+    lists = ((role, spellings.split()) for role, spellings in _PLANT_SPELLINGS.items())
+    return {role: 2 * THIRD_RELEASE + each.index(text) for role, each in lists if text in each}
 
 
 def in_minutes(heading: str) -> bool:

@@ -6,7 +6,7 @@ from collections import Counter
 from collections.abc import Hashable, Sequence
 from dataclasses import replace
 from datetime import timedelta
-from typing import NamedTuple
+from typing import Any, NamedTuple, get_args
 
 import numpy as np
 
@@ -16,15 +16,18 @@ from ijsp_cli.formats.hints import Hints
 from ijsp_cli.formats.notes import warn
 from ijsp_cli.formats.numbers import FINEST, shown
 from ijsp_cli.formats.shop.amounts import Amount
+from ijsp_cli.formats.shop.centres import UNLIMITED
 from ijsp_cli.formats.shop.columns import Column, Columns, Unusable
+from ijsp_cli.formats.shop.constraints import REAL_DECIMALS, Constraints, Plant
 from ijsp_cli.formats.shop.dated import DATED
 from ijsp_cli.formats.shop.headings import DUES
 from ijsp_cli.formats.shop.origin import Origin
-from ijsp_cli.formats.shop.precision import within_limits
+from ijsp_cli.formats.shop.precision import rounded_down, within_limits
 from ijsp_cli.formats.shop.routes import Step
 from ijsp_cli.formats.shop.status import OpenStep, Statuses
 from ijsp_cli.formats.shop.timeline import settle_timeline
 from ijsp_cli.formats.shop.work import Work
+from ijsp_cli.model.distributions import Distribution
 from ijsp_cli.model.errors import InputError, quoted
 from ijsp_cli.model.instance import Instance
 
@@ -39,20 +42,34 @@ class InstanceMaker:
     """One table may hold several instances. They share its columns, its unit and its start."""
 
     def __init__(
-        self, columns: Columns, unused: list[Column], jobs: Sequence[Hashable], hints: Hints
+        self,
+        columns: Columns,
+        unused: list[Column],
+        plant: Plant,
+        jobs: Sequence[Hashable],
+        hints: Hints,
     ) -> None:
+        self._centres = centres = plant.centres
+        columns = columns | {"machine": centres.expanded(columns["machine"])}
         self._columns, self._unused, self._hints = columns, unused, hints
-        self._timeline = settle_timeline(columns, hints)
-        self._work = Work(columns, jobs, self._timeline, hints)
+        shifts = set(map(centres.shifts_of, centres.names))
+        self._timeline = settle_timeline(columns, plant.tables, shifts, hints)
+        self._work = Work(columns, jobs, self._timeline, centres, hints)
+        self._constraints = Constraints(columns, unused, plant, self._timeline, hints)
         self._durations = [self._work.durations(row, False) for row in range(len(jobs))]
-        decimals = decimals_of(time for each in set(self._durations) for time in each if time)
+        self._decimals = decimals_of(time for each in set(self._durations) for time in each if time)
+        if self._constraints.may_apply:
+            self._decimals = min(max(self._decimals, self._constraints.decimals), REAL_DECIMALS)
         self._values = {
-            role: self._timeline.times(column, decimals) if role in DATED else column.values
+            role: self._timeline.times(column, self._decimals) if role in DATED else column.values
             for role, column in columns.items()
         }
 
-    def instance(self, name: str, routes: dict[str, list[Step]], is_in_row_order: bool) -> Built:
-        statuses = Statuses(self._columns, self._hints, self._work.is_completed)
+    def instance(
+        self, name: str, routes: dict[str, list[Step]], jobs: set[str], is_in_row_order: bool
+    ) -> Built:
+        """`jobs` are all that an `after` may name."""
+        statuses = Statuses(self._columns, self._hints, self._work.is_completed, self._is_unlimited)
         steps = {job: list(statuses.open_steps(job, route)) for job, route in routes.items()}
         operations = [op for job, own in steps.items() for op in self._operations(job, own)]
         machine = self._columns["machine"]
@@ -64,15 +81,39 @@ class InstanceMaker:
             operations.sort(key=lambda op: op.line)
         rows = {job: [row for step in routes[job] for row in step] for job in steps if steps[job]}
         dues = {job: due for job in rows if (due := self._due(job, sorted(rows[job])))}
+        if self._constraints.may_apply:
+            operations = rounded_down(operations, REAL_DECIMALS)
         operations, dues = within_limits(operations, dues, machine.place())
         instance = build_instance(name, operations, machine.place, dues=dues)
         for names in (instance.job_names, instance.machine_names):
             _warn_of_twins(names, machine.place())
         instance = replace(instance, unit=self._timeline.unit, calendar=self._timeline.calendar)
+        in_order = {job: steps[job] for job in instance.job_names}
+        if self._constraints.may_apply:
+            every_step = [step for own in in_order.values() for step in own]
+            instance = self._constraints.added_to(instance, every_step, jobs, self._decimals)
+        instance = self._with_distribution(instance)
         if self._hints.is_for_a_plan:
-            in_order = {job: steps[job] for job in instance.job_names}
             instance = replace(instance, origin=self._origin(in_order, rows, statuses))
         return Built(instance, statuses.rows_gone, statuses.choice_rows)
+
+    def _is_unlimited(self, machine: str) -> bool:
+        return self._centres.of(machine).size == UNLIMITED
+
+    def _with_distribution(self, instance: Instance) -> Instance:
+        if not (column := self._columns.get("distribution")):
+            return instance
+        rows = [row for row, cell in enumerate(column.cells) if cell]
+        names: Any = [column.cells[row].casefold() for row in rows]
+        for row, name in zip(rows, names, strict=True):
+            if name != names[0] or name not in get_args(Distribution):
+                raise Unusable(
+                    column, row, "every row must have the same of uniform, triangular or lognormal"
+                )
+        for row, times in enumerate(self._durations if names[:1] == ["lognormal"] else ()):
+            if times.hi and not times.lo:
+                raise Unusable(column, row, "a lognormal duration needs a min above 0")
+        return replace(instance, distribution=names[0] if names else None)
 
     def _operations(self, job: str, steps: list[OpenStep]) -> list[Operation]:
         columns, is_for_a_plan = self._columns, self._hints.is_for_a_plan
@@ -81,7 +122,9 @@ class InstanceMaker:
             names = columns["sequence"].cells
         operations = []
         for step in steps:
-            release = 0 if step.is_running else max(self._release(job, step), 0)
+            release = max(self._release(job, step), 0)
+            if step is steps[0] and "job_release" in columns:
+                release = max(release, self._values["job_release"][step.options[0][0]] or 0)
             # A plan numbers unnamed steps so that they keep their numbers as work gets done.
             number = str(step.number) if is_for_a_plan else None
             for index, (row, machine) in enumerate(step.options):
@@ -91,7 +134,7 @@ class InstanceMaker:
                         *(row, job, machine, times.lo, times.hi),
                         name=str(names[row]) if names else number,
                         mode=times.mode,
-                        release=release,
+                        release=0 if step.is_running else release,
                         is_alternative=index > 0,
                         is_running=step.is_running,
                     )
@@ -139,7 +182,7 @@ class InstanceMaker:
         columns = self._columns
         shown_anyway = ("job", "machine", "operation" if "operation" in columns else "sequence")
         own = [column for role, column in columns.items() if role not in shown_anyway]
-        own = sorted((c for c in own + self._unused if c.heading), key=lambda column: column.index)
+        own = sorted((c for c in own + self._unused if c.heading), key=self._place_among_columns)
         every_step = [step for each in steps.values() for step in each]
         dues = columns["due"].values if "due" in columns else None
         dated = [value for role in DATED if role in columns for value in columns[role].values]
@@ -160,11 +203,16 @@ class InstanceMaker:
             account=[],
         )
 
+    def _place_among_columns(self, column: Column) -> tuple[bool, int]:
+        """The orders' columns come first."""
+        return column.table is self._columns["machine"].table, column.index
+
     def _arrivals(self, jobs: list[list[int]]) -> list[int]:
         """An order came when its first step was released. Ties go by the sheet."""
-        if "release" not in self._columns:
+        role = "job_release" if "job_release" in self._columns else "release"
+        if role not in self._columns:
             return list(range(len(jobs)))
-        cells, times = self._columns["release"].values, self._values["release"]
+        cells, times = self._columns[role].values, self._values[role]
 
         def arrival(job: int) -> tuple[int, str]:
             cell = cells[jobs[job][0]]  # two dates in one weekend have one working time

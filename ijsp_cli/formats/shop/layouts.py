@@ -78,6 +78,28 @@ def one_step_a_row(table: Table, hints: Hints) -> Table:
     return Table.of(table.source, header, steps(), table.place_of_line, table.is_comma_separated)
 
 
+def changeovers_of_matrix(table: Table, title: str) -> Table:
+    """A row for each family before, and a column for each family after."""
+    headings = table.headings
+    machine = next(
+        (i for i, each in enumerate(headings[:2]) if "machine" in read_heading(each).ranks), None
+    )
+    label = 1 if machine == 0 else 0
+    unit = read_heading(headings[label]).unit or read_heading(title).unit
+    columns = [i for i, each in enumerate(headings) if each and i not in (machine, label)]
+    entries = (
+        (line, ["" if machine is None else cells[machine], cells[label], headings[i], cells[i]])
+        for line, cells in zip(table.lines, table.rows, strict=True)
+        for i in columns
+        if tidy(cells[i]).casefold() not in ("", "-", "–", "x")
+    )
+    header = (
+        table.header_line,
+        ["machine", "from", "to", f"duration ({unit})" if unit else "duration"],
+    )
+    return Table.of(table.source, header, entries, table.place_of_line, table.is_comma_separated)
+
+
 def find_matrices(sheets: list[Sheet]) -> tuple[Sheet, Sheet] | None:
     """A sheet of machines and a sheet of durations, by their titles."""
     timed = [sheet for sheet in sheets if _TIMES_SHEET.search(sheet.title)]

@@ -1,12 +1,13 @@
-"""Reading a shop from its table, in stages that each return new values:
+"""Reading a shop from its tables, in stages that each return new values:
 
-    cells → a role for each column → the rows that hold work → typed values → routes → an instance
+    which table is which → a role for each column → the rows that hold work → joined rows
+    → typed values → routes → an instance
 
 Two rules hold throughout. A guess never removes work, reorders a route against another column or
 invents a machine. And every row is accounted for.
 
-Any stage may find that a column cannot be used. What happens then is decided here alone: the table
-is read again without the column and with a warning, or it is refused.
+Any stage may find that a column cannot be used. What happens then is decided here alone: the shop
+is read again without the column or its table and with a warning, or it is refused.
 """
 
 from collections import Counter
@@ -14,58 +15,124 @@ from dataclasses import replace
 
 from ijsp_cli.formats.hints import Hints
 from ijsp_cli.formats.notes import holding_warnings, log, warn
-from ijsp_cli.formats.sheets.cells import tidy
 from ijsp_cli.formats.sheets.table import Table
-from ijsp_cli.formats.shop.account import account_of
-from ijsp_cli.formats.shop.columns import Column, Columns, Found, LeftOut, Unusable, option_for
-from ijsp_cli.formats.shop.headings import read_heading
+from ijsp_cli.formats.shop.account import Tally, account_of
+from ijsp_cli.formats.shop.centres import Centres
+from ijsp_cli.formats.shop.columns import ColumnKey, Columns, Found, LeftOut, Unusable, option_for
+from ijsp_cli.formats.shop.constraints import Plant
+from ijsp_cli.formats.shop.headers import roles_in
 from ijsp_cli.formats.shop.instances import InstanceMaker
+from ijsp_cli.formats.shop.join import Rows, joined
+from ijsp_cli.formats.shop.kinds import KINDS, OF_STEPS
 from ijsp_cli.formats.shop.layouts import one_step_a_row, refuse_a_plan
-from ijsp_cli.formats.shop.roles import NEEDED, find_roles
+from ijsp_cli.formats.shop.roles import NEEDED, SINCE_RELEASE_3, find_roles, require_named_columns
 from ijsp_cli.formats.shop.routes import Step, find_routes
 from ijsp_cli.formats.shop.rows import select_rows
 from ijsp_cli.formats.shop.step_order import settle_order
-from ijsp_cli.formats.shop.unused import warn_of_unused
+from ijsp_cli.formats.shop.unused import warn_of_unused, warn_of_unused_in_plant
 from ijsp_cli.formats.shop.values import typed_columns
 from ijsp_cli.model.errors import InputError
 from ijsp_cli.model.instance import Instance
 
 
-def read_shop(name: str, table: Table, hints: Hints) -> dict[str, Instance]:
-    """One instance under its own name, or several by the cells of an `instance` column."""
-    refuse_a_plan(table)
-    table, left_out = one_step_a_row(table, hints), dict[int, str]()
+def read_shop(name: str, tables: dict[str, Table], hints: Hints) -> dict[str, Instance]:
+    """One instance under its own name, or several by the cells of an `instance` column.
+
+    The tables go by their kind. There are operations, or else routings and orders.
+    """
+    instances = _read_what_can_be_used(name, tables, hints)
+    for key, twin in _as_release_2(name, tables, hints).items():
+        if key in instances and twin.digest != instances[key].digest:
+            twin = replace(twin, twin=instances[key], lacks_constraints=True)
+            instances[key] = replace(instances[key], twin=twin)
+    return instances
+
+
+def _as_release_2(name: str, tables: dict[str, Table], hints: Hints) -> dict[str, Instance]:
+    """The operations without what makes a real shop, if 2.0.0 would have read them so."""
+    is_asked_for = hints.tables or any(
+        "." in k or k in SINCE_RELEASE_3 for k, v in hints.columns if v
+    )
+    if hints.is_for_a_plan or is_asked_for or "operations" not in tables:
+        return {}
+    if len(tables) == 1 and not roles_in(tables["operations"].headings) & set(SINCE_RELEASE_3):
+        return {}
+    with holding_warnings() as warnings:
+        try:
+            own = {"operations": tables["operations"]}
+            return _read_what_can_be_used(name, own, hints._replace(as_release_2=True))
+        except InputError:
+            return {}
+        finally:
+            warnings.clear()
+
+
+def _read_what_can_be_used(name: str, given: dict[str, Table], hints: Hints) -> dict[str, Instance]:
+    tables, left_out, excuses = dict(given), set[ColumnKey](), list[str]()
+    if "operations" in tables:
+        refuse_a_plan(tables["operations"])
+        tables["operations"] = one_step_a_row(tables["operations"], hints)
+    require_named_columns(tables, hints)
     with holding_warnings() as warnings:
         while True:
-            warnings[:] = left_out.values()
+            warnings[:] = excuses
             try:
-                instances, account = _read(name, table, hints, set(left_out))
+                instances, account = _read(name, tables, hints, left_out)
                 break
             except Unusable as problem:
-                left_out[problem.column.index] = _warning_or_refusal(problem, hints)
-        log.info("%s", "\n  ".join(account))
+                kind = next(kind for kind in tables if tables[kind] is problem.column.table)
+                if _may_leave_out_column(problem, hints):
+                    left_out.add(problem.column.key)
+                    excuses.append(f"{problem}. So {problem.column.name} is not used")
+                elif _may_leave_out_table(kind, tables, hints):
+                    del tables[kind]
+                    excuses.append(f"{problem}. So the table of {kind} is not used")
+                else:
+                    raise _refusal(problem, kind) from None
+        if not hints.as_release_2:
+            log.info("%s", "\n  ".join(account))
     return {
         key: replace(each, origin=each.origin._replace(account=account)) if each.origin else each
         for key, each in instances.items()
     }
 
 
-def _warning_or_refusal(problem: Unusable, hints: Hints) -> str:
+def _may_leave_out_column(problem: Unusable, hints: Hints) -> bool:
+    return problem.column.is_optional and (isinstance(problem, LeftOut) or not hints.is_for_a_plan)
+
+
+def _may_leave_out_table(kind: str, tables: dict[str, Table], hints: Hints) -> bool:
+    """Earlier releases solved a workbook's operations without its other sheets."""
+    is_a_guess = kind not in dict(hints.tables) and kind != "operations"
+    return is_a_guess and "operations" in tables and not hints.is_for_a_plan
+
+
+def _refusal(problem: Unusable, kind: str) -> InputError:
     column = problem.column
-    if column.is_optional and (isinstance(problem, LeftOut) or not hints.is_for_a_plan):
-        return f"{problem}. So {column.name} is not used"
-    if column.role in NEEDED:
-        raise InputError(str(problem)) from None
-    way_out = f"To leave {column.name} out, give {option_for(column.role, '')}"
-    raise InputError(f"{problem}. {way_out}") from None
+    role = column.role.removeprefix("job_") if kind == "orders" else column.role
+    if role in (*NEEDED, *KINDS[kind].needed):
+        return InputError(str(problem))
+    option = option_for(role if kind in (*OF_STEPS, "orders") else f"{kind}.{role}", "")
+    return InputError(f"{problem}. To leave {column.name} out, give {option}")
 
 
 def _read(
-    name: str, table: Table, hints: Hints, left_out: set[int]
+    name: str, tables: dict[str, Table], hints: Hints, left_out: set[ColumnKey]
 ) -> tuple[dict[str, Instance], list[str]]:
-    selected, passed_over = select_rows(table, find_roles(table, hints, left_out))
-    columns = typed_columns(selected, hints)
-    unused = _unused_columns(table, columns)
+    selections = {
+        kind: select_rows(kind, table, find_roles(kind, table, hints, left_out))
+        for kind, table in tables.items()
+    }
+    of_steps = "operations" if "operations" in tables else "routings"
+    rows, idle = Rows(*selections[of_steps][:2]), Counter[str]()
+    if "orders" in tables:
+        rows, idle = joined(rows, Rows(*selections["orders"][:2]))
+    others = {
+        kind: each.columns for kind, each in selections.items() if kind not in (*OF_STEPS, "orders")
+    }
+    columns, others = typed_columns(rows.columns, others, hints)
+    unused = rows.unused + [each for role, each in rows.columns.items() if role not in columns]
+
     names = columns["job"].values
     parts = columns["instance"].values if "instance" in columns else [""] * len(names)
     jobs = list(zip(parts, names, strict=True))
@@ -75,37 +142,25 @@ def _read(
     for part, job in dict.fromkeys(jobs):
         by_instance.setdefault(part, {})[job] = routes.steps[part, job]
 
-    maker, instances = InstanceMaker(columns, unused, jobs, hints), {}
-    rows_aside = Counter({f"passed over, {reason}": rows for reason, rows in passed_over.items()})
-    rows_aside["passed over, with an operator or a tool"] = len(routes.operator_rows)
-    choice_rows: list[int] = []
+    maker = InstanceMaker(
+        columns, unused, Plant(Centres(columns, others, hints), others), jobs, hints
+    )
+    finished = selections["orders"].columns["job"].cells if "orders" in tables else ()
+    instances, tally = {}, Tally([], Counter(), idle)
+    tally.aside["passed over, with an operator or a tool"] = len(routes.operator_rows)
     for part, own in by_instance.items():
         key, full_name = (part, f"{name}_{part}") if len(by_instance) > 1 else (name, name)
-        built = maker.instance(full_name, own, is_in_row_order=order is None)
+        built = maker.instance(full_name, own, {*own, *finished}, is_in_row_order=order is None)
         instances[key] = built.instance
-        rows_aside += built.rows_gone
-        choice_rows += built.choice_rows
+        tally.aside.update(built.rows_gone)
+        tally.choice_rows.extend(built.choice_rows)
 
     _warn_of_guesses(columns)
     explained = left_out | routes.explained
-    warn_of_unused([c for c in unused if c.index not in explained], columns, jobs, order, hints)
-    return instances, account_of([*instances.values()], columns, unused, choice_rows, rows_aside)
-
-
-def _unused_columns(table: Table, columns: Columns) -> list[Column]:
-    """Those with any content, over the same rows as the others."""
-    used, rows, unused = {c.index for c in columns.values()}, columns["machine"].rows, []
-    width = max(len(table.rows[row]) for row in rows)
-    padded = replace(table, headings=[*table.headings, *[""] * (width - len(table.headings))])
-    for index in (index for index in range(width) if index not in used):
-        cells = [
-            tidy(row[index]) if index < len(row) else ""
-            for row in map(table.rows.__getitem__, rows)
-        ]
-        if any(cells):
-            meaning = read_heading(padded.headings[index])
-            unused.append(Column(padded, index, "", Found.GUESS, meaning, True, rows, cells))
-    return unused
+    warn_of_unused([c for c in unused if c.key not in explained], columns, jobs, order, hints)
+    for kind in others:
+        warn_of_unused_in_plant([c for c in selections[kind].unused if c.key not in left_out])
+    return instances, account_of([*instances.values()], selections, Rows(columns, unused), tally)
 
 
 def _warn_of_guesses(columns: Columns) -> None:

@@ -1,5 +1,6 @@
 """Fewer decimals for a large shop whose times were rounded anyway, such as thirds of an hour."""
 
+from collections.abc import Callable
 from typing import Any
 
 from ijsp_cli.formats.builder import Due, Operation, decimals_of
@@ -8,6 +9,19 @@ from ijsp_cli.formats.numbers import FINEST
 from ijsp_cli.model.limits import MAX_DECIMALS, MAX_TOTAL_TICKS
 
 _FEWEST_DECIMALS = 3
+
+
+def rounded_down(operations: list[Operation], decimals: int) -> list[Operation]:
+    step = 10 ** (MAX_DECIMALS - decimals)
+    return _changed(operations, lambda time: time // step * step)
+
+
+def _changed(operations: list[Operation], change: Callable[[int], Any]) -> list[Operation]:
+    fields: Any = ("lo", "hi", "mode", "release")
+    return [
+        op._replace(**{name: change(time) for name in fields if (time := getattr(op, name))})
+        for op in operations
+    ]
 
 
 def within_limits(
@@ -31,11 +45,10 @@ def within_limits(
         return operations, dues
     warn(f"{place}: the times are rounded to {decimals} decimals, so that their sums stay exact")
 
-    def rounded(time: Any) -> Any:
-        return time and round(time, decimals - MAX_DECIMALS)
+    def rounded(time: int) -> int:
+        return round(time, decimals - MAX_DECIMALS)
 
-    fields = ("lo", "hi", "mode", "release")
     return (
-        [op._replace(**{name: rounded(getattr(op, name)) for name in fields}) for op in operations],
+        _changed(operations, rounded),
         {job: Due(rounded(due.lo), rounded(due.hi), due.weight) for job, due in dues.items()},
     )

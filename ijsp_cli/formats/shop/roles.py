@@ -5,39 +5,74 @@ from collections.abc import Collection, Sequence
 from ijsp_cli.formats.hints import Hints
 from ijsp_cli.formats.sheets.cells import tidy
 from ijsp_cli.formats.sheets.table import Table
-from ijsp_cli.formats.shop.columns import Column, Columns, Found, option_for
-from ijsp_cli.formats.shop.headings import FIRST_RELEASE, ROLES, UNITS, in_minutes, read_heading
+from ijsp_cli.formats.shop.columns import Column, ColumnKey, Columns, Found, option_for
+from ijsp_cli.formats.shop.headings import (
+    FIRST_RELEASE,
+    THIRD_RELEASE,
+    UNITS,
+    in_minutes,
+    plant_ranks,
+    read_heading,
+)
+from ijsp_cli.formats.shop.kinds import KINDS, OF_STEPS
 from ijsp_cli.formats.shop.suggestions import lacking_columns
 from ijsp_cli.model.errors import InputError, quoted, suggestion
 
 NEEDED = ("job", "machine", "min", "max", "duration")
-PROGRESS = ("status", "job_status", "completed")  # only a plan takes work away
+PROGRESS = ("status", "job_status", "completed", "left")  # only a plan takes work away
+SINCE_RELEASE_3 = ("family", "wait", "after", "count")
 
 
-def find_roles(table: Table, hints: Hints, left_out: Collection[int] = ()) -> Columns:
-    """There are always a job, a machine, and either min and max or a duration."""
-    given = dict(hints.columns)
-    named = {role: _named_column(table, role, name) for role, name in given.items() if name}
-    barred = set(given)
-    if "duration" in named and not named.keys() & {"min", "max"}:
-        barred |= {"min", "max"}
-    if "status" in given:
-        barred.add("job_status")
-    taken = {*left_out, *(index for index, _ in named.values())}
-    candidates = _candidates(table.headings, barred, taken)
-    indices = {role: each[0] for role, each in (named | candidates).items()}
-    indices = _settle_dues(_settle_durations(indices, table.headings, given))
-    for role in indices.keys() & candidates.keys():
-        _refuse_rivals(table, role, candidates[role])
-    times = ["min", "max"] if indices.keys() & {"min", "max"} else ["duration"]
-    if missing := [role for role in ("job", "machine", *times) if role not in indices]:
-        raise lacking_columns(table, missing, indices)
-    units = dict(named.values())
+def find_roles(
+    kind: str, table: Table, hints: Hints, left_out: Collection[ColumnKey] = ()
+) -> Columns:
+    """They include all that the kind needs."""
+    taken = {index for source, index in left_out if source is table}
+    indices, rivals, units = _assigned(kind, table.headings, hints, taken)
+    for role in indices.keys() & rivals.keys():
+        _refuse_rivals(kind, table, role, rivals[role])
+    if hints.as_release_2:
+        ranks = {
+            role: read_heading(table.headings[i]).ranks.get(role, 0) for role, i in indices.items()
+        }
+        indices = {
+            role: i for role, i in indices.items() if ranks[role] < THIRD_RELEASE or i in units
+        }
+    if missing := _missing(kind, indices):
+        raise lacking_columns(kind, table, missing, indices)
+    ignored = () if hints.is_for_a_plan or kind == "orders" else PROGRESS
     return {
-        role: _column(table, role, index, index in units, units.get(index))
+        role: _column(kind, table, role, index, units)
         for role, index in sorted(indices.items(), key=lambda item: item[1])
-        if hints.is_for_a_plan or role not in PROGRESS
+        if role not in ignored and not (hints.as_release_2 and role in SINCE_RELEASE_3)
     }
+
+
+def missing_roles(
+    kind: str, headings: Sequence[str], hints: Hints, takes_a_matrix: bool = True
+) -> list[str]:
+    missing = _missing(kind, _assigned(kind, [*map(tidy, headings)], hints, set())[0])
+    is_a_matrix = kind == "changeovers" and {"to", "duration"} <= set(missing) and len(headings) > 2
+    return [] if is_a_matrix and takes_a_matrix else missing
+
+
+def require_named_columns(tables: dict[str, Table], hints: Hints) -> None:
+    """Each --column must find its header in a table that can have its role."""
+    for key, name in (pair for pair in hints.columns if pair[1]):
+        prefix, _, role = key.rpartition(".")
+        fitting = [
+            t for kind, t in tables.items() if prefix in ("", kind) and role in KINDS[kind].roles
+        ]
+        if not fitting:
+            source = next(iter(tables.values())).source
+            raise InputError(f"{source}: {option_for(key, name)}: no table here has that role")
+        place = f"{fitting[0].header_place}: {option_for(key, name)}"
+        found = [len(columns_called(table.headings, name)[0]) for table in fitting]
+        if max(found) > 1:
+            raise InputError(f"{place}: two columns have that name; rename one")
+        if not any(found):
+            headings = (heading for table in fitting for heading in table.headings if heading)
+            raise InputError(f"{place}: no such column; {suggestion(name, headings)}")
 
 
 def columns_called(headings: Sequence[str], name: str) -> tuple[list[int], str | None]:
@@ -52,25 +87,54 @@ def columns_called(headings: Sequence[str], name: str) -> tuple[list[int], str |
     return [], None
 
 
-def _named_column(table: Table, role: str, name: str) -> tuple[int, str | None]:
-    found, unit = columns_called(table.headings, name)
-    place = f"{table.header_place}: {option_for(role, name)}"
-    if len(found) > 1:
-        raise InputError(f"{place}: two columns have that name; rename one")
-    if not found:
-        hint = suggestion(name, filter(None, table.headings))
-        raise InputError(f"{place}: no such column; {hint}")
-    return found[0], unit
+def named_for(kind: str, headings: Sequence[str], hints: Hints) -> dict[str, str]:
+    """The --column options that concern this table, by role."""
+    given = {}
+    for key, name in sorted(hints.columns, key=lambda pair: "." in pair[0]):
+        prefix, _, role = key.rpartition(".")
+        is_here = not name or columns_called(headings, name)[0]
+        is_about_steps = kind in (*OF_STEPS, "orders") or role not in KINDS[kind].needed
+        if (
+            role in KINDS[kind].roles
+            and is_here
+            and (prefix == kind or (not prefix and (name or is_about_steps)))
+        ):
+            given[role] = name
+    return given
 
 
-def _candidates(headings: list[str], barred: set[str], taken: set[int]) -> dict[str, list[int]]:
-    """For each role, the free columns whose headings fit it best. The first of them takes it."""
-    ranks, candidates = [read_heading(heading).ranks for heading in headings], {}
-    for role in (role for role in ROLES if role not in barred):
+def _assigned(
+    kind: str, headings: list[str], hints: Hints, left_out: set[int]
+) -> tuple[dict[str, int], dict[str, list[int]], dict[int, str | None]]:
+    """Each role's column, the columns that fit it as well, and the named ones' units."""
+    given = named_for(kind, headings, hints)
+    named = {role: columns_called(headings, name) for role, name in given.items() if name}
+    units = {found[0]: unit for found, unit in named.values()}
+    barred = set(given)
+    if "duration" in named and not named.keys() & {"min", "max"}:
+        barred |= {"min", "max"}
+    if "status" in given:
+        barred.add("job_status")
+    ranks, rivals, taken = [_ranks(kind, each) for each in headings], {}, {*left_out, *units}
+    for role in (role for role in KINDS[kind].roles if role not in barred):
         free = [i for i, each in enumerate(ranks) if role in each and i not in taken]
         if best := [i for i in free if ranks[i][role] == min(ranks[i][role] for i in free)]:
-            candidates[role], taken = best, taken | {best[0]}
-    return candidates
+            rivals[role], taken = best, taken | {best[0]}
+    indices = {role: found[0] for role, (found, _) in named.items()}
+    indices |= {role: best[0] for role, best in rivals.items()}
+    return _settle_dues(_settle_durations(indices, headings, given)), rivals, units
+
+
+def _ranks(kind: str, heading: str) -> dict[str, int]:
+    ranks = read_heading(heading).ranks
+    return ranks if kind in (*OF_STEPS, "orders") else plant_ranks(heading) | ranks
+
+
+def _missing(kind: str, indices: dict[str, int]) -> list[str]:
+    needed = list(KINDS[kind].needed)
+    if kind in OF_STEPS and indices.keys() & {"min", "max"}:
+        needed[-1:] = ["min", "max"]
+    return [role for role in needed if role not in indices]
 
 
 def _settle_durations(
@@ -101,29 +165,31 @@ def _settle_dues(found: dict[str, int]) -> dict[str, int]:
     return indices
 
 
-def _refuse_rivals(table: Table, role: str, indices: list[int]) -> None:
+def _refuse_rivals(kind: str, table: Table, role: str, indices: list[int]) -> None:
     first, *others = (table.headings[index] for index in indices)
-    if others and (role in NEEDED or read_heading(first).ranks[role] <= FIRST_RELEASE):
+    if others and (role in NEEDED or _ranks(kind, first)[role] <= FIRST_RELEASE):
         raise InputError(
             f"{table.header_place}: the columns {quoted(first)} and {quoted(others[0])} both mean "
             f"'{role}'. Choose one, as with {option_for(role, first)}"
         )
 
 
-def _column(table: Table, role: str, index: int, is_named: bool, unit: str | None) -> Column:
-    heading = table.headings[index]
+def _column(kind: str, table: Table, role: str, index: int, named: dict[int, str | None]) -> Column:
+    heading, unit = table.headings[index], named.get(index)
     meaning = read_heading(heading)
     if unit or (role == "duration" and in_minutes(heading)):
         meaning = meaning._replace(unit=unit or "min", remark="")
     found = Found.GUESS if role in meaning.guesses else Found.STANDARD
-    is_optional = role not in NEEDED and meaning.ranks.get(role, 99) > FIRST_RELEASE
+    is_needed = (
+        role in (*NEEDED, *KINDS[kind].needed) or meaning.ranks.get(role, 99) <= FIRST_RELEASE
+    )
     return Column(
         table,
         index,
         role,
-        Found.NAMED if is_named else found,
+        Found.NAMED if index in named else found,
         meaning,
-        is_optional and not is_named,
+        not is_needed and index not in named,
         range(len(table.rows)),
         table.cells(index),
     )

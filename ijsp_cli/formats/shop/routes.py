@@ -8,7 +8,7 @@ from itertools import pairwise
 from typing import NamedTuple
 
 from ijsp_cli.formats.notes import warn
-from ijsp_cli.formats.shop.columns import Column, Columns, Found, Unusable, option_for
+from ijsp_cli.formats.shop.columns import Column, ColumnKey, Columns, Found, Unusable, option_for
 from ijsp_cli.formats.shop.headings import has_word
 from ijsp_cli.formats.shop.machines import stem_of
 from ijsp_cli.formats.shop.step_order import Order, counts_up, rows_by
@@ -35,7 +35,7 @@ _TOOLING = "tools? tooling fixtures?"
 class Routes(NamedTuple):
     steps: dict[Hashable, list[Step]]  # by job, in their order
     operator_rows: list[int]  # passed over, because they name who tends a step's machine
-    explained: set[int]  # the unused columns that a warning has named
+    explained: set[ColumnKey]  # the unused columns that a warning has named
 
 
 def find_routes(
@@ -85,7 +85,7 @@ class _Merger:
         self._tells_steps_apart = any(len({self._numbers[r] for r in rows}) > 1 for rows in groups)
         self._warnings: dict[str, str] = {}  # the first of each kind
         self.operator_rows: list[int] = []
-        self.explained: set[int] = set()
+        self.explained: set[ColumnKey] = set()
 
     def steps(self, rows: list[int]) -> list[Step]:
         in_order = sorted(rows, key=self._numbers.__getitem__)
@@ -115,7 +115,7 @@ class _Merger:
         machines = [row for row in rows if not is_operator(row)]
         if 0 < len(machines) < len(rows):
             self.operator_rows += [row for row in rows if row not in machines]
-            self.explained |= {column.index for column in self._kinds}
+            self.explained |= {column.key for column in self._kinds}
         return machines or rows
 
     def _tied(self, rows: list[int]) -> list[Step]:
@@ -179,7 +179,7 @@ class _Merger:
         )
         are_alike = len(set(map(stem_of, first_rows))) == 1
         if odd := [each for each in differing if not has_word(each.heading, _OF_THE_MACHINE)]:
-            self.explained |= {each.index for each in odd}
+            self.explained |= {each.key for each in odd}
             names = listed([each.name for each in odd])
             self._warn_once("differ", rows[1], f"{choice}, though they differ in {names}")
         elif not self._is_sure and not (self._is_a_count and are_alike):

@@ -6,10 +6,11 @@ from dataclasses import replace
 from typing import NamedTuple
 
 from ijsp_cli.formats.notes import warn
-from ijsp_cli.formats.sheets.cells import Unreadable, column_letters, fault_of
+from ijsp_cli.formats.sheets.cells import Unreadable, column_letters, fault_of, tidy
 from ijsp_cli.formats.sheets.table import Table
-from ijsp_cli.formats.shop.columns import Column, Columns, Unusable
+from ijsp_cli.formats.shop.columns import Column, Columns, Found, Unusable
 from ijsp_cli.formats.shop.headings import TIMED, read_heading
+from ijsp_cli.formats.shop.kinds import KINDS, OF_STEPS
 from ijsp_cli.formats.shop.roles import NEEDED
 from ijsp_cli.formats.shop.step_order import step_numbers
 from ijsp_cli.model.errors import InputError, quoted
@@ -20,24 +21,46 @@ _TOTAL = re.compile(r"(?:^|\s)(?:(?:sub-?)?totals?|sum|summe|gesamt)\b", re.IGNO
 
 class Selection(NamedTuple):
     columns: Columns  # with only the rows that hold work
+    unused: list[Column]  # those with any content, over the same rows
+    table: Table
     passed_over: Counter[str]  # rows, by their reason
 
+    @property
+    def kept(self) -> int:
+        return len(self.table.rows) - self.passed_over.total()
 
-def select_rows(table: Table, columns: Columns) -> Selection:
+
+def select_rows(kind: str, table: Table, columns: Columns) -> Selection:
+    keys = [columns[role] for role in KINDS[kind].needed[:2] if role in columns]
     passed_over, kept = Counter[str](), []
     if table.rows and (with_units := _with_units(columns)):
         columns, passed_over["of units"] = with_units, 1
     for row in range(passed_over["of units"], len(table.rows)):
-        if reason := _reason_to_pass(table, columns, row):
+        if reason := _reason_to_pass(table, keys, columns, row):
             passed_over[reason] += 1
         else:
             kept.append(row)
-    if not kept:
-        raise InputError(f"{table.header_place}: no operations follow the header")
+    if not kept and kind in (*OF_STEPS, "orders"):
+        raise InputError(f"{table.header_place}: no {kind} follow the header")
     taken = {role: column.take(kept) if passed_over else column for role, column in columns.items()}
     filled = {role: each for role, each in taken.items() if any(each.cells) or not each.is_optional}
     _refuse_faulty_cells(filled)
-    return Selection(filled | {"job": _filled_down(filled)}, passed_over)
+    if kind in OF_STEPS:
+        filled[keys[0].role] = _filled_down(filled[keys[0].role], filled)
+    elif kind in ("orders", "machines") and "" in (names := filled[keys[0].role]).cells:
+        raise Unusable(names, names.cells.index(""), f"the {names.role} is empty")
+    return Selection(filled, _unused_columns(table, filled, kept), table, passed_over)
+
+
+def _unused_columns(table: Table, columns: Columns, rows: list[int]) -> list[Column]:
+    used, unused = {column.index for column in columns.values()}, []
+    filled = [table.rows[row] for row in rows]
+    for index in (index for index in range(max(map(len, filled), default=0)) if index not in used):
+        cells = [tidy(row[index]) if index < len(row) else "" for row in filled]
+        if any(cells):
+            meaning = read_heading(table.heading(index))
+            unused.append(Column(table, index, "", Found.GUESS, meaning, True, rows, cells))
+    return unused
 
 
 def _with_units(columns: Columns) -> Columns | None:
@@ -53,9 +76,11 @@ def _with_units(columns: Columns) -> Columns | None:
     return columns | {role: replace(columns[role], meaning=each) for role, each in meanings.items()}
 
 
-def _reason_to_pass(table: Table, columns: Columns, row: int) -> str | None:
-    job, machine = columns["job"], columns["machine"]
-    if job.cells[row] and machine.cells[row]:
+def _reason_to_pass(table: Table, keys: list[Column], columns: Columns, row: int) -> str | None:
+    """`keys` are the first needed columns, such as the job and the machine."""
+    job, machine = keys[0], keys[-1]
+    is_alone = job is machine and (_TOTAL.fullmatch(job.cells[row]) or job.cells[row][:1] == "#")
+    if job.cells[row] and machine.cells[row] and not is_alone:
         needed = (column for role, column in columns.items() if role in NEEDED)
         is_header = job.cells[row] == job.heading and all(c.cells[row] == c.heading for c in needed)
         return "repeating the header" if is_header else None
@@ -84,9 +109,8 @@ def _refuse_faulty_cells(columns: Columns) -> None:
         raise Unusable(column, row, f"{column.name} (cell {address}) {fault_of(cell)}")
 
 
-def _filled_down(columns: Columns) -> Column:
-    """Reports often name a job only in the first of its rows."""
-    job = columns["job"]
+def _filled_down(job: Column, columns: Columns) -> Column:
+    """Reports often name a job or a product only in the first of its rows."""
     if "" not in job.cells or not job.cells[0]:
         return job
     cells = list(job.cells)
@@ -100,6 +124,6 @@ def _filled_down(columns: Columns) -> Column:
     first = job.cells.index("")
     warn(
         f"{job.place(first)}: {job.name} is empty in {counted(job.cells.count(''), 'row')}. Each "
-        f"is read as a step of the job above it, here {quoted(cells[first])}"
+        f"is read as a step of the {job.role} above it, here {quoted(cells[first])}"
     )
     return replace(job, cells=cells)

@@ -10,7 +10,7 @@ from ijsp_cli.formats.shop.columns import Column, Columns, Unusable
 from ijsp_cli.formats.shop.headings import has_word
 from ijsp_cli.formats.shop.routes import Step
 from ijsp_cli.model.errors import InputError, quoted
-from ijsp_cli.model.wording import listed
+from ijsp_cli.model.wording import centre_of, listed
 
 DONE, RUNNING, CANCELLED, TO_DO = "done", "running", "cancelled", "to do"
 DONE_WORDS = "done complete completed finished closed"
@@ -44,7 +44,14 @@ def status_in(cell: str, heading: str) -> str | None:
 
 
 class Statuses:
-    def __init__(self, columns: Columns, hints: Hints, is_completed: Callable[[int], bool]) -> None:
+    def __init__(
+        self,
+        columns: Columns,
+        hints: Hints,
+        is_completed: Callable[[int], bool],
+        is_unlimited: Callable[[str], bool],
+    ) -> None:
+        self._is_unlimited = is_unlimited
         self._columns, self._machine = columns, columns["machine"]
         self._planned_machines, self._is_completed = hints.planned_machines or {}, is_completed
         self._of_steps, self._of_jobs = map(_statuses, map(columns.get, ("status", "job_status")))
@@ -105,12 +112,18 @@ class Statuses:
         return keys[::-1]
 
     def _machine_in_use(self, key: StepKey, options: list[tuple[int, str]]) -> tuple[int, str]:
+        """Of like machines it is on the one that was planned, or else on any that is free."""
         planned = self._planned_machines.get(key)
-        fitting = options if len(options) == 1 else [each for each in options if each[1] == planned]
+        fitting = [each for each in options if each[1] == planned]
+        if len({centre_of(machine) for _, machine in options}) == 1:
+            fitting = sorted([*fitting, *options], key=lambda each: each[1] in self._running_on)
         if not fitting:
             raise self._error(options[0][0], "it is running, so name the one machine that it is on")
         row, machine = fitting[0]
-        if (other := self._running_on.setdefault(machine, row)) != row:
+        if (
+            not self._is_unlimited(machine)
+            and (other := self._running_on.setdefault(machine, row)) != row
+        ):
             cause = f"two steps are running on {quoted(machine)}: this one and that at"
             raise self._error(row, f"{cause} {self._machine.place(other)}")
         return row, machine

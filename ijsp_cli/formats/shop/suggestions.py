@@ -30,9 +30,17 @@ _AGAINST = (
 )
 
 
-def lacking_columns(table: Table, missing: list[str], found: Mapping[str, int]) -> InputError:
+def lacking_columns(
+    kind: str, table: Table, missing: list[str], found: Mapping[str, int]
+) -> InputError:
     free = [i for i, heading in enumerate(table.headings) if heading and i not in found.values()]
     unused = listed([quoted(table.headings[index]) for index in free], _MOST_LISTED)
+    if kind != "operations":
+        options = [option_for(f"{kind}.{role}", "HEADER") for role in missing]
+        return InputError(
+            f"{table.header_place}: a table of {kind} needs {listed([*map(repr, missing)])}. Its "
+            f"unused columns are {unused or 'none'}. Say which is which, as in {' '.join(options)}"
+        )
     sentences = [
         f"no column {listed([repr(role) for role in missing])}",
         "A table needs job, machine, and min and max (or duration)",

@@ -1,7 +1,6 @@
 """The shop's one unit and its time 0. Lengths and dates are converted to ticks of that unit."""
 
 import math
-from collections.abc import Sequence
 from dataclasses import dataclass
 from datetime import datetime
 from fractions import Fraction
@@ -10,11 +9,12 @@ from ijsp_cli.formats.dates import Moment
 from ijsp_cli.formats.hints import Hints
 from ijsp_cli.formats.notes import warn
 from ijsp_cli.formats.numbers import FINEST
+from ijsp_cli.formats.shifts import is_around_the_clock, shift_spans
 from ijsp_cli.formats.shop.amounts import Amount
 from ijsp_cli.formats.shop.columns import Column, Columns, LeftOut, Unusable
-from ijsp_cli.formats.shop.dated import DATED, NUMBERS
-from ijsp_cli.formats.shop.headings import TIMED, WORK
-from ijsp_cli.model.calendar import SECONDS, Calendar, Shift, seconds_in
+from ijsp_cli.formats.shop.dated import BEGINNINGS, DATED, NUMBERS
+from ijsp_cli.formats.shop.headings import DUES, TIMED, WORK
+from ijsp_cli.model.calendar import AROUND_THE_CLOCK, SECONDS, Calendar, Shift, seconds_in
 from ijsp_cli.model.errors import InputError, quoted
 from ijsp_cli.model.limits import MAX_DECIMALS
 
@@ -26,16 +26,26 @@ _EXACT = FINEST // 10**4  # a length reads well in a unit in which it has at mos
 @dataclass(frozen=True)
 class Timeline:
     unit: str | None
-    shifts: tuple[Shift, ...]
+    shifts: tuple[Shift, ...]  # whose hours it counts
     calendar: Calendar | None  # if there is a start and a unit
+    is_by_the_clock: bool = False  # so that machines have closed hours on it
 
-    def length(self, amount: Amount) -> int | Fraction:
-        """In the finest ticks, and exact."""
-        if self.unit is None or (amount.unit in (None, self.unit) and not amount.days):
+    def length(self, amount: Amount, shifts: tuple[Shift, ...] | None = None) -> int | Fraction:
+        """In the finest ticks, and exact. A day of the amount is a working day of these shifts."""
+        unit, shifts = amount.unit or self.unit, shifts or self.shifts
+        if self.unit is None or unit is None or (unit == self.unit != "d" and not amount.days):
             return amount.ticks
-        seconds = amount.ticks * seconds_in(amount.unit or self.unit, self.shifts)
-        seconds += amount.days * seconds_in("d", self.shifts)
+        seconds = amount.ticks * seconds_in(unit, shifts) + amount.days * seconds_in("d", shifts)
         return Fraction(seconds, seconds_in(self.unit, self.shifts))
+
+    def ticks(self, seconds: int, work_decimals: int, is_a_beginning: bool) -> int:
+        """Of a moment. Work that is finer than dates must not be made late by their rounding."""
+        assert self.unit
+        decimals = max(_DATE_DECIMALS[self.unit], work_decimals)
+        exact = Fraction(seconds * 10**decimals, seconds_in(self.unit, self.shifts))
+        rounded = math.floor(exact) if is_a_beginning else math.ceil(exact)
+        is_finer = work_decimals > _DATE_DECIMALS[self.unit]
+        return (rounded if is_finer else round(exact)) * 10 ** (MAX_DECIMALS - decimals)
 
     def times(self, column: Column, work_decimals: int) -> list[int | None]:
         """Of releases or due dates. A day releases at its beginning and is due at its end."""
@@ -43,42 +53,62 @@ class Timeline:
         times: dict[Amount | Moment | None, int | None] = {None: None}
         times |= {each: round(self.length(each)) for each in distinct if isinstance(each, Amount)}
         if moments := [each for each in distinct if isinstance(each, Moment)]:
-            is_release = column.role == "release"
-            placed = self._placed(moments, is_release, work_decimals)
-            times |= dict(zip(moments, placed, strict=True))
+            assert self.calendar
+            begins = column.role in BEGINNINGS
+            seconds = self.calendar.working_seconds([m.time if begins else m.end for m in moments])
+            for moment, each in zip(moments, seconds.tolist(), strict=True):
+                times[moment] = self.ticks(each, work_decimals, begins)
         return [times[value] for value in column.values]
 
-    def _placed(self, moments: Sequence[Moment], is_release: bool, work_decimals: int) -> list[int]:
-        """Work that is finer than dates must not be made late by their rounding."""
-        assert self.calendar and self.unit
-        seconds = self.calendar.working_seconds([m.time if is_release else m.end for m in moments])
-        decimals, rounding = _DATE_DECIMALS[self.unit], round
-        if work_decimals > decimals:
-            decimals, rounding = work_decimals, math.floor if is_release else math.ceil  # type: ignore[assignment]
-        length, step = seconds_in(self.unit, self.shifts), 10 ** (MAX_DECIMALS - decimals)
-        return [rounding(Fraction(each * 10**decimals, length)) * step for each in seconds.tolist()]
 
-
-def settle_timeline(columns: Columns, hints: Hints) -> Timeline:
-    unit = _settle_unit(columns, hints)
+def settle_timeline(
+    columns: Columns, others: dict[str, Columns], shifts: set[tuple[Shift, ...]], hints: Hints
+) -> Timeline:
+    """Working time where the machines share their `shifts` and nothing waits; else clock time."""
+    periods = [others[kind] for kind in ("downtime", "overtime") if kind in others]
+    elsewhere = [each[role] for each in periods for role in ("from", "to")]
+    changeovers = [others["changeovers"]["duration"]] if "changeovers" in others else []
+    unit = _settle_unit(columns, changeovers, hints)
     start = hints.start or _earliest_release(columns)
-    needs = [option for option, given in (("--unit", unit), ("--start", start)) if not given]
-    for column in (column for role, column in columns.items() if role in DATED):
-        if needs and any(isinstance(value, Moment) for value in column.values):
-            cause = f"holds dates, which need {' and '.join(needs)} {TO_BE_PLACED}"
+    needs = " and ".join(
+        name for name, given in (("--unit", unit), ("--start", start)) if not given
+    )
+    for column in (*columns.values(), *elsewhere):
+        if needs and column.role in DATED and any(isinstance(v, Moment) for v in column.values):
             # Without due dates a plan can still be carried out, but not without its releases.
-            problem = Unusable if column.role == "release" else LeftOut
-            raise problem(column, None, f"{column.name} {cause}")
-    calendar = Calendar(start, unit, hints.shifts, hints.holidays) if unit and start else None
-    return Timeline(unit, hints.shifts, calendar)
+            problem = LeftOut if column.role in DUES else Unusable
+            raise problem(
+                column, None, f"{column.name} holds dates, which need {needs} {TO_BE_PLACED}"
+            )
+    weeks = {tuple(shift_spans(each, datetime(2001, 1, 1), 7)) for each in shifts}
+    ever_closes = bool(hints.holidays) or not all(map(is_around_the_clock, shifts))
+    has_waits = "wait" in columns and any(
+        each and (each.ticks or each.days) for each in columns["wait"].values
+    )
+    is_by_the_clock = (
+        len(weeks) > 1 or any(c.cells for c in elsewhere) or (has_waits and ever_closes)
+    )
+    if needs and ever_closes and (is_by_the_clock or shifts != {hints.shifts}):
+        column = others.get("machines", {}).get("shifts") or columns.get("wait") or elsewhere[0]
+        raise Unusable(column, None, f"{column.name} needs {needs}, to place the shifts in time")
+    own = (
+        AROUND_THE_CLOCK
+        if is_by_the_clock
+        else hints.shifts
+        if hints.shifts in shifts
+        else min(shifts)
+    )
+    holidays = () if is_by_the_clock else hints.holidays
+    calendar = Calendar(start, unit, own, holidays) if unit and start else None
+    return Timeline(unit, own, calendar, is_by_the_clock)
 
 
 def _earliest_release(columns: Columns) -> datetime | None:
-    releases = columns["release"].values if "release" in columns else ()
+    releases = [each for role in BEGINNINGS if role in columns for each in columns[role].values]
     return min((each.time for each in releases if isinstance(each, Moment)), default=None)
 
 
-def _settle_unit(columns: Columns, hints: Hints) -> str | None:
+def _settle_unit(columns: Columns, elsewhere: list[Column], hints: Hints) -> str | None:
     """As the user says, or else the finest that the durations come in."""
     ends = [columns[role] for role in ("min", "max") if role in columns]
     remarks = {
@@ -86,7 +116,10 @@ def _settle_unit(columns: Columns, hints: Hints) -> str | None:
     }
     if len(remarks) > 1 and not all(unit for unit, _ in remarks):
         raise InputError(f"{ends[0].place()}: min and max are in different, unknown units")
-    others = [column for role, column in columns.items() if role in TIMED and role not in WORK]
+    others = [
+        column for role, column in columns.items() if role in (*TIMED, *DATED) and role not in WORK
+    ]
+    others += elsewhere
     if unit := hints.unit or _unit_of([columns[role] for role in WORK if role in columns], hints):
         for column in others:
             _refuse_unknown_unit(column)

@@ -7,6 +7,7 @@ from ijsp_cli.formats.notes import warn
 from ijsp_cli.formats.numbers import is_number
 from ijsp_cli.formats.shop.columns import Column, Columns, option_for
 from ijsp_cli.formats.shop.headings import TIMED, has_word, words_of
+from ijsp_cli.formats.shop.roles import SINCE_RELEASE_3
 from ijsp_cli.formats.shop.status import CANCELLED, DONE, status_in
 from ijsp_cli.formats.shop.step_order import (
     Order,
@@ -25,12 +26,20 @@ _NOT_MODELLED = {
     "transport or waiting times": "transport transfer travel move wait waiting queue lag cooling "
     "curing drying",
     "operators or tools": "operators? workers? tools? tooling fixtures? skills? crew labou?r",
-    "machine calendars or capacities": "capacity shifts? calendar downtime maintenance",
-    "priorities; if more means more urgent, give --column weight=": "priority prio urgency rush",
-    "further machines; write a choice as A;B": "alternatives? alternate alt eligible",
+    "shifts or capacities": "capacity shifts? calendar downtime maintenance",
+    "priorities": "priority prio urgency rush",
+    "further machines": "alternatives? alternate alt eligible",
     "further dates": "due deadline release ready earliest latest",
     "overlapping or split steps": "overlap splits? send_ahead",
     "work on hold": "hold blocked",
+}
+_ADVICE = {
+    "changeovers": "Give changeovers in a table of their own",
+    "predecessors": "If it names jobs that must end first, name it with --column after=",
+    "transport or waiting times": "If that time follows the step, name it with --column wait=",
+    "shifts or capacities": "Give those in a table 'machines'",
+    "priorities": "If it is a number that grows with the urgency, name it with --column weight=",
+    "further machines": "Write a choice of machines as A;B",
 }
 _OF_MONEY = "cost costs price wage"
 _MACHINE_COUNT = (
@@ -70,6 +79,20 @@ def warn_of_unused(
         warn(f"{alike[0].place()}: {names} {'are' if alike[1:] else 'is'} not honoured: {cause}")
 
 
+def warn_of_unused_in_plant(unused: list[Column]) -> None:
+    """In the tables of machines, shifts, downtime, overtime and changeovers."""
+    for column in unused:
+        cells = {cell.casefold() for cell in set(column.cells)} - _NEUTRAL - _FULL
+        words = f"{_EFFICIENCY} {_OUTSIDE} {_MACHINE_COUNT} days? weekdays? repeats?"
+        is_risky = (
+            has_word(column.heading, words) or column.meaning.unit or not_modelled(column.heading)
+        )
+        if cells and is_risky and not has_word(column.heading, _OF_MONEY):
+            warn(
+                f"{column.place()}: {column.name} is not honoured, though it could change the plan"
+            )
+
+
 def not_modelled(heading: str) -> str | None:
     """The kind of constraint that a heading seems to hold."""
     return next((kind for kind, words in _NOT_MODELLED.items() if has_word(heading, words)), None)
@@ -79,16 +102,22 @@ def _by_heading(column: Column, cells: set[str], columns: Columns, hints: Hints)
     heading, roles = column.heading, column.meaning.ranks.keys()
     if roles & dict(hints.columns).keys() or has_word(heading, _OF_MONEY):
         return None
+    if hints.as_release_2 and roles & set(SINCE_RELEASE_3):
+        return None
     if cause := _as_progress(column, hints):
         return cause
     if roles & {"min", "max"} and "duration" in columns:
         return f"its other end was not found; name that with {option_for('max', 'HEADER')} or min="
     if has_word(heading, _OUTSIDE):
-        return "it looks like outside work, but each machine here does one step at a time"
+        return (
+            "it looks like outside work. Declare an outside supplier in a table 'machines', with "
+            "the count 'unlimited'"
+        )
     if any(any(map(str.isdigit, cell)) for cell in cells) and (cause := _as_amount(column, cells)):
         return cause
     if kind := not_modelled(heading):
-        return f"it looks like a constraint that is not modelled ({kind})"
+        advice = f". {_ADVICE[kind]}" if kind in _ADVICE else ""
+        return f"it looks like a constraint that is not modelled ({kind}){advice}"
     is_a_time = column.meaning.unit or "time" in words_of(heading)
     if (
         is_a_time
@@ -116,7 +145,7 @@ def _as_progress(column: Column, hints: Hints) -> str | None:
 def _as_amount(column: Column, cells: set[str]) -> str | None:
     heading = column.heading
     if has_word(heading, _MACHINE_COUNT) and cells - _FULL:
-        return "it looks like a number of machines, but each name here is one machine"
+        return f"it looks like a number of machines. If so, give {option_for('count', heading)}"
     if has_word(heading, _EFFICIENCY) and cells - _FULL:
         return "it looks like an efficiency, and the durations are taken as they stand"
     if (

@@ -4,6 +4,7 @@ import re
 from collections.abc import Callable
 from dataclasses import replace
 from functools import partial
+from typing import get_args
 
 from ijsp_cli.formats.escaping import from_cell
 from ijsp_cli.formats.hints import Hints
@@ -26,21 +27,32 @@ from ijsp_cli.formats.shop.columns import Column, Columns, LeftOut, Unusable
 from ijsp_cli.formats.shop.dated import DATED, typed_dates
 from ijsp_cli.formats.shop.headings import ADDED_WORK, DUES, TIMED, UNITS, WORK, names_a_time_unit
 from ijsp_cli.formats.shop.machines import typed_machines
+from ijsp_cli.model.distributions import Distribution
 from ijsp_cli.model.errors import InputError, quoted
 from ijsp_cli.model.wording import counted
 
 _NAMES = ("job", "machine", "operation", "instance")
 _COUNTS = ("quantity", "completed", "batch")
+_TIMES_ELSEWHERE = [
+    ("changeovers", "duration"),
+    *((kind, role) for kind in ("downtime", "overtime") for role in ("from", "to")),
+]
 _MAX_NAME = 1000
 _CONTROL = re.compile("[\x00-\x1f\x7f-\x9f\ud800-\udfff\ufffe\uffff]")
 _OF_QUANTITY = "pc pcs pce piece pieces ea each unit units set sets st stk kg g t lb l m mm box lot"
 
 
-def typed_columns(found: Columns, hints: Hints) -> Columns:
-    columns = _those_that_count(found, hints)
+def typed_columns(
+    steps: Columns, others: dict[str, Columns], hints: Hints
+) -> tuple[Columns, dict[str, Columns]]:
+    """The steps, and the other tables by kind. They share one way of writing numbers and dates."""
+    columns = _those_that_count(steps, "changeovers" in others, hints)
     for column in columns.values():
         _check_kind_of_cells(column)
-    numeric = [each for role, each in columns.items() if role in (*TIMED, "weight", *_COUNTS)]
+    for kind, role in _TIMES_ELSEWHERE:
+        if kind in others:
+            columns[f"{kind}.{role}"] = others[kind][role]
+    numeric = [c for c in columns.values() if c.role in (*TIMED, *DATED, "weight", *_COUNTS)]
     numbers = (cell for column in numeric for cell in set(column.cells) if is_number(cell))
     style = NumberStyle(numbers, hints.decimal, columns["machine"].table.is_comma_separated)
     typed = dict(columns)
@@ -49,24 +61,38 @@ def typed_columns(found: Columns, hints: Hints) -> Columns:
     typed["machine"] = typed_machines(typed["machine"])
     if "unit" in columns:
         typed["unit"] = _typed_units(columns["unit"], hints)
-    for role, column in columns.items():
-        if role in (*WORK, *ADDED_WORK):
-            typed[role] = _typed_times(column, style, typed.get("unit"), hints)
-        elif role in ("weight", *_COUNTS):
-            typed[role] = _parsed_numbers(column, style, partial(_plain_number, role))
-    return typed | typed_dates(
-        {role: column for role, column in typed.items() if role in DATED},
+    for key, column in columns.items():
+        if column.role in TIMED and column.role not in DATED:
+            units = typed.get("unit") if column.table is typed["machine"].table else None
+            typed[key] = _typed_times(column, style, units, hints)
+        elif key in ("weight", *_COUNTS):
+            typed[key] = _parsed_numbers(column, style, partial(_plain_number, key))
+    typed |= typed_dates(
+        {key: column for key, column in typed.items() if column.role in DATED},
         hints,
         typed.get("max") or typed["duration"],
         lambda column: _typed_times(column, style, None, hints),
     )
+    others = {
+        kind: {role: typed.pop(f"{kind}.{role}", column) for role, column in own.items()}
+        for kind, own in others.items()
+    }
+    return typed, others
 
 
-def _those_that_count(columns: Columns, hints: Hints) -> Columns:
+def _those_that_count(columns: Columns, has_changeovers: bool, hints: Hints) -> Columns:
     """A weight needs due dates, a quantity needs a time per piece, and kg is no unit of time."""
     meanings = [column.meaning for role, column in columns.items() if role in (*WORK, *ADDED_WORK)]
     is_per_batch = any(meaning.is_per_batch for meaning in meanings)
-    idle = set()
+    idle = (
+        {"product"}
+        if "job" in columns and columns["job"].table is columns["machine"].table
+        else set()
+    )
+    if not has_changeovers:
+        idle.add("family")
+    if not hints.is_for_a_plan:
+        idle.add("job_status")
     if not columns.keys() & set(DUES):
         idle.add("weight")
     if not is_per_batch:
@@ -90,6 +116,8 @@ def _check_kind_of_cells(column: Column) -> None:
             if column.role == "mode" and has_its_own_unit(cell):
                 continue
             cause = f"holds {quoted(cell)}, which is not a number"
+        elif column.role == "distribution" and cell.casefold() not in ("", *get_args(Distribution)):
+            cause = f"holds {quoted(cell)}, not uniform, triangular or lognormal"
         else:
             continue
         raise LeftOut(column, column.cells.index(cell), f"{column.name} {cause}")

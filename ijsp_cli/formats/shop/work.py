@@ -8,6 +8,7 @@ from ijsp_cli.formats.hints import Hints
 from ijsp_cli.formats.notes import warn
 from ijsp_cli.formats.numbers import FINEST, shown
 from ijsp_cli.formats.shop.amounts import Amount
+from ijsp_cli.formats.shop.centres import Centres
 from ijsp_cli.formats.shop.columns import Column, Columns, Unusable, option_for
 from ijsp_cli.formats.shop.headings import ADDED_WORK, WORK
 from ijsp_cli.formats.shop.timeline import Timeline
@@ -23,8 +24,14 @@ class Durations(NamedTuple):
 
 class Work:
     def __init__(
-        self, columns: Columns, jobs: Sequence[Hashable], timeline: Timeline, hints: Hints
+        self,
+        columns: Columns,
+        jobs: Sequence[Hashable],
+        timeline: Timeline,
+        centres: Centres,
+        hints: Hints,
     ) -> None:
+        self._centres = centres
         self._columns, self._timeline = columns, timeline
         self._lo = columns.get("min") or columns["duration"]
         self._hi = columns.get("max") or self._lo
@@ -39,7 +46,10 @@ class Work:
         self._warn_of_missing_quantities([*times, *self._added])
 
     def durations(self, row: int, is_running: bool) -> Durations:
-        """A running step has been set up, and its cell holds the time that it has left."""
+        """A running step has been set up, and without `left` its cell holds the time left."""
+        if is_running and (left := self._columns.get("left")) and left.values[row]:
+            time = round(self._length(left.values[row], row))
+            return Durations(time, time, None)
         lo, hi = (self._time(end, row, is_running) or 0 for end in (self._lo, self._hi))
         if self._lo.meaning.is_rate and self._hi.meaning.is_rate:
             lo, hi = hi, lo
@@ -66,9 +76,9 @@ class Work:
         if column.meaning.is_rate:
             if not amount.ticks:
                 raise Unusable(column, row, f"{column.name} is 0, so the step would never end")
-            length = Fraction(self._timeline.length(amount._replace(ticks=FINEST)))
+            length = Fraction(self._length(amount._replace(ticks=FINEST), row))
             return round(length * self._quantity_left(row) / amount.ticks)
-        time = self._timeline.length(amount)
+        time = self._length(amount, row)
         if is_running and self._completed(row) is None:
             return round(time)
         if column.meaning.is_per_batch and self._batch_sizes:
@@ -78,6 +88,14 @@ class Work:
         if pieces := self._pieces[column.role]:
             return round(Fraction(time * self._quantity_left(row), pieces * FINEST))
         return round(time)
+
+    def _length(self, amount: Amount, row: int) -> int | Fraction:
+        """A day of work is a working day of its machine."""
+        is_in_days = amount.days or (amount.unit or self._timeline.unit) == "d"
+        shifts = (
+            self._centres.shifts_of(self._columns["machine"].values[row][0]) if is_in_days else None
+        )
+        return self._timeline.length(amount, shifts)
 
     def _completed(self, row: int) -> int | None:
         is_known = "completed" in self._columns and self._quantities

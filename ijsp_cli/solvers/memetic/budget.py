@@ -3,8 +3,12 @@
 Work is counted in moves, so that a run with an iteration limit does not depend on the clock.
 """
 
+from collections.abc import Callable
+
 from ijsp_cli.solvers.base import Stop
 from ijsp_cli.solvers.watch import Watch
+
+_SLICE_SECONDS = 0.002
 
 
 def default_moves(operations: int, pace: float, seconds: float = 1) -> int:
@@ -19,6 +23,7 @@ class Budget:
         self.watch, self.stop = watch, stop
         self.moves = default if moves is None and stop == Stop() else moves
         self.used = 0
+        self._slices: dict[str, int] = {}
         limits = [self.moves, stop.time_limit and stop.time_limit * pace]
         self.expected_moves = min(filter(None, limits), default=default)
 
@@ -26,6 +31,18 @@ class Budget:
         if self.moves is not None and self.used >= self.moves:
             return "iterations"
         return "time_limit" if self.watch.expired else None
+
+    def in_slices(self, kind: str, advance: Callable[[int], bool]) -> None:
+        """Call `advance` with a number of steps until it is done, or the budget is.
+
+        Compiled code sees neither the clock nor Ctrl-C. No result depends on the slices.
+        """
+        while not self.reason():
+            began, steps = self.watch.seconds, self._slices.get(kind, 1)
+            if advance(steps):
+                return
+            pace = _SLICE_SECONDS / max(self.watch.seconds - began, 1e-6)
+            self._slices[kind] = max(1, int(steps * min(pace, 4)))
 
     def progress(self, generations: float) -> float:
         """From 0 to 1, by the stop that is nearest."""

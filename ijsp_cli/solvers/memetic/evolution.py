@@ -71,10 +71,9 @@ class _Evolution:
                     self._shrink(progress)
                     self._breed(progress)
             reason = self._close_generation()
-        is_estimate = self._problem.goal.ranking.statistic is not None
         return Outcome(
             schedule=Schedule.of(self._problem.instance, self._best.order, self._best.option),
-            values=None if is_estimate else self._problem.ticks(self._best.values),
+            values=self._problem.ticks(self._best.values) if self._problem.is_exact else None,
             bounds=self._problem.bounds,
             generations=self._generation,
             evaluations=self._budget.used,
@@ -134,5 +133,6 @@ MEMETIC = Solver(
     search,
     time_types,
     sees_scenarios=True,
+    sees_real_shops=True,
     kernels_by_objective=True,
 )

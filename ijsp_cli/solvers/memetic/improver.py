@@ -12,6 +12,7 @@ import numpy as np
 from ijsp_cli.kernels.jit import Array
 from ijsp_cli.kernels.rng import new_rng
 from ijsp_cli.kernels.search import dispatch, tabu
+from ijsp_cli.model.instance import Instance
 from ijsp_cli.solvers.bounds import work_after
 from ijsp_cli.solvers.memetic.budget import Budget
 from ijsp_cli.solvers.memetic.local_search import LocalSearch, Solution
@@ -82,7 +83,10 @@ class PairImprover(LocalSearch, Improver):
         self.load(solution)  # which puts its operations in order of time
         values, order = self.best_values(), self.graph.order.copy()
         starts = (self.graph.before.length - self.graph.duration)[:-1].sum(axis=1)
-        positions, key = self._positions(order, solution.option), self.problem.goal.key_of(values)
+        positions, key = (
+            positions_of(self.problem.instance, order, solution.option),
+            self.problem.goal.key_of(values),
+        )
         return Member(
             key, values, order, solution.option, starts, positions, self.settings.workload_weight
         )
@@ -108,16 +112,17 @@ class PairImprover(LocalSearch, Improver):
             dispatch.dispatch(self.shop, self._dispatch_state, urgency, order)
         return solution
 
-    def _positions(self, order: Array, option: Array) -> Array:
-        """Each operation's turn on its machine; with choices, that in the shop, and its option."""
-        positions, turns = np.empty(len(order), np.int32), np.arange(len(order))
-        if not self.problem.instance.has_choices:
-            positions[order[np.argsort(self.shop.machine[order], kind="stable")]] = turns
-            return positions
-        positions[order] = turns
-        taken = np.zeros(len(self.shop.machine), np.int32)
-        taken[option] = len(self.shop.load)  # as far as one place on a machine is in the shop
-        return np.concatenate([positions, taken])
+
+def positions_of(instance: Instance, order: Array, option: Array) -> Array:
+    """Each operation's turn on its machine; with choices, that in the shop, and its option."""
+    positions, turns = np.empty(len(order), np.int32), np.arange(len(order))
+    if not instance.has_choices:
+        positions[order[np.argsort(instance.queue[order], kind="stable")]] = turns
+        return positions
+    positions[order] = turns
+    taken = np.zeros(len(instance.machine), np.int32)
+    taken[option] = instance.machine_by_first_use.max() + 1  # as far as one place on a machine
+    return np.concatenate([positions, taken])
 
 
 def _tabu_settings(problem: Problem) -> tabu.TabuSettings:

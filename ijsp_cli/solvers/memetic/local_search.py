@@ -1,7 +1,6 @@
 """The Python side of a tabu search.
 
-It owns the graph and the tabu memory, and calls the compiled search in slices of two milliseconds,
-so that the clock and Ctrl-C are seen between them.
+It owns the graph and the tabu memory, and calls the compiled search in short slices.
 """
 
 import math
@@ -16,7 +15,6 @@ from ijsp_cli.kernels.search import graph, tabu
 from ijsp_cli.kernels.search.moves import AnyMoves
 from ijsp_cli.solvers.memetic.budget import Budget
 
-_SLICE_SECONDS = 0.002
 _MOVES_PER_START = 50  # what building and keeping a schedule costs, in moves
 
 
@@ -34,7 +32,6 @@ class LocalSearch(ABC):
         self.graph, self.memory = graph.new_graph(shop), tabu.new_memory(shop)
         self._is_flexible = isinstance(self.graph, graph.FlexibleGraph)
         self._has_started = self._is_flexible and shop.started.any()
-        self._slices: dict[str, int] = {}
 
     @abstractmethod
     def advance(self, steps: int) -> int:
@@ -74,17 +71,7 @@ class LocalSearch(ABC):
             self.report()
             return now < steps or made >= limit
 
-        self.in_slices(kind, search)
+        budget.in_slices(kind, search)
 
     def report(self) -> None:  # noqa: B027  (only where its values are the goal's)
         """Tell the clock the best so far."""
-
-    def in_slices(self, kind: str, advance: Callable[[int], bool]) -> None:
-        """Compiled code sees neither the clock nor Ctrl-C. No result depends on the slices."""
-        watch = self.budget.watch
-        while not self.budget.reason():
-            began, steps = watch.seconds, self._slices.get(kind, 1)
-            if advance(steps):
-                return
-            pace = _SLICE_SECONDS / max(watch.seconds - began, 1e-6)
-            self._slices[kind] = max(1, int(steps * min(pace, 4)))

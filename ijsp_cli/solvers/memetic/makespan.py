@@ -84,7 +84,7 @@ class MakespanImprover(PairImprover):
             distance = relinking.relink(self.rng, destinations, distance, goal, 1000 * steps)
             return distance <= goal
 
-        self.in_slices("relink", walk)
+        self.budget.in_slices("relink", walk)
         option = first.option
         if self.problem.instance.has_choices:
             option = np.where(noise.random(len(option)) < _RELINKED_SHARE, second.option, option)

@@ -6,7 +6,7 @@ A pace never depends on the machine at hand, so a run with an iteration limit re
 from ijsp_cli.model.goal import Goal
 from ijsp_cli.model.instance import Instance
 from ijsp_cli.model.objective import MAKESPAN
-from ijsp_cli.solvers.problem import DECODER_TYPES, GRAPH_TYPES, is_flexible
+from ijsp_cli.solvers.problem import DECODER_TYPES, GRAPH_TYPES, is_flexible, is_real
 
 WINDOW = 1000  # operations in the smallest
 MOST_WITHOUT_WINDOWS = 5000
@@ -18,7 +18,8 @@ def time_types(goal: Goal) -> tuple[str, ...]:
 
 def has_windows(goal: Goal, instance: Instance) -> bool:
     is_large = instance.operation_count > MOST_WITHOUT_WINDOWS
-    return is_large and not is_flexible(instance, goal) and not goal.ranking.statistic
+    is_classical = not is_flexible(instance, goal) and not is_real(instance, goal)
+    return is_large and is_classical and not goal.ranking.statistic
 
 
 def classical_pace(operations: float) -> float:
@@ -27,6 +28,8 @@ def classical_pace(operations: float) -> float:
 
 def pace_of(goal: Goal, instance: Instance) -> float:
     size = instance.operation_count
+    if is_real(instance, goal):
+        return (2e8 if instance.has_closed_hours else 4e8) / (size + 60)
     if goal.objective is not MAKESPAN:
         return 8e7 / (size + 120) / (1 if instance.is_crisp else 1.6)
     others_on_a_path = (len(instance.machine) - size) / len(instance.machine_names)

@@ -98,6 +98,6 @@ class PackingImprover(MakespanImprover):
             left -= min(steps, left)
             return not left
 
-        self.in_slices("pack", iterate)
+        self.budget.in_slices("pack", iterate)
         self.budget.used += round((rounds - left) * self._round_cost)
         return None if left else apart

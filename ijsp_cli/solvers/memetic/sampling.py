@@ -7,7 +7,7 @@ from dataclasses import replace
 
 import numpy as np
 
-from ijsp_cli.model.distributions import distribution_for, durations_at
+from ijsp_cli.model.distributions import distribution_for, durations_at, mean_lane
 from ijsp_cli.model.goal import Goal
 from ijsp_cli.model.instance import Instance
 from ijsp_cli.model.objective import MAKESPAN
@@ -27,8 +27,8 @@ _MOST_DURATIONS_IN_A_ROW = 1000  # beyond it, a typical one would be under ten u
 
 def at_mean_durations(instance: Instance, goal: Goal) -> Instance:
     """Crisp, in some finer unit."""
-    lane = instance.mean_lane(distribution_for(instance, goal.distribution) == "triangular")
-    crisp = replace(instance, lo=lane.durations, hi=lane.durations, mode=None)
+    lane = mean_lane(instance, goal.distribution)
+    crisp = replace(instance, lo=lane.durations, hi=lane.durations, mode=None, distribution=None)
     crisp = crisp if instance.release is None else replace(crisp, release=lane.releases)
     return replace(crisp, due_lo=lane.dues, due_hi=lane.dues) if instance.has_dues else crisp
 

@@ -7,12 +7,15 @@ from ijsp_cli.solvers.memetic.improver import Improver, PairImprover
 from ijsp_cli.solvers.memetic.makespan import MakespanImprover
 from ijsp_cli.solvers.memetic.pace import has_windows
 from ijsp_cli.solvers.memetic.packing import PackingImprover
+from ijsp_cli.solvers.memetic.real_shop import RealShopImprover
 from ijsp_cli.solvers.memetic.tardiness import TardinessImprover
 from ijsp_cli.solvers.memetic.windows import WindowImprover
 from ijsp_cli.solvers.problem import Problem
 
 
 def improver_for(problem: Problem, budget: Budget, seed: int) -> Improver:
+    if problem.is_real:
+        return RealShopImprover(problem, budget, seed)
     kind: type[PairImprover] = PackingImprover
     if problem.goal.objective is not MAKESPAN:
         kind = TardinessImprover

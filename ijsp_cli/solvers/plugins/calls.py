@@ -40,7 +40,8 @@ class PluginCall(NamedTuple):
             raise overran(self.name, task)
         schedule = Schedule(task.instance, *answer)
         try:
-            schedule.options  # noqa: B018  (it checks both lists)
+            schedule = schedule.with_assemblies_last()
+            schedule.operations, schedule.options  # noqa: B018  (they check both lists)
         except InputError as error:
             cause = f"the solver {quoted(self.name)} returned no schedule: {error}"
             raise SolverFault(cause) from None

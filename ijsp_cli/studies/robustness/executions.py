@@ -13,7 +13,7 @@ from ijsp_cli.experiment.one_run import Record
 from ijsp_cli.experiment.results.folder import ResultFolder
 from ijsp_cli.experiment.results.tables import best_of
 from ijsp_cli.formats.bundled import published_bound
-from ijsp_cli.model.distributions import distribution_for
+from ijsp_cli.model.distributions import distribution_for, mean_lane
 from ijsp_cli.model.generation import widened
 from ijsp_cli.model.goal import Goal
 from ijsp_cli.model.instance import Instance
@@ -175,7 +175,11 @@ def bounds_on_the_mean(folder: ResultFolder, settings: Robustness) -> dict[str, 
     bounds: dict[str, float] = {}
     for (name, variant), records in folder.groups().items():
         instance = folder.instance(name)
-        lane = instance.mean_lane(distribution_for(instance, settings.distribution) == "triangular")
+        lane = mean_lane(instance, settings.distribution)
+        if instance.has_closed_hours:  # they break that convexity, so only the lower ends are safe
+            widest = widened(instance, exactly(max(settings.widen)))
+            bounds[name] = float(widest.time(bound_in(widest, MAKESPAN, widest.lane("lo"))))
+            continue
         if name not in bounds:
             bounds[name] = float(instance.time(bound_in(instance, MAKESPAN, lane), lane.parts))
         if np.array_equal(2 * lane.durations, lane.parts * (instance.lo + instance.hi)):

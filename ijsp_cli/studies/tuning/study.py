@@ -9,7 +9,7 @@ import yaml
 
 from ijsp_cli.experiment.config.document import Section
 from ijsp_cli.experiment.config.experiment import Experiment, Plan
-from ijsp_cli.experiment.config.reading import as_written
+from ijsp_cli.experiment.config.reading import as_written, named_tables
 from ijsp_cli.experiment.config.variants import overlay, resolve_variant
 from ijsp_cli.experiment.execution.runner import Runner
 from ijsp_cli.experiment.results.caveats import caveats
@@ -50,7 +50,7 @@ class Tuning:
                 "space", "nothing to tune; add 'tune: {space: {population: [50, 100]}}'"
             )
         self.factors = read_space(space, known_solvers()[variant.algorithm].params, variant.params)
-        self.holdout = experiment.catalogue.instances(given, "holdout")
+        self.holdout = experiment.catalogue.instances(given, "holdout", experiment.settings)
         for instance in set(self.holdout) & set(self.plan.instances):
             raise given.error("holdout", f"{quoted(instance.name)} is also tuned on")
         for factor in self.factors:
@@ -175,10 +175,13 @@ class Tuning:
     def _best_config(self, out: Path, winner: Setting, conclusion: list[str]) -> str:
         variant, catalogue, seeds = self.plan.variant, self.experiment.catalogue, self.plan.seeds
         sources = [source for source, _ in self.experiment.settings.listed("instances")]
+        named = named_tables(self.experiment.settings).items()
+        tables = {kind: file and catalogue.source_from(out, file) for kind, file in named}
         config = {
             "name": f"{self.experiment.name}-best",
             "instances": [catalogue.source_from(out, source) for source in sources],
             **as_written(self.experiment.settings),
+            **({"table": tables} if tables else {}),
             "seeds": len(seeds) if seeds == list(range(len(seeds))) else seeds,
             **variant.model_dump(exclude_none=True),
             "params": variant.params | winner,

@@ -25,15 +25,15 @@ instances = st.builds(with_features, bases, seeds, st.just(ALL_FEATURES))
 
 
 @njit
-def _late_moves(shop, graph, moves, rng, end, _tabu_settings):
-    return lateness.list_late_moves(
-        shop, graph, moves, rng, end, (1.0, 1.0), lateness.TieBreak(0.0, 0.0)
-    )
+def _late_moves(search, end, ahead):
+    shop, graph, moves, _, _, rng = search
+    tie_break = lateness.TieBreak(0.0, 0.0)
+    return lateness.list_late_moves(shop, graph, moves, ahead, rng, end, (1.0, 1.0), tie_break)
 
 
 @njit
-def _estimated_moves(shop, graph, moves, rng, end, settings):
-    return tabu.propose(moves, shop, graph, rng, end, graphs.makespan_of(graph), settings)
+def _estimated_moves(search, end, _ahead):
+    return tabu.propose(search.moves, search, end, graphs.makespan_of(search.graph))
 
 
 @njit
@@ -104,7 +104,7 @@ def test_no_listed_move_makes_a_cycle_and_swaps_are_foreseen_exactly(
     )
     listing = _late_moves if objective == "tardiness" else _estimated_moves
     before = sum(problem.goal.values(checked(improver))[:2])
-    for index in range(listing(shop, graph, moves, improver.rng, end, improver.settings)):
+    for index in range(listing(improver.state, end, getattr(improver, "_lookahead", None))):
         improver.load(solution)
         mover, target, option = moves.mover[index], moves.target[index], moves.option[index]
         is_swap = option == STAYS and target in (

@@ -21,7 +21,8 @@ instances = shops() | st.builds(random_shop, st.integers(0, 99), *map(st.just, (
 
 @njit
 def _feasible_moves(graph, moves, rng, end):
-    count = tabu.propose(moves, None, graph, rng, end, graphs.makespan_of(graph), SETTINGS)
+    search = tabu.TabuSearch(None, graph, moves, None, SETTINGS, rng)
+    count = tabu.propose(moves, search, end, graphs.makespan_of(graph))
     return [i for i in range(count) if graphs.can_move(graph, moves.mover[i], moves.target[i])]
 
 

@@ -62,11 +62,11 @@ def test_all_schedules_meet_the_same_scenarios():
         schedule = Schedule(instance, shuffled(instance, seed).tolist())
         plainly = [
             max(
-                schedule.ends(
+                schedule.times(
                     instance.lane("lo")._replace(
                         durations=instance.lo + row * (instance.hi - instance.lo)
                     )
-                )
+                ).ends
             )
             for row in shares
         ]

@@ -1,0 +1,26 @@
+"""The objectives of `model/objective.py`, from the jobs' ends in one lane of a real shop."""
+
+from typing import NamedTuple
+
+from ijsp_cli.kernels.jit import Array, inline
+
+TARDINESS, MAKESPAN = range(2)  # the columns of a row of values, in the order in which they count
+COLUMNS = 2
+
+
+class Costs(NamedTuple):
+    """What a search minimises: one number that weighs the objectives."""
+
+    tardiness: float
+    makespan: float
+
+
+@inline
+def add_job(values: Array, end: float, due: float, weight: float) -> None:
+    values[TARDINESS] += weight * max(end - due, 0.0)
+    values[MAKESPAN] = max(values[MAKESPAN], end)
+
+
+@inline
+def cost_of(costs: Costs, values: Array) -> float:
+    return costs.tardiness * values[TARDINESS] + costs.makespan * values[MAKESPAN]

@@ -1,0 +1,205 @@
+"""Simulated annealing on a real shop's sequence (Kirkpatrick, Gelatt and Vecchi, 1983).
+
+With closed hours a delay may cost a night or nothing, so no estimate from heads and tails holds.
+Each change from `changes.py` is therefore timed exactly. How much worse it may be is drawn before
+it is timed, so that most bad changes are dropped after a few operations or one lane.
+"""
+
+import math
+from typing import NamedTuple
+
+import numpy as np
+
+from ijsp_cli.kernels.jit import Array, inline, kernel, signed, step
+from ijsp_cli.kernels.objectives import COLUMNS, MAKESPAN, Costs, cost_of
+from ijsp_cli.kernels.real.changes import NONE, Scratch, move_job, reorder, trace, transfer
+from ijsp_cli.kernels.real.sequence import (
+    Sequence,
+    relink,
+    restore_ends,
+    restore_stretch,
+    retime,
+    sort_by_ends,
+    update_tails,
+)
+from ijsp_cli.kernels.real_shop import RealShop
+from ijsp_cli.kernels.rng import below, uniform
+from ijsp_cli.kernels.shop import copy
+from ijsp_cli.kernels.timing import left_at
+
+_COUNTERS = np.dtype([("tried", np.int64), ("kept", np.int64), ("temperature", np.float64)])
+_SORT_EVERY, _TRACE_EVERY = 64, 8  # changes kept; changes tried
+
+
+class Annealing(NamedTuple):
+    costs: Costs
+    lane_weights: Array  # in the cost
+    key_weights: Array  # a row for each part of the key, with a weight for each lane
+    first_column: int  # of the values: the goal's own objective
+    goal: Array  # a key that no schedule beats
+    cooling: float  # the factor on the temperature after each change tried
+    workload_weight: float  # on the work and the changeovers that a change adds
+    lane_allowance: float  # how much one lane may lose that the others could win back
+    job_share: float  # of the changes; the next is of the rest
+    transfer_share: float
+    off_path_share: float
+
+
+class Record(NamedTuple):
+    """The best schedule so far."""
+
+    order: Array
+    option: Array
+    key: Array
+    trial_key: Array
+    stops: Array  # by lane: how far the last change was timed
+    counters: Array
+
+
+def new_record(sequence: Sequence, key_parts: int) -> Record:
+    key, trial = np.zeros((2, COLUMNS * key_parts))
+    stops, counters = np.zeros(len(sequence.ends), np.int64), np.zeros(1, _COUNTERS)
+    return Record(sequence.order.copy(), sequence.option.copy(), key, trial, stops, counters)
+
+
+@inline
+def _is_less(first: Array, second: Array) -> bool:
+    for index in range(len(first)):
+        if first[index] != second[index]:
+            return first[index] < second[index]
+    return False
+
+
+@kernel
+def keep_if_best(sequence: Sequence, settings: Annealing, record: Record) -> None:
+    parts = len(settings.key_weights)
+    for column in range(settings.first_column, COLUMNS):
+        for part in range(parts):
+            value = 0.0
+            for lane in range(len(sequence.values)):
+                value += settings.key_weights[part, lane] * sequence.values[lane, column]
+            record.trial_key[(column - settings.first_column) * parts + part] = value
+    if _is_less(record.trial_key, record.key):
+        copy(record.trial_key, record.key)
+        copy(sequence.order, record.order)
+        copy(sequence.option, record.option)
+
+
+@step
+def _job_to_hasten(
+    shop: RealShop, sequence: Sequence, rng: Array, lane: int, looks_for_late: bool
+) -> int:
+    """A random late job, or else one that ends last."""
+    jobs, ends, latest = len(shop.last_op), sequence.ends[lane], 0
+    job = below(rng, jobs)
+    for _ in range(jobs):
+        end = left_at(shop, ends, shop.last_op[job])
+        if looks_for_late and end > sequence.dues[lane, job] and shop.job_weight[job]:
+            return job
+        if end == sequence.values[lane, MAKESPAN]:
+            latest = job
+            if not looks_for_late:
+                break
+        job = job + 1 if job + 1 < jobs else 0
+    return latest
+
+
+@inline
+def _change(
+    shop: RealShop, sequence: Sequence, scratch: Scratch, settings: Annealing, rng: Array, lane: int
+) -> tuple[int, int, float]:
+    """The stretch, and the work that the change adds in this lane."""
+    size, op = len(sequence.order), signed(scratch.path[1 + below(rng, scratch.path[0])])
+    if uniform(rng) < settings.off_path_share:
+        op = below(rng, size)
+    if sequence.place[op] < len(shop.running):
+        return *NONE, 0.0
+    if uniform(rng) < settings.job_share:
+        near = sequence.place[op] + int(size * (2 * uniform(rng) - 1) * uniform(rng))
+        job, other = (
+            signed(shop.job[op]),
+            signed(shop.job[sequence.order[min(abs(near), size - 1)]]),
+        )
+        first, last = (
+            move_job(shop, sequence, scratch, job, other, below(rng, 2) == 1)
+            if job != other
+            else NONE
+        )
+        return first, last, 0.0
+    old = sequence.durations[lane, sequence.option[op]]
+    has_choice = shop.first_option[op + 1] > shop.first_option[op] + 1
+    if has_choice and uniform(rng) < settings.transfer_share:
+        first, last = transfer(shop, sequence, scratch, rng, lane, op)
+    else:
+        first, last = reorder(shop, sequence, scratch, rng, op, shop.changeover.shape[1] > 2)
+    return first, last, sequence.durations[lane, sequence.option[op]] - old
+
+
+@inline
+def _is_accepted(
+    shop: RealShop,
+    sequence: Sequence,
+    settings: Annealing,
+    record: Record,
+    stretch: tuple[int, int, int],
+    allowed: float,
+) -> bool:
+    """Time the lanes in turn while the cost grows by no more than is allowed, or else undo them."""
+    (first, last, reach), lanes, costs = stretch, len(sequence.ends), settings.costs
+    for lane in range(lanes):
+        weight, limit = settings.lane_weights[lane], np.inf
+        room = allowed + settings.lane_allowance * math.sqrt(lanes - 1 - lane)
+        if settings.first_column == MAKESPAN:
+            limit = sequence.values[lane, MAKESPAN] + room / (weight * costs.makespan)
+        record.stops[lane], is_timed = retime(shop, sequence, lane, first, last, reach, limit)
+        now, before = sequence.values[lane], sequence.saved_values[lane]
+        growth = weight * (cost_of(costs, now) - cost_of(costs, before))
+        allowed -= growth
+        if not is_timed or growth > room:
+            for timed in range(lane + 1):
+                restore_ends(sequence, timed, first, record.stops[timed])
+            return False
+    return True
+
+
+@kernel
+def anneal(
+    shop: RealShop,
+    sequence: Sequence,
+    scratch: Scratch,
+    settings: Annealing,
+    record: Record,
+    rng: Array,
+    steps: int,
+) -> int:
+    """Try at most `steps` changes, and return how many: fewer means that the goal is reached."""
+    counters, lanes = record.counters[0], len(sequence.ends)
+    for made in range(steps):
+        if not _is_less(settings.goal, record.key):
+            return made
+        lane = (counters.tried // _TRACE_EVERY) % lanes
+        if not scratch.path[0] or counters.tried % _TRACE_EVERY == 0:
+            looks_for_late = settings.first_column != MAKESPAN and below(rng, 50) > 0
+            job = _job_to_hasten(shop, sequence, rng, lane, looks_for_late)
+            trace(shop, sequence, scratch, rng, lane, signed(shop.last_op[job]))
+        counters.tried += 1
+        counters.temperature *= settings.cooling
+        first, last, added_work = _change(shop, sequence, scratch, settings, rng, lane)
+        if last < first:
+            continue
+        reach, added_changeovers = relink(shop, sequence, first, last)
+        allowed = -counters.temperature * math.log(uniform(rng) + 1e-12)
+        allowed -= settings.workload_weight * (added_work + added_changeovers)
+        if not _is_accepted(shop, sequence, settings, record, (first, last, reach), allowed):
+            restore_stretch(shop, sequence, first, last)
+            continue
+        for each in range(lanes):
+            copy(sequence.values[each], sequence.saved_values[each])
+        if settings.first_column == MAKESPAN:
+            update_tails(shop, sequence, last)
+        keep_if_best(sequence, settings, record)
+        counters.kept += 1
+        scratch.path[0] = 0
+        if counters.kept % _SORT_EVERY == 0:
+            sort_by_ends(shop, sequence)
+    return steps

@@ -1,0 +1,300 @@
+"""Executing a shop by priority, as a simulation of events.
+
+Whenever machines are free and open and steps are ready, the pair with the highest priority starts,
+then the next, until none is left. Of equal machines the step's first option wins. All that happens
+at one moment is taken into account first, and a changeover begins when its step is taken.
+
+Steps that have the same machines and the same family wait in one *queue*, which is a heap. So a
+decision looks only at the top of a few queues, and an execution costs n log n for n steps. A
+dispatch rule whose priorities change with the time or the changeover looks at every waiting step.
+"""
+
+import math
+from typing import NamedTuple
+
+import numpy as np
+
+from ijsp_cli.kernels.heap import pop, push, size_of
+from ijsp_cli.kernels.jit import Array, inline, kernel, signed, step, unsigned
+from ijsp_cli.kernels.real.in_order import (
+    Execution,
+    Results,
+    begin_execution,
+    keep_results,
+    run_operation,
+)
+from ijsp_cli.kernels.real_shop import Arcs, RealShop
+from ijsp_cli.kernels.shop import fill
+from ijsp_cli.kernels.timing import changeover_time, next_open, ready_in
+
+CHANGEOVER_FACTOR = 4.0  # a rule counts a changeover as so many times its length
+_ENDS, _ARRIVES, _OPENS = range(3)
+
+
+class Priorities(NamedTuple):
+    """By operation; the higher goes first. Within a queue, both must give the same order."""
+
+    plain: Array
+    with_changeover: Array
+
+
+class Rule(NamedTuple):
+    """It replaces fixed priorities by `log(weight / (work + 4 changeover)) - max(0, slack)`."""
+
+    work: Array  # by option; empty where the priorities are fixed
+    slack: Array  # by operation, at time 0
+    slack_per_tick: float
+    log_ratio: Array  # by option: the first term without a changeover
+
+
+class Queues(NamedTuple):
+    """What stays the same from one execution to the next."""
+
+    of_op: Array
+    first_row: Array  # by queue: where its heap begins
+    machines: Arcs  # by queue
+    served: Arcs  # by machine: its queues
+    by_release: Array  # the operations that wait for no other and have not started
+
+
+class Simulation(NamedTuple):
+    """The state of one execution."""
+
+    waiting: Array  # the heaps of the queues, end to end
+    events: Array  # a heap of times
+    unended: Array  # by operation: how many of its predecessors have not ended
+    is_taken: Array  # by machine: it is busy, or an event will wake it
+    is_alert: Array  # by machine: it is in `alert`
+    alert: Array  # the machines that may be able to start something now
+    counts: Array  # of the machines in `alert`, and of the operations started
+
+
+def new_queues(shop: RealShop, may_use: Array) -> Queues:
+    first, machine, allowed = shop.first_option.tolist(), shop.machine.tolist(), may_use.tolist()
+    keys: dict[tuple[frozenset[int], int], int] = {}
+    of_op = np.zeros(len(shop.job), np.uint32)
+    for op, family in enumerate(shop.family.tolist()):
+        machines = frozenset(machine[o] for o in range(first[op], first[op + 1]) if allowed[o])
+        of_op[op] = keys.setdefault((machines, family), len(keys))
+    served: list[list[int]] = [[] for _ in shop.hours]
+    for (machines, _), queue in keys.items():
+        for each in machines:
+            served[each].append(queue)
+    is_first = np.diff(shop.predecessors.first) == 0
+    is_first[shop.running] = False
+    firsts = np.flatnonzero(is_first).astype(np.uint32)
+    return Queues(
+        of_op,
+        np.concatenate([[0], np.cumsum(np.bincount(of_op) + 1)]).astype(np.uint32),
+        _lists([sorted(machines) for machines, _ in keys]),
+        _lists(served),
+        firsts[np.argsort(shop.release[firsts], kind="stable")],
+    )
+
+
+def _lists(lists: list[list[int]]) -> Arcs:
+    first = np.cumsum([0, *map(len, lists)]).astype(np.uint32)
+    return Arcs(first, np.array([item for each in lists for item in each], np.uint32))
+
+
+def new_simulation(shop: RealShop) -> Simulation:
+    size, machines = len(shop.job), len(shop.hours)
+    is_taken, is_alert = np.zeros((2, machines), np.bool_)
+    return Simulation(
+        np.zeros((2 * size + 1, 2)),
+        np.zeros((size + machines + 1, 2)),
+        np.zeros(size, np.uint32),
+        is_taken,
+        is_alert,
+        np.zeros(machines, np.uint32),
+        np.zeros(2, np.int64),
+    )
+
+
+def no_rule() -> Rule:
+    return Rule(np.zeros(0), np.zeros(0), 0.0, np.zeros(0))
+
+
+@inline
+def _alert(state: Simulation, machine: int) -> None:
+    if not (state.is_taken[machine] | state.is_alert[machine]):
+        state.is_alert[machine], state.alert[unsigned(state.counts[0])] = True, machine
+        state.counts[0] += 1
+
+
+@inline
+def _arrive(queues: Queues, state: Simulation, priorities: Priorities, op: int) -> None:
+    queue = queues.of_op[op]
+    push(state.waiting[queues.first_row[queue] :], -priorities.plain[op], op)
+    for arc in range(
+        signed(queues.machines.first[queue]), signed(queues.machines.first[queue + 1])
+    ):
+        _alert(state, queues.machines.op[unsigned(arc)])
+
+
+@inline
+def _option_on(shop: RealShop, op: int, machine: int) -> int:
+    option = unsigned(shop.first_option[op])
+    while shop.machine[option] != machine:
+        option += unsigned(1)
+    return option
+
+
+@step
+def _best_by_rule(
+    shop: RealShop, rule: Rule, heap: Array, machine: int, changeover: float, now: float
+) -> tuple[float, int]:
+    """The highest priority in a queue, and its row. Ties go by the fixed priorities."""
+    best, best_row = -np.inf, 1
+    for row in range(1, size_of(heap) + 1):
+        op = unsigned(heap[row, 1])
+        option = _option_on(shop, op, machine)
+        priority = rule.log_ratio[option] - max(rule.slack[op] - now * rule.slack_per_tick, 0.0)
+        if changeover and priority >= best:
+            priority -= math.log1p(CHANGEOVER_FACTOR * changeover / rule.work[option])
+        if priority > best or (priority == best and heap[row, 0] < heap[best_row, 0]):
+            best, best_row = priority, row
+    return best, best_row
+
+
+@inline
+def _take_out(heap: Array, row: int) -> None:
+    while row > 1:  # as if it had the highest priority
+        heap[row, 0], heap[row, 1] = heap[row // 2, 0], heap[row // 2, 1]
+        row //= 2
+    pop(heap)
+
+
+@inline
+def _start(
+    shop: RealShop, state: Simulation, execution: Execution, op: int, now: float, durations: Array
+) -> None:
+    option = execution.option[op]
+    execution.order[unsigned(state.counts[1])], execution.taken[op] = op, now
+    state.counts[1] += 1
+    end = run_operation(shop, execution, op, now, now, durations[option])
+    state.is_taken[shop.machine[option]] = not shop.is_unlimited[shop.machine[option]]
+    push(state.events, end, 4 * signed(op) + _ENDS)
+
+
+@inline
+def _best_pair(
+    shop: RealShop,
+    queues: Queues,
+    state: Simulation,
+    execution: Execution,
+    priorities: Priorities,
+    rule: Rule,
+    now: float,
+) -> tuple[int, int, int]:
+    """A step, its option and its row in its queue; the row is 0 if nothing can start.
+
+    Machines that cannot start anything leave the alert list.
+    """
+    best, best_op, best_option, best_row, kept = -np.inf, unsigned(0), unsigned(0), 0, 0
+    for index in range(state.counts[0]):
+        machine, top, top_op, top_row = state.alert[index], -np.inf, unsigned(0), 0
+        first, stop = signed(queues.served.first[machine]), signed(queues.served.first[machine + 1])
+        for arc in range(first, first if state.is_taken[machine] else stop):
+            heap = state.waiting[queues.first_row[queues.served.op[unsigned(arc)]] :]
+            if not size_of(heap):
+                continue
+            op, row = unsigned(heap[1, 1]), 1
+            changeover = changeover_time(shop, machine, execution.machine_family[machine], op)
+            priority = priorities.with_changeover[op] if changeover else priorities.plain[op]
+            if len(rule.work):
+                priority, row = _best_by_rule(shop, rule, heap, machine, changeover, now)
+            if priority > top or not top_row:
+                top, top_op, top_row = priority, unsigned(heap[row, 1]), row
+        opening = next_open(shop, machine, now) if top_row else now
+        if opening > now:
+            push(state.events, opening, 4 * signed(machine) + _OPENS)
+            state.is_taken[machine], top_row = True, 0
+        if not top_row:
+            state.is_alert[machine] = False
+            continue
+        state.alert[unsigned(kept)] = machine
+        kept += 1
+        option = _option_on(shop, top_op, machine)
+        if top > best or not best_row or (top == best and option < best_option):
+            best, best_op, best_option, best_row = top, top_op, option, top_row
+    state.counts[0] = kept
+    return best_op, best_option, best_row
+
+
+@step
+def simulate(
+    shop: RealShop,
+    queues: Queues,
+    state: Simulation,
+    execution: Execution,
+    priorities: Priorities,
+    rule: Rule,
+    durations: Array,
+) -> None:
+    """One execution, with a duration for each option."""
+    begin_execution(shop, execution)
+    fill(state.is_taken, False)
+    state.counts[1] = 0
+    for op in range(len(shop.job)):
+        state.unended[op] = shop.predecessors.first[op + 1] - shop.predecessors.first[op]
+    for running in shop.running:
+        execution.option[running] = shop.first_option[running]
+        _start(shop, state, execution, unsigned(running), 0.0, durations)
+    events, released, firsts = state.events, 0, queues.by_release
+    while size_of(events) or released < len(firsts):
+        now = shop.release[firsts[unsigned(released)]] if released < len(firsts) else np.inf
+        now = min(now, events[1, 0]) if size_of(events) else now
+        while released < len(firsts) and shop.release[firsts[unsigned(released)]] <= now:
+            _arrive(queues, state, priorities, unsigned(firsts[unsigned(released)]))
+            released += 1
+        while size_of(events) and events[1, 0] <= now:
+            event = signed(pop(events)[1])
+            subject, kind = unsigned(event >> 2), event & 3
+            if kind == _ARRIVES:
+                _arrive(queues, state, priorities, subject)
+                continue
+            machine = (
+                unsigned(shop.machine[execution.option[subject]]) if kind == _ENDS else subject
+            )
+            if kind == _OPENS or not shop.is_unlimited[machine]:
+                state.is_taken[machine] = False
+                _alert(state, machine)
+            if kind == _OPENS:
+                continue
+            arcs = shop.successors
+            for arc in range(
+                signed(arcs.first[subject]), signed(arcs.first[subject + unsigned(1)])
+            ):
+                follower = unsigned(arcs.op[unsigned(arc)])
+                state.unended[follower] -= 1
+                if state.unended[follower]:
+                    continue
+                ready = ready_in(shop, execution.ends, follower)
+                if ready > now:
+                    push(events, ready, 4 * signed(follower) + _ARRIVES)
+                else:
+                    _arrive(queues, state, priorities, follower)
+        while state.counts[0]:
+            chosen, option, row = _best_pair(shop, queues, state, execution, priorities, rule, now)
+            if row:
+                _take_out(state.waiting[queues.first_row[queues.of_op[chosen]] :], row)
+                execution.option[chosen] = option
+                _start(shop, state, execution, chosen, now, durations)
+
+
+@kernel
+def execute_by_priority(
+    shop: RealShop,
+    queues: Queues,
+    state: Simulation,
+    execution: Execution,
+    priorities: Priorities,
+    rule: Rule,
+    scenarios: Array,
+    results: Results,
+) -> None:
+    """Each row of `scenarios` has every duration. `execution` is left with the last of them."""
+    for scenario in range(len(scenarios)):
+        simulate(shop, queues, state, execution, priorities, rule, scenarios[scenario])
+        keep_results(shop, execution, scenarios[scenario], results, scenario)

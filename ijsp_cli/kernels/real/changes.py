@@ -1,0 +1,217 @@
+"""The random changes that annealing tries on a real shop's sequence.
+
+Most concern an operation on a critical path. It moves a few places on its machine, alone or with
+its run of one family, or it goes to another machine. Whatever depends on it is carried along in the
+list, and a change that would make a cycle is dropped. A whole job can also move behind another on
+all their machines, which is what gains most in a flow shop.
+
+Each function returns the first and the last place of the stretch that it rearranged, or `NONE`.
+"""
+
+from typing import NamedTuple
+
+import numpy as np
+
+from ijsp_cli.kernels.jit import Array, inline, signed, step, unsigned
+from ijsp_cli.kernels.real.sequence import Sequence, open_stretch, prepared_for, queue_of, touch
+from ijsp_cli.kernels.real_shop import RealShop
+from ijsp_cli.kernels.rng import below, uniform
+from ijsp_cli.kernels.timing import left_at, ready_in
+
+NONE = (0, -1)
+_STAYS, _CARRIED, _MOVER = range(3)
+_FURTHER = 0.45  # the chance that a move passes one more operation
+_MOST_PASSED = 40  # on the way to a step of the same family
+
+
+class Scratch(NamedTuple):
+    path: Array  # a critical path, from its end; the first entry counts its operations
+    mark: Array  # by node; all `_STAYS` between changes
+    held: Array  # operations that are out of the list for a moment
+    target: Array  # for a job's operations: the place that each goes behind
+
+
+def new_scratch(sequence: Sequence) -> Scratch:
+    path, held = np.zeros((2, len(sequence.order) + 1), np.uint32)
+    return Scratch(
+        path, np.zeros(len(sequence.place), np.uint8), held, np.zeros(len(held), np.int64)
+    )
+
+
+@step
+def trace(
+    shop: RealShop, sequence: Sequence, scratch: Scratch, rng: Array, lane: int, op: int
+) -> None:
+    """A chain of operations that each held up the next, back from `op`."""
+    ends, arcs, length = sequence.ends[lane], shop.predecessors, 0
+    while op < len(sequence.order):
+        length += 1
+        scratch.path[length] = op
+        ready, prepared = ready_in(shop, ends, unsigned(op)), prepared_for(shop, sequence, ends, op)
+        cause = signed(sequence.previous[op])
+        if ready > prepared or (ready == prepared and below(rng, 2)):
+            cause = len(sequence.order)
+            for arc in range(signed(arcs.first[op]), signed(arcs.first[op + 1])):
+                if left_at(shop, ends, arcs.op[arc]) == ready:
+                    cause = signed(arcs.op[arc])
+        op = cause
+    scratch.path[0] = length
+
+
+@step
+def _carry(shop: RealShop, sequence: Sequence, scratch: Scratch, start: int, stop: int) -> bool:
+    """Take the marked movers from the place `start` to just past `stop`, with all that depends on
+    them. That fails if the operation at `stop` does."""
+    direction = 1 if stop >= start else -1
+    arcs = shop.predecessors if direction > 0 else shop.successors
+    behind, mark = sequence.previous if direction > 0 else sequence.following, scratch.mark
+    held, free = 0, start
+    for place in range(start, stop + direction, direction):
+        op = unsigned(sequence.saved[0, unsigned(place)])
+        is_carried = mark[behind[op]] == _CARRIED
+        for arc in range(signed(arcs.first[op]), signed(arcs.first[op + unsigned(1)])):
+            is_carried |= mark[arcs.op[unsigned(arc)]] != _STAYS
+        if mark[op] or is_carried:
+            mark[op], scratch.held[unsigned(held)] = max(mark[op], _CARRIED), op
+            held += 1
+        else:
+            sequence.order[unsigned(free)] = op
+            free += direction
+    is_acyclic = mark[sequence.saved[0, unsigned(stop)]] != _CARRIED
+    for index in range(held):
+        sequence.order[unsigned(free + direction * index)] = scratch.held[index]
+        mark[scratch.held[index]] = _STAYS
+    for place in range(min(start, stop), 0 if is_acyclic else max(start, stop) + 1):
+        sequence.order[unsigned(place)] = sequence.saved[0, unsigned(place)]
+    return is_acyclic
+
+
+@step
+def reorder(
+    shop: RealShop, sequence: Sequence, scratch: Scratch, rng: Array, op: int, by_family: bool
+) -> tuple[int, int]:
+    size, family, is_later = len(sequence.order), sequence.family, below(rng, 2) == 1
+    ahead = sequence.following if is_later else sequence.previous
+    behind = sequence.previous if is_later else sequence.following
+    rear = front = op
+    if by_family and below(rng, 2):  # with its run, or with the part of it on one side
+        while ahead[front] < size and family[ahead[front]] == family[op]:
+            front = signed(ahead[front])
+        while behind[rear] < size and family[behind[rear]] == family[op] and below(rng, 4):
+            rear = signed(behind[rear])
+    target = signed(ahead[front])
+    if by_family and below(rng, 2):  # up to the next step of its family, or of any other
+        wanted, is_own = family[op], below(rng, 3) > 0
+        for _ in range(_MOST_PASSED if target < size else 0):
+            beyond = signed(ahead[target])
+            if beyond >= size or (
+                family[beyond] == wanted if is_own else family[beyond] != family[target]
+            ):
+                break
+            target = beyond
+    else:
+        while target < size and ahead[target] < size and uniform(rng) < _FURTHER:
+            target = signed(ahead[target])
+    start, stop = signed(sequence.place[rear]), signed(sequence.place[target])
+    if min(start, stop) < len(shop.running):
+        return NONE
+    open_stretch(sequence, min(start, stop), max(start, stop))
+    scratch.mark[rear] = _MOVER
+    while rear != front:
+        rear = signed(ahead[rear])
+        scratch.mark[rear] = _MOVER
+    is_made = _carry(shop, sequence, scratch, start, stop)
+    return (min(start, stop), max(start, stop)) if is_made else NONE
+
+
+@inline
+def _gap_near(sequence: Sequence, node: int, place: int, ends: Array, ready: float) -> int:
+    """The last node in a queue that ends by `ready`. The search for it begins at a place."""
+    leader, size = node, len(sequence.order)
+    for earlier in range(place if sequence.following[node] != node else 0, 0, -1):
+        if queue_of(sequence, sequence.order[unsigned(earlier - 1)]) == node:
+            leader = signed(sequence.order[unsigned(earlier - 1)])
+            break
+    while leader < size and ends[leader] > ready:
+        leader = signed(sequence.previous[leader])
+    while sequence.following[leader] < size and ends[sequence.following[leader]] <= ready:
+        leader = signed(sequence.following[leader])
+    return leader
+
+
+@step
+def transfer(
+    shop: RealShop, sequence: Sequence, scratch: Scratch, rng: Array, lane: int, op: int
+) -> tuple[int, int]:
+    """To another machine, at about the time at which the operation is ready."""
+    first, size, start = (
+        signed(shop.first_option[op]),
+        len(sequence.order),
+        signed(sequence.place[op]),
+    )
+    option = first + below(rng, shop.first_option[op + 1] - first - 1)
+    option += option >= sequence.option[op]
+    node, ends = signed(sequence.queue_node[option]), sequence.ends[lane]
+    leader = _gap_near(sequence, node, start, ends, ready_in(shop, ends, unsigned(op)))
+    follower = signed(sequence.following[leader])
+    while follower < size and (sequence.place[follower] < len(shop.running) or below(rng, 2)):
+        leader, follower = follower, signed(sequence.following[follower])
+    stop = max(start, signed(sequence.place[leader]))
+    stop = min(stop, signed(sequence.place[follower])) if follower < size else stop
+    open_stretch(sequence, min(start, stop), max(start, stop))
+    if not sequence.is_touched[node]:
+        touch(sequence, node, leader, follower)
+    scratch.mark[op] = _MOVER
+    if not _carry(shop, sequence, scratch, start, stop):
+        return NONE
+    sequence.option[op] = option
+    return min(start, stop), max(start, stop)
+
+
+@inline
+def _partner(shop: RealShop, sequence: Sequence, op: int, job: int) -> int:
+    """The job's operation in the same queue, or -1."""
+    first = signed(shop.last_op[job - 1]) + 1 if job else 0
+    own_first = signed(shop.last_op[shop.job[op] - 1]) + 1 if shop.job[op] else 0
+    count = shop.last_op[job] + 1 - first
+    for offset in range(count):  # in a flow shop the first guess is right
+        other = first + (op - own_first + offset) % count
+        if queue_of(sequence, unsigned(other)) == queue_of(sequence, unsigned(op)):
+            return other
+    return -1
+
+
+@step
+def move_job(
+    shop: RealShop, sequence: Sequence, scratch: Scratch, job: int, other: int, is_behind: bool
+) -> tuple[int, int]:
+    """Put a job just behind another, or before it, on each machine that they share."""
+    first_op, last_op = signed(shop.last_op[job - 1]) + 1 if job else 0, signed(shop.last_op[job])
+    size, count, place = len(sequence.order), last_op + 1 - first_op, sequence.place
+    if place[first_op] < len(shop.running):
+        return NONE
+    target, arcs, shift = scratch.target, shop.predecessors, 0
+    earliest = len(shop.running) - 1
+    for op in range(first_op, last_op + 1):
+        partner = _partner(shop, sequence, op, other)
+        if partner >= 0:
+            shift = place[partner] - (not is_behind) - place[op]
+        for arc in range(signed(arcs.first[op]), signed(arcs.first[op + 1])):
+            if shop.job[arcs.op[arc]] != job:
+                earliest = max(earliest, signed(place[arcs.op[arc]]))
+        earliest = target[op - first_op] = min(max(place[op] + shift, earliest), size - 1)
+    arcs = shop.successors
+    for arc in range(signed(arcs.first[last_op]), signed(arcs.first[last_op + 1])):
+        if place[arcs.op[arc]] <= earliest:
+            return NONE
+    first, last = min(target[0] + 1, signed(place[first_op])), max(earliest, signed(place[last_op]))
+    open_stretch(sequence, first, last)
+    free, placed = first, 0
+    for old in range(first - 1, last + 1):
+        if old >= first and shop.job[sequence.saved[0, unsigned(old)]] != job:
+            sequence.order[unsigned(free)] = sequence.saved[0, unsigned(old)]
+            free += 1
+        while placed < count and target[placed] == old:
+            sequence.order[unsigned(free)] = first_op + placed
+            free, placed = free + 1, placed + 1
+    return first, last

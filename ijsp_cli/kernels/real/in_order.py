@@ -1,0 +1,115 @@
+"""One execution of a real shop, and executing a schedule in which each machine keeps its order.
+
+Both kinds of execution fill the same record. The critical operations are found from that record, by
+going backwards from the end of all work.
+"""
+
+from typing import NamedTuple
+
+import numpy as np
+
+from ijsp_cli.kernels.jit import Array, inline, kernel, signed, step
+from ijsp_cli.kernels.real_shop import RealShop
+from ijsp_cli.kernels.shop import copy, fill
+from ijsp_cli.kernels.timing import changeover_time, end_in, finish, left_at, ready_in, start_in
+
+
+class Execution(NamedTuple):
+    order: Array  # the operations as they were started
+    option: Array  # by operation, as are the next three
+    taken: Array  # when its changeover could begin
+    prepared: Array  # when its changeover was over
+    ends: Array
+    machine_free: Array  # by machine, as is the next
+    machine_family: Array
+
+
+class Results(NamedTuple):
+    """A row for each scenario. All but the first may be empty, and are then not kept."""
+
+    job_ends: Array
+    starts: Array
+    ends: Array
+    critical: Array  # one row: in how many scenarios each operation was critical
+    work: Array  # one row: each machine's work in all scenarios
+    latest_end: Array  # work space, by operation and then by machine
+
+
+def new_execution(shop: RealShop) -> Execution:
+    size, machines = len(shop.job), len(shop.hours)
+    order, option = np.zeros((2, size), np.uint32)
+    taken, prepared, ends = np.zeros((3, size))
+    family = np.zeros(machines, np.uint32)
+    return Execution(order, option, taken, prepared, ends, np.zeros(machines), family)
+
+
+def new_results(shop: RealShop, scenarios: int, keeps_operations: bool) -> Results:
+    size, machines = len(shop.job), len(shop.hours)
+    starts, ends = np.zeros((2, scenarios if keeps_operations else 0, size))
+    job_ends = np.zeros((scenarios, len(shop.last_op)))
+    return Results(job_ends, starts, ends, *map(np.zeros, (size, machines, size + machines)))
+
+
+@inline
+def begin_execution(shop: RealShop, execution: Execution) -> None:
+    fill(execution.machine_free, 0)
+    copy(shop.machine_family, execution.machine_family)
+
+
+@inline
+def run_operation(
+    shop: RealShop, execution: Execution, op: int, ready: float, free: float, duration: float
+) -> float:
+    """Time it on its chosen machine, whose changeover may begin at `free`. Returns its end."""
+    machine = shop.machine[execution.option[op]]
+    changeover = changeover_time(shop, machine, execution.machine_family[machine], op)
+    prepared = execution.prepared[op] = finish(shop, machine, free, changeover)
+    end = execution.ends[op] = end_in(shop, machine, ready, prepared, duration)
+    if not shop.is_unlimited[machine]:
+        execution.machine_free[machine], execution.machine_family[machine] = end, shop.family[op]
+    return end
+
+
+@step
+def keep_results(
+    shop: RealShop, execution: Execution, durations: Array, results: Results, scenario: int
+) -> None:
+    ends, makespan = execution.ends, 0.0
+    for job in range(len(shop.last_op)):
+        results.job_ends[scenario, job] = left_at(shop, ends, shop.last_op[job])
+        makespan = max(makespan, results.job_ends[scenario, job])
+    if not len(results.ends):
+        return
+    latest, size, tolerance = results.latest_end, len(ends), 1e-11 * makespan
+    fill(latest, np.inf)
+    for place in range(size - 1, -1, -1):
+        op = execution.order[place]
+        machine, duration = shop.machine[execution.option[op]], durations[execution.option[op]]
+        start = start_in(shop, machine, ready_in(shop, ends, op), execution.prepared[op], duration)
+        results.starts[scenario, op], results.ends[scenario, op] = start, ends[op]
+        results.work[machine] += duration
+        # Each entry of `latest` is when a critical successor starts, or is infinite.
+        is_critical = left_at(shop, ends, op) >= min(latest[op], makespan) - tolerance
+        is_critical |= ends[op] >= latest[size + machine] - tolerance
+        results.critical[op] += is_critical
+        waits_for_machine = is_critical and execution.prepared[op] >= start - tolerance
+        is_held = waits_for_machine and not shop.is_unlimited[machine]
+        latest[size + machine] = execution.taken[op] if is_held else np.inf
+        arcs = shop.predecessors
+        for arc in range(signed(arcs.first[op]), signed(arcs.first[op + 1]) if is_critical else 0):
+            latest[arcs.op[arc]] = min(latest[arcs.op[arc]], start)
+
+
+@kernel
+def execute_in_order(
+    shop: RealShop, execution: Execution, scenarios: Array, results: Results
+) -> None:
+    """`execution` holds the order and the options. Each row of `scenarios` has every duration."""
+    for scenario in range(len(scenarios)):
+        begin_execution(shop, execution)
+        for op in execution.order:
+            option = execution.option[op]
+            free = execution.taken[op] = execution.machine_free[shop.machine[option]]
+            ready = ready_in(shop, execution.ends, op)
+            run_operation(shop, execution, op, ready, free, scenarios[scenario, option])
+        keep_results(shop, execution, scenarios[scenario], results, scenario)

@@ -1,0 +1,216 @@
+"""A real shop's schedule as a list of all operations, which a search changes and times.
+
+The list is a topological order, and each machine's operations are linked in a ring through a node
+of its own. A change rearranges one stretch of the list. Only the ends from that stretch on are
+computed again, and only as far as they differ. The change can then be kept or undone.
+"""
+
+from typing import NamedTuple
+
+import numpy as np
+
+from ijsp_cli.kernels.jit import Array, inline, kernel, signed, step, unsigned
+from ijsp_cli.kernels.objectives import COLUMNS, add_job
+from ijsp_cli.kernels.real_shop import RealShop
+from ijsp_cli.kernels.shop import copy, fill
+from ijsp_cli.kernels.timing import changeover_time, end_in, finish, left_at, ready_in
+
+
+class Sequence(NamedTuple):
+    """Nodes are the operations, and after them one for each queue."""
+
+    order: Array
+    place: Array  # by node; -1 for a queue's
+    option: Array  # by operation
+    previous: Array  # by node, in its ring
+    following: Array
+    family: Array  # by node; a queue's is what its machine is set up for at the start
+    changeover: Array  # by operation
+    queue_node: Array  # by option
+    durations: Array  # a row for each lane, as have the next four
+    dues: Array
+    ends: Array  # by node
+    tails: Array  # by node: the work that must follow it, without closed hours
+    values: Array
+    saved: Array  # a row each for the stretch's order and options before the change
+    saved_ends: Array  # by lane and place
+    saved_values: Array
+    leader: Array  # by node of a queue: its last node before the stretch
+    follower: Array  # likewise, its first node after the stretch
+    latest: Array  # likewise, the node that was last linked
+    touched: Array  # the nodes of the queues in the stretch; the first entry counts them
+    is_touched: Array
+
+
+def new_sequence(shop: RealShop, queue: Array, durations: Array, dues: Array) -> Sequence:
+    size, lanes = len(shop.job), len(durations)
+    nodes = size + int(queue.max()) + 1
+    previous, following, family, leader, follower, latest = np.zeros((6, nodes), np.uint32)
+    family[:size], family[size + queue] = shop.family, shop.machine_family[shop.machine]
+    ends, tails = np.zeros((2, lanes, nodes))
+    values, saved_values = np.zeros((2, lanes, COLUMNS))
+    return Sequence(
+        *(np.zeros(size, np.uint32), np.full(nodes, -1, np.int32), shop.first_option[:-1].copy()),
+        *(previous, following, family, np.zeros(size), (size + queue).astype(np.uint32)),
+        *(durations, dues, ends, tails, values),
+        *(np.zeros((2, size), np.uint32), np.zeros((lanes, size)), saved_values),
+        *(leader, follower, latest, np.zeros(nodes + 1, np.uint32), np.zeros(nodes, np.bool_)),
+    )
+
+
+@inline
+def queue_of(sequence: Sequence, op: int) -> int:
+    return sequence.queue_node[sequence.option[op]]
+
+
+@inline
+def touch(sequence: Sequence, node: int, leader: int, follower: int) -> None:
+    """Note between which nodes the stretch lies in a queue."""
+    if not sequence.is_touched[node]:
+        sequence.is_touched[node], sequence.leader[node] = True, leader
+        sequence.touched[0] += 1
+        sequence.touched[sequence.touched[0]] = node
+    sequence.follower[node] = follower
+
+
+@inline
+def open_stretch(sequence: Sequence, first: int, last: int) -> None:
+    """Before the places from `first` to `last` are rearranged."""
+    for index in range(1, sequence.touched[0] + 1):
+        sequence.is_touched[sequence.touched[index]] = False
+    sequence.touched[0] = 0
+    for place in range(first, last + 1):
+        op = sequence.saved[0, unsigned(place)] = sequence.order[unsigned(place)]
+        sequence.saved[1, unsigned(place)] = sequence.option[op]
+        touch(sequence, queue_of(sequence, op), sequence.previous[op], sequence.following[op])
+
+
+@inline
+def _link(shop: RealShop, sequence: Sequence, previous: int, node: int) -> float:
+    """Returns by how much the changeover before `node` grows."""
+    sequence.following[previous], sequence.previous[node] = node, previous
+    if node >= len(sequence.order):
+        return 0.0
+    machine, before = shop.machine[sequence.option[node]], sequence.changeover[node]
+    sequence.changeover[node] = changeover_time(shop, machine, sequence.family[previous], node)
+    return sequence.changeover[node] - before
+
+
+@step
+def relink(shop: RealShop, sequence: Sequence, first: int, last: int) -> tuple[int, float]:
+    """After the stretch is rearranged. Returns the last place whose links have changed, and by how
+    much all changeovers have grown."""
+    touched, reach, growth = sequence.touched[1 : sequence.touched[0] + 1], last, 0.0
+    for node in touched:
+        sequence.latest[node] = sequence.leader[node]
+    for place in range(first, last + 1):
+        op = sequence.order[unsigned(place)]
+        node, sequence.place[op] = queue_of(sequence, op), place
+        growth += _link(shop, sequence, sequence.latest[node], op)
+        sequence.latest[node] = op
+    for node in touched:
+        growth += _link(shop, sequence, sequence.latest[node], sequence.follower[node])
+        reach = max(reach, signed(sequence.place[sequence.follower[node]]))
+    return reach, growth
+
+
+@inline
+def restore_stretch(shop: RealShop, sequence: Sequence, first: int, last: int) -> None:
+    for place in range(first, last + 1):
+        op = sequence.order[unsigned(place)] = sequence.saved[0, unsigned(place)]
+        sequence.option[op] = sequence.saved[1, unsigned(place)]
+    relink(shop, sequence, first, last)
+
+
+@inline
+def prepared_for(shop: RealShop, sequence: Sequence, ends: Array, op: int) -> float:
+    machine = shop.machine[sequence.option[op]]
+    return finish(shop, machine, ends[sequence.previous[op]], sequence.changeover[op])
+
+
+@step
+def retime(
+    shop: RealShop, sequence: Sequence, lane: int, first: int, last: int, reach: int, limit: float
+) -> tuple[int, bool]:
+    """Bring a lane's ends and values up to date, unless its makespan would surely pass `limit`.
+
+    The stretch ends at `last`, and links have changed up to `reach`. Returns the place before which
+    it stopped, and whether it got through.
+    """
+    ends, tails, durations = sequence.ends[lane], sequence.tails[lane], sequence.durations[lane]
+    saved, arcs, place = sequence.saved_ends[lane], shop.successors, first
+    while place <= reach:
+        op = unsigned(sequence.order[unsigned(place)])
+        option, before = sequence.option[op], ends[op]
+        ready, prepared = ready_in(shop, ends, op), prepared_for(shop, sequence, ends, op)
+        end = ends[op] = end_in(shop, shop.machine[option], ready, prepared, durations[option])
+        saved[unsigned(place)] = before
+        place += 1
+        if place > last + 1 and end + tails[op] > limit:  # past the stretch, tails still hold
+            return place, False
+        if end != before and reach < len(saved) - 1:
+            reach = max(reach, signed(sequence.place[sequence.following[op]]))
+            for arc in range(signed(arcs.first[op]), signed(arcs.first[op + unsigned(1)])):
+                reach = max(reach, signed(sequence.place[arcs.op[unsigned(arc)]]))
+    values = sequence.values[lane]
+    fill(values, 0)
+    for job in range(len(shop.last_op)):
+        end = left_at(shop, ends, shop.last_op[job])
+        add_job(values, end, sequence.dues[lane, job], shop.job_weight[job])
+    return place, True
+
+
+@inline
+def restore_ends(sequence: Sequence, lane: int, first: int, stop: int) -> None:
+    """While the list is still in its changed order."""
+    for place in range(first, stop):
+        op = sequence.order[unsigned(place)]
+        sequence.ends[lane, op] = sequence.saved_ends[lane, unsigned(place)]
+    copy(sequence.saved_values[lane], sequence.values[lane])
+
+
+@step
+def update_tails(shop: RealShop, sequence: Sequence, last: int) -> None:
+    """From the place `last` back to the first."""
+    arcs, size = shop.successors, len(sequence.order)
+    for lane in range(len(sequence.tails)):
+        tails, durations = sequence.tails[lane], sequence.durations[lane]
+        for place in range(last, -1, -1):
+            op, tail = unsigned(sequence.order[unsigned(place)]), 0.0
+            for arc in range(signed(arcs.first[op]), signed(arcs.first[op + unsigned(1)])):
+                other = arcs.op[unsigned(arc)]
+                tail = max(tail, durations[sequence.option[other]] + tails[other])
+            tail += shop.wait[op]
+            other = sequence.following[op]
+            if other < size:
+                work = sequence.changeover[other] + durations[sequence.option[other]]
+                tail = max(tail, work + tails[other])
+            tails[op] = tail
+
+
+@step
+def sort_by_ends(shop: RealShop, sequence: Sequence) -> None:
+    """A list in order of time keeps stretches short. Running work stays at its front."""
+    order, ends, front = sequence.order, sequence.ends[0], len(shop.running)
+    for index in range(front, len(order)):
+        op, place = order[index], index
+        while place > front and ends[order[unsigned(place - 1)]] > ends[op]:
+            order[unsigned(place)] = order[unsigned(place - 1)]
+            place -= 1
+        order[unsigned(place)] = op
+    for place in range(len(order)):
+        sequence.place[order[place]] = place
+
+
+@kernel
+def load(shop: RealShop, sequence: Sequence) -> None:
+    """Link and time the list and the options as they stand, in every lane."""
+    last = len(sequence.order) - 1
+    open_stretch(sequence, signed(0), signed(-1))
+    for node in range(last + 1, len(sequence.place)):
+        touch(sequence, node, node, node)
+    relink(shop, sequence, signed(0), last)
+    for lane in range(len(sequence.ends)):
+        retime(shop, sequence, lane, signed(0), last, last, np.inf)
+        copy(sequence.values[lane], sequence.saved_values[lane])
+    update_tails(shop, sequence, last)

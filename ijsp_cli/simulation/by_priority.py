@@ -1,0 +1,67 @@
+"""Executing a shop by priority: with the priorities of a plan, or with a dispatch rule."""
+
+from collections.abc import Sequence
+from typing import TYPE_CHECKING, NamedTuple
+
+import numpy as np
+from numpy.typing import NDArray
+
+from ijsp_cli.model.distributions import Distribution, distribution_for, durations_at
+from ijsp_cli.model.instance import Instance
+from ijsp_cli.model.schedule import Schedule
+from ijsp_cli.model.shop_data import Floats
+from ijsp_cli.simulation.rules import Features, RuleName, rule_for
+
+if TYPE_CHECKING:
+    from ijsp_cli.kernels.real.by_priority import Rule
+    from ijsp_cli.kernels.real.in_order import Results
+
+
+class Policy(NamedTuple):
+    """How free machines choose. The priorities go by operation, and the higher goes first."""
+
+    plain: Floats
+    with_changeover: Floats
+    rule: "Rule | None" = None  # if there is one, the priorities only break its ties
+
+
+def policy_of(features: Features, name: RuleName, arrivals: Sequence[int] = ()) -> Policy:
+    priorities, rule = rule_for(features, name, arrivals)
+    return Policy(priorities, priorities, rule)
+
+
+def scenarios_at(instance: Instance, shares: Floats, asked: Distribution | None = None) -> Floats:
+    """From a row of shares for each operation to a row of all durations for each scenario."""
+    options, distribution = np.arange(len(instance.machine)), distribution_for(instance, asked)
+    durations = durations_at(instance, options, shares[instance.operation], distribution)
+    return np.ascontiguousarray(durations.T)
+
+
+class ByPriority:
+    def __init__(self, instance: Instance, may_use: NDArray[np.bool_] | None = None) -> None:
+        """`may_use` goes by option. Without it, a step may take any of its machines."""
+        from ijsp_cli.kernels.real.by_priority import new_queues, new_simulation
+        from ijsp_cli.kernels.real.in_order import new_execution
+        from ijsp_cli.kernels.real_shop import real_shop
+
+        self.instance, self.shop = instance, real_shop(instance)
+        self.may_use = np.ones(len(instance.machine), bool) if may_use is None else may_use
+        self.execution = new_execution(self.shop)
+        self.state = self.shop, new_queues(self.shop, self.may_use), new_simulation(self.shop)
+
+    def results(
+        self, policy: Policy, scenarios: Floats, keeps_operations: bool = False
+    ) -> "Results":
+        """`scenarios` has a row for each scenario, with a duration in ticks for each option."""
+        from ijsp_cli.kernels.real.by_priority import Priorities, execute_by_priority, no_rule
+        from ijsp_cli.kernels.real.in_order import new_results
+
+        results = new_results(self.shop, len(scenarios), keeps_operations)
+        priorities, rule = Priorities(*policy[:2]), policy.rule or no_rule()
+        execute_by_priority(*self.state, self.execution, priorities, rule, scenarios, results)
+        return results
+
+    def schedule(self, policy: Policy, durations: Floats) -> Schedule:
+        """The machine orders of one execution."""
+        self.results(policy, durations[None])
+        return Schedule.of(self.instance, self.execution.order, self.execution.option)

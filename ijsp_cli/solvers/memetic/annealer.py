@@ -1,0 +1,95 @@
+"""The Python side of annealing a real shop: its lanes, its temperatures and its slices of time."""
+
+import math
+
+import numpy as np
+
+from ijsp_cli.kernels import objectives
+from ijsp_cli.kernels.jit import Array
+from ijsp_cli.kernels.real import annealing, changes, sequence
+from ijsp_cli.kernels.real_shop import real_shop
+from ijsp_cli.model.objective import MAKESPAN
+from ijsp_cli.model.shop_data import Floats
+from ijsp_cli.solvers.memetic.budget import Budget
+from ijsp_cli.solvers.memetic.local_search import Solution
+from ijsp_cli.solvers.problem import Problem
+
+_TIE_WEIGHT = 0.01  # of the makespan beside tardiness, in the lightest job's weight
+_WORKLOAD_WEIGHT = 0.5  # of a unit of work, over the number of machines
+_JOB_SHARE, _TRANSFER_SHARE, _OFF_PATH_SHARE = 0.05, 0.5, 0.1
+_MOVES_PER_START = 20  # what loading and keeping a schedule costs, in moves
+
+
+class Annealer:
+    def __init__(
+        self,
+        problem: Problem,
+        budget: Budget,
+        rng: Array,
+        lanes: tuple[Floats, Floats],
+        key_weights: Floats,
+        parts: int = 1,
+    ) -> None:
+        """`lanes` are the durations and the due dates, with a row for each lane and so many `parts`
+        to a tick. `key_weights` has a row for each part of the key that ranks schedules."""
+        instance, self._budget, self._rng = problem.instance, budget, rng
+        self.shop = real_shop(instance, parts)
+        self.sequence = sequence.new_sequence(self.shop, instance.queue, *lanes)
+        self._scratch = changes.new_scratch(self.sequence)
+        self.record = annealing.new_record(self.sequence, len(key_weights))
+        is_late, weights = problem.goal.objective is not MAKESPAN, problem.weights
+        mean_weight = float(weights[weights > 0].mean()) if weights.any() else 1.0
+        typical = float(np.median(lanes[0]) or lanes[0].mean() or 1)
+        self.scale = typical * mean_weight  # of a temperature
+        lane_weights = 1e-3 ** np.arange(len(key_weights)) @ key_weights
+        self.settings = annealing.Annealing(
+            costs=objectives.Costs(
+                float(is_late), _TIE_WEIGHT * problem.lightest if is_late else 1.0
+            ),
+            lane_weights=np.maximum(lane_weights / lane_weights.sum(), 1e-6),
+            key_weights=key_weights,
+            first_column=objectives.COLUMNS - len(problem.goal.objectives),
+            goal=np.full(len(self.record.key), -1.0),
+            cooling=1.0,
+            workload_weight=_WORKLOAD_WEIGHT * mean_weight / len(instance.machine_names),
+            lane_allowance=0.3 * self.scale / len(lane_weights),
+            job_share=_JOB_SHARE,
+            transfer_share=_TRANSFER_SHARE,
+            off_path_share=_OFF_PATH_SHARE,
+        )
+        self._cost = (1 + len(lane_weights)) / 2  # of a move; most end in the first lanes
+
+    def load(self, solution: Solution) -> None:
+        running = np.isin(solution.order, self.shop.running)
+        self.sequence.order[:] = solution.order[np.argsort(~running, kind="stable")]
+        self.sequence.option[:] = solution.option
+        sequence.load(self.shop, self.sequence)
+        self.record.key[:], self._scratch.path[0] = np.inf, 0
+        annealing.keep_if_best(self.sequence, self.settings, self.record)
+        self._budget.used += round(_MOVES_PER_START * self._cost)
+
+    @property
+    def best(self) -> Solution:
+        """Since the last `load`."""
+        return Solution(self.record.order.copy(), self.record.option.copy())
+
+    @property
+    def current(self) -> Solution:
+        return Solution(self.sequence.order.copy(), self.sequence.option.copy())
+
+    def anneal(self, moves: float, hot: float, cold: float) -> None:
+        """Go on for so many of the budget's moves. The temperatures are in typical durations."""
+        budget, before, made = self._budget, self._budget.used, 0
+        tries = math.ceil(min(moves, (budget.moves or math.inf) - before) / self._cost)
+        settings = self.settings._replace(cooling=(cold / hot) ** (1 / max(tries, 1)))
+        self.record.counters["temperature"] = hot * self.scale
+
+        def advance(steps: int) -> bool:
+            nonlocal made
+            steps = max(min(steps, tries - made), 0)
+            state = self.shop, self.sequence, self._scratch, settings, self.record, self._rng
+            made += (now := annealing.anneal(*state, steps))
+            budget.used = before + math.ceil(made * self._cost)
+            return now < steps or made >= tries
+
+        budget.in_slices(f"anneal {len(self.sequence.ends)}", advance)

@@ -1,0 +1,194 @@
+"""The improver for a real shop: one with closed hours, changeovers, waits or assemblies.
+
+First schedules come from executing dispatch rules, with noise for all but the first. A child takes
+each job's times and machines from one of its parents. Each is improved by a run of annealing.
+
+Under `mean` and `p95` the annealing works at the mean durations first, and then in small samples of
+scenarios that are drawn anew for each round. A validation sample decides which schedule is kept.
+"""
+
+import numpy as np
+
+from ijsp_cli.kernels.rng import new_rng
+from ijsp_cli.model.distributions import mean_lane
+from ijsp_cli.model.objective import MAKESPAN
+from ijsp_cli.model.shop_data import Floats, Lane
+from ijsp_cli.simulation.by_priority import ByPriority, Policy, policy_of
+from ijsp_cli.simulation.rules import TITLES, Features
+from ijsp_cli.solvers.bounds import tails_of
+from ijsp_cli.solvers.memetic.annealer import Annealer
+from ijsp_cli.solvers.memetic.budget import Budget
+from ijsp_cli.solvers.memetic.improver import Improver, Member, positions_of
+from ijsp_cli.solvers.memetic.local_search import Solution
+from ijsp_cli.solvers.memetic.validation import RealValidation
+from ijsp_cli.solvers.problem import Problem
+
+# In typical durations: the first temperature of a first member and of a child, and the last.
+_HOT, _WARM, _COLD = 0.25, 0.12, 0.02
+_LATE_HEAT = 3.0  # tardiness sums over many jobs, so its changes are larger
+_SECOND_PARENTS_JOBS = 0.3
+_MOVES_FOR_FULL_HEAT = 3000  # for each operation; with fewer, a hot search cannot settle
+_STAGES = 20  # of a run of annealing, between which the clock corrects its pace
+_SAMPLE, _ROUND = 8, 3.0  # scenarios; moves in one sample, for each operation and scenario
+_AT_MEANS = 0.4  # the share of each search that is spent at the mean durations
+
+
+class RealShopImprover(Improver):
+    def __init__(self, problem: Problem, budget: Budget, seed: int) -> None:
+        instance, ranking = problem.instance, problem.goal.ranking
+        self._problem, self._budget, self._rng = problem, budget, new_rng(seed)
+        self._features = Features(instance, problem.goal.distribution)
+        self._dispatcher = ByPriority(instance)
+        self._validation = RealValidation(problem, seed) if ranking.statistic else None
+        lanes = [instance.lane(name) for name in ranking.lanes]
+        weights = np.array([ranking.first, ranking.second], float)
+        if self._validation:
+            lanes, weights = [mean_lane(instance, problem.goal.distribution)], np.ones((1, 1))
+            sample = (
+                self._validation.fresh_scenarios(_SAMPLE),
+                np.tile(self._validation.dues, (_SAMPLE, 1)),
+            )
+            self._in_scenarios = Annealer(problem, budget, self._rng, sample, np.ones((1, _SAMPLE)))
+        self._lane_of = self._with_distinct_lanes(lanes, weights)
+        self._heat = 1.0 if problem.goal.objective is MAKESPAN else _LATE_HEAT
+        self._depth, self._is_alone, self._hot = 1, False, _HOT
+        routes = np.split(instance.machine, instance.first_op[1:-1])
+        self._is_flow_shop = not instance.has_choices and len(set(map(tuple, routes))) == 1
+
+    def _with_distinct_lanes(self, lanes: list[Lane], weights: Floats) -> list[int]:
+        """Set up the annealer with the weightier lane first, and with one where the two are equal.
+        Returns where each of the ranking's lanes went."""
+        lane_of = [1, 0] if weights[0, 0] < weights[0, -1] else [0, 1]
+        if np.array_equal(lanes[0].durations, lanes[-1].durations) and np.array_equal(
+            lanes[0].dues, lanes[-1].dues
+        ):
+            lanes, weights, lane_of = lanes[:1], weights.sum(axis=1, keepdims=True), [0, 0]
+        elif lane_of[0]:
+            lanes, weights = lanes[::-1], weights[:, ::-1].copy()
+        times = (
+            np.array([each.durations for each in lanes], float),
+            np.array([each.dues for each in lanes], float),
+        )
+        self._annealer = Annealer(
+            self._problem, self._budget, self._rng, times, weights, lanes[0].parts
+        )
+        goal = self._annealer.settings.goal
+        goal[:], goal[: len(self._problem.best_key)] = np.inf, self._problem.best_key
+        return lane_of
+
+    def shape(self, moves: float) -> tuple[int, int]:
+        operations = self._problem.instance.operation_count
+        size = min(round(0.15 * (moves / operations) ** 0.5 * 100 / (operations + 100) / 4), 24)
+        self._is_alone = size < 4 or self._validation is not None
+        if self._is_alone:
+            return 2, round(moves)
+        return size, round(moves / (8 * size))
+
+    def set_depth(self, depth: int) -> None:
+        self._depth = depth
+
+    def first(self, noise: np.random.Generator | None) -> Solution:
+        self._hot = _HOT
+        if noise is None:
+            return min(
+                map(self._dispatched, self._rules()), key=lambda each: self._member(each).key
+            )
+        features, job = self._features, self._problem.instance.job
+        urgency = (
+            features.left
+            if self._problem.goal.objective is MAKESPAN
+            else features.left - features.due
+        )
+        urgency = urgency + features.left.max() * noise.random(job[-1] + 1)[job]
+        if self._is_flow_shop:
+            urgency = noise.random(job[-1] + 1)[job]
+        return self._dispatched(Policy(urgency, urgency))
+
+    def _rules(self) -> list[Policy]:
+        """The standard rules, and the longest path ahead with a penalty on changeovers."""
+        features, instance = self._features, self._problem.instance
+        ahead = features.work + tails_of(instance, features.work.astype(np.int64), 1)
+        penalties = (0, 1, 4) if instance.changeover is not None else (0,)
+        own = [Policy(ahead, ahead - each * features.mean_work) for each in penalties]
+        return own + [policy_of(features, name) for name in TITLES]
+
+    def _dispatched(self, policy: Policy) -> Solution:
+        execution = self._dispatcher.execution
+        self._dispatcher.results(policy, self._features.durations[None])
+        return Solution(execution.order.copy(), execution.option.copy())
+
+    def between(self, first: Member, second: Member, noise: np.random.Generator) -> Solution:
+        instance, self._hot = self._problem.instance, _WARM
+        is_taken = (noise.random(len(instance.job_names)) < _SECOND_PARENTS_JOBS)[instance.job]
+        order = instance.in_order_of(np.where(is_taken, second.starts, first.starts))
+        return Solution(order.astype(np.uint32), np.where(is_taken, second.option, first.option))
+
+    def improved(self, solution: Solution) -> Member:
+        per_operation = self._depth / self._problem.instance.operation_count
+        hot = self._heat * self._hot * min(per_operation / _MOVES_FOR_FULL_HEAT, 1) ** 0.5
+        member = self._annealed(solution, hot, _AT_MEANS if self._validation else 1.0)
+        return self._annealed_in_scenarios(member) if self._validation else member
+
+    def _annealed(self, solution: Solution, hot: float, share: float) -> Member:
+        """A search that has the whole budget cools by the clock, in stages."""
+        annealer, budget = self._annealer, self._budget
+        annealer.load(solution)
+        cold, usual = min(self._heat * _COLD, hot / 3), annealer.settings
+        begun, used, done = budget.progress(0), budget.used, 0.0
+        while done < 1 and not budget.reason() and not self._is_at_its_goal:
+            # Jobs move as a whole while it is hot, so that a flow shop keeps one order of jobs.
+            is_permuting = self._is_flow_shop and done < 0.85
+            annealer.settings = usual._replace(job_share=1.0) if is_permuting else usual
+            temperatures = (hot * (cold / hot) ** part for part in (done, done + 1 / _STAGES))
+            annealer.anneal(share * self._depth / _STAGES, *temperatures)
+            done = (budget.used - used) / (share * self._depth)
+            if self._is_alone and budget.stop.time_limit and begun < 0.5:
+                done = (budget.progress(0) - begun) / (share * (1 - begun))
+            if not self._validation:
+                budget.watch.offer(self._problem.midpoint(self._shown_now()))
+        annealer.settings = usual
+        return self._member(annealer.best)
+
+    @property
+    def _is_at_its_goal(self) -> bool:
+        return self._annealer.record.key.tolist() <= self._annealer.settings.goal.tolist()
+
+    def _shown_now(self) -> float:
+        weights = self._annealer.settings.key_weights[0]
+        return 2 * self._annealer.record.key[0] / weights.sum()
+
+    def _annealed_in_scenarios(self, best: Member) -> Member:
+        assert self._validation
+        annealer, budget, start = self._in_scenarios, self._budget, self._budget.used
+        current, is_timed = Solution(best.order, best.option), budget.stop.time_limit is not None
+        while not budget.reason() and (is_timed or budget.used - start < self._depth):
+            annealer.sequence.durations[:] = self._validation.fresh_scenarios(_SAMPLE)
+            annealer.load(current)
+            annealer.anneal(_ROUND * _SAMPLE * len(current.order), _COLD / 4, _COLD / 4)
+            member = self._member(annealer.current)
+            if member.key < best.key:
+                best, current = member, annealer.current
+                budget.watch.offer(self.shown(best))
+        return best
+
+    def _member(self, solution: Solution) -> Member:
+        annealer = self._annealer
+        annealer.load(solution)
+        sequence, size = annealer.sequence, len(solution.order)
+        columns = sequence.values[self._lane_of, annealer.settings.first_column :]
+        values = tuple(int(value) for value in columns.T.ravel())
+        key: tuple[float, ...] = self._problem.goal.key_of(values)
+        if self._validation:
+            key = self._validation.key(sequence.order, sequence.option)
+            self._budget.used += self._validation.size
+        ends = sequence.ends[0, :size].copy()
+        order = sequence.order[np.argsort(ends[sequence.order], kind="stable")]
+        positions = positions_of(self._problem.instance, order, solution.option)
+        return Member(key, values, order, solution.option, ends, positions, 0.0)
+
+    def shown(self, member: Member) -> float:
+        if self._validation:
+            return member.key[0] / 10 ** self._problem.goal.objective.decimals(
+                self._problem.instance
+            )
+        return self._problem.midpoint(sum(member.values[:2]))
