@@ -20,7 +20,7 @@ from ijsp_cli.model.wording import counted
 class Times(NamedTuple):
     """By operation. The changeover lies between the first two, and the work between the others."""
 
-    machine_free: list[int]
+    changeover_starts: list[int]
     prepared: list[int]
     starts: list[int]
     ends: list[int]
@@ -137,8 +137,9 @@ class Schedule:
             ready = max(release[op], job_ends[job])
             for awaited in instance.awaited_jobs.get(op, ()):
                 ready = max(ready, job_ends[awaited])
-            hours, free[op] = open_hours[machine[op]], machine_ends[machine[op]]
-            prepared[op] = hours.finish(free[op], changeover[op])
+            hours, idle_from = open_hours[machine[op]], machine_ends[machine[op]]
+            free[op] = hours.next_open(idle_from) if changeover[op] else idle_from
+            prepared[op] = hours.finish(idle_from, changeover[op])
             start = max(ready, prepared[op])
             starts[op] = hours.next_open(start) if duration[op] else start
             ends[op] = hours.finish(start, duration[op])

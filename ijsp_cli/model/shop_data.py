@@ -287,6 +287,13 @@ class ShopData:
             return self.operation_names[op]
         return str(op - self.first_op[self.job[op]])
 
+    def family_name(self, op: int) -> str:
+        return (
+            self.family_names[self.family[op]]
+            if self.family_names and self.family is not None
+            else ""
+        )
+
     def time(self, ticks: int, parts: int = 1) -> Decimal:
         """`ticks / parts` in the user's units."""
         return plain(EXACT.divide(Decimal(int(ticks)), parts * 10**self.decimals))

@@ -7,6 +7,8 @@ other step is listed with its new place.
 from bisect import bisect_left
 from typing import NamedTuple
 
+import numpy as np
+
 from ijsp_cli.formats.hints import StepKey
 from ijsp_cli.model.schedule import Schedule
 from ijsp_cli.planning.memory import Memory
@@ -31,6 +33,7 @@ def changes_since(
     queues: dict[str, list[int]] = {}
     for op in schedule.operations:
         queues.setdefault(instance.machine_names[schedule.machine[op]], []).append(op)
+    has_no_order = {instance.machine_names[m] for m in np.flatnonzero(instance.unlimited)}
     changes = []
     for machine, queue in queues.items():
         stayed = [op for op in queue if was.get(keys[op], (0, None))[1] == machine]
@@ -44,7 +47,7 @@ def changes_since(
                 kind, detail = NEW, where
             elif was[keys[op]][1] != machine:
                 kind, detail = OTHER_MACHINE, f"was on {was[keys[op]][1]}; now {where}"
-            elif op not in in_order:
+            elif op not in in_order and machine not in has_no_order:
                 kind, detail = MOVED, f"now {where}"
             else:
                 continue

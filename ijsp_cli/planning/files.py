@@ -6,14 +6,13 @@ They are all made from the rows in `tables.py` and the sentences in `answers.py`
 from collections.abc import Iterator, Sequence
 from typing import Any
 
-import numpy as np
-
 from ijsp_cli.formats.escaping import csv_text
 from ijsp_cli.model.wording import chance
-from ijsp_cli.planning.answers import AT_RISK, LIKELY, Answer
+from ijsp_cli.planning.answers import Answer
 from ijsp_cli.planning.changes import Change
+from ijsp_cli.planning.chart import chart_of
 from ijsp_cli.planning.clock import written
-from ijsp_cli.planning.tables import Row, Tables
+from ijsp_cli.planning.tables import Row, Tables, risk_of, shown
 from ijsp_cli.presentation.pages import render_page
 from ijsp_cli.presentation.workbook import Book, Share, Table
 
@@ -21,7 +20,6 @@ _PLAN = ["job", "operation", "machine", "position", "start", "end", "end_p95", "
 _ORDERS = ["job", "due", "end", "end_p95", "late_chance", "late_by", "late_alone"]
 _CHANGES = ["Order", "Step", "Machine", "Change", "Where"]
 _MOST_MACHINE_SHEETS = 200
-_MOST_CLOSINGS = 1000
 
 
 def plan_files(
@@ -47,19 +45,9 @@ def _csv(columns: list[str], rows: list[Row]) -> str:
     return csv_text([columns, *([written(row[column]) for column in columns] for row in rows)])
 
 
-def _risk(order: Row) -> str | None:
-    return (
-        "bad"
-        if order["late_chance"] >= LIKELY
-        else "doubtful"
-        if order["late_chance"] >= AT_RISK
-        else None
-    )
-
-
 def _by_risk(orders: list[Row]) -> list[Row]:
     return sorted(
-        orders, key=lambda order: (-order["late_chance"] if _risk(order) else 0, order["end"])
+        orders, key=lambda order: (-order["late_chance"] if risk_of(order) else 0, order["end"])
     )
 
 
@@ -105,7 +93,7 @@ def _workbook(
         ]
         for order in orders
     ]
-    book.add_table("Orders", Table(header, rows, [*map(_risk, orders)]))
+    book.add_table("Orders", Table(header, rows, [*map(risk_of, orders)]))
 
     def operations(rows: list[Row], columns: Sequence[int]) -> Table:
         header = [
@@ -162,70 +150,15 @@ def _page(
             "account": tables.origin.account,
             "has_ranges": tables.forecast.instance.has_ranges,
             "changes": changes,
-            "orders": [order | {"risk": _risk(order) or ""} for order in _by_risk(tables.orders)],
+            "orders": [order | {"risk": risk_of(order) or ""} for order in _by_risk(tables.orders)],
             "order_headings": [tables.origin.headings[column] for column in tables.order_columns],
             "machines": tables.machines,
             "queues": [[tables.operations[op] for op in queue] for queue in tables.forecast.queues],
-            "chart": _chart(tables),
+            "chart": chart_of(tables),
+            "shows_one_execution": tables.forecast.shows_one_execution,
             "said": lambda time: "" if time is None else clock.said(time),
             "amount": lambda time: "" if time is None else clock.amount(time),
             "chance": chance,
-            "shown": _shown,
+            "shown": shown,
         },
     )
-
-
-def _shown(value: Any) -> str:
-    return (
-        ""
-        if value is None
-        else f"{value:.15g}"
-        if isinstance(value, float)
-        else str(written(value))
-    )
-
-
-def _chart(tables: Tables) -> dict[str, Any]:
-    """As presentation/gantt.js takes it."""
-    forecast, clock, origin = tables.forecast, tables.clock, tables.origin
-    instance = forecast.instance
-
-    def details(row: Row) -> list[str]:
-        risks = [
-            f"With 95% confidence done by {clock.said(row['end_p95'])}",
-            f"Critical in {chance(row['critical_share'])} of scenarios",
-        ]
-        return [
-            f"Step {row['operation']} on {row['machine']}, number {row['position']} there"
-            + (", running now" if row["is_running"] else ""),
-            f"{clock.said(row['start'])} to {clock.said(row['end'])}",
-            *(risks if instance.has_ranges else []),
-            *(
-                f"{origin.headings[c]}: {_shown(row['own'][c])}"
-                for c in tables.own_columns[:6]
-                if row["own"][c] is not None
-            ),
-        ]
-
-    closed = []
-    if clock.calendar:
-        until = np.datetime64(max(row["end_p95"] for row in tables.operations))
-        closed = [[str(a), str(b)] for a, b in clock.calendar.closed_hours(until)[:_MOST_CLOSINGS]]
-    return {
-        "dated": bool(clock.calendar),
-        "axis": "" if clock.calendar else clock.titled("time"),
-        "closed": closed,
-        "machines": instance.machine_names,
-        "jobs": [
-            {"name": order["job"], "due": written(order["due"]), "risk": _risk(order)}
-            | {"note": f"{chance(order['late_chance'])} chance of being late"}
-            for order in tables.orders
-        ],
-        "bars": [
-            {"job": int(instance.job[op]), "machine": int(forecast.schedule.machine[op])}
-            | {key: written(row[key]) for key in ("start", "end")}
-            | {"early": written(row["start_p5"]), "late": written(row["end_p95"])}
-            | {"turn": row["position"], "critical": row["critical_share"], "details": details(row)}
-            for op, row in enumerate(tables.operations)
-        ],
-    }

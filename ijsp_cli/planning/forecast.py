@@ -6,6 +6,7 @@ and shares give each step's times and each order's chance of being late.
 
 from dataclasses import dataclass
 from functools import cached_property
+from typing import NamedTuple
 
 import numpy as np
 from numpy.typing import NDArray
@@ -31,9 +32,19 @@ def draw_shares(instance: Instance) -> Floats:
     return np.random.default_rng(0).random((count, instance.operation_count)).T
 
 
+class Typical(NamedTuple):
+    """The execution at mean durations, by operation."""
+
+    changeover_starts: Floats
+    prepared: Floats
+    starts: Floats
+    ends: Floats
+
+
 @dataclass(frozen=True)
 class Forecast:
     schedule: Schedule
+    typical: Typical
     start: Floats  # by operation: the mean
     end: Floats
     start_early: Floats  # the 5th percentile
@@ -44,9 +55,10 @@ class Forecast:
 
     @classmethod
     def of(cls, schedule: Schedule, details: Details) -> "Forecast":
-        ticks = 10**schedule.instance.decimals
+        ticks, lane = 10**schedule.instance.decimals, mean_lane(schedule.instance, None)
         return cls(
             schedule,
+            Typical(*np.array(schedule.times(lane), float) / lane.parts / ticks),
             start=details.starts.mean(axis=1) / ticks,
             end=details.ends.mean(axis=1) / ticks,
             start_early=np.quantile(details.starts, 1 - CONFIDENCE, axis=1) / ticks,
@@ -59,6 +71,10 @@ class Forecast:
     @property
     def instance(self) -> Instance:
         return self.schedule.instance
+
+    @property
+    def shows_one_execution(self) -> bool:
+        return bool(self.instance.constraints)
 
     @cached_property
     def makespans(self) -> Floats:

@@ -8,7 +8,7 @@ from pathlib import Path
 from typing import Any, NamedTuple
 
 from ijsp_cli.experiment.config.document import Section
-from ijsp_cli.experiment.config.reading import as_written, named_columns, read_hints
+from ijsp_cli.experiment.config.reading import as_written, named_columns, named_tables, read_hints
 from ijsp_cli.experiment.config.variants import resolve_variant
 from ijsp_cli.experiment.one_run import Variant
 from ijsp_cli.formats.hints import Hints
@@ -68,7 +68,7 @@ def read_request(source: str, options: Section, previous: Path | None) -> Reques
 
 
 def _with_earlier(options: Section, earlier: Memory | None, previous: Path | None) -> Section:
-    """What is not given again stays as it was. Columns stay role by role."""
+    """What is not given again stays as it was. Columns stay by role, and tables by kind."""
     inherited = Section(f"{previous}/{MEMORY}", earlier.settings if earlier else {})
     if kept := [f"--{key.replace('_', '-')}" for key in inherited if key not in options]:
         log.info("As in the earlier plan: %s", ", ".join(kept))
@@ -77,6 +77,9 @@ def _with_earlier(options: Section, earlier: Memory | None, previous: Path | Non
         old, new = named_columns(inherited), named_columns(options)
         old = {role: name for role, name in old.items() if not name or name not in new.values()}
         settings["column"] = [f"{role}={name}" for role, name in (old | new).items()]
+    if "table" in inherited and "table" in options:
+        tables = named_tables(inherited) | named_tables(options)
+        settings["table"] = [f"{kind}={file}" for kind, file in tables.items()]
     return settings
 
 

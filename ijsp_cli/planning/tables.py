@@ -14,7 +14,8 @@ from ijsp_cli.formats.sheets.cells import Number, Stamp, Unreadable
 from ijsp_cli.formats.shop.origin import Origin
 from ijsp_cli.model.distributions import mean_lane
 from ijsp_cli.model.instance import Instance
-from ijsp_cli.planning.clock import Clock, Time
+from ijsp_cli.planning.answers import AT_RISK, LIKELY
+from ijsp_cli.planning.clock import Clock, Time, written
 from ijsp_cli.planning.forecast import Forecast
 
 Row = dict[str, Any]
@@ -137,6 +138,18 @@ class Tables:
             }
             for machine, name in enumerate(forecast.instance.machine_names)
         ]
+
+
+def risk_of(order: Row) -> str | None:
+    if order["late_chance"] >= LIKELY:
+        return "bad"
+    return "doubtful" if order["late_chance"] >= AT_RISK else None
+
+
+def shown(cell: Any) -> str:
+    if cell is None:
+        return ""
+    return f"{cell:.15g}" if isinstance(cell, float) else str(written(cell))
 
 
 def _only(values: list[Any]) -> Any:

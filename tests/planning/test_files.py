@@ -6,7 +6,7 @@ import openpyxl
 import pytest
 
 from tests.browsing import point_at
-from tests.commands import CASES, rows
+from tests.commands import CASES, here, rows
 from tests.planning.plans import EXAMPLE, WEEK, plan, saved
 
 HOSTILE = ["=1+1", "<img src=x onerror=alert(1)>", "</script><b>$x$ &amp;", "a/b:c*?[d]'"]
@@ -126,3 +126,17 @@ def test_a_plan_is_not_taken_for_a_table_of_work(name):
     plan(EXAMPLE, *WEEK, out="monday")
     said = plan(f"monday/{name}", status=2)
     assert "this is a plan that ijsp wrote" in said and "--from" in said
+
+
+def test_both_charts_show_each_machines_closed_hours_and_its_changeovers(opened):
+    plan(CASES / "cabinet", "--start", "2027-01-04 06:00")
+    here("report out")
+    traces = "document.querySelector('.chart').data.filter((t) => t.name).map((t) => [t.y, t.x])"
+    for name, hour in (("plan", 3_600_000), ("report", 1)):
+        page = opened(f"out/{name}.html")
+        (rows_changed, changeovers), (rows_closed, closings) = page.evaluate(traces)
+        machines = page.evaluate("document.querySelector('.chart').layout.yaxis.ticktext")[1:]
+        assert (rows_changed, changeovers) == ([machines.index("Paint")], [0.5 * hour])
+        for machine, hours in (("Paint", {8}), ("Bench", {16, 3})):
+            own = zip(rows_closed, closings, strict=True)
+            assert {length / hour for row, length in own if row == machines.index(machine)} == hours

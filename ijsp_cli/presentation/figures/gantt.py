@@ -9,6 +9,7 @@ from matplotlib.patches import Patch
 from ijsp_cli.model.objective import TARDINESS
 from ijsp_cli.model.schedule import Schedule
 from ijsp_cli.model.shop_data import Floats, Integers
+from ijsp_cli.presentation.closed_hours import closed_hours
 from ijsp_cli.presentation.figures.style import COLOURS, Picture, short
 
 _WIDTH = 11.0
@@ -28,8 +29,7 @@ def gantt(schedule: Schedule, title: str) -> Figure:
     instance, ticks = schedule.instance, 10**schedule.instance.decimals
     machines, jobs = len(instance.machine_names), instance.job_names
     early, late = ((s / ticks, e / ticks) for s, e in (schedule.spans("lo"), schedule.spans("hi")))
-    end_lo, end_hi = early[1], late[1]
-    middle = (early[0] + late[0]) / 2, (end_lo + end_hi) / 2
+    middle = (early[0] + late[0]) / 2, (early[1] + late[1]) / 2
     # The golden ratio keeps the hues of any number of jobs apart.
     palette = np.array(
         [colorsys.hls_to_rgb(j * 0.618 % 1, 0.68 + j % 3 * 0.06, 0.6) for j in range(len(jobs))]
@@ -47,12 +47,15 @@ def gantt(schedule: Schedule, title: str) -> Figure:
         band = _band(schedule.machine, top, bottom, heights)
         band.set(facecolor=palette[instance.job], alpha=opacity)
         axes.add_collection(band)
-    for end in (end_lo.max(), end_hi.max()):
+    ends = float(schedule.makespan.lo), float(schedule.makespan.hi)
+    stoppages = _draw_stoppages(axes, schedule, ends[1])
+    for end in ends:
         axes.axvline(end, color=COLOURS[3], linestyle="--", linewidth=1)
-    axes.set(xlim=(0, 1.01 * end_hi.max() or 1), ylim=(machines - 0.4, -0.6), ylabel="machine")
+    axes.set(xlim=(0, 1.01 * ends[1] or 1), ylim=(machines - 0.4, -0.6), ylabel="machine")
     rows = range(0, machines, -(-machines // _MOST_ROW_LABELS))
     axes.set_yticks(rows, [short(instance.machine_names[row], 24) for row in rows])
-    axes.set_xlabel("time (bar: midpoints; upper wing: all durations shortest; lower: all longest)")
+    shapes = "bar: midpoints; upper wing: all durations shortest; lower: all longest"
+    axes.set_xlabel(f"time ({'; '.join([shapes, *stoppages])})")
     tardiness = f", tardiness {schedule.interval(TARDINESS)}" if instance.has_dues else ""
     axes.set_title(f"{short(title, 90)}: makespan {schedule.makespan}{tardiness}")
     axes.grid(axis="x")
@@ -63,6 +66,32 @@ def gantt(schedule: Schedule, title: str) -> Figure:
         names = [short(name, 22) for name in jobs]
         figure.legend(keys, names, loc="outside lower center", ncols=6, fontsize=8)
     return figure
+
+
+def changeover_spans(schedule: Schedule) -> dict[int, tuple[float, float]]:
+    """For each operation that needs a changeover: the midpoints of its start and its end."""
+    instance, ops = schedule.instance, np.flatnonzero(schedule.changeovers)
+    if not len(ops):
+        return {}
+    lanes = [schedule.times(instance.lane(name))[:2] for name in ("lo", "hi")]
+    starts, ends = np.mean(lanes, axis=0) / 10**instance.decimals
+    return {int(op): (float(starts[op]), float(ends[op])) for op in ops}
+
+
+def _draw_stoppages(axes: Any, schedule: Schedule, until: float) -> list[str]:
+    """Changeovers, and closed hours over the work that pauses. Returns what the axis explains."""
+    explained = []
+    if spans := changeover_spans(schedule):
+        times = np.array(list(spans.values())).T
+        span = times[0], times[1]
+        band = _band(schedule.machine[list(spans)], span, span, (-_HALF_BAR / 2, _HALF_BAR / 2))
+        band.set(facecolor=_EDGE, gid="changeovers")
+        axes.add_collection(band)
+        explained.append("dark: changeover")
+    for first, last, closed in (bands := closed_hours(schedule.instance, until)):
+        widths, rows = [(a, b - a) for a, b in closed], (first - 0.5, last - first + 1)
+        axes.broken_barh(widths, rows, color="#e2e5e9", alpha=0.8, linewidth=0, gid="closed")
+    return explained + (["grey: closed"] if bands else [])
 
 
 def _band(
@@ -80,6 +109,7 @@ def _band(
 def _label_bars(axes: Any, schedule: Schedule, bars: Span) -> None:
     instance = schedule.instance
     inches = (bars[1] - bars[0]) / axes.get_xlim()[1] * (_WIDTH - 1)
+    inches[instance.unlimited[schedule.machine]] = 0  # those bars lie over each other
     for op in np.flatnonzero(inches > _INCHES_PER_LETTER)[:_MOST_SHAPES]:
         if inches[op] > _INCHES_PER_LETTER * len(name := instance.job_names[instance.job[op]]):
             place = (bars[0][op] + bars[1][op]) / 2, schedule.machine[op]

@@ -19,7 +19,10 @@ function showGantt(root, data) {
   };
   const axisValue = (value) => (data.dated ? new Date(value).toISOString().slice(0, -1) : value);
   const bars = data.bars.map((bar) => ({ ...bar, from: number(bar.start), to: number(bar.end) }));
-  const first = bars.reduce((least, bar) => Math.min(least, number(bar.early)), Infinity);
+  const { changeovers } = data;
+  const closed = data.closed.flatMap(({ first, last, spans }) => spans.map(([from, to]) => ({ first, last, from, to })));
+  const begins = [...bars.map((bar) => bar.early), ...changeovers.map((each) => each.start)];
+  const first = begins.reduce((least, time) => Math.min(least, number(time)), Infinity);
   const last = bars.reduce((most, bar) => Math.max(most, number(bar.late)), first);
   const pad = (last - first) * 0.01 || 1;
   const whole = [first - pad, last + pad];
@@ -27,6 +30,7 @@ function showGantt(root, data) {
     .sort((one, other) => Object.keys(RISK).indexOf(one.risk) - Object.keys(RISK).indexOf(other.risk)); // the worst on top
   let range = whole;
 
+  const overlaps = (bar) => data.unlimited[bar.machine]; // an outside supplier does many steps at once
   const followed = () => (follow.value === "" ? null : Number(follow.value));
   const isNarrow = () => chart.clientWidth < 560;
   const short = (name, most) => (name.length > most ? name.slice(0, most - 1) + "…" : name);
@@ -40,7 +44,7 @@ function showGantt(root, data) {
   function traces() {
     const perUnit = (chart.clientWidth - 130) / (range[1] - range[0]);
     const visible = (bar) => [Math.max(bar.from, range[0]), Math.min(bar.to, range[1])];
-    const labelled = bars.filter((bar) => (visible(bar)[1] - visible(bar)[0]) * perUnit > LETTER * data.jobs[bar.job].name.length + 6);
+    const labelled = bars.filter((bar) => !overlaps(bar) && (visible(bar)[1] - visible(bar)[0]) * perUnit > LETTER * data.jobs[bar.job].name.length + 6);
     const own = bars.filter((bar) => bar.job === followed());
     const spread = !uncertain.checked ? [] : followed() === null ? bars : own;
     const level = (bar) => bar.machine + 0.3 + 0.075 * (bar.turn % 3);
@@ -50,9 +54,9 @@ function showGantt(root, data) {
     });
     return [
       {
-        type: "bar", orientation: "h", width: uncertain.checked ? 0.5 : 0.72,
+        type: "bar", orientation: "h", width: bars.map((bar) => (overlaps(bar) ? 0.15 : uncertain.checked ? 0.5 : 0.72)),
         base: bars.map((bar) => bar.start), x: bars.map((bar) => bar.to - bar.from),
-        y: bars.map((bar) => bar.machine), customdata: bars.map((bar) => bar.job),
+        y: bars.map((bar) => bar.machine + overlaps(bar) * 0.16 * ((bar.turn % 5) - 2)), customdata: bars.map((bar) => bar.job),
         marker: {
           color: bars.map(colour),
           line: { color: "#4a4f57", width: bars.map((bar) => ((bar.to - bar.from) * perUnit > 5 ? 0.5 : 0)) },
@@ -60,10 +64,15 @@ function showGantt(root, data) {
         hoverinfo: "text",
         hovertext: bars.map((bar) => [`<b>${plain(data.jobs[bar.job].name)}</b>`, ...bar.details.map(plain)].join("<br>")),
       },
+      {
+        type: "bar", orientation: "h", width: 0.34, marker: { color: "#39424e" }, name: "changeovers",
+        base: changeovers.map((each) => each.start), x: changeovers.map((each) => number(each.end) - number(each.start)),
+        y: changeovers.map((each) => each.machine), hoverinfo: "text", hovertext: changeovers.map((each) => plain(each.note)),
+      },
       { // over the work that pauses, and under the labels
-        type: "bar", orientation: "h", hoverinfo: "skip", marker: { color: "rgba(232,234,237,.78)" }, width: data.machines.length + 2,
-        base: data.closed.map(([from]) => from), x: data.closed.map(([from, to]) => number(to) - number(from)),
-        y: data.closed.map(() => data.machines.length / 2 - 1),
+        type: "bar", orientation: "h", hoverinfo: "skip", marker: { color: "rgba(226,229,233,.8)" }, name: "closed",
+        base: closed.map((band) => band.from), x: closed.map((band) => number(band.to) - number(band.from)),
+        y: closed.map((band) => (band.first + band.last) / 2), width: closed.map((band) => band.last - band.first + 1),
       },
       {
         type: "scatter", mode: "text", hoverinfo: "skip", textfont: { size: 11, color: "#15181c" },
@@ -151,7 +160,7 @@ function showGantt(root, data) {
   root.querySelector(".whole").onclick = () => show(...whole);
   draw().then(() => {
     if (signal.aborted) return;
-    chart.on("plotly_click", (event) => pick(event.points[0].customdata));
+    chart.on("plotly_click", ({ points: [{ customdata: job }] }) => job === undefined || pick(job));
     chart.on("plotly_relayout", (change) => {
       if ("xaxis.range[0]" in change) show(number(change["xaxis.range[0]"]), number(change["xaxis.range[1]"]));
     });

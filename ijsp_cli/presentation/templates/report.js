@@ -19,7 +19,7 @@ function showSchedules(root, instances) {
         ],
       };
     }
-    return { dated: false, axis: instance.axis, closed: [], machines: instance.machines, jobs: instance.jobs, bars };
+    return { dated: false, axis: instance.axis, closed: instance.closed, unlimited: instance.unlimited, changeovers: best.changeovers, machines: instance.machines, jobs: instance.jobs, bars };
   }
 
   function showCurves(instance, objective) {

@@ -11,14 +11,15 @@ from ijsp_cli.experiment.one_run import Record
 from ijsp_cli.experiment.results.folder import ResultFolder
 from ijsp_cli.experiment.results.tables import best_file, best_of
 from ijsp_cli.formats.escaping import file_name
-from ijsp_cli.model.instance import Instance
 from ijsp_cli.model.objective import OBJECTIVES
 from ijsp_cli.model.schedule import Schedule
 from ijsp_cli.model.shop_data import Floats
+from ijsp_cli.presentation.closed_hours import closed_hours
 from ijsp_cli.presentation.figures.convergence import GENERATION, SECONDS, averaged, convergence
-from ijsp_cli.presentation.figures.gantt import gantt
+from ijsp_cli.presentation.figures.gantt import changeover_spans, gantt
 from ijsp_cli.presentation.figures.style import COLOURS, colour, dashes, render
 from ijsp_cli.simulation.critical import critical_shares
+from ijsp_cli.simulation.in_order import InOrder
 
 _MOST_SEEDS_DRAWN, _MOST_POINTS = 200, 80
 _MOST_IN_A_CHART, _MOST_IN_A_PAGE = 20_000, 100_000  # operations
@@ -94,7 +95,7 @@ def chart_data(folder: ResultFolder, cases: list[Case]) -> list[dict[str, Any]]:
     data = []
     for case in cases:
         variants = sorted(case.bests, key=folder.places.__getitem__)
-        shop = _shop(case.instance) if (case.name, case.ranked[0]) in shown else {}
+        shop = _shop(case) if (case.name, case.ranked[0]) in shown else {}
         entries = [_variant(case, v, folder.places[v], (case.name, v) in shown) for v in variants]
         along = "seconds" if case.by_seconds else "generation"
         leader = variants.index(case.ranked[0])
@@ -104,12 +105,18 @@ def chart_data(folder: ResultFolder, cases: list[Case]) -> list[dict[str, Any]]:
     return data
 
 
-def _shop(instance: Instance) -> dict[str, Any]:
+def _shop(case: Case) -> dict[str, Any]:
+    instance, until = case.instance, float(max(best.makespan_hi for best in case.bests.values()))
     dues = instance.lane("mid").dues / 2 / 10**instance.decimals
     is_due = instance.is_due if instance.is_due is not None else np.zeros(len(dues))
     return {
         "axis": f"time ({instance.unit})" if instance.unit else "time",
         "machines": instance.machine_names,
+        "unlimited": instance.unlimited.tolist(),
+        "closed": [
+            {"first": first, "last": last, "spans": spans}
+            for first, last, spans in closed_hours(instance, until)
+        ],
         "job": instance.job.tolist(),
         "steps": [*map(instance.operation_name, range(instance.operation_count))],
         "jobs": [
@@ -131,7 +138,18 @@ def _variant(case: Case, name: str, slot: int, has_chart: bool) -> dict[str, Any
         curve = averaged(case.traces(name), along, _MOST_POINTS)[:2]
         if curve[0, -1]:  # else it was given, not searched for
             entry["curve"] = [[float(f"{value:.7g}") for value in row] for row in curve]
-    return entry | ({"operations": list(_operations(case.schedule(name)))} if has_chart else {})
+    if has_chart:
+        schedule = case.schedule(name)
+        entry |= {"operations": [*_operations(schedule)], "changeovers": _changeovers(schedule)}
+    return entry
+
+
+def _changeovers(schedule: Schedule) -> list[dict[str, Any]]:
+    return [
+        {"machine": int(schedule.machine[op]), "start": start, "end": end}
+        | {"note": f"Changeover to {schedule.instance.family_name(op) or 'no family'}"}
+        for op, (start, end) in changeover_spans(schedule).items()
+    ]
 
 
 def _operations(schedule: Schedule) -> Iterator[list[float]]:
@@ -139,6 +157,11 @@ def _operations(schedule: Schedule) -> Iterator[list[float]]:
     times = np.stack([start_lo, start_hi, end_lo, end_hi], axis=1)
     decimals = schedule.instance.decimals
     rows = (times / 10**decimals if decimals else times).tolist()
-    critical = (2 * critical_shares(schedule, times[:, :2], times[:, 2:])).astype(int).tolist()
+    if (instance := schedule.instance).constraints:
+        durations = np.stack([instance.lo, instance.hi], axis=1)[schedule.options]
+        shares = InOrder(schedule).details(durations.astype(float)).critical_share
+    else:
+        shares = critical_shares(schedule, times[:, :2], times[:, 2:])
+    critical = (2 * shares).astype(int).tolist()
     for op in schedule.operations:
         yield [op, int(schedule.machine[op]), *rows[op], critical[op]]

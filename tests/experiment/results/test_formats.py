@@ -6,6 +6,7 @@ from pathlib import Path
 import pytest
 
 from tests.commands import FIXTURES, here, rows, write
+from tests.planning.plans import places, plan
 
 
 def kept(before, after):
@@ -22,6 +23,22 @@ def test_a_stored_folder_opens_whole_and_continues(fixture):
     assert kept(stored, rows("r/runs.csv")) == stored
     assert list(rows("r/runs.csv")[0])[: len(stored[0])] == list(stored[0])
     here("verify r")
+
+
+def test_a_stored_real_shop_opens_whole():
+    shutil.copytree(FIXTURES / "format_3", "r")
+    assert "all 2 runs verified" in here("verify r").stdout
+    here("report r")
+    assert "3 runs, 2 of them stored" in here("solve r/config.yaml --seeds 3 --out r").stderr
+
+
+def test_a_plan_of_the_second_release_is_continued():
+    shutil.copytree(FIXTURES / "plan_2", "monday")
+    said = plan("monday/shop.csv", "--from", "monday", out="tuesday")
+    assert "The earlier order stays" in said
+    assert places("tuesday") == places("monday")
+    assert list(rows("tuesday/plan.csv")[0])[:8] == list(rows("monday/plan.csv")[0])
+    assert "verified" in here("verify monday").stdout
 
 
 def test_stored_runs_gain_the_due_dates_that_are_now_read():
