@@ -3,7 +3,7 @@
 import sys
 from pathlib import Path
 
-from benchmarks import equal_time, executed, flexible, hard, quality, resources, speed
+from benchmarks import equal_time, executed, flexible, hard, planning, quality, resources, speed
 
 PARTS = {
     "ga": quality.ga,
@@ -17,6 +17,7 @@ PARTS = {
     "large": resources.large,
     "real": flexible.real,
     "actual": executed.actual,
+    "plants": planning.plants,
 }
 ON_REQUEST = {
     "taillard-long": hard.taillard_long,

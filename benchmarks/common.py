@@ -1,8 +1,11 @@
 """What the benchmarks share. They run ijsp as a user does, each time into a fresh folder."""
 
+import io
+import os
 import shutil
 import subprocess
 import sys
+import tarfile
 import time
 from collections.abc import Iterable
 from contextlib import suppress
@@ -27,7 +30,7 @@ class Usage(NamedTuple):
 
 
 def ijsp(*arguments: object, status: int = 0, env: dict[str, str] | None = None) -> Usage:
-    command = [sys.executable, "-m", "ijsp_cli", *map(str, arguments)]
+    command = [sys.executable, "-P", "-m", "ijsp_cli", *map(str, arguments)]
     began, peaks = time.perf_counter(), {}
     with subprocess.Popen(command, env=env, stdout=subprocess.DEVNULL) as process:
         parent = psutil.Process(process.pid)
@@ -45,6 +48,15 @@ def ijsp(*arguments: object, status: int = 0, env: dict[str, str] | None = None)
         raise SystemExit(f"{' '.join(command)} ended with {process.returncode}")
     seconds = time.perf_counter() - began
     return Usage(seconds, peaks.pop(process.pid, 0), max(peaks.values(), default=0))
+
+
+def release(commit: str) -> dict[str, str]:
+    """The environment in which `ijsp` runs an earlier commit."""
+    folder = fresh(f"release-{commit}")
+    archive = subprocess.run(["git", "archive", commit], capture_output=True, check=True).stdout
+    with tarfile.open(fileobj=io.BytesIO(archive)) as files:
+        files.extractall(folder, filter="data")
+    return os.environ | {"PYTHONPATH": str(folder.resolve())}
 
 
 def fresh(name: str) -> Path:

@@ -7,7 +7,7 @@ from ijsp_cli.cli import options
 from ijsp_cli.cli.output import example, say
 from ijsp_cli.model.errors import InputError
 
-EXAMPLE = example("ijsp init experiment.yaml", "ijsp init --shop shop.xlsx")
+EXAMPLE = example("ijsp init experiment.yaml", "ijsp init --shop works.xlsx")
 
 
 def init(

@@ -45,6 +45,15 @@ def plan(
         str | None,
         text("mean, p95, or any of `solve`.  [default: mean]", "NAME", offers=completion.rankings),
     ] = None,
+    execution: Annotated[
+        str | None,
+        text(
+            "How the shop follows the plan: in a fixed order, by priority, or the best of the two."
+            "  [default: best]",
+            "order|priority|best",
+            offers=lambda: ["order", "priority", "best"],
+        ),
+    ] = None,
     deadline: Annotated[
         str | None, text("Report the chance of being done by then.", "TIME")
     ] = None,
@@ -65,7 +74,7 @@ def plan(
     from ijsp_cli.planning.request import read_request
     from ijsp_cli.planning.walkthrough import walkthrough
 
-    asked = given(objective=objective, ranking=ranking, deadline=deadline)
+    asked = given(objective=objective, ranking=ranking, deadline=deadline, execution=execution)
     asked = asked.under(given(stop=given(time_limit=time_limit))).under(reading)
     request = read_request(source, asked, previous)
     if dry_run:

@@ -4,23 +4,30 @@ from typing import NamedTuple
 
 from ijsp_cli.kernels.jit import Array, inline
 
-TARDINESS, MAKESPAN = range(2)  # the columns of a row of values, in the order in which they count
-COLUMNS = 2
+# The columns of a row of values, in the order in which they count.
+LATE_ORDERS, TARDINESS, MAKESPAN = range(3)
+COLUMNS = 3
 
 
 class Costs(NamedTuple):
     """What a search minimises: one number that weighs the objectives."""
 
+    late_orders: float
     tardiness: float
     makespan: float
 
 
 @inline
 def add_job(values: Array, end: float, due: float, weight: float) -> None:
+    values[LATE_ORDERS] += weight * (end > due)
     values[TARDINESS] += weight * max(end - due, 0.0)
     values[MAKESPAN] = max(values[MAKESPAN], end)
 
 
 @inline
 def cost_of(costs: Costs, values: Array) -> float:
-    return costs.tardiness * values[TARDINESS] + costs.makespan * values[MAKESPAN]
+    return (
+        costs.late_orders * values[LATE_ORDERS]
+        + costs.tardiness * values[TARDINESS]
+        + costs.makespan * values[MAKESPAN]
+    )

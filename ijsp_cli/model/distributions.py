@@ -48,6 +48,36 @@ def durations_at(
     return np.ascontiguousarray(lo + shares * width)
 
 
+def random_shares(
+    instance: ShopData, rng: np.random.Generator, count: int, correlation: float = 0
+) -> Floats:
+    """A row for each operation and a column for each scenario, as `durations_at` takes them."""
+    return _correlated(instance, rng.random((count, instance.operation_count)).T, rng, correlation)
+
+
+def stratified_shares(
+    instance: ShopData, rng: np.random.Generator, count: int, correlation: float = 0
+) -> Floats:
+    """As `random_shares`, but each operation has one share in each of so many equal strata."""
+    strata = rng.permuted(np.tile(np.arange(count), (instance.operation_count, 1)), axis=1)
+    if correlation:
+        strata = random_shares(instance, rng, count, correlation).argsort(axis=1).argsort(axis=1)
+    return (strata + rng.random(strata.shape)) / count
+
+
+def _correlated(
+    instance: ShopData, shares: Floats, rng: np.random.Generator, correlation: float
+) -> Floats:
+    """The steps of a job share that part of the variance of their normal scores."""
+    if not correlation:
+        return shares
+    from scipy.special import ndtr, ndtri
+
+    of_jobs = rng.normal(size=(shares.shape[1], len(instance.job_names))).T[instance.job]
+    own = ndtri(shares.clip(1e-12, 1 - 1e-12))
+    return ndtr(correlation**0.5 * of_jobs + (1 - correlation) ** 0.5 * own)
+
+
 def mean_lane(instance: ShopData, asked: Distribution | None) -> Lane:
     """Every duration at its mean. A lognormal's is rounded down, so that bounds still hold."""
     middle, distribution = instance.lane("mid"), distribution_for(instance, asked)

@@ -15,6 +15,7 @@ class Goal(NamedTuple):
     objective: Objective = MAKESPAN
     ranking: Ranking = MP
     distribution: Distribution | None = None  # of the scenarios, if the ranking has any
+    correlation: float = 0  # in them, between the steps of one job
 
     @property
     def objectives(self) -> list[Objective]:

@@ -19,7 +19,13 @@ def lateness(instance: Instance, job_ends: Floats) -> Floats:
 
 class Objective:
     name: str
+    better: str  # as in "12% less tardiness"
     tie_break: "Objective | None" = None
+    is_a_time = True
+
+    @property
+    def column(self) -> str:
+        return self.name.replace("-", "_")
 
     def value(self, instance: Instance, lane: Lane, job_ends: Sequence[int]) -> int:
         """In ticks. It never falls when a job ends later."""
@@ -27,6 +33,10 @@ class Objective:
 
     def executed(self, instance: Instance, job_ends: Floats) -> Floats:
         """The same for many scenarios: `job_ends` has a row a job and a column a scenario."""
+        return self.of_jobs(instance, job_ends).sum(axis=0)
+
+    def of_jobs(self, instance: Instance, job_ends: Floats) -> Floats:
+        """Where the objective is a sum over the jobs, each one's part in each scenario."""
         raise NotImplementedError
 
     def decimals(self, instance: Instance) -> int:
@@ -45,7 +55,11 @@ class Objective:
 
 
 class Makespan(Objective):
-    name = "makespan"
+    name, better = "makespan", "less time to the end"
+
+    @property
+    def column(self) -> str:
+        return self.name.replace("-", "_")
 
     def value(self, instance: Instance, lane: Lane, job_ends: Sequence[int]) -> int:
         return max(job_ends)
@@ -60,15 +74,19 @@ MAKESPAN = Makespan()
 class Tardiness(Objective):
     """The weighted sum of how late the jobs end."""
 
-    name = "tardiness"
+    name, better = "tardiness", "less tardiness"
     tie_break = MAKESPAN
+
+    @property
+    def column(self) -> str:
+        return self.name.replace("-", "_")
 
     def value(self, instance: Instance, lane: Lane, job_ends: Sequence[int]) -> int:
         jobs = zip(instance.due_weights.tolist(), job_ends, lane.dues.tolist(), strict=True)
         return sum(weight * max(0, end - due) for weight, end, due in jobs)
 
-    def executed(self, instance: Instance, job_ends: Floats) -> Floats:
-        return (instance.due_weights[:, None] * lateness(instance, job_ends)).sum(axis=0)
+    def of_jobs(self, instance: Instance, job_ends: Floats) -> Floats:
+        return instance.due_weights[:, None] * lateness(instance, job_ends)
 
     def decimals(self, instance: Instance) -> int:
         return instance.decimals + instance.weight_decimals

@@ -9,15 +9,17 @@ from typing import NamedTuple
 
 import numpy as np
 
+from ijsp_cli.model.goal import Goal
 from ijsp_cli.model.shop_data import Floats
 from ijsp_cli.model.wording import chance, counted, listed, rounded
 from ijsp_cli.planning.changes import MOVED, NEW, OTHER_MACHINE, Change
 from ijsp_cli.planning.clock import Clock
-from ijsp_cli.planning.forecast import CONFIDENCE, Forecast
+from ijsp_cli.planning.forecast import AT_RISK, CONFIDENCE, LIKELY, Forecast
+from ijsp_cli.planning.request import ORDER, PRIORITY, Request
+from ijsp_cli.planning.search import Found
 from ijsp_cli.simulation.in_order import Outcomes
 from ijsp_cli.simulation.rules import TITLES, RuleName
 
-LIKELY, AT_RISK = 0.5, 0.05
 _MOST_NAMED = 5
 NO_UNCERTAINTY = (
     "No uncertainty is known, because the table has one time for each step. For dates that can be "
@@ -98,10 +100,52 @@ def what_matters(forecast: Forecast) -> Answer:
     return Answer("What matters most?", lines)
 
 
-def how_much_better(forecast: Forecast, rules: dict[RuleName, Outcomes], clock: Clock) -> Answer:
+def how_to_follow(found: Found, request: Request) -> Answer:
+    """Its first line heads every list."""
+    has_priorities = bool(found.dispatch.priorities)
+    how = "Keep each machine's order, even while other work waits beside it"
+    if has_priorities:
+        how = "Whenever a machine is free, start the highest step on its list that has arrived"
+    why = "as --execution asked"
+    if found.keys:
+        why = f"because {_advantage(found, request.variant.goal)}"
+    elif not request.variant.goal.ranking.statistic:
+        why = f"because the ranking {request.variant.ranking} describes a fixed order"
+    lines = [f"{how}, {why}."]
+    if has_priorities and request.instance.changeover is not None:
+        lines.append(
+            "A step for which the machine needs a changeover counts with its second priority."
+        )
+    if request.earlier and request.earlier.has_priorities != has_priorities:
+        lines.append(
+            "The earlier plan was followed in the other way; --execution can keep to that."
+        )
+    return Answer("How should the shop follow it?", lines)
+
+
+def _advantage(found: Found, goal: Goal) -> str:
+    ours, other = (PRIORITY, ORDER) if found.dispatch.priorities else (ORDER, PRIORITY)
+    rival = "a fixed order" if other == ORDER else "priority lists"
+    rival += " from a short trial" if found.is_after_a_trial else ""
+    for objective, own, theirs in zip(
+        goal.objectives, found.keys[ours], found.keys[other], strict=True
+    ):
+        if own < 0.995 * theirs:
+            share = rounded(100 * (1 - own / theirs), 0, apart_from=(0, 100))
+            return f"in simulation that gave {share}% {objective.better} than {rival}"
+        if own > 1.005 * theirs:
+            break
+    return f"in simulation {rival} did not do clearly better"
+
+
+def how_much_better(
+    forecast: Forecast, rules: dict[RuleName, Outcomes], goal: Goal, clock: Clock
+) -> Answer:
     """Against first come, earliest due date, and the best of all the rules."""
     has_dues, ticks = forecast.instance.has_dues, 10**forecast.instance.decimals
-    best = min(rules, key=lambda name: (rules[name].tardiness.mean(), rules[name].makespan.mean()))
+    best = min(
+        rules, key=lambda name: [rules[name].of_objective(each).mean() for each in goal.objectives]
+    )
     lines = []
     for name in dict.fromkeys(n for n in ("first-come", "earliest-due", best) if n in rules):
         theirs = rules[name]
@@ -112,6 +156,15 @@ def how_much_better(forecast: Forecast, rules: dict[RuleName, Outcomes], clock: 
         parts.append(end if earlier else "ends at about the same time")
         title = TITLES[name] + (f", the best of {len(rules)} rules" if name == best else "")
         lines.append(f"Against {title}: the plan {' and '.join(parts)}.")
+        gains = (
+            _gain(ours.of_objective(each), theirs.of_objective(each)) for each in goal.objectives
+        )
+        if name == best and next(filter(None, gains), 0) < 0:
+            lines.insert(
+                0,
+                f"The plan is worse than a simple rule, {TITLES[name]}. Follow that, "
+                "or give the search more time.",
+            )
     return Answer("How much better is it?", lines)
 
 

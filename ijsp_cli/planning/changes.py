@@ -1,17 +1,16 @@
-"""What differs between an earlier plan and a new one.
+"""What differs between the lists of an earlier plan and of a new one.
 
-On each machine, the longest run of steps that kept their relative order counts as unmoved. Every
-other step is listed with its new place.
+On each list, the longest run of steps that kept their relative order counts as unmoved. Every
+other step is named with its new place.
 """
 
 from bisect import bisect_left
 from typing import NamedTuple
 
-import numpy as np
-
 from ijsp_cli.formats.hints import StepKey
-from ijsp_cli.model.schedule import Schedule
+from ijsp_cli.planning.lists import lists_of
 from ijsp_cli.planning.memory import Memory
+from ijsp_cli.simulation.dispatch import Dispatch
 
 NEW, MOVED, OTHER_MACHINE = "new", "moved", "other machine"
 
@@ -25,35 +24,35 @@ class Change(NamedTuple):
 
 
 def changes_since(
-    earlier: Memory, schedule: Schedule, keys: list[StepKey], gone: dict[StepKey, str]
+    earlier: Memory, dispatch: Dispatch, keys: list[StepKey], gone: dict[StepKey, str]
 ) -> list[Change]:
-    """The fewest operations that explain the new order: the others stand as they stood."""
-    instance = schedule.instance
-    was = {each.key: (rank, each.machine) for rank, each in enumerate(earlier.operations)}
-    queues: dict[str, list[int]] = {}
-    for op in schedule.operations:
-        queues.setdefault(instance.machine_names[schedule.machine[op]], []).append(op)
-    has_no_order = {instance.machine_names[m] for m in np.flatnonzero(instance.unlimited)}
-    changes = []
-    for machine, queue in queues.items():
-        stayed = [op for op in queue if was.get(keys[op], (0, None))[1] == machine]
-        in_order = {stayed[index] for index in _rising([was[keys[op]][0] for op in stayed])}
-        for place, op in enumerate(queue):
+    """The fewest operations that explain the new lists: the others stand as they stood."""
+    instance, was = dispatch.schedule.instance, {each.key: each for each in earlier.operations}
+    ranks = {each.key: -(each.priority or -rank) for rank, each in enumerate(earlier.operations)}
+    keeps_machines = not (dispatch.priorities or earlier.has_priorities)
+    changes: dict[int, Change] = {}
+    for name, machines, ops in lists_of(dispatch):
+        stayed = [op for op in ops if keys[op] in was and not instance.running[op]]
+        stayed = [op for op in stayed if not keeps_machines or was[keys[op]].machine == name]
+        in_order = {stayed[index] for index in _rising([ranks[keys[op]] for op in stayed])}
+        for place, op in enumerate(ops):
             where = "first"
             if place:
-                ahead = queue[place - 1]
+                ahead = ops[place - 1]
                 where = f"after {keys[ahead][0]}, step {instance.operation_name(ahead)}"
             if keys[op] not in was:
                 kind, detail = NEW, where
-            elif was[keys[op]][1] != machine:
-                kind, detail = OTHER_MACHINE, f"was on {was[keys[op]][1]}; now {where}"
-            elif op not in in_order and machine not in has_no_order:
-                kind, detail = MOVED, f"now {where}"
-            else:
+            elif keeps_machines and was[keys[op]].machine != name:
+                kind, detail = OTHER_MACHINE, f"was on {was[keys[op]].machine}; now {where}"
+            elif op in in_order or instance.running[op] or instance.unlimited[machines].all():
                 continue
-            changes.append(Change(keys[op][0], instance.operation_name(op), machine, kind, detail))
+            else:
+                kind, detail = MOVED, f"now {where}"
+            changes.setdefault(
+                op, Change(keys[op][0], instance.operation_name(op), name, kind, detail)
+            )
     present = set(keys)
-    return changes + [
+    return [*changes.values()] + [
         Change(each.key[0], each.name, each.machine, gone.get(each.key, "removed"), "")
         for each in earlier.operations
         if each.key not in present

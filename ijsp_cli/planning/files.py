@@ -12,7 +12,7 @@ from ijsp_cli.planning.answers import Answer
 from ijsp_cli.planning.changes import Change
 from ijsp_cli.planning.chart import chart_of
 from ijsp_cli.planning.clock import written
-from ijsp_cli.planning.tables import Row, Tables, risk_of, shown
+from ijsp_cli.planning.tables import PRIORITY_COLUMNS, Row, Tables, risk_of, shown
 from ijsp_cli.presentation.pages import render_page
 from ijsp_cli.presentation.workbook import Book, Share, Table
 
@@ -30,7 +30,7 @@ def plan_files(
     changes: list[Change] | None,
 ) -> Iterator[tuple[str, str | bytes]]:
     account = Answer("What was read?", tables.origin.account)
-    yield "plan.csv", _csv(_PLAN, tables.by_machine)
+    yield "plan.csv", _csv([*_PLAN, *PRIORITY_COLUMNS], tables.by_machine)
     yield "orders.csv", _csv(_ORDERS, tables.orders)
     if changes is not None:
         yield "changes.csv", csv_text([Change._fields, *changes])
@@ -123,14 +123,28 @@ def _workbook(
     book.add_table("Operations", operations(tables.operations, range(len(origin.headings))))
     if changes is not None:
         book.add_table("Changes", Table(_CHANGES, changes))
-    for queue in list(filter(None, tables.forecast.queues))[:_MOST_MACHINE_SHEETS]:
-        own = [tables.operations[op] for op in queue]
-        name, table = own[0]["machine"], operations(own, tables.own_columns)
-        # A sheet's title is cut short, so its rows carry the full name.
-        book.add_table(
-            name, Table([*table.header[1:], "Machine"], [[*r[1:], name] for r in table.rows])
-        )
+    for name, _, ops in tables.lists[:_MOST_MACHINE_SHEETS]:
+        own = [tables.operations[op] for op in ops]
+        table = operations(own, tables.own_columns)
+        if tables.forecast.dispatch.priorities:
+            book.add_table(name, _priority_list(tables, own), tables.instruction, is_on_top=True)
+        else:  # a sheet's title is cut short, so its rows carry the full name
+            cells = [[*row[1:], name] for row in table.rows]
+            book.add_table(name, Table([*table.header[1:], "Machine"], cells), tables.instruction)
     return book.content()
+
+
+def _priority_list(tables: Tables, rows: list[Row]) -> Table:
+    columns = {"priority": "Priority", "priority_with_changeover": "Priority with a changeover"}
+    columns |= {"job": "Order", "operation": "Step", "may_use": "May use"}
+    columns |= {"start": "Expected start", "end": "Expected end"}
+    if tables.forecast.instance.changeover is None:
+        del columns["priority_with_changeover"]
+    header = [*columns.values(), *(tables.origin.headings[c] for c in tables.own_columns)]
+    return Table(
+        header,
+        [[*map(row.get, columns), *(row["own"][c] for c in tables.own_columns)] for row in rows],
+    )
 
 
 def _page(
@@ -153,7 +167,13 @@ def _page(
             "orders": [order | {"risk": risk_of(order) or ""} for order in _by_risk(tables.orders)],
             "order_headings": [tables.origin.headings[column] for column in tables.order_columns],
             "machines": tables.machines,
-            "queues": [[tables.operations[op] for op in queue] for queue in tables.forecast.queues],
+            "lists": [
+                (name, [tables.operations[op] for op in ops]) for name, _, ops in tables.lists
+            ],
+            "instruction": tables.instruction,
+            "has_priorities": bool(tables.forecast.dispatch.priorities),
+            "has_changeovers": tables.forecast.instance.changeover is not None,
+            "is_loose": tables.forecast.is_loose,
             "chart": chart_of(tables),
             "shows_one_execution": tables.forecast.shows_one_execution,
             "said": lambda time: "" if time is None else clock.said(time),

@@ -6,44 +6,37 @@ and shares give each step's times and each order's chance of being late.
 
 from dataclasses import dataclass
 from functools import cached_property
-from typing import NamedTuple
 
 import numpy as np
 from numpy.typing import NDArray
 
-from ijsp_cli.model.distributions import mean_lane
+from ijsp_cli.model.distributions import mean_lane, random_shares
 from ijsp_cli.model.instance import Instance
 from ijsp_cli.model.objective import lateness
 from ijsp_cli.model.schedule import Schedule
 from ijsp_cli.model.shop_data import Floats, Integers
-from ijsp_cli.simulation.in_order import Details, Outcomes
+from ijsp_cli.simulation.dispatch import Dispatch, Typical
+from ijsp_cli.simulation.in_order import Outcomes
 from ijsp_cli.solvers.bounds import times_alone
 
 CONFIDENCE = 0.95
+LIKELY, AT_RISK = 0.5, 0.05  # chances of being late
 _MOST_SCENARIOS, _LEAST_SCENARIOS = 10_000, 200
+_LOOSE = 2
 _MOST_DURATIONS = 3_000_000
 
 
-def draw_shares(instance: Instance) -> Floats:
+def draw_shares(instance: Instance, correlation: float) -> Floats:
     """The scenarios of `ijsp robustness`, which played no part in the search."""
     if not instance.has_ranges:
         return np.zeros((instance.operation_count, 1))
     count = min(max(_MOST_DURATIONS // instance.operation_count, _LEAST_SCENARIOS), _MOST_SCENARIOS)
-    return np.random.default_rng(0).random((count, instance.operation_count)).T
-
-
-class Typical(NamedTuple):
-    """The execution at mean durations, by operation."""
-
-    changeover_starts: Floats
-    prepared: Floats
-    starts: Floats
-    ends: Floats
+    return random_shares(instance, np.random.default_rng(0), count, correlation)
 
 
 @dataclass(frozen=True)
 class Forecast:
-    schedule: Schedule
+    dispatch: Dispatch
     typical: Typical
     start: Floats  # by operation: the mean
     end: Floats
@@ -54,11 +47,11 @@ class Forecast:
     job_ends: Floats  # in ticks: a row for each job and a column for each scenario
 
     @classmethod
-    def of(cls, schedule: Schedule, details: Details) -> "Forecast":
-        ticks, lane = 10**schedule.instance.decimals, mean_lane(schedule.instance, None)
+    def of(cls, dispatch: Dispatch, shares: Floats) -> "Forecast":
+        ticks, details = 10**dispatch.schedule.instance.decimals, dispatch.details(shares)
         return cls(
-            schedule,
-            Typical(*np.array(schedule.times(lane), float) / lane.parts / ticks),
+            dispatch,
+            Typical(*np.array(dispatch.typical()) / ticks),
             start=details.starts.mean(axis=1) / ticks,
             end=details.ends.mean(axis=1) / ticks,
             start_early=np.quantile(details.starts, 1 - CONFIDENCE, axis=1) / ticks,
@@ -69,12 +62,22 @@ class Forecast:
         )
 
     @property
+    def schedule(self) -> Schedule:
+        return self.dispatch.schedule
+
+    @property
     def instance(self) -> Instance:
         return self.schedule.instance
 
     @property
     def shows_one_execution(self) -> bool:
-        return bool(self.instance.constraints)
+        return bool(self.instance.constraints or self.dispatch.priorities or self.is_loose)
+
+    @cached_property
+    def is_loose(self) -> bool:
+        """Whether a typical step's time is uncertain by several times its length."""
+        spread = np.median(self.end_late - self.start_early - (self.end - self.start))
+        return bool(spread > _LOOSE * np.mean(self.typical.ends - self.typical.starts))
 
     @cached_property
     def makespans(self) -> Floats:

@@ -1,6 +1,6 @@
 """plan.json: what tomorrow's plan needs of today's.
 
-It holds the options, and each step's machine in the order of the sequence.
+It holds the options, and each step's machine and priority in the order of the sequence.
 """
 
 import os
@@ -22,11 +22,16 @@ class Planned(BaseModel):
     key: StepKey
     name: str
     machine: str
+    priority: int | None = None
 
 
 class Memory(BaseModel):
     settings: dict[str, Any]  # the options, as they were written
     operations: list[Planned]  # in the order of the sequence
+
+    @property
+    def has_priorities(self) -> bool:
+        return any(each.priority is not None for each in self.operations)
 
 
 def recall(folder: Path) -> Memory:

@@ -11,9 +11,7 @@ from ijsp_cli.experiment.execution.runner import Execution, running_in
 from ijsp_cli.experiment.host import usable_cpus
 from ijsp_cli.experiment.results.ownership import OwnFiles
 from ijsp_cli.formats.escaping import file_name
-from ijsp_cli.model.distributions import distribution_for, durations_at
 from ijsp_cli.model.instance import Instance
-from ijsp_cli.model.schedule import Schedule
 from ijsp_cli.model.wording import counted
 from ijsp_cli.planning import answers
 from ijsp_cli.planning.baselines import executed_rules
@@ -24,9 +22,8 @@ from ijsp_cli.planning.folder import replacing_plan
 from ijsp_cli.planning.forecast import Forecast, draw_shares
 from ijsp_cli.planning.memory import MEMORY, Memory, Planned
 from ijsp_cli.planning.request import Request
-from ijsp_cli.planning.search import find_schedule
+from ijsp_cli.planning.search import Found, Search
 from ijsp_cli.planning.tables import Tables
-from ijsp_cli.simulation.in_order import InOrder
 
 
 class Plan(NamedTuple):
@@ -39,34 +36,39 @@ def make_plan(request: Request, out: Path | None, workers: int | None) -> Plan:
     out = out or Path("results", file_name(f"{request.instance.name}-plan"))
     with replacing_plan(out) as draft:
         with running_in(draft, Execution(workers, logs_progress=True)) as runner:
-            said = _write_plan(request, find_schedule(runner, request, workers), runner.store.files)
+            said = _write_plan(request, Search(runner, request, workers).run(), runner.store.files)
         runner.store.files.require_written()
     return Plan(said, out)
 
 
-def _write_plan(request: Request, schedule: Schedule, files: OwnFiles) -> list[answers.Answer]:
+def _write_plan(request: Request, found: Found, files: OwnFiles) -> list[answers.Answer]:
     instance, origin, earlier = request.instance, request.origin, request.earlier
-    clock, shares = Clock(instance), draw_shares(instance)
-    in_order = InOrder(schedule)
-    durations = durations_at(instance, in_order.options, shares, distribution_for(instance, None))
-    forecast = Forecast.of(schedule, in_order.details(durations))
+    clock, shares = Clock(instance), draw_shares(instance, request.variant.goal.correlation)
+    dispatch, forecast = found.dispatch, Forecast.of(found.dispatch, shares)
+    how = answers.how_to_follow(found, request)
     rules = executed_rules(instance, origin.arrivals, shares)
     said = [answers.Answer("Is the start right?", request.cautions)] if request.cautions else []
     said += [
         answers.when_done(forecast, clock, request.deadline),
         answers.who_is_late(forecast, clock),
+        how,
         answers.what_matters(forecast),
-        answers.how_much_better(forecast, rules, clock),
+        answers.how_much_better(forecast, rules, request.variant.goal, clock),
     ]
-    changes = changes_since(earlier, schedule, origin.keys, origin.gone) if earlier else None
+    changes = changes_since(earlier, dispatch, origin.keys, origin.gone) if earlier else None
     if changes is not None:
         said.append(answers.what_changed(changes, instance.operation_count))
-    tables, notes = Tables(forecast, origin, clock), _notes(instance, shares.shape[1])
+    tables, notes = Tables(forecast, origin, clock, how.lines[0]), _notes(instance, shares.shape[1])
     for name, content in plan_files(f"Plan for {instance.name}", tables, said, notes, changes):
         files.write(name, content)
     planned = [
-        Planned(key=origin.keys[op], name=row["operation"], machine=row["machine"])
-        for op in schedule.operations
+        Planned(
+            key=origin.keys[op],
+            name=row["operation"],
+            machine=row["machine"],
+            priority=row["priority"],
+        )
+        for op in dispatch.schedule.operations
         for row in [tables.operations[op]]
     ]
     memory = Memory(settings=request.settings, operations=planned)
@@ -75,7 +77,7 @@ def _write_plan(request: Request, schedule: Schedule, files: OwnFiles) -> list[a
 
 
 def _notes(instance: Instance, scenarios: int) -> list[str]:
-    notes = ["Each machine keeps its order, and starts each step as soon as it can."]
+    notes = []
     if instance.has_ranges:
         executions = counted(scenarios, "simulated execution")
         notes.append(f"Times are means over {executions}, with independent durations.")

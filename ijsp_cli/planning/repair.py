@@ -18,16 +18,13 @@ from ijsp_cli.model.goal import Goal
 from ijsp_cli.model.objective import MAKESPAN
 from ijsp_cli.model.schedule import Schedule
 from ijsp_cli.model.shop_data import Floats, Integers
+from ijsp_cli.planning.judge import LEAST_OPERATIONS, MAKESPAN_GAIN, TARDINESS_GAIN
 from ijsp_cli.planning.memory import Memory
 from ijsp_cli.solvers.memetic.sampling import Sampling
 from ijsp_cli.solvers.memetic.validation import RealValidation
 from ijsp_cli.solvers.problem import GRAPH_TYPES, Problem
 
-# What a new order must gain to matter: of the makespan, and of the tardiness. For tardiness it is
-# also at least a part of a mean operation, of an order of the mean weight.
-MAKESPAN_GAIN, TARDINESS_GAIN = 0.02, 0.05
-_LEAST_OPERATIONS = 0.3
-_WORTH_A_CHANGE = 0.25  # of that, for moving one order's work
+_WORTH_A_CHANGE = 0.25  # of a gain that matters, for moving one order's work
 _WORTH_STARTING_OVER = 2.0
 _TRIES_PER_NEW_OPERATION, _TRIES_PER_CHANGE, _PATIENCE = 300, 400, 4
 
@@ -79,7 +76,7 @@ class PlanRepair:
         weights = self._instance.due_weights
         operation = self._lane.durations.mean() / self._lane.parts * self._sampling.scale
         weight = weights.sum() / max(np.count_nonzero(weights), 1)
-        least = max(_LEAST_OPERATIONS * operation * weight, 1e-9)
+        least = max(LEAST_OPERATIONS * operation * weight, 1e-9)
         return 1 / max(TARDINESS_GAIN * late, least), per_makespan * (0.3 if late < least else 0.01)
 
     def _with_new_work(self, until: float) -> _Candidate:

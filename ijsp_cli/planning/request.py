@@ -9,7 +9,7 @@ from typing import Any, NamedTuple
 
 from ijsp_cli.experiment.config.document import Section
 from ijsp_cli.experiment.config.reading import as_written, named_columns, named_tables, read_hints
-from ijsp_cli.experiment.config.variants import resolve_variant
+from ijsp_cli.experiment.config.variants import choice_in, resolve_variant
 from ijsp_cli.experiment.one_run import Variant
 from ijsp_cli.formats.hints import Hints
 from ijsp_cli.formats.notes import log
@@ -27,13 +27,15 @@ from ijsp_cli.planning.tables import origin_of
 
 SECONDS = 10
 _MOST_OPERATIONS = 20_000
-_KEPT_FOR_TOMORROW = ("objective", "ranking", "deadline")
+_KEPT_FOR_TOMORROW = ("objective", "ranking", "deadline", "execution")
+BEST, ORDER, PRIORITY = EXECUTIONS = "best", "order", "priority"
 
 
 class Request(NamedTuple):
     instance: Instance
     origin: Origin
     variant: Variant
+    execution: str  # `best` only where there is a choice
     deadline: tuple[str, float] | None  # as written, and as a time
     earlier: Memory | None
     settings: dict[str, Any]  # as written, for the next plan to inherit
@@ -59,12 +61,24 @@ def read_request(source: str, options: Section, previous: Path | None) -> Reques
     stop = Section("", {"time_limit": SECONDS}).under(options.section("stop"))
     fixed = Section("", {"algorithm": "memetic", "stop": stop})
     variant = resolve_variant(Section("", defaults).under(settings).under(fixed), [instance])
+    execution = _execution(settings, variant)
     kept = {key: settings[key] for key in _KEPT_FOR_TOMORROW if key in settings}
     cautions = _doubts_about_the_start(instance, origin, earlier, "start" in options)
     for caution in cautions:
         log.warning("%s", caution)
     written = as_written(settings) | kept
-    return Request(instance, origin, variant, deadline, earlier, written, cautions)
+    return Request(instance, origin, variant, execution, deadline, earlier, written, cautions)
+
+
+def _execution(settings: Section, variant: Variant) -> str:
+    """An interval encloses the executions of a fixed order, but not those by priority."""
+    execution = choice_in(settings, "execution", list(EXECUTIONS))
+    if variant.goal.ranking.statistic or execution == ORDER:
+        return execution
+    if execution == PRIORITY:
+        cause = f"priorities are ranked by mean or p95; {variant.ranking} needs a fixed order"
+        raise settings.error("ranking", cause)
+    return ORDER
 
 
 def _with_earlier(options: Section, earlier: Memory | None, previous: Path | None) -> Section:

@@ -1,55 +1,207 @@
-"""From an instance to the schedule of its plan, on the ordinary runner.
+"""From a request to what the shop is told: a fixed order, or priorities.
 
-Each core runs the memetic solver with its own seed, and the best result is taken. With an earlier
-plan, part of the time goes to repairing that plan instead.
+A fixed order comes from the memetic solver, with a run on each core. Priorities come from their own
+search, whose threads work together. Under `best` both get a short trial, and the rest of the time
+goes to the one that is clearly ahead, or else to both. With an earlier plan, part of the time goes
+to keeping that plan instead.
 """
 
 import logging
 import time
+from concurrent.futures import ThreadPoolExecutor
+from typing import NamedTuple
 
 from ijsp_cli.experiment import signals
 from ijsp_cli.experiment.execution.runner import Runner
 from ijsp_cli.experiment.one_run import Run, given_run
 from ijsp_cli.experiment.results.tables import best_of
-from ijsp_cli.model.schedule import Schedule
+from ijsp_cli.planning.judge import Judge
+from ijsp_cli.planning.lists import kept_as_before
 from ijsp_cli.planning.repair import PlanRepair
-from ijsp_cli.planning.request import Request
-from ijsp_cli.simulation.by_priority import ByPriority, policy_of
-from ijsp_cli.simulation.rules import TITLES, Features, RuleName
-from ijsp_cli.solvers.base import Stop
+from ijsp_cli.planning.request import BEST, ORDER, PRIORITY, Request
+from ijsp_cli.simulation.dispatch import Dispatch
+from ijsp_cli.solvers import watch
+from ijsp_cli.solvers.base import Stop, Task
+from ijsp_cli.solvers.compilation import announce_as_one, build_for, ensure_compiled
+from ijsp_cli.solvers.memetic.evolution import MEMETIC, MemeticParams
+from ijsp_cli.solvers.priorities.search import PrioritySearch
+from ijsp_cli.solvers.rule import RULE, RuleParams
 
 log = logging.getLogger("ijsp")
 
-_REPAIR_SHARE = 0.25  # of the time, when there is an earlier plan
+_REPAIR_SHARE = 0.25  # of the time, when there is an earlier plan in a fixed order
+_TRIAL_SHARE, _LONGEST_TRIAL = 0.12, 6.0  # of the time; seconds
+# A fixed order's excess over that of priorities after the trial. It gains more from further time.
+_ORDER_IS_AHEAD, _PRIORITY_IS_AHEAD = 0.9, 1.8
+
+Key = tuple[float, ...]
 
 
-def find_schedule(runner: Runner, request: Request, workers: int) -> Schedule:
-    """One run on each core. The schedule that is chosen is stored as the variant `plan`."""
-    instance, variant, earlier = request.instance, request.variant, request.earlier
-    origin, config = request.origin, {"plan": request.settings}
-    limit, store, began = variant.stop.time_limit or 0, runner.store, time.monotonic()
-    repair_seconds = _REPAIR_SHARE * limit if earlier else 0
-    search = variant.model_copy(update={"stop": Stop(time_limit=limit - repair_seconds)})
-    with signals.patient():
-        runs = [Run(instance, "search", search, seed) for seed in range(workers)]
-        runner.complete(runs, config, label="planning")
+class Found(NamedTuple):
+    dispatch: Dispatch
+    keys: dict[str, Key]  # of each kind of execution, where both were tried
+    is_after_a_trial: bool  # one of the keys
+
+
+class Search:
+    def __init__(self, runner: Runner, request: Request, workers: int) -> None:
+        self._runner, self._request, self._workers = runner, request, workers
+        self._instance, self._goal = request.instance, request.variant.goal
+        self._judge = Judge(self._instance, self._goal)
+        self._best: dict[str, tuple[Key, Dispatch]] = {}
+        self._is_over = False
+
+    def run(self) -> Found:
+        """The schedule that is chosen is stored as the variant `plan`."""
+        request, began = self._request, time.monotonic()
+        kinds = [ORDER, PRIORITY] if request.execution == BEST else [request.execution]
+        seconds = request.variant.stop.time_limit or 0
+        had_an_order = request.earlier and not request.earlier.has_priorities and ORDER in kinds
+        repair_seconds = _REPAIR_SHARE * seconds if had_an_order else 0
+        with signals.patient():
+            self._compile(kinds)
+            searched = self._search(kinds, seconds - repair_seconds)
+            kind = self._winner()
+            dispatch = self._kept(self._best[kind][1], repair_seconds)
+        variant = request.variant.model_copy(update={"algorithm": "plan", "params": {}})
+        chosen, store = Run(self._instance, "plan", variant, 0), self._runner.store
+        store.register([chosen], {"plan": request.settings}, overwrite=False)
+        store.add(given_run(chosen, dispatch.schedule, time.monotonic() - began))
+        keys = {name: key for name, (key, _) in self._best.items()} if len(kinds) > 1 else {}
+        return Found(dispatch, keys, len(searched) < len(kinds))
+
+    def _compile(self, kinds: list[str]) -> None:
+        names = [RULE.label, MEMETIC.label] if ORDER in kinds else [RULE.label]
+        builds = [build_for(name, self._instance, self._goal) for name in names]
+        announce_as_one(builds, "what plans this kind of shop")
+        for build in builds if len(kinds) > 1 else builds[:1]:  # workers compile their own
+            if build is builds[0] or not signals.stop_asked:
+                ensure_compiled(build)
+
+    def _search(self, kinds: list[str], seconds: float) -> list[str]:
+        """Returns the kinds that got more than a trial."""
+        if kinds == [ORDER]:
+            self._search_for_an_order(seconds, self._workers)
+            return kinds
+        self._priorities = PrioritySearch(self._instance, self._goal, self._workers)
+        if len(kinds) > 1:
+            began = time.monotonic()
+            kinds = self._trial(min(_TRIAL_SHARE * seconds, _LONGEST_TRIAL), seconds)
+            seconds = max(seconds - (time.monotonic() - began), 0.5 * seconds)
+        if signals.stop_asked and self._best:
+            return kinds
+        if kinds == [ORDER]:
+            self._search_for_an_order(seconds, self._workers)
+        elif kinds == [PRIORITY]:
+            self._search_for_priorities(seconds, self._workers)
+        elif self._workers == 1:
+            self._search_for_priorities(seconds / 2, 1)
+            self._search_for_an_order(seconds / 2, 1)
+        else:
+            for_order = max(self._workers // 3, 1)
+            with ThreadPoolExecutor(1) as beside:
+                try:
+                    other = beside.submit(
+                        self._priorities.advance,
+                        seconds,
+                        1,
+                        self._workers - for_order,
+                        self._is_stopped,
+                    )
+                    self._search_for_an_order(seconds, for_order)
+                    other.result()
+                finally:
+                    self._is_over = True
+            self._offer_priorities()
+        return kinds
+
+    def _trial(self, seconds: float, whole: float) -> list[str]:
+        """Returns the kinds that deserve the rest of the time."""
+        task = Task(
+            self._instance,
+            self._goal.as_searched(self._instance),
+            Stop(time_limit=seconds),
+            self._workers,
+        )
+        watch.listener = lambda _: self._is_stopped()
+        try:
+            with ThreadPoolExecutor(1) as beside:
+                order = (
+                    None
+                    if signals.stop_asked
+                    else beside.submit(MEMETIC.search, task, MemeticParams())
+                )
+                if order and self._workers == 1:
+                    order.result()
+                self._priorities.advance(
+                    seconds, seconds / whole, max(self._workers - 1, 1), self._is_stopped
+                )
+        finally:
+            watch.listener = None
+        self._offer_priorities()
+        if not order:
+            return [PRIORITY]
+        self._offer(ORDER, [Dispatch(order.result().schedule)])
+        own = self._judge.key(Dispatch(order.result().schedule))
+        ratio = self._judge.ratio_of_excess(own, self._best[PRIORITY][0])
+        if ratio <= _ORDER_IS_AHEAD:
+            return [ORDER]
+        return [PRIORITY] if ratio >= _PRIORITY_IS_AHEAD else [ORDER, PRIORITY]
+
+    def _search_for_an_order(self, seconds: float, workers: int) -> None:
+        request, runner = self._request, self._runner
+        variant = request.variant.model_copy(update={"stop": Stop(time_limit=seconds)})
+        runs = [Run(self._instance, "search", variant, seed) for seed in range(workers)]
+        runner.complete(runs, {"plan": request.settings}, label="planning")
         runner.close()
-        if store.records:
-            (schedule,) = store.schedules([best_of(list(store.records.values()), variant.goal)])
+        if records := list(runner.store.records.values()):
+            schedules = runner.store.schedules([best_of(records, self._goal)])
+            self._offer(ORDER, [*map(Dispatch, schedules)])
         else:
             runner.require_success()
-            rule: RuleName = "atc" if instance.has_dues else "most-work-remaining"
-            features = Features(instance)
-            log.warning("Stopped before the search had begun, so the plan is just %s", TITLES[rule])
-            schedule = ByPriority(instance).schedule(policy_of(features, rule), features.durations)
-        if earlier:
-            repair = PlanRepair(schedule, variant.goal, earlier, origin.keys)
-            schedule = repair.repaired(
-                min(repair_seconds, 0.5) if signals.stop_asked else repair_seconds
+        if not self._best:
+            log.warning(
+                "Stopped before the search had begun, so the plan is just a dispatch rule's"
             )
-    chosen = Run(
-        instance, "plan", variant.model_copy(update={"algorithm": "plan", "params": {}}), 0
-    )
-    store.register([chosen], config, overwrite=False)
-    store.add(given_run(chosen, schedule, time.monotonic() - began))
-    return schedule
+            self._offer(ORDER, [Dispatch(RULE.search(runs[0].task(), RuleParams()).schedule)])
+
+    def _search_for_priorities(self, seconds: float, threads: int) -> None:
+        log.info("Searching for priorities for %.3g s", seconds)
+        self._priorities.advance(seconds, 1, threads, self._is_stopped)
+        self._offer_priorities()
+
+    def _offer_priorities(self) -> None:
+        """Their execution at mean durations is also a fixed order, and without ranges no worse."""
+        self._offer(PRIORITY, self._priorities.candidates())
+        if self._request.execution == BEST:
+            self._offer(ORDER, [Dispatch(self._best[PRIORITY][1].schedule)])
+
+    def _offer(self, kind: str, candidates: list[Dispatch]) -> None:
+        best = self._judge.best(candidates)
+        if kind not in self._best or best[0] < self._best[kind][0]:
+            self._best[kind] = best
+
+    def _is_stopped(self) -> bool:
+        return self._is_over or signals.stop_asked or bool(signals.received)
+
+    def _winner(self) -> str:
+        """A fixed order is simpler to follow, so it wins a tie. A shop changes its way of working
+        only for a gain that matters."""
+        if len(self._best) == 1:
+            return next(iter(self._best))
+        gain, earlier = (
+            self._judge.gain(self._best[PRIORITY][0], self._best[ORDER][0])[0],
+            self._request.earlier,
+        )
+        needed = 0.1 if not earlier else -1 if earlier.has_priorities else 1
+        return PRIORITY if gain > needed else ORDER
+
+    def _kept(self, fresh: Dispatch, seconds: float) -> Dispatch:
+        """As near to the earlier plan as is worth it."""
+        earlier, keys = self._request.earlier, self._request.origin.keys
+        if not earlier or earlier.has_priorities != bool(fresh.priorities):
+            return fresh
+        if fresh.priorities:
+            return kept_as_before(fresh, earlier, keys, self._judge)
+        repair = PlanRepair(fresh.schedule, self._goal, earlier, keys)
+        return Dispatch(repair.repaired(min(seconds, 0.5) if signals.stop_asked else seconds))

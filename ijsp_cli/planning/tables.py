@@ -14,11 +14,12 @@ from ijsp_cli.formats.sheets.cells import Number, Stamp, Unreadable
 from ijsp_cli.formats.shop.origin import Origin
 from ijsp_cli.model.distributions import mean_lane
 from ijsp_cli.model.instance import Instance
-from ijsp_cli.planning.answers import AT_RISK, LIKELY
 from ijsp_cli.planning.clock import Clock, Time, written
-from ijsp_cli.planning.forecast import Forecast
+from ijsp_cli.planning.forecast import AT_RISK, LIKELY, Forecast
+from ijsp_cli.planning.lists import lists_of
 
 Row = dict[str, Any]
+PRIORITY_COLUMNS = ("priority", "priority_with_changeover", "may_use")
 
 _PLAIN_NUMBER = re.compile(r"0|-?[1-9]\d{0,9}|-?(0|[1-9]\d{0,9})\.\d?[1-9]")  # not 007 or 1.10
 
@@ -35,8 +36,10 @@ def origin_of(instance: Instance) -> Origin:
 
 
 class Tables:
-    def __init__(self, forecast: Forecast, origin: Origin, clock: Clock) -> None:
+    def __init__(self, forecast: Forecast, origin: Origin, clock: Clock, instruction: str) -> None:
+        """The `instruction` says how to follow the lists."""
         self.forecast, self.origin, self.clock = forecast, origin, clock
+        self.instruction, self.lists = instruction, lists_of(forecast.dispatch)
 
     @cached_property
     def operations(self) -> list[Row]:
@@ -64,8 +67,21 @@ class Tables:
                 "is_running": instance.started is not None and bool(instance.started[op]),
                 "own": [_typed(cell) for cell in self.origin.cells[option]],
             }
+            | self._priorities(op)
             for op, option in enumerate(forecast.schedule.options)
         ]
+
+    def _priorities(self, op: int) -> Row:
+        if not (priorities := self.forecast.dispatch.priorities):
+            return dict.fromkeys(PRIORITY_COLUMNS)
+        (shop, policy), instance = priorities, self.forecast.instance
+        options = sorted(
+            filter(shop.may_use.__getitem__, instance.options_of(op)),
+            key=shop.preference.__getitem__,
+        )
+        may_use = ";".join(instance.machine_names[instance.machine[option]] for option in options)
+        values = int(policy.plain[op]), int(policy.with_changeover[op]), may_use
+        return dict(zip(PRIORITY_COLUMNS, values, strict=True))
 
     @property
     def by_machine(self) -> list[Row]:

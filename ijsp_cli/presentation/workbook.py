@@ -39,11 +39,19 @@ class Book:
         self._book = Workbook()
         self._book.remove(self._book.worksheets[0])
 
-    def add_table(self, title: str, table: Table) -> None:
-        sheet = self._sheet(title)
-        self._fill(sheet, table, top=1)
-        sheet.freeze_panes, sheet.print_title_rows = "A2", "1:1"
-        sheet.auto_filter.ref = sheet.dimensions
+    def add_table(self, title: str, table: Table, note: str = "", is_on_top: bool = False) -> None:
+        """A `note` heads each printed page. Unless it `is_on_top`, row 1 remains the header."""
+        sheet, top = self._sheet(title), 1 + is_on_top
+        self._fill(sheet, table, top)
+        sheet.freeze_panes, sheet.print_title_rows = f"A{top + 1}", f"1:{top}"
+        sheet.auto_filter.ref = f"A{top}:{sheet.dimensions.partition(':')[2]}"
+        if is_on_top:
+            _put(sheet, 1, 1, note).alignment = Alignment(wrap_text=True, vertical="top")
+            sheet.merge_cells(start_row=1, end_row=1, start_column=1, end_column=len(table.header))
+            sheet.row_dimensions[1].height = 15 * (1 + len(note) // 90)
+        elif note:  # Excel allows 255 characters in a page's header
+            sheet.oddHeader.left.text = sheet.oddHeader.left.text[:40].rstrip("&")
+            sheet.oddHeader.right.text, sheet.oddHeader.right.size = note[:200], 9
 
     def add_summary(
         self, title: str, heading: str, parts: Sequence[tuple[str, Sequence[str]]], table: Table

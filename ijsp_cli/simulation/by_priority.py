@@ -1,6 +1,7 @@
 """Executing a shop by priority: with the priorities of a plan, or with a dispatch rule."""
 
 from collections.abc import Sequence
+from copy import copy
 from typing import TYPE_CHECKING, NamedTuple
 
 import numpy as np
@@ -47,17 +48,35 @@ class ByPriority:
         self.instance, self.shop = instance, real_shop(instance)
         self.may_use = np.ones(len(instance.machine), bool) if may_use is None else may_use
         self.execution = new_execution(self.shop)
-        self.state = self.shop, new_queues(self.shop, self.may_use), new_simulation(self.shop)
+        # The lower is preferred: the quicker machine, and else the one that is listed first.
+        self.preference = np.argsort(np.argsort(instance.lo + instance.hi, kind="stable"))
+        queues = new_queues(self.shop, self.may_use, self.preference)
+        self.state = self.shop, queues, new_simulation(self.shop)
+
+    def twin(self) -> "ByPriority":
+        """The same shop with a state of its own, for another thread."""
+        from ijsp_cli.kernels.real.by_priority import new_simulation
+        from ijsp_cli.kernels.real.in_order import new_execution
+
+        twin = copy(self)
+        twin.execution = new_execution(self.shop)
+        twin.state = self.shop, self.state[1], new_simulation(self.shop)
+        return twin
 
     def results(
-        self, policy: Policy, scenarios: Floats, keeps_operations: bool = False
+        self, policy: Policy, scenarios: Floats, keeps_operations: bool = False, rows: int = 0
     ) -> "Results":
-        """`scenarios` has a row for each scenario, with a duration in ticks for each option."""
+        """`scenarios` has a row for each scenario, with a duration in ticks for each option.
+
+        A policy may have a row for each of several candidates. So many `rows` of results then go
+        through the candidates in turn, and meanwhile once through the scenarios.
+        """
         from ijsp_cli.kernels.real.by_priority import Priorities, execute_by_priority, no_rule
         from ijsp_cli.kernels.real.in_order import new_results
 
-        results = new_results(self.shop, len(scenarios), keeps_operations)
-        priorities, rule = Priorities(*policy[:2]), policy.rule or no_rule()
+        results = new_results(self.shop, rows or len(scenarios), keeps_operations)
+        priorities = Priorities(*(np.atleast_2d(np.ascontiguousarray(each)) for each in policy[:2]))
+        rule = policy.rule or no_rule()
         execute_by_priority(*self.state, self.execution, priorities, rule, scenarios, results)
         return results
 

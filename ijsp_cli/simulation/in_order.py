@@ -11,7 +11,7 @@ import numpy as np
 
 from ijsp_cli.model.distributions import Distribution, distribution_for, durations_at
 from ijsp_cli.model.instance import Instance
-from ijsp_cli.model.objective import MAKESPAN, TARDINESS, lateness
+from ijsp_cli.model.objective import MAKESPAN, TARDINESS, Objective, lateness
 from ijsp_cli.model.schedule import Schedule
 from ijsp_cli.model.shop_data import Floats
 from ijsp_cli.simulation.critical import critical_shares
@@ -36,6 +36,10 @@ class Outcomes(NamedTuple):
         late_jobs = (lateness(instance, job_ends) > 0).sum(axis=0, dtype=float)
         makespan, tardiness = (each.executed(instance, job_ends) for each in (MAKESPAN, TARDINESS))
         return cls(makespan, tardiness, late_jobs)
+
+    def of_objective(self, objective: Objective) -> Floats:
+        values: Floats = getattr(self, objective.column)
+        return values
 
 
 class Details(NamedTuple):

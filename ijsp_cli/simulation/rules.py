@@ -50,8 +50,8 @@ class Features:
 
     def remaining(self, amounts: Floats) -> Floats:
         """For each operation, the sum from it to the end of its job."""
-        done = np.cumsum(amounts)
-        return done[self.instance.first_op[1:] - 1][self.instance.job] - done + amounts
+        done, last = np.cumsum(amounts, axis=-1), self.instance.first_op[1:] - 1
+        return done.take(last[self.instance.job], axis=-1) - done + amounts
 
 
 def rule_for(

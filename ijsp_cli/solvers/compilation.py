@@ -29,6 +29,7 @@ from ijsp_cli.solvers.memetic.pace import MOST_WITHOUT_WINDOWS, has_windows
 from ijsp_cli.solvers.memetic.sampling import at_mean_durations, scenario_type
 from ijsp_cli.solvers.problem import Problem, is_real
 from ijsp_cli.solvers.registry import SOLVERS
+from ijsp_cli.solvers.rule import RULE
 
 log = logging.getLogger("ijsp")
 
@@ -45,6 +46,8 @@ class Build(NamedTuple):
     is_real: bool = False
 
     def __str__(self) -> str:
+        if self.algorithm == RULE.label:
+            return "the dispatch rules"
         if self.is_real:
             return f"{self.algorithm} (real shops)"
         parts = [f"{self.time_type} times"]
@@ -64,7 +67,7 @@ _announced: set[Build] = set()
 
 def build_for(algorithm: str, instance: Instance, goal: Goal) -> Build:
     solver, goal, lanes = SOLVERS[algorithm], goal.as_searched(instance), ""
-    if is_real(instance, goal):
+    if is_real(instance, goal) or solver is RULE:
         return Build(algorithm, "float64", True, TARDINESS.name, "", False, is_real=True)
     windows = solver.kernels_by_objective and has_windows(goal, instance)
     if goal.ranking.statistic:
@@ -84,6 +87,15 @@ def announce(builds: Iterable[Build]) -> None:
         elif not marker.exists():
             longest = "a minute" if build.scenario_type else "30 s"
             log.warning("Compiling %s, once: this takes up to %s", build, longest)
+
+
+def announce_as_one(builds: list[Build], what: str) -> None:
+    markers = [_marker(build) for build in set(builds) - _announced]
+    if None in markers:
+        announce(builds[-1:])
+    elif not all(marker and marker.exists() for marker in markers):
+        log.warning("Compiling %s, once: this takes up to a minute", what)
+    _announced.update(builds)
 
 
 @cache

@@ -16,12 +16,19 @@ from ijsp_cli.solvers.genetic.ga import GA
 from ijsp_cli.solvers.genetic.pns import PNS
 from ijsp_cli.solvers.memetic.evolution import MEMETIC
 from ijsp_cli.solvers.plugins.calls import PluginCall
-from ijsp_cli.solvers.plugins.definition import DEFINED, Definition
+from ijsp_cli.solvers.plugins.definition import BUILT_IN, DEFINED, Definition
 from ijsp_cli.solvers.plugins.origins import File, Origin, installed
+from ijsp_cli.solvers.rule import RULE
 
 log = logging.getLogger("ijsp")
 
-SOLVERS: dict[str, Solver] = {"ga": GA, "memetic": MEMETIC, "pns": PNS, "cpsat": CPSAT}
+SOLVERS: dict[str, Solver] = {
+    "ga": GA,
+    "memetic": MEMETIC,
+    "pns": PNS,
+    "cpsat": CPSAT,
+    "rule": RULE,
+}
 
 
 class Plugin(NamedTuple):
@@ -69,7 +76,7 @@ def load_plugins(paths: Iterable[Path]) -> None:
 
 def find_installed(name: str) -> None:
     """Only a name that nothing else answers to makes an installed package's code run."""
-    if name.lower() in (*SOLVERS, *DEFINED):
+    if name.lower() in (*BUILT_IN, *DEFINED):
         return
     points = installed()
     if named := [point for point in points if point.name.lower() == name.lower()]:
@@ -77,7 +84,9 @@ def find_installed(name: str) -> None:
             raise InputError(f"two installed packages offer a solver {quoted(name)}; remove one")
         _load(named[0])
         return
-    for point in points:  # a module of solvers may go by any name
+    for point in (
+        points if name.lower() not in SOLVERS else ()
+    ):  # a module of solvers may go by any name
         try:
             _load(point)
         except InputError as error:
@@ -92,7 +101,8 @@ def known_solvers() -> dict[str, Solver | Plugin]:
 
 
 def plugin_call_for(algorithm: str) -> PluginCall | None:
-    solver = SOLVERS.get(algorithm) or known_solvers()[algorithm]
+    """A user's solver may be called `rule`, and then takes the place of ours."""
+    solver = known_solvers()[algorithm]
     return solver.call if isinstance(solver, Plugin) else None
 
 

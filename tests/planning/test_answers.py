@@ -74,7 +74,7 @@ def test_who_is_late_and_what_matters():
 def test_gains_are_told_in_their_true_direction():
     said = plan(HEAD + "Long,M,10,10,100\nShort,M,1,1,1\n")
     assert "first served: the plan has 100% less tardiness (0.0 late orders against 1.0)" in said
-    assert "due date first: the plan has about the same tardiness and ends at about" in said
+    assert "the best of 5 rules: the plan has about the same tardiness and ends at about" in said
     flow = "Long,M,10,10,10\nShort,M,1,1,99\nShort,N,10,10,99\n"
     said = plan(HEAD + flow, "--objective", "makespan")
     assert "has more tardiness (1.0 late orders against 0.0) and ends 10.0 earlier" in said
@@ -137,7 +137,7 @@ def test_single_times_promise_no_confidence():
 
 def test_first_come_sees_releases_before_the_start():
     said = plan(CASES / "came_first.csv", *WEEK)
-    assert "first served: the plan has about the same tardiness" in said
+    assert "first served, the best of 5 rules: the plan has about the same tardiness" in said
 
 
 def test_a_step_of_no_length_does_not_wait_for_monday():

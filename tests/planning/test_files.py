@@ -82,7 +82,7 @@ def test_the_chart_is_interactive_and_fits_a_phone(opened):
         return datetime.fromisoformat(ends[1]) - datetime.fromisoformat(ends[0])
 
     assert page.locator("h2").first.text_content() == "When is it all done?"
-    bars, closed, *_, dues = traces()
+    bars, _, closed, *_, dues = traces()
     assert len(bars["x"]) == len(rows(EXAMPLE)) and len(dues["x"]) == len(rows("out/orders.csv"))
     assert closed["base"][0].startswith("2027-01-04T22:00") and closed["x"][0] == 8 * 3_600_000
     assert "WO-4101" in (details := point_at(page, 1)) and "Turn faces" in details
@@ -97,9 +97,9 @@ def test_the_chart_is_interactive_and_fits_a_phone(opened):
     shares = {(r["job"], r["operation"]): float(r["critical_share"]) for r in rows("out/plan.csv")}
     is_marked = [colour.startswith("hsl(8") for colour in traces()[0]["marker"]["color"]]
     assert is_marked == [shares[row["Work order"], row["Step"]] >= 0.02 for row in rows(EXAMPLE)]
-    assert not traces()[3]["x"]
+    assert not traces()[4]["x"]
     page.check(".uncertain")
-    assert len(traces()[3]["x"]) == 3 * len(is_marked)
+    assert len(traces()[4]["x"]) == 3 * len(is_marked)
     page.click(".whole")
     whole = span()
     page.click(".closer")

@@ -13,7 +13,7 @@ from ijsp_cli.model.schedule import Schedule
 from ijsp_cli.solvers import watch
 from ijsp_cli.solvers.exact import cpsat
 from ijsp_cli.solvers.genetic import generational
-from ijsp_cli.solvers.memetic import evolution, local_search
+from ijsp_cli.solvers.memetic import budget, evolution
 from ijsp_cli.solvers.registry import SOLVERS
 from tests.commands import CASES, ROOT
 from tests.shops import (
@@ -102,7 +102,7 @@ def test_a_result_depends_on_the_seed_and_not_on_the_slices(algorithm, monkeypat
 
     first, other = run(0), run(1)
     monkeypatch.setattr(generational, "_SLICE_WORK", 1)
-    monkeypatch.setattr(local_search, "_SLICE_SECONDS", 0)
+    monkeypatch.setattr(budget, "_SLICE_SECONDS", 0)
     assert run(0) == first != other
 
 

@@ -34,7 +34,7 @@ def overlay(base: Section, layer: Section, merge_stop: bool = False) -> Section:
 
 
 def objective_for(settings: Section, instances: Sequence[Instance]) -> Objective:
-    objective = OBJECTIVES[_choice(settings, "objective", list(OBJECTIVES))]
+    objective = OBJECTIVES[choice_in(settings, "objective", list(OBJECTIVES))]
     for instance in instances:
         if lacking := objective.lacks(instance):
             raise settings.error(
@@ -52,7 +52,7 @@ def objective_for(settings: Section, instances: Sequence[Instance]) -> Objective
 
 
 def _ranking(settings: Section) -> str:
-    name = _choice(settings, "ranking", [*RANKINGS, *ALIASES])
+    name = choice_in(settings, "ranking", [*RANKINGS, *ALIASES])
     return ALIASES.get(name, name)
 
 
@@ -93,7 +93,7 @@ def resolve_variant(settings: Section, instances: Sequence[Instance] = ()) -> Va
     real = next((instance for instance in instances if instance.constraints), None)
     able.sort(key=lambda name: bool(real) and not solvers[name].sees_real_shops)
     valid = list(dict.fromkeys([*able, *solvers]))
-    algorithm = _choice(settings, "algorithm", valid, " (load your own with --plugin FILE.py)")
+    algorithm = choice_in(settings, "algorithm", valid, " (load your own with --plugin FILE.py)")
     if algorithm not in able:
         cause = f"{algorithm} cannot serve the ranking {ranking}; only {listed(able)} can"
         raise settings.error("algorithm", cause)
@@ -102,7 +102,7 @@ def resolve_variant(settings: Section, instances: Sequence[Instance] = ()) -> Va
         raise settings.error("algorithm", f"{cause}; use memetic")
     distribution = None
     if settings.get("distribution") is not None:
-        distribution = _choice(settings, "distribution", list(get_args(Distribution)))
+        distribution = choice_in(settings, "distribution", list(get_args(Distribution)))
     for instance in instances if has_scenarios else ():
         distribution_for(instance, distribution)  # type: ignore[arg-type]  # it may refuse
     objective = objective_for(settings, instances)
@@ -155,7 +155,7 @@ def _warn_once(message: str) -> None:
     log.warning("%s", message)
 
 
-def _choice(settings: Section, key: str, valid: list[str], hint: str = "") -> str:
+def choice_in(settings: Section, key: str, valid: list[str], hint: str = "") -> str:
     """In any case. The first valid name is the default."""
     value = settings.get(key, valid[0])
     for name in valid:

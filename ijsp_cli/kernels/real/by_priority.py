@@ -1,7 +1,7 @@
 """Executing a shop by priority, as a simulation of events.
 
 Whenever machines are free and open and steps are ready, the pair with the highest priority starts,
-then the next, until none is left. Of equal machines the step's first option wins. All that happens
+then the next, until none is left. Of equal machines the step's preferred one wins. All that happens
 at one moment is taken into account first, and a changeover begins when its step is taken.
 
 Steps that have the same machines and the same family wait in one *queue*, which is a heap. So a
@@ -54,6 +54,7 @@ class Queues(NamedTuple):
     first_row: Array  # by queue: where its heap begins
     machines: Arcs  # by queue
     served: Arcs  # by machine: its queues
+    preference: Array  # by option; the lower is preferred
     by_release: Array  # the operations that wait for no other and have not started
 
 
@@ -69,7 +70,7 @@ class Simulation(NamedTuple):
     counts: Array  # of the machines in `alert`, and of the operations started
 
 
-def new_queues(shop: RealShop, may_use: Array) -> Queues:
+def new_queues(shop: RealShop, may_use: Array, preference: Array) -> Queues:
     first, machine, allowed = shop.first_option.tolist(), shop.machine.tolist(), may_use.tolist()
     keys: dict[tuple[frozenset[int], int], int] = {}
     of_op = np.zeros(len(shop.job), np.uint32)
@@ -88,6 +89,7 @@ def new_queues(shop: RealShop, may_use: Array) -> Queues:
         np.concatenate([[0], np.cumsum(np.bincount(of_op) + 1)]).astype(np.uint32),
         _lists([sorted(machines) for machines, _ in keys]),
         _lists(served),
+        preference.astype(np.uint32),
         firsts[np.argsort(shop.release[firsts], kind="stable")],
     )
 
@@ -216,7 +218,8 @@ def _best_pair(
         state.alert[unsigned(kept)] = machine
         kept += 1
         option = _option_on(shop, top_op, machine)
-        if top > best or not best_row or (top == best and option < best_option):
+        is_preferred = queues.preference[option] < queues.preference[best_option]
+        if top > best or not best_row or (top == best and is_preferred):
             best, best_op, best_option, best_row = top, top_op, option, top_row
     state.counts[0] = kept
     return best_op, best_option, best_row
@@ -294,7 +297,14 @@ def execute_by_priority(
     scenarios: Array,
     results: Results,
 ) -> None:
-    """Each row of `scenarios` has every duration. `execution` is left with the last of them."""
-    for scenario in range(len(scenarios)):
-        simulate(shop, queues, state, execution, priorities, rule, scenarios[scenario])
-        keep_results(shop, execution, scenarios[scenario], results, scenario)
+    """Each row of `scenarios` has every duration, and each row of `priorities` is one candidate.
+
+    The rows of the results go through the candidates in turn, and meanwhile once through the
+    scenarios. `execution` is left with the last of them.
+    """
+    rows = len(results.job_ends)
+    for row in range(rows):
+        candidate, durations = row % len(priorities.plain), scenarios[row * len(scenarios) // rows]
+        own = Priorities(priorities.plain[candidate], priorities.with_changeover[candidate])
+        simulate(shop, queues, state, execution, own, rule, durations)
+        keep_results(shop, execution, durations, results, row)

@@ -44,7 +44,7 @@ class Annealer:
         lane_weights = 1e-3 ** np.arange(len(key_weights)) @ key_weights
         self.settings = annealing.Annealing(
             costs=objectives.Costs(
-                float(is_late), _TIE_WEIGHT * problem.lightest if is_late else 1.0
+                0.0, float(is_late), _TIE_WEIGHT * problem.lightest if is_late else 1.0
             ),
             lane_weights=np.maximum(lane_weights / lane_weights.sum(), 1e-6),
             key_weights=key_weights,

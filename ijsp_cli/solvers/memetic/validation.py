@@ -1,7 +1,6 @@
 """A real shop's validation sample: the same scenarios for every schedule that a search compares."""
 
-import numpy as np
-
+from ijsp_cli.model.distributions import stratified_shares
 from ijsp_cli.model.shop_data import Floats, Integers
 from ijsp_cli.simulation.by_priority import scenarios_at
 from ijsp_cli.simulation.estimates import Purpose, generator
@@ -29,10 +28,8 @@ class RealValidation:
 
     def fresh_scenarios(self, count: int) -> Floats:
         """A stratified sample, with a row for each scenario."""
-        instance, size = self._instance, self._instance.operation_count
-        strata = self._rng.permuted(np.tile(np.arange(count), (size, 1)), axis=1)
-        shares = (strata + self._rng.random((size, 1))) / count
-        return scenarios_at(instance, shares, self._goal.distribution)
+        shares = stratified_shares(self._instance, self._rng, count, self._goal.correlation)
+        return scenarios_at(self._instance, shares, self._goal.distribution)
 
     def key(self, order: Integers, option: Integers) -> tuple[float, ...]:
         """The ranking's statistic of each of the goal's objectives."""

@@ -23,7 +23,7 @@ from ijsp_cli.solvers.base import Params, Stop, Task, Whole
 Function = TypeVar("Function", bound=Callable[..., Any])
 
 GIVEN = ("seed", "objective", "ranking", "distribution", *Stop.model_fields)  # where it asks
-_TAKEN = ("ga", "memetic", "pns", "cpsat", "pns-reconstruction", "plan", "imported")
+BUILT_IN = ("ga", "memetic", "pns", "cpsat", "pns-reconstruction", "plan", "imported")
 _DEFAULT_SECONDS = 10
 _NUMBER_OR_TEXT = Annotated[int | float | str | None, Field(union_mode="left_to_right")]
 
@@ -48,7 +48,7 @@ def solver(name: str) -> Callable[[Function], Function]:
     """
     if not isinstance(name, str) or not name.strip() or not name.isprintable():
         raise InputError('a solver needs a name, as in @solver("mine")')
-    if name.lower() in _TAKEN:
+    if name.lower() in BUILT_IN:
         raise InputError(f"ijsp itself uses the name {quoted(name)}; call the solver otherwise")
 
     def define(function: Function) -> Function:

@@ -9,7 +9,7 @@ from ijsp_cli import solve
 from ijsp_cli.kernels.rng import new_rng
 from ijsp_cli.kernels.search import tabu, windows
 from ijsp_cli.kernels.search.moves import new_moves
-from ijsp_cli.solvers.memetic import local_search
+from ijsp_cli.solvers.memetic import budget
 from tests.kernels.search.test_tabu import SETTINGS, _check_graph, _started, instances
 
 
@@ -48,7 +48,7 @@ def test_a_large_shop_improves_in_windows_whatever_the_slices(monkeypatch):
     short, first = (
         solve(instance, algorithm="memetic", params={"iterations": n}) for n in (1, 40_000)
     )
-    monkeypatch.setattr(local_search, "_SLICE_SECONDS", 1e-5)
+    monkeypatch.setattr(budget, "_SLICE_SECONDS", 1e-5)
     again = solve(instance, algorithm="memetic", params={"iterations": 40_000})
     assert first.sequence == again.sequence and np.isclose(first.evaluations, 40_000, rtol=0.01)
     assert float(first.predicted) < 0.92 * float(short.predicted)

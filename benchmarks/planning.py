@@ -1,0 +1,41 @@
+"""`ijsp plan` on the generated plants beside the data folder, against the best dispatch rule."""
+
+from pathlib import Path
+
+import pandas as pd
+
+from benchmarks.common import OUT, fresh, ijsp, release, save
+from benchmarks.plants import START
+
+_RELEASE = "40b8967"  # 2.0.0
+
+
+def planned(plant: Path, *options: object, env: dict[str, str] | None = None) -> dict[str, object]:
+    """Its mean weighted tardiness and late orders, forecast apart from the search."""
+    is_full = (plant / "downtime.csv").exists()
+    source, start = plant / "operations.csv" if env else plant, ["--start", START] * is_full
+    usage = ijsp("plan", source, *start, *options, "--out", fresh("plan"), "--quiet", env=env)
+    orders = pd.read_csv(OUT / "plan/orders.csv", index_col="job")
+    weights = pd.read_csv(plant / "operations.csv").groupby("job")["weight"].first()
+    late, steps = weights * orders["late_chance"], pd.read_csv(OUT / "plan/plan.csv")
+    return {
+        "execution": "priority" if "priority" in steps and steps["priority"].any() else "order",
+        "tardiness": (late * orders["late_by"]).sum(),
+        "late_orders": late.sum(),
+        "seconds": usage.seconds,
+        "mb": max(usage.parent_mb, usage.worker_mb),
+    }
+
+
+def plants(data: Path) -> None:
+    """The release cannot read the full plants."""
+    folder, earlier = data.parent / "plants", release(_RELEASE)
+    rules = pd.read_csv(folder / "rules.csv", index_col="plant").iloc[:, 2:].min(axis=1)
+    rows = []
+    for name, best_rule in rules.items():
+        row = planned(folder / name)
+        row = {"plant": name, "of_best_rule": row["tardiness"] / best_rule} | row
+        if name.startswith("plain"):
+            row["release"] = planned(folder / name, env=earlier)["tardiness"] / best_rule
+        rows.append(row)
+    save("plants", pd.DataFrame(rows))

@@ -1,0 +1,106 @@
+"""The lists that a shop follows, and keeping yesterday's priorities in today's.
+
+In a fixed order each machine has a list. By priority, machines that may take the same steps share
+one, with the highest priority at its top.
+"""
+
+from typing import NamedTuple
+
+import numpy as np
+
+from ijsp_cli.formats.hints import StepKey
+from ijsp_cli.model.distributions import mean_lane
+from ijsp_cli.model.instance import Instance
+from ijsp_cli.model.shop_data import Floats
+from ijsp_cli.model.wording import centre_of, listed
+from ijsp_cli.planning.judge import Judge
+from ijsp_cli.planning.memory import Memory
+from ijsp_cli.simulation.by_priority import Policy
+from ijsp_cli.simulation.dispatch import Dispatch
+
+
+class WorkList(NamedTuple):
+    name: str
+    machines: list[int]
+    operations: list[int]
+
+
+def lists_of(dispatch: Dispatch) -> list[WorkList]:
+    schedule, instance = dispatch.schedule, dispatch.schedule.instance
+    steps: list[list[int]] = [[] for _ in instance.machine_names]
+    if not dispatch.priorities:
+        for op in schedule.operations:
+            steps[schedule.machine[op]].append(op)
+        return [WorkList(instance.machine_names[m], [m], own) for m, own in enumerate(steps) if own]
+    shop, policy = dispatch.priorities
+    options = np.flatnonzero(shop.may_use)
+    ops = instance.operation[options]
+    for option in options[np.lexsort((-policy.plain[ops], ~instance.running[ops]))]:
+        steps[instance.machine[option]].append(int(instance.operation[option]))
+    alike: dict[frozenset[int], list[int]] = {}
+    for machine, own in enumerate(steps):
+        if own:
+            alike.setdefault(
+                frozenset(op for op in own if not instance.running[op]) or frozenset(own), []
+            ).append(machine)
+    return [
+        WorkList(
+            _name_of(instance, machines), machines, _merged(instance, [steps[m] for m in machines])
+        )
+        for machines in alike.values()
+    ]
+
+
+def _merged(instance: Instance, lists: list[list[int]]) -> list[int]:
+    """They differ only in what is running."""
+    return list(dict.fromkeys([*(own[0] for own in lists if instance.running[own[0]]), *lists[0]]))
+
+
+def _name_of(instance: Instance, machines: list[int]) -> str:
+    names = [instance.machine_names[machine] for machine in machines]
+    whole_centre = [
+        name for name in instance.machine_names if centre_of(name) == centre_of(names[0])
+    ]
+    return centre_of(names[0]) if names == whole_centre else listed(names, most=len(names))
+
+
+def kept_as_before(fresh: Dispatch, earlier: Memory, keys: list[StepKey], judge: Judge) -> Dispatch:
+    """Old steps keep their order, and new ones stand where the fresh priorities have them. While
+    that is clearly worse than the fresh priorities, more and more orders get their fresh ones."""
+    assert fresh.priorities
+    (shop, policy), instance = fresh.priorities, fresh.schedule.instance
+    was = {each.key: each.priority for each in earlier.operations}
+    kept = _in_the_old_order(
+        instance, policy.plain, np.array([was.get(key) for key in keys], float)
+    )
+    distance = np.bincount(instance.job, np.abs(kept - policy.plain))
+    rank = np.argsort(np.argsort(-distance))[instance.job]
+    lane, aim, freed = mean_lane(instance, None), judge.key(fresh), 0
+    while freed < len(distance):
+        plain = np.where(rank < freed, policy.plain + 0.5, kept)
+        with_changeover = _fitted(plain, policy)
+        draft = Dispatch.by_priority(
+            shop, Policy(plain, with_changeover), lane.durations / lane.parts
+        )
+        if judge.gain(aim, judge.key(draft))[0] < 1:
+            return draft
+        freed = max(2 * freed, 1)
+    return fresh
+
+
+def _in_the_old_order(instance: Instance, fresh: Floats, old: Floats) -> Floats:
+    """Among old steps that can meet, the fresh priorities are dealt out again in the old order."""
+    from scipy.sparse import coo_array
+    from scipy.sparse.csgraph import connected_components
+
+    firsts, size = instance.machine[instance.first_option[:-1]], len(instance.machine_names)
+    links = np.ones(len(instance.machine)), (firsts[instance.operation], instance.machine)
+    group = connected_components(coo_array(links, shape=(size, size)), directed=False)[1][firsts]
+    kept, ops = fresh.copy(), np.flatnonzero(~np.isnan(old))
+    kept[ops[np.lexsort((old[ops], group[ops]))]] = fresh[ops[np.lexsort((fresh[ops], group[ops]))]]
+    return kept
+
+
+def _fitted(plain: Floats, fresh: Policy) -> Floats:
+    """Priorities for a changeover that go with `plain` as the fresh ones go together."""
+    return np.interp(plain, np.sort(fresh.plain), np.sort(fresh.with_changeover))

@@ -1,0 +1,92 @@
+"""What a shop is told to do: to keep a fixed order, or to follow priorities.
+
+Either can be executed in scenarios, so that a plan need not care which it has.
+"""
+
+from collections.abc import Iterator
+from typing import NamedTuple
+
+import numpy as np
+
+from ijsp_cli.model.distributions import Distribution, distribution_for, durations_at, mean_lane
+from ijsp_cli.model.schedule import Schedule
+from ijsp_cli.model.shop_data import Floats
+from ijsp_cli.simulation.by_priority import ByPriority, Policy, scenarios_at
+from ijsp_cli.simulation.in_order import Details, InOrder
+from ijsp_cli.simulation.rules import ranks_of
+
+_CHUNK_DURATIONS = 2**19
+
+
+class Typical(NamedTuple):
+    """The execution at mean durations, by operation."""
+
+    changeover_starts: Floats
+    prepared: Floats
+    starts: Floats
+    ends: Floats
+
+
+class Priorities(NamedTuple):
+    shop: ByPriority
+    policy: Policy  # in whole numbers
+
+
+class Dispatch(NamedTuple):
+    """All times are in ticks. `shares` have a row for each operation, and say where each
+    scenario's duration lies in its distribution."""
+
+    schedule: Schedule  # with priorities, their execution at mean durations
+    priorities: Priorities | None = None
+
+    @classmethod
+    def by_priority(cls, shop: ByPriority, policy: Policy, mean_durations: Floats) -> "Dispatch":
+        plain = with_changeover = ranks_of(policy.plain)
+        if shop.instance.changeover is not None:
+            both = ranks_of(np.stack(policy[:2], axis=1).ravel())
+            plain, with_changeover = both.reshape(-1, 2).T
+        whole = Policy(plain, with_changeover)
+        return cls(shop.schedule(whole, mean_durations), Priorities(shop.twin(), whole))
+
+    def job_ends(self, shares: Floats, asked: Distribution | None = None) -> Floats:
+        chunks = self._durations(shares, asked)
+        if not self.priorities:
+            return np.hstack([*map(InOrder(self.schedule).job_ends, chunks)])
+        shop, policy = self.priorities
+        return np.hstack([shop.results(policy, chunk).job_ends.T for chunk in chunks])
+
+    def details(self, shares: Floats) -> Details:
+        if self.priorities:
+            shop, policy = self.priorities
+            parts = [
+                Details.of(shop.results(policy, each, True)) for each in self._durations(shares)
+            ]
+        else:
+            parts = [*map(InOrder(self.schedule).details, self._durations(shares))]
+        sizes = [part.job_ends.shape[1] for part in parts]
+        job_ends, starts, ends, critical, work = zip(*parts, strict=True)
+        means = (np.average(each, axis=0, weights=sizes) for each in (critical, work))
+        return Details(np.hstack(job_ends), np.hstack(starts), np.hstack(ends), *means)
+
+    def typical(self) -> Typical:
+        instance = self.schedule.instance
+        lane = mean_lane(instance, None)
+        if not self.priorities:
+            return Typical(*np.array(self.schedule.times(lane), float) / lane.parts)
+        shop, policy = self.priorities
+        results = shop.results(policy, lane.durations[None] / lane.parts, keeps_operations=True)
+        record = shop.execution
+        return Typical(
+            record.taken.copy(), record.prepared.copy(), results.starts[0], results.ends[0]
+        )
+
+    def _durations(self, shares: Floats, asked: Distribution | None = None) -> Iterator[Floats]:
+        """Some scenarios at a time, as each kind of execution takes them."""
+        instance, options = self.schedule.instance, np.array(self.schedule.options)
+        size = max(_CHUNK_DURATIONS // len(instance.machine) // 8, 1) * 8
+        for first in range(0, shares.shape[1], size):
+            chunk = shares[:, first : first + size]
+            if self.priorities:
+                yield scenarios_at(instance, chunk, asked)
+            else:
+                yield durations_at(instance, options, chunk, distribution_for(instance, asked))

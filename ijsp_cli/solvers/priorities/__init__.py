@@ -1,0 +1,1 @@
+"""The search for the priorities with which a shop is executed."""
