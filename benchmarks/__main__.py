@@ -3,7 +3,17 @@
 import sys
 from pathlib import Path
 
-from benchmarks import equal_time, executed, flexible, hard, planning, quality, resources, speed
+from benchmarks import (
+    constraints,
+    equal_time,
+    executed,
+    flexible,
+    hard,
+    planning,
+    quality,
+    resources,
+    speed,
+)
 
 PARTS = {
     "ga": quality.ga,
@@ -18,9 +28,13 @@ PARTS = {
     "real": flexible.real,
     "actual": executed.actual,
     "plants": planning.plants,
+    "changeovers": constraints.changeovers,
+    "assemblies": constraints.assemblies,
 }
 ON_REQUEST = {
     "taillard-long": hard.taillard_long,
+    "late-orders": planning.late_orders,
+    "pyjobshop": constraints.pyjobshop,
     "tardiness": flexible.tardiness,
     "flexible": flexible.flexible,
     "executed": executed.executed,

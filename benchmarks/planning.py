@@ -5,7 +5,10 @@ from pathlib import Path
 import pandas as pd
 
 from benchmarks.common import OUT, fresh, ijsp, release, save
-from benchmarks.plants import START
+from benchmarks.plants import START, tables_of
+from ijsp_cli import read_instance
+from ijsp_cli.planning.baselines import executed_rules
+from ijsp_cli.planning.forecast import draw_shares
 
 _RELEASE = "40b8967"  # 2.0.0
 
@@ -39,3 +42,23 @@ def plants(data: Path) -> None:
             row["release"] = planned(folder / name, env=earlier)["tardiness"] / best_rule
         rows.append(row)
     save("plants", pd.DataFrame(rows))
+
+
+def late_orders(data: Path) -> None:
+    """Their mean weight under each objective, and under the rule that has the fewest."""
+    rows = []
+    for plant in sorted((data.parent / "plants").glob("*-[38]0*")):
+        instance = read_instance(
+            plant / "operations.csv",
+            tables=tables_of(plant),
+            start=START if "full" in plant.name else None,
+        )
+        rules = executed_rules(instance, [], draw_shares(instance, 0)).values()
+        row = {
+            name: planned(plant, "--objective", name)["late_orders"]
+            for name in ("late-orders", "tardiness")
+        }
+        rows.append(
+            {"plant": plant.name, **row, "rule": min(each.late_orders.mean() for each in rules)}
+        )
+    save("late-orders", pd.DataFrame(rows))

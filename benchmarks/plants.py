@@ -75,3 +75,8 @@ def plant(
     for kind, table in tables.items():
         table.to_csv(folder / f"{kind}.csv", index=False)
     return folder
+
+
+def tables_of(folder: Path) -> dict[str, Path]:
+    """Those beside its operations."""
+    return {path.stem: path for path in folder.glob("*.csv") if path.stem != "operations"}

@@ -146,3 +146,48 @@ def real(operations: int, seed: int) -> Instance:
     arrivals = rng.integers(0, round(60 * operations / machines / 1.2), jobs)
     shop = generation.symmetric(replace(shop, release=arrivals[shop.job]), Fraction(1, 4), seed)
     return generation.with_due_dates(shop, Fraction(8, 5))
+
+
+def with_changeovers(shop: Instance, families: int, longest: int, seed: int) -> Instance:
+    """With 0 `families`, each job is one, and each machine has a table of its own."""
+    rng, machines = np.random.default_rng([seed, 2]), len(shop.machine_names)
+    family = rng.integers(families, size=len(shop.job)) if families else shop.job
+    count, tables = int(family.max()) + 2, 1 if families else machines
+    times = rng.integers(longest // 5 if families else 1, longest + 1, (tables, count, count))
+    return replace(
+        shop,
+        family_names=("", *map(str, range(1, count))),
+        family=family + 1,
+        machine_family=np.zeros(machines, np.int64),
+        changeover_table=np.arange(machines) % tables,
+        changeover=(times * (1 - np.eye(count, dtype=np.int64))).ravel(),
+    )
+
+
+def flow(jobs: int, machines: int, seed: int) -> Instance:
+    times = np.random.default_rng(seed).integers(1, 100, (jobs, machines))
+    return _routed(f"flow_{jobs}x{machines}_{seed}", np.tile(np.arange(machines), (jobs, 1)), times)
+
+
+def assemblies(products: int, machines: int, share: float, seed: int) -> Instance:
+    """Each product is made of two or three parts, and a step may use that share of the machines."""
+    rng = np.random.default_rng(seed)
+    jobs: list[list[Step]] = []
+    links = []
+    for _ in range(products):
+        parts = rng.integers(2, 4)
+        for _ in range(parts + 1):
+            times = rng.integers(5, 100, rng.integers(2, 4))
+            able = (
+                rng.permutation(machines)[: max(rng.binomial(machines, share), 1)] for _ in times
+            )
+            jobs.append(
+                [
+                    [(m, min(round(t * rng.uniform(1, 2)), 99)) for m in own]
+                    for t, own in zip(times, able, strict=True)
+                ]
+            )
+        links += [(len(jobs) - 1, len(jobs) - 2 - part) for part in range(parts)]
+    shop = _crisp(f"assemblies_{products}x{machines}_{seed}", jobs, machines)
+    waiting, awaited = np.array(sorted(links)).T.copy()
+    return replace(shop, after_op=shop.first_op[waiting], after_job=awaited)

@@ -256,5 +256,5 @@ def simulate(
     chunks = executions(
         [Schedule(instance, sequence, choices).with_assemblies_last()], **dict(sampling)
     )
-    ticks = np.concatenate([getattr(chunk, measured.name)[0] for chunk in chunks])
+    ticks = np.concatenate([getattr(chunk, measured.column)[0] for chunk in chunks])
     return ticks / 10 ** measured.decimals(instance)

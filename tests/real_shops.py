@@ -168,7 +168,7 @@ class RealShop:
 
         for now in itertools.count():
             while pairs := [
-                (priority(op, machine), -choice, op, machine)
+                (priority(op, machine), -step.options[machine][end], -choice, op, machine)
                 for op, step in enumerate(steps)
                 for choice, machine in enumerate(step.options)
                 if op not in ends and is_ready(op, now)

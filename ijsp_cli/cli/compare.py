@@ -27,7 +27,8 @@ def compare(
         text(
             "makespan_mid, makespan_lo, makespan_hi, width, predicted, epsilon, epsilon_interval, "
             "executed_mean, executed_p95, seconds, tardiness_mid, tardiness_lo, tardiness_hi, "
-            "tardiness_mean, tardiness_p95 or late_jobs_mean.  [default: the objective's midpoint]",
+            "tardiness_mean, tardiness_p95, the same for late_orders, or late_jobs_mean.  "
+            "[default: the objective's midpoint]",
             "NAME",
             offers=completion.metrics,
         ),

@@ -48,7 +48,7 @@ def import_(
     from ijsp_cli.formats.escaping import file_name, printable
     from ijsp_cli.formats.schedules import read_schedule
     from ijsp_cli.formats.sources import read_one
-    from ijsp_cli.model.objective import OBJECTIVES
+    from ijsp_cli.model.objective import MAKESPAN, TARDINESS
     from ijsp_cli.studies.index import stale_files
 
     if seconds != seconds:
@@ -63,7 +63,8 @@ def import_(
         runner.store.put(run, finished, overwrite)
     for warning in stale_files(runner.store):
         log.warning("%s", warning)
-    served = (each for each in OBJECTIVES.values() if not each.lacks(instance))
+    wanted = dict.fromkeys([MAKESPAN, TARDINESS, run.variant.goal.objective])
+    served = (each for each in wanted if not each.lacks(instance))
     figures = ", ".join(f"{each.name} {checked.interval(each)}" for each in served)
     say(f"{name} on {instance.name}: {figures}", f"Results are in {runner.store.path}")
     runner.store.files.require_written()

@@ -35,7 +35,11 @@ Stall = Annotated[str | None, text("Stop after N generations without improvement
 TimeLimit = Annotated[str | None, text("Stop each run after S seconds.", "S")]
 Objective = Annotated[
     str | None,
-    text("makespan or tardiness.  [default: makespan]", "NAME", offers=completion.objectives),
+    text(
+        "makespan, tardiness or late-orders.  [default: makespan]",
+        "NAME",
+        offers=completion.objectives,
+    ),
 ]
 Ranking = Annotated[
     str | None,

@@ -36,7 +36,7 @@ def plan(
     objective: Annotated[
         str | None,
         text(
-            "makespan or tardiness.  [default: tardiness if there are due dates]",
+            "makespan, tardiness or late-orders.  [default: tardiness if there are due dates]",
             "NAME",
             offers=completion.objectives,
         ),

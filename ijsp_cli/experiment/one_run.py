@@ -12,7 +12,7 @@ from ijsp_cli.model.errors import IjspError
 from ijsp_cli.model.goal import Goal
 from ijsp_cli.model.instance import Instance
 from ijsp_cli.model.interval import Interval
-from ijsp_cli.model.objective import MAKESPAN, OBJECTIVES, Objective
+from ijsp_cli.model.objective import MAKESPAN, OBJECTIVES, TARDINESS, Objective
 from ijsp_cli.model.ranking import RANKINGS
 from ijsp_cli.model.schedule import Schedule
 from ijsp_cli.simulation.estimates import Purpose, estimate
@@ -39,6 +39,7 @@ class Variant(BaseModel, frozen=True):
     stop: Stop
     objective: Annotated[str, _one_of(OBJECTIVES)] = MAKESPAN.name
     distribution: Distribution | None = None
+    correlation: float = 0
 
     @property
     def method(self) -> str:
@@ -47,7 +48,9 @@ class Variant(BaseModel, frozen=True):
 
     @property
     def goal(self) -> Goal:
-        return Goal(OBJECTIVES[self.objective], RANKINGS[self.ranking], self.distribution)
+        return Goal(
+            OBJECTIVES[self.objective], RANKINGS[self.ranking], self.distribution, self.correlation
+        )
 
     def settings(self) -> dict[str, Any]:
         """One flat mapping. Parameters that a later release added have their defaults."""
@@ -55,6 +58,7 @@ class Variant(BaseModel, frozen=True):
         params = defaults.model_dump() | self.params
         if self.goal.ranking.statistic:
             params["distribution"] = self.distribution
+            params |= {"correlation": self.correlation} if self.correlation else {}
         names = {"algorithm": self.algorithm, "objective": self.objective, "ranking": self.ranking}
         return names | params | dict(self.stop)
 
@@ -103,9 +107,11 @@ class Record:
     # `predicted` for choosing among runs, which leaves that one unbiased.
     bound_mid: Decimal | None = None
     selection: Decimal | None = None
+    late_orders_lo: Decimal | None = None  # only where they are the objective
+    late_orders_hi: Decimal | None = None
 
     def interval(self, objective: Objective) -> Interval:
-        return Interval(*(getattr(self, f"{objective.name}_{end}") for end in ("lo", "hi")))
+        return Interval(*(getattr(self, f"{objective.column}_{end}") for end in ("lo", "hi")))
 
     @property
     def key(self) -> Key:
@@ -182,18 +188,18 @@ def _checked(run: Run, schedule: Schedule, outcome: Outcome, code: str) -> Finis
     )
 
 
-def intervals_of(schedule: Schedule) -> dict[str, Any]:
-    """The ends of every objective that the instance has the data for, by their columns."""
+def intervals_of(schedule: Schedule, objective: Objective = MAKESPAN) -> dict[str, Any]:
+    """By their columns: the ends of the makespan, of any tardiness, and of this objective."""
     ends: dict[str, Any] = {}
-    for name, objective in OBJECTIVES.items():
-        if not objective.lacks(schedule.instance):
-            interval = schedule.interval(objective)
-            ends |= {f"{name}_lo": interval.lo, f"{name}_hi": interval.hi}
+    for each in dict.fromkeys([MAKESPAN, TARDINESS, objective]):
+        if not each.lacks(schedule.instance):
+            interval = schedule.interval(each)
+            ends |= {f"{each.column}_lo": interval.lo, f"{each.column}_hi": interval.hi}
     return ends
 
 
 def _figures(schedule: Schedule, goal: Goal, seed: int) -> dict[str, Any]:
-    figures = intervals_of(schedule) | {"predicted": estimate(goal, schedule, seed)}
+    figures = intervals_of(schedule, goal.objective) | {"predicted": estimate(goal, schedule, seed)}
     if goal.ranking.statistic:
         figures["selection"] = estimate(goal, schedule, purpose=Purpose.SELECTION)
     return figures

@@ -19,6 +19,7 @@ def lateness(instance: Instance, job_ends: Floats) -> Floats:
 
 class Objective:
     name: str
+    title: str  # as in "the mean tardiness"
     better: str  # as in "12% less tardiness"
     tie_break: "Objective | None" = None
     is_a_time = True
@@ -42,6 +43,10 @@ class Objective:
     def decimals(self, instance: Instance) -> int:
         return instance.decimals
 
+    def is_convex_in(self, instance: Instance) -> bool:
+        """As a function of the durations. Bounds at midpoints and at means rest on that."""
+        return self.is_a_time and not instance.has_closed_hours
+
     def lacks(self, instance: Instance) -> str | None:
         """What the instance would need for this objective."""
         return None
@@ -55,7 +60,7 @@ class Objective:
 
 
 class Makespan(Objective):
-    name, better = "makespan", "less time to the end"
+    name, title, better = "makespan", "makespan", "less time to the end"
 
     @property
     def column(self) -> str:
@@ -74,8 +79,8 @@ MAKESPAN = Makespan()
 class Tardiness(Objective):
     """The weighted sum of how late the jobs end."""
 
-    name, better = "tardiness", "less tardiness"
-    tie_break = MAKESPAN
+    name, title, better = "tardiness", "tardiness", "less tardiness"
+    tie_break: Objective = MAKESPAN
 
     @property
     def column(self) -> str:
@@ -96,4 +101,24 @@ class Tardiness(Objective):
 
 
 TARDINESS = Tardiness()
-OBJECTIVES: dict[str, Objective] = {each.name: each for each in (MAKESPAN, TARDINESS)}
+
+
+class LateOrders(Tardiness):
+    """The weighted number of jobs that end late."""
+
+    name, title, better = "late-orders", "weight of late orders", "fewer late orders"
+    tie_break, is_a_time = TARDINESS, False
+
+    def value(self, instance: Instance, lane: Lane, job_ends: Sequence[int]) -> int:
+        jobs = zip(instance.due_weights.tolist(), job_ends, lane.dues.tolist(), strict=True)
+        return sum(weight for weight, end, due in jobs if end > due)
+
+    def of_jobs(self, instance: Instance, job_ends: Floats) -> Floats:
+        return instance.due_weights[:, None] * (lateness(instance, job_ends) > 0).astype(float)
+
+    def decimals(self, instance: Instance) -> int:
+        return instance.weight_decimals
+
+
+LATE_ORDERS = LateOrders()
+OBJECTIVES: dict[str, Objective] = {each.name: each for each in (MAKESPAN, TARDINESS, LATE_ORDERS)}

@@ -8,13 +8,14 @@ from datetime import datetime
 from typing import Any, NamedTuple
 
 from openpyxl import Workbook
-from openpyxl.styles import Alignment, Border, Font, PatternFill, Side
+from openpyxl.styles import Alignment, Border, Font, NamedStyle, PatternFill, Side
 from openpyxl.utils import get_column_letter
 
 _WIDEST = 45
 _LONGEST_TITLE = 31
 _NOT_IN_XML = re.compile("[\x00-\x08\x0b\x0c\x0e-\x1f\ud800-\udfff\ufffe\uffff]")
 _BOLD, _TITLE = (Font("Calibri", size, bold=True) for size in (11, 14))
+_PLAIN = Font("Calibri", 11)
 _LEFT = Alignment(horizontal="left")
 _HEAD = PatternFill("solid", fgColor="E8EDF2")
 _RULE = Border(bottom=Side("thin", color="D0D0D0"))
@@ -38,6 +39,7 @@ class Book:
     def __init__(self) -> None:
         self._book = Workbook()
         self._book.remove(self._book.worksheets[0])
+        self._styles: dict[tuple[str | None, str], str] = {}
 
     def add_table(self, title: str, table: Table, note: str = "", is_on_top: bool = False) -> None:
         """A `note` heads each printed page. Unless it `is_on_top`, row 1 remains the header."""
@@ -94,6 +96,14 @@ class Book:
         sheet.oddFooter.right.text = "Page &P of &N"
         return sheet
 
+    def _style(self, mark: str | None, number_format: str) -> str:
+        """A named style is set many times faster than its parts."""
+        if (key := (mark, number_format)) not in self._styles:
+            name = self._styles[key] = f"Cell {len(self._styles) + 1}"
+            style = NamedStyle(name, _PLAIN, _MARKS.get(mark or ""), _RULE, _LEFT, number_format)
+            self._book.add_named_style(style)
+        return self._styles[key]
+
     def _fill(self, sheet: Any, table: Table, top: int) -> None:
         widths = [min(max(map(len, name.split() or [""])) + 5, _WIDEST) for name in table.header]
         for column, name in enumerate(table.header, start=1):
@@ -104,9 +114,7 @@ class Book:
             mark = table.marks[index] if table.marks else None
             for column, value in enumerate(values):
                 cell = _put(sheet, top + 1 + index, column + 1, value)
-                cell.border, cell.alignment = _RULE, _LEFT
-                if mark:
-                    cell.fill = _MARKS[mark]
+                cell.style = self._style(mark, _number_format(value))
                 widths[column] = max(widths[column], min(_width(value) + 2, _WIDEST))
         for column, width in enumerate(widths, start=1):
             sheet.column_dimensions[get_column_letter(column)].width = width
@@ -119,13 +127,13 @@ def _put(sheet: Any, row: int, column: int, value: Any) -> Any:
         cell = sheet.cell(row, column, _NOT_IN_XML.sub("?", value)[:32_767])
         cell.data_type = "s"  # or openpyxl would store "=1+1" as a formula
         return cell
-    cell = sheet.cell(row, column, float(value) if isinstance(value, Share) else value)
-    if isinstance(value, datetime):
-        cell.number_format = "ddd yyyy-mm-dd hh:mm"
-    elif isinstance(value, Share):
-        is_nearly = 0.00005 <= value < 0.005 or 0.995 <= value < 1
-        cell.number_format = "0.00%" if is_nearly else "0%"
-    return cell
+    return sheet.cell(row, column, float(value) if isinstance(value, Share) else value)
+
+
+def _number_format(value: Any) -> str:
+    if isinstance(value, Share):
+        return "0.00%" if 0.00005 <= value < 0.005 or 0.995 <= value < 1 else "0%"
+    return "ddd yyyy-mm-dd hh:mm" if isinstance(value, datetime) else "General"
 
 
 def _width(value: Any) -> int:

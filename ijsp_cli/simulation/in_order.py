@@ -11,7 +11,7 @@ import numpy as np
 
 from ijsp_cli.model.distributions import Distribution, distribution_for, durations_at
 from ijsp_cli.model.instance import Instance
-from ijsp_cli.model.objective import MAKESPAN, TARDINESS, Objective, lateness
+from ijsp_cli.model.objective import OBJECTIVES, Objective, lateness
 from ijsp_cli.model.schedule import Schedule
 from ijsp_cli.model.shop_data import Floats
 from ijsp_cli.simulation.critical import critical_shares
@@ -29,13 +29,14 @@ class Outcomes(NamedTuple):
 
     makespan: Floats
     tardiness: Floats  # 0 without due dates
+    late_orders: Floats  # by weight
     late_jobs: Floats
 
     @classmethod
     def of(cls, instance: Instance, job_ends: Floats) -> "Outcomes":
         late_jobs = (lateness(instance, job_ends) > 0).sum(axis=0, dtype=float)
-        makespan, tardiness = (each.executed(instance, job_ends) for each in (MAKESPAN, TARDINESS))
-        return cls(makespan, tardiness, late_jobs)
+        values = {each.column: each.executed(instance, job_ends) for each in OBJECTIVES.values()}
+        return cls(**values, late_jobs=late_jobs)
 
     def of_objective(self, objective: Objective) -> Floats:
         values: Floats = getattr(self, objective.column)

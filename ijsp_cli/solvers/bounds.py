@@ -1,11 +1,10 @@
 """Lower bounds that hold for every schedule of an instance.
 
 The makespan is bounded by the one-machine relaxation and by the work that a group of machines must
-share. Tardiness is bounded by each job being alone in the shop.
+share. Any other objective is bounded by each job being alone in the shop.
 """
 
 from collections import Counter
-from collections.abc import Callable
 from decimal import Decimal
 
 import numpy as np
@@ -13,7 +12,7 @@ import numpy as np
 from ijsp_cli.model.distributions import mean_lane
 from ijsp_cli.model.goal import Goal
 from ijsp_cli.model.instance import Instance
-from ijsp_cli.model.objective import MAKESPAN, TARDINESS, Objective
+from ijsp_cli.model.objective import MAKESPAN, Objective
 from ijsp_cli.model.ranking import Ranking
 from ijsp_cli.model.shop_data import Integers, Lane
 from ijsp_cli.solvers.base import Bounds
@@ -25,14 +24,14 @@ def bounds_for(instance: Instance, objective: Objective, ranking: Ranking) -> Bo
     # The longest path is convex, and so is tardiness. So a bound at the durations lo + hi also
     # bounds the sum of the values at lo and at hi.
     lo, hi, total = (bound_in(instance, objective, instance.lane(n)) for n in ("lo", "hi", "mid"))
-    if instance.has_closed_hours:  # which break that convexity
+    if not objective.is_convex_in(instance):
         return Bounds(lo, hi, lo + hi if ranking.lanes == ("lo", "hi") else min(total, lo + hi))
     return Bounds(lo, hi, max(total, lo + hi) if ranking.lanes == ("lo", "hi") else total)
 
 
 def bound_on_the_mean(instance: Instance, goal: Goal) -> Decimal | None:
     """By convexity, a bound at the mean durations holds for the true mean over scenarios."""
-    if instance.has_closed_hours:
+    if not goal.objective.is_convex_in(instance):
         return None
     lane = mean_lane(instance, goal.distribution)
     thousandths = 1000 * bound_in(instance, goal.objective, lane) // lane.parts
@@ -40,7 +39,9 @@ def bound_on_the_mean(instance: Instance, goal: Goal) -> Decimal | None:
 
 
 def bound_in(instance: Instance, objective: Objective, lane: Lane) -> int:
-    return _BOUNDS[objective](instance, lane)
+    if objective is MAKESPAN:
+        return _makespan_bound(instance, lane)
+    return objective.value(instance, lane, times_alone(instance, lane)[1].tolist())
 
 
 def quickest(instance: Instance, durations: Integers) -> Integers:
@@ -60,7 +61,8 @@ def times_alone(instance: Instance, lane: Lane) -> tuple[Integers, Integers]:
     if instance.release is None and not instance.constraints:
         left = work + work_after(instance, work)
         return left[instance.first_op[instance.job]] - left, left[instance.first_op[:-1]]
-    hours = [instance.open_hours(lane.parts)[machine] for machine in instance.machine.tolist()]
+    of_machines = instance.open_hours(lane.parts)
+    hours = [of_machines[machine] for machine in instance.machine.tolist()]
     durations, starts = lane.durations.tolist(), lane.releases.tolist()
     waits, job_ends = (lane.parts * instance.waits).tolist(), [0] * len(instance.job_names)
     for job in instance.job_order:
@@ -84,10 +86,6 @@ def tails_of(instance: Instance, work: Integers, parts: int) -> Integers:
             for other in instance.awaited_jobs.get(op, ()):
                 beyond[other] = max(beyond[other], work[op] + tails[op] + beyond[job])
     return tails + beyond[instance.job]
-
-
-def _tardiness_bound(instance: Instance, lane: Lane) -> int:
-    return TARDINESS.value(instance, lane, times_alone(instance, lane)[1].tolist())
 
 
 def _makespan_bound(instance: Instance, lane: Lane) -> int:
@@ -126,9 +124,3 @@ def _shared_work_bound(instance: Instance, head: Integers, work: Integers, tail:
         used = np.arange(1, len(waits) + 1).astype(object)
         bound = max(bound, (-(-(int(work[ops].sum()) + waits) // used)).min())
     return int(bound)
-
-
-_BOUNDS: dict[Objective, Callable[[Instance, Lane], int]] = {
-    MAKESPAN: _makespan_bound,
-    TARDINESS: _tardiness_bound,
-}

@@ -27,7 +27,7 @@ from ijsp_cli.solvers.base import Stop, Task
 from ijsp_cli.solvers.memetic.evolution import MEMETIC, MemeticParams
 from ijsp_cli.solvers.memetic.pace import MOST_WITHOUT_WINDOWS, has_windows
 from ijsp_cli.solvers.memetic.sampling import at_mean_durations, scenario_type
-from ijsp_cli.solvers.problem import Problem, is_real
+from ijsp_cli.solvers.problem import MOST_WITHOUT_ROLLING, Problem, is_annealed, is_rolled
 from ijsp_cli.solvers.registry import SOLVERS
 from ijsp_cli.solvers.rule import RULE
 
@@ -49,7 +49,7 @@ class Build(NamedTuple):
         if self.algorithm == RULE.label:
             return "the dispatch rules"
         if self.is_real:
-            return f"{self.algorithm} (real shops)"
+            return f"{self.algorithm} (real and large shops)"
         parts = [f"{self.time_type} times"]
         if self.is_flexible:
             dues = "" if self.objective == MAKESPAN.name else "due dates, "
@@ -67,8 +67,9 @@ _announced: set[Build] = set()
 
 def build_for(algorithm: str, instance: Instance, goal: Goal) -> Build:
     solver, goal, lanes = SOLVERS[algorithm], goal.as_searched(instance), ""
-    if is_real(instance, goal) or solver is RULE:
-        return Build(algorithm, "float64", True, TARDINESS.name, "", False, is_real=True)
+    if solver is RULE or (solver is MEMETIC and is_annealed(instance, goal)):
+        windows = solver is MEMETIC and is_rolled(instance, goal)
+        return Build(algorithm, "float64", True, TARDINESS.name, "", windows, is_real=True)
     windows = solver.kernels_by_objective and has_windows(goal, instance)
     if goal.ranking.statistic:
         lanes, instance = scenario_type(instance), at_mean_durations(instance, goal)
@@ -114,10 +115,10 @@ def ensure_compiled(build: Build) -> None:
         sample = next(each for each in samples if build_for(build.algorithm, each, goal) == build)
         stop = Stop(generations=1)
         if build.has_windows:  # or its search would take seconds
-            MEMETIC.search(Task(sample, goal, stop, 0), MemeticParams(iterations=1000))
+            outcome = MEMETIC.search(Task(sample, goal, stop, 0), MemeticParams(iterations=1000))
         else:
             outcome = solver.search(Task(sample, goal, stop, 0), solver.params())
-            estimate(goal, outcome.schedule)
+        estimate(goal, outcome.schedule)
         if marker:
             with suppress(OSError):
                 marker.touch()
@@ -132,11 +133,12 @@ def _marker(build: Build) -> Path | None:
 def _sample(build: Build, scale: int) -> Instance:
     """Its optimum lies above its bounds, so a search gets to every kernel."""
     long_job = 1100 if build.scenario_type == "int32" else 0  # too long for int16
-    copies = (MOST_WITHOUT_WINDOWS // 9 + 1) if build.has_windows else 1
+    most = MOST_WITHOUT_ROLLING if build.is_real else MOST_WITHOUT_WINDOWS
+    copies = (most // 9 + 1) if build.has_windows else 1
     lo = np.array([3, 3, 3, 2, 3, 4, 3, 2, 1] * copies + [1] * long_job, np.int64) * scale
     routes = [0, 1, 2, 0, 2, 1, 1, 0, 2]
     machine = np.array([3 * copy + m for copy in range(copies) for m in routes] + [2] * long_job)
-    names, ones = tuple(map(str, range(3 * copies))), np.ones(3, np.int64)
+    names, ones = tuple(map(str, range(3 * copies))), np.ones(3 * copies, np.int64)
     first_op = np.array([*range(0, 9 * copies, 3), len(lo)])
     shop = Instance("sample", first_op, machine, lo, lo + 1, 0, names, names)
     if not build.is_flexible:

@@ -19,11 +19,21 @@ from ijsp_cli.solvers.bounds import bounds_for
 
 DECODER_TYPES = ("int16", "int32", "int64")
 GRAPH_TYPES = ("int32", "int64")
+MOST_WITHOUT_ROLLING = 1000
 
 
 def is_real(instance: Instance, goal: Goal) -> bool:
-    """Whether it needs the kernels for a real shop."""
-    return bool(instance.constraints)
+    """Whether it needs the kernels for a real shop, which alone know all objectives."""
+    return bool(instance.constraints) or not goal.objective.is_a_time
+
+
+def is_rolled(instance: Instance, goal: Goal) -> bool:
+    """Whether a memetic search anneals it in windows. For the makespan those gain nothing."""
+    return instance.operation_count > MOST_WITHOUT_ROLLING and goal.objective is not MAKESPAN
+
+
+def is_annealed(instance: Instance, goal: Goal) -> bool:
+    return is_real(instance, goal) or is_rolled(instance, goal)
 
 
 def is_flexible(instance: Instance, goal: Goal) -> bool:
@@ -35,9 +45,14 @@ def is_flexible(instance: Instance, goal: Goal) -> bool:
 class Problem:
     """Times are pairs, as the ranking's two lanes see them, with any common factor taken out."""
 
-    def __init__(self, instance: Instance, goal: Goal, types: tuple[str, ...]) -> None:
+    def __init__(
+        self, instance: Instance, goal: Goal, types: tuple[str, ...], is_annealed: bool = False
+    ) -> None:
         self.instance, self.goal, self._types = instance, goal, types
-        self.is_flexible, self.is_real = is_flexible(instance, goal), is_real(instance, goal)
+        self.is_flexible, self.is_real = (
+            is_flexible(instance, goal),
+            is_annealed or is_real(instance, goal),
+        )
         lanes = [instance.lane(name) for name in goal.ranking.lanes]
         self._parts = lanes[0].parts
         durations, releases, dues = (

@@ -9,8 +9,16 @@ from pydantic import BeforeValidator, Field
 from ijsp_cli.experiment.config.instance_generator import Share
 from ijsp_cli.model.distributions import Distribution
 from ijsp_cli.model.limits import MAX_RUNS, MAX_SEED
+from ijsp_cli.model.objective import OBJECTIVES
 from ijsp_cli.solvers.base import Count, Settings, Whole
 
+_OF_AN_OBJECTIVE = {
+    "mid": "the {}'s midpoint",
+    "lo": "the {}'s lower end",
+    "hi": "the {}'s upper end",
+    "mean": "the mean executed {}",
+    "p95": "the 95th percentile of the executed {}",
+}
 METRIC_NAMES = {  # in words
     "makespan_mid": "the makespan's midpoint",
     "makespan_lo": "the makespan's lower end",
@@ -22,11 +30,11 @@ METRIC_NAMES = {  # in words
     "executed_mean": "the mean executed makespan",
     "executed_p95": "the 95th percentile of the executed makespan",
     "seconds": "the seconds of a run",
-    "tardiness_mid": "the tardiness's midpoint",
-    "tardiness_lo": "the tardiness's lower end",
-    "tardiness_hi": "the tardiness's upper end",
-    "tardiness_mean": "the mean executed tardiness",
-    "tardiness_p95": "the 95th percentile of the executed tardiness",
+    **{
+        f"{objective.column}_{figure}": words.format(objective.title)
+        for objective in list(OBJECTIVES.values())[1:]
+        for figure, words in _OF_AN_OBJECTIVE.items()
+    },
     "late_jobs_mean": "the mean number of late jobs",
 }
 if TYPE_CHECKING:
@@ -38,8 +46,7 @@ SHORT_METRICS = {
     "midpoint": "makespan_mid",
     "lo": "makespan_lo",
     "hi": "makespan_hi",
-    "makespan": "makespan_mid",
-    "tardiness": "tardiness_mid",
+    **{name: f"{objective.column}_mid" for name, objective in OBJECTIVES.items()},
 }
 
 

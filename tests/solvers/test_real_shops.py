@@ -1,14 +1,18 @@
 """Real shops against counting hours, brute force and PyJobShop."""
 
-import itertools
+from pathlib import Path
 
 import numpy as np
+import pandas as pd
 import pytest
 
-from ijsp_cli import InputError, evaluate, simulate, solve
+from benchmarks.plain_pyjobshop import pyjobshop_makespan
+from benchmarks.plants import START, plant, tables_of
+from ijsp_cli import InputError, evaluate, read_instance, simulate, solve
 from ijsp_cli.model.schedule import Schedule
 from ijsp_cli.simulation.by_priority import ByPriority, Policy
 from ijsp_cli.simulation.in_order import InOrder
+from ijsp_cli.solvers.memetic.rolling import Rolling
 from tests.real_shops import CONSTRAINTS, RealShop
 
 KEYS = {"mp": sum, "lex1": tuple, "lex2": lambda ends: ends[::-1]}
@@ -53,7 +57,7 @@ def test_execution_by_priority_agrees_with_counting_hours(seed):
 
 
 @pytest.mark.parametrize("seed", range(8))
-@pytest.mark.parametrize("objective", ["makespan", "tardiness"])
+@pytest.mark.parametrize("objective", ["makespan", "tardiness", "late-orders"])
 def test_the_search_finds_what_brute_force_finds(seed, objective):
     shop = RealShop(seed)
     values = {shop.values(*each, objective) for each in shop.every_schedule()}
@@ -77,46 +81,43 @@ def test_a_solver_that_does_not_model_a_constraint_names_it(algorithm):
         solve(RealShop(0, has=["changeovers"]).instance, algorithm=algorithm)
 
 
-def pyjobshop_optimum(shop):
-    from pyjobshop import Model, SolveStatus
-
-    model, machines = Model(), {}
-    for name in shop.machines:
-        hours = itertools.groupby(range(400), key=lambda hour, name=name: shop.is_open(name, hour))
-        closed = [list(run) for is_open, run in hours if not is_open]
-        machines[name] = model.add_machine(breaks=[(run[0], run[-1] + 1) for run in closed])
-    jobs = [model.add_job(release_date=release) for release in shop.release]
-    tasks = [model.add_task(jobs[step.job], allow_breaks=True) for step in shop.steps]
-    last = {step.job: op for op, step in enumerate(shop.steps)}
-    for op, step in enumerate(shop.steps):
-        before = [last[job] for job in step.after]
-        for other in before + [op - 1] * bool(op and shop.steps[op - 1].job == step.job):
-            model.add_end_before_start(tasks[other], tasks[op], delay=shop.steps[other].wait)
-        for name, (duration, _) in step.options.items():
-            model.add_mode(tasks[op], machines[name], duration)
-    if shop.changeover:  # a task of no length at time 0 gives each machine its first family
-        for name, machine in machines.items():
-            first = model.add_task(latest_start=0)
-            model.add_mode(first, machine, 0)
-            own = [(tasks[op], s) for op, s in enumerate(shop.steps) if name in s.options]
-            for task, step in own:
-                for other, family in [(first, shop.family[name]), *((t, s.family) for t, s in own)]:
-                    model.add_setup_time(
-                        machine, other, task, shop.changeover_for(name, family, step)
-                    )
-    end = model.add_task()
-    model.add_mode(end, model.add_machine(), 0)
-    for op in last.values():
-        model.add_end_before_start(tasks[op], end, delay=shop.steps[op].wait)
-    result = model.solve(display=False, num_workers=1, time_limit=60)
-    assert result.status == SolveStatus.OPTIMAL
-    return result.objective
-
-
 # Its set-up times run on through a break, and ours pause, so the two are not held together.
 @pytest.mark.parametrize("left_out", ["hours", "changeovers"])
 @pytest.mark.parametrize("seed", range(3))
 def test_crisp_shops_reach_the_optimum_of_pyjobshop(seed, left_out):
     has = set(CONSTRAINTS) - {left_out, "suppliers"}
     shop = RealShop(seed, jobs=4, length=3, has=has, crisp=True)
-    assert solve(shop.instance, generations=5).makespan.hi == pyjobshop_optimum(shop)
+    assert solve(shop.instance, generations=5).makespan.hi == pyjobshop_makespan(
+        shop.instance, 60, must_prove=True
+    )
+
+
+def test_work_of_one_family_runs_together_where_that_costs_nothing():
+    steps = [("Long", "Furnace", 500, "")] + [
+        (f"J{n}", "Paint", 2, "RGB"[n % 3]) for n in range(12)
+    ]
+    instance = read_instance(
+        pd.DataFrame(steps, columns=["job", "machine", "duration", "family"]).assign(
+            due=[500, *range(200, 212)]
+        ),
+        tables={"changeovers": pd.DataFrame({"from": ["*"], "to": ["*"], "duration": [3]})},
+    )
+    result = solve(instance, objective="tardiness")
+    assert np.count_nonzero(Schedule(instance, result.sequence).changeovers) == 3
+
+
+def test_a_large_shop_improves_in_windows_and_repeats(monkeypatch):
+    folder = plant(Path("shop"), 200, ranges="crisp", is_full=True, load=1.2)
+    instance = read_instance(folder / "operations.csv", tables=tables_of(folder), start=START)
+
+    def tardiness():
+        return solve(instance, objective="tardiness", params={"iterations": 150_000}).tardiness.hi
+
+    first, again = tardiness(), tardiness()
+    monkeypatch.setattr(Rolling, "improved", lambda _, solution, *__: [solution])
+    assert (
+        first
+        == again
+        < tardiness()
+        < solve(instance, algorithm="rule", objective="tardiness").tardiness.hi
+    )

@@ -91,7 +91,8 @@ def resolve_variant(settings: Section, instances: Sequence[Instance] = ()) -> Va
     solvers = known_solvers()
     able = [name for name, each in solvers.items() if each.sees_scenarios or not has_scenarios]
     real = next((instance for instance in instances if instance.constraints), None)
-    able.sort(key=lambda name: bool(real) and not solvers[name].sees_real_shops)
+    is_new = bool(real) or not objective_for(settings, ()).is_a_time
+    able.sort(key=lambda name: is_new and not solvers[name].sees_real_shops)
     valid = list(dict.fromkeys([*able, *solvers]))
     algorithm = choice_in(settings, "algorithm", valid, " (load your own with --plugin FILE.py)")
     if algorithm not in able:
@@ -106,6 +107,10 @@ def resolve_variant(settings: Section, instances: Sequence[Instance] = ()) -> Va
     for instance in instances if has_scenarios else ():
         distribution_for(instance, distribution)  # type: ignore[arg-type]  # it may refuse
     objective = objective_for(settings, instances)
+    if not (objective.is_a_time or solvers[algorithm].sees_real_shops):
+        raise settings.error(
+            "algorithm", f"{algorithm} cannot minimise {objective.name}; use memetic"
+        )
     solver, given = solvers[algorithm], settings.section("params")
     if solver.extra:
         require_extra(*solver.extra, purpose=f"{settings.place_of('algorithm')}: {algorithm}")

@@ -94,7 +94,10 @@ class StoredInstance(BaseModel):
 
 def version_for(instances: Iterable[Instance], variants: Iterable[Variant]) -> int:
     is_new = any(instance.constraints or instance.distribution for instance in instances) or any(
-        variant.distribution == "lognormal" for variant in variants
+        variant.distribution == "lognormal"
+        or variant.correlation
+        or not variant.goal.objective.is_a_time
+        for variant in variants
     )
     return FORMAT_VERSION if is_new else OLDEST_WRITTEN
 

@@ -20,6 +20,8 @@ _RUN_FIGURES = ["predicted", "generations", "evaluations", "seconds", "stop_reas
 _RUN_BOUNDS = ["bound", "bound_lo", "bound_hi"]
 _RUN_LATER = ["tardiness_lo", "tardiness_hi", "code", "bound_mid", "selection"]
 ADDED_IN_FORMAT_2 = {"objective", *_RUN_LATER, "choices", "predicted_mean"}
+ADDED_IN_FORMAT_3 = {"late_orders_lo", "late_orders_hi"}  # a folder of format 2 may lack them
+_RUN_LATER += ["late_orders_lo", "late_orders_hi"]
 
 
 class Summary(NamedTuple):

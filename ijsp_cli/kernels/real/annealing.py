@@ -15,6 +15,7 @@ from ijsp_cli.kernels.objectives import COLUMNS, MAKESPAN, Costs, cost_of
 from ijsp_cli.kernels.real.changes import NONE, Scratch, move_job, reorder, trace, transfer
 from ijsp_cli.kernels.real.sequence import (
     Sequence,
+    exit_time,
     relink,
     restore_ends,
     restore_stretch,
@@ -25,7 +26,6 @@ from ijsp_cli.kernels.real.sequence import (
 from ijsp_cli.kernels.real_shop import RealShop
 from ijsp_cli.kernels.rng import below, uniform
 from ijsp_cli.kernels.shop import copy
-from ijsp_cli.kernels.timing import left_at
 
 _COUNTERS = np.dtype([("tried", np.int64), ("kept", np.int64), ("temperature", np.float64)])
 _SORT_EVERY, _TRACE_EVERY = 64, 8  # changes kept; changes tried
@@ -38,7 +38,8 @@ class Annealing(NamedTuple):
     first_column: int  # of the values: the goal's own objective
     goal: Array  # a key that no schedule beats
     cooling: float  # the factor on the temperature after each change tried
-    workload_weight: float  # on the work and the changeovers that a change adds
+    workload_weight: float  # on the work that a change adds
+    changeover_weight: float
     lane_allowance: float  # how much one lane may lose that the others could win back
     job_share: float  # of the changes; the next is of the rest
     transfer_share: float
@@ -81,27 +82,28 @@ def keep_if_best(sequence: Sequence, settings: Annealing, record: Record) -> Non
             record.trial_key[(column - settings.first_column) * parts + part] = value
     if _is_less(record.trial_key, record.key):
         copy(record.trial_key, record.key)
-        copy(sequence.order, record.order)
-        copy(sequence.option, record.option)
+        for place in range(sequence.window.first, sequence.window.stop):
+            op = record.order[place] = sequence.order[place]
+            record.option[op] = sequence.option[op]
 
 
 @step
-def _job_to_hasten(
+def _exit_to_hasten(
     shop: RealShop, sequence: Sequence, rng: Array, lane: int, looks_for_late: bool
 ) -> int:
-    """A random late job, or else one that ends last."""
-    jobs, ends, latest = len(shop.last_op), sequence.ends[lane], 0
-    job = below(rng, jobs)
-    for _ in range(jobs):
-        end = left_at(shop, ends, shop.last_op[job])
-        if looks_for_late and end > sequence.dues[lane, job] and shop.job_weight[job]:
-            return job
+    """The operation of a random late exit, or else of one that ends last."""
+    exits, latest = sequence.exits, 0
+    index = below(rng, len(exits.op))
+    for _ in range(len(exits.op)):
+        end = exit_time(shop, sequence, lane, index)
+        if looks_for_late and end > exits.dues[lane, index] and exits.weight[index]:
+            return signed(exits.op[index])
         if end == sequence.values[lane, MAKESPAN]:
-            latest = job
+            latest = index
             if not looks_for_late:
                 break
-        job = job + 1 if job + 1 < jobs else 0
-    return latest
+        index = index + 1 if index + 1 < len(exits.op) else 0
+    return signed(exits.op[latest])
 
 
 @inline
@@ -109,16 +111,15 @@ def _change(
     shop: RealShop, sequence: Sequence, scratch: Scratch, settings: Annealing, rng: Array, lane: int
 ) -> tuple[int, int, float]:
     """The stretch, and the work that the change adds in this lane."""
-    size, op = len(sequence.order), signed(scratch.path[1 + below(rng, scratch.path[0])])
-    if uniform(rng) < settings.off_path_share:
-        op = below(rng, size)
-    if sequence.place[op] < len(shop.running):
-        return *NONE, 0.0
+    begin, size = sequence.window.first, sequence.window.stop - sequence.window.first
+    op = signed(scratch.path[1 + below(rng, scratch.path[0])])
+    if not scratch.path[0] or uniform(rng) < settings.off_path_share:
+        op = signed(sequence.order[begin + below(rng, size)])
     if uniform(rng) < settings.job_share:
-        near = sequence.place[op] + int(size * (2 * uniform(rng) - 1) * uniform(rng))
+        near = sequence.place[op] - begin + int(size * (2 * uniform(rng) - 1) * uniform(rng))
         job, other = (
             signed(shop.job[op]),
-            signed(shop.job[sequence.order[min(abs(near), size - 1)]]),
+            signed(shop.job[sequence.order[begin + min(abs(near), size - 1)]]),
         )
         first, last = (
             move_job(shop, sequence, scratch, job, other, below(rng, 2) == 1)
@@ -129,7 +130,9 @@ def _change(
     old = sequence.durations[lane, sequence.option[op]]
     has_choice = shop.first_option[op + 1] > shop.first_option[op] + 1
     if has_choice and uniform(rng) < settings.transfer_share:
-        first, last = transfer(shop, sequence, scratch, rng, lane, op)
+        first, last = transfer(
+            shop, sequence, scratch, rng, lane, op, settings.first_column == MAKESPAN
+        )
     else:
         first, last = reorder(shop, sequence, scratch, rng, op, shop.changeover.shape[1] > 2)
     return first, last, sequence.durations[lane, sequence.option[op]] - old
@@ -175,13 +178,13 @@ def anneal(
     """Try at most `steps` changes, and return how many: fewer means that the goal is reached."""
     counters, lanes = record.counters[0], len(sequence.ends)
     for made in range(steps):
-        if not _is_less(settings.goal, record.key):
+        if not _is_less(settings.goal, record.key) or sequence.window.first == sequence.window.stop:
             return made
         lane = (counters.tried // _TRACE_EVERY) % lanes
         if not scratch.path[0] or counters.tried % _TRACE_EVERY == 0:
             looks_for_late = settings.first_column != MAKESPAN and below(rng, 50) > 0
-            job = _job_to_hasten(shop, sequence, rng, lane, looks_for_late)
-            trace(shop, sequence, scratch, rng, lane, signed(shop.last_op[job]))
+            op = _exit_to_hasten(shop, sequence, rng, lane, looks_for_late)
+            trace(shop, sequence, scratch, rng, lane, op)
         counters.tried += 1
         counters.temperature *= settings.cooling
         first, last, added_work = _change(shop, sequence, scratch, settings, rng, lane)
@@ -189,7 +192,9 @@ def anneal(
             continue
         reach, added_changeovers = relink(shop, sequence, first, last)
         allowed = -counters.temperature * math.log(uniform(rng) + 1e-12)
-        allowed -= settings.workload_weight * (added_work + added_changeovers)
+        allowed -= (
+            settings.workload_weight * added_work + settings.changeover_weight * added_changeovers
+        )
         if not _is_accepted(shop, sequence, settings, record, (first, last, reach), allowed):
             restore_stretch(shop, sequence, first, last)
             continue
@@ -201,5 +206,5 @@ def anneal(
         counters.kept += 1
         scratch.path[0] = 0
         if counters.kept % _SORT_EVERY == 0:
-            sort_by_ends(shop, sequence)
+            sort_by_ends(sequence)
     return steps

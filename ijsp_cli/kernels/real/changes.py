@@ -13,7 +13,14 @@ from typing import NamedTuple
 import numpy as np
 
 from ijsp_cli.kernels.jit import Array, inline, signed, step, unsigned
-from ijsp_cli.kernels.real.sequence import Sequence, open_stretch, prepared_for, queue_of, touch
+from ijsp_cli.kernels.real.sequence import (
+    Sequence,
+    is_movable,
+    open_stretch,
+    prepared_for,
+    queue_of,
+    touch,
+)
 from ijsp_cli.kernels.real_shop import RealShop
 from ijsp_cli.kernels.rng import below, uniform
 from ijsp_cli.kernels.timing import left_at, ready_in
@@ -21,7 +28,8 @@ from ijsp_cli.kernels.timing import left_at, ready_in
 NONE = (0, -1)
 _STAYS, _CARRIED, _MOVER = range(3)
 _FURTHER = 0.45  # the chance that a move passes one more operation
-_MOST_PASSED = 40  # on the way to a step of the same family
+_MOST_PASSED = 40  # on the way to a step of the same family, or to a gap
+_TRIED, _BLUR = 4, 0.3  # options for a promising gap; the noise on their durations
 
 
 class Scratch(NamedTuple):
@@ -42,11 +50,11 @@ def new_scratch(sequence: Sequence) -> Scratch:
 def trace(
     shop: RealShop, sequence: Sequence, scratch: Scratch, rng: Array, lane: int, op: int
 ) -> None:
-    """A chain of operations that each held up the next, back from `op`."""
+    """A chain of operations that each held up the next, back from `op`, as far as it may move."""
     ends, arcs, length = sequence.ends[lane], shop.predecessors, 0
-    while op < len(sequence.order):
-        length += 1
-        scratch.path[length] = op
+    while sequence.place[op] >= sequence.window.first:
+        scratch.path[length + 1] = op
+        length += sequence.place[op] < sequence.window.stop
         ready, prepared = ready_in(shop, ends, unsigned(op)), prepared_for(shop, sequence, ends, op)
         cause = signed(sequence.previous[op])
         if ready > prepared or (ready == prepared and below(rng, 2)):
@@ -113,7 +121,7 @@ def reorder(
         while target < size and ahead[target] < size and uniform(rng) < _FURTHER:
             target = signed(ahead[target])
     start, stop = signed(sequence.place[rear]), signed(sequence.place[target])
-    if min(start, stop) < len(shop.running):
+    if not is_movable(sequence, start, stop):
         return NONE
     open_stretch(sequence, min(start, stop), max(start, stop))
     scratch.mark[rear] = _MOVER
@@ -139,25 +147,71 @@ def _gap_near(sequence: Sequence, node: int, place: int, ends: Array, ready: flo
     return leader
 
 
-@step
-def transfer(
-    shop: RealShop, sequence: Sequence, scratch: Scratch, rng: Array, lane: int, op: int
+@inline
+def _random_gap(
+    shop: RealShop, sequence: Sequence, rng: Array, lane: int, op: int
 ) -> tuple[int, int]:
-    """To another machine, at about the time at which the operation is ready."""
-    first, size, start = (
-        signed(shop.first_option[op]),
-        len(sequence.order),
-        signed(sequence.place[op]),
-    )
+    """Another of its options, and the node there that it would follow when it is ready."""
+    first, ends = signed(shop.first_option[op]), sequence.ends[lane]
     option = first + below(rng, shop.first_option[op + 1] - first - 1)
     option += option >= sequence.option[op]
-    node, ends = signed(sequence.queue_node[option]), sequence.ends[lane]
-    leader = _gap_near(sequence, node, start, ends, ready_in(shop, ends, unsigned(op)))
-    follower = signed(sequence.following[leader])
-    while follower < size and (sequence.place[follower] < len(shop.running) or below(rng, 2)):
+    node, ready = signed(sequence.queue_node[option]), ready_in(shop, ends, unsigned(op))
+    return option, _gap_near(sequence, node, signed(sequence.place[op]), ends, ready)
+
+
+@step
+def _promising_gap(
+    shop: RealShop, sequence: Sequence, rng: Array, lane: int, op: int
+) -> tuple[int, int]:
+    """Of a few options and their gaps, the one with the shortest path through the operation."""
+    ends, tails, durations = sequence.ends[lane], sequence.tails[lane], sequence.durations[lane]
+    size, arcs, tail = len(sequence.order), shop.successors, 0.0
+    for arc in range(signed(arcs.first[op]), signed(arcs.first[op + 1])):
+        tail = max(tail, durations[sequence.option[arcs.op[arc]]] + tails[arcs.op[arc]])
+    ready, tail = ready_in(shop, ends, unsigned(op)), tail + shop.wait[op]
+    shortest, best_option, best_leader = np.inf, 0, 0
+    count = signed(shop.first_option[op + 1] - shop.first_option[op])
+    for _ in range(1 + below(rng, min(count, _TRIED))):
+        option, leader = _random_gap(shop, sequence, rng, lane, op)
+        for _ in range(_MOST_PASSED):
+            follower, behind = signed(sequence.following[leader]), 0.0
+            if follower < size:
+                behind = durations[sequence.option[follower]] + tails[follower]
+            path = max(ready, ends[leader]) + durations[option] * (1 + uniform(rng) * _BLUR)
+            if path + max(tail, behind) < shortest:
+                shortest, best_option, best_leader = path + max(tail, behind), option, leader
+            if behind <= tail:
+                break
+            leader = follower
+    return best_option, best_leader
+
+
+@step
+def transfer(
+    shop: RealShop,
+    sequence: Sequence,
+    scratch: Scratch,
+    rng: Array,
+    lane: int,
+    op: int,
+    has_tails: bool,
+) -> tuple[int, int]:
+    """To another machine, at about the time at which the operation is ready."""
+    size, start = len(sequence.order), signed(sequence.place[op])
+    is_guided = has_tails and below(rng, 4) > 0
+    if is_guided:
+        option, leader = _promising_gap(shop, sequence, rng, lane, op)
+    else:
+        option, leader = _random_gap(shop, sequence, rng, lane, op)
+    node, follower = signed(sequence.queue_node[option]), signed(sequence.following[leader])
+    while follower < size and (
+        sequence.place[follower] < sequence.window.first or not (is_guided or below(rng, 2))
+    ):
         leader, follower = follower, signed(sequence.following[follower])
     stop = max(start, signed(sequence.place[leader]))
     stop = min(stop, signed(sequence.place[follower])) if follower < size else stop
+    if not is_movable(sequence, start, stop):
+        return NONE
     open_stretch(sequence, min(start, stop), max(start, stop))
     if not sequence.is_touched[node]:
         touch(sequence, node, leader, follower)
@@ -187,11 +241,11 @@ def move_job(
 ) -> tuple[int, int]:
     """Put a job just behind another, or before it, on each machine that they share."""
     first_op, last_op = signed(shop.last_op[job - 1]) + 1 if job else 0, signed(shop.last_op[job])
-    size, count, place = len(sequence.order), last_op + 1 - first_op, sequence.place
-    if place[first_op] < len(shop.running):
+    size, count, place = sequence.window.stop, last_op + 1 - first_op, sequence.place
+    if not is_movable(sequence, signed(place[first_op]), signed(place[last_op])):
         return NONE
     target, arcs, shift = scratch.target, shop.predecessors, 0
-    earliest = len(shop.running) - 1
+    earliest = sequence.window.first - 1
     for op in range(first_op, last_op + 1):
         partner = _partner(shop, sequence, op, other)
         if partner >= 0:

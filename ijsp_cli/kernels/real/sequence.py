@@ -13,7 +13,23 @@ from ijsp_cli.kernels.jit import Array, inline, kernel, signed, step, unsigned
 from ijsp_cli.kernels.objectives import COLUMNS, add_job
 from ijsp_cli.kernels.real_shop import RealShop
 from ijsp_cli.kernels.shop import copy, fill
-from ijsp_cli.kernels.timing import changeover_time, end_in, finish, left_at, ready_in
+from ijsp_cli.kernels.timing import changeover_time, end_in, finish, ready_in
+
+
+class Window(NamedTuple):
+    """The places whose operations may move. Nothing behind them is timed again."""
+
+    first: int
+    stop: int
+
+
+class Exits(NamedTuple):
+    """The operations whose ends count. Without a window they are the last ones of the jobs."""
+
+    op: Array
+    weight: Array
+    wait: Array
+    dues: Array  # a row for each lane
 
 
 class Sequence(NamedTuple):
@@ -27,8 +43,9 @@ class Sequence(NamedTuple):
     family: Array  # by node; a queue's is what its machine is set up for at the start
     changeover: Array  # by operation
     queue_node: Array  # by option
-    durations: Array  # a row for each lane, as have the next four
-    dues: Array
+    window: Window
+    exits: Exits
+    durations: Array  # a row for each lane, as have the next three
     ends: Array  # by node
     tails: Array  # by node: the work that must follow it, without closed hours
     values: Array
@@ -52,7 +69,9 @@ def new_sequence(shop: RealShop, queue: Array, durations: Array, dues: Array) ->
     return Sequence(
         *(np.zeros(size, np.uint32), np.full(nodes, -1, np.int32), shop.first_option[:-1].copy()),
         *(previous, following, family, np.zeros(size), (size + queue).astype(np.uint32)),
-        *(durations, dues, ends, tails, values),
+        Window(len(shop.running), size),
+        Exits(shop.last_op, shop.job_weight, shop.wait[shop.last_op], dues),
+        *(durations, ends, tails, values),
         *(np.zeros((2, size), np.uint32), np.zeros((lanes, size)), saved_values),
         *(leader, follower, latest, np.zeros(nodes + 1, np.uint32), np.zeros(nodes, np.bool_)),
     )
@@ -61,6 +80,11 @@ def new_sequence(shop: RealShop, queue: Array, durations: Array, dues: Array) ->
 @inline
 def queue_of(sequence: Sequence, op: int) -> int:
     return sequence.queue_node[sequence.option[op]]
+
+
+@inline
+def is_movable(sequence: Sequence, place: int, other: int) -> bool:
+    return sequence.window.first <= min(place, other) and max(place, other) < sequence.window.stop
 
 
 @inline
@@ -128,6 +152,17 @@ def prepared_for(shop: RealShop, sequence: Sequence, ends: Array, op: int) -> fl
     return finish(shop, machine, ends[sequence.previous[op]], sequence.changeover[op])
 
 
+@inline
+def exit_time(shop: RealShop, sequence: Sequence, lane: int, index: int) -> float:
+    op, ends = unsigned(sequence.exits.op[index]), sequence.ends[lane]
+    end = ends[op]
+    if sequence.place[op] >= sequence.window.stop:
+        option = sequence.option[op]
+        ready, prepared = ready_in(shop, ends, op), prepared_for(shop, sequence, ends, op)
+        end = end_in(shop, shop.machine[option], ready, prepared, sequence.durations[lane, option])
+    return end + sequence.exits.wait[index]
+
+
 @step
 def retime(
     shop: RealShop, sequence: Sequence, lane: int, first: int, last: int, reach: int, limit: float
@@ -139,7 +174,8 @@ def retime(
     """
     ends, tails, durations = sequence.ends[lane], sequence.tails[lane], sequence.durations[lane]
     saved, arcs, place = sequence.saved_ends[lane], shop.successors, first
-    while place <= reach:
+    final = sequence.window.stop - 1
+    while place <= min(reach, final):
         op = unsigned(sequence.order[unsigned(place)])
         option, before = sequence.option[op], ends[op]
         ready, prepared = ready_in(shop, ends, op), prepared_for(shop, sequence, ends, op)
@@ -148,15 +184,15 @@ def retime(
         place += 1
         if place > last + 1 and end + tails[op] > limit:  # past the stretch, tails still hold
             return place, False
-        if end != before and reach < len(saved) - 1:
+        if end != before and reach < final:
             reach = max(reach, signed(sequence.place[sequence.following[op]]))
             for arc in range(signed(arcs.first[op]), signed(arcs.first[op + unsigned(1)])):
                 reach = max(reach, signed(sequence.place[arcs.op[unsigned(arc)]]))
     values = sequence.values[lane]
     fill(values, 0)
-    for job in range(len(shop.last_op)):
-        end = left_at(shop, ends, shop.last_op[job])
-        add_job(values, end, sequence.dues[lane, job], shop.job_weight[job])
+    for index in range(len(sequence.exits.op)):
+        end = exit_time(shop, sequence, lane, index)
+        add_job(values, end, sequence.exits.dues[lane, index], sequence.exits.weight[index])
     return place, True
 
 
@@ -171,11 +207,11 @@ def restore_ends(sequence: Sequence, lane: int, first: int, stop: int) -> None:
 
 @step
 def update_tails(shop: RealShop, sequence: Sequence, last: int) -> None:
-    """From the place `last` back to the first."""
+    """From the place `last` back to the window's first."""
     arcs, size = shop.successors, len(sequence.order)
     for lane in range(len(sequence.tails)):
         tails, durations = sequence.tails[lane], sequence.durations[lane]
-        for place in range(last, -1, -1):
+        for place in range(last, sequence.window.first - 1, -1):
             op, tail = unsigned(sequence.order[unsigned(place)]), 0.0
             for arc in range(signed(arcs.first[op]), signed(arcs.first[op + unsigned(1)])):
                 other = arcs.op[unsigned(arc)]
@@ -189,16 +225,16 @@ def update_tails(shop: RealShop, sequence: Sequence, last: int) -> None:
 
 
 @step
-def sort_by_ends(shop: RealShop, sequence: Sequence) -> None:
-    """A list in order of time keeps stretches short. Running work stays at its front."""
-    order, ends, front = sequence.order, sequence.ends[0], len(shop.running)
-    for index in range(front, len(order)):
+def sort_by_ends(sequence: Sequence) -> None:
+    """A list in order of time keeps stretches short."""
+    order, ends, (front, stop) = sequence.order, sequence.ends[0], sequence.window
+    for index in range(front, stop):
         op, place = order[index], index
         while place > front and ends[order[unsigned(place - 1)]] > ends[op]:
             order[unsigned(place)] = order[unsigned(place - 1)]
             place -= 1
         order[unsigned(place)] = op
-    for place in range(len(order)):
+    for place in range(front, stop):
         sequence.place[order[place]] = place
 
 

@@ -1,6 +1,8 @@
 """The Python side of annealing a real shop: its lanes, its temperatures and its slices of time."""
 
 import math
+from collections.abc import Iterator
+from contextlib import contextmanager
 
 import numpy as np
 
@@ -15,8 +17,10 @@ from ijsp_cli.solvers.memetic.local_search import Solution
 from ijsp_cli.solvers.problem import Problem
 
 _TIE_WEIGHT = 0.01  # of the makespan beside tardiness, in the lightest job's weight
-_WORKLOAD_WEIGHT = 0.5  # of a unit of work, over the number of machines
-_JOB_SHARE, _TRANSFER_SHARE, _OFF_PATH_SHARE = 0.05, 0.5, 0.1
+# Of a unit of work and of changeover, over the number of machines:
+_WORKLOAD_WEIGHT, _LATE_WORKLOAD_WEIGHT, _CHANGEOVER_WEIGHT = 7.0, 1.0, 0.6
+_JOB_SHARE, _TRANSFER_SHARE, _OFF_PATH_SHARE = 0.05, 0.7, 0.2
+_LATE_ORDER, _TARDINESS_SHARE = 8.0, 0.02  # in typical durations; of tardiness beside late orders
 _MOVES_PER_START = 20  # what loading and keeping a schedule costs, in moves
 
 
@@ -39,19 +43,26 @@ class Annealer:
         self.record = annealing.new_record(self.sequence, len(key_weights))
         is_late, weights = problem.goal.objective is not MAKESPAN, problem.weights
         mean_weight = float(weights[weights > 0].mean()) if weights.any() else 1.0
-        typical = float(np.median(lanes[0]) or lanes[0].mean() or 1)
-        self.scale = typical * mean_weight  # of a temperature
+        self.typical = float(np.median(lanes[0]) or lanes[0].mean() or 1)
+        self.scale = self.typical * mean_weight  # of a temperature
+        costs = objectives.Costs(
+            0.0, float(is_late), _TIE_WEIGHT * problem.lightest if is_late else 1.0
+        )
+        if not problem.goal.objective.is_a_time:
+            costs = objectives.Costs(
+                _LATE_ORDER * self.typical, *(_TARDINESS_SHARE * each for each in costs[1:])
+            )
+        per_machine = mean_weight / len(instance.machine_names)
         lane_weights = 1e-3 ** np.arange(len(key_weights)) @ key_weights
         self.settings = annealing.Annealing(
-            costs=objectives.Costs(
-                0.0, float(is_late), _TIE_WEIGHT * problem.lightest if is_late else 1.0
-            ),
+            costs=costs,
             lane_weights=np.maximum(lane_weights / lane_weights.sum(), 1e-6),
             key_weights=key_weights,
             first_column=objectives.COLUMNS - len(problem.goal.objectives),
             goal=np.full(len(self.record.key), -1.0),
             cooling=1.0,
-            workload_weight=_WORKLOAD_WEIGHT * mean_weight / len(instance.machine_names),
+            workload_weight=(_LATE_WORKLOAD_WEIGHT if is_late else _WORKLOAD_WEIGHT) * per_machine,
+            changeover_weight=_CHANGEOVER_WEIGHT * per_machine,
             lane_allowance=0.3 * self.scale / len(lane_weights),
             job_share=_JOB_SHARE,
             transfer_share=_TRANSFER_SHARE,
@@ -59,14 +70,35 @@ class Annealer:
         )
         self._cost = (1 + len(lane_weights)) / 2  # of a move; most end in the first lanes
 
-    def load(self, solution: Solution) -> None:
+    def load(self, solution: Solution, by_time: bool = False) -> None:
         running = np.isin(solution.order, self.shop.running)
         self.sequence.order[:] = solution.order[np.argsort(~running, kind="stable")]
         self.sequence.option[:] = solution.option
         sequence.load(self.shop, self.sequence)
+        if by_time:
+            movable = self.sequence.order[self.sequence.window.first :]
+            movable[:] = movable[np.argsort(self.sequence.ends[0, movable], kind="stable")]
+            sequence.load(self.shop, self.sequence)
+        self.record.order[:], self.record.option[:] = self.sequence.order, self.sequence.option
+        self._begin_record()
+        self._budget.used += round(_MOVES_PER_START * self._cost)
+
+    @contextmanager
+    def within(self, first: int, stop: int, exits: sequence.Exits) -> Iterator[None]:
+        """Meanwhile only this window of the loaded schedule moves, and its exits count."""
+        whole, settings = self.sequence, self.settings
+        self.sequence = whole._replace(window=sequence.Window(int(first), int(stop)), exits=exits)
+        self.settings = settings._replace(goal=np.full(len(settings.goal), -1.0))
+        sequence.load(self.shop, self.sequence)
+        self._begin_record()
+        try:
+            yield
+        finally:
+            self.sequence, self.settings = whole, settings
+
+    def _begin_record(self) -> None:
         self.record.key[:], self._scratch.path[0] = np.inf, 0
         annealing.keep_if_best(self.sequence, self.settings, self.record)
-        self._budget.used += round(_MOVES_PER_START * self._cost)
 
     @property
     def best(self) -> Solution:
@@ -76,6 +108,18 @@ class Annealer:
     @property
     def current(self) -> Solution:
         return Solution(self.sequence.order.copy(), self.sequence.option.copy())
+
+    def save_changeovers(self, moves: float) -> None:
+        """By changes that cost nothing, so that work of one family runs together where it can."""
+        usual, slight = self.settings, 1e-6 * self.scale / self.typical
+        self.settings = usual._replace(
+            goal=np.full(len(usual.goal), -1.0),
+            workload_weight=0.0,
+            changeover_weight=slight,
+            off_path_share=1.0,
+        )
+        self.anneal(moves, 1e-8, 1e-8)
+        self.settings = usual
 
     def anneal(self, moves: float, hot: float, cold: float) -> None:
         """Go on for so many of the budget's moves. The temperatures are in typical durations."""

@@ -6,10 +6,18 @@ A pace never depends on the machine at hand, so a run with an iteration limit re
 from ijsp_cli.model.goal import Goal
 from ijsp_cli.model.instance import Instance
 from ijsp_cli.model.objective import MAKESPAN
-from ijsp_cli.solvers.problem import DECODER_TYPES, GRAPH_TYPES, is_flexible, is_real
+from ijsp_cli.solvers.problem import (
+    DECODER_TYPES,
+    GRAPH_TYPES,
+    is_annealed,
+    is_flexible,
+    is_real,
+    is_rolled,
+)
 
 WINDOW = 1000  # operations in the smallest
 MOST_WITHOUT_WINDOWS = 5000
+ROLLING_WINDOW = 400
 
 
 def time_types(goal: Goal) -> tuple[str, ...]:
@@ -28,7 +36,8 @@ def classical_pace(operations: float) -> float:
 
 def pace_of(goal: Goal, instance: Instance) -> float:
     size = instance.operation_count
-    if is_real(instance, goal):
+    if is_annealed(instance, goal):
+        size = ROLLING_WINDOW if is_rolled(instance, goal) else size
         return (2e8 if instance.has_closed_hours else 4e8) / (size + 60)
     if goal.objective is not MAKESPAN:
         return 8e7 / (size + 120) / (1 if instance.is_crisp else 1.6)

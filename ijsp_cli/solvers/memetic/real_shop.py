@@ -3,15 +3,19 @@
 First schedules come from executing dispatch rules, with noise for all but the first. A child takes
 each job's times and machines from one of its parents. Each is improved by a run of annealing.
 
-Under `mean` and `p95` the annealing works at the mean durations first, and then in small samples of
+Under `mean` and `p95` the annealing works at the mean durations first, and then in samples of
 scenarios that are drawn anew for each round. A validation sample decides which schedule is kept.
 """
+
+from collections.abc import Iterator
 
 import numpy as np
 
 from ijsp_cli.kernels.rng import new_rng
 from ijsp_cli.model.distributions import mean_lane
+from ijsp_cli.model.goal import Goal
 from ijsp_cli.model.objective import MAKESPAN
+from ijsp_cli.model.ranking import CRISP
 from ijsp_cli.model.shop_data import Floats, Lane
 from ijsp_cli.simulation.by_priority import ByPriority, Policy, policy_of
 from ijsp_cli.simulation.rules import TITLES, Features
@@ -20,24 +24,32 @@ from ijsp_cli.solvers.memetic.annealer import Annealer
 from ijsp_cli.solvers.memetic.budget import Budget
 from ijsp_cli.solvers.memetic.improver import Improver, Member, positions_of
 from ijsp_cli.solvers.memetic.local_search import Solution
+from ijsp_cli.solvers.memetic.rolling import Rolling
 from ijsp_cli.solvers.memetic.validation import RealValidation
-from ijsp_cli.solvers.problem import Problem
+from ijsp_cli.solvers.priorities.search import PrioritySearch
+from ijsp_cli.solvers.problem import Problem, is_rolled
 
 # In typical durations: the first temperature of a first member and of a child, and the last.
-_HOT, _WARM, _COLD = 0.25, 0.12, 0.02
+_HOT, _WARM, _COLD = 0.35, 0.2, 0.035
 _LATE_HEAT = 3.0  # tardiness sums over many jobs, so its changes are larger
-_SECOND_PARENTS_JOBS = 0.3
+_IN_WINDOWS = 0.2  # of the heat, since a window must end better than it began
+_SECOND_PARENTS_JOBS = 0.4
 _MOVES_FOR_FULL_HEAT = 3000  # for each operation; with fewer, a hot search cannot settle
+_SAVING, _MOST_SAVING = 0.04, 400  # for fewer changeovers: of the moves; for each operation
 _STAGES = 20  # of a run of annealing, between which the clock corrects its pace
-_SAMPLE, _ROUND = 8, 3.0  # scenarios; moves in one sample, for each operation and scenario
-_AT_MEANS = 0.4  # the share of each search that is spent at the mean durations
+_IN_SCENARIOS = 0.012, 0.002  # the first temperature and the last
+_SAMPLE, _ROUND = 64, 0.5  # scenarios; moves in one sample, for each operation and scenario
+_FOR_PRIORITIES, _MOVES_PER_STEP = 0.25, 0.2  # of a large shop's budget; for a simulated step
+_AT_MEANS = 0.2  # the share of each search that is spent at the mean durations
 
 
 class RealShopImprover(Improver):
     def __init__(self, problem: Problem, budget: Budget, seed: int) -> None:
         instance, ranking = problem.instance, problem.goal.ranking
         self._problem, self._budget, self._rng = problem, budget, new_rng(seed)
-        self._features = Features(instance, problem.goal.distribution)
+        # Rules see the mean durations, and those of uniform intervals are the midpoints.
+        self._distribution = problem.goal.distribution if ranking.statistic else "uniform"
+        self._features = Features(instance, self._distribution)
         self._dispatcher = ByPriority(instance)
         self._validation = RealValidation(problem, seed) if ranking.statistic else None
         lanes = [instance.lane(name) for name in ranking.lanes]
@@ -51,6 +63,8 @@ class RealShopImprover(Improver):
             self._in_scenarios = Annealer(problem, budget, self._rng, sample, np.ones((1, _SAMPLE)))
         self._lane_of = self._with_distinct_lanes(lanes, weights)
         self._heat = 1.0 if problem.goal.objective is MAKESPAN else _LATE_HEAT
+        self._is_rolled, self._seed = is_rolled(instance, problem.goal), seed
+        self._rolling = Rolling(problem, self._annealer, budget, seed)
         self._depth, self._is_alone, self._hot = 1, False, _HOT
         routes = np.split(instance.machine, instance.first_op[1:-1])
         self._is_flow_shop = not instance.has_choices and len(set(map(tuple, routes))) == 1
@@ -79,7 +93,7 @@ class RealShopImprover(Improver):
     def shape(self, moves: float) -> tuple[int, int]:
         operations = self._problem.instance.operation_count
         size = min(round(0.15 * (moves / operations) ** 0.5 * 100 / (operations + 100) / 4), 24)
-        self._is_alone = size < 4 or self._validation is not None
+        self._is_alone = size < 4 or self._validation is not None or self._is_rolled
         if self._is_alone:
             return 2, round(moves)
         return size, round(moves / (8 * size))
@@ -90,9 +104,8 @@ class RealShopImprover(Improver):
     def first(self, noise: np.random.Generator | None) -> Solution:
         self._hot = _HOT
         if noise is None:
-            return min(
-                map(self._dispatched, self._rules()), key=lambda each: self._member(each).key
-            )
+            firsts = [*map(self._dispatched, self._rules()), *self._by_tuned_priorities()]
+            return min(firsts, key=lambda each: self._member(each).key)
         features, job = self._features, self._problem.instance.job
         urgency = (
             features.left
@@ -112,6 +125,30 @@ class RealShopImprover(Improver):
         own = [Policy(ahead, ahead - each * features.mean_work) for each in penalties]
         return own + [policy_of(features, name) for name in TITLES]
 
+    def _by_tuned_priorities(self) -> Iterator[Solution]:
+        """A large shop gains more from a better rule than from the moves that it could make."""
+        instance, budget = self._problem.instance, self._budget
+        if not self._is_rolled:
+            return
+        search = PrioritySearch(
+            instance,
+            Goal(self._problem.goal.objective, CRISP, self._distribution),
+            1,
+            self._seed,
+        )
+        cost = _MOVES_PER_STEP * instance.operation_count  # of one execution
+
+        def progress() -> float:
+            budget.used = used + round(cost * search.executions())
+            return budget.progress(0)
+
+        used = budget.used
+        search.advance(_FOR_PRIORITIES, 1, 1, lambda: bool(budget.reason()), progress)
+        for schedule, _ in search.candidates():
+            yield Solution(
+                np.array(schedule.operations, np.uint32), np.array(schedule.options, np.uint32)
+            )
+
     def _dispatched(self, policy: Policy) -> Solution:
         execution = self._dispatcher.execution
         self._dispatcher.results(policy, self._features.durations[None])
@@ -124,16 +161,43 @@ class RealShopImprover(Improver):
         return Solution(order.astype(np.uint32), np.where(is_taken, second.option, first.option))
 
     def improved(self, solution: Solution) -> Member:
-        per_operation = self._depth / self._problem.instance.operation_count
-        hot = self._heat * self._hot * min(per_operation / _MOVES_FOR_FULL_HEAT, 1) ** 0.5
-        member = self._annealed(solution, hot, _AT_MEANS if self._validation else 1.0)
+        if self._is_rolled:
+            return self._rolled(solution)
+        temperatures = self._temperatures(self._depth / self._problem.instance.operation_count)
+        member = self._annealed(solution, *temperatures, _AT_MEANS if self._validation else 1.0)
         return self._annealed_in_scenarios(member) if self._validation else member
 
-    def _annealed(self, solution: Solution, hot: float, share: float) -> Member:
+    def _temperatures(self, moves_per_operation: float) -> tuple[float, float]:
+        hot = (
+            self._heat
+            * self._hot
+            * (_IN_WINDOWS if self._is_rolled else 1)
+            * min(moves_per_operation / _MOVES_FOR_FULL_HEAT, 1) ** 0.5
+        )
+        return hot, min(self._heat * _COLD, hot / 3)
+
+    def _rolled(self, solution: Solution) -> Member:
+        """Under a ranking by scenarios, a window is kept only if it holds up in those."""
+        budget, start, goal = self._budget, self._budget.used, self._problem.best_key
+        moves = (1 - _FOR_PRIORITIES) * self._depth
+        member = self._member(solution)
+        for latest in self._rolling.improved(solution, moves, self._temperatures, self._key):
+            if latest is not solution:
+                solution, member = latest, self._member(latest)
+                budget.watch.offer(self.shown(member))
+            is_spent = budget.used - start >= self._depth and not budget.stop.time_limit
+            if is_spent or budget.reason() or member.key <= goal:
+                break
+        return member
+
+    def _key(self, solution: Solution) -> tuple[float, ...]:
+        return self._member(solution).key
+
+    def _annealed(self, solution: Solution, hot: float, cold: float, share: float) -> Member:
         """A search that has the whole budget cools by the clock, in stages."""
         annealer, budget = self._annealer, self._budget
         annealer.load(solution)
-        cold, usual = min(self._heat * _COLD, hot / 3), annealer.settings
+        usual = annealer.settings
         begun, used, done = budget.progress(0), budget.used, 0.0
         while done < 1 and not budget.reason() and not self._is_at_its_goal:
             # Jobs move as a whole while it is hot, so that a flow shop keeps one order of jobs.
@@ -143,11 +207,15 @@ class RealShopImprover(Improver):
             annealer.anneal(share * self._depth / _STAGES, *temperatures)
             done = (budget.used - used) / (share * self._depth)
             if self._is_alone and budget.stop.time_limit and begun < 0.5:
-                done = (budget.progress(0) - begun) / (share * (1 - begun))
+                done = (budget.progress(0) - begun) / (share * (1 - _SAVING - begun))
             if not self._validation:
                 budget.watch.offer(self._problem.midpoint(self._shown_now()))
         annealer.settings = usual
-        return self._member(annealer.best)
+        best = self._member(annealer.best)
+        if self._problem.instance.changeover is None:
+            return best
+        annealer.save_changeovers(min(_SAVING * self._depth, _MOST_SAVING * len(best.order)))
+        return min(self._member(annealer.current), best, key=lambda member: member.key)
 
     @property
     def _is_at_its_goal(self) -> bool:
@@ -161,10 +229,17 @@ class RealShopImprover(Improver):
         assert self._validation
         annealer, budget, start = self._in_scenarios, self._budget, self._budget.used
         current, is_timed = Solution(best.order, best.option), budget.stop.time_limit is not None
+        begun, (hot, cold) = budget.progress(0), _IN_SCENARIOS
         while not budget.reason() and (is_timed or budget.used - start < self._depth):
+            done = (
+                (budget.progress(0) - begun) / (1.001 - begun)
+                if is_timed
+                else (budget.used - start) / self._depth
+            )
+            temperature = self._heat * hot * (cold / hot) ** done
             annealer.sequence.durations[:] = self._validation.fresh_scenarios(_SAMPLE)
             annealer.load(current)
-            annealer.anneal(_ROUND * _SAMPLE * len(current.order), _COLD / 4, _COLD / 4)
+            annealer.anneal(_ROUND * _SAMPLE * len(current.order), temperature, temperature)
             member = self._member(annealer.current)
             if member.key < best.key:
                 best, current = member, annealer.current

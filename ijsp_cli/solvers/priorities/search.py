@@ -41,10 +41,15 @@ class PrioritySearch:
         self._progress = 0.0
 
     def advance(
-        self, seconds: float, until: float, threads: int, is_stopped: Callable[[], bool]
+        self,
+        length: float,
+        until: float,
+        threads: int,
+        is_stopped: Callable[[], bool],
+        clock: Callable[[], float] = time.monotonic,
     ) -> None:
-        """Go on for so long, by when the share `until` of the whole search is over."""
-        began, first, share = time.monotonic(), self._progress, 0.0
+        """Go on for so long by the clock, by when the share `until` of the whole search is over."""
+        began, first, share = clock(), self._progress, 0.0
         with self._trials.running(threads):
             self._tuning = tuning = self._tuning or self._begun()
             while self._progress < until and not is_stopped():
@@ -52,11 +57,15 @@ class PrioritySearch:
                     tuning.advance(self._progress / _TUNING)
                 else:
                     self._refine(tuning, (self._progress - _TUNING) / (1 - _TUNING), share)
-                progress = first + (until - first) * (time.monotonic() - began) / seconds
+                progress = first + (until - first) * (clock() - began) / length
                 share, self._progress = (
                     min((progress - self._progress) / (1 - _TUNING), 0.1),
                     progress,
                 )
+
+    def executions(self) -> float:
+        """So far. With this for a clock, a search on one thread repeats exactly."""
+        return sum(core.executions for core in self._trials.cores)
 
     def candidates(self) -> list[Dispatch]:
         """The latest first. Scenarios of another purpose must choose among them."""

@@ -8,7 +8,7 @@ from typing import NamedTuple, TypeVar
 import numpy as np
 from numpy.typing import NDArray
 
-from ijsp_cli.model.distributions import stratified_shares
+from ijsp_cli.model.distributions import mean_lane, stratified_shares
 from ijsp_cli.model.goal import Goal
 from ijsp_cli.model.instance import Instance
 from ijsp_cli.model.shop_data import Floats
@@ -42,10 +42,12 @@ class Core:
     ) -> None:
         self.shop, self.costs, self.rng, self._pool = shop, costs, rng, pool
         self._job = shop.instance.job[shop.instance.operation]
+        self.executions = 0
         self._columns = np.arange(pool.shape[1])
 
     def job_costs(self, candidates: Policy, scenarios: int, rows: int) -> Floats:
         """The rows are those of `ByPriority.results`."""
+        self.executions += rows
         results = self.shop.results(candidates, self._scenarios(scenarios), rows=rows)
         return self.costs.of_jobs(results.job_ends)
 
@@ -75,13 +77,17 @@ class Trials:
         self.instance, self.rng = instance, generator(Purpose.SEARCH, seed)
         size = max(min(_POOL, _POOL_DURATIONS // len(instance.machine)), _FEWEST_IN_POOL)
         self.sample = min(max(_SAMPLE_STEPS // instance.operation_count, 1), _LARGEST_SAMPLE)
-        if not instance.has_ranges:
+        is_certain = not (instance.has_ranges and goal.ranking.statistic)
+        if is_certain:
             size = self.sample = 1
         pool = scenarios_at(
             instance,
             stratified_shares(instance, self.rng, size, goal.correlation),
             goal.distribution,
         )
+        if is_certain:
+            lane = mean_lane(instance, goal.distribution)
+            pool = lane.durations[None] / lane.parts
         shop = ByPriority(instance)
         self.cores = [
             Core(shop.twin(), Costs(instance, goal, step), pool, rng)

@@ -124,7 +124,7 @@ def _folder_table(folder: ResultFolder, sampling: Robustness | None, metric: str
     bounds = {
         row.instance: row.lower_bound
         for row in summarise(folder)
-        if metric == f"{row.objective}_mid"
+        if metric == f"{OBJECTIVES[row.objective].column}_mid"
     }
     for run in sorted(folder.records.values(), key=lambda run: (order[run.variant], run.key)):
         variant, is_timed = (
@@ -142,8 +142,14 @@ def _folder_table(folder: ResultFolder, sampling: Robustness | None, metric: str
             "width": float(run.makespan_hi - run.makespan_lo),
             "predicted": float(run.predicted),
         }
-        for name, objective in OBJECTIVES.items():
-            if (ends := run.interval(objective)).lo is not None:
+        for objective in OBJECTIVES.values():
+            name, ends = objective.column, run.interval(objective)
+            is_wanted = metric.startswith(name) and not objective.lacks(
+                folder.instance(run.instance)
+            )
+            if ends.lo is None and is_wanted:
+                ends = next(folder.schedules([run])).interval(objective)
+            if ends.lo is not None:
                 row |= {f"{name}_{end}": float(getattr(ends, end)) for end in ("mid", "lo", "hi")}
         rows.append(row)
     if sampling is None:

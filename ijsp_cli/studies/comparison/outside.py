@@ -48,7 +48,7 @@ def _number(row: Row, column: str) -> float:
 
 
 def _derived(row: Row, figures: dict[str, float]) -> dict[str, float]:
-    for name in OBJECTIVES:
+    for name in (objective.column for objective in OBJECTIVES.values()):
         lo, hi = (figures.get(f"{name}_{end}") for end in ("lo", "hi"))
         if lo is not None and hi is not None:
             if lo > hi:

@@ -69,8 +69,8 @@ def _aimed_at(goals: list[Goal]) -> str:
     objective = objectives.pop() if len(objectives) == 1 else MAKESPAN
     rankings = {goal.ranking.name for goal in goals if goal.ranking.statistic}
     if not rankings:
-        return f"{objective.name}_mid"
-    return f"{'executed' if objective is MAKESPAN else objective.name}_{min(rankings)}"
+        return f"{objective.column}_mid"
+    return f"{'executed' if objective is MAKESPAN else objective.column}_{min(rankings)}"
 
 
 def comparison_study(

@@ -87,7 +87,9 @@ def _folder(folder: ResultFolder, summaries: list[Summary]) -> dict[str, Any]:
         "runs": counted(len(folder.records), "run"),
         "hash": folder.runs_hash,
         "summaries": [
-            readable("summary", {"summary": rows}, {"metric": f"{objective}_mid"})
+            readable(
+                "summary", {"summary": rows}, {"metric": f"{OBJECTIVES[objective].column}_mid"}
+            )
             for objective, rows in summary.sort_values("instance", kind="stable").groupby(
                 "objective"
             )

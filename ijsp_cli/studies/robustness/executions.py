@@ -3,7 +3,7 @@
 from collections.abc import Iterable, Iterator, Sequence
 from dataclasses import replace
 from itertools import repeat
-from typing import NamedTuple
+from typing import Any, NamedTuple
 
 import numpy as np
 import pandas as pd
@@ -17,7 +17,7 @@ from ijsp_cli.model.distributions import distribution_for, mean_lane
 from ijsp_cli.model.generation import widened
 from ijsp_cli.model.goal import Goal
 from ijsp_cli.model.instance import Instance
-from ijsp_cli.model.objective import MAKESPAN, TARDINESS
+from ijsp_cli.model.objective import MAKESPAN, OBJECTIVES
 from ijsp_cli.model.ranking import CRISP
 from ijsp_cli.model.schedule import Schedule
 from ijsp_cli.model.wording import counted
@@ -25,10 +25,11 @@ from ijsp_cli.simulation.estimates import estimate
 from ijsp_cli.simulation.histogram import Histogram
 from ijsp_cli.simulation.in_order import executions
 from ijsp_cli.solvers.bounds import bound_in
-from ijsp_cli.studies.settings import Robustness
+from ijsp_cli.studies.settings import Robustness, Sampling
 
 FIGURES = ["epsilon", "epsilon_interval", "executed_mean", "executed_p95"]
 LATENESS = ["tardiness_mean", "tardiness_p95", "late_jobs_mean"]  # where there are due dates
+LATENESS += ["late_orders_mean", "late_orders_p95"]
 _BATCH = 32  # schedules that share one pass over the scenarios
 
 
@@ -47,6 +48,8 @@ class Executed(NamedTuple):
     tardiness_mean: float = np.nan
     tardiness_p95: float = np.nan
     late_jobs_mean: float = np.nan
+    late_orders_mean: float = np.nan
+    late_orders_p95: float = np.nan
 
 
 def execute_all(
@@ -57,9 +60,16 @@ def execute_all(
 ) -> Iterator[Executed]:
     """The prediction and its error are the makespan's, under any objective."""
     instance, goal = schedules[0].instance, goal._replace(objective=MAKESPAN)
-    ticks, weighted_ticks = 10**instance.decimals, 10 ** TARDINESS.decimals(instance)
-    intervals = (schedule.interval(TARDINESS) for schedule in schedules if instance.has_dues)
-    tardiness = [Histogram(float(each.lo), float(each.hi)) for each in intervals]
+    ticks = 10**instance.decimals
+    histograms = {
+        objective: [
+            Histogram(*map(float, (each.lo, each.hi)))
+            for schedule in schedules
+            for each in [schedule.interval(objective)]
+        ]
+        for objective in OBJECTIVES.values()
+        if objective is not MAKESPAN and not objective.lacks(instance)
+    }
     late_jobs = np.zeros(len(schedules))
     ends = np.array([Goal().values(schedule) for schedule in schedules], float)
     predicted = np.array(
@@ -69,12 +79,13 @@ def execute_all(
     deadline = float((settings.deadline or 0) * ticks)
     spreads = [Histogram(lo / ticks, hi / ticks) for lo, hi in ends]
     errors, in_time = np.zeros_like(predictions), np.zeros(len(schedules))
-    for makespans, late, jobs in executions(
-        schedules, settings.scenarios, settings.distribution, settings.seed
-    ):
-        late_jobs += jobs.sum(axis=1) / settings.scenarios
-        for spread, row in zip(tardiness, late, strict=False):
-            spread.add(row / weighted_ticks)
+    sampling = settings.model_dump(include=set(Sampling.model_fields))
+    for outcomes in executions(schedules, **sampling):
+        makespans = outcomes.makespan
+        late_jobs += outcomes.late_jobs.sum(axis=1) / settings.scenarios
+        for objective, own in histograms.items():
+            for spread, row in zip(own, outcomes.of_objective(objective), strict=True):
+                spread.add(row / 10 ** objective.decimals(instance))
         errors += np.abs(makespans - predictions[..., None]).sum(axis=2)
         in_time += (makespans <= deadline).sum(axis=1)
         for spread, row in zip(spreads, makespans, strict=True):
@@ -95,13 +106,11 @@ def execute_all(
             else in_time[index] / settings.scenarios,
             spread=spread,
         )
-        if tardiness:
-            executed = executed._replace(
-                tardiness_mean=tardiness[index].mean,
-                tardiness_p95=tardiness[index].quantile(0.95),
-                late_jobs_mean=late_jobs[index],
-            )
-        yield executed
+        figures: dict[str, Any] = {"late_jobs_mean": late_jobs[index]} if histograms else {}
+        for objective, own in histograms.items():
+            figures[f"{objective.column}_mean"] = own[index].mean
+            figures[f"{objective.column}_p95"] = own[index].quantile(0.95)
+        yield executed._replace(**figures)
 
 
 def execute_runs(

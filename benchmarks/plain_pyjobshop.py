@@ -1,0 +1,56 @@
+"""A crisp real shop in PyJobShop, as its documentation would have a user write it.
+
+Its set-up times run on through closed hours, where ours pause. That can only favour it.
+"""
+
+from pyjobshop import Model, SolveStatus
+
+from ijsp_cli.model.instance import Instance
+
+
+def pyjobshop_makespan(
+    instance: Instance, seconds: float, until: int = 400, must_prove: bool = False
+) -> float:
+    """In ticks, on one core. Closed hours are modelled up to the tick `until`."""
+    model, ops = Model(), range(instance.operation_count)
+    machines = [
+        model.add_machine(breaks=[(a, min(b, 2 * until)) for a, b in hours.closed_spans(until)])
+        for hours in instance.open_hours()
+    ]
+    releases, waits = instance.lane("hi").releases.tolist(), instance.waits.tolist()
+    tasks = [model.add_task(earliest_start=releases[op], allow_breaks=True) for op in ops]
+    for op, machine, duration in zip(
+        instance.operation, instance.machine, instance.hi.tolist(), strict=True
+    ):
+        model.add_mode(tasks[op], machines[machine], duration)
+    for earlier, later in zip(*instance.precedences, strict=True):
+        model.add_end_before_start(tasks[earlier], tasks[later], delay=waits[earlier])
+    for index, machine in enumerate(machines):
+        if (
+            instance.family is None
+            or instance.machine_family is None
+            or instance.changeover_table is None
+        ):
+            break
+        own = [
+            (tasks[op], instance.family[op]) for op in instance.operation[instance.machine == index]
+        ]
+        table, families = (
+            instance.changeovers[instance.changeover_table[index]],
+            [f for _, f in own],
+        )
+        if not table[[instance.machine_family[index], *families]][:, families].any():
+            continue
+        first = model.add_task(latest_start=0)  # of no length, to give the machine its family
+        model.add_mode(first, machine, 0)
+        for before, family in [(first, instance.machine_family[index]), *own]:
+            for after, next_family in own:
+                model.add_setup_time(machine, before, after, int(table[family, next_family]))
+    end = model.add_task()  # so that a job's last wait counts
+    model.add_mode(end, model.add_machine(), 0)
+    for op in instance.first_op[1:] - 1:
+        model.add_end_before_start(tasks[op], end, delay=waits[op])
+    result = model.solve(display=False, num_workers=1, time_limit=seconds)
+    if must_prove and result.status != SolveStatus.OPTIMAL:
+        raise RuntimeError(f"PyJobShop ended as {result.status}")
+    return float(result.objective)
