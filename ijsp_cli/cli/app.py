@@ -6,6 +6,7 @@ import typer
 
 from ijsp_cli.cli import (
     compare,
+    estimate,
     import_,
     init,
     instances,
@@ -27,7 +28,7 @@ app = typer.Typer(
     pretty_exceptions_enable=False,
     context_settings={"help_option_names": ["--help", "-h"], "max_content_width": 100},
 )
-for module in (solve, plan, robustness, compare, tune, report, import_, verify, init):
+for module in (solve, plan, estimate, robustness, compare, tune, report, import_, verify, init):
     name = module.__name__.rpartition(".")[2]
     app.command(name.rstrip("_"), epilog=module.EXAMPLE)(getattr(module, name))
 app.add_typer(instances.app, name="instances")

@@ -56,6 +56,9 @@ Distribution = Annotated[
     str | None,
     text("uniform, triangular or lognormal.  [default: uniform; with modes, triangular]", "NAME"),
 ]
+Correlation = Annotated[
+    str | None, text("Between the steps of one job, from 0 to 1.  [default: 0, or as learnt]", "R")
+]
 Scenarios = Annotated[str | None, text("Executions of each schedule.  [default: 1000]", "K")]
 Workers = Annotated[
     int | None, Option(min=1, max=4096, metavar="N", help="Processes.  [default: the usable CPUs]")
@@ -86,7 +89,11 @@ _READING = {
         ),
     ],
     "start": Annotated[
-        str | None, text('Time 0, as "2027-01-04 06:00".  [default: the earliest release]', "DATE")
+        str | None,
+        text(
+            'Time 0: "2027-01-04 06:00", now, today or tomorrow.  [default: the earliest release]',
+            "DATE",
+        ),
     ],
     "shifts": Annotated[
         str | None, text('As "Mon-Fri 06:00-14:00,14:30-22:00".  [default: always]', "HOURS")

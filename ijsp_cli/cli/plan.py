@@ -21,16 +21,16 @@ EXAMPLE = example(
 @options.reads_instances
 def plan(
     source: Annotated[
-        str,
+        str | None,
         Argument(
-            help="The shop: a CSV file, a workbook, or a folder of tables.",
+            help="A CSV file, a workbook, or a folder of tables.  [default: as in --from]",
             metavar="TABLE",
             show_default=False,
         ),
-    ],
+    ] = None,
     *,
     previous: Annotated[
-        Path | None, text("An earlier plan's folder: keep its order and options.", "DIR", "--from")
+        Path | None, text("An earlier plan's folder: keep its lists and options.", "DIR", "--from")
     ] = None,
     time_limit: Annotated[str | None, text("For the whole search.  [default: 10]", "S")] = None,
     objective: Annotated[
@@ -48,7 +48,8 @@ def plan(
     execution: Annotated[
         str | None,
         text(
-            "How the shop follows the plan: in a fixed order, by priority, or the best of the two."
+            "How the shop follows the plan: in a fixed sequence, by priority, or the best of the "
+            "two."
             "  [default: best]",
             "order|priority|best",
             offers=lambda: ["order", "priority", "best"],
@@ -57,6 +58,24 @@ def plan(
     deadline: Annotated[
         str | None, text("Report the chance of being done by then.", "TIME")
     ] = None,
+    spread: Annotated[
+        str | None, text("Assume ranges around single times: 30%, or --spread=-10%..+40%.", "SHARE")
+    ] = None,
+    history: Annotated[str | None, text("Learn ranges from a log of past work.", "FILE")] = None,
+    distribution: options.Distribution = None,
+    correlation: options.Correlation = None,
+    progress: Annotated[
+        str | None, text("What is done or running, as marked in plan.xlsx or in an export.", "FILE")
+    ] = None,
+    down: Annotated[
+        list[str] | None,
+        text('Close a machine, as "Mill 2027-01-06". Repeatable.', '"MACHINE FROM..TO"'),
+    ] = None,
+    overtime: Annotated[
+        list[str] | None,
+        text('Open one, as "Mill 2027-01-09 06:00..14:00". Repeatable.', '"MACHINE FROM..TO"'),
+    ] = None,
+    promise: Annotated[str | None, text("Say what date this order can be given.", "JOB")] = None,
     dry_run: Annotated[
         bool, Option("--dry-run", help="Show what was understood, and stop.")
     ] = False,
@@ -67,7 +86,7 @@ def plan(
 ) -> None:
     """From a spreadsheet to a plan that a shop can run.
 
-    Says when all is done, which orders will be late and what matters most, and writes plan.html
+    Says when all is done, which orders will be late and what would help most, and writes plan.html
     and plan.xlsx. Ctrl-C stops the search and still writes the best plan so far.
     """
     from ijsp_cli.planning.plan import make_plan
@@ -75,6 +94,10 @@ def plan(
     from ijsp_cli.planning.walkthrough import walkthrough
 
     asked = given(objective=objective, ranking=ranking, deadline=deadline, execution=execution)
+    asked = asked.under(
+        given(spread=spread, history=history, distribution=distribution, correlation=correlation)
+    )
+    asked = asked.under(given(progress=progress, down=down, overtime=overtime, promise=promise))
     asked = asked.under(given(stop=given(time_limit=time_limit))).under(reading)
     request = read_request(source, asked, previous)
     if dry_run:

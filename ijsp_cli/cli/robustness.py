@@ -17,6 +17,7 @@ def robustness(
     sources: options.Results,
     scenarios: options.Scenarios = None,
     distribution: options.Distribution = None,
+    correlation: options.Correlation = None,
     widen: Annotated[
         list[str] | None,
         text("Widen every interval, by 20% or 0.2, say. May be repeated.", "SHARE"),
@@ -48,7 +49,7 @@ def robustness(
 
     asked = given(
         scenarios=scenarios, distribution=distribution, widen=widen, deadline=deadline, seed=seed
-    )
+    ).under(given(correlation=correlation))
     if experiment := experiment_in(sources, seeds, generations, stall, time_limit, plugins):
         asked = experiment.settings.section("robustness").under(asked)
     settings = asked.parse(Robustness)

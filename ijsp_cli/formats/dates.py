@@ -16,6 +16,7 @@ _YEAR_FIRST = re.compile(r"(?<!\d)\d{4}[/.-]\d{1,2}[/.-]\d{1,2}(?!\d)|^\d{8}$")
 _MONTH_NAME = re.compile("jan|feb|mar|apr|may|jun|jul|aug|sep|oct|nov|dec", re.IGNORECASE)
 _END_OF_DAY = re.compile(r"(.*)[ T]24:00(?::00)?")
 _ZONE = re.compile(r"\d:\d\d(?:\.\d+)? ?(?:Z|[-+]\d\d(?::?\d\d)?|(?![AP]M)[A-Z]{2,4}(?:[-+]\d+)?)$")
+_RELATIVE = re.compile(r"\s*(today|tomorrow)\b", re.IGNORECASE)
 _SERIAL_DAYS = range(36_526, 73_051)  # the years 2000 to 2099, as a spreadsheet counts days
 _SERIAL_ZERO = datetime(1899, 12, 30)
 
@@ -88,7 +89,11 @@ def date_stored_as(number: str) -> str | None:
 
 
 def parse_option(text: str, order: DateOrder | None) -> datetime:
-    """A date in an option or a config. Raises ValueError."""
+    """A date in an option or a config; also now, today or tomorrow. Raises ValueError."""
+    if text.strip().lower() == "now":
+        return datetime.now().replace(second=0, microsecond=0)
+    if word := _RELATIVE.match(text):
+        text = f"{date.today() + timedelta(word[1].lower() == 'tomorrow')}{text[word.end() :]}"
     if is_ambiguous(text) and not order:
         raise ValueError(f"{quoted(text)} may have the day or the month first; write 2027-04-03")
     if has_time_zone(text):

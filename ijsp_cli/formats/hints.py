@@ -24,6 +24,14 @@ StepKey = tuple[str, str, int]
 DateOrder = Literal["dmy", "mdy"]
 
 
+class Period(NamedTuple):
+    """One more row of downtime or overtime."""
+
+    kind: str
+    place: str
+    cells: dict[str, str]  # by role
+
+
 class Hints(NamedTuple):
     """What the user says about a file."""
 
@@ -43,4 +51,11 @@ class Hints(NamedTuple):
     member: str | None = None  # the NAME of FILE:NAME
     # For a plan: progress counts, a column that cannot be used is refused, and the rows are kept.
     is_for_a_plan: bool = False
-    planned_machines: Mapping[StepKey, str] | None = None  # of an earlier plan
+    reviser: Any = None  # a `shop.revision.Reviser`, which gives the steps their ranges
+    periods: tuple[Period, ...] = ()
+    marks: Mapping[tuple[str, str], Any] | None = None  # of progress, as in `shop/status.py`
+    # From an earlier plan: each step's machine and family in sequence, and the machines' families.
+    planned: Mapping[StepKey, tuple[str, str | None]] | None = None
+    families: Mapping[str, str] | None = None
+    longer_shifts: frozenset[str] = frozenset()  # machines that get one more shift
+    is_silent: bool = False  # no account is printed

@@ -56,6 +56,19 @@ def described(shifts: tuple[Shift, ...]) -> str:
     )
 
 
+def with_one_more(shifts: tuple[Shift, ...]) -> tuple[Shift, ...]:
+    """Eight more hours after each day's last shift, as far as the next day's first allows."""
+    longer = []
+    for day in range(7):
+        own, following = ([s for s in shifts if s.weekdays[d % 7] == "1"] for d in (day, day + 1))
+        if own:
+            end = max(shift.end for shift in own)
+            limit = DAY + min(shift.begin for shift in following or own)
+            weekdays = "".join(str(int(each == day)) for each in range(7))
+            longer += [Shift(weekdays, end, min(end + 8 * 3600, limit))] * (end < limit)
+    return (*shifts, *longer)
+
+
 def hours_a_week(shifts: tuple[Shift, ...]) -> float:
     return sum(each.weekdays.count("1") * (each.end - each.begin) for each in shifts) / 3600
 

@@ -9,7 +9,7 @@ from ijsp_cli.model.shop_data import Distribution as Distribution
 from ijsp_cli.model.shop_data import Floats, Integers, Lane, ShopData
 
 _TAIL = 0.01  # of a lognormal duration, which is cut off at each end of its interval
-_TAIL_SCORE = NormalDist().inv_cdf(1 - _TAIL)
+TAIL_SCORE = NormalDist().inv_cdf(1 - _TAIL)
 
 
 def distribution_for(instance: ShopData, asked: Distribution | None) -> Distribution:
@@ -36,7 +36,7 @@ def durations_at(
     if distribution == "lognormal":
         from scipy.special import ndtri
 
-        exponent = 0.5 + ndtri(shares.clip(_TAIL, 1 - _TAIL)) / (2 * _TAIL_SCORE)
+        exponent = 0.5 + ndtri(shares.clip(_TAIL, 1 - _TAIL)) / (2 * TAIL_SCORE)
         durations = lo * np.exp(exponent * np.log1p(width / np.maximum(lo, 1)))
         return np.ascontiguousarray(durations.clip(lo, lo + width))
     if distribution == "triangular":
@@ -52,7 +52,7 @@ def random_shares(
     instance: ShopData, rng: np.random.Generator, count: int, correlation: float = 0
 ) -> Floats:
     """A row for each operation and a column for each scenario, as `durations_at` takes them."""
-    return _correlated(instance, rng.random((count, instance.operation_count)).T, rng, correlation)
+    return correlated(instance, rng.random((count, instance.operation_count)).T, rng, correlation)
 
 
 def stratified_shares(
@@ -65,7 +65,7 @@ def stratified_shares(
     return (strata + rng.random(strata.shape)) / count
 
 
-def _correlated(
+def correlated(
     instance: ShopData, shares: Floats, rng: np.random.Generator, correlation: float
 ) -> Floats:
     """The steps of a job share that part of the variance of their normal scores."""
@@ -94,6 +94,6 @@ def _lognormal_means(instance: ShopData) -> Floats:
     from scipy.special import ndtr
 
     lo, hi = instance.lo.astype(float), instance.hi.astype(float)
-    spread = np.log1p((hi - lo) / np.maximum(lo, 1)) / (2 * _TAIL_SCORE)
-    inside = ndtr(_TAIL_SCORE - spread) - ndtr(-_TAIL_SCORE - spread)
+    spread = np.log1p((hi - lo) / np.maximum(lo, 1)) / (2 * TAIL_SCORE)
+    inside = ndtr(TAIL_SCORE - spread) - ndtr(-TAIL_SCORE - spread)
     return _TAIL * (lo + hi) + np.sqrt(lo * hi) * np.exp(spread**2 / 2) * inside

@@ -20,7 +20,7 @@ def lateness(instance: Instance, job_ends: Floats) -> Floats:
 class Objective:
     name: str
     title: str  # as in "the mean tardiness"
-    better: str  # as in "12% less tardiness"
+    better: str  # as in "12% less lateness"
     tie_break: "Objective | None" = None
     is_a_time = True
 
@@ -79,7 +79,7 @@ MAKESPAN = Makespan()
 class Tardiness(Objective):
     """The weighted sum of how late the jobs end."""
 
-    name, title, better = "tardiness", "tardiness", "less tardiness"
+    name, title, better = "tardiness", "tardiness", "less lateness"
     tie_break: Objective = MAKESPAN
 
     @property

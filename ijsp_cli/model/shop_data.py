@@ -145,7 +145,7 @@ class ShopData:
             return np.zeros(len(self.job_names), np.int64)
         return self.weight * self.is_due
 
-    @property
+    @cached_property
     def waits(self) -> Integers:
         return np.zeros(self.operation_count, np.int64) if self.wait is None else self.wait
 
@@ -155,7 +155,7 @@ class ShopData:
             return np.zeros(len(self.machine_names), bool)
         return self.is_unlimited > 0
 
-    @property
+    @cached_property
     def running(self) -> NDArray[np.bool_]:
         return np.zeros(self.operation_count, bool) if self.started is None else self.started > 0
 

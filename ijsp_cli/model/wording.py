@@ -18,6 +18,12 @@ def centre_of(machine: str) -> str:
     return re.sub(r" #\d+$", "", machine)
 
 
+def naturally(name: str) -> list[tuple[int, str]]:
+    """A key by which `Saw 2` comes before `Saw 10`."""
+    parts = re.split(r"([0-9]{1,18})", name.casefold())
+    return [(int(part), "") if index % 2 else (-1, part) for index, part in enumerate(parts)]
+
+
 def rounded(value: float, decimals: int, apart_from: Sequence[float] = (0,)) -> str:
     """With more decimals where fewer would round it to a value that it is not."""
     while decimals < 12 and round(value, decimals) in apart_from and value not in apart_from:

@@ -10,6 +10,7 @@ import numpy as np
 
 from ijsp_cli.model.wording import chance
 from ijsp_cli.planning.clock import written
+from ijsp_cli.planning.lists import work_centres
 from ijsp_cli.planning.tables import Row, Tables, risk_of, shown
 from ijsp_cli.presentation.closed_hours import MOST_CLOSINGS, closed_hours
 
@@ -29,6 +30,8 @@ def chart_of(tables: Tables) -> dict[str, Any]:
         "closed": _closed(tables),
         "changeovers": _changeovers(tables),
         "machines": instance.machine_names,
+        "centres": [centre.machines for centre in work_centres(instance)],
+        "first_days": 5,
         "unlimited": instance.unlimited.tolist(),
         "jobs": [
             {"name": order["job"], "due": written(order["due"]), "risk": risk_of(order)}

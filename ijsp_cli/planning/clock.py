@@ -11,12 +11,14 @@ from numpy.typing import ArrayLike
 from ijsp_cli.formats.dates import date_stored_as, is_ambiguous, parse_moment
 from ijsp_cli.formats.hints import DateOrder
 from ijsp_cli.formats.notes import log
-from ijsp_cli.model.calendar import AROUND_THE_CLOCK
+from ijsp_cli.model.calendar import AROUND_THE_CLOCK, DAY, seconds_in
 from ijsp_cli.model.errors import InputError, quoted
 from ijsp_cli.model.instance import Instance
+from ijsp_cli.model.shop_data import Floats
 from ijsp_cli.model.wording import rounded
 
 Time = datetime | float
+_UNITS = ((DAY, "days"), (3600, "h"), (60, "min"), (1, "s"))
 
 
 class Clock:
@@ -39,9 +41,63 @@ class Clock:
     def amount(self, time: float) -> str:
         return f"{rounded(time, self._spoken_decimals)} {self._unit or ''}".strip()
 
-    def span(self, time: float) -> str:
-        has_breaks = self.calendar and self.calendar.shifts != AROUND_THE_CLOCK
-        return f"{self.amount(time)} of working time" if has_breaks else self.amount(time)
+    def brief(self, time: Time) -> str:
+        """Without the year, and for the end of a day without the time."""
+        if not isinstance(time, datetime):
+            return self.amount(time)
+        return f"{time:%a} {time.day} {time:%b %H:%M}".removesuffix(" 23:59")
+
+    @property
+    def per_unit(self) -> float:
+        """Lengths by the clock are in seconds, or without a unit in the shop's own numbers."""
+        shifts = self.calendar.shifts if self.calendar else AROUND_THE_CLOCK
+        return seconds_in(self._unit, shifts) if self._unit else 1
+
+    def on_the_clock(self, times: Floats) -> Floats:
+        """From the start, with the hours in which the shop is closed."""
+        worked = times * self.per_unit
+        if not self.calendar or (
+            self.calendar.shifts == AROUND_THE_CLOCK and not self.calendar.holidays
+        ):
+            return worked
+        start, until = (
+            np.datetime64(self.calendar.start),
+            self.calendar.moments(max(times.max(), 0), begins=True),
+        )
+        closed = np.array(self.calendar.closed_hours(until.max() + 1), "datetime64[s]").reshape(
+            -1, 2
+        )
+        closed = np.maximum(closed, start)
+        lost = np.concatenate(
+            [[0], np.cumsum(np.diff(closed).astype("timedelta64[s]").astype(float))]
+        )
+        return (
+            worked
+            + lost[np.searchsorted(self.calendar.working_seconds(closed[:, 0]), worked - 1e-3)]
+        )
+
+    def between(self, first: Time, second: Time) -> float:
+        """By the clock."""
+        if isinstance(first, datetime) and isinstance(second, datetime):
+            return (second - first).total_seconds()
+        assert not isinstance(first, datetime) and not isinstance(second, datetime)
+        return (second - first) * self.per_unit
+
+    def length(self, by_the_clock: float) -> str:
+        """In minutes, hours or days, whichever reads best."""
+        if not self._unit:
+            return self.amount(by_the_clock)
+        size, word = next(each for each in _UNITS if by_the_clock >= 1.5 * each[0] or each[0] == 1)
+        number = by_the_clock / size
+        text = rounded(number, int(number < 10 and size > 60)).removesuffix(".0")
+        return f"{text} {word}"
+
+    def work(self, time: float) -> str:
+        """A machine's time is never told in days, which would depend on its shifts."""
+        seconds = time * self.per_unit
+        return (
+            f"{seconds / 3600:,.0f} h" if self._unit and seconds >= 36_000 else self.length(seconds)
+        )
 
     def titled(self, heading: str) -> str:
         return f"{heading} ({self._unit})" if self._unit else heading

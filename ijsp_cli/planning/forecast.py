@@ -15,6 +15,7 @@ from ijsp_cli.model.instance import Instance
 from ijsp_cli.model.objective import lateness
 from ijsp_cli.model.schedule import Schedule
 from ijsp_cli.model.shop_data import Floats, Integers
+from ijsp_cli.planning.clock import Clock
 from ijsp_cli.simulation.dispatch import Dispatch, Typical
 from ijsp_cli.simulation.in_order import Outcomes
 from ijsp_cli.solvers.bounds import times_alone
@@ -77,11 +78,22 @@ class Forecast:
     def is_loose(self) -> bool:
         """Whether a typical step's time is uncertain by several times its length."""
         spread = np.median(self.end_late - self.start_early - (self.end - self.start))
-        return bool(spread > _LOOSE * np.mean(self.typical.ends - self.typical.starts))
+        return bool(spread > _LOOSE * np.mean(self.durations))
 
     @cached_property
     def makespans(self) -> Floats:
         return self.job_ends.max(axis=0) / 10**self.instance.decimals
+
+    @cached_property
+    def clock_ends(self) -> Floats:
+        """As `job_ends`, but as `Clock.on_the_clock` counts."""
+        return Clock(self.instance).on_the_clock(self.job_ends / 10**self.instance.decimals)
+
+    @cached_property
+    def durations(self) -> Floats:
+        """By operation: the mean on its machine."""
+        lane = mean_lane(self.instance, None)
+        return lane.durations[self.schedule.options] / lane.parts / 10**self.instance.decimals
 
     @cached_property
     def outcomes(self) -> Outcomes:
@@ -96,12 +108,12 @@ class Forecast:
 
     @cached_property
     def late_chance(self) -> Floats:
-        return (self._lateness > 0).mean(axis=1)
+        return (self.lateness > 0).mean(axis=1)
 
     @cached_property
     def late_by(self) -> Floats:
         """On average, over the scenarios in which the job is late."""
-        return self._lateness.sum(axis=1) / np.maximum((self._lateness > 0).sum(axis=1), 1)
+        return self.lateness.sum(axis=1) / np.maximum((self.lateness > 0).sum(axis=1), 1)
 
     @cached_property
     def is_late_alone(self) -> NDArray[np.bool_]:
@@ -140,5 +152,5 @@ class Forecast:
         return queues
 
     @cached_property
-    def _lateness(self) -> Floats:
+    def lateness(self) -> Floats:
         return lateness(self.instance, self.job_ends) / 10**self.instance.decimals

@@ -12,7 +12,7 @@ from ijsp_cli.formats.hints import StepKey
 from ijsp_cli.model.distributions import mean_lane
 from ijsp_cli.model.instance import Instance
 from ijsp_cli.model.shop_data import Floats
-from ijsp_cli.model.wording import centre_of, listed
+from ijsp_cli.model.wording import centre_of, naturally
 from ijsp_cli.planning.judge import Judge
 from ijsp_cli.planning.memory import Memory
 from ijsp_cli.simulation.by_priority import Policy
@@ -25,7 +25,31 @@ class WorkList(NamedTuple):
     operations: list[int]
 
 
+class WorkCentre(NamedTuple):
+    name: str
+    machines: list[int]
+
+
+def work_centres(instance: Instance) -> list[WorkCentre]:
+    """Machines that are numbered alike, or that can all do the same steps. In natural order."""
+    steps: list[set[int]] = [set() for _ in instance.machine_names]
+    for op, machine in zip(instance.operation.tolist(), instance.machine.tolist(), strict=True):
+        if not instance.running[op]:
+            steps[machine].add(op)
+    groups: dict[object, list[int]] = {}
+    for machine, name in sorted(
+        enumerate(instance.machine_names), key=lambda pair: naturally(pair[1])
+    ):
+        key = centre_of(name) if centre_of(name) != name else frozenset(steps[machine]) or name
+        groups.setdefault(key, []).append(machine)
+    return [WorkCentre(_name_of(instance, machines), machines) for machines in groups.values()]
+
+
 def lists_of(dispatch: Dispatch) -> list[WorkList]:
+    return sorted(_lists_of(dispatch), key=lambda each: naturally(each.name))
+
+
+def _lists_of(dispatch: Dispatch) -> list[WorkList]:
     schedule, instance = dispatch.schedule, dispatch.schedule.instance
     steps: list[list[int]] = [[] for _ in instance.machine_names]
     if not dispatch.priorities:
@@ -61,7 +85,11 @@ def _name_of(instance: Instance, machines: list[int]) -> str:
     whole_centre = [
         name for name in instance.machine_names if centre_of(name) == centre_of(names[0])
     ]
-    return centre_of(names[0]) if names == whole_centre else listed(names, most=len(names))
+    return (
+        centre_of(names[0])
+        if set(names) == set(whole_centre)
+        else "/".join(sorted(names, key=naturally))
+    )
 
 
 def kept_as_before(fresh: Dispatch, earlier: Memory, keys: list[StepKey], judge: Judge) -> Dispatch:

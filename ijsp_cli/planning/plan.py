@@ -1,7 +1,7 @@
 """One plan, from its request to its files.
 
-It searches for a schedule, simulates how that will be executed, sets it beside what dispatch rules
-would achieve, and words the results as answers to a planner's questions.
+It searches for what to tell the shop, simulates how that will be executed, sets it beside what
+dispatch rules would achieve, and words the results as answers to a planner's questions.
 """
 
 from pathlib import Path
@@ -11,80 +11,132 @@ from ijsp_cli.experiment.execution.runner import Execution, running_in
 from ijsp_cli.experiment.host import usable_cpus
 from ijsp_cli.experiment.results.ownership import OwnFiles
 from ijsp_cli.formats.escaping import file_name
-from ijsp_cli.model.instance import Instance
+from ijsp_cli.formats.writing import path_from
 from ijsp_cli.model.wording import counted
-from ijsp_cli.planning import answers
+from ijsp_cli.planning.answers import Answer, about_the_ranges, when_done, who_is_late
 from ijsp_cli.planning.baselines import executed_rules
+from ijsp_cli.planning.capacity import what_would_help
 from ijsp_cli.planning.changes import changes_since
 from ijsp_cli.planning.clock import Clock
+from ijsp_cli.planning.consequences import what_changed
 from ijsp_cli.planning.files import plan_files
 from ijsp_cli.planning.folder import replacing_plan
 from ijsp_cli.planning.forecast import Forecast, draw_shares
 from ijsp_cli.planning.memory import MEMORY, Memory, Planned
+from ijsp_cli.planning.promise import when_to_promise
 from ijsp_cli.planning.request import Request
 from ijsp_cli.planning.search import Found, Search
 from ijsp_cli.planning.tables import Tables
+from ijsp_cli.planning.verdicts import how_much_better, how_to_follow
 
 
 class Plan(NamedTuple):
-    answers: list[answers.Answer]
+    answers: list[Answer]
     folder: Path
 
 
 def make_plan(request: Request, out: Path | None, workers: int | None) -> Plan:
     workers = workers or usable_cpus()
-    out = out or Path("results", file_name(f"{request.instance.name}-plan"))
+    out = out or Path(
+        "results",
+        file_name(f"{request.instance.name}-{'what-if' if request.is_a_what_if else 'plan'}"),
+    )
     with replacing_plan(out) as draft:
         with running_in(draft, Execution(workers, logs_progress=True)) as runner:
-            said = _write_plan(request, Search(runner, request, workers).run(), runner.store.files)
+            said = _write_plan(
+                request, Search(runner, request, workers).run(), runner.store.files, out
+            )
         runner.store.files.require_written()
     return Plan(said, out)
 
 
-def _write_plan(request: Request, found: Found, files: OwnFiles) -> list[answers.Answer]:
-    instance, origin, earlier = request.instance, request.origin, request.earlier
-    clock, shares = Clock(instance), draw_shares(instance, request.variant.goal.correlation)
-    dispatch, forecast = found.dispatch, Forecast.of(found.dispatch, shares)
-    how = answers.how_to_follow(found, request)
-    rules = executed_rules(instance, origin.arrivals, shares)
-    said = [answers.Answer("Is the start right?", request.cautions)] if request.cautions else []
+def _write_plan(request: Request, found: Found, files: OwnFiles, out: Path) -> list[Answer]:
+    instance, origin, earlier, goal = (
+        request.instance,
+        request.origin,
+        request.earlier,
+        request.variant.goal,
+    )
+    clock, shares = Clock(instance), draw_shares(instance, goal.correlation)
+    forecast, how = Forecast.of(found.dispatch, shares), how_to_follow(found, request)
+    tables, changes = Tables(forecast, origin, clock, how.lines[0], earlier), None
+    said = [Answer(question, lines) for question, lines in request.doubts.items() if lines]
+    if request.promised is not None:
+        said.append(when_to_promise(request.promised, forecast, shares, clock))
+    if earlier:
+        changes = changes_since(earlier, found.dispatch, origin.keys, origin.gone)
+        said.append(what_changed(earlier, tables, changes))
+    dates = [when_done(forecast, clock, request.deadline), who_is_late(tables)]
     said += [
-        answers.when_done(forecast, clock, request.deadline),
-        answers.who_is_late(forecast, clock),
+        *(reversed(dates) if instance.has_dues else dates),
         how,
-        answers.what_matters(forecast),
-        answers.how_much_better(forecast, rules, request.variant.goal, clock),
+        what_would_help(tables, request.reading, shares),
+        how_much_better(forecast, executed_rules(instance, origin.arrivals, shares), goal, clock),
+        *about_the_ranges(request.reading),
     ]
-    changes = changes_since(earlier, dispatch, origin.keys, origin.gone) if earlier else None
-    if changes is not None:
-        said.append(answers.what_changed(changes, instance.operation_count))
-    tables, notes = Tables(forecast, origin, clock, how.lines[0]), _notes(instance, shares.shape[1])
-    for name, content in plan_files(f"Plan for {instance.name}", tables, said, notes, changes):
+    calibration = None
+    if history := request.reading.history:
+        from ijsp_cli.estimation.figure import calibration_png
+
+        calibration = calibration_png(history)
+    notes = _notes(request, shares.shape[1])
+    for name, content in plan_files(
+        f"Plan for {instance.name}", tables, said, notes, changes, calibration
+    ):
         files.write(name, content)
+    files.write(
+        MEMORY, _memory(request, tables, out).model_dump_json(exclude_defaults=True), durable=True
+    )
+    return said
+
+
+def _memory(request: Request, tables: Tables, out: Path) -> Memory:
+    instance, origin, rows = request.instance, request.origin, tables.operations
+    waiting = (
+        {each.key: each.ready for each in request.earlier.operations} if request.earlier else {}
+    )
+    ends = tables.clock.times(tables.forecast.end + instance.waits / 10**instance.decimals)
+    for op in instance.waits.nonzero()[0] if instance.calendar else ():
+        if op + 1 in instance.operations_of(instance.job[op]):
+            waiting[origin.keys[op + 1]] = ends[op]  # type: ignore[assignment]
     planned = [
         Planned(
             key=origin.keys[op],
             name=row["operation"],
-            machine=row["machine"],
-            priority=row["priority"],
+            ready=waiting.get(origin.keys[op]),
+            **{key: row[key] for key in ("machine", "priority", "is_running", "family")},
         )
-        for op in dispatch.schedule.operations
-        for row in [tables.operations[op]]
+        for op in tables.forecast.schedule.operations
+        for row in [rows[op]]
     ]
-    memory = Memory(settings=request.settings, operations=planned)
-    files.write(MEMORY, memory.model_dump_json(), durable=True)
-    return said
+    marks, source = request.reading.hints.marks or {}, request.reading.source
+    return Memory(
+        settings=request.settings,
+        operations=planned,
+        source=path_from(out, Path(source))
+        if Path(source.rpartition(":")[0] or source).exists()
+        else source,
+        marks=[(key, marks[key]) for key in sorted(origin.marks_used)],
+        families=origin.families,
+    )
 
 
-def _notes(instance: Instance, scenarios: int) -> list[str]:
-    notes = []
+def _notes(request: Request, scenarios: int) -> list[str]:
+    instance, correlation, notes = request.instance, request.variant.correlation, []
     if instance.has_ranges:
-        executions = counted(scenarios, "simulated execution")
-        notes.append(f"Times are means over {executions}, with independent durations.")
+        linked = (
+            f"a correlation of {correlation:g} between the steps of an order"
+            if correlation
+            else "independent durations"
+        )
+        notes.append(
+            f"Times are means over {counted(scenarios, 'simulated execution')}, with {linked}."
+        )
     if instance.started is not None:
-        notes.append("A running step's durations are read as the time that it has left.")
+        notes.append("A running step counts with the time that it has left.")
     if instance.has_closed_hours:
         notes.append("Work pauses while its machine is closed. Lateness is counted in clock time.")
     elif instance.calendar:
         notes.append("One calendar serves the whole shop. Work pauses outside its shifts.")
+    notes += [f"It takes account of {period.place}." for period in request.reading.hints.periods]
     return notes + [f"{note}." for note in instance.notes]

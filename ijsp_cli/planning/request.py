@@ -3,7 +3,7 @@
 Everything that can be refused is refused here, before any search starts or any file is touched.
 """
 
-from dataclasses import replace
+import os
 from pathlib import Path
 from typing import Any, NamedTuple
 
@@ -11,63 +11,107 @@ from ijsp_cli.experiment.config.document import Section
 from ijsp_cli.experiment.config.reading import as_written, named_columns, named_tables, read_hints
 from ijsp_cli.experiment.config.variants import choice_in, resolve_variant
 from ijsp_cli.experiment.one_run import Variant
-from ijsp_cli.formats.hints import Hints
 from ijsp_cli.formats.notes import log
 from ijsp_cli.formats.shop.origin import Origin
+from ijsp_cli.formats.shop.periods import OPTIONS
 from ijsp_cli.formats.shop.status import DONE
 from ijsp_cli.formats.shop.timeline import TO_BE_PLACED
-from ijsp_cli.formats.sources import read_one
-from ijsp_cli.model.calendar import AROUND_THE_CLOCK, Calendar
-from ijsp_cli.model.errors import InputError
+from ijsp_cli.model.errors import InputError, quoted, suggestion
 from ijsp_cli.model.instance import Instance
 from ijsp_cli.model.objective import MAKESPAN, TARDINESS
 from ijsp_cli.planning.clock import Clock
-from ijsp_cli.planning.memory import MEMORY, Memory, recall
-from ijsp_cli.planning.tables import origin_of
+from ijsp_cli.planning.memory import MEMORY, Memory, folder_of, recall
+from ijsp_cli.planning.shop import Reading, read_shop
+from ijsp_cli.solvers.base import Probability, Settings
 
 SECONDS = 10
-_MOST_OPERATIONS = 20_000
-_KEPT_FOR_TOMORROW = ("objective", "ranking", "deadline", "execution")
+_KEPT_FOR_TOMORROW = (
+    *("objective", "ranking", "deadline", "execution", *OPTIONS.values()),
+    *("spread", "history", "distribution", "correlation"),
+)
 BEST, ORDER, PRIORITY = EXECUTIONS = "best", "order", "priority"
 
 
+class _Correlation(Settings):
+    correlation: Probability
+
+
 class Request(NamedTuple):
+    reading: Reading
     instance: Instance
     origin: Origin
     variant: Variant
     execution: str  # `best` only where there is a choice
     deadline: tuple[str, float] | None  # as written, and as a time
-    earlier: Memory | None
+    promised: int | None  # the job whose date is asked for
     settings: dict[str, Any]  # as written, for the next plan to inherit
-    cautions: list[str]  # doubts about the start, which stand among the answers
+    doubts: dict[str, list[str]]  # about the input, by the question that they stand under
+    is_a_what_if: bool  # so by default it does not take the place of the earlier plan
+
+    @property
+    def earlier(self) -> Memory | None:
+        return self.reading.earlier
 
 
-def read_request(source: str, options: Section, previous: Path | None) -> Request:
+def read_request(source: str | None, options: Section, previous: Path | None) -> Request:
+    previous = previous and folder_of(previous)
     earlier = recall(previous) if previous else None
-    settings = _with_earlier(options, earlier, previous)
-    hints = read_hints(settings)._replace(is_for_a_plan=True)
-    if earlier:
-        hints = hints._replace(planned_machines={op.key: op.machine for op in earlier.operations})
-    instance = _read(source, hints)
-    origin, instance = origin_of(instance), replace(instance, origin=None)
+    settings, source = (
+        _with_earlier(options, earlier, previous),
+        source or _source_of(earlier, previous),
+    )
+    reading, instance, origin, about_marks = read_shop(source, settings, earlier)
     if earlier and not {op.key for op in earlier.operations} & {*origin.keys, *origin.gone}:
         raise InputError(
             f"--from: the plan in {previous} has no order and step in common with {source}"
         )
     deadline = None
     if text := settings.get("deadline"):
-        deadline = text, Clock(instance).deadline(text, hints.date_order)
+        deadline = text, Clock(instance).deadline(text, reading.hints.date_order)
+    if (job := options.get("promise")) is not None and job not in instance.job_names:
+        raise InputError(
+            f"--promise: {source} has no open order {quoted(job)}; "
+            f"{suggestion(job, instance.job_names)}"
+        )
+    variant = _variant(settings, reading, instance)
+    doubts = {
+        "Is the start right?": _doubts_about_the_start(
+            instance, origin, earlier, "start" in options
+        )
+    }
+    doubts["Is the progress right?"] = about_marks
+    for line in (line for lines in doubts.values() for line in lines):
+        log.warning("%s", line)
+    return Request(
+        *(reading, instance, origin, variant, _execution(settings, variant), deadline),
+        promised=None if job is None else instance.job_names.index(job),
+        settings=as_written(settings)
+        | {key: settings[key] for key in _KEPT_FOR_TOMORROW if key in settings},
+        doubts=doubts,
+        is_a_what_if=bool(earlier and options.keys() & {"promise", *OPTIONS.values()}),
+    )
+
+
+def _source_of(earlier: Memory | None, previous: Path | None) -> str:
+    if not (earlier and previous and earlier.source):
+        raise InputError("give the shop's table, as in `ijsp plan shop.xlsx`")
+    return (
+        os.path.relpath(previous.resolve() / earlier.source)
+        if earlier.source.startswith("./")
+        else earlier.source
+    )
+
+
+def _variant(settings: Section, reading: Reading, instance: Instance) -> Variant:
     defaults = {"ranking": "mean", "objective": (TARDINESS if instance.has_dues else MAKESPAN).name}
-    stop = Section("", {"time_limit": SECONDS}).under(options.section("stop"))
+    stop = Section("", {"time_limit": SECONDS}).under(settings.section("stop"))
     fixed = Section("", {"algorithm": "memetic", "stop": stop})
     variant = resolve_variant(Section("", defaults).under(settings).under(fixed), [instance])
-    execution = _execution(settings, variant)
-    kept = {key: settings[key] for key in _KEPT_FOR_TOMORROW if key in settings}
-    cautions = _doubts_about_the_start(instance, origin, earlier, "start" in options)
-    for caution in cautions:
-        log.warning("%s", caution)
-    written = as_written(settings) | kept
-    return Request(instance, origin, variant, execution, deadline, earlier, written, cautions)
+    learnt = reading.history.correlation if reading.history else 0
+    asked = Section(
+        settings.place_of("correlation"), {"correlation": settings.get("correlation", learnt)}
+    )
+    return variant.model_copy(update=dict(asked.parse(_Correlation)))
 
 
 def _execution(settings: Section, variant: Variant) -> str:
@@ -76,13 +120,14 @@ def _execution(settings: Section, variant: Variant) -> str:
     if variant.goal.ranking.statistic or execution == ORDER:
         return execution
     if execution == PRIORITY:
-        cause = f"priorities are ranked by mean or p95; {variant.ranking} needs a fixed order"
+        cause = f"priorities are ranked by mean or p95; {variant.ranking} needs --execution order"
         raise settings.error("ranking", cause)
     return ORDER
 
 
 def _with_earlier(options: Section, earlier: Memory | None, previous: Path | None) -> Section:
-    """What is not given again stays as it was. Columns stay by role, and tables by kind."""
+    """What is not given again stays as it was. Columns stay by role, tables by kind, and periods
+    add up."""
     inherited = Section(f"{previous}/{MEMORY}", earlier.settings if earlier else {})
     if kept := [f"--{key.replace('_', '-')}" for key in inherited if key not in options]:
         log.info("As in the earlier plan: %s", ", ".join(kept))
@@ -94,24 +139,9 @@ def _with_earlier(options: Section, earlier: Memory | None, previous: Path | Non
     if "table" in inherited and "table" in options:
         tables = named_tables(inherited) | named_tables(options)
         settings["table"] = [f"{kind}={file}" for kind, file in tables.items()]
+    for key in inherited.keys() & options.keys() & set(OPTIONS.values()):
+        settings[key] = list(dict.fromkeys([*inherited[key], *options[key]]))
     return settings
-
-
-def _read(source: str, hints: Hints) -> Instance:
-    instance = read_one(source, hints)
-    if instance.operation_count > _MOST_OPERATIONS:
-        raise InputError(
-            f"{source}: a plan takes at most {_MOST_OPERATIONS:,} operations; use `ijsp solve`"
-        )
-    wants_dates = hints.start or hints.holidays or hints.shifts != AROUND_THE_CLOCK
-    if not wants_dates or instance.calendar:
-        return instance
-    unit = instance.unit or hints.unit
-    if not (unit and hints.start):
-        needed = [name for name, given in (("--unit", unit), ("--start", hints.start)) if not given]
-        raise InputError(f"{source}: to show dates, the plan also needs {' and '.join(needed)}")
-    calendar = Calendar(hints.start, unit, hints.shifts, hints.holidays)
-    return replace(instance, unit=unit, calendar=calendar)
 
 
 def _doubts_about_the_start(
@@ -124,12 +154,14 @@ def _doubts_about_the_start(
         return []
     start = f"{instance.calendar.start:%a %Y-%m-%d %H:%M}"
     done = {key for key, status in origin.gone.items() if status == DONE}
+    running = {origin.keys[op] for op in instance.running.nonzero()[0]}
     if earlier:
+        running -= {op.key for op in earlier.operations if op.is_running}
         done &= {op.key for op in earlier.operations}
     had_a_start = earlier is not None and "start" in earlier.settings
     was = read_hints(Section("", earlier.settings)).start if earlier and had_a_start else None
     is_unmoved = instance.calendar.start == was if was else not is_start_given
-    if is_unmoved and (done or (instance.started is not None and not is_start_given)):
+    if is_unmoved and (done or (running and not is_start_given)):
         return [
             f"Some steps are done or running, but the plan still starts on {start}, so it may use "
             "hours that are over. Give the present time with --start."

@@ -12,11 +12,11 @@ import numpy as np
 
 from ijsp_cli.formats.sheets.cells import Number, Stamp, Unreadable
 from ijsp_cli.formats.shop.origin import Origin
-from ijsp_cli.model.distributions import mean_lane
-from ijsp_cli.model.instance import Instance
+from ijsp_cli.model.shop_data import Floats
 from ijsp_cli.planning.clock import Clock, Time, written
 from ijsp_cli.planning.forecast import AT_RISK, LIKELY, Forecast
 from ijsp_cli.planning.lists import lists_of
+from ijsp_cli.planning.memory import Memory
 
 Row = dict[str, Any]
 PRIORITY_COLUMNS = ("priority", "priority_with_changeover", "may_use")
@@ -24,22 +24,19 @@ PRIORITY_COLUMNS = ("priority", "priority_with_changeover", "may_use")
 _PLAIN_NUMBER = re.compile(r"0|-?[1-9]\d{0,9}|-?(0|[1-9]\d{0,9})\.\d?[1-9]")  # not 007 or 1.10
 
 
-def origin_of(instance: Instance) -> Origin:
-    """A benchmark has no table, so its steps go by their numbers."""
-    if instance.origin:
-        return instance.origin
-    jobs, count = instance.job, instance.operation_count
-    keys = [(instance.job_names[jobs[op]], instance.operation_name(op), 0) for op in range(count)]
-    releases = instance.lane("hi").releases[instance.first_op[:-1]]
-    arrivals = np.argsort(np.argsort(releases, kind="stable")).tolist()
-    return Origin(keys, [], [], [[]] * len(instance.machine), {}, {}, arrivals, False, [])
-
-
 class Tables:
-    def __init__(self, forecast: Forecast, origin: Origin, clock: Clock, instruction: str) -> None:
+    def __init__(
+        self,
+        forecast: Forecast,
+        origin: Origin,
+        clock: Clock,
+        instruction: str,
+        earlier: Memory | None,
+    ) -> None:
         """The `instruction` says how to follow the lists."""
         self.forecast, self.origin, self.clock = forecast, origin, clock
         self.instruction, self.lists = instruction, lists_of(forecast.dispatch)
+        self._before = earlier.orders if earlier else {}
 
     @cached_property
     def operations(self) -> list[Row]:
@@ -49,6 +46,7 @@ class Tables:
             self.clock.times(t, begins=True) for t in (forecast.start, forecast.start_early)
         )
         ends, late = map(self.clock.times, (forecast.end, forecast.end_late))
+        changeovers = forecast.schedule.changeovers / 10**instance.decimals
         releases = instance.lane("hi").releases / 10**instance.decimals
         # A step of no length need not wait for the next shift, unless it is only released then.
         for op in np.flatnonzero((forecast.start == forecast.end) & (forecast.start > releases)):
@@ -65,6 +63,10 @@ class Tables:
                 "critical_share": round(float(forecast.critical_share[op]), 4),
                 "start_p5": early[op],
                 "is_running": instance.started is not None and bool(instance.started[op]),
+                "run_time": float(f"{forecast.durations[op]:.3g}"),
+                "family": None if instance.family is None else instance.family_name(op),
+                "changeover": float(f"{changeovers[op]:.3g}") or None,
+                "due": self._dues[instance.job[op]],
                 "own": [_typed(cell) for cell in self.origin.cells[option]],
             }
             | self._priorities(op)
@@ -90,7 +92,6 @@ class Tables:
     @cached_property
     def orders(self) -> list[Row]:
         forecast, instance = self.forecast, self.forecast.instance
-        dues: list[Time] = self.clock.times(np.nan_to_num(forecast.dues))
         last = instance.first_op[1:] - 1
         waits = instance.waits[last] / 10**instance.decimals
         ends, safe_ends = (
@@ -99,11 +100,11 @@ class Tables:
         rows = []
         for job, name in enumerate(instance.job_names):
             steps = [self.operations[op] for op in instance.operations_of(job)]
-            is_due = not np.isnan(forecast.dues[job])
+            before = self._before.get(name)
             rows.append(
                 {
                     "job": name,
-                    "due": self.origin.due_dates.get(name, dues[job]) if is_due else None,
+                    "due": self._dues[job],
                     "end": ends[job] if waits[job] else steps[-1]["end"],
                     "end_p95": safe_ends[job] if waits[job] else steps[-1]["end_p95"],
                     "late_chance": round(float(forecast.late_chance[job]), 4),
@@ -111,11 +112,33 @@ class Tables:
                     if forecast.late_chance[job]
                     else None,
                     "late_alone": bool(forecast.is_late_alone[job]),
+                    "clock_late_by": self._clock_late_by(job),
+                    "previous_end": before and before.end,
+                    "previous_late_chance": before and before.late_chance,
                     "start": steps[0]["start"],
                     "own": [_only([step["own"][c] for step in steps]) for c in self.order_columns],
                 }
             )
         return rows
+
+    @cached_property
+    def _dues(self) -> list[Time | None]:
+        dues, names = self.forecast.dues, self.forecast.instance.job_names
+        times = zip(names, dues, self.clock.times(np.nan_to_num(dues)), strict=True)
+        return [
+            None if np.isnan(due) else self.origin.due_dates.get(name, time)
+            for name, due, time in times
+        ]
+
+    def _clock_late_by(self, job: int) -> float:
+        """On average, over the scenarios in which it is late."""
+        forecast, due, calendar = self.forecast, self._dues[job], self.clock.calendar
+        if due is None or not forecast.late_chance[job]:
+            return 0.0
+        ends = forecast.clock_ends[job][forecast.lateness[job] > 0]
+        return max(
+            float(ends.mean()) - self.clock.between(calendar.start if calendar else 0, due), 0
+        )
 
     @cached_property
     def own_columns(self) -> list[int]:
@@ -139,7 +162,7 @@ class Tables:
     @property
     def machines(self) -> list[Row]:
         forecast = self.forecast
-        durations = mean_lane(forecast.instance, None).durations[forecast.schedule.options]
+        durations = forecast.durations
         critical = durations * forecast.critical_share
         shares = np.bincount(forecast.schedule.machine, critical, len(forecast.work)) / (
             critical.sum() or 1
@@ -160,6 +183,12 @@ def risk_of(order: Row) -> str | None:
     if order["late_chance"] >= LIKELY:
         return "bad"
     return "doubtful" if order["late_chance"] >= AT_RISK else None
+
+
+def by_risk(orders: list[Row]) -> list[Row]:
+    return sorted(
+        orders, key=lambda order: (-order["late_chance"] if risk_of(order) else 0, order["end"])
+    )
 
 
 def shown(cell: Any) -> str:

@@ -7,6 +7,7 @@ import numpy as np
 
 from ijsp_cli.model.instance import Instance
 from ijsp_cli.model.wording import listed
+from ijsp_cli.planning.answers import about_the_ranges
 from ijsp_cli.planning.clock import Clock
 from ijsp_cli.planning.request import Request
 
@@ -35,7 +36,7 @@ def walkthrough(request: Request) -> list[str]:
         if instance.waits[op]:
             parts.append(f"then a wait of {clock.amount(instance.waits[op] / ticks)}")
         lines.append(f"  Step {instance.operation_name(op)}: {'; '.join(parts)}")
-    return lines
+    return lines + [line for answer in about_the_ranges(request.reading) for line in answer.lines]
 
 
 def _machines_and_times(instance: Instance, op: int) -> str:

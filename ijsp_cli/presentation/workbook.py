@@ -10,6 +10,7 @@ from typing import Any, NamedTuple
 from openpyxl import Workbook
 from openpyxl.styles import Alignment, Border, Font, NamedStyle, PatternFill, Side
 from openpyxl.utils import get_column_letter
+from openpyxl.worksheet.datavalidation import DataValidation
 
 _WIDEST = 45
 _LONGEST_TITLE = 31
@@ -33,6 +34,7 @@ class Table(NamedTuple):
     header: Sequence[str]
     rows: Sequence[Sequence[Any]]
     marks: Sequence[str | None] = ()  # by row: bad, or doubtful
+    choices: tuple[int, Sequence[str]] | None = None  # a column, and what its drop-down offers
 
 
 class Book:
@@ -47,6 +49,11 @@ class Book:
         self._fill(sheet, table, top)
         sheet.freeze_panes, sheet.print_title_rows = f"A{top + 1}", f"1:{top}"
         sheet.auto_filter.ref = f"A{top}:{sheet.dimensions.partition(':')[2]}"
+        if table.choices and table.rows:
+            letter, offered = get_column_letter(table.choices[0] + 1), ",".join(table.choices[1])
+            drop_down = DataValidation("list", f'"{offered}"', allow_blank=True)
+            drop_down.add(f"{letter}{top + 1}:{letter}{top + len(table.rows)}")
+            sheet.add_data_validation(drop_down)
         if is_on_top:
             _put(sheet, 1, 1, note).alignment = Alignment(wrap_text=True, vertical="top")
             sheet.merge_cells(start_row=1, end_row=1, start_column=1, end_column=len(table.header))

@@ -5,7 +5,7 @@ from enum import IntEnum
 
 import numpy as np
 
-from ijsp_cli.model.distributions import distribution_for, durations_at
+from ijsp_cli.model.distributions import correlated, distribution_for, durations_at
 from ijsp_cli.model.goal import Goal
 from ijsp_cli.model.schedule import Schedule
 from ijsp_cli.simulation.in_order import InOrder
@@ -36,7 +36,9 @@ def estimate(
     count, chunk = min(max(4_000_000 // size, 200), 4000), max(_CHUNK_DURATIONS // size, 8)
     distribution, values = distribution_for(instance, goal.distribution), []
     for done in range(0, count, chunk):
-        shares = rng.random((size, min(chunk, count - done)))
+        shares = correlated(
+            instance, rng.random((size, min(chunk, count - done))), rng, goal.correlation
+        )
         job_ends = plan.job_ends(durations_at(instance, plan.options, shares, distribution))
         values.append(goal.objective.executed(instance, job_ends))
     ticks = statistic.of(np.concatenate(values))

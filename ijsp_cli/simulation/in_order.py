@@ -9,7 +9,7 @@ from typing import TYPE_CHECKING, NamedTuple
 
 import numpy as np
 
-from ijsp_cli.model.distributions import Distribution, distribution_for, durations_at
+from ijsp_cli.model.distributions import Distribution, distribution_for, durations_at, random_shares
 from ijsp_cli.model.instance import Instance
 from ijsp_cli.model.objective import OBJECTIVES, Objective, lateness
 from ijsp_cli.model.schedule import Schedule
@@ -113,7 +113,11 @@ class InOrder:
 
 
 def executions(
-    schedules: Sequence[Schedule], scenarios: int, distribution: Distribution | None, seed: int
+    schedules: Sequence[Schedule],
+    scenarios: int,
+    distribution: Distribution | None,
+    seed: int,
+    correlation: float | None = 0,
 ) -> Iterator[Outcomes]:
     """Some scenarios at a time, with a row for each schedule. All belong to one instance.
 
@@ -125,7 +129,7 @@ def executions(
     plans, distribution = [*map(InOrder, schedules)], distribution_for(instance, distribution)
     chunk = min(max(_CHUNK_DURATIONS // instance.operation_count, 8), 4096)
     for done in range(0, scenarios, chunk):
-        shares = rng.random((min(chunk, scenarios - done), instance.operation_count)).T
+        shares = random_shares(instance, rng, min(chunk, scenarios - done), correlation or 0)
         outcomes: list[Outcomes] = []
         for plan in plans:
             if not outcomes or instance.has_choices:

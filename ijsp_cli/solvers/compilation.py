@@ -72,7 +72,7 @@ def build_for(algorithm: str, instance: Instance, goal: Goal) -> Build:
         return Build(algorithm, "float64", True, TARDINESS.name, "", windows, is_real=True)
     windows = solver.kernels_by_objective and has_windows(goal, instance)
     if goal.ranking.statistic:
-        lanes, instance = scenario_type(instance), at_mean_durations(instance, goal)
+        lanes, instance = scenario_type(instance, goal), at_mean_durations(instance, goal)
         goal = Goal(goal.objective)
     problem = Problem(instance, goal, solver.time_types(goal))
     serves_all = problem.is_flexible and not solver.kernels_by_objective

@@ -10,7 +10,7 @@ from ijsp_cli.experiment.config.instance_generator import Share
 from ijsp_cli.model.distributions import Distribution
 from ijsp_cli.model.limits import MAX_RUNS, MAX_SEED
 from ijsp_cli.model.objective import OBJECTIVES
-from ijsp_cli.solvers.base import Count, Settings, Whole
+from ijsp_cli.solvers.base import Count, Probability, Settings, Whole
 
 _OF_AN_OBJECTIVE = {
     "mid": "the {}'s midpoint",
@@ -69,6 +69,7 @@ class Sampling(Settings):
     scenarios: Count = 1000
     distribution: Distribution | None = None  # triangular where an instance has modes
     seed: Annotated[Whole, Field(ge=0, le=MAX_SEED)] = 0
+    correlation: Probability | None = None  # between the steps of one job
 
 
 def _as_list(value: object) -> object:

@@ -61,7 +61,7 @@ def test_examples_run_and_links_resolve(page):
 
 def test_every_help_has_an_example_that_runs():
     commands = re.findall(r"^  (\w+)  ", ijsp("--help").stdout.split("Commands:")[1], re.MULTILINE)
-    assert len(commands) == 10
+    assert len(commands) == 11
     for command in ["", *commands, "instances list", "instances generate", "instances convert"]:
         example = ijsp(f"{command} --help").stdout.split("Example:\n")[1]
         assert f"ijsp {command}" in example

@@ -1,5 +1,6 @@
 """The options and keys that say how to read an instance file."""
 
+import re
 from collections.abc import Callable
 from os.path import expanduser
 from pathlib import Path
@@ -13,7 +14,7 @@ from ijsp_cli.formats.hints import DateOrder, Format, Hints
 from ijsp_cli.formats.numbers import DecimalMark
 from ijsp_cli.formats.shifts import parse_shifts
 from ijsp_cli.formats.shop.headings import UNITS
-from ijsp_cli.formats.shop.kinds import KINDS
+from ijsp_cli.formats.shop.kinds import KINDS, SIDE_ROLES
 from ijsp_cli.model.errors import InputError, quoted, suggestion
 from ijsp_cli.solvers.base import Settings
 
@@ -65,6 +66,8 @@ def read_hints(settings: Section, base: Path = Path()) -> Hints:
 def as_written(settings: Section) -> dict[str, Any]:
     """For a config that must read its instances in the same way."""
     written = {key: settings[key] for key in READING_KEYS if settings.get(key) is not None}
+    if re.match(r"(?i)\s*(now|today|tomorrow)", str(written.get("start"))):
+        written["start"] = f"{parse_option(written['start'], None):%Y-%m-%d %H:%M}"
     return {
         key: dict(value)
         if isinstance(value, dict)
@@ -77,11 +80,9 @@ def as_written(settings: Section) -> dict[str, Any]:
 
 def named_columns(settings: Section) -> dict[str, str]:
     """`column` is the option's, and goes on top of `columns`."""
-    roles = [role for kind in KINDS.values() for role in kind.roles]
-    valid = [
-        *dict.fromkeys(roles),
-        *(f"{k}.{role}" for k, kind in KINDS.items() for role in kind.roles),
-    ]
+    by_kind = {name: kind.roles for name, kind in KINDS.items()} | SIDE_ROLES
+    valid = [*dict.fromkeys(role for kind in KINDS.values() for role in kind.roles)]
+    valid += [f"{kind}.{role}" for kind, roles in by_kind.items() for role in roles]
     return {
         role: heading
         for key in ("columns", "column")

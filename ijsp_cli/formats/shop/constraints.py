@@ -59,9 +59,15 @@ class Constraints:
         )
 
     def added_to(
-        self, instance: Instance, steps: list[OpenStep], jobs: Collection[str], decimals: int
+        self,
+        instance: Instance,
+        steps: list[OpenStep],
+        jobs: Collection[str],
+        decimals: int,
+        families: dict[str, str],
     ) -> Instance:
-        """`steps` go by operation. `jobs` has the finished ones too, and dates get `decimals`."""
+        """`steps` go by operation. `jobs` has the finished ones too, and dates get `decimals`.
+        `families` take the place of those in the table of machines."""
         waits = (
             [self._one_of("wait", self._waits, step) or 0 for step in steps] if self._waits else []
         )
@@ -96,7 +102,7 @@ class Constraints:
         fields |= _hours_fields(instance, openings, step) | self._after_fields(
             instance, steps, jobs
         )
-        fields |= self._changeover_fields(instance, steps, is_unlimited, step)
+        fields |= self._changeover_fields(instance, steps, is_unlimited, step, families)
         real = replace(instance, decimals=finest, **fields)
         self._refuse_a_cycle(real, steps)
         return real.in_fewest_decimals() if real.constraints else instance
@@ -144,7 +150,12 @@ class Constraints:
             warn_of_unmatched(family, of_steps, changeovers.families, "is in no changeover")
 
     def _changeover_fields(
-        self, instance: Instance, steps: list[OpenStep], is_unlimited: list[bool], step: int
+        self,
+        instance: Instance,
+        steps: list[OpenStep],
+        is_unlimited: list[bool],
+        step: int,
+        families: dict[str, str],
     ) -> dict[str, Any]:
         if not self._changeovers:
             return {}
@@ -153,7 +164,10 @@ class Constraints:
             str(from_cell(self._one_of("family", cells, s) or "")) if cells else "" for s in steps
         ]
         machines = _by_first_use(instance)
-        of_machines = [self._plant.centres.of(name).family for name in instance.machine_names]
+        of_machines = [
+            families.get(name, self._plant.centres.of(name).family)
+            for name in instance.machine_names
+        ]
         names = list(dict.fromkeys(["", *of_steps, *(of_machines[each] for each in machines)]))
         limited = [
             None if is_unlimited[each] else instance.machine_names[each] for each in machines

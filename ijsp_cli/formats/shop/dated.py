@@ -96,7 +96,7 @@ def _are_dates(column: Column, dates: dict[str, str], hints: Hints, work: Column
     if hints.start and all(abs(moment - hints.start) < _NEAR for moment in moments):
         return True
     least = min(Decimal(number.replace(",", ".")) for number in dates) * FINEST
-    is_far_past_the_work = least >= 4 * sum(amount.ticks for amount in work.values)
+    is_far_past_the_work = least >= 4 * sum(amount.ticks for amount in work.values if amount)
     return is_far_past_the_work or (
         has_word(column.heading, "date") and max(moments) - min(moments) < _NEAR
     )

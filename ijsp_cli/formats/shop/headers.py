@@ -38,7 +38,7 @@ def likeness(cells: Sequence[str], hints: Hints) -> Likeness:
     named = {role for role, name in named_for("operations", words, hints).items() if name}
     plain, roles = roles_in(words, FIRST_RELEASE) | named, roles_in(words) | named
     for level, found in ((Likeness.PLAIN, plain), (Likeness.WHOLE, roles)):
-        if {"job", "machine"} <= found and found & {"min", "max", "duration"}:
+        if {"job", "machine"} <= found and (found & {"min", "max", "duration"} or hints.reviser):
             return level
     if "#" in cells[0] and not roles_in(cells[:1]):
         return Likeness.NONE

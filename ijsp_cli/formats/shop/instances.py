@@ -23,8 +23,9 @@ from ijsp_cli.formats.shop.dated import DATED
 from ijsp_cli.formats.shop.headings import DUES
 from ijsp_cli.formats.shop.origin import Origin
 from ijsp_cli.formats.shop.precision import rounded_down, within_limits
+from ijsp_cli.formats.shop.revision import Durations
 from ijsp_cli.formats.shop.routes import Step
-from ijsp_cli.formats.shop.status import OpenStep, Statuses
+from ijsp_cli.formats.shop.status import DONE, OpenStep, Statuses
 from ijsp_cli.formats.shop.timeline import settle_timeline
 from ijsp_cli.formats.shop.work import Work
 from ijsp_cli.model.distributions import Distribution
@@ -57,6 +58,9 @@ class InstanceMaker:
         self._work = Work(columns, jobs, self._timeline, centres, hints)
         self._constraints = Constraints(columns, unused, plant, self._timeline, hints)
         self._durations = [self._work.durations(row, False) for row in range(len(jobs))]
+        self._as_typed = self._durations
+        if hints.reviser:
+            self._durations = hints.reviser.revised(self._work.step_rows())
         self._decimals = decimals_of(time for each in set(self._durations) for time in each if time)
         if self._constraints.may_apply:
             self._decimals = min(max(self._decimals, self._constraints.decimals), REAL_DECIMALS)
@@ -91,7 +95,9 @@ class InstanceMaker:
         in_order = {job: steps[job] for job in instance.job_names}
         if self._constraints.may_apply:
             every_step = [step for own in in_order.values() for step in own]
-            instance = self._constraints.added_to(instance, every_step, jobs, self._decimals)
+            instance = self._constraints.added_to(
+                instance, every_step, jobs, self._decimals, self._families(statuses)
+            )
         instance = self._with_distribution(instance)
         if self._hints.is_for_a_plan:
             instance = replace(instance, origin=self._origin(in_order, rows, statuses))
@@ -101,6 +107,8 @@ class InstanceMaker:
         return self._centres.of(machine).size == UNLIMITED
 
     def _with_distribution(self, instance: Instance) -> Instance:
+        if self._durations != self._as_typed:
+            return replace(instance, distribution="lognormal")
         if not (column := self._columns.get("distribution")):
             return instance
         rows = [row for row, cell in enumerate(column.cells) if cell]
@@ -128,7 +136,7 @@ class InstanceMaker:
             # A plan numbers unnamed steps so that they keep their numbers as work gets done.
             number = str(step.number) if is_for_a_plan else None
             for index, (row, machine) in enumerate(step.options):
-                times = self._work.durations(row, True) if step.is_running else self._durations[row]
+                times = self._time_left(row, step) if step.is_running else self._durations[row]
                 operations.append(
                     Operation(
                         *(row, job, machine, times.lo, times.hi),
@@ -140,6 +148,15 @@ class InstanceMaker:
                     )
                 )
         return operations
+
+    def _time_left(self, row: int, step: OpenStep) -> Durations:
+        """A step that is only marked as running counts in full."""
+        if step.mark and step.mark.left:
+            return self._work.exactly(step.mark.left, row)
+        left = self._work.durations(row, True)
+        if step.mark and not ("left" in self._columns and self._columns["left"].values[row]):
+            return self._durations[row]
+        return self._durations[row] if not left.hi and not self._as_typed[row].hi else left
 
     def _release(self, job: str, step: OpenStep) -> int:
         if "release" not in self._columns:
@@ -201,7 +218,24 @@ class InstanceMaker:
             arrivals=self._arrivals([rows[job] for job in steps]),
             has_relative_times=any(isinstance(each, Amount) and each.ticks for each in dated),
             account=[],
+            marks_used=statuses.marks_used,
+            families=self._families(statuses),
+            progress_headings={
+                role: columns[role].heading for role in ("status", "left") if role in columns
+            },
         )
+
+    def _families(self, statuses: Statuses) -> dict[str, str]:
+        """Each machine is set up for the last of the earlier plan's steps that it has done."""
+        done = (
+            each
+            for key, each in (self._hints.planned or {}).items()
+            if statuses.gone.get(key) == DONE
+        )
+        return {
+            **(self._hints.families or {}),
+            **{machine: family for machine, family in done if family is not None},
+        }
 
     def _place_among_columns(self, column: Column) -> tuple[bool, int]:
         """The orders' columns come first."""

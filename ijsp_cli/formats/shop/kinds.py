@@ -57,6 +57,21 @@ KINDS = {
     "operations": Kind("", ("job", "machine", TIMES), tuple(STEP_ROLES)),
 }
 OF_STEPS = ("operations", "routings")
+# Tables that are not part of the shop. Where two roles could take one column, the first does.
+SIDE_ROLES = {
+    "history": (
+        "job",
+        "machine",
+        "operation",
+        "product",
+        "quantity",
+        "planned",
+        "actual",
+        "started",
+        "ended",
+    ),
+    "progress": ("job", "machine", "operation", "status", "left"),
+}
 
 
 def kind_called(title: str) -> str | None:

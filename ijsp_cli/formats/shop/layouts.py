@@ -2,6 +2,7 @@
 
 import re
 from collections.abc import Iterator, Sequence
+from dataclasses import replace
 
 from ijsp_cli.formats.hints import Hints
 from ijsp_cli.formats.notes import warn
@@ -21,6 +22,7 @@ _NO_MACHINE = "lead total queue wait move transport start end finish actual idle
 _TIMES_SHEET = re.compile("time|duration|processing", re.IGNORECASE)
 _MACHINES_SHEET = re.compile("machine|rout", re.IGNORECASE)
 _NO_OPERATION = ("", "-", "-1")
+FROM_A_LOG = "duration (from the log)"
 _OF_A_PLAN = {"end_p95", "End with 95% confidence"}
 
 
@@ -76,6 +78,13 @@ def one_step_a_row(table: Table, hints: Hints) -> Table:
     headings += ["machine", f"duration ({unit})" if unit else "duration"]
     header = table.header_line, headings
     return Table.of(table.source, header, steps(), table.place_of_line, table.is_comma_separated)
+
+
+def with_empty_durations(table: Table, unit: str | None) -> Table:
+    """For a log to fill."""
+    width, heading = len(table.headings), FROM_A_LOG + (f" ({unit})" if unit else "")
+    rows: list[Sequence[str]] = [[*row[:width], "", *row[width:]] for row in table.rows]
+    return replace(table, headings=[*table.headings, heading], rows=rows)
 
 
 def changeovers_of_matrix(table: Table, title: str) -> Table:

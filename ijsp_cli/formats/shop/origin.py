@@ -17,3 +17,6 @@ class Origin(NamedTuple):
     arrivals: list[int]  # by job: its rank by release, even where that lies before the start
     has_relative_times: bool  # a release or a due date is a time from the start, not a date
     account: list[str]
+    marks_used: set[tuple[str, str]]  # those of progress that found their step
+    families: dict[str, str]  # that progress has left machines set up for
+    progress_headings: dict[str, str]  # of the user's own columns for the status and the time left

@@ -24,8 +24,15 @@ from ijsp_cli.formats.shop.headers import roles_in
 from ijsp_cli.formats.shop.instances import InstanceMaker
 from ijsp_cli.formats.shop.join import Rows, joined
 from ijsp_cli.formats.shop.kinds import KINDS, OF_STEPS
-from ijsp_cli.formats.shop.layouts import one_step_a_row, refuse_a_plan
-from ijsp_cli.formats.shop.roles import NEEDED, SINCE_RELEASE_3, find_roles, require_named_columns
+from ijsp_cli.formats.shop.layouts import one_step_a_row, refuse_a_plan, with_empty_durations
+from ijsp_cli.formats.shop.periods import with_periods
+from ijsp_cli.formats.shop.roles import (
+    NEEDED,
+    SINCE_RELEASE_3,
+    find_roles,
+    missing_roles,
+    require_named_columns,
+)
 from ijsp_cli.formats.shop.routes import Step, find_routes
 from ijsp_cli.formats.shop.rows import select_rows
 from ijsp_cli.formats.shop.step_order import settle_order
@@ -53,7 +60,7 @@ def _as_release_2(name: str, tables: dict[str, Table], hints: Hints) -> dict[str
     is_asked_for = hints.tables or any(
         "." in k or k in SINCE_RELEASE_3 for k, v in hints.columns if v
     )
-    if hints.is_for_a_plan or is_asked_for or "operations" not in tables:
+    if hints.is_for_a_plan or hints.reviser or is_asked_for or "operations" not in tables:
         return {}
     if len(tables) == 1 and not roles_in(tables["operations"].headings) & set(SINCE_RELEASE_3):
         return {}
@@ -68,11 +75,14 @@ def _as_release_2(name: str, tables: dict[str, Table], hints: Hints) -> dict[str
 
 
 def _read_what_can_be_used(name: str, given: dict[str, Table], hints: Hints) -> dict[str, Instance]:
-    tables, left_out, excuses = dict(given), set[ColumnKey](), list[str]()
+    tables, left_out, excuses = with_periods(given, hints), set[ColumnKey](), list[str]()
     if "operations" in tables:
         refuse_a_plan(tables["operations"])
         tables["operations"] = one_step_a_row(tables["operations"], hints)
     require_named_columns(tables, hints)
+    for kind in tables.keys() & OF_STEPS if hints.reviser else ():
+        if "duration" in missing_roles(kind, tables[kind].headings, hints._replace(reviser=None)):
+            tables[kind] = with_empty_durations(tables[kind], hints.unit or hints.reviser.unit)
     with holding_warnings() as warnings:
         while True:
             warnings[:] = excuses
@@ -89,7 +99,7 @@ def _read_what_can_be_used(name: str, given: dict[str, Table], hints: Hints) -> 
                     excuses.append(f"{problem}. So the table of {kind} is not used")
                 else:
                     raise _refusal(problem, kind) from None
-        if not hints.as_release_2:
+        if not (hints.as_release_2 or hints.is_silent):
             log.info("%s", "\n  ".join(account))
     return {
         key: replace(each, origin=each.origin._replace(account=account)) if each.origin else each
@@ -110,7 +120,7 @@ def _may_leave_out_table(kind: str, tables: dict[str, Table], hints: Hints) -> b
 def _refusal(problem: Unusable, kind: str) -> InputError:
     column = problem.column
     role = column.role.removeprefix("job_") if kind == "orders" else column.role
-    if role in (*NEEDED, *KINDS[kind].needed):
+    if role in (*NEEDED, *KINDS[kind].needed) or str(problem).startswith("--"):
         return InputError(str(problem))
     option = option_for(role if kind in (*OF_STEPS, "orders") else f"{kind}.{role}", "")
     return InputError(f"{problem}. To leave {column.name} out, give {option}")

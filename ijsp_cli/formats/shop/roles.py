@@ -14,7 +14,7 @@ from ijsp_cli.formats.shop.headings import (
     plant_ranks,
     read_heading,
 )
-from ijsp_cli.formats.shop.kinds import KINDS, OF_STEPS
+from ijsp_cli.formats.shop.kinds import KINDS, OF_STEPS, SIDE_ROLES
 from ijsp_cli.formats.shop.suggestions import lacking_columns
 from ijsp_cli.model.errors import InputError, quoted, suggestion
 
@@ -52,6 +52,8 @@ def missing_roles(
     kind: str, headings: Sequence[str], hints: Hints, takes_a_matrix: bool = True
 ) -> list[str]:
     missing = _missing(kind, _assigned(kind, [*map(tidy, headings)], hints, set())[0])
+    if hints.reviser and kind in OF_STEPS and "duration" in missing:
+        missing.remove("duration")
     is_a_matrix = kind == "changeovers" and {"to", "duration"} <= set(missing) and len(headings) > 2
     return [] if is_a_matrix and takes_a_matrix else missing
 
@@ -60,6 +62,8 @@ def require_named_columns(tables: dict[str, Table], hints: Hints) -> None:
     """Each --column must find its header in a table that can have its role."""
     for key, name in (pair for pair in hints.columns if pair[1]):
         prefix, _, role = key.rpartition(".")
+        if prefix in SIDE_ROLES or (not prefix and hints.reviser and hints.reviser.uses(name)):
+            continue
         fitting = [
             t for kind, t in tables.items() if prefix in ("", kind) and role in KINDS[kind].roles
         ]

@@ -1,11 +1,14 @@
 """Which steps are still to be planned, and which are running."""
 
+import re
 from collections import Counter
 from collections.abc import Callable, Iterator
 from typing import NamedTuple
 
+from ijsp_cli.formats.escaping import from_cell
 from ijsp_cli.formats.hints import Hints, StepKey
 from ijsp_cli.formats.notes import warn
+from ijsp_cli.formats.shop.amounts import Amount
 from ijsp_cli.formats.shop.columns import Column, Columns, Unusable
 from ijsp_cli.formats.shop.headings import has_word
 from ijsp_cli.formats.shop.routes import Step
@@ -29,12 +32,29 @@ _ANSWERS = dict.fromkeys(("yes", "y", "true", "x", "1"), DONE)  # under a headin
 _ANSWERS |= dict.fromkeys(("no", "n", "false", "0"), TO_DO)
 
 
+MarkKey = tuple[str, str]
+
+
+class Mark(NamedTuple):
+    """Of progress, from another table."""
+
+    status: str
+    left: Amount | None = None
+    machine: str = ""
+
+
+def mark_key(job: str, step: str) -> MarkKey:
+    """A spreadsheet may turn the step 0010 into 10, or into 10.0."""
+    return str(job), re.sub(r"^0*(\d+)(?:\.0*)?$", r"\1", step)
+
+
 class OpenStep(NamedTuple):
     key: StepKey
     number: int  # from 0, among all of its job's steps
     options: list[tuple[int, str]]  # rows and machines
     is_running: bool
     cancelled_rows: list[int]  # of the steps just before it, whose releases now hold it back
+    mark: Mark | None = None
 
 
 def status_in(cell: str, heading: str) -> str | None:
@@ -53,7 +73,12 @@ class Statuses:
     ) -> None:
         self._is_unlimited = is_unlimited
         self._columns, self._machine = columns, columns["machine"]
-        self._planned_machines, self._is_completed = hints.planned_machines or {}, is_completed
+        self._planned_machines, self._is_completed = (
+            {key: each[0] for key, each in (hints.planned or {}).items()},
+            is_completed,
+        )
+        self._marks = hints.marks or {}
+        self.marks_used: set[MarkKey] = set()
         self._of_steps, self._of_jobs = map(_statuses, map(columns.get, ("status", "job_status")))
         self._running_on: dict[str, int] = {}
         self.gone: dict[StepKey, str] = {}
@@ -63,7 +88,12 @@ class Statuses:
     def open_steps(self, job: str, steps: list[Step]) -> Iterator[OpenStep]:
         status_of, waiting = self._of_rows([row for step in steps for row in step]), None
         cancelled_rows: list[int] = []
-        for number, (key, rows) in enumerate(zip(self._keys(job, steps), steps, strict=True)):
+        keys = self._keys(job, steps)
+        marks = self._marks_for(job, steps, keys) if self._marks else [None] * len(steps)
+        for number, (key, rows, mark) in enumerate(zip(keys, steps, marks, strict=True)):
+            for row in rows if mark else ():
+                if mark and status_of[row] not in (DONE, CANCELLED):
+                    status_of[row] = mark.status
             statuses = {status_of[row] for row in rows}
             if DONE in statuses or statuses == {CANCELLED}:
                 self.gone[key] = DONE if DONE in statuses else CANCELLED
@@ -81,12 +111,34 @@ class Statuses:
             if is_running and waiting is not None:
                 cause = f"is running, but the one at {self._machine.place(waiting)} is not done"
                 raise self._error(rows[0], f"this step of job {quoted(job)} {cause}")
-            options = [self._machine_in_use(key, options)] if is_running else options
+            options = [self._machine_in_use(key, options, mark)] if is_running else options
             kept = [row for row in rows if status_of[row] != CANCELLED]
             self.rows_gone[CANCELLED] += len(rows) - len(kept)
             self.choice_rows += kept[1:]
-            yield OpenStep(key, number, options, is_running, cancelled_rows)
+            yield OpenStep(key, number, options, is_running, cancelled_rows, mark)
             waiting, cancelled_rows = rows[0], []
+
+    def _marks_for(self, job: str, steps: list[Step], keys: list[StepKey]) -> list[Mark | None]:
+        """A mark names a step as a plan shows it, or by its number in the table. Of several steps
+        with one name, it takes the one on its machine."""
+        shown = self._columns.get("operation") or self._columns.get("sequence")
+        names: dict[MarkKey, list[int]] = {}
+        for number, (rows, key) in enumerate(zip(steps, keys, strict=True)):
+            for label in {from_cell(shown.cells[rows[0]]) if shown else str(number), key[1]}:
+                names.setdefault(mark_key(job, label), []).append(number)
+        marks: list[Mark | None] = [None] * len(steps)
+        for name in names.keys() & self._marks.keys():
+            mark, numbers = self._marks[name], names[name]
+            if len(numbers) > 1:
+                numbers = [
+                    n
+                    for n in numbers
+                    if any(mark.machine in self._machine.values[row] for row in steps[n])
+                ]
+            if len(numbers) == 1:
+                marks[numbers[0]] = mark
+                self.marks_used.add(name)
+        return marks
 
     def _of_rows(self, rows: list[int]) -> dict[int, str]:
         """An order's status may stand in any or all of its rows. One in progress names no step."""
@@ -111,11 +163,15 @@ class Statuses:
             later[label] += 1
         return keys[::-1]
 
-    def _machine_in_use(self, key: StepKey, options: list[tuple[int, str]]) -> tuple[int, str]:
+    def _machine_in_use(
+        self, key: StepKey, options: list[tuple[int, str]], mark: Mark | None
+    ) -> tuple[int, str]:
         """Of like machines it is on the one that was planned, or else on any that is free."""
         planned = self._planned_machines.get(key)
+        if mark and any(machine == mark.machine for _, machine in options):
+            planned = mark.machine
         fitting = [each for each in options if each[1] == planned]
-        if len({centre_of(machine) for _, machine in options}) == 1:
+        if len({centre_of(machine) for _, machine in options}) == 1 or (mark and fitting):
             fitting = sorted([*fitting, *options], key=lambda each: each[1] in self._running_on)
         if not fitting:
             raise self._error(options[0][0], "it is running, so name the one machine that it is on")
@@ -129,7 +185,10 @@ class Statuses:
         return row, machine
 
     def _error(self, row: int, cause: str) -> InputError:
-        return Unusable(self._columns.get("status") or self._columns["job_status"], row, cause)
+        column = self._columns.get("status") or self._columns.get("job_status")
+        if self._marks or not column:
+            return InputError(f"{self._machine.place(row)}: by the marks of progress, {cause}")
+        return Unusable(column, row, cause)
 
 
 def _statuses(column: Column | None) -> list[str]:

@@ -13,6 +13,9 @@ from ijsp_cli.model.errors import quoted
 
 _STEP = re.compile(r"([^\d-]*|\D+-)(-?[0-9]{1,18}(?:[.,][0-9]{1,18})?)\.?")
 _LONG_ID = re.compile(r"(.*[-_/.: ])([0-9]{1,18})")  # OP-2027-001-20
+_PLAINLY_A_STEP = re.compile(
+    r"(?i)(?:\w{1,3}|operation|step|task)?\W*\d.*"
+)  # not `Turn on lathe 2`
 
 Groups = Iterable[Sequence[int]]  # rows, such as those of each job
 
@@ -106,7 +109,8 @@ def _by_operation(column: Column | None, jobs: Sequence[Hashable], is_alone: boo
     if misfit is None:
         return Order(column, numbers)
     cause = f"operation {quoted(column.cells[misfit])} gives no order"
-    if is_alone and not column.is_optional:
+    is_numbered = any(map(_PLAINLY_A_STEP.fullmatch, set(column.values)))
+    if is_alone and is_numbered and not column.is_optional:
         raise Unusable(
             column,
             misfit,

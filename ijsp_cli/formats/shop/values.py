@@ -89,6 +89,8 @@ def _those_that_count(columns: Columns, has_changeovers: bool, hints: Hints) -> 
         if "job" in columns and columns["job"].table is columns["machine"].table
         else set()
     )
+    if hints.reviser:
+        idle.clear()
     if not has_changeovers:
         idle.add("family")
     if not hints.is_for_a_plan:
@@ -97,7 +99,12 @@ def _those_that_count(columns: Columns, has_changeovers: bool, hints: Hints) -> 
         idle.add("weight")
     if not is_per_batch:
         idle.add("batch")
-    if not (hints.per_piece or is_per_batch or any(meaning.pieces for meaning in meanings)):
+    if not (
+        hints.per_piece
+        or hints.reviser
+        or is_per_batch
+        or any(meaning.pieces for meaning in meanings)
+    ):
         idle |= {"quantity", "completed"}
     unit = columns.get("unit")
     if unit and unit.is_optional and not names_a_time_unit(unit.heading):
@@ -182,7 +189,7 @@ def _typed_times(column: Column, style: NumberStyle, units: Column | None, hints
     check = parse_signed if column.role in DUES else parse_duration
 
     def amount(cell: str, number: _ReadNumber) -> Amount | None:
-        if not cell and column.role not in ("min", "max", "duration"):
+        if not cell and (hints.reviser or column.role not in ("min", "max", "duration")):
             return None
         if not cell.isdigit() and has_its_own_unit(cell) and not column.meaning.is_rate:
             return amount_with_unit(cell, own_unit, lambda digits: number(digits, check))

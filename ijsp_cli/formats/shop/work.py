@@ -2,7 +2,6 @@
 
 from collections.abc import Hashable, Sequence
 from fractions import Fraction
-from typing import NamedTuple
 
 from ijsp_cli.formats.hints import Hints
 from ijsp_cli.formats.notes import warn
@@ -11,15 +10,9 @@ from ijsp_cli.formats.shop.amounts import Amount
 from ijsp_cli.formats.shop.centres import Centres
 from ijsp_cli.formats.shop.columns import Column, Columns, Unusable, option_for
 from ijsp_cli.formats.shop.headings import ADDED_WORK, WORK
+from ijsp_cli.formats.shop.layouts import FROM_A_LOG
+from ijsp_cli.formats.shop.revision import Durations, StepRows
 from ijsp_cli.formats.shop.timeline import Timeline
-
-
-class Durations(NamedTuple):
-    """In the finest ticks."""
-
-    lo: int
-    hi: int
-    mode: int | None
 
 
 class Work:
@@ -48,8 +41,7 @@ class Work:
     def durations(self, row: int, is_running: bool) -> Durations:
         """A running step has been set up, and without `left` its cell holds the time left."""
         if is_running and (left := self._columns.get("left")) and left.values[row]:
-            time = round(self._length(left.values[row], row))
-            return Durations(time, time, None)
+            return self.exactly(left.values[row], row)
         lo, hi = (self._time(end, row, is_running) or 0 for end in (self._lo, self._hi))
         if self._lo.meaning.is_rate and self._hi.meaning.is_rate:
             lo, hi = hi, lo
@@ -65,6 +57,27 @@ class Work:
         for column in () if is_running else self._added:
             added += self._time(column, row, is_running) or 0
         return Durations(lo + added, hi + added, None if mode is None else mode + added)
+
+    def exactly(self, amount: Amount, row: int) -> Durations:
+        time = round(self._length(amount, row))
+        return Durations(time, time, None)
+
+    def step_rows(self) -> StepRows:
+        columns, rows = self._columns, range(len(self._lo.cells))
+        names = {
+            "operation": columns.get("operation") or columns.get("sequence"),
+            "product": columns.get("product"),
+        }
+        return StepRows(
+            columns,
+            {role: column.cells for role, column in names.items() if column},
+            [self._quantity_left(row) / FINEST if self._quantities else None for row in rows],
+            [self.durations(row, False) if self._hi.values[row] else None for row in rows],
+            [sum(self._time(column, row, False) or 0 for column in self._added) for row in rows],
+            self._lo.heading.startswith(FROM_A_LOG),
+            self._timeline.unit,
+            self._centres.shifts_of,
+        )
 
     def is_completed(self, row: int) -> bool:
         return bool(self._completed(row)) and not self._quantity_left(row)

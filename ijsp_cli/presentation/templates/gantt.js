@@ -1,5 +1,5 @@
 // An interactive Gantt chart. `showGantt(root, data)` fills the elements of gantt.html, anew each time.
-// Times are numbers, or local dates as text. Those never pass through the browser's time zone.
+// The chart counts in the places of axis.js. For printing, each page gets a chart of its own.
 "use strict";
 
 // Plotly reads tags in any text.
@@ -12,23 +12,28 @@ function showGantt(root, data) {
   const RISK = { doubtful: "#d98a00", bad: "#c62f1b" };
   const [chart, follow, critical, uncertain] = [".chart", ".follow", ".critical", ".uncertain"]
     .map((name) => root.querySelector(name));
-  const number = (time) => {
-    if (!data.dated) return Number(time);
-    const [day, clock = "00:00"] = String(time).split(/[ T]/);
-    return Date.parse(`${day}T${clock.length === 2 ? clock + ":00" : clock}Z`);
-  };
-  const axisValue = (value) => (data.dated ? new Date(value).toISOString().slice(0, -1) : value);
-  const bars = data.bars.map((bar) => ({ ...bar, from: number(bar.start), to: number(bar.end) }));
-  const { changeovers } = data;
-  const closed = data.closed.flatMap(({ first, last, spans }) => spans.map(([from, to]) => ({ first, last, from, to })));
-  const begins = [...bars.map((bar) => bar.early), ...changeovers.map((each) => each.start)];
-  const first = begins.reduce((least, time) => Math.min(least, number(time)), Infinity);
-  const last = bars.reduce((most, bar) => Math.max(most, number(bar.late)), first);
-  const pad = (last - first) * 0.01 || 1;
-  const whole = [first - pad, last + pad];
+  const axis = timeAxis(data), { place } = axis, ROWS_ON_A_PAGE = 24, PAGE_ROW = 24, PAGE_WIDTH = 1000;
+  const centres = data.centres || data.machines.map((_, machine) => [machine]);
+  const machineIn = centres.flat(), rowOf = [];
+  machineIn.forEach((machine, row) => { rowOf[machine] = row; });
+  const placed = (each) => ({ ...each, row: rowOf[each.machine], from: place(each.start), to: place(each.end) });
+  const bars = data.bars.map((bar) => ({ ...placed(bar), early: place(bar.early), late: place(bar.late) }));
+  const changeovers = data.changeovers.map(placed);
+  const closed = data.closed.flatMap(({ first, last, spans }) => {
+    const isEveryone = last - first + 1 === rowOf.length;
+    const bands = isEveryone ? [[last / 2, last + 1]] : rowOf.slice(first, last + 1).map((row) => [row, 1]);
+    return spans.flatMap(([from, to]) => bands.map(([row, width]) => ({ row, width, from: place(from), to: place(to) })));
+  });
+  const first = [...bars.map((bar) => bar.early), ...changeovers.map((each) => each.from)].reduce((a, b) => Math.min(a, b));
+  const last = bars.reduce((most, bar) => Math.max(most, bar.late), first);
+  const padded = (to) => [first - ((to - first) * 0.01 || 1), to + ((to - first) * 0.01 || 1)];
+  const whole = padded(last), pad = first - whole[0];
   const dues = data.jobs.map((job, index) => ({ ...job, index })).filter((job) => job.due !== null)
     .sort((one, other) => Object.keys(RISK).indexOf(one.risk) - Object.keys(RISK).indexOf(other.risk)); // the worst on top
-  let range = whole;
+  // A long plan opens on its first days, or without dates on its first few hundred steps.
+  const starts = bars.map((bar) => bar.from).sort((a, b) => a - b);
+  const opening = !data.first_days ? last : data.dated ? axis.daysFrom(first, data.first_days) : starts[500] ?? last;
+  let range = opening > first && opening < first + 0.8 * (last - first) ? padded(opening) : whole;
 
   const overlaps = (bar) => data.unlimited[bar.machine]; // an outside supplier does many steps at once
   const followed = () => (follow.value === "" ? null : Number(follow.value));
@@ -41,13 +46,13 @@ function showGantt(root, data) {
     return `hsl(${(bar.job * 137.5) % 360}, 58%, ${68 + (bar.job % 3) * 6}%)`;
   }
 
-  function traces() {
-    const perUnit = (chart.clientWidth - 130) / (range[1] - range[0]);
+  function traces(width) {
+    const perUnit = (width - 130) / (range[1] - range[0]);
     const visible = (bar) => [Math.max(bar.from, range[0]), Math.min(bar.to, range[1])];
     const labelled = bars.filter((bar) => !overlaps(bar) && (visible(bar)[1] - visible(bar)[0]) * perUnit > LETTER * data.jobs[bar.job].name.length + 6);
     const own = bars.filter((bar) => bar.job === followed());
     const spread = !uncertain.checked ? [] : followed() === null ? bars : own;
-    const level = (bar) => bar.machine + 0.3 + 0.075 * (bar.turn % 3);
+    const level = (bar) => bar.row + 0.3 + 0.075 * (bar.turn % 3);
     const line = (points, style) => ({
       type: "scatter", mode: "lines", hoverinfo: "skip", line: style,
       x: points.map((point) => point[0]), y: points.map((point) => point[1]),
@@ -55,8 +60,8 @@ function showGantt(root, data) {
     return [
       {
         type: "bar", orientation: "h", width: bars.map((bar) => (overlaps(bar) ? 0.15 : uncertain.checked ? 0.5 : 0.72)),
-        base: bars.map((bar) => bar.start), x: bars.map((bar) => bar.to - bar.from),
-        y: bars.map((bar) => bar.machine + overlaps(bar) * 0.16 * ((bar.turn % 5) - 2)), customdata: bars.map((bar) => bar.job),
+        base: bars.map((bar) => bar.from), x: bars.map((bar) => bar.to - bar.from),
+        y: bars.map((bar) => bar.row + overlaps(bar) * 0.16 * ((bar.turn % 5) - 2)), customdata: bars.map((bar) => bar.job),
         marker: {
           color: bars.map(colour),
           line: { color: "#4a4f57", width: bars.map((bar) => ((bar.to - bar.from) * perUnit > 5 ? 0.5 : 0)) },
@@ -66,23 +71,23 @@ function showGantt(root, data) {
       },
       {
         type: "bar", orientation: "h", width: 0.34, marker: { color: "#39424e" }, name: "changeovers",
-        base: changeovers.map((each) => each.start), x: changeovers.map((each) => number(each.end) - number(each.start)),
-        y: changeovers.map((each) => each.machine), hoverinfo: "text", hovertext: changeovers.map((each) => plain(each.note)),
+        base: changeovers.map((each) => each.from), x: changeovers.map((each) => each.to - each.from),
+        y: changeovers.map((each) => each.row), hoverinfo: "text", hovertext: changeovers.map((each) => plain(each.note)),
       },
       { // over the work that pauses, and under the labels
         type: "bar", orientation: "h", hoverinfo: "skip", marker: { color: "rgba(226,229,233,.8)" }, name: "closed",
-        base: closed.map((band) => band.from), x: closed.map((band) => number(band.to) - number(band.from)),
-        y: closed.map((band) => (band.first + band.last) / 2), width: closed.map((band) => band.last - band.first + 1),
+        base: closed.map((band) => band.from), x: closed.map((band) => band.to - band.from),
+        y: closed.map((band) => band.row), width: closed.map((band) => band.width),
       },
       {
         type: "scatter", mode: "text", hoverinfo: "skip", textfont: { size: 11, color: "#15181c" },
-        x: labelled.map((bar) => axisValue((visible(bar)[0] + visible(bar)[1]) / 2)), y: labelled.map((bar) => bar.machine),
+        x: labelled.map((bar) => (visible(bar)[0] + visible(bar)[1]) / 2), y: labelled.map((bar) => bar.row),
         text: labelled.map((bar) => plain(data.jobs[bar.job].name)),
       },
       line(spread.flatMap((bar) => [[bar.early, level(bar)], [bar.late, level(bar)], [null, null]]), { color: "#39424e", width: 1.2 }),
-      line(own.slice(1).flatMap((bar, at) => [[own[at].end, own[at].machine], [bar.start, bar.machine], [null, null]]), { color: "#15181c", width: 1.3, dash: "dot" }),
+      line(own.slice(1).flatMap((bar, at) => [[own[at].to, own[at].row], [bar.from, bar.row], [null, null]]), { color: "#15181c", width: 1.3, dash: "dot" }),
       {
-        type: "scatter", mode: "markers", hoverinfo: "text", x: dues.map((job) => job.due), y: dues.map(() => -0.85),
+        type: "scatter", mode: "markers", hoverinfo: "text", x: dues.map((job) => place(job.due)), y: dues.map(() => -0.85),
         customdata: dues.map((job) => job.index),
         marker: {
           symbol: "triangle-down", color: dues.map((job) => RISK[job.risk] || "#5c6672"),
@@ -95,32 +100,41 @@ function showGantt(root, data) {
     ];
   }
 
-  function layout() {
-    const shapes = [], job = data.jobs[followed()];
+  function layout(width, top = 0, bottom = machineIn.length, rowHeight = ROW) {
+    const partings = centres.length === machineIn.length ? [] : centres.slice(1).map(([machine]) => rowOf[machine] - 0.5);
+    const shapes = partings.map((y) => ({ type: "line", xref: "paper", x0: 0, x1: 1, y0: y, y1: y, line: { color: "#b9c0c9", width: 0.6 } }));
+    const job = data.jobs[followed()];
     if (job && job.due !== null) {
-      shapes.push({ type: "line", yref: "paper", y0: 0, y1: 1, x0: job.due, x1: job.due, line: { color: RISK.bad, width: 1.5, dash: "dash" } });
+      shapes.push({ type: "line", yref: "paper", y0: 0, y1: 1, x0: place(job.due), x1: place(job.due), line: { color: RISK.bad, width: 1.5, dash: "dash" } });
     }
-    const rows = data.machines.map((name) => plain(short(name, isNarrow() ? 11 : 26)));
+    const rows = machineIn.map((machine) => plain(short(data.machines[machine], width < 560 ? 11 : 26)));
     return {
-      height: MARGIN + ROW * (rows.length + 1.5), margin: { l: 8, r: 8, t: 44, b: 8 },
+      width, height: MARGIN + rowHeight * (bottom - top + 1.5), margin: { l: 8, r: 8, t: 44, b: 8 },
       showlegend: false, barmode: "overlay", hovermode: "closest", dragmode: isNarrow() ? "pan" : "zoom",
       font: { family: "system-ui, sans-serif", size: 12 }, hoverlabel: { bgcolor: "#fff", align: "left" }, shapes,
       xaxis: {
-        type: data.dated ? "date" : "linear", range: range.map(axisValue), side: "top", gridcolor: "#e6e8eb",
+        type: "linear", range: [...range], side: "top", gridcolor: "#e6e8eb",
         title: { text: data.axis }, automargin: true, zeroline: false,
-        tickformatstops: data.dated ? [
-          { dtickrange: [null, 86399999], value: "%H:%M<br>%a %-d %b" },
-          { dtickrange: [86400000, null], value: "%a<br>%-d %b" },
-        ] : [],
+        tickangle: 0, ...axis.ticks(range, width - 130),
       },
       yaxis: {
-        range: [rows.length - 0.4, dues.length ? -1.3 : -0.6], fixedrange: true, automargin: true, showgrid: false, zeroline: false,
+        range: [bottom - 0.5, top ? top - 0.5 : dues.length ? -1.3 : -0.6], fixedrange: true, automargin: true, showgrid: false, zeroline: false,
         tickvals: [...(dues.length ? [-0.85] : []), ...rows.keys()], ticktext: [...(dues.length ? ["<i>due</i>"] : []), ...rows],
       },
     };
   }
 
-  const draw = () => Plotly.react(chart, traces(), layout(), PLOT_OPTIONS);
+  const draw = () => Plotly.react(chart, traces(chart.clientWidth), layout(chart.clientWidth), PLOT_OPTIONS);
+
+  function drawPages() {
+    const pages = root.querySelector(".pages"), count = Math.ceil(machineIn.length / ROWS_ON_A_PAGE);
+    pages.replaceChildren();
+    for (let page = 0; page < count; page++) {
+      const [top, bottom] = [page, page + 1].map((each) => Math.round((each * machineIn.length) / count));
+      const element = pages.appendChild(document.createElement("div"));
+      Plotly.newPlot(element, traces(PAGE_WIDTH), layout(PAGE_WIDTH, top, bottom, PAGE_ROW), { staticPlot: true });
+    }
+  }
 
   function show(from, to) {
     range = [from, to];
@@ -140,7 +154,7 @@ function showGantt(root, data) {
   function showFollowed() {
     const times = bars.filter((bar) => bar.job === followed()).flatMap((bar) => [bar.from, bar.to]);
     if (!times.length) return draw();
-    const due = data.jobs[followed()].due, all = due === null ? times : [...times, number(due)];
+    const due = data.jobs[followed()].due, all = due === null ? times : [...times, place(due)];
     const from = Math.min(...all), to = Math.max(...all);
     return show(Math.min(range[0], from - pad), Math.max(range[1], to + pad));
   }
@@ -162,20 +176,19 @@ function showGantt(root, data) {
     if (signal.aborted) return;
     chart.on("plotly_click", ({ points: [{ customdata: job }] }) => job === undefined || pick(job));
     chart.on("plotly_relayout", (change) => {
-      if ("xaxis.range[0]" in change) show(number(change["xaxis.range[0]"]), number(change["xaxis.range[1]"]));
+      if ("xaxis.range[0]" in change) show(change["xaxis.range[0]"], change["xaxis.range[1]"]);
     });
     let width = chart.clientWidth;
     const fit = () => {
-      if (width === chart.clientWidth) return;
+      if (width === chart.clientWidth || !chart.clientWidth) return;
       width = chart.clientWidth;
-      Plotly.relayout(chart, { width }).then(draw);
+      draw();
     };
     const resizing = new ResizeObserver(fit);
     resizing.observe(chart);
     signal.onabort = () => resizing.disconnect();
-    // Printing does not wait for a drawing, so the chart gets the paper's width beforehand.
-    addEventListener("beforeprint", () => Plotly.relayout(chart, { width: 1000 }), { signal });
-    addEventListener("afterprint", () => Plotly.relayout(chart, { width: chart.clientWidth }), { signal });
+    addEventListener("beforeprint", drawPages, { signal });
+    addEventListener("afterprint", () => root.querySelector(".pages").replaceChildren(), { signal });
     root.dataset.ready = "yes";
   });
 }

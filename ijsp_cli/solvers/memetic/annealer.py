@@ -68,7 +68,15 @@ class Annealer:
             transfer_share=_TRANSFER_SHARE,
             off_path_share=_OFF_PATH_SHARE,
         )
+        self._usual, self.work_factor = self.settings, 1.0
         self._cost = (1 + len(lane_weights)) / 2  # of a move; most end in the first lanes
+
+    def weigh_added_work(self, factor: float) -> None:
+        self.work_factor, usual = factor, self._usual
+        self.settings = self.settings._replace(
+            workload_weight=factor * usual.workload_weight,
+            changeover_weight=factor * usual.changeover_weight,
+        )
 
     def load(self, solution: Solution, by_time: bool = False) -> None:
         running = np.isin(solution.order, self.shop.running)

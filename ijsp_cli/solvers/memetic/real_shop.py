@@ -34,8 +34,12 @@ _HOT, _WARM, _COLD = 0.35, 0.2, 0.035
 _LATE_HEAT = 3.0  # tardiness sums over many jobs, so its changes are larger
 _IN_WINDOWS = 0.2  # of the heat, since a window must end better than it began
 _SECOND_PARENTS_JOBS = 0.4
+# A crowded shop must keep to its quickest machines, and a roomy one must not. So each member has
+# its own factor on the weights of added work, which its children mostly inherit.
+_WORK_FACTORS, _INHERITED = (0.05, 0.3, 1.0, 1.5), 0.7
 _MOVES_FOR_FULL_HEAT = 3000  # for each operation; with fewer, a hot search cannot settle
 _SAVING, _MOST_SAVING = 0.04, 400  # for fewer changeovers: of the moves; for each operation
+_SIZE, _GENERATIONS = 0.15, 8  # of the population, by the root of the moves; that they allow
 _STAGES = 20  # of a run of annealing, between which the clock corrects its pace
 _IN_SCENARIOS = 0.012, 0.002  # the first temperature and the last
 _SAMPLE, _ROUND = 64, 0.5  # scenarios; moves in one sample, for each operation and scenario
@@ -92,11 +96,11 @@ class RealShopImprover(Improver):
 
     def shape(self, moves: float) -> tuple[int, int]:
         operations = self._problem.instance.operation_count
-        size = min(round(0.15 * (moves / operations) ** 0.5 * 100 / (operations + 100) / 4), 24)
+        size = min(round(_SIZE * (moves / operations) ** 0.5 * 100 / (operations + 100) / 4), 24)
         self._is_alone = size < 4 or self._validation is not None or self._is_rolled
         if self._is_alone:
             return 2, round(moves)
-        return size, round(moves / (8 * size))
+        return size, round(moves / (_GENERATIONS * size))
 
     def set_depth(self, depth: int) -> None:
         self._depth = depth
@@ -107,6 +111,7 @@ class RealShopImprover(Improver):
             firsts = [*map(self._dispatched, self._rules()), *self._by_tuned_priorities()]
             return min(firsts, key=lambda each: self._member(each).key)
         features, job = self._features, self._problem.instance.job
+        self._annealer.weigh_added_work(float(noise.choice(_WORK_FACTORS)))
         urgency = (
             features.left
             if self._problem.goal.objective is MAKESPAN
@@ -156,6 +161,10 @@ class RealShopImprover(Improver):
 
     def between(self, first: Member, second: Member, noise: np.random.Generator) -> Solution:
         instance, self._hot = self._problem.instance, _WARM
+        is_inherited = noise.random() < _INHERITED
+        self._annealer.weigh_added_work(
+            first.workload_weight if is_inherited else float(noise.choice(_WORK_FACTORS))
+        )
         is_taken = (noise.random(len(instance.job_names)) < _SECOND_PARENTS_JOBS)[instance.job]
         order = instance.in_order_of(np.where(is_taken, second.starts, first.starts))
         return Solution(order.astype(np.uint32), np.where(is_taken, second.option, first.option))
@@ -259,7 +268,7 @@ class RealShopImprover(Improver):
         ends = sequence.ends[0, :size].copy()
         order = sequence.order[np.argsort(ends[sequence.order], kind="stable")]
         positions = positions_of(self._problem.instance, order, solution.option)
-        return Member(key, values, order, solution.option, ends, positions, 0.0)
+        return Member(key, values, order, solution.option, ends, positions, annealer.work_factor)
 
     def shown(self, member: Member) -> float:
         if self._validation:

@@ -7,7 +7,12 @@ from dataclasses import replace
 
 import numpy as np
 
-from ijsp_cli.model.distributions import distribution_for, durations_at, mean_lane
+from ijsp_cli.model.distributions import (
+    distribution_for,
+    durations_at,
+    mean_lane,
+    stratified_shares,
+)
 from ijsp_cli.model.goal import Goal
 from ijsp_cli.model.instance import Instance
 from ijsp_cli.model.objective import MAKESPAN
@@ -20,7 +25,7 @@ from ijsp_cli.solvers.problem import Problem
 _LANES = 64
 _MOST_VALIDATED, _MOST_DURATIONS = 2048, 2**24  # scenarios, and durations in them
 _VALIDATED_WORK = 400_000
-_SHUFFLES = 4096
+_SHUFFLES, _POOL = 4096, 32
 _TYPICAL_END = 10_000  # of the 32,767 that an int16 holds
 _MOST_DURATIONS_IN_A_ROW = 1000  # beyond it, a typical one would be under ten units long
 
@@ -33,12 +38,14 @@ def at_mean_durations(instance: Instance, goal: Goal) -> Instance:
     return replace(crisp, due_lo=lane.dues, due_hi=lane.dues) if instance.has_dues else crisp
 
 
-def scenario_type(instance: Instance) -> str:
+def scenario_type(instance: Instance, goal: Goal) -> str:
     work = quickest(instance, instance.hi).astype(float)
     load = np.bincount(
         instance.machine, (work / np.diff(instance.first_option))[instance.operation]
     )
     span = instance.lane("hi").releases.max() + load.max() + np.bincount(instance.job, work).max()
+    if distribution_for(instance, goal.distribution) == "lognormal":  # most are far below `hi`
+        work = np.sqrt(work * quickest(instance, instance.lo))
     return "int16" if span <= _MOST_DURATIONS_IN_A_ROW * work.mean() else "int32"
 
 
@@ -49,7 +56,10 @@ class Sampling:
 
         self._instance = instance = problem.instance
         self._distribution = distribution_for(instance, problem.goal.distribution)
-        self._type, self._rng = np.dtype(scenario_type(instance)), generator(Purpose.SEARCH, seed)
+        self._type, self._rng = (
+            np.dtype(scenario_type(instance, problem.goal)),
+            generator(Purpose.SEARCH, seed),
+        )
         statistic, typical_end = (
             problem.goal.ranking.statistic,
             max(typical.value(MAKESPAN, "hi"), 1),
@@ -65,6 +75,11 @@ class Sampling:
         )
         self._shuffles = self._rng.permuted(
             np.tile(np.arange(_LANES, dtype=np.uint8), (_SHUFFLES, 1)), axis=1
+        )
+        self._correlation = problem.goal.correlation
+        count = max(min(_POOL, _MOST_DURATIONS // 4 // self._quantiles.size), 2)
+        self._pool = (
+            np.stack([self._correlated() for _ in range(count)]) if self._correlation else None
         )
         lane = instance.lane("mid")
         release, due = (
@@ -84,6 +99,13 @@ class Sampling:
         from ijsp_cli.kernels.search.validation import draw_stratified
 
         durations = self.shop.duration["slots"]
+        if self._pool is not None:  # each job takes its durations from any of these samples
+            instance = self._instance
+            sample = self._rng.integers(len(self._pool), size=len(instance.job_names))
+            durations[:] = self._pool[
+                sample[instance.job[instance.operation]], np.arange(len(durations))
+            ]
+            return
         draw_stratified(rng, self.shop.first_option, self._quantiles, self._shuffles, durations)
 
     def validate(self, order: Integers, option: Integers) -> tuple[float, float]:
@@ -109,6 +131,9 @@ class Sampling:
         """Each operation's stratified quantiles, shuffled. An option's batches stand together."""
         size, options = self._instance.operation_count, len(self._instance.machine)
         count = min(_MOST_VALIDATED, max(_VALIDATED_WORK // size, 256), _MOST_DURATIONS // options)
+        if self._correlation:
+            batches = [self._correlated() for _ in range(max(count // _LANES, 1))]
+            return np.stack(batches, axis=1).reshape(-1, _LANES)
         batches = []
         for offset in (np.arange(max(count // _LANES, 1)) + 0.5) / max(count // _LANES, 1):
             order = self._shuffles[self._rng.integers(_SHUFFLES, size=size)]
@@ -116,6 +141,11 @@ class Sampling:
                 self._durations((order + (offset + self._rng.random((size, 1))) % 1) / _LANES)
             )
         return np.stack(batches, axis=1).reshape(-1, _LANES)
+
+    def _correlated(self) -> Integers:
+        return self._durations(
+            stratified_shares(self._instance, self._rng, _LANES, self._correlation)
+        )
 
     def _durations(self, shares: Floats) -> Integers:
         instance = self._instance

@@ -51,6 +51,7 @@ def _drawn_as(settings: Robustness) -> tuple[object, ...]:
         settings.scenarios,
         settings.distribution or "uniform",
         settings.seed,
+        settings.correlation or 0,
         min(settings.widen),
     )
 

@@ -128,17 +128,22 @@ def execute_runs(
 
 def described(instances: Iterable[Instance], settings: Robustness) -> str:
     kinds = sorted({distribution_for(instance, settings.distribution) for instance in instances})
-    return counted(settings.scenarios, f"{' or '.join(kinds)} scenario")
+    return counted(settings.scenarios, f"{' or '.join(kinds)} scenario") + (
+        f" with a correlation of {settings.correlation:g} within jobs"
+        if settings.correlation
+        else ""
+    )
 
 
 def as_solved(folders: Sequence[ResultFolder], settings: Robustness) -> Robustness:
-    """Unless it is given, the distribution is the one that variants were solved for, if any."""
-    solved = {f.manifest.variants[name].distribution for f in folders for name in f.variants} - {
-        None
-    }
-    if settings.distribution or len(solved) != 1:
-        return settings
-    return settings.model_copy(update={"distribution": solved.pop()})
+    """Unless they are given, the distribution and the correlation are those that the variants
+    were solved for, if any."""
+    variants = [folder.manifest.variants[name] for folder in folders for name in folder.variants]
+    for key in ("distribution", "correlation"):
+        solved = {getattr(variant, key) for variant in variants} - {None, 0}
+        if getattr(settings, key) is None and len(solved) == 1:
+            settings = settings.model_copy(update={key: solved.pop()})
+    return settings
 
 
 def robustness_table(folder: ResultFolder, settings: Robustness) -> pd.DataFrame:

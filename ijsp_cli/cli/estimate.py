@@ -1,0 +1,71 @@
+import logging
+from datetime import datetime
+from pathlib import Path
+from typing import TYPE_CHECKING, Annotated
+
+from typer import Argument, Option
+
+from ijsp_cli.cli import options
+from ijsp_cli.cli.output import example, say, say_whole
+from ijsp_cli.cli.tables import say_table
+from ijsp_cli.model.errors import InputError
+
+if TYPE_CHECKING:
+    from ijsp_cli.experiment.config.document import Section
+
+EXAMPLE = example("ijsp estimate examples/orders.csv --history examples/log.csv --out ranges.csv")
+
+
+@options.reads_instances
+def estimate(
+    source: Annotated[str, Argument(help="The shop's table.", metavar="TABLE", show_default=False)],
+    *,
+    history: Annotated[
+        str,
+        Option(help="A log of what past steps really took.", metavar="FILE", show_default=False),
+    ],
+    out: Annotated[
+        Path | None, options.text("CSV or xlsx.  [default: NAME-ranges.csv]", "FILE")
+    ] = None,
+    reading: "Section",
+    overwrite: options.Overwrite = False,
+    quiet: options.Quiet = False,
+) -> None:
+    """Learn a range for each step from a log of past work.
+
+    Writes the table again with the columns min, max and distribution. A backtest says how well
+    such ranges would have held, and is drawn beside the table as NAME-calibration.png.
+    """
+    from ijsp_cli.estimation.figure import calibration_png
+    from ijsp_cli.estimation.history import History
+    from ijsp_cli.estimation.rewriting import table_with_ranges
+    from ijsp_cli.experiment.config.reading import read_hints
+    from ijsp_cli.formats.escaping import file_name
+    from ijsp_cli.formats.sources import read_one
+    from ijsp_cli.formats.writing import write_file
+
+    hints = read_hints(reading)
+    learnt = History(history, hints)
+    start = hints.start or datetime.now()  # any will do, so that the table's dates can be read
+    instance = read_one(source, hints._replace(reviser=learnt, start=start))
+    if learnt.rows is None:
+        raise InputError(f"{source}: a benchmark names no products or steps; give a table")
+    logging.getLogger("ijsp").info("%s", "\n  ".join(learnt.account()))
+    out = out or Path(file_name(f"{instance.name}-ranges") + ".csv")
+    content = table_with_ranges(learnt.rows, learnt.durations, hints, source, out)
+    if out.is_file() and not overwrite and out.read_bytes() != content:
+        raise InputError(f"{out}: exists already; give --overwrite to replace it")
+    write_file(out, content)
+    learnt.warn_if_far_off()
+    say(*learnt.sentences())
+    if len(learnt.centres):
+        say("", "Actual times, as multiples of the planned ones:")
+        cells = [
+            [str(name), f"{steps:.0f}", f"{bias:.2f}", f"{low:.2f} to {high:.2f}"]
+            for name, low, bias, high, steps in learnt.centres.itertuples()
+        ]
+        say_table(["work centre", "steps", "median", "90% range"], cells, 1)
+    if picture := calibration_png(learnt):
+        write_file(out.with_name(f"{out.stem}-calibration.png"), picture)
+    advice = f"; plan it with --correlation {learnt.correlation:g}" if learnt.correlation else ""
+    say_whole("", f"Wrote {out}{advice}")

@@ -1,0 +1,1 @@
+"""Ranges for durations, learnt from a shop's log or assumed."""

@@ -1,0 +1,259 @@
+"""A shop's log of past work, as one row for each step. Only the columns with a role are kept."""
+
+from collections import Counter
+from collections.abc import Callable
+from datetime import datetime
+
+import numpy as np
+import pandas as pd
+from pandas.tseries.api import guess_datetime_format
+
+from ijsp_cli.formats.dates import date_stored_as, is_ambiguous, parse_moment, shown_order
+from ijsp_cli.formats.escaping import from_cell
+from ijsp_cli.formats.hints import DateOrder, Hints
+from ijsp_cli.formats.notes import warn
+from ijsp_cli.formats.numbers import FINEST, NumberStyle, is_number
+from ijsp_cli.formats.sheets.labelled import Roles, labelled_tables
+from ijsp_cli.formats.shop.amounts import amount_with_unit, has_its_own_unit
+from ijsp_cli.formats.shop.side_roles import meaning_of, require_named, side_roles
+from ijsp_cli.model.calendar import DAY, Calendar, Shift, seconds_in
+from ijsp_cli.model.errors import InputError, quoted
+from ijsp_cli.model.shop_data import Floats
+from ijsp_cli.model.wording import centre_of, counted, listed
+
+_LONGEST = 366 * DAY  # of one report, in seconds
+_MOST_ODD_DATES = 5000  # in another layout than the column's first; each is slow to read
+_NEEDS: dict[str, Callable[[Roles], bool]] = {
+    "the job": lambda roles: "job" in roles,
+    "the operation or the machine": lambda roles: bool(roles.keys() & {"operation", "machine"}),
+    "the actual time, or started and ended": lambda roles: (
+        "actual" in roles or {"started", "ended"} <= roles.keys()
+    ),
+}
+
+
+class Log:
+    def __init__(self, where: str, hints: Hints) -> None:
+        self._hints = hints
+        self._log, *others = labelled_tables(
+            where, "--history", lambda row: side_roles("history", row, hints), _NEEDS
+        )
+        require_named("history", self._log, hints)
+        self.table, self.roles = self._log
+        for other in others:
+            warn(f"{other.table.source}: not read; pick it as {where}:SHEET")
+        cells = (self._log.cells(role) for role in ("actual", "planned", "quantity"))
+        numbers = {cell for own in cells for cell in set(own) if is_number(cell)}
+        self._style = NumberStyle(numbers, hints.decimal, self.table.is_comma_separated)
+        self.passed_over = Counter[str]()
+
+    @property
+    def unit(self) -> str | None:
+        """One that suits its times, if they are known to be times at all."""
+        has_clock = "started" in self.roles or any(
+            map(has_its_own_unit, self._log.cells("actual")[:100])
+        )
+        return self._unit_of("actual") or ("h" if has_clock else None)
+
+    def account(self) -> list[str]:
+        headings = self.table.headings
+        named = [
+            role if role == headings[i] else f"{role} = {quoted(headings[i])}"
+            for role, i in self.roles.items()
+        ]
+        unused = [
+            quoted(each) for i, each in enumerate(headings) if each and i not in self.roles.values()
+        ]
+        reasons = [f"{count:,} {reason}" for reason, count in self.passed_over.items()]
+        used = len(self.table.rows) - self.passed_over.total()
+        return [
+            f"{self.table.source}: {counted(len(self.table.rows), 'row')}: {used:,} used"
+            + (f"; passed over {listed(reasons, 10)}" if reasons else ""),
+            f"Columns: {', '.join(named)}",
+            *([f"Not used: {listed(unused, 12)}"] if unused else []),
+        ]
+
+    def steps(
+        self, unit: str | None, shifts_of: Callable[[str], tuple[Shift, ...]]
+    ) -> pd.DataFrame:
+        """The earlier orders first, with times in `unit`. Several reports of a step are added
+        up."""
+        rows = pd.DataFrame(
+            {role: self._names(role) for role in ("job", "operation", "machine", "product")}
+        )
+        rows["quantity"] = self._numbers("quantity")
+        rows["started"], ended = self._moments("started"), self._moments("ended")
+        rows["planned"], actual = (
+            self._lengths(role, unit, rows["quantity"]) for role in ("planned", "actual")
+        )
+        is_timed = np.array([bool(cell) for cell in self._log.cells("actual")], bool)
+        has_an_end = np.array([bool(cell) for cell in self._log.cells("ended")], bool)
+        worked = self._worked(rows["machine"], rows["started"], ended, shifts_of)
+        rows["actual"] = np.where(
+            is_timed, actual, worked / seconds_in(unit or "h", self._hints.shifts)
+        )
+        rows["step"] = rows["operation"].where(rows["operation"] != "", rows["machine"])
+        rows["machine"] = rows["machine"].map(
+            {name: centre_of(name) for name in set(rows["machine"])}
+        )
+        is_unfinished = pd.Series(
+            ~has_an_end & (~is_timed | (rows["started"].notna() & ("ended" in self.roles)))
+        )
+        elapsed = (ended - rows["started"]).dt.total_seconds()
+        seconds = np.where(is_timed, actual * seconds_in(unit or "s", self._hints.shifts), elapsed)
+        of_steps = [rows["job"], rows["step"]]
+        reasons = {
+            "without a job or a step": (rows["job"] == "") | (rows["step"] == ""),
+            "unfinished": is_unfinished,
+            "of a step that is unfinished": is_unfinished.groupby(of_steps).transform("any"),
+            "unreadable": rows["actual"].isna(),
+            "negative": (rows["actual"] < 0) | (~is_timed & (elapsed < 0)),
+            "longer than a year": pd.Series(seconds > _LONGEST),
+        }
+        return self._added_up(self._without(rows, reasons))
+
+    def _without(self, rows: pd.DataFrame, reasons: dict[str, pd.Series]) -> pd.DataFrame:
+        self.passed_over, is_kept = Counter[str](), pd.Series(True, rows.index)
+        for reason, is_bad in reasons.items():
+            self.passed_over[reason] = int((is_kept & is_bad).sum())
+            is_kept &= ~is_bad
+        rows = rows[is_kept]
+        has_time = rows.groupby(["job", "step"])["actual"].transform("sum") > 0
+        self.passed_over["of a step that took no working time"] = int((~has_time).sum())
+        self.passed_over = +self.passed_over
+        return rows[has_time]
+
+    def _added_up(self, rows: pd.DataFrame) -> pd.DataFrame:
+        """A planned time that every report of a step repeats counts once."""
+        rows = rows.assign(
+            product=rows["product"].replace("", None),
+            arrival=rows.groupby("job", sort=False).ngroup(),
+        )
+        steps = (
+            rows.sort_values("actual", ascending=False, kind="stable")
+            .groupby(["job", "step"], sort=False, as_index=False)
+            .agg(
+                **{
+                    role: (role, "first") for role in ("operation", "machine", "product", "arrival")
+                },
+                quantity=("quantity", "max"),
+                started=("started", "min"),
+                actual=("actual", "sum"),
+                least=("planned", "min"),
+                most=("planned", "max"),
+                planned=("planned", "sum"),
+            )
+        )
+        steps["planned"] = steps["planned"].where(steps["least"] < steps["most"], steps["most"])
+        by_job = steps.groupby("job")
+        for role in ("product", "quantity"):
+            steps[role] = steps[role].fillna(by_job[role].transform("first"))
+        steps = steps.assign(
+            product=steps["product"].fillna(""), begun=by_job["started"].transform("min")
+        )
+        return steps.sort_values(["begun", "arrival", "started"], ignore_index=True)
+
+    def _names(self, role: str) -> list[str]:
+        names = {cell: str(from_cell(cell)) for cell in set(self._log.cells(role))}
+        return [names[cell] for cell in self._log.cells(role)]
+
+    def _unit_of(self, role: str) -> str | None:
+        return meaning_of("history", role, self._log, self._hints).unit
+
+    def _number(self, cell: str, role: str) -> float:
+        if not is_number(cell.lstrip("-−")):
+            return np.nan
+        try:
+            return float(self._style.with_point(cell, f"the {role}"))
+        except InputError as error:
+            row = next(row for row, each in enumerate(self._log.cells(role)) if cell in each)
+            raise InputError(f"{self.table.place(row)}: {error}") from None
+        except ValueError:
+            return np.nan
+
+    def _numbers(self, role: str) -> Floats:
+        values = {cell: self._number(cell, role) for cell in set(self._log.cells(role))}
+        return np.array([values[cell] for cell in self._log.cells(role)], float)
+
+    def _lengths(self, role: str, unit: str | None, quantities: Floats) -> Floats:
+        """A column without a unit has that of the other, or else the shop's."""
+        own, shifts = (
+            self._unit_of(role) or self._unit_of("actual") or self._unit_of("planned") or unit,
+            self._hints.shifts,
+        )
+        per_unit = seconds_in(unit or own or "h", shifts)
+
+        def length(cell: str) -> float:
+            if not has_its_own_unit(cell):
+                return self._number(cell, role) * (seconds_in(own, shifts) / per_unit if own else 1)
+            amount = amount_with_unit(
+                cell, own, lambda digits: round(FINEST * np.nan_to_num(self._number(digits, role)))
+            )
+            return (amount.ticks + amount.days * seconds_in("d", shifts)) / FINEST / per_unit
+
+        lengths = {cell: length(cell) for cell in set(self._log.cells(role))}
+        values = np.array([lengths[cell] for cell in self._log.cells(role)], float)
+        pieces = meaning_of("history", role, self._log, self._hints).pieces
+        return values * np.asarray(quantities) / pieces if pieces else values
+
+    def _moments(self, role: str) -> pd.Series:
+        """Most cells have the layout of the first, which is quick to read."""
+        cells = pd.Series(self._log.cells(role), dtype=object)
+        order = self._date_order()
+        sample = (
+            next((str(cell) for cell in cells if parse_moment(cell, order)), "")
+            if role in self.roles
+            else ""
+        )
+        is_day_first = order == "dmy" and not sample[:4].isdigit()
+        layout = guess_datetime_format(sample, dayfirst=is_day_first) if sample else None
+        moments = pd.Series(pd.NaT, cells.index, "datetime64[s]")
+        if layout and "%z" not in layout.lower():
+            moments = pd.to_datetime(cells.astype(str), format=layout, errors="coerce").astype(
+                "datetime64[s]"
+            )
+        odd = cells[moments.isna() & (cells != "")].unique()[:_MOST_ODD_DATES]
+        read = {cell: parse_moment(date_stored_as(cell) or cell, order) for cell in odd}
+        others = cells.map({cell: moment.time for cell, moment in read.items() if moment})
+        return moments.fillna(pd.to_datetime(others).astype("datetime64[s]"))
+
+    def _date_order(self) -> DateOrder | None:
+        days = {
+            cell.partition(" ")[0]
+            for role in ("started", "ended")
+            for cell in self._log.cells(role)
+        }
+        shown = (
+            {self._hints.date_order}
+            if self._hints.date_order
+            else set(map(shown_order, days)) - {None}
+        )
+        if len(shown) != 1 and (odd := next(filter(is_ambiguous, sorted(days)), None)):
+            raise InputError(
+                f"{self.table.header_place}: {quoted(odd)} is ambiguous: the day or the month may "
+                "come first. Give --date-order dmy or --date-order mdy"
+            )
+        return next(iter(shown), None)
+
+    def _worked(
+        self,
+        machines: pd.Series,
+        started: pd.Series,
+        ended: pd.Series,
+        shifts_of: Callable[[str], tuple[Shift, ...]],
+    ) -> Floats:
+        """In seconds, while each row's machine was open."""
+        worked, is_known = (
+            np.full(len(machines), np.nan),
+            (started.notna() & ended.notna()).to_numpy(),
+        )
+        by_shifts: dict[tuple[Shift, ...], list[str]] = {}
+        for name in set(machines):
+            by_shifts.setdefault(shifts_of(name), []).append(name)
+        for shifts, names in by_shifts.items():
+            rows = is_known & machines.isin(names).to_numpy()
+            seconds = Calendar(
+                datetime(2000, 1, 1), "s", shifts, self._hints.holidays
+            ).working_seconds
+            worked[rows] = seconds(ended[rows].to_numpy()) - seconds(started[rows].to_numpy())
+        return worked

@@ -1,0 +1,106 @@
+"""A shop's table of steps, written again with the ranges that it was given."""
+
+import io
+from decimal import Decimal
+from pathlib import Path
+
+from ijsp_cli.formats.escaping import csv_text, from_cell
+from ijsp_cli.formats.hints import Hints
+from ijsp_cli.formats.numbers import FINEST, unambiguous
+from ijsp_cli.formats.sheets.cells import Number
+from ijsp_cli.formats.sheets.xlsx_output import Cell, workbook_bytes
+from ijsp_cli.formats.shop.revision import Durations, StepRows
+from ijsp_cli.model.calendar import seconds_in
+from ijsp_cli.model.errors import InputError, quoted
+
+Changes = dict[tuple[int, int], Cell]  # by row and column; the header is row -1
+
+
+def table_with_ranges(
+    rows: StepRows, durations: list[Durations], hints: Hints, source: str, out: Path
+) -> bytes:
+    table = rows.columns["machine"].table
+    if rows.columns["job"].table is not table:
+        raise InputError(
+            f"{table.source}: a routing serves orders of many sizes, so it has no one range. Use "
+            "`ijsp plan --history`, which gives each order its own"
+        )
+    own = len(table.headings) - rows.has_no_durations
+    width = max(own, *(len(row) - rows.has_no_durations for row in table.rows))
+    changes = _changes(rows, durations, hints, width)
+    if out.suffix.lower() == ".xlsx" and (edited := _edited_workbook(source, rows, changes)):
+        return edited
+    lines: list[list[Cell]] = []
+    size = 1 + max(width - 1, *(column for _, column in changes))
+    for row, cells in enumerate([table.headings, *table.rows], start=-1):
+        kept = cells[: len(cells) - rows.has_no_durations]
+        old: list[Cell] = [
+            Decimal(cell) if isinstance(cell, Number) else from_cell(cell) for cell in kept
+        ]
+        lines.append([changes.get((row, c), old[c] if c < len(old) else None) for c in range(size)])
+    if out.suffix.lower() == ".xlsx":
+        return workbook_bytes({"operations": lines})
+    return csv_text(lines).encode()
+
+
+def _changes(rows: StepRows, durations: list[Durations], hints: Hints, width: int) -> Changes:
+    """The reader adds the set-up to min and max, and may multiply them by the quantity."""
+    columns, changes = rows.columns, Changes()
+    roles = ["min", "max", "distribution", *(["mode"] if "mode" in columns else [])]
+    roles += ["unit"] if rows.unit and not columns.keys() & {"unit", "min"} else []
+    new = [role for role in roles if role not in columns]
+    place = {
+        role: columns[role].index if role in columns else width + new.index(role) for role in roles
+    }
+    changes |= {(-1, place[role]): "time unit" if role == "unit" else role for role in new}
+    is_changed = durations != rows.durations
+    for index, (row, times) in enumerate(zip(columns["machine"].rows, durations, strict=True)):
+        if is_changed:
+            changes[row, place["distribution"]] = "lognormal"
+        if "unit" in new:
+            changes[row, place["unit"]] = rows.unit
+        for role, time in zip(("min", "max", "mode"), times, strict=True):
+            if (
+                role in roles
+                and time is not None
+                and (role in new or times != rows.durations[index])
+            ):
+                work = max(time - rows.added[index], min(time, FINEST // 1000)) / FINEST
+                changes[row, place[role]] = unambiguous(
+                    Decimal(f"{work / _scale(rows, role, index, hints):.6g}") + 0
+                )
+    return changes
+
+
+def _scale(rows: StepRows, role: str, index: int, hints: Hints) -> float:
+    """What 1 in that cell will mean, in the shop's unit."""
+    column, units = rows.columns.get(role), rows.columns.get("unit")
+    unit = (column and column.meaning.unit) or (units and units.values[index]) or rows.unit
+    scale = (
+        seconds_in(unit, hints.shifts) / seconds_in(rows.unit, hints.shifts)
+        if unit and rows.unit
+        else 1
+    )
+    ends = (rows.columns[each] for each in ("min", "max", "mode") if each in rows.columns)
+    if pieces := max((end.meaning.pieces for end in ends), default=0) or hints.per_piece:
+        return scale * (rows.quantities[index] or 1) / pieces
+    return scale
+
+
+def _edited_workbook(source: str, rows: StepRows, changes: Changes) -> bytes | None:
+    """With all its other sheets. Formulas become their values, which saving would else lose."""
+    from openpyxl import load_workbook
+
+    path, table = (
+        Path(source if Path(source).is_file() else source.rpartition(":")[0]),
+        rows.columns["machine"].table,
+    )
+    if path.suffix.lower() != ".xlsx":
+        return None
+    book = load_workbook(path, data_only=True)
+    for sheet in (each for each in book if table.source.endswith(f"sheet {quoted(each.title)}")):
+        for (row, column), value in changes.items():
+            sheet.cell(table.header_line if row < 0 else table.lines[row], column + 1).value = value
+        book.save(buffer := io.BytesIO())
+        return buffer.getvalue()
+    return None

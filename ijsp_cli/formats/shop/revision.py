@@ -1,0 +1,40 @@
+"""What the reader of a shop hands to whatever gives its rows ranges, such as a log."""
+
+from collections.abc import Callable, Sequence
+from typing import NamedTuple, Protocol
+
+from ijsp_cli.formats.shop.columns import Columns
+from ijsp_cli.model.calendar import Shift
+
+
+class Durations(NamedTuple):
+    """In the finest ticks."""
+
+    lo: int
+    hi: int
+    mode: int | None
+
+
+class StepRows(NamedTuple):
+    """The lists go by row."""
+
+    columns: Columns
+    names: dict[str, Sequence[str]]  # of each row's operation and product, where there are any
+    quantities: list[float | None]
+    durations: list[Durations | None]  # None where the cell is empty
+    added: list[int]  # the set-up and the clean-up among them
+    has_no_durations: bool  # so its table has been given a last column for them
+    unit: str | None
+    shifts_of: Callable[[str], tuple[Shift, ...]]  # a machine
+
+
+class Reviser(Protocol):
+    @property
+    def unit(self) -> str | None:
+        """For a table that has no durations."""
+
+    def uses(self, heading: str) -> bool:
+        """Whether a --column with this header has found it there."""
+
+    def revised(self, rows: StepRows) -> list[Durations]:
+        """Those that differ from the rows' own are lognormal."""

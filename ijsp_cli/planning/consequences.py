@@ -1,0 +1,105 @@
+"""What a new plan means for the orders, beside an earlier one. Sampling noise is no change."""
+
+from collections import Counter
+from datetime import datetime
+
+import numpy as np
+
+from ijsp_cli.model.wording import chance, counted, listed
+from ijsp_cli.planning.answers import MOST_NAMED, Answer
+from ijsp_cli.planning.changes import MOVED, NEW, OTHER_MACHINE, Change
+from ijsp_cli.planning.clock import Clock
+from ijsp_cli.planning.forecast import AT_RISK, LIKELY
+from ijsp_cli.planning.memory import Memory, Promised
+from ijsp_cli.planning.tables import Row, Tables
+
+_ERRORS = (
+    4 * 2**0.5
+)  # standard errors that part two samples of the same plan, even among many orders
+_LEAST_CHANCE, _LEAST_STEPS = 0.1, 0.25  # that count as a change; the latter of a mean step
+
+
+def what_changed(earlier: Memory, tables: Tables, changes: list[Change]) -> Answer:
+    pairs = [
+        (job, order, before)
+        for job, order in enumerate(tables.orders)
+        if (before := earlier.orders.get(order["job"]))
+        and isinstance(before.end, datetime) == isinstance(order["end"], datetime)
+    ]
+    lines = [*_risks(pairs, tables.forecast.job_ends.shape[1]), *_moves(pairs, tables)]
+    if pairs and not lines:
+        lines = ["No order has become late or safe, and none ends noticeably earlier or later."]
+    if new := [
+        order for order in tables.orders if earlier.orders and order["job"] not in earlier.orders
+    ]:
+        ends = [
+            f"{order['job']} (ends "
+            f"{tables.clock.brief(order['end'])}{', late' * (order['late_chance'] >= LIKELY)})"
+            for order in new
+        ]
+        lines.append(f"New: {listed(ends)}.")
+    return Answer(
+        "What has changed?", lines + _sequence(changes, tables.forecast.instance.operation_count)
+    )
+
+
+def _risks(pairs: list[tuple[int, Row, Promised]], scenarios: int) -> list[str]:
+    groups: dict[str, list[str]] = {
+        "late": [],
+        "at risk": [],
+        "safe": [],
+        "no longer likely to be late": [],
+    }
+    for _, order, before in pairs:
+        old, new = before.late_chance, order["late_chance"]
+        noise = _ERRORS * ((old + new) / 2 * (1 - (old + new) / 2) / scenarios) ** 0.5
+        was, now = np.digitize([old, new], [AT_RISK, LIKELY])
+        if was != now and abs(new - old) > max(noise * (scenarios > 1), _LEAST_CHANCE):
+            state = ("safe", "at risk" if now > was else "no longer likely to be late", "late")[now]
+            odds = "" if {old, new} == {0, 1} else f" ({chance(old)} to {chance(new)})"
+            groups[state].append(order["job"] + odds)
+    return [
+        f"{counted(len(names), 'order')} {'is' if len(names) == 1 else 'are'} "
+        f"{'' if 'longer' in state else 'now '}{state}: {listed(names, 8)}."
+        for state, names in groups.items()
+        if names
+    ]
+
+
+def _moves(pairs: list[tuple[int, Row, Promised]], tables: Tables) -> list[str]:
+    clock, forecast = tables.clock, tables.forecast
+    spreads, scenarios = forecast.clock_ends.std(axis=1), forecast.job_ends.shape[1]
+    least = _LEAST_STEPS * float(np.mean(forecast.durations)) * clock.per_unit
+    moves = [(clock.between(before.end, order["end"]), job, order) for job, order, before in pairs]
+    moves = [
+        each
+        for each in moves
+        if abs(each[0]) > max(_ERRORS * spreads[each[1]] / scenarios**0.5, least)
+    ]
+    lines = []
+    for word, sign in (("later", 1), ("earlier", -1)):
+        if own := sorted(
+            (each for each in moves if sign * each[0] > 0), key=lambda each: -abs(each[0])
+        ):
+            named = [_move(order, abs(by), clock) for by, _, order in own]
+            orders = f"{counted(len(own), 'order')} {'ends' if len(own) == 1 else 'end'}"
+            lines.append(f"{orders} {word}: {listed(named, MOST_NAMED)}.")
+    return lines
+
+
+def _move(order: Row, by: float, clock: Clock) -> str:
+    return f"{order['job']} by {clock.length(by)} (now {clock.brief(order['end'])})"
+
+
+def _sequence(changes: list[Change], operations: int) -> list[str]:
+    counts = Counter(change.change for change in changes)
+    moved = [change for change in changes if change.change in (MOVED, OTHER_MACHINE)]
+    first = "The remaining steps keep their sequence."
+    if moved:
+        first = f"{len(moved):,} of {counted(operations - counts[NEW], 'remaining step')} moved in the lists."
+    others = [
+        f"{count:,} {kind}" for kind, count in counts.items() if kind not in (MOVED, OTHER_MACHINE)
+    ]
+    lines = [first + (f" Steps: {', '.join(others)}." if others else "")]
+    lines += [f"{c.job}, step {c.operation}, on {c.machine}: {c.detail}." for c in moved[:3]]
+    return lines + (["All are in changes.csv."] if len(moved) > 3 else [])

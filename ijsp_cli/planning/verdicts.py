@@ -1,0 +1,118 @@
+"""How a plan should be followed, and how it compares with a shop that follows a dispatch rule."""
+
+from ijsp_cli.model.goal import Goal
+from ijsp_cli.model.objective import LATE_ORDERS
+from ijsp_cli.model.wording import rounded
+from ijsp_cli.planning.answers import Answer, clear_gain
+from ijsp_cli.planning.clock import Clock
+from ijsp_cli.planning.forecast import Forecast
+from ijsp_cli.planning.request import ORDER, PRIORITY, Request
+from ijsp_cli.planning.search import Found
+from ijsp_cli.simulation.in_order import Outcomes
+from ijsp_cli.simulation.rules import TITLES, RuleName
+
+
+def how_to_follow(found: Found, request: Request) -> Answer:
+    """Its first line heads every list."""
+    has_priorities = bool(found.dispatch.priorities)
+    how = "Keep each machine's sequence, even while other work waits beside it"
+    if has_priorities:
+        how = "Whenever a machine is free, start the highest step on its list that has arrived"
+    why = "as --execution asked"
+    if found.keys:
+        why = f"because {_advantage(found, request.variant.goal)}"
+    elif not request.variant.goal.ranking.statistic:
+        why = f"because the ranking {request.variant.ranking} describes a fixed sequence"
+    lines = [f"{how}, {why}."]
+    if has_priorities and request.instance.changeover is not None:
+        lines.append(
+            "A step for which the machine needs a changeover counts with its second priority."
+        )
+    if request.earlier and request.earlier.has_priorities != has_priorities:
+        lines.append(
+            "The earlier plan was followed in the other way; --execution can keep to that."
+        )
+    return Answer("How should the shop follow it?", lines)
+
+
+def _advantage(found: Found, goal: Goal) -> str:
+    ours, other = (PRIORITY, ORDER) if found.dispatch.priorities else (ORDER, PRIORITY)
+    rival = "a fixed sequence" if other == ORDER else "priority lists"
+    rival += " from a short trial" if found.is_after_a_trial else ""
+    for objective, own, theirs in zip(
+        goal.objectives, found.keys[ours], found.keys[other], strict=True
+    ):
+        if own < 0.995 * theirs:
+            gain = f"{_percent(1 - own / theirs)} {objective.better}"
+            return f"in simulation that gave {gain} than {rival}"
+        if own > 1.005 * theirs:
+            break
+    return f"in simulation {rival} did not do clearly better"
+
+
+def how_much_better(
+    forecast: Forecast, rules: dict[RuleName, Outcomes], goal: Goal, clock: Clock
+) -> Answer:
+    """Against first come, earliest due date, and the best of all the rules."""
+    best = min(
+        rules, key=lambda name: [rules[name].of_objective(each).mean() for each in goal.objectives]
+    )
+    ours = Outcomes(*(each[: len(rules[best].makespan)] for each in forecast.outcomes))
+    lines, ticks = [], 10**forecast.instance.decimals
+    for name in dict.fromkeys(n for n in ("first-come", "earliest-due", best) if n in rules):
+        theirs = rules[name]
+        earlier = clear_gain(
+            *(clock.on_the_clock(each.makespan / ticks) for each in (ours, theirs))
+        )
+        end = (
+            f"{clock.length(abs(earlier))} {'earlier' if earlier > 0 else 'later'}"
+            if earlier
+            else "at about the same time"
+        )
+        title = TITLES[name] + (f", the best of {len(rules)} rules" if name == best else "")
+        rest = f"{_lateness(ours, theirs)}. All" if forecast.instance.has_dues else "all"
+        lines.append(f"Against {title}: {rest} is done {end}.")
+    gains = (
+        clear_gain(ours.of_objective(each), rules[best].of_objective(each))
+        for each in goal.objectives
+    )
+    gain, objective = next(
+        ((g, each) for g, each in zip(gains, goal.objectives, strict=True) if g), (0, None)
+    )
+    if gain < 0 and (objective is goal.objective or not ours.of_objective(goal.objective).any()):
+        lines.insert(
+            0,
+            f"The plan is worse than a simple rule, {TITLES[best]}. Follow that, or give the "
+            "search more time.",
+        )
+    fewest = min(rules.values(), key=lambda each: each.late_orders.mean())
+    if goal.objective is not LATE_ORDERS and clear_gain(ours.late_orders, fewest.late_orders) < 0:
+        lines.append("For the most orders on time, plan with --objective late-orders.")
+    return Answer("How much better is it?", lines)
+
+
+def _lateness(ours: Outcomes, theirs: Outcomes) -> str:
+    """The number of late orders and their lateness can go opposite ways, and then it says so."""
+    fewer, less = (
+        clear_gain(ours.late_jobs, theirs.late_jobs),
+        clear_gain(ours.tardiness, theirs.tardiness),
+    )
+    own, other = (rounded(each.late_jobs.mean(), 1).removesuffix(".0") for each in (ours, theirs))
+    count = "as many orders are on time"
+    if fewer and own != other:
+        count = (
+            f"{'more' if fewer > 0 else 'fewer'} orders are on time ({own} late instead of {other})"
+        )
+    if not less:
+        return f"{count}, with about the same lateness"
+    if not theirs.tardiness.any():
+        return f"{count}, with more lateness"
+    way = "less" if less > 0 else "more"
+    amount = f"{_percent(abs(less) / theirs.tardiness.mean())} {way} lateness in all"
+    if fewer * less < 0 and own != other:
+        return f"{count}, but the late ones are {way} late, which makes {amount}"
+    return f"{count}, with {amount}"
+
+
+def _percent(share: float) -> str:
+    return rounded(100 * share, 0, apart_from=(0, 100)) + "%"

@@ -1,0 +1,144 @@
+"""plan.xlsx: the answers, the orders, all steps, and a sheet to print and mark for each list."""
+
+from collections.abc import Sequence
+from typing import Any
+
+from ijsp_cli.formats.shop.status import CANCELLED, DONE, RUNNING
+from ijsp_cli.planning.answers import Answer
+from ijsp_cli.planning.changes import Change
+from ijsp_cli.planning.tables import Row, Tables, by_risk, risk_of
+from ijsp_cli.presentation.workbook import Book, Share, Table
+
+_CHANGES = ["Order", "Step", "Machine", "Change", "Where"]
+_MOST_LISTS = 200
+_SAFE_END, _STATUS = "End with 95% confidence", "Status"
+
+Columns = list[tuple[str, list[Any]]]  # each heading with its cells
+
+
+def workbook_of(
+    title: str, tables: Tables, answers: list[Answer], changes: list[Change] | None
+) -> bytes:
+    book = Book()
+    loads = [
+        [m["machine"], m["operations"], m["work"], Share(m["load"]), Share(m["critical"])]
+        for m in sorted(tables.machines, key=lambda machine: -machine["load"])
+    ]
+    header = [
+        "Machine",
+        "Operations",
+        tables.clock.titled("Work"),
+        "Load",
+        "Share of critical work",
+    ]
+    book.add_summary("Summary", title, answers, Table(header, loads))
+    orders = by_risk(tables.orders)
+    book.add_table(
+        "Orders", _table(_of_orders(tables, orders))._replace(marks=[*map(risk_of, orders)])
+    )
+    steps = _of_steps(tables, tables.operations, range(len(tables.origin.headings)))
+    book.add_table("Operations", _to_mark(tables, tables.operations, steps))
+    if changes is not None:
+        book.add_table("Changes", Table(_CHANGES, changes))
+    has_priorities = bool(tables.forecast.dispatch.priorities)
+    for name, _, ops in tables.lists[:_MOST_LISTS]:
+        rows = [tables.operations[op] for op in ops]
+        machine, *others = _of_steps(tables, rows, tables.own_columns)
+        # A sheet's title is cut short, so its rows carry the machine's full name.
+        columns = _by_priority(tables, rows) if has_priorities else [*others, machine]
+        book.add_table(
+            name,
+            _to_mark(tables, rows, columns + _for_the_operator(tables, rows)),
+            tables.instruction,
+            is_on_top=has_priorities,
+        )
+    return book.content()
+
+
+def _table(columns: Columns) -> Table:
+    return Table(
+        [heading for heading, _ in columns],
+        list(zip(*(cells for _, cells in columns), strict=True)),
+    )
+
+
+def _picked(rows: list[Row], keys: dict[str, str]) -> Columns:
+    return [(heading, [row[key] for row in rows]) for heading, key in keys.items()]
+
+
+def _safe_ends(tables: Tables, rows: list[Row]) -> tuple[str, list[Any]]:
+    return _SAFE_END, [
+        row["end_p95"] if tables.forecast.instance.has_ranges else None for row in rows
+    ]
+
+
+def _users_own(tables: Tables, rows: list[Row], columns: Sequence[int]) -> Columns:
+    return [
+        (tables.origin.headings[column], [row["own"][column] for row in rows]) for column in columns
+    ]
+
+
+def _of_orders(tables: Tables, orders: list[Row]) -> Columns:
+    headings = [tables.origin.headings[column] for column in tables.order_columns]
+    columns = [
+        *_picked(orders, {"Order": "job"}),
+        *((heading, [order["own"][i] for order in orders]) for i, heading in enumerate(headings)),
+        *_picked(orders, {"Due": "due", "Planned start": "start", "Planned end": "end"}),
+        _safe_ends(tables, orders),
+        ("Chance of being late", [Share(order["late_chance"]) for order in orders]),
+        *_picked(orders, {tables.clock.titled("Then late by"): "late_by"}),
+        (
+            "Late even in an empty shop",
+            ["yes" if order["late_alone"] else None for order in orders],
+        ),
+    ]
+    if tables.clock.calendar:
+        days = [
+            round(order["clock_late_by"] / 86_400, 1) if order["late_chance"] else None
+            for order in orders
+        ]
+        columns.append(("Days late, by the calendar", days))
+    if any(order["previous_end"] is not None for order in orders):
+        chances = [order["previous_late_chance"] for order in orders]
+        columns += _picked(orders, {"End in the earlier plan": "previous_end"})
+        columns.append(("Chance in the earlier plan", [each and Share(each) for each in chances]))
+    return columns
+
+
+def _of_steps(tables: Tables, rows: list[Row], own: Sequence[int]) -> Columns:
+    keys = {"Machine": "machine", "Position": "position", "Order": "job", "Step": "operation"}
+    return [
+        *_picked(rows, keys | {"Planned start": "start", "Planned end": "end"}),
+        _safe_ends(tables, rows),
+        ("How often critical", [Share(row["critical_share"]) for row in rows]),
+        *_users_own(tables, rows, own),
+    ]
+
+
+def _by_priority(tables: Tables, rows: list[Row]) -> Columns:
+    keys = {"Priority": "priority", "Priority with a changeover": "priority_with_changeover"}
+    if tables.forecast.instance.changeover is None:
+        keys.popitem()
+    keys |= {"Order": "job", "Step": "operation", "May use": "may_use", "Expected start": "start"}
+    return _picked(rows, keys) + _users_own(tables, rows, tables.own_columns)
+
+
+def _for_the_operator(tables: Tables, rows: list[Row]) -> Columns:
+    keys = {tables.clock.titled("Run time"): "run_time"}
+    if tables.forecast.instance.changeover is not None:
+        keys |= {"Family": "family", tables.clock.titled("Changeover"): "changeover"}
+    return _picked(rows, keys | ({"Due": "due"} if tables.forecast.instance.has_dues else {}))
+
+
+def _to_mark(tables: Tables, rows: list[Row], columns: Columns) -> Table:
+    """With a drop-down for the status, and room for the time left. The user's own columns for those
+    are emptied, since a mark must say what has happened since this plan."""
+    roles = tables.origin.progress_headings
+    headings = [heading for heading, _ in columns]
+    status, left = roles.get("status", _STATUS), roles.get("left", tables.clock.titled("Time left"))
+    blank = [None] * len(rows)
+    columns = [
+        (heading, blank if heading in (status, left) else cells) for heading, cells in columns
+    ]
+    table = _table(columns + [(each, blank) for each in (status, left) if each not in headings])
+    return table._replace(choices=(list(table.header).index(status), [DONE, RUNNING, CANCELLED]))
