@@ -3,7 +3,7 @@ BIN := .venv/bin
 IJSP := $(BIN)/ijsp
 QUICK := tests/test_imports.py tests/model tests/formats tests/kernels tests/experiment/config
 
-.PHONY: run install format lint check test test-lowest bench bench-exact bench-records paper paper-quick clean
+.PHONY: run install format docs lint check test test-lowest bench bench-exact bench-records paper paper-quick clean
 
 run: .venv/installed
 	$(IJSP) solve ft10 --seeds 30
@@ -13,6 +13,9 @@ install: .venv/installed
 format: .venv/installed-dev
 	$(BIN)/ruff check --quiet --fix-only .
 	$(BIN)/ruff format --quiet .
+
+docs: .venv/installed
+	$(BIN)/python tools/command_reference.py > docs/commands.md
 
 lint: .venv/installed-dev
 	$(BIN)/ruff check .
@@ -56,7 +59,8 @@ paper paper-quick: .venv/installed
 	$(IJSP) compare configs/paper-rankings.yaml --out $(OUT)/rankings $(SCALE)
 	$(IJSP) compare $(OUT)/rankings --metric executed_mean --baseline crisp --out $(OUT)/executed
 	$(IJSP) compare $(OUT)/rankings --metric epsilon_interval --baseline crisp --out $(OUT)/midpoint
-	for study in population pns rankings; do $(IJSP) report $(OUT)/$$study || exit; done
+	for study in tuning population pns rankings executed midpoint; do $(IJSP) report $(OUT)/$$study || exit; done
+	$(BIN)/python tools/paper_page.py $(OUT)
 
 $(BIN)/pip:
 	$(PYTHON) -m venv .venv

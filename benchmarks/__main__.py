@@ -9,6 +9,7 @@ from benchmarks import (
     executed,
     flexible,
     hard,
+    history,
     planning,
     quality,
     resources,
@@ -30,9 +31,11 @@ PARTS = {
     "plants": planning.plants,
     "changeovers": constraints.changeovers,
     "assemblies": constraints.assemblies,
+    "history": history.history,
 }
 ON_REQUEST = {
     "taillard-long": hard.taillard_long,
+    "rankings": planning.rankings,
     "late-orders": planning.late_orders,
     "pyjobshop": constraints.pyjobshop,
     "tardiness": flexible.tardiness,

@@ -51,6 +51,8 @@ def pyjobshop_makespan(
     for op in instance.first_op[1:] - 1:
         model.add_end_before_start(tasks[op], end, delay=waits[op])
     result = model.solve(display=False, num_workers=1, time_limit=seconds)
-    if must_prove and result.status != SolveStatus.OPTIMAL:
+    if result.status == SolveStatus.INFEASIBLE or (
+        must_prove and result.status != SolveStatus.OPTIMAL
+    ):
         raise RuntimeError(f"PyJobShop ended as {result.status}")
     return float(result.objective)

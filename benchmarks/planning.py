@@ -44,6 +44,16 @@ def plants(data: Path) -> None:
     save("plants", pd.DataFrame(rows))
 
 
+def rankings(data: Path) -> None:
+    """In a fixed order, the executed tardiness under `mean` beside that under `crisp`."""
+    rows = []
+    for plant in sorted((data.parent / "plants").glob("plain-300-*")):
+        options = (("--execution", "order", "--ranking", name) for name in ("mean", "crisp"))
+        mean, crisp = (planned(plant, *each)["tardiness"] for each in options)
+        rows.append({"plant": plant.name, "mean": mean, "crisp": crisp})
+    save("rankings", pd.DataFrame(rows))
+
+
 def late_orders(data: Path) -> None:
     """Their mean weight under each objective, and under the rule that has the fewest."""
     rows = []

@@ -10,7 +10,8 @@ from ijsp_cli.model import loaded_code  # noqa: F401  (it must see the files bef
 from ijsp_cli.model.version import __version__ as __version__
 
 if TYPE_CHECKING:
-    from ijsp_cli.api import (
+    from ijsp_cli.api.commands import compare, plan
+    from ijsp_cli.api.runs import (
         IjspError,
         InputError,
         Instance,
@@ -19,6 +20,7 @@ if TYPE_CHECKING:
         evaluate,
         read_instance,
         read_results,
+        report_progress,
         simulate,
         solve,
         solver,
@@ -30,9 +32,12 @@ __all__ = [
     "Instance",
     "Interval",
     "Result",
+    "compare",
     "evaluate",
+    "plan",
     "read_instance",
     "read_results",
+    "report_progress",
     "simulate",
     "solve",
     "solver",
@@ -42,7 +47,8 @@ __all__ = [
 def __getattr__(name: str) -> Any:
     """Loaded on first use, so that `ijsp --help` does not wait for numpy."""
     if name in __all__:
-        return getattr(import_module("ijsp_cli.api"), name)
+        module = "commands" if name in ("compare", "plan") else "runs"
+        return getattr(import_module(f"ijsp_cli.api.{module}"), name)
     raise AttributeError(f"module {__name__!r} has no attribute {name!r}")
 
 

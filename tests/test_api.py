@@ -8,6 +8,7 @@ import pandas as pd
 import pytest
 from hypothesis import given
 
+import ijsp_cli
 from ijsp_cli import InputError, evaluate, read_instance, read_results, simulate
 from tests.commands import here, rows, write
 from tests.shops import flexible_shops
@@ -73,3 +74,29 @@ def test_a_result_folder_as_frames():
     assert tables["runs"]["makespan_mid"].sum() == 20 and tables["schedules"]["sequence"][0] == "0"
     with pytest.raises(InputError, match="no such folder"):
         read_results("nothing")
+
+
+def test_the_lower_bound_is_the_one_that_the_command_prints():
+    result = ijsp_cli.solve(ijsp_cli.read_instance("ft10"), generations=1)
+    assert (result.bound, result.lower_bound) == (808, 930)
+
+
+def test_plan_and_compare():
+    table = write(
+        "shop.csv", "Auftrag,machine,duration (h),due\n007,M,4,2027-01-04 11:00\nB,M,3,\n"
+    )
+    settings = {"columns": {"job": "Auftrag"}, "start": "2027-01-04 06:00", "time_limit": 0.1}
+    monday = ijsp_cli.plan(table, out="monday", execution="order", **settings)
+    assert monday.steps["job"].tolist() == ["007", "B"] and monday.orders["late_chance"].sum() == 0
+    broken = ijsp_cli.plan(previous=monday.folder, down="M 2027-01-04", time_limit=0.1)
+    assert broken.answers["What has changed?"][0] == "1 order is now late: 007."
+    with pytest.raises(ijsp_cli.InputError, match="did you mean 'spread'"):
+        ijsp_cli.plan(table, spred="10%")
+
+    for options in ("--generations 0 --variant rough", "--generations 20"):
+        here(f"solve la02 --seeds 3 {options} --out r")
+    conclusion, tables = ijsp_cli.compare("r", baseline="rough")
+    assert tables["comparison_pairs"]["wins"].tolist() == [1]
+    assert all(
+        line in here("compare r --no-figures").stdout.replace("\n", " ") for line in conclusion
+    )

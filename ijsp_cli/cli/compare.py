@@ -62,12 +62,10 @@ def compare(
     and else under results/, unless --out is given. metrics/ keeps those of each metric.
     """
     from ijsp_cli.experiment.execution.runner import Execution
-    from ijsp_cli.experiment.results.folder import open_results
     from ijsp_cli.experiment.results.locking import locked
     from ijsp_cli.formats.escaping import file_name, printable
     from ijsp_cli.presentation.typesetting import shown_cells
-    from ijsp_cli.studies.comparison.observations import Outside, Source
-    from ijsp_cli.studies.comparison.outside import read_runs
+    from ijsp_cli.studies.comparison.observations import open_sources
     from ijsp_cli.studies.comparison.published import read_published
     from ijsp_cli.studies.comparison.study import check_variants, comparison_study, too_few_seeds
     from ijsp_cli.studies.settings import Robustness
@@ -94,10 +92,7 @@ def compare(
             study = comparison_study([folder], asked, figures, sampling)
             study.save(files)
     else:
-        opened: list[Source] = [
-            Outside(path, read_runs(path)) if path.is_file() else open_results(path)
-            for path in sources
-        ]
+        opened = open_sources(sources)
         names = (path.stem if path.is_file() else path.resolve().name for path in sources)
         is_one_folder = len(sources) == 1 and sources[0].is_dir()
         default = Path("results", file_name(printable("-vs-".join(names))))

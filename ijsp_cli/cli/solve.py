@@ -60,7 +60,7 @@ def solve(
     overwrite: options.Overwrite = False,
     quiet: options.Quiet = False,
 ) -> None:
-    """Find the machine orders with the best interval makespan or tardiness.
+    """Find the schedule with the best interval makespan, tardiness or late orders.
 
     A run stops at the first of --generations, --stall and --time-limit. With none given, ga and
     pns make 500 generations, memetic does about a second's work, and cpsat has 60 seconds

@@ -109,6 +109,7 @@ class Record:
     selection: Decimal | None = None
     late_orders_lo: Decimal | None = None  # only where they are the objective
     late_orders_hi: Decimal | None = None
+    attempts: int = 1  # with those that failed, in this command or an earlier one
 
     def interval(self, objective: Objective) -> Interval:
         return Interval(*(getattr(self, f"{objective.column}_{end}") for end in ("lo", "hi")))

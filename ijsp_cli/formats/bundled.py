@@ -1,6 +1,7 @@
 """The instances and configs that ship with ijsp."""
 
 import csv
+import os
 from functools import cache
 from pathlib import Path
 
@@ -10,6 +11,12 @@ _PACKAGE = Path(__file__).resolve().parents[1]
 # A wheel carries these folders inside the package; a checkout has them beside it.
 _ROOT = _PACKAGE / "bundled" if (_PACKAGE / "bundled").is_dir() else _PACKAGE.parent
 INSTANCES, CONFIGS, EXAMPLES = (_ROOT / name for name in ("instances", "configs", "examples"))
+
+
+def shipped_example(source: str) -> Path | None:
+    """examples/NAME is found from any folder."""
+    path = EXAMPLES / Path(source).name
+    return path if Path(source).parent == Path("examples") and os.path.isfile(path) else None
 
 
 def _numbered(family: str, *numbers: int) -> list[str]:

@@ -64,8 +64,10 @@ def with_one_more(shifts: tuple[Shift, ...]) -> tuple[Shift, ...]:
         if own:
             end = max(shift.end for shift in own)
             limit = DAY + min(shift.begin for shift in following or own)
-            weekdays = "".join(str(int(each == day)) for each in range(7))
-            longer += [Shift(weekdays, end, min(end + 8 * 3600, limit))] * (end < limit)
+            days, begin = divmod(end, DAY)  # after a night shift, it is on the next day
+            weekdays = "".join(str(int(each == (day + days) % 7)) for each in range(7))
+            if end < limit:
+                longer.append(Shift(weekdays, begin, begin + min(8 * 3600, limit - end)))
     return (*shifts, *longer)
 
 

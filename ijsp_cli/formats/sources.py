@@ -29,8 +29,7 @@ def find_instances(source: str, hints: Hints, base: Path = Path()) -> list[tuple
         return _all_in_folder(path, hints)
     if source and os.path.exists(path):
         return _all_in(path, hints)
-    shipped = bundled.EXAMPLES / Path(source).name
-    if Path(source).parent == Path("examples") and os.path.isfile(shipped):
+    if shipped := bundled.shipped_example(source):
         return _all_in(shipped, hints)
     file, _, member = str(path).rpartition(":")
     if file and os.path.isfile(file):

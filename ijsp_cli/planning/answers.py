@@ -31,6 +31,9 @@ def when_done(forecast: Forecast, clock: Clock, deadline: tuple[str, float] | No
     ends = forecast.makespans
     mean, safe = map(clock.said, clock.times([ends.mean(), np.quantile(ends, CONFIDENCE)]))
     lines = [f"{mean} on average, and by {safe} with {CONFIDENCE:.0%} confidence."]
+    if forecast.instance.has_closed_hours:  # where the mean may fall in the night
+        (typical,) = map(clock.said, clock.times([np.quantile(ends, 0.5, method="lower")]))
+        lines = [f"Typically {typical}, and by {safe} with {CONFIDENCE:.0%} confidence."]
     if not forecast.instance.has_ranges:
         lines = [f"{mean}, if every step takes exactly its time.", NO_UNCERTAINTY]
         if deadline:
@@ -73,20 +76,18 @@ def who_is_late(tables: Tables) -> Answer:
         for order in [o for o in worst if o["late_chance"] >= AT_RISK][:MOST_NAMED]
     ]
     if risky > MOST_NAMED:
-        lines.append(f"The other {risky - MOST_NAMED:,} are among the orders in the files.")
+        lines.append(f"The files name the rest, {counted(risky - MOST_NAMED, 'more order')}.")
     if alone := [order["job"] for order in dated if order["late_alone"]]:
         lines.append(f"Late even in an empty shop: {listed(alone)}.")
     return Answer(question, lines)
 
 
 def _lateness(order: Row, clock: Clock) -> str:
-    due, end, by = (
-        clock.brief(order["due"]),
-        clock.brief(order["end"]),
-        clock.length(order["clock_late_by"]),
-    )
+    due, end = clock.brief(order["due"]), clock.brief(order["median_end"])
     if order["late_chance"] >= 0.995:
+        by = clock.length(max(clock.between(order["due"], order["median_end"]), 0))
         return f"{order['job']} is due {due} and ends {end}, {by} late."
+    by = clock.length(order["clock_late_by"])
     odds = f"The chance that it is late is {chance(order['late_chance'])}"
     return f"{order['job']} is due {due}. {odds}, and it would then be about {by} late."
 

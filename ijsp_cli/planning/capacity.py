@@ -70,7 +70,9 @@ def _figures(dispatch: Dispatch, shares: Floats, dues: Floats) -> _Figures:
     ends = Clock(instance).on_the_clock(job_ends / 10**instance.decimals)
     is_late = lateness(instance, job_ends) > 0
     late_by = (ends - dues[:, None]).clip(0) * is_late
-    return _Figures(is_late.sum(axis=0, dtype=float), instance.due_weights @ late_by, ends.max(axis=0))
+    return _Figures(
+        is_late.sum(axis=0, dtype=float), instance.due_weights @ late_by, ends.max(axis=0)
+    )
 
 
 def _gain(before: _Figures, after: _Figures, clock: Clock) -> tuple[list[float], str]:

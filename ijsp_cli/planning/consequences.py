@@ -26,7 +26,7 @@ def what_changed(earlier: Memory, tables: Tables, changes: list[Change]) -> Answ
         if (before := earlier.orders.get(order["job"]))
         and isinstance(before.end, datetime) == isinstance(order["end"], datetime)
     ]
-    lines = [*_risks(pairs, tables.forecast.job_ends.shape[1]), *_moves(pairs, tables)]
+    lines = [*_risks(pairs, tables.forecast.job_ends.shape[1]), *_moves(pairs, tables, earlier)]
     if pairs and not lines:
         lines = ["No order has become late or safe, and none ends noticeably earlier or later."]
     if new := [
@@ -66,16 +66,18 @@ def _risks(pairs: list[tuple[int, Row, Promised]], scenarios: int) -> list[str]:
     ]
 
 
-def _moves(pairs: list[tuple[int, Row, Promised]], tables: Tables) -> list[str]:
-    clock, forecast = tables.clock, tables.forecast
-    spreads, scenarios = forecast.clock_ends.std(axis=1), forecast.job_ends.shape[1]
+def _moves(pairs: list[tuple[int, Row, Promised]], tables: Tables, earlier: Memory) -> list[str]:
+    """By the median end. It has moved if clearly more than half the executions lie on one side."""
+    clock, forecast, moves = tables.clock, tables.forecast, []
     least = _LEAST_STEPS * float(np.mean(forecast.durations)) * clock.per_unit
-    moves = [(clock.between(before.end, order["end"]), job, order) for job, order, before in pairs]
-    moves = [
-        each
-        for each in moves
-        if abs(each[0]) > max(_ERRORS * spreads[each[1]] / scenarios**0.5, least)
-    ]
+    start, scenarios = clock.calendar.start if clock.calendar else 0, forecast.job_ends.shape[1]
+    for job, order, before in pairs:
+        was = earlier.median_ends.get(order["job"])
+        by = clock.between(was or before.end, order["end" if was is None else "median_end"])
+        share = (forecast.clock_ends[job] > clock.between(start, was or before.end)).mean()
+        is_clear = scenarios == 1 or abs(share - 0.5) > _ERRORS * 0.5 / scenarios**0.5
+        if is_clear and abs(by) > least:
+            moves.append((by, job, order))
     lines = []
     for word, sign in (("later", 1), ("earlier", -1)):
         if own := sorted(
@@ -88,7 +90,7 @@ def _moves(pairs: list[tuple[int, Row, Promised]], tables: Tables) -> list[str]:
 
 
 def _move(order: Row, by: float, clock: Clock) -> str:
-    return f"{order['job']} by {clock.length(by)} (now {clock.brief(order['end'])})"
+    return f"{order['job']} by {clock.length(by)} (now {clock.brief(order['median_end'])})"
 
 
 def _sequence(changes: list[Change], operations: int) -> list[str]:
@@ -96,7 +98,8 @@ def _sequence(changes: list[Change], operations: int) -> list[str]:
     moved = [change for change in changes if change.change in (MOVED, OTHER_MACHINE)]
     first = "The remaining steps keep their sequence."
     if moved:
-        first = f"{len(moved):,} of {counted(operations - counts[NEW], 'remaining step')} moved in the lists."
+        remaining = counted(operations - counts[NEW], "remaining step")
+        first = f"{len(moved):,} of {remaining} moved in the lists."
     others = [
         f"{count:,} {kind}" for kind, count in counts.items() if kind not in (MOVED, OTHER_MACHINE)
     ]

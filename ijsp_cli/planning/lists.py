@@ -18,6 +18,9 @@ from ijsp_cli.planning.memory import Memory
 from ijsp_cli.simulation.by_priority import Policy
 from ijsp_cli.simulation.dispatch import Dispatch
 
+_PENALTIES = (1, 0.3, 0.1, 0.03)  # as shares of the range of priorities
+_NO_WORSE = 0.1  # of a gain that matters
+
 
 class WorkList(NamedTuple):
     name: str
@@ -90,6 +93,22 @@ def _name_of(instance: Instance, machines: list[int]) -> str:
         if set(names) == set(whole_centre)
         else "/".join(sorted(names, key=naturally))
     )
+
+
+def with_longer_runs(dispatch: Dispatch, judge: Judge) -> Dispatch:
+    """A changeover takes as much from a priority as it can without making the plan worse."""
+    instance = dispatch.schedule.instance
+    if not dispatch.priorities or instance.changeover is None:
+        return dispatch
+    (shop, policy), lane, aim = dispatch.priorities, mean_lane(instance, None), judge.key(dispatch)
+    for share in _PENALTIES:
+        lower = policy._replace(
+            with_changeover=policy.with_changeover - share * 2 * instance.operation_count
+        )
+        trial = Dispatch.by_priority(shop, lower, lane.durations / lane.parts)
+        if judge.gain(aim, judge.key(trial))[0] < _NO_WORSE:
+            return trial
+    return dispatch
 
 
 def kept_as_before(fresh: Dispatch, earlier: Memory, keys: list[StepKey], judge: Judge) -> Dispatch:

@@ -38,7 +38,6 @@ class Promised(NamedTuple):
     """An order, as an earlier plan forecast it."""
 
     end: Time
-    end_p95: Time
     late_chance: float
 
 
@@ -48,6 +47,7 @@ class Memory(BaseModel):
     source: str | None = None  # the shop's table, from the plan's folder
     marks: list[tuple[MarkKey, Mark]] = []
     families: dict[str, str] = {}  # that progress has left the machines set up for
+    median_ends: dict[str, float | datetime] = {}  # unlike means, they never fall in closed hours
     orders: dict[str, Promised] = Field(default={}, exclude=True)
 
     @property
@@ -68,9 +68,7 @@ def recall(folder: Path) -> Memory:
     try:
         with (folder / ORDERS).open(encoding="utf-8-sig", newline="") as file:
             memory.orders = {
-                from_cell(row["job"]): Promised(
-                    _time(row["end"]), _time(row["end_p95"]), float(row["late_chance"])
-                )
+                from_cell(row["job"]): Promised(_time(row["end"]), float(row["late_chance"]))
                 for row in csv.DictReader(file)
             }
     except (OSError, KeyError, ValueError, TypeError, csv.Error):

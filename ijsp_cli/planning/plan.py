@@ -35,14 +35,18 @@ class Plan(NamedTuple):
     folder: Path
 
 
-def make_plan(request: Request, out: Path | None, workers: int | None) -> Plan:
+def make_plan(
+    request: Request, out: Path | None, workers: int | None, in_threads: bool = False
+) -> Plan:
     workers = workers or usable_cpus()
     out = out or Path(
         "results",
         file_name(f"{request.instance.name}-{'what-if' if request.is_a_what_if else 'plan'}"),
     )
     with replacing_plan(out) as draft:
-        with running_in(draft, Execution(workers, logs_progress=True)) as runner:
+        with running_in(
+            draft, Execution(workers, logs_progress=True, in_threads=in_threads)
+        ) as runner:
             said = _write_plan(
                 request, Search(runner, request, workers).run(), runner.store.files, out
             )
@@ -118,6 +122,7 @@ def _memory(request: Request, tables: Tables, out: Path) -> Memory:
         else source,
         marks=[(key, marks[key]) for key in sorted(origin.marks_used)],
         families=origin.families,
+        median_ends={order["job"]: order["median_end"] for order in tables.orders},
     )
 
 

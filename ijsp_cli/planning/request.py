@@ -29,6 +29,7 @@ _KEPT_FOR_TOMORROW = (
     *("objective", "ranking", "deadline", "execution", *OPTIONS.values()),
     *("spread", "history", "distribution", "correlation"),
 )
+PLAN_KEYS = (*_KEPT_FOR_TOMORROW, "progress", "promise")
 BEST, ORDER, PRIORITY = EXECUTIONS = "best", "order", "priority"
 
 
@@ -140,7 +141,9 @@ def _with_earlier(options: Section, earlier: Memory | None, previous: Path | Non
         tables = named_tables(inherited) | named_tables(options)
         settings["table"] = [f"{kind}={file}" for kind, file in tables.items()]
     for key in inherited.keys() & options.keys() & set(OPTIONS.values()):
-        settings[key] = list(dict.fromkeys([*inherited[key], *options[key]]))
+        settings[key] = list(
+            dict.fromkeys(text for each in (inherited, options) for text, _ in each.listed(key))
+        )
     return settings
 
 

@@ -16,7 +16,7 @@ from ijsp_cli.experiment.execution.runner import Runner
 from ijsp_cli.experiment.one_run import Run, given_run
 from ijsp_cli.experiment.results.tables import best_of
 from ijsp_cli.planning.judge import Judge
-from ijsp_cli.planning.lists import kept_as_before
+from ijsp_cli.planning.lists import kept_as_before, with_longer_runs
 from ijsp_cli.planning.repair import PlanRepair
 from ijsp_cli.planning.request import BEST, ORDER, PRIORITY, Request
 from ijsp_cli.simulation.dispatch import Dispatch
@@ -62,7 +62,9 @@ class Search:
             self._compile(kinds)
             searched = self._search(kinds, seconds - repair_seconds)
             kind = self._winner()
-            dispatch = self._kept(self._best[kind][1], repair_seconds)
+            dispatch = self._kept(
+                with_longer_runs(self._best[kind][1], self._judge), repair_seconds
+            )
         variant = request.variant.model_copy(update={"algorithm": "plan", "params": {}})
         chosen, store = Run(self._instance, "plan", variant, 0), self._runner.store
         store.register([chosen], {"plan": request.settings}, overwrite=False)

@@ -97,6 +97,9 @@ class Tables:
         ends, safe_ends = (
             self.clock.times(each[last] + waits) for each in (forecast.end, forecast.end_late)
         )
+        medians = self.clock.times(
+            np.quantile(forecast.job_ends, 0.5, axis=1, method="lower") / 10**instance.decimals
+        )
         rows = []
         for job, name in enumerate(instance.job_names):
             steps = [self.operations[op] for op in instance.operations_of(job)]
@@ -112,6 +115,7 @@ class Tables:
                     if forecast.late_chance[job]
                     else None,
                     "late_alone": bool(forecast.is_late_alone[job]),
+                    "median_end": medians[job],
                     "clock_late_by": self._clock_late_by(job),
                     "previous_end": before and before.end,
                     "previous_late_chance": before and before.late_chance,
@@ -130,15 +134,18 @@ class Tables:
             for name, due, time in times
         ]
 
+    @cached_property
+    def clock_dues(self) -> Floats:
+        """As `Clock.on_the_clock` counts; infinite for an order without one."""
+        start = self.clock.calendar.start if self.clock.calendar else 0
+        return np.array(
+            [np.inf if due is None else self.clock.between(start, due) for due in self._dues]
+        )
+
     def _clock_late_by(self, job: int) -> float:
         """On average, over the scenarios in which it is late."""
-        forecast, due, calendar = self.forecast, self._dues[job], self.clock.calendar
-        if due is None or not forecast.late_chance[job]:
-            return 0.0
-        ends = forecast.clock_ends[job][forecast.lateness[job] > 0]
-        return max(
-            float(ends.mean()) - self.clock.between(calendar.start if calendar else 0, due), 0
-        )
+        ends = self.forecast.clock_ends[job][self.forecast.lateness[job] > 0]
+        return max(float(ends.mean() - self.clock_dues[job]), 0) if len(ends) else 0.0
 
     @cached_property
     def own_columns(self) -> list[int]:

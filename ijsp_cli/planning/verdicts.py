@@ -11,6 +11,8 @@ from ijsp_cli.planning.search import Found
 from ijsp_cli.simulation.in_order import Outcomes
 from ijsp_cli.simulation.rules import TITLES, RuleName
 
+_LEAST_SHARE = 0.002  # of the time to the end, that is worth a word
+
 
 def how_to_follow(found: Found, request: Request) -> Answer:
     """Its first line heads every list."""
@@ -64,6 +66,7 @@ def how_much_better(
         earlier = clear_gain(
             *(clock.on_the_clock(each.makespan / ticks) for each in (ours, theirs))
         )
+        earlier *= abs(earlier) > _LEAST_SHARE * clock.on_the_clock(theirs.makespan / ticks).mean()
         end = (
             f"{clock.length(abs(earlier))} {'earlier' if earlier > 0 else 'later'}"
             if earlier

@@ -1,4 +1,4 @@
-"""A table in LaTeX that fits the page of `article`, with no package but booktabs.
+"""A table in LaTeX that fits `article` in one column or two, with no package but booktabs.
 
 It takes the largest type that fits. What still does not continues in further tabulars.
 """
@@ -11,10 +11,15 @@ from typing import NamedTuple
 from ijsp_cli.formats.escaping import latex
 from ijsp_cli.presentation.readable import Cell, Column, Readable, groups_of
 
-_PAGE_WIDTH, _PAGE_HEIGHT = 338, 480  # points; the text of `article` is 345 × 550
+# In points. The text of `article` is 345 × 550, and one of two columns is 221 wide.
+_PAGE_WIDTH, _COLUMN_WIDTH, _PAGE_HEIGHT = 338, 214, 480
 _GAP = 3.5  # on each side of a column
 _MARKS = {"+": "+", "−": "-", "*": "*", "†": r"\dagger"}
-_ALL_KEYS, _LONGEST_HEADER = 27.0, 3.0  # in ems, beyond which they take several lines
+_ALL_KEYS, _NARROW_TEXT, _LONGEST_HEADER = (
+    27.0,
+    11.0,
+    3.0,
+)  # in ems, beyond which they take several lines
 # Computer Modern's letters, in ems and rounded up. Others count as a capital.
 _WIDTHS = {
     letter: width
@@ -78,15 +83,15 @@ def _width(columns: list[Column], size: _Type) -> float:
     return sum(map(_column_ems, columns)) * size.em + 2 * _GAP * (len(columns) - 1)
 
 
-def _parts(table: Readable, size: _Type) -> list[list[Column]]:
+def _parts(table: Readable, size: _Type, room: float) -> list[list[Column]]:
     """Each repeats the key columns. Columns under one upper header stay together if they can."""
     keys, others = table.columns[: table.keys], table.columns[table.keys :]
     parts: list[list[Column]] = [[]]
     for _, together in groupby(others, key=lambda column: column.group or id(column)):
         group = list(together)
-        fits = _width(keys + group, size) <= _PAGE_WIDTH
+        fits = _width(keys + group, size) <= room
         for piece in [group] if fits else [[column] for column in group]:
-            if parts[-1] and _width(keys + parts[-1] + piece, size) > _PAGE_WIDTH:
+            if parts[-1] and _width(keys + parts[-1] + piece, size) > room:
                 parts.append([])
             parts[-1] += piece
     return [keys + part for part in parts]
@@ -161,16 +166,28 @@ def _by_figure(table: Readable) -> Readable:
     )
 
 
-def as_latex(table: Readable) -> str:
-    narrow = [c._replace(longest=min(c.longest, _ALL_KEYS / table.keys)) for c in table.columns]
+def _laid_out(table: Readable, room: float) -> list[str]:
+    longest = _ALL_KEYS * (room / _PAGE_WIDTH) ** 2 / table.keys
+    others = longest if room == _PAGE_WIDTH else _NARROW_TEXT
+    narrow = [
+        c._replace(longest=min(c.longest, longest if i < table.keys else others))
+        for i, c in enumerate(table.columns)
+    ]
     table = replace(table, columns=narrow)
-    if table.columns[-1].group and len(_parts(table, _TYPES[-1])) > 1:
+    if table.columns[-1].group and len(_parts(table, _TYPES[-1], room)) > 1:
         table = _by_figure(table)
-    size = min(_TYPES, key=lambda size: len(_parts(table, size)))
+    size = min(_TYPES, key=lambda size: len(_parts(table, size, room)))
+    tabulars = (each for part in _parts(table, size, room) for each in _tabulars(table, part, size))
+    return [f"\\{size.command}", *tabulars]
+
+
+def as_latex(table: Readable) -> str:
+    wide, narrow = (_laid_out(table, room) for room in (_PAGE_WIDTH, _COLUMN_WIDTH))
+    choice = [rf"\ifdim\linewidth>{_PAGE_WIDTH}pt", *wide, r"\else", *narrow, r"\fi"]
     lines = [
         rf"% {' '.join(table.title.split())}. Needs \usepackage{{booktabs}}",
-        rf"\begingroup\{size.command}\setlength{{\tabcolsep}}{{{_GAP}pt}}",
-        *(each for part in _parts(table, size) for each in _tabulars(table, part, size)),
+        rf"\begingroup\setlength{{\tabcolsep}}{{{_GAP}pt}}",
+        *(wide if wide == narrow else choice),
     ]
     if table.notes:
         notes = latex(" ".join(table.notes))

@@ -1,10 +1,11 @@
 """HTML pages, from the files in templates/. All that goes into them is escaped."""
 
+import re
 from pathlib import Path
 from typing import Any
 
 from jinja2 import Environment, FileSystemLoader, StrictUndefined
-from markupsafe import Markup
+from markupsafe import Markup, escape
 
 _TEMPLATES = Path(__file__).with_name("templates")
 
@@ -17,6 +18,12 @@ def _chart_script(*names: str) -> Markup:
     return Markup(f"<script>{get_plotlyjs()}</script>\n<script>{ours}</script>")
 
 
+def _with_code(line: str) -> Markup:
+    """The backticks around our own commands and columns become their type."""
+    ours = r"`(ijsp [a-z -]+|code|attempts|optimal|verified)`"
+    return Markup(re.sub(ours, r"<code>\1</code>", escape(line)))
+
+
 def render_page(template: str, content: dict[str, Any]) -> str:
     environment = Environment(
         loader=FileSystemLoader(_TEMPLATES),
@@ -25,5 +32,6 @@ def render_page(template: str, content: dict[str, Any]) -> str:
         trim_blocks=True,
     )
     environment.globals |= {"chart_script": _chart_script}
+    environment.filters["with_code"] = _with_code
     environment.policies["json.dumps_kwargs"] = {"separators": (",", ":")}
     return environment.get_template(template).render(content)

@@ -8,7 +8,7 @@ from time import perf_counter
 
 from ijsp_cli.solvers.base import Point
 
-_DENSE_GENERATIONS = 500
+_DETAILED, _DENSE_GENERATIONS = 3, 500
 _REPORT_SECONDS = 0.2
 
 # Told a run's best value so far, it answers whether to stop. A worker process sets it.
@@ -19,7 +19,7 @@ class Watch:
     def __init__(self, time_limit: float | None) -> None:
         self._started = perf_counter()
         self._limit, self._report_at = time_limit, _REPORT_SECONDS
-        self._is_stopped = False
+        self._is_stopped, self._generation = False, 0
         self.points: list[Point] = []
         self.best: float | None = None
 
@@ -37,14 +37,23 @@ class Watch:
         return self._is_stopped or (self._limit is not None and now >= self._limit)
 
     def offer(self, value: float) -> None:
-        self.best = value if self.best is None else min(self.best, value)
+        """Under a time limit there may be few generations, so gains within the first are kept."""
+        if self.best is not None and value >= self.best:
+            return
+        self.best, now, last = value, self.seconds, self.points[-1] if self.points else None
+        if self._limit and self._generation < _DETAILED and (not last or now > 1.2 * last.seconds):
+            self.points.append(
+                Point(
+                    self._generation, now, value, last.mean if self._generation and last else value
+                )
+            )
 
     def record(self, point: Point) -> None:
         """Keep every early generation, later ones at most 1% apart, and always the latest."""
         if self.points and not _is_kept(self.points[-1].generation):
             self.points.pop()
         self.points.append(point)
-        self.best = point.best
+        self.best, self._generation = point.best, point.generation + 1
 
 
 def _is_kept(generation: int) -> bool:

@@ -16,8 +16,9 @@ import pytest
 
 from ijsp_cli import __version__
 from tests.commands import ROOT, ijsp, write
+from tools.command_reference import reference
 
-PAGES = [ROOT / "README.md", *sorted(ROOT.glob("docs/*.md"))]
+PAGES = [ROOT / "README.md", ROOT / "CONTRIBUTING.md", *sorted(ROOT.glob("docs/*.md"))]
 BIN = Path(sys.executable).parent
 
 
@@ -38,6 +39,7 @@ def test_examples_run_and_links_resolve(page):
     for kind, block in re.findall(r"^```(\w+)\n(.*?)^```", text, re.MULTILINE | re.DOTALL):
         if kind in ("crontab", "make"):
             write("experiment.yaml", "instances: [ft06]\nseeds: 2\n")
+            write("shop.csv", "job,machine,duration (h)\nA,M,2\n")
         if kind in ("yaml", "c") or re.match(r"# \w+\.py\n", block):
             write(block.split()[1], block)
         elif kind == "csv":
@@ -50,10 +52,11 @@ def test_examples_run_and_links_resolve(page):
             shell(block)
         elif kind == "crontab":
             command = block.split(maxsplit=5)[5].replace("/srv/shop", ".")
+            command = command.replace("--start today", "--start today --time-limit 0.1")
             assert (
                 shell(command.replace("/opt/ijsp/.venv/bin", str(BIN)), PATH="/usr/bin:/bin") == ""
             )
-            ijsp("verify results/nightly")
+            ijsp(f"verify {re.search('--out ([^ ]+)', command)[1]}")
         elif kind == "make":
             write("Makefile", block)
             shell("make && make --question")
@@ -66,6 +69,10 @@ def test_every_help_has_an_example_that_runs():
         example = ijsp(f"{command} --help").stdout.split("Example:\n")[1]
         assert f"ijsp {command}" in example
         shell(example)
+
+
+def test_the_reference_is_that_of_the_program():
+    assert (ROOT / "docs/commands.md").read_text() == reference(), "run `make docs`"
 
 
 def test_help_loads_no_heavy_library():

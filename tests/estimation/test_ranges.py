@@ -73,7 +73,8 @@ def test_reports_are_added_up_in_open_hours_and_bad_ones_are_counted():
         for n in range(4)
     )
     bad = "A,M,2027-01-04 08:00,2027-01-04 09:00\nA,M,2027-01-04 10:00,\n"
-    bad += "B,M,2027-01-04 10:00,2027-01-04 09:00\nC,M,soon,later\nD,M,2020-01-04,2027-01-04\n,M,2027-01-04,2027-01-05\n"
+    bad += "B,M,2027-01-04 10:00,2027-01-04 09:00\nC,M,soon,later\n"
+    bad += "D,M,2020-01-04,2027-01-04\n,M,2027-01-04,2027-01-05\n"
     shop, log = "job,machine,note\nX,M,=1+1\n", f"job,machine,started,ended\n{good}{bad}"
     said = estimate(shop, log, "--shifts", "Mon-Fri 06:00-14:00")
     assert medians_and_spreads()[0] == pytest.approx([4], rel=0.02)

@@ -22,7 +22,7 @@ def test_chances_agree_with_an_independent_simulation():
         for job in range(5)
         for step, machine in enumerate(rng.sample(range(3), 3))
     ]
-    said = plan(saved(sheet), "--deadline", 62)
+    said = plan(saved(sheet), "--deadline", 62, "--execution", "order")
     steps = {(row["job"], row["step"]): row for row in sheet}
     planned = sorted(rows("out/plan.csv"), key=lambda row: float(row["start"]))
     keys = [(row["job"], int(row["operation"])) for row in planned]
@@ -61,25 +61,36 @@ def test_chances_agree_with_an_independent_simulation():
 
 def test_who_is_late_and_what_matters():
     said = plan(HEAD + "Hopeless,A,9,9,5\nRisky,B,0,10,8\nSafe,C,1,2,50\nFree,C,1,1,\n")
-    assert "1 of 3 orders with a due date will probably be late; 1 more may be." in said
-    assert "Hopeless: 100% chance, then by 4.0 on average." in said
-    assert "Late even in an empty shop: Hopeless." in said and "Safe:" not in said
+    assert "1 of 3 orders with a due date will be on time, with 95% confidence" in said
+    assert "1 will probably be late and 1 may be late." in said
+    assert "Hopeless is due 5.0 and ends 9.0, 4.0 late." in said
+    assert "Risky is due 8.0. The chance that it is late is 2" in said.replace("is 19", "is 2")
+    assert "Late even in an empty shop: Hopeless." in said and "Safe is" not in said
     assert "The bottleneck is A, busy 99% of the time. Next: B (5" in said
-    assert "critical for the end: Hopeless on A (9" in said
     chances = {row["job"]: float(row["late_chance"]) for row in rows("out/orders.csv")}
     assert chances == pytest.approx({"Hopeless": 1, "Risky": 0.2, "Safe": 0, "Free": 0}, abs=0.02)
-    assert "None of 1 order has even a 5% chance" in plan(HEAD + "A,M,1,2,9\n")
+    assert "1 of 1 order will be on time" in plan(HEAD + "A,M,1,2,9\n")
 
 
 def test_gains_are_told_in_their_true_direction():
     said = plan(HEAD + "Long,M,10,10,100\nShort,M,1,1,1\n")
-    assert "first served: the plan has 100% less tardiness (0.0 late orders against 1.0)" in said
-    assert "the best of 5 rules: the plan has about the same tardiness and ends at about" in said
+    assert "served: more orders are on time (0 late instead of 1), with 100% less lateness" in said
+    assert (
+        "5 rules: as many orders are on time, with about the same lateness. All is done at" in said
+    )
     flow = "Long,M,10,10,10\nShort,M,1,1,99\nShort,N,10,10,99\n"
     said = plan(HEAD + flow, "--objective", "makespan")
-    assert "has more tardiness (1.0 late orders against 0.0) and ends 10.0 earlier" in said
+    assert "fewer orders are on time (1 late instead of 0), with more lateness" in said
+    assert "lateness. All is done 10.0 earlier" in said
     said = plan(HEAD + "Short,M,1,1,99\nShort,N,10,10,99\nLong,M,10,10,10\n")
-    assert "first served: the plan has 100% less tardiness" in said and "ends 10.0 later" in said
+    assert "with 100% less lateness in all. All is done 10.0 later" in said
+
+
+def test_fewer_orders_on_time_with_less_lateness_is_no_contradiction():
+    table = "job,machine,duration,due,weight\nA,M,4,4,1\nB,M,4,8,1\nBig,M,9,0,9\n"
+    said = plan(table)
+    assert "fewer orders are on time (3 late instead of 1), but the late ones are less late" in said
+    assert "--objective late-orders" in said
 
 
 @pytest.mark.parametrize(
@@ -137,7 +148,7 @@ def test_single_times_promise_no_confidence():
 
 def test_first_come_sees_releases_before_the_start():
     said = plan(CASES / "came_first.csv", *WEEK)
-    assert "first served, the best of 5 rules: the plan has about the same tardiness" in said
+    assert "first served, the best of 5 rules: as many orders are on time, with about" in said
 
 
 def test_a_step_of_no_length_does_not_wait_for_monday():

@@ -1,10 +1,12 @@
 """The workbook, and the page in a real browser."""
 
 from datetime import datetime
+from pathlib import Path
 
 import openpyxl
 import pytest
 
+from benchmarks.plants import plant
 from tests.browsing import point_at
 from tests.commands import CASES, here, rows
 from tests.planning.plans import EXAMPLE, WEEK, plan, saved
@@ -30,7 +32,7 @@ def hostile_sheet():
 
 
 def test_the_workbook_carries_the_plan_and_the_users_columns():
-    plan(EXAMPLE, *WEEK)
+    plan(EXAMPLE, *WEEK, "--execution", "order")
     book, planned = openpyxl.load_workbook("out/plan.xlsx"), rows("out/plan.csv")
     assert book.sheetnames[:3] == ["Summary", "Orders", "Operations"]
     assert set(book.sheetnames[3:]) == {row["machine"] for row in planned}
@@ -78,13 +80,14 @@ def test_the_chart_is_interactive_and_fits_a_phone(opened):
         return page.evaluate("document.querySelector('.chart').data")
 
     def span():
-        ends = page.evaluate("document.querySelector('.chart').layout.xaxis.range")
-        return datetime.fromisoformat(ends[1]) - datetime.fromisoformat(ends[0])
+        begin, end = page.evaluate("document.querySelector('.chart').layout.xaxis.range")
+        return end - begin
 
-    assert page.locator("h2").first.text_content() == "When is it all done?"
+    assert page.locator("h2").first.text_content() == "Which orders will be late?"
     bars, _, closed, *_, dues = traces()
     assert len(bars["x"]) == len(rows(EXAMPLE)) and len(dues["x"]) == len(rows("out/orders.csv"))
-    assert closed["base"][0].startswith("2027-01-04T22:00") and closed["x"][0] == 8 * 3_600_000
+    assert closed["base"][0] - min(bars["base"]) == 16 and closed["x"][0] < 0.5  # a folded night
+    assert {"Mon 4 Jan06:00", "Tue 5 Jan06:00"} <= set(page.locator(".xtick").all_text_contents())
     assert "WO-4101" in (details := point_at(page, 1)) and "Turn faces" in details
     page.mouse.down()
     page.mouse.up()
@@ -113,7 +116,7 @@ def test_long_names_and_users_cells_are_kept():
     table = (CASES / "long_machine_names.csv").read_text() + "C,Saw,1,1,x\uffffy\n"
     plan(table)
     book = openpyxl.load_workbook("out/plan.xlsx")
-    for sheet, number, revision in zip(book.worksheets[3:], "21", ("1.10", 1.1), strict=False):
+    for sheet, number, revision in zip(book.worksheets[4:], "12", (1.1, "1.10"), strict=False):
         header, cells = sheet.values
         row = dict(zip(header, cells, strict=True))
         assert sheet.title.endswith(f"no. {number}") and row["Drawing rev"] == revision
@@ -128,15 +131,38 @@ def test_a_plan_is_not_taken_for_a_table_of_work(name):
     assert "this is a plan that ijsp wrote" in said and "--from" in said
 
 
+def test_a_large_plan_can_be_searched_sorted_and_printed(opened):
+    plan(plant(Path("shop"), 150, centres=14, is_full=True), "--start", "2027-01-04 06:00")
+    page = opened("out/plan.html")
+    names = page.evaluate("document.querySelector('.chart').layout.yaxis.ticktext")[1:]
+    assert [int(name[1:].split()[0]) for name in names] == sorted(
+        int(name[1:].split()[0]) for name in names
+    )
+    page.fill("#search", "j14")
+    page.click("#orders th")
+    shown = page.locator("#orders tbody tr:visible td:first-child").all_text_contents()
+    assert shown == ["J14", *(f"J{number}" for number in range(140, 150))]
+    assert 3 <= page.pdf(prefer_css_page_size=True).count(b"/Type /Page\n") <= 4
+    page.evaluate("dispatchEvent(new Event('beforeprint'))")
+    assert [each.locator(".xtick").count() > 2 for each in page.locator(".pages > div").all()] == [
+        True,
+        True,
+    ]
+    phone = opened("out/plan.html", width=390)
+    tops = [phone.locator(part).bounding_box()["y"] for part in (".answers", "#lists", "#gantt")]
+    assert tops == sorted(tops)
+
+
 def test_both_charts_show_each_machines_closed_hours_and_its_changeovers(opened):
     plan(CASES / "cabinet", "--start", "2027-01-04 06:00")
     here("report out")
     traces = "document.querySelector('.chart').data.filter((t) => t.name).map((t) => [t.y, t.x])"
-    for name, hour in (("plan", 3_600_000), ("report", 1)):
+    for name, folded in (("plan", 7.6), ("report", 0)):
         page = opened(f"out/{name}.html")
         (rows_changed, changeovers), (rows_closed, closings) = page.evaluate(traces)
         machines = page.evaluate("document.querySelector('.chart').layout.yaxis.ticktext")[1:]
-        assert (rows_changed, changeovers) == ([machines.index("Paint")], [0.5 * hour])
-        for machine, hours in (("Paint", {8}), ("Bench", {16, 3})):
+        assert (rows_changed, changeovers) == ([machines.index("Paint")], [0.5])
+        for machine, hours in (("Paint", 8), ("Bench", 16)):
             own = zip(rows_closed, closings, strict=True)
-            assert {length / hour for row, length in own if row == machines.index(machine)} == hours
+            lengths = [length for row, length in own if row == machines.index(machine)]
+            assert lengths[0] == pytest.approx(hours - folded)

@@ -54,7 +54,7 @@ def test_the_forecast_agrees_with_a_plain_simulation_and_beats_the_rules():
         late = fmean(end > float(order["due"]) for end in ends)
         assert float(order["late_chance"]) == pytest.approx(late, abs=0.1)
     assert len({row["priority"] for row in planned}) == len(planned)
-    assert "less tardiness" in said.split("the best of 5 rules")[1]
+    assert "less lateness" in said.split("the best of 5 rules")[1]
     assert "not a timetable" in Path("out/plan.html").read_text()
     here("verify out")
 
@@ -71,8 +71,8 @@ def test_the_better_kind_of_execution_is_chosen_and_heads_each_list():
 
     # Only a machine that waits for the urgent order keeps it on time.
     table = "job,machine,min,max,release,due\nLong,M,20,21,0,99\nUrgent,M,1,2,1,4\n"
-    assert "Keep each machine's order" in (said := plan(table))
-    assert "100% less tardiness than priority lists" in said
+    assert "Keep each machine's sequence" in (said := plan(table))
+    assert "100% less lateness than priority lists" in said
     assert {row["priority"] + row["may_use"] for row in rows("out/plan.csv")} == {""}
     assert openpyxl.load_workbook("out/plan.xlsx")["M"].oddHeader.right.text in said
 
@@ -116,8 +116,8 @@ def test_a_slow_machine_is_left_out_and_the_quick_one_comes_first():
 
 
 def test_an_interval_ranking_needs_a_fixed_order():
-    assert "mp needs a fixed order" in plan(EXAMPLE, *PRIORITY, "--ranking", "mp", status=2)
-    assert "the ranking mp describes a fixed order" in plan(EXAMPLE, "--ranking", "mp")
+    assert "mp needs --execution order" in plan(EXAMPLE, *PRIORITY, "--ranking", "mp", status=2)
+    assert "the ranking mp describes a fixed sequence" in plan(EXAMPLE, "--ranking", "mp")
 
 
 @pytest.mark.parametrize(

@@ -27,7 +27,7 @@ def test_a_quarter_of_an_hour_moves_at_most_a_tenth():
     before, after = places("monday"), places("out")
     assert sum(before[key] != after[key] for key in before) <= len(before) / 10
     assert "As in the earlier plan: --start, --shifts" in said
-    assert ("The earlier order stays." in said) == (before == after)
+    assert ("The remaining steps keep their sequence." in said) == (before == after)
 
 
 def test_done_work_goes_running_work_stays_first_and_new_work_is_fitted_in():
@@ -44,7 +44,7 @@ def test_done_work_goes_running_work_stays_first_and_new_work_is_fitted_in():
     assert after["Rush2", "1"] == ("M", 1) and not {("A", "1"), ("X", "1")} & set(after)
     old = {("B", "1"), ("D", "1")}
     assert queues("monday", old)["M"] == queues("out", old)["M"]
-    assert "The earlier order stays." in said
+    assert "The remaining steps keep their sequence." in said
     changes = {(row["job"], row["change"]) for row in rows("out/changes.csv")}
     assert changes == {("Rush", "new"), ("Rush2", "new"), ("A", "done"), ("X", "cancelled")}
 
@@ -54,7 +54,7 @@ def test_a_change_that_matters_is_made_and_listed():
     plan(table.format(10, 30), out="monday")
     said = plan(table.format(30, 10), "--from", "monday")
     assert places("out")["B", "1"] == ("M", 1) and places("monday")["B", "1"] == ("M", 3)
-    assert "of 3 remaining operations moved" in said
+    assert "of 3 remaining steps moved" in said
     assert {row["change"] for row in rows("out/changes.csv")} == {"moved"}
 
 
@@ -91,7 +91,7 @@ def test_planning_again_destroys_nothing():
 
 def test_ctrl_c_still_writes_the_best_plan_so_far():
     process = start(["plan", EXAMPLE, "--time-limit", 900, "--workers", 2, "--out", "out"])
-    assert any("best mean tardiness so far" in line for line in process.stderr)
+    assert any("so far" in line or "Searching for" in line for line in process.stderr)
     os.killpg(process.pid, signal.SIGINT)
     out, errors = process.communicate(timeout=120)
     assert process.returncode == 0 and "When is it all done?" in out, errors

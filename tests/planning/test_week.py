@@ -132,7 +132,8 @@ def test_a_whole_week():
     assert contents("monday") == monday
 
 
-SHOP = "job,step,machine,duration (h),due\nA,10,M,4,2027-01-04 11:00\nA,20,N,1,\nB,10,M,3,2027-01-04 15:00\n"
+SHOP = "job,step,machine,duration (h),due\n"
+SHOP += "A,10,M,4,2027-01-04 11:00\nA,20,N,1,\nB,10,M,3,2027-01-04 15:00\n"
 
 
 def test_marks_from_an_export_carry_on_and_strays_are_listed():
@@ -193,12 +194,25 @@ def test_a_what_if_needs_no_table_and_leaves_the_plan_alone():
         contents("results/shop-plan") == before and len(rows("results/shop-what-if/plan.csv")) == 3
     )
     for period, cause in (
-        ("Mm 2027-01-04", "did you mean"),
+        ("Mm 2027-01-04", "no work for a machine"),
         ("M soon", "write it as"),
         ("M 2027-01-05..2027-01-03", "before it begins"),
     ):
         said = plan(SHOP, *WEEK, "--down", period, status=2)
         assert "--down" in said and cause in said
+
+
+def test_downtime_that_meets_no_work_changes_nothing():
+    """Though it moves the plan from working time to clock time, in which means differ."""
+    plan(
+        "job,machine,min (h),max (h)\nA,M,6,9\nB,N,1,2\n",
+        "--start",
+        "2027-01-04 06:00",
+        "--shifts",
+        "Mon-Fri 6-14",
+        out="monday",
+    )
+    assert "none ends noticeably" in plan("shop.csv", "--from", "monday", "--down", "N 2027-01-07")
 
 
 def test_sampling_noise_is_no_change():
@@ -223,7 +237,8 @@ def test_a_promise_names_both_dates_and_who_would_slip(execution):
 
 
 def test_what_would_help_is_simulated():
-    table = "job,machine,duration (h),due\nA,Saw,8,2027-01-04\nB,Saw,8,2027-01-04\nC,Drill,1,2027-01-04\n"
+    table = "job,machine,duration (h),due\n"
+    table += "A,Saw,8,2027-01-04\nB,Saw,8,2027-01-04\nC,Drill,1,2027-01-04\n"
     said = plan(table, "--start", "2027-01-04 06:00", "--shifts", "Mon-Fri 06:00-14:00")
     assert (
         "One more machine at Saw: 1 more order on time, 100% less lateness and all is done 24 h "

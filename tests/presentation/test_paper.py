@@ -53,12 +53,14 @@ def test_the_wide_table_has_the_best_in_bold_and_significance_marked():
         ("ab", range(70)),
     ],
 )
-def test_every_table_fits_the_page_of_an_article(variants, instances):
+@pytest.mark.parametrize("columns", ["onecolumn", "twocolumn"])
+def test_every_table_fits_the_page_of_an_article(variants, instances, columns):
     compared(variants, instances)
     body = "".join(rf"\input{{{path}}}\clearpage " for path in Path("r").glob("*.tex"))
     write(
         "p.tex",
-        rf"\documentclass{{article}}\usepackage{{booktabs}}\begin{{document}}{body}\end{{document}}",
+        rf"\documentclass[{columns}]{{article}}\usepackage{{booktabs}}"
+        rf"\begin{{document}}{body}\end{{document}}",
     )
     done = subprocess.run(
         ["pdflatex", "-halt-on-error", "p.tex"], capture_output=True, text=True, input=""

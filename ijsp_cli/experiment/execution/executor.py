@@ -1,6 +1,7 @@
 """Where runs are carried out."""
 
 from collections.abc import Callable, Iterator, Sequence
+from concurrent.futures import ThreadPoolExecutor
 from typing import Protocol
 
 from ijsp_cli.experiment.one_run import Finished, Run, execute
@@ -22,6 +23,19 @@ class Executor(Protocol):
         """One reply for each run, as it finishes. A lost worker is its run's failure."""
 
     def close(self) -> None: ...
+
+
+class Threads:
+    """In this process. Only the compiled parts of the runs overlap."""
+
+    def __init__(self, size: int) -> None:
+        self._pool = ThreadPoolExecutor(size)
+
+    def run_all(self, runs: Sequence[Run]) -> Iterator[tuple[Run, Reply]]:
+        return zip(runs, self._pool.map(attempt, runs, [1] * len(runs)), strict=True)
+
+    def close(self) -> None:
+        self._pool.shutdown(cancel_futures=True)
 
 
 def attempt(

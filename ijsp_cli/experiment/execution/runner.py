@@ -8,7 +8,7 @@ from typing import Any, NamedTuple
 
 from ijsp_cli.experiment import signals
 from ijsp_cli.experiment.execution.cluster import Cluster, check_address
-from ijsp_cli.experiment.execution.executor import Executor, Final
+from ijsp_cli.experiment.execution.executor import Executor, Final, Threads
 from ijsp_cli.experiment.execution.pool import LocalPool
 from ijsp_cli.experiment.execution.progress import Progress
 from ijsp_cli.experiment.host import usable_cpus
@@ -33,6 +33,7 @@ class Execution(NamedTuple):
     scheduler: str | None = None
     overwrite: bool = False
     logs_progress: bool = False  # where there is no terminal for a bar
+    in_threads: bool = False  # new processes would import the caller's script again
 
 
 class Runner:
@@ -66,6 +67,8 @@ class Runner:
         with closing(self._progress):
             for attempt in range(1, ATTEMPTS + 1):
                 for run, reply in executor.run_all(missing):
+                    if not isinstance(reply, Finished):
+                        self.store.note_failure(run.key)
                     if isinstance(reply, Finished):
                         self.store.add(reply)
                         self._progress.count()
@@ -119,6 +122,8 @@ class Runner:
         def note(run: Run, best: float | None) -> None:
             self._progress.note(run, best)
 
+        if self._executor is None and self._execution.in_threads:
+            self._executor = Threads(workers or usable_cpus())
         if self._executor is None:
             self._executor = (
                 Cluster(scheduler) if scheduler else LocalPool(workers or usable_cpus(), note)

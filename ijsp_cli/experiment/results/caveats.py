@@ -18,6 +18,14 @@ def caveats(folders: Sequence[ResultFolder], with_notes: bool = True) -> list[st
         f"{counted(count, 'run')} of {variant} failed. Leaving failures out may flatter it."
         for variant, count in failed.items()
     ]
+    retried = Counter(
+        r.variant for folder in folders for r in folder.records.values() if r.attempts > 1
+    )
+    lines += [
+        f"{counted(count, 'run')} of {variant} succeeded only when tried again. The column "
+        "`attempts` in runs.csv marks them."
+        for variant, count in retried.items()
+    ]
     notes = {
         note: None
         for folder in (folders if with_notes else ())

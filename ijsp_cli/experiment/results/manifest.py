@@ -37,6 +37,7 @@ class Manifest(_Versioned):
     tables_current: bool = False  # whether the CSV files hold every run in the journal
     notes: dict[str, list[str]] = {}  # the warnings given when each instance was read
     runs: int = 0  # the journal has at least so many
+    failed_attempts: list[Key] = []  # of runs that have not yet succeeded
     discarded: list[Key] = []  # by --overwrite, but perhaps still in the tables
 
 

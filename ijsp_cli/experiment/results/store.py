@@ -100,7 +100,14 @@ class Store(ResultFolder):
             manifest.packages, manifest.machine = packages, machine
             self._save_manifest()
 
+    def note_failure(self, key: Key) -> None:
+        self.manifest.failed_attempts.append(key)
+
     def add(self, finished: Finished) -> None:
+        failed, key = self.manifest.failed_attempts, finished.record.key
+        if key in failed:
+            finished.record = replace(finished.record, attempts=1 + failed.count(key))
+            failed[:] = [each for each in failed if each != key]
         with signals.held():
             self.journal.append(finished)
         if (began := time.monotonic()) >= self._refresh_at:

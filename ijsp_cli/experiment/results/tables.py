@@ -12,16 +12,17 @@ from ijsp_cli.experiment.results.folder import ResultFolder
 from ijsp_cli.formats.bundled import published_bound
 from ijsp_cli.formats.escaping import csv_text, file_name
 from ijsp_cli.model.goal import Goal
+from ijsp_cli.model.instance import Instance
 from ijsp_cli.model.interval import EXACT
-from ijsp_cli.model.objective import MAKESPAN
+from ijsp_cli.model.objective import MAKESPAN, Objective
 from ijsp_cli.model.schedule import Schedule
 
 _RUN_FIGURES = ["predicted", "generations", "evaluations", "seconds", "stop_reason"]
 _RUN_BOUNDS = ["bound", "bound_lo", "bound_hi"]
 _RUN_LATER = ["tardiness_lo", "tardiness_hi", "code", "bound_mid", "selection"]
 ADDED_IN_FORMAT_2 = {"objective", *_RUN_LATER, "choices", "predicted_mean"}
-ADDED_IN_FORMAT_3 = {"late_orders_lo", "late_orders_hi"}  # a folder of format 2 may lack them
-_RUN_LATER += ["late_orders_lo", "late_orders_hi"]
+ADDED_IN_FORMAT_3 = {"late_orders_lo", "late_orders_hi", "attempts"}  # format 2 may lack them
+_RUN_LATER += ["late_orders_lo", "late_orders_hi", "attempts"]
 
 
 class Summary(NamedTuple):
@@ -59,6 +60,12 @@ def _midpoint_bound(record: Record) -> Decimal:
     return (record.bound if record.bound_mid is None else record.bound_mid) or Decimal(0)
 
 
+def lower_bound(instance: Instance, objective: Objective, records: list[Record]) -> Decimal:
+    """On the midpoint: the highest of these runs', or the published one if that is higher."""
+    published = published_bound(instance) if objective is MAKESPAN else None
+    return max(Decimal(published or 0), *map(_midpoint_bound, records))
+
+
 def error_pct(value: float, bound: float) -> float | None:
     if not bound:
         return None if value else 0.0
@@ -69,12 +76,9 @@ def summarise(folder: ResultFolder) -> list[Summary]:
     groups, variants = folder.groups(), folder.manifest.variants
     bounds: dict[tuple[str, str], Decimal] = {}
     for (instance, variant), records in groups.items():
-        if (key := (instance, variants[variant].objective)) not in bounds:
-            is_published = key[1] == MAKESPAN.name
-            bounds[key] = Decimal(
-                (is_published and published_bound(folder.instance(instance))) or 0
-            )
-        bounds[key] = max(bounds[key], *(_midpoint_bound(record) for record in records))
+        key, objective = (instance, variants[variant].objective), variants[variant].goal.objective
+        own = lower_bound(folder.instance(instance), objective, records)
+        bounds[key] = max(own, bounds.get(key, own))
     rows = []
     for (instance, variant), records in groups.items():
         objective = variants[variant].goal.objective

@@ -16,7 +16,7 @@ class Ranks(NamedTuple):
 def critical_differences(ranks: Ranks, metric: str, slots: Slots) -> Figure:
     """Demšar's diagram. Variants keep their rows from figure to figure, whatever their ranks."""
     variants, bars = in_order(ranks.means, slots), len(ranks.groups)
-    figure = Figure(figsize=(6, 1.6 + 0.26 * len(variants) + 0.12 * bars))
+    figure = Figure(figsize=(6, 1.9 + 0.26 * len(variants) + 0.12 * bars))
     axes = figure.add_subplot()
     top, right = -0.9 - 0.4 * bars, max(len(variants), 1 + ranks.critical_difference)
     for row, variant in enumerate(variants):
@@ -37,5 +37,9 @@ def critical_differences(ranks: Ranks, metric: str, slots: Slots) -> Figure:
     axes.spines["top"].set_visible(True)
     figure.suptitle(f"Mean rank on {ranks.instances} instances, by {metric}", fontsize=10)
     joined = "A black bar joins variants that do not differ" if bars else "All variants differ"
-    figure.supxlabel(f"{joined} significantly (Nemenyi, {ranks.alpha:g}).", fontsize=8)
+    caption = f"{joined} significantly (Nemenyi, {ranks.alpha:g})."
+    if bars:
+        caption += "\nThat test sees only ranks. The tables' paired tests also see the size of each"
+        caption += "\ndifference, and so may tell joined variants apart."
+    figure.supxlabel(caption, fontsize=8)
     return figure

@@ -31,6 +31,7 @@ from ijsp_cli.solvers.problem import Problem, is_rolled
 
 # In typical durations: the first temperature of a first member and of a child, and the last.
 _HOT, _WARM, _COLD = 0.35, 0.2, 0.035
+_CHANGEOVER_HEAT = 1.8  # parting a run of one family costs much at first
 _LATE_HEAT = 3.0  # tardiness sums over many jobs, so its changes are larger
 _IN_WINDOWS = 0.2  # of the heat, since a window must end better than it began
 _SECOND_PARENTS_JOBS = 0.4
@@ -72,6 +73,8 @@ class RealShopImprover(Improver):
         self._depth, self._is_alone, self._hot = 1, False, _HOT
         routes = np.split(instance.machine, instance.first_op[1:-1])
         self._is_flow_shop = not instance.has_choices and len(set(map(tuple, routes))) == 1
+        if instance.changeover is not None and self._heat == 1 and not self._is_flow_shop:
+            self._heat = _CHANGEOVER_HEAT
 
     def _with_distinct_lanes(self, lanes: list[Lane], weights: Floats) -> list[int]:
         """Set up the annealer with the weightier lane first, and with one where the two are equal.

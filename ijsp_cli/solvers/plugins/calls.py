@@ -4,6 +4,7 @@ A solver from a file or a package runs in a plugin process, and one from a noteb
 """
 
 import marshal
+from dataclasses import replace
 from time import perf_counter
 from typing import Any, NamedTuple
 
@@ -13,7 +14,13 @@ from ijsp_cli.simulation.estimates import estimate
 from ijsp_cli.solvers.base import Outcome, Point, Task
 from ijsp_cli.solvers.bounds import bounds_for
 from ijsp_cli.solvers.plugins.definition import DEFINED, Definition, SolverFault
-from ijsp_cli.solvers.plugins.isolation import Request, allowed_seconds, answer_apart, overran
+from ijsp_cli.solvers.plugins.isolation import (
+    Request,
+    allowed_seconds,
+    answer_apart,
+    overran,
+    warm_up,
+)
 from ijsp_cli.solvers.plugins.origins import Origin, digest
 
 
@@ -33,19 +40,24 @@ class PluginCall(NamedTuple):
         if self.origin:
             answer, seconds = answer_apart(Request(self.name, self.code, self.origin, task, params))
         else:
+            warm_up(task)
             began = perf_counter()
             answer = DEFINED[self.name.lower()].answer(task, params)
             seconds = perf_counter() - began
         if seconds > allowed_seconds(task):
             raise overran(self.name, task)
-        schedule = Schedule(task.instance, *answer)
+        schedule = Schedule(task.instance, answer.sequence, answer.choices)
         try:
             schedule = schedule.with_assemblies_last()
             schedule.operations, schedule.options  # noqa: B018  (they check both lists)
         except InputError as error:
             cause = f"the solver {quoted(self.name)} returned no schedule: {error}"
             raise SolverFault(cause) from None
-        return outcome_of(schedule, task, seconds, "finished")
+        outcome = outcome_of(schedule, task, seconds, "finished")
+        last = outcome.convergence[0]._replace(
+            generation=answer.points[-1].generation + 1 if answer.points else 0
+        )
+        return replace(outcome, evaluations=answer.evaluations, convergence=[*answer.points, last])
 
 
 def outcome_of(schedule: Schedule, task: Task, seconds: float, reason: str) -> Outcome:

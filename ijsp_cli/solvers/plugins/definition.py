@@ -18,7 +18,8 @@ from pydantic import Field, create_model
 
 from ijsp_cli.model.errors import IjspError, InputError, quoted
 from ijsp_cli.model.instance import Instance
-from ijsp_cli.solvers.base import Params, Stop, Task, Whole
+from ijsp_cli.solvers.base import Params, Point, Stop, Task, Whole
+from ijsp_cli.solvers.plugins.progress import collecting_reports
 
 Function = TypeVar("Function", bound=Callable[..., Any])
 
@@ -37,6 +38,8 @@ class SolverFault(IjspError):
 class Answer(NamedTuple):
     sequence: list[int]
     choices: list[int]
+    evaluations: int = 0
+    points: tuple[Point, ...] = ()
 
 
 def solver(name: str) -> Callable[[Function], Function]:
@@ -101,7 +104,9 @@ class Definition:
             keywords = {key: offered[key] for key in self.asks_for} | dict(self.params(**params))
             random.seed(task.seed)
             np.random.seed(task.seed)
-            return _as_answer(self.function(task.instance, **keywords), task.instance)
+            with collecting_reports() as reports:
+                answer = _as_answer(self.function(task.instance, **keywords), task.instance)
+            return answer._replace(evaluations=reports.evaluations, points=(*reports.watch.points,))
         except SolverFault as fault:
             raise SolverFault(f"the solver {quoted(self.name)} {fault}") from None
         except (Exception, SystemExit) as error:

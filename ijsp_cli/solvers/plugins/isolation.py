@@ -9,22 +9,29 @@ import pickle
 import signal
 import subprocess
 import sys
+import tempfile
 import threading
 from contextlib import suppress
+from importlib import import_module
+from pathlib import Path
 from queue import Empty, SimpleQueue
 from time import perf_counter
 from typing import Any, NamedTuple
 
+import numpy as np
+
 from ijsp_cli.model.errors import InputError, quoted
+from ijsp_cli.model.schedule import Schedule
 from ijsp_cli.solvers.base import Task
 from ijsp_cli.solvers.plugins.definition import Answer, SolverFault
-from ijsp_cli.solvers.plugins.origins import Loaded, Origin
+from ijsp_cli.solvers.plugins.origins import File, Loaded, Origin
 
 _GRACE_SECONDS, _GRACE_SHARE = 1.0, 0.1  # past the time limit
 _LOADING_SECONDS = 300
 _STARTED, _ENDED = "started", "ended"
 
 _own = threading.local()  # a Dask worker may have several threads
+_warm: set[object] = set()
 
 
 class Request(NamedTuple):
@@ -45,6 +52,22 @@ def overran(name: str, task: Task) -> SolverFault:
     return SolverFault(f"the solver {quoted(name)} overran its time limit of {limit}")
 
 
+def warm_up(task: Task) -> None:
+    """What a solver is likely to call loads and compiles before its clock starts, as ours do."""
+    instance, goal, public = task.instance, task.goal, import_module("ijsp_cli")
+    if (kind := (instance.has_choices, bool(instance.constraints), goal)) in _warm:
+        return
+    _warm.add(kind)
+    schedule = Schedule.of(
+        instance,
+        instance.in_order_of(np.arange(instance.operation_count, dtype=float)),
+        instance.first_option[:-1],
+    )
+    settings = {"choices": schedule.choices, "objective": goal.objective.name}
+    public.evaluate(instance, schedule.sequence, ranking=goal.ranking.name, **settings).to_frame()
+    public.simulate(instance, schedule.sequence, scenarios=1, **settings)
+
+
 def answer_apart(request: Request) -> tuple[Answer, float]:
     """With the seconds that it took."""
     if getattr(_own, "host", None) is None:
@@ -59,8 +82,11 @@ def answer_apart(request: Request) -> tuple[Answer, float]:
 
 class _Host:
     def __init__(self) -> None:
+        folder = []
+        with suppress(OSError):  # for what the solver's own processes must import
+            folder = [tempfile.mkdtemp(prefix="ijsp-")]
         self._process = subprocess.Popen(
-            [sys.executable, "-P", "-m", __name__],
+            [sys.executable, "-P", "-m", __name__, *folder],
             stdin=subprocess.PIPE,
             stdout=subprocess.PIPE,
             env=os.environ | {"PYTHONPATH": os.pathsep.join(map(os.path.abspath, sys.path))},
@@ -69,9 +95,11 @@ class _Host:
         self._guard = None
         if os.name == "posix":
             # However this process ends, the pipe closes, and the solver's programs end too.
-            script = f"read _; kill -9 -{self._process.pid} 2> /dev/null"
+            script = f'read _; kill -9 -{self._process.pid} 2> /dev/null; rm -rf "$@"'
             self._guard = subprocess.Popen(
-                ["/bin/sh", "-c", script], stdin=subprocess.PIPE, start_new_session=True
+                ["/bin/sh", "-c", script, "sh", *folder],
+                stdin=subprocess.PIPE,
+                start_new_session=True,
             )
         self._replies: SimpleQueue[Any] = SimpleQueue()
         threading.Thread(target=self._listen, daemon=True).start()
@@ -118,8 +146,6 @@ class _Host:
 
 
 def _serve() -> None:
-    import pandas  # noqa: F401  (for `to_frame`, before any clock starts)
-
     if hasattr(signal, "pthread_sigmask"):
         signal.pthread_sigmask(signal.SIG_SETMASK, ())
     requests, replies = os.fdopen(os.dup(0), "rb"), os.fdopen(os.dup(1), "wb")
@@ -137,10 +163,13 @@ def _serve() -> None:
             try:
                 if request.origin not in loaded:
                     loaded[request.origin] = request.origin.load()
+                    if isinstance(request.origin, File) and len(sys.argv) > 1:
+                        request.origin.make_importable(Path(sys.argv[1]))
                 definitions, code = loaded[request.origin]
                 found = [each for each in definitions if each.name == request.name]
                 if code != request.code or not found:
                     raise InputError(f"{request.origin} is another version here")
+                warm_up(request.task)
                 send(_STARTED)
                 began = perf_counter()
                 send((found[0].answer(request.task, request.params), perf_counter() - began))

@@ -5,6 +5,7 @@ Loading an origin runs its code and gives the solvers that it defines, with a ha
 
 import hashlib
 import sys
+from contextlib import redirect_stdout
 from importlib.metadata import EntryPoint, entry_points
 from pathlib import Path
 from types import ModuleType
@@ -45,13 +46,20 @@ class File(NamedTuple):
         module.__file__ = self.path
         sys.path.append(str(Path(self.path).parent))  # last, so that it shadows nothing of ours
         try:
-            exec(compile(self.source, self.path, "exec"), module.__dict__)
+            with redirect_stdout(sys.stderr):
+                exec(compile(self.source, self.path, "exec"), module.__dict__)
         except SyntaxError as error:
             place = at_line(error.filename or self.path, error.lineno or 1)
             raise InputError(f"{place}: not valid Python: {error.msg}") from None
         except (Exception, SystemExit) as error:
             raise InputError(f"{self}: cannot be loaded: {described(error, self.path)}") from None
         return Loaded([each for key, each in DEFINED.items() if before.get(key) is not each], code)
+
+    def make_importable(self, folder: Path) -> None:
+        """A process that the solver spawns finds its functions by importing their module."""
+        loading = f"from {__name__} import File\n\nFile{tuple(self)!r}.load()\n"
+        (folder / f"ijsp_plugin_{digest(self.source)}.py").write_text(loading, encoding="utf-8")
+        sys.path.append(str(folder))
 
 
 class Installed(NamedTuple):
@@ -66,7 +74,8 @@ class Installed(NamedTuple):
     def load(self) -> Loaded:
         point = EntryPoint(self.name, self.value, GROUP)
         try:
-            target = point.load()
+            with redirect_stdout(sys.stderr):
+                target = point.load()
             if callable(target) and all(each.function is not target for each in DEFINED.values()):
                 solver(self.name)(target)
             source = Path(str(sys.modules[point.module].__file__)).read_bytes()

@@ -10,12 +10,13 @@ from typing import NamedTuple
 import pandas as pd
 
 from ijsp_cli.experiment.one_run import GIVEN
-from ijsp_cli.experiment.results.folder import ResultFolder
+from ijsp_cli.experiment.results.folder import ResultFolder, open_results
 from ijsp_cli.experiment.results.tables import summarise
 from ijsp_cli.formats.escaping import printable
 from ijsp_cli.model.errors import InputError, quoted
 from ijsp_cli.model.objective import MAKESPAN, OBJECTIVES
 from ijsp_cli.model.wording import listed
+from ijsp_cli.studies.comparison.outside import read_runs
 from ijsp_cli.studies.index import read_index
 from ijsp_cli.studies.robustness.executions import FIGURES, LATENESS, as_solved, robustness_table
 from ijsp_cli.studies.settings import Robustness
@@ -31,6 +32,12 @@ class Outside(NamedTuple):
 
 
 Source = ResultFolder | Outside
+
+
+def open_sources(paths: Sequence[Path]) -> list[Source]:
+    return [
+        Outside(path, read_runs(path)) if path.is_file() else open_results(path) for path in paths
+    ]
 
 
 def sampling_for(

@@ -103,6 +103,11 @@ def rank_verdict(ranks: pd.DataFrame, alpha: float) -> list[str]:
     return [f"Mean ranks, best first: {order}. {test}."]
 
 
+def is_clearly_worse(check: Any, alpha: float) -> bool:
+    """In a typical run, or on average. `check` is the row of tuning_check."""
+    return bool((check.wilcoxon_p < alpha and check.wilcoxon_sign > 0) or check.ci_low > 0)
+
+
 def check_verdict(check: Any, where: str, alpha: float) -> str:
     """`check` is the row of tuning_check."""
     differing, needed = check.wins + check.losses, pairs_needed(alpha)

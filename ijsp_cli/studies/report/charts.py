@@ -35,8 +35,10 @@ class Case:
         self.objective = {each: variants[each].goal.objective for each in groups}
         self.bests = {each: best_of(runs, variants[each].goal) for each, runs in groups.items()}
         self.ranked = sorted(groups, key=lambda each: (self.objective[each].name, self._mid(each)))
-        # One solver's generation is nothing like another's.
-        self.by_seconds = len({variants[each].algorithm for each in groups}) > 1
+        # One solver's generation is nothing like another's, and a time limit may allow few.
+        self.by_seconds = len({variants[each].algorithm for each in groups}) > 1 or any(
+            variants[each].stop.time_limit for each in groups
+        )
 
     def _mid(self, variant: str) -> Any:
         return self.bests[variant].interval(self.objective[variant]).mid

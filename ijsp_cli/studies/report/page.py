@@ -3,7 +3,6 @@
 import base64
 import io
 from collections.abc import Iterator
-from itertools import zip_longest
 from pathlib import Path
 from typing import Any
 
@@ -17,20 +16,15 @@ from ijsp_cli.formats.escaping import file_name
 from ijsp_cli.formats.text import read_bytes
 from ijsp_cli.model.errors import InputError
 from ijsp_cli.model.objective import OBJECTIVES
-from ijsp_cli.model.wording import counted, listed
+from ijsp_cli.model.wording import counted
 from ijsp_cli.presentation.pages import render_page
 from ijsp_cli.studies.index import Index, indexes_in, read_tables, staleness
 from ijsp_cli.studies.layouts import readable
+from ijsp_cli.studies.report.cards import QUESTIONS, standing_cards, study_card
 from ijsp_cli.studies.report.charts import Case, chart_data
 from ijsp_cli.studies.settings import METRIC_NAMES
-from ijsp_cli.studies.standings import standings
 
-_MOST_ROWS, _MOST_STANDINGS, _MOST_HISTOGRAMS = 500, 8, 40
-_QUESTIONS = {
-    "comparison": "Which variant is better?",
-    "robustness": "How do the schedules hold up in execution?",
-    "tuning": "Which setting is best?",
-}
+_MOST_ROWS, _MOST_HISTOGRAMS = 500, 40
 _FIGURES = {  # by the start of their names: a title, and whether it is shown at once
     "critical_difference": ("Mean ranks and their critical difference", True),
     "performance_profile": ("Performance profile", True),
@@ -46,36 +40,22 @@ def report_page(path: Path, folder: ResultFolder | None, cases: list[Case]) -> s
     warnings = [*folder.losses(), *caveats([folder])] if folder else []
     page: dict[str, Any] = {"title": path.resolve().name, "folder": None, "warnings": warnings}
     page |= {"answers": [], "studies": [], "executed": {}, "most_rows": _MOST_ROWS}
-    studies = sorted(indexes_in(path), key=lambda each: list(_QUESTIONS).index(each[0]))
+    studies = sorted(indexes_in(path), key=lambda each: list(QUESTIONS).index(each[0]))
     for name, where, index in studies:
         study = _study(name, where, index, folder)
         page["studies"].append(study | {"id": name if where == path else f"{name}-{where.name}"})
-        ranked = sorted(
-            zip_longest(index.precedence, index.conclusion), key=lambda pair: pair[0] or 0
-        )
-        lines = [*study["headline"], *(line for _, line in ranked if line and line not in warnings)]
-        stale = [f"Stale: {study['outdated']}."] if study["outdated"] else []
-        metric = METRIC_NAMES.get(index.settings.get("metric") or "")
-        question = _QUESTIONS[name].replace("?", f", by {metric}?" if metric else "?")
-        page["answers"].append({"question": question, "lines": stale + lines})
-        if name == "robustness" and folder and not stale:
+        page["answers"].append(study["card"])
+        page["studies"][-1]["conclusion"] = [
+            line for line in index.conclusion if line not in warnings
+        ]
+        if name == "robustness" and folder and not study["outdated"]:
             page["executed"] = dict(_histograms(where, index, folder))
     if folder:
         summaries = summarise(folder)
         page["folder"] = _folder(folder, summaries) | {"instances": chart_data(folder, cases)}
         if not any(name == "tuning" for name, _, _ in studies):
-            page["answers"][:0] = _standings(folder, summaries)
+            page["answers"][:0] = standing_cards(folder, summaries)
     return render_page("report.html", page)
-
-
-def _standings(folder: ResultFolder, summaries: list[Summary]) -> Iterator[dict[str, Any]]:
-    for objective in OBJECTIVES:
-        if rows := [row for row in summaries if row.objective == objective]:
-            lines = standings(folder, rows)
-            if more := len(lines[_MOST_STANDINGS:]):
-                lines[_MOST_STANDINGS:] = [f"{more} more are in the table below"]
-            question = f"How good is the {objective}?"
-            yield {"question": question, "lines": [f"{line}." for line in lines], "is_list": True}
 
 
 def _folder(folder: ResultFolder, summaries: list[Summary]) -> dict[str, Any]:
@@ -111,6 +91,7 @@ def _study(name: str, path: Path, index: Index, folder: ResultFolder | None) -> 
     names = [n for n in index.shown if n != "comparison_means" or "comparison_wide" not in tables]
     try:
         shown = [table for each in names if (table := readable(each, tables, index.settings))]
+        card = study_card(name, index, tables, outdated := staleness(index, path, folder))
     except (LookupError, AttributeError, TypeError, ValueError):
         raise InputError(f"{path / name}*.csv: damaged; run that study again") from None
     runs = tables.get(name, pd.DataFrame()).filter(["instance", "variant", "widen", "runs"])
@@ -125,27 +106,11 @@ def _study(name: str, path: Path, index: Index, folder: ResultFolder | None) -> 
     metric = METRIC_NAMES.get(index.settings.get("metric") or "")
     return {
         "title": f"{name.capitalize()} by {metric}" if metric else name.capitalize(),
-        "headline": _leader(tables.get("comparison")),
-        "outdated": staleness(index, path, folder),
+        "card": card,
+        "outdated": outdated,
         "tables": [table for table in shown if _says_anything(table)],
         "figures": figures,
     }
-
-
-def _leader(comparison: pd.DataFrame | None) -> list[str]:
-    if comparison is None:
-        return []
-    means = comparison.pivot(index="instance", columns="variant", values="mean").dropna()
-    if means.empty or means.shape[1] < 2:
-        return []
-    is_lowest = means.eq(means.min(axis=1), axis=0)
-    wins = is_lowest[is_lowest.sum(axis=1) == 1].sum()
-    if not wins.any():
-        return ["No variant has the lowest mean alone on any instance."]
-    leaders = list(wins.index[wins == wins.max()])
-    have = "has" if len(leaders) == 1 else "each have"
-    where = f"on {wins.max()} of {counted(len(means), 'instance')}"
-    return [f"{listed(leaders)} {have} the lowest mean {where}."]
 
 
 def _says_anything(table: Any) -> bool:

@@ -20,9 +20,9 @@ from ijsp_cli.model.wording import counted, listed
 from ijsp_cli.solvers.registry import known_solvers
 from ijsp_cli.studies.inference import statistics
 from ijsp_cli.studies.inference.rank_tests import pairs_needed
-from ijsp_cli.studies.inference.verdicts import check_verdict, shift
+from ijsp_cli.studies.inference.verdicts import check_verdict, is_clearly_worse, shift
 from ijsp_cli.studies.settings import Tune
-from ijsp_cli.studies.study import Method, Study
+from ijsp_cli.studies.study import Finding, Method, Study
 from ijsp_cli.studies.tuning import strategies
 from ijsp_cli.studies.tuning.effects import effects
 from ijsp_cli.studies.tuning.space import read_space
@@ -127,6 +127,9 @@ class Tuning:
             tables["tuning_check"] = self._check(scores, winner)
             where = "held-out instances" if self.holdout else "fresh seeds"
             lines.append(check_verdict(tables["tuning_check"].iloc[0], where, _ALPHA))
+            if is_clearly_worse(tables["tuning_check"].iloc[0], _ALPHA):
+                winner = {}
+                lines.append(Finding("So best.yaml keeps the default, which is the one to use."))
         if trials.failed:
             lines.append(f"Left out, because a run failed: {listed(sorted(trials.failed))}.")
         if not trials.is_of_default:
@@ -183,7 +186,7 @@ class Tuning:
             **as_written(self.experiment.settings),
             **({"table": tables} if tables else {}),
             "seeds": len(seeds) if seeds == list(range(len(seeds))) else seeds,
-            **variant.model_dump(exclude_none=True),
+            **variant.model_dump(exclude_none=True, exclude={"correlation"}),
             "params": variant.params | winner,
         }
         text = yaml.safe_dump(config, sort_keys=False, allow_unicode=True)

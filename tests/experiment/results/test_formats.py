@@ -35,7 +35,7 @@ def test_a_stored_real_shop_opens_whole():
 def test_a_plan_of_the_second_release_is_continued():
     shutil.copytree(FIXTURES / "plan_2", "monday")
     said = plan("monday/shop.csv", "--from", "monday", out="tuesday")
-    assert "The earlier order stays" in said
+    assert "The remaining steps keep their sequence" in said
     assert places("tuesday") == places("monday")
     assert list(rows("tuesday/plan.csv")[0])[:8] == list(rows("monday/plan.csv")[0])
     assert "verified" in here("verify monday").stdout

@@ -73,3 +73,21 @@ def test_a_bad_space_is_refused_before_any_run(section, message):
     errors = tune(section, status=2).stderr
     assert "t.yaml, line 5" in errors and message in errors
     assert not Path("r").exists()
+
+
+def test_a_winner_that_is_clearly_worse_on_fresh_seeds_is_not_recommended():
+    plugin = (
+        "from ijsp_cli import solver\n@solver('luck')\ndef luck(instance, seed, lucky=False):\n"
+    )
+    plugin += (
+        "    jobs = list(range(6)) * 6\n    return jobs if lucky == (seed < 6) else sorted(jobs)\n"
+    )
+    write(
+        "t.yaml",
+        "instances: [ft06]\nseeds: 6\nalgorithm: luck\ntune: {space: {lucky: [false, true]}}\n",
+    )
+    said = here(
+        ["tune", "t.yaml", "--plugin", write("luck.py", plugin), "--out", "r", "--no-figures"]
+    ).stdout
+    assert "significantly worse" in said and "best.yaml keeps the default" in said
+    assert yaml.safe_load(Path("r/best.yaml").read_text())["params"] == {"lucky": False}

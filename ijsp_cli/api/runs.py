@@ -1,4 +1,4 @@
-"""The few names that a notebook needs. Import them from `ijsp_cli`."""
+"""Instances and single runs, for a notebook or a plugin."""
 
 import logging
 import os
@@ -22,7 +22,7 @@ from ijsp_cli.experiment.config.variants import (
     resolve_variant,
 )
 from ijsp_cli.experiment.one_run import Finished, Run, execute, given_run
-from ijsp_cli.experiment.results.tables import TABLES, timetable
+from ijsp_cli.experiment.results.tables import TABLES, lower_bound, timetable
 from ijsp_cli.formats.shop.files import read_frame
 from ijsp_cli.formats.sources import read_one
 from ijsp_cli.model.errors import IjspError as IjspError
@@ -35,6 +35,7 @@ from ijsp_cli.model.table import as_numbers
 from ijsp_cli.simulation.in_order import executions
 from ijsp_cli.solvers.compilation import announce
 from ijsp_cli.solvers.plugins.definition import solver as solver
+from ijsp_cli.solvers.plugins.progress import report_progress as report_progress
 from ijsp_cli.solvers.registry import plugin_call_for
 from ijsp_cli.studies.index import indexes_in, read_tables, runs_in, staleness
 from ijsp_cli.studies.settings import Sampling
@@ -73,6 +74,7 @@ class Result:
     objective: str = "makespan"
     tardiness: Interval | None = None
     choices: tuple[int, ...] = field(default=(), repr=False)
+    lower_bound: Decimal | None = None  # as the command prints it: with the published one
 
     @property
     def floats(self) -> _Floats:
@@ -232,6 +234,7 @@ def _result(run: Run, finished: Finished) -> Result:
         objective=variant.objective,
         tardiness=record.interval(TARDINESS) if instance.has_dues else None,
         choices=tuple(map(int, finished.choices.split())),
+        lower_bound=lower_bound(instance, variant.goal.objective, [record]),
     )
 
 
@@ -244,14 +247,15 @@ def simulate(
     scenarios: int = 1000,
     distribution: str | None = None,
     seed: int = 0,
+    correlation: float = 0,
 ) -> NDArray[np.float64]:
     """The executed objective of `sequence` in each scenario, as `ijsp robustness` draws them.
 
-    `distribution` is "uniform" or "triangular"; by default triangular where there are modes.
+    `distribution` is uniform, triangular or lognormal; by default as the instance has it.
     Raises InputError for a bad setting, or a sequence that does not fit the instance.
     """
     settings = {"scenarios": scenarios, "distribution": distribution, "seed": seed}
-    sampling = Section("simulate()", settings).parse(Sampling)
+    sampling = Section("simulate()", settings | {"correlation": correlation}).parse(Sampling)
     measured = objective_for(Section("simulate()", {"objective": objective}), [instance])
     chunks = executions(
         [Schedule(instance, sequence, choices).with_assemblies_last()], **dict(sampling)

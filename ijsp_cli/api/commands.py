@@ -1,0 +1,115 @@
+"""`ijsp plan` and `ijsp compare` as functions."""
+
+import os
+from collections.abc import Sequence
+from pathlib import Path
+from typing import TYPE_CHECKING, Any, NamedTuple
+
+from ijsp_cli.experiment.config.document import Section
+from ijsp_cli.experiment.config.reading import READING_KEYS
+from ijsp_cli.model.errors import InputError, quoted, suggestion
+
+if TYPE_CHECKING:
+    import pandas as pd
+
+PathLike = str | os.PathLike[str]
+
+
+class Plan(NamedTuple):
+    """What `plan` returns."""
+
+    answers: dict[str, list[str]]  # the lines that the command prints, by their question
+    orders: "pd.DataFrame"  # orders.csv
+    steps: "pd.DataFrame"  # plan.csv
+    folder: Path
+
+
+class Comparison(NamedTuple):
+    """What `compare` returns."""
+
+    conclusion: list[str]
+    tables: "dict[str, pd.DataFrame]"  # by their file names without `.csv`
+
+
+def plan(
+    source: PathLike | None = None,
+    *,
+    out: PathLike | None = None,
+    previous: PathLike | None = None,
+    time_limit: float | None = None,
+    workers: int | None = None,
+    **options: Any,
+) -> Plan:
+    """Plan a shop and write its folder, as `ijsp plan` does, but in this process.
+
+    `previous` is --from. The other options go by their names, with `columns` and `tables` as in
+    `read_instance`. Raises InputError for bad input.
+    """
+    import pandas as pd
+
+    from ijsp_cli.formats.escaping import from_cell
+    from ijsp_cli.planning.plan import make_plan
+    from ijsp_cli.planning.request import PLAN_KEYS, read_request
+
+    known = [*READING_KEYS, *PLAN_KEYS, "tables"]
+    for name in (name for name in options if name not in known):
+        raise InputError(f"plan(): no option {quoted(name)}; {suggestion(name, known)}")
+    if workers is not None and workers < 1:
+        raise InputError("plan(): workers must be 1 or more")
+    renamed = {"tables": "table", "columns": "column"}
+    given = {
+        renamed.get(name, name): _as_typed(value)
+        for name, value in options.items()
+        if value is not None
+    }
+    given |= {} if time_limit is None else {"stop": Section("plan()", {"time_limit": time_limit})}
+    request = read_request(
+        None if source is None else os.fspath(source),
+        Section("plan()", given),
+        Path(previous) if previous else None,
+    )
+    answers, folder = make_plan(request, Path(out) if out else None, workers, in_threads=True)
+
+    def table(name: str, *texts: str) -> "pd.DataFrame":
+        return pd.read_csv(folder / name, converters=dict.fromkeys(texts, from_cell))
+
+    steps = table("plan.csv", "job", "operation", "machine", "may_use")
+    return Plan(dict(answers), table("orders.csv", "job"), steps, folder)
+
+
+def _as_typed(value: Any) -> Any:
+    """A plan stores its options as the text that a user would type."""
+    if isinstance(value, dict):
+        return [f"{name}={'' if each is None else os.fspath(each)}" for name, each in value.items()]
+    if isinstance(value, list | tuple):
+        return [*map(str, value)]
+    return value if isinstance(value, bool) else str(value)
+
+
+def compare(
+    *sources: PathLike,
+    metric: str | None = None,
+    baseline: str | None = None,
+    variants: Sequence[str] = (),
+    alpha: float = 0.05,
+    scenarios: int | None = None,
+    out: PathLike | None = None,
+) -> Comparison:
+    """Compare the runs in result folders and CSV files, as `ijsp compare` does.
+
+    The tables and figures are written only if `out` is given. Raises InputError for bad input.
+    """
+    from ijsp_cli.experiment.results.locking import locked
+    from ijsp_cli.studies.comparison.observations import open_sources
+    from ijsp_cli.studies.comparison.study import comparison_study
+
+    if not sources:
+        raise InputError("compare(): give at least one result folder")
+    given = {"metric": metric, "baseline": baseline, "variants": list(variants), "alpha": alpha}
+    settings = Section("compare()", given | {"scenarios": scenarios})
+    study = comparison_study(open_sources([*map(Path, sources)]), settings, bool(out), None)
+    if out:
+        with locked(Path(out)) as files:
+            study.save(files)
+        files.require_written()
+    return Comparison([*map(str, study.conclusion)], study.tables)
