@@ -13,21 +13,22 @@ from ijsp_cli.experiment.results.ownership import OwnFiles
 from ijsp_cli.formats.escaping import file_name
 from ijsp_cli.formats.writing import path_from
 from ijsp_cli.model.wording import counted
-from ijsp_cli.planning.answers import Answer, about_the_ranges, when_done, who_is_late
+from ijsp_cli.planning.answers.answer import Answer
+from ijsp_cli.planning.answers.capacity import what_would_help
+from ijsp_cli.planning.answers.consequences import what_changed
+from ijsp_cli.planning.answers.dates import about_the_ranges, when_done, who_is_late
+from ijsp_cli.planning.answers.promise import when_to_promise
+from ijsp_cli.planning.answers.verdicts import how_much_better, how_to_follow
 from ijsp_cli.planning.baselines import executed_rules
-from ijsp_cli.planning.capacity import what_would_help
 from ijsp_cli.planning.changes import changes_since
 from ijsp_cli.planning.clock import Clock
-from ijsp_cli.planning.consequences import what_changed
-from ijsp_cli.planning.files import plan_files
 from ijsp_cli.planning.folder import replacing_plan
 from ijsp_cli.planning.forecast import Forecast, draw_shares
 from ijsp_cli.planning.memory import MEMORY, Memory, Planned
-from ijsp_cli.planning.promise import when_to_promise
+from ijsp_cli.planning.output.files import plan_files
 from ijsp_cli.planning.request import Request
 from ijsp_cli.planning.search import Found, Search
 from ijsp_cli.planning.tables import Tables
-from ijsp_cli.planning.verdicts import how_much_better, how_to_follow
 
 
 class Plan(NamedTuple):

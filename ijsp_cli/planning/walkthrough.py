@@ -7,7 +7,7 @@ import numpy as np
 
 from ijsp_cli.model.instance import Instance
 from ijsp_cli.model.wording import listed
-from ijsp_cli.planning.answers import about_the_ranges
+from ijsp_cli.planning.answers.dates import about_the_ranges
 from ijsp_cli.planning.clock import Clock
 from ijsp_cli.planning.request import Request
 

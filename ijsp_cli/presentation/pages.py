@@ -21,7 +21,7 @@ def _chart_script(*names: str) -> Markup:
 def _with_code(line: str) -> Markup:
     """The backticks around our own commands and columns become their type."""
     ours = r"`(ijsp [a-z -]+|code|attempts|optimal|verified)`"
-    return Markup(re.sub(ours, r"<code>\1</code>", escape(line)))
+    return Markup(re.sub(ours, r"<code>\1</code>", str(escape(line))))
 
 
 def render_page(template: str, content: dict[str, Any]) -> str:

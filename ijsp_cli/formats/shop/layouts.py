@@ -34,8 +34,8 @@ def refuse_a_plan(table: Table) -> None:
     if is_a_plan(table.headings):
         raise InputError(
             f"{table.header_place}: this is a plan that ijsp wrote, not a table of work. Give the "
-            "table that the plan was made from, with a column 'status' for what is done, and name "
-            "the plan's folder with --from"
+            "table that the plan was made from, name the plan's folder with --from, and give a "
+            "marked plan.xlsx to --progress"
         )
 
 

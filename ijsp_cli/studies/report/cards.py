@@ -117,7 +117,7 @@ def _of_pairs(tables: dict[str, pd.DataFrame]) -> tuple[list[str], list[list[str
         ]
         for p in pairs.itertuples()
     ]
-    return ["Pair", "Better / worse", "Difference", "Wilcoxon p (Holm)"], rows
+    return ["Pair", "Better / worse", "Difference", "Wilcoxon p"], rows
 
 
 def _wilcoxon(pair: Any) -> str:

@@ -41,7 +41,7 @@ def test_the_page_opens_with_conclusions_and_one_chart_shows_any_schedule(opened
         "Which variant is better, by the makespan's midpoint?",
     ]
     cards = page.locator(".answers").inner_text()
-    assert len(answers) == 4 and "ga against rough\t2 / 0" in cards and "`" not in cards
+    assert len(answers) == 4 and "ga against rough\t2 / 0" in cards and not set("`<") & set(cards)
     assert page.locator(".answers p").count() == 4
     assert not [
         t for t in page.locator("h2, h3, summary").all_text_contents() if re.search(r"_|\.csv", t)

@@ -8,13 +8,13 @@ from collections.abc import Iterator
 
 from ijsp_cli.formats.escaping import csv_text
 from ijsp_cli.model.wording import chance
-from ijsp_cli.planning.answers import Answer
+from ijsp_cli.planning.answers.answer import Answer
 from ijsp_cli.planning.changes import Change
-from ijsp_cli.planning.chart import chart_of
 from ijsp_cli.planning.clock import written
 from ijsp_cli.planning.memory import ORDERS
+from ijsp_cli.planning.output.chart import chart_of
+from ijsp_cli.planning.output.workbook import workbook_of
 from ijsp_cli.planning.tables import PRIORITY_COLUMNS, Row, Tables, by_risk, risk_of, shown
-from ijsp_cli.planning.workbook import workbook_of
 from ijsp_cli.presentation.pages import render_page
 
 _PLAN = ["job", "operation", "machine", "position", "start", "end", "end_p95", "critical_share"]

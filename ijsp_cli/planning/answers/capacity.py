@@ -15,7 +15,7 @@ from ijsp_cli.model.objective import lateness
 from ijsp_cli.model.schedule import Schedule
 from ijsp_cli.model.shop_data import Floats, Integers
 from ijsp_cli.model.wording import listed, rounded
-from ijsp_cli.planning.answers import Answer, clear_gain
+from ijsp_cli.planning.answers.answer import Answer, clear_gain
 from ijsp_cli.planning.clock import Clock
 from ijsp_cli.planning.forecast import Forecast
 from ijsp_cli.planning.lists import WorkCentre, work_centres

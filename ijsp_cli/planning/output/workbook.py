@@ -4,7 +4,7 @@ from collections.abc import Sequence
 from typing import Any
 
 from ijsp_cli.formats.shop.status import CANCELLED, DONE, RUNNING
-from ijsp_cli.planning.answers import Answer
+from ijsp_cli.planning.answers.answer import Answer
 from ijsp_cli.planning.changes import Change
 from ijsp_cli.planning.tables import Row, Tables, by_risk, risk_of
 from ijsp_cli.presentation.workbook import Book, Share, Table

@@ -14,7 +14,7 @@ from ijsp_cli.model.objective import lateness
 from ijsp_cli.model.schedule import Schedule
 from ijsp_cli.model.shop_data import Floats
 from ijsp_cli.model.wording import chance, listed
-from ijsp_cli.planning.answers import Answer
+from ijsp_cli.planning.answers.answer import Answer
 from ijsp_cli.planning.clock import Clock
 from ijsp_cli.planning.forecast import AT_RISK, CONFIDENCE, Forecast
 from ijsp_cli.simulation.by_priority import Policy

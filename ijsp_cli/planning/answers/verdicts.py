@@ -3,7 +3,7 @@
 from ijsp_cli.model.goal import Goal
 from ijsp_cli.model.objective import LATE_ORDERS
 from ijsp_cli.model.wording import rounded
-from ijsp_cli.planning.answers import Answer, clear_gain
+from ijsp_cli.planning.answers.answer import Answer, clear_gain
 from ijsp_cli.planning.clock import Clock
 from ijsp_cli.planning.forecast import Forecast
 from ijsp_cli.planning.request import ORDER, PRIORITY, Request

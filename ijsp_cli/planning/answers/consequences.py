@@ -6,7 +6,7 @@ from datetime import datetime
 import numpy as np
 
 from ijsp_cli.model.wording import chance, counted, listed
-from ijsp_cli.planning.answers import MOST_NAMED, Answer
+from ijsp_cli.planning.answers.answer import MOST_NAMED, Answer
 from ijsp_cli.planning.changes import MOVED, NEW, OTHER_MACHINE, Change
 from ijsp_cli.planning.clock import Clock
 from ijsp_cli.planning.forecast import AT_RISK, LIKELY
@@ -33,8 +33,8 @@ def what_changed(earlier: Memory, tables: Tables, changes: list[Change]) -> Answ
         order for order in tables.orders if earlier.orders and order["job"] not in earlier.orders
     ]:
         ends = [
-            f"{order['job']} (ends "
-            f"{tables.clock.brief(order['end'])}{', late' * (order['late_chance'] >= LIKELY)})"
+            f"{order['job']} (ends {tables.clock.brief(order['median_end'])}"
+            + (", late)" if order["late_chance"] >= LIKELY else ")")
             for order in new
         ]
         lines.append(f"New: {listed(ends)}.")

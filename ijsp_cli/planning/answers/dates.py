@@ -1,30 +1,18 @@
-"""When the work is done, which orders will be late, and how far the ranges can be trusted.
-
-The terminal, the page and the workbook all show these same lines. In them an "order" is always a
-work order, and times are dates and days where the shop has a calendar.
-"""
-
-from typing import NamedTuple
+"""When the work is done, which orders will be late, and how far the ranges can be trusted."""
 
 import numpy as np
 
-from ijsp_cli.model.shop_data import Floats
 from ijsp_cli.model.wording import chance, counted, listed
+from ijsp_cli.planning.answers.answer import MOST_NAMED, Answer
 from ijsp_cli.planning.clock import Clock
 from ijsp_cli.planning.forecast import AT_RISK, CONFIDENCE, LIKELY, Forecast
 from ijsp_cli.planning.shop import Reading
 from ijsp_cli.planning.tables import Row, Tables
 
-MOST_NAMED = 5
 NO_UNCERTAINTY = (
     "No uncertainty is known, because the table has one time for each step. For dates that can be "
     "promised, give --history with a log of past work, --spread, or the columns min and max."
 )
-
-
-class Answer(NamedTuple):
-    question: str
-    lines: list[str]
 
 
 def when_done(forecast: Forecast, clock: Clock, deadline: tuple[str, float] | None) -> Answer:
@@ -101,10 +89,3 @@ def about_the_ranges(reading: Reading) -> list[Answer]:
             "--history."
         )
     return [Answer("Where do the ranges come from?", lines)] if lines else []
-
-
-def clear_gain(ours: Floats, theirs: Floats) -> float:
-    """The mean difference in the same scenarios, or 0 where sampling could explain it."""
-    gains = theirs - ours
-    noise = 2 * gains.std() / len(gains) ** 0.5 + 1e-9 * np.abs(theirs).max()
-    return float(gains.mean()) if abs(gains.mean()) > noise else 0.0

@@ -1,0 +1,1 @@
+"""A plan's files: its tables, its workbook and its page."""
