@@ -1,4 +1,7 @@
-"""Workbooks for people: real numbers and dates, frozen headers, fitted widths, ready to print."""
+"""Workbooks for people: real numbers and dates, frozen headers, fitted widths, ready to print.
+
+XlsxWriter writes them, because it is several times as quick as openpyxl.
+"""
 
 import io
 import re
@@ -7,23 +10,13 @@ from collections.abc import Sequence
 from datetime import datetime
 from typing import Any, NamedTuple
 
-from openpyxl import Workbook
-from openpyxl.styles import Alignment, Border, Font, NamedStyle, PatternFill, Side
-from openpyxl.utils import get_column_letter
-from openpyxl.worksheet.datavalidation import DataValidation
+from xlsxwriter import Workbook
 
-_WIDEST = 45
-_LONGEST_TITLE = 31
+_WIDEST, _LONGEST_TITLE, _SUMMARY_COLUMNS, _A4 = 45, 31, 9, 9
 _NOT_IN_XML = re.compile("[\x00-\x08\x0b\x0c\x0e-\x1f\ud800-\udfff\ufffe\uffff]")
-_BOLD, _TITLE = (Font("Calibri", size, bold=True) for size in (11, 14))
-_PLAIN = Font("Calibri", 11)
-_LEFT = Alignment(horizontal="left")
-_HEAD = PatternFill("solid", fgColor="E8EDF2")
-_RULE = Border(bottom=Side("thin", color="D0D0D0"))
-_MARKS = {
-    "bad": PatternFill("solid", fgColor="F8D3CC"),
-    "doubtful": PatternFill("solid", fgColor="FFF0C7"),
-}
+_CELL = {"align": "left", "bottom": 1, "bottom_color": "#D0D0D0"}
+_MARKS = {"bad": {"bg_color": "#F8D3CC"}, "doubtful": {"bg_color": "#FFF0C7"}}
+_WRAPPED = {"text_wrap": True, "valign": "top"}
 
 
 class Share(float):
@@ -38,54 +31,49 @@ class Table(NamedTuple):
 
 
 class Book:
+    """Rows and columns count from 0."""
+
     def __init__(self) -> None:
-        self._book = Workbook()
-        self._book.remove(self._book.worksheets[0])
-        self._styles: dict[tuple[str | None, str], str] = {}
+        self._buffer = io.BytesIO()
+        self._book = Workbook(self._buffer, {"in_memory": True, "nan_inf_to_errors": True})
+        self._formats: dict[tuple[str | None, str], Any] = {}
+        self._wrapped = self._book.add_format(_WRAPPED)
 
     def add_table(self, title: str, table: Table, note: str = "", is_on_top: bool = False) -> None:
-        """A `note` heads each printed page. Unless it `is_on_top`, row 1 remains the header."""
-        sheet, top = self._sheet(title), 1 + is_on_top
+        """A `note` heads each printed page. Unless it `is_on_top`, the header is the first row."""
+        sheet, top = self._sheet(title, "" if is_on_top else note), int(is_on_top)
+        last_row, last_column = top + len(table.rows), len(table.header) - 1
+        sheet.set_landscape()
         self._fill(sheet, table, top)
-        sheet.freeze_panes, sheet.print_title_rows = f"A{top + 1}", f"1:{top}"
-        sheet.auto_filter.ref = f"A{top}:{sheet.dimensions.partition(':')[2]}"
+        sheet.freeze_panes(top + 1, 0)
+        sheet.repeat_rows(0, top)
+        sheet.autofilter(top, 0, last_row, last_column)
         if table.choices and table.rows:
-            letter, offered = get_column_letter(table.choices[0] + 1), ",".join(table.choices[1])
-            drop_down = DataValidation("list", f'"{offered}"', allow_blank=True)
-            drop_down.add(f"{letter}{top + 1}:{letter}{top + len(table.rows)}")
-            sheet.add_data_validation(drop_down)
+            column, offered = table.choices
+            drop_down = {"validate": "list", "source": list(offered), "show_error": False}
+            sheet.data_validation(top + 1, column, last_row, column, drop_down)
         if is_on_top:
-            _put(sheet, 1, 1, note).alignment = Alignment(wrap_text=True, vertical="top")
-            sheet.merge_cells(start_row=1, end_row=1, start_column=1, end_column=len(table.header))
-            sheet.row_dimensions[1].height = 15 * (1 + len(note) // 90)
-        elif note:  # Excel allows 255 characters in a page's header
-            sheet.oddHeader.left.text = sheet.oddHeader.left.text[:40].rstrip("&")
-            sheet.oddHeader.right.text, sheet.oddHeader.right.size = note[:200], 9
+            self._put_across(sheet, 0, last_column, note, letters=90)
 
     def add_summary(
         self, title: str, heading: str, parts: Sequence[tuple[str, Sequence[str]]], table: Table
     ) -> None:
         """Each part is a question with the lines of its answer. The table stands below them."""
-        sheet, width = self._sheet(title), 9
-        sheet.page_setup.orientation = "portrait"
-        _put(sheet, 1, 1, heading).font = _TITLE
-        row = 3
+        sheet, bold, row = self._sheet(title), self._book.add_format({"bold": True}), 2
+        _put(sheet, 0, 0, heading, self._book.add_format({"bold": True, "font_size": 14}))
         for question, lines in parts:
-            _put(sheet, row, 1, question).font = _BOLD
-            for row, line in enumerate(lines, start=row + 1):  # noqa: B020
-                _put(sheet, row, 1, line).alignment = Alignment(wrap_text=True, vertical="top")
-                sheet.merge_cells(start_row=row, end_row=row, start_column=1, end_column=width)
-                sheet.row_dimensions[row].height = 15 * (1 + len(line) // 115)
-            row += 2
+            _put(sheet, row, 0, question, bold)
+            for offset, line in enumerate(lines, start=1):
+                self._put_across(sheet, row + offset, _SUMMARY_COLUMNS - 1, line, letters=115)
+            row += len(lines) + 2
         self._fill(sheet, table, top=row)
-        for column in range(2, width + 1):
-            sheet.column_dimensions[get_column_letter(column)].width = 14
+        sheet.set_column(1, _SUMMARY_COLUMNS - 1, 14)
 
     def content(self) -> bytes:
-        self._book.save(buffer := io.BytesIO())
-        return buffer.getvalue()
+        self._book.close()
+        return self._buffer.getvalue()
 
-    def _sheet(self, name: str) -> Any:
+    def _sheet(self, name: str, note: str = "") -> Any:
         """Excel wants a short, unique title. Long names mostly differ at their ends."""
         safe = re.sub(r"[\\/*?:\[\]\t\r\n]", "_", _NOT_IN_XML.sub("_", name))
         safe = safe if len(safe) <= _LONGEST_TITLE else f"{safe[:17]}…{safe[-13:]}"
@@ -94,47 +82,58 @@ class Book:
         while title.casefold() in taken:
             number += 1
             title = f"{safe[: 28 - len(str(number))]} ({number})"
-        sheet = self._book.create_sheet(title)
-        sheet.page_setup.orientation, sheet.page_setup.paperSize = "landscape", 9  # A4
-        sheet.sheet_properties.pageSetUpPr.fitToPage, sheet.page_setup.fitToHeight = True, 0
-        sheet.page_margins.left = sheet.page_margins.right = 0.4
-        sheet.oddHeader.left.text = _NOT_IN_XML.sub("?", name)[:100].replace("&", "&&")
-        sheet.oddHeader.left.size = 14
-        sheet.oddFooter.right.text = "Page &P of &N"
+        sheet = self._book.add_worksheet(title)
+        sheet.set_paper(_A4)
+        sheet.fit_to_pages(1, 0)
+        sheet.set_margins(left=0.4, right=0.4, top=1)
+        # A page's header takes 255 characters, and & begins a command in it.
+        shown = (
+            _NOT_IN_XML.sub("?", name).replace("[", "(").replace("&", "&&")[: 235 - len(note[:200])]
+        )
+        sheet.set_header(f"&L&14 {shown.rstrip('&')}" + (f"&R&9{note[:200]}" if note else ""))
+        sheet.set_footer("&RPage &P of &N")
         return sheet
 
-    def _style(self, mark: str | None, number_format: str) -> str:
-        """A named style is set many times faster than its parts."""
-        if (key := (mark, number_format)) not in self._styles:
-            name = self._styles[key] = f"Cell {len(self._styles) + 1}"
-            style = NamedStyle(name, _PLAIN, _MARKS.get(mark or ""), _RULE, _LEFT, number_format)
-            self._book.add_named_style(style)
-        return self._styles[key]
+    def _put_across(self, sheet: Any, row: int, last_column: int, text: str, letters: int) -> None:
+        sheet.merge_range(row, 0, row, last_column, "", self._wrapped)
+        _put(sheet, row, 0, text, self._wrapped)
+        sheet.set_row(row, 15 * (1 + len(text) // letters))
+
+    def _format(self, mark: str | None, number_format: str) -> Any:
+        if (key := (mark, number_format)) not in self._formats:
+            parts = _CELL | _MARKS.get(mark or "", {}) | {"num_format": number_format}
+            self._formats[key] = self._book.add_format(parts)
+        return self._formats[key]
 
     def _fill(self, sheet: Any, table: Table, top: int) -> None:
         widths = [min(max(map(len, name.split() or [""])) + 5, _WIDEST) for name in table.header]
-        for column, name in enumerate(table.header, start=1):
-            cell = _put(sheet, top, column, name)
-            cell.font, cell.fill = _BOLD, _HEAD
-            cell.alignment = Alignment(wrap_text=True, vertical="top")
+        head = self._book.add_format(_WRAPPED | {"bold": True, "bg_color": "#E8EDF2"})
+        for column, name in enumerate(table.header):
+            _put(sheet, top, column, name, head)
         for index, values in enumerate(table.rows):
             mark = table.marks[index] if table.marks else None
             for column, value in enumerate(values):
-                cell = _put(sheet, top + 1 + index, column + 1, value)
-                cell.style = self._style(mark, _number_format(value))
-                widths[column] = max(widths[column], min(_width(value) + 2, _WIDEST))
-        for column, width in enumerate(widths, start=1):
-            sheet.column_dimensions[get_column_letter(column)].width = width
+                _put(
+                    sheet, top + 1 + index, column, value, self._format(mark, _number_format(value))
+                )
+        for column, cells in enumerate(zip(*table.rows, strict=True)):
+            widths[column] = max(widths[column], min(max(map(_width, set(cells))) + 2, _WIDEST))
+        for column, width in enumerate(widths):
+            sheet.set_column(column, column, width)
         lines = (textwrap.wrap(name, w - 3) for name, w in zip(table.header, widths, strict=True))
-        sheet.row_dimensions[top].height = 15 * min(max(map(len, lines)), 6) + 3
+        sheet.set_row(top, 15 * min(max(map(len, lines)), 6) + 3)
 
 
-def _put(sheet: Any, row: int, column: int, value: Any) -> Any:
-    if isinstance(value, str):
-        cell = sheet.cell(row, column, _NOT_IN_XML.sub("?", value)[:32_767])
-        cell.data_type = "s"  # or openpyxl would store "=1+1" as a formula
-        return cell
-    return sheet.cell(row, column, float(value) if isinstance(value, Share) else value)
+def _put(sheet: Any, row: int, column: int, value: Any, style: Any) -> None:
+    """Text goes past `write`, which would take "=1+1" for a formula."""
+    if value is None or value == "":
+        sheet.write_blank(row, column, None, style)
+    elif isinstance(value, datetime):
+        sheet.write_datetime(row, column, value, style)
+    elif not isinstance(value, str):
+        sheet.write_number(row, column, value, style)
+    else:
+        sheet.write_string(row, column, _NOT_IN_XML.sub("?", value)[:32_767], style)
 
 
 def _number_format(value: Any) -> str:

@@ -12,6 +12,7 @@ from tests.commands import CASES, here, rows
 from tests.planning.plans import EXAMPLE, WEEK, plan, saved
 
 HOSTILE = ["=1+1", "<img src=x onerror=alert(1)>", "</script><b>$x$ &amp;", "a/b:c*?[d]'"]
+HOSTILE.append("<r><t>x</t></r>")
 
 
 def hostile_sheet():

@@ -31,7 +31,8 @@ from ijsp_cli.solvers.problem import Problem, is_rolled
 
 # In typical durations: the first temperature of a first member and of a child, and the last.
 _HOT, _WARM, _COLD = 0.35, 0.2, 0.035
-_CHANGEOVER_HEAT = 1.8  # parting a run of one family costs much at first
+# Parting a run of one family costs much at first, so such a job shop needs more heat and members.
+_CHANGEOVER_HEAT, _CHANGEOVER_SIZE = 3.0, 0.4
 _LATE_HEAT = 3.0  # tardiness sums over many jobs, so its changes are larger
 _IN_WINDOWS = 0.2  # of the heat, since a window must end better than it began
 _SECOND_PARENTS_JOBS = 0.4
@@ -68,13 +69,14 @@ class RealShopImprover(Improver):
             self._in_scenarios = Annealer(problem, budget, self._rng, sample, np.ones((1, _SAMPLE)))
         self._lane_of = self._with_distinct_lanes(lanes, weights)
         self._heat = 1.0 if problem.goal.objective is MAKESPAN else _LATE_HEAT
+        self._size = _SIZE
         self._is_rolled, self._seed = is_rolled(instance, problem.goal), seed
         self._rolling = Rolling(problem, self._annealer, budget, seed)
         self._depth, self._is_alone, self._hot = 1, False, _HOT
         routes = np.split(instance.machine, instance.first_op[1:-1])
         self._is_flow_shop = not instance.has_choices and len(set(map(tuple, routes))) == 1
         if instance.changeover is not None and self._heat == 1 and not self._is_flow_shop:
-            self._heat = _CHANGEOVER_HEAT
+            self._heat, self._size = _CHANGEOVER_HEAT, _CHANGEOVER_SIZE
 
     def _with_distinct_lanes(self, lanes: list[Lane], weights: Floats) -> list[int]:
         """Set up the annealer with the weightier lane first, and with one where the two are equal.
@@ -99,7 +101,9 @@ class RealShopImprover(Improver):
 
     def shape(self, moves: float) -> tuple[int, int]:
         operations = self._problem.instance.operation_count
-        size = min(round(_SIZE * (moves / operations) ** 0.5 * 100 / (operations + 100) / 4), 24)
+        size = min(
+            round(self._size * (moves / operations) ** 0.5 * 100 / (operations + 100) / 4), 24
+        )
         self._is_alone = size < 4 or self._validation is not None or self._is_rolled
         if self._is_alone:
             return 2, round(moves)
