@@ -1,3 +1,4 @@
+import gc
 import shutil
 import textwrap
 from pathlib import Path
@@ -93,6 +94,7 @@ def plan(
     from ijsp_cli.planning.request import read_request
     from ijsp_cli.planning.walkthrough import walkthrough
 
+    gc.set_threshold(100_000)  # or collecting would take a fifth of a large plan's time
     asked = given(objective=objective, ranking=ranking, deadline=deadline, execution=execution)
     asked = asked.under(
         given(spread=spread, history=history, distribution=distribution, correlation=correlation)

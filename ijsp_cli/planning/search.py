@@ -25,6 +25,7 @@ from ijsp_cli.solvers.base import Stop, Task
 from ijsp_cli.solvers.compilation import announce_as_one, build_for, ensure_compiled
 from ijsp_cli.solvers.memetic.evolution import MEMETIC, MemeticParams
 from ijsp_cli.solvers.priorities.search import PrioritySearch
+from ijsp_cli.solvers.problem import is_real, is_rolled
 from ijsp_cli.solvers.rule import RULE, RuleParams
 
 log = logging.getLogger("ijsp")
@@ -33,6 +34,7 @@ _REPAIR_SHARE = 0.25  # of the time, when there is an earlier plan in a fixed or
 _TRIAL_SHARE, _LONGEST_TRIAL = 0.12, 6.0  # of the time; seconds
 # A fixed order's excess over that of priorities after the trial. It gains more from further time.
 _ORDER_IS_AHEAD, _PRIORITY_IS_AHEAD = 0.9, 1.8
+_ANNEALING_GAINS = 2.0  # on the latter: annealing a whole real shop in scenarios starts slowly
 
 Key = tuple[float, ...]
 
@@ -148,6 +150,8 @@ class Search:
         ratio = self._judge.ratio_of_excess(own, self._best[PRIORITY][0])
         if ratio <= _ORDER_IS_AHEAD:
             return [ORDER]
+        if is_real(self._instance, self._goal) and not is_rolled(self._instance, self._goal):
+            ratio /= _ANNEALING_GAINS
         return [PRIORITY] if ratio >= _PRIORITY_IS_AHEAD else [ORDER, PRIORITY]
 
     def _search_for_an_order(self, seconds: float, workers: int) -> None:

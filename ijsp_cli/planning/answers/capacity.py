@@ -25,6 +25,7 @@ from ijsp_cli.simulation.by_priority import ByPriority
 from ijsp_cli.simulation.dispatch import Dispatch, Priorities
 
 _CENTRES, _FEWEST_SCENARIOS, _STEPS = 3, 32, 200_000  # the last in the scenarios of one trial
+_MOST_FOR_ALL_SHIFTS = 5000  # steps; each trial of a shift reads the tables again
 _LEAST_ORDERS, _LEAST_SHARE = 0.05, 0.01  # gains that are worth a word
 _BY_OPTION = ("lo", "hi", "mode")
 _BY_MACHINE = ("is_unlimited", "machine_family", "changeover_table", "machine_hours")
@@ -47,9 +48,12 @@ def what_would_help(tables: Tables, reading: Reading, shares: Floats) -> Answer:
     if not busiest:
         return Answer(question, ["No machine limits the work."])
     before, gains, idle = _figures(forecast.dispatch, shares, dues), [], []
+    shifts_tried = 0
     for _, centre in busiest:
         trials = {f"one more machine at {centre.name}": _with_another_machine(forecast, centre)}
-        if longer := _with_another_shift(forecast.dispatch, reading, centre):
+        has_time = not shifts_tried or instance.operation_count <= _MOST_FOR_ALL_SHIFTS
+        if has_time and (longer := _with_another_shift(forecast.dispatch, reading, centre)):
+            shifts_tried += 1
             trials[f"one more shift at {centre.name}"] = longer
         for what, dispatch in trials.items():
             size, words = _gain(before, _figures(dispatch, shares, dues), clock)

@@ -44,9 +44,9 @@ _SAVING, _MOST_SAVING = 0.04, 400  # for fewer changeovers: of the moves; for ea
 _SIZE, _GENERATIONS = 0.15, 8  # of the population, by the root of the moves; that they allow
 _STAGES = 20  # of a run of annealing, between which the clock corrects its pace
 _IN_SCENARIOS = 0.012, 0.002  # the first temperature and the last
-_SAMPLE, _ROUND = 64, 0.5  # scenarios; moves in one sample, for each operation and scenario
+_SAMPLE, _ROUND = 128, 0.25  # scenarios; moves in one sample, for each operation and scenario
 _FOR_PRIORITIES, _MOVES_PER_STEP = 0.25, 0.2  # of a large shop's budget; for a simulated step
-_AT_MEANS = 0.2  # the share of each search that is spent at the mean durations
+_AT_MEANS = 0.1  # the share of each search that is spent at the mean durations
 
 
 class RealShopImprover(Improver):
