@@ -121,3 +121,18 @@ def test_a_large_shop_improves_in_windows_and_repeats(monkeypatch):
         < tardiness()
         < solve(instance, algorithm="rule", objective="tardiness").tardiness.hi
     )
+
+
+def test_a_large_shops_sequence_for_the_mean_is_executed_better_than_that_for_midpoints():
+    folder = plant(Path("shop"), 200, is_full=True, load=0.9)
+    instance = read_instance(folder / "operations.csv", tables=tables_of(folder), start=START)
+
+    def executed(ranking):
+        result = solve(
+            instance, objective="tardiness", ranking=ranking, params={"iterations": 200_000}
+        )
+        return simulate(
+            instance, result.sequence, choices=result.choices, objective="tardiness", scenarios=100
+        ).mean()
+
+    assert executed("mean") < executed("crisp")

@@ -8,6 +8,7 @@ scenarios that are drawn anew for each round. A validation sample decides which 
 """
 
 from collections.abc import Iterator
+from dataclasses import replace
 
 import numpy as np
 
@@ -46,6 +47,7 @@ _STAGES = 20  # of a run of annealing, between which the clock corrects its pace
 _IN_SCENARIOS = 0.012, 0.002  # the first temperature and the last
 _SAMPLE, _ROUND = 128, 0.25  # scenarios; moves in one sample, for each operation and scenario
 _FOR_PRIORITIES, _MOVES_PER_STEP = 0.25, 0.2  # of a large shop's budget; for a simulated step
+_PADDINGS = (0.1, 0.2, 0.35, 0.5)  # of the way from the mean to the longest
 _AT_MEANS = 0.1  # the share of each search that is spent at the mean durations
 
 
@@ -56,7 +58,7 @@ class RealShopImprover(Improver):
         # Rules see the mean durations, and those of uniform intervals are the midpoints.
         self._distribution = problem.goal.distribution if ranking.statistic else "uniform"
         self._features = Features(instance, self._distribution)
-        self._dispatcher = ByPriority(instance)
+        self._dispatcher, self._durations = ByPriority(instance), self._features.durations
         self._validation = RealValidation(problem, seed) if ranking.statistic else None
         lanes = [instance.lane(name) for name in ranking.lanes]
         weights = np.array([ranking.first, ranking.second], float)
@@ -115,6 +117,8 @@ class RealShopImprover(Improver):
     def first(self, noise: np.random.Generator | None) -> Solution:
         self._hot = _HOT
         if noise is None:
+            if self._is_rolled and self._validation:
+                self._pad_durations()
             firsts = [*map(self._dispatched, self._rules()), *self._by_tuned_priorities()]
             return min(firsts, key=lambda each: self._member(each).key)
         features, job = self._features, self._problem.instance.job
@@ -137,11 +141,26 @@ class RealShopImprover(Improver):
         own = [Policy(ahead, ahead - each * features.mean_work) for each in penalties]
         return own + [policy_of(features, name) for name in TITLES]
 
+    def _pad_durations(self) -> None:
+        """In a large shop each wait passes on the worst delay so far, so a sequence holds up better
+        if it was made for durations above their means. The validation sample says how far above."""
+        instance, means = self._problem.instance, self._features.durations
+        rules, keys = [policy_of(self._features, name) for name in ("atc", "earliest-due")], {}
+        for share in _PADDINGS:
+            self._durations = means + share * (instance.hi - means)
+            keys[share] = min(self._key(self._dispatched(rule)) for rule in rules)
+        self._durations = means + min(keys, key=keys.__getitem__) * (instance.hi - means)
+        parts = mean_lane(instance, self._distribution).parts
+        self._annealer.sequence.durations[:] = parts * self._durations
+
     def _by_tuned_priorities(self) -> Iterator[Solution]:
         """A large shop gains more from a better rule than from the moves that it could make."""
         instance, budget = self._problem.instance, self._budget
         if not self._is_rolled:
             return
+        if self._validation:
+            padded = np.round(self._durations).astype(np.int64)
+            instance = replace(instance, lo=padded, hi=padded, mode=None, distribution=None)
         search = PrioritySearch(
             instance,
             Goal(self._problem.goal.objective, CRISP, self._distribution),
@@ -163,7 +182,7 @@ class RealShopImprover(Improver):
 
     def _dispatched(self, policy: Policy) -> Solution:
         execution = self._dispatcher.execution
-        self._dispatcher.results(policy, self._features.durations[None])
+        self._dispatcher.results(policy, self._durations[None])
         return Solution(execution.order.copy(), execution.option.copy())
 
     def between(self, first: Member, second: Member, noise: np.random.Generator) -> Solution:
