@@ -19,7 +19,7 @@ from ijsp_cli.solvers.bounds import bounds_for
 
 DECODER_TYPES = ("int16", "int32", "int64")
 GRAPH_TYPES = ("int32", "int64")
-MOST_WITHOUT_ROLLING = 1000
+MOST_WITHOUT_ROLLING, _MOST_FOR_TABU_IN_SCENARIOS = 1000, 4000  # operations
 
 
 def is_real(instance: Instance, goal: Goal) -> bool:
@@ -29,7 +29,9 @@ def is_real(instance: Instance, goal: Goal) -> bool:
 
 def is_rolled(instance: Instance, goal: Goal) -> bool:
     """Whether a memetic search anneals it in windows. For the makespan those gain nothing."""
-    return instance.operation_count > MOST_WITHOUT_ROLLING and goal.objective is not MAKESPAN
+    has_quick_scenarios = goal.ranking.statistic and not is_real(instance, goal)
+    most = _MOST_FOR_TABU_IN_SCENARIOS if has_quick_scenarios else MOST_WITHOUT_ROLLING
+    return instance.operation_count > most and goal.objective is not MAKESPAN
 
 
 def is_annealed(instance: Instance, goal: Goal) -> bool:

@@ -46,7 +46,8 @@ _SIZE, _GENERATIONS = 0.15, 8  # of the population, by the root of the moves; th
 _STAGES = 20  # of a run of annealing, between which the clock corrects its pace
 _IN_SCENARIOS = 0.012, 0.002  # the first temperature and the last
 _SAMPLE, _ROUND = 128, 0.25  # scenarios; moves in one sample, for each operation and scenario
-_FOR_PRIORITIES, _MOVES_PER_STEP = 0.25, 0.2  # of a large shop's budget; for a simulated step
+_FOR_PRIORITIES = 0.6, 0.25  # of a large shop's budget, without and with constraints
+_MOVES_PER_STEP = 0.2  # that is simulated
 _PADDINGS = (0.1, 0.2, 0.35, 0.5)  # of the way from the mean to the longest
 _AT_MEANS = 0.1  # the share of each search that is spent at the mean durations
 
@@ -71,7 +72,7 @@ class RealShopImprover(Improver):
             self._in_scenarios = Annealer(problem, budget, self._rng, sample, np.ones((1, _SAMPLE)))
         self._lane_of = self._with_distinct_lanes(lanes, weights)
         self._heat = 1.0 if problem.goal.objective is MAKESPAN else _LATE_HEAT
-        self._size = _SIZE
+        self._size, self._for_priorities = _SIZE, _FOR_PRIORITIES[bool(instance.constraints)]
         self._is_rolled, self._seed = is_rolled(instance, problem.goal), seed
         self._rolling = Rolling(problem, self._annealer, budget, seed)
         self._depth, self._is_alone, self._hot = 1, False, _HOT
@@ -174,7 +175,7 @@ class RealShopImprover(Improver):
             return budget.progress(0)
 
         used = budget.used
-        search.advance(_FOR_PRIORITIES, 1, 1, lambda: bool(budget.reason()), progress)
+        search.advance(self._for_priorities, 1, 1, lambda: bool(budget.reason()), progress)
         for schedule, _ in search.candidates():
             yield Solution(
                 np.array(schedule.operations, np.uint32), np.array(schedule.options, np.uint32)
@@ -214,7 +215,7 @@ class RealShopImprover(Improver):
     def _rolled(self, solution: Solution) -> Member:
         """Under a ranking by scenarios, a window is kept only if it holds up in those."""
         budget, start, goal = self._budget, self._budget.used, self._problem.best_key
-        moves = (1 - _FOR_PRIORITIES) * self._depth
+        moves = (1 - self._for_priorities) * self._depth
         member = self._member(solution)
         for latest in self._rolling.improved(solution, moves, self._temperatures, self._key):
             if latest is not solution:
