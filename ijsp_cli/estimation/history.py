@@ -14,6 +14,7 @@ from ijsp_cli.formats.notes import log, warn
 from ijsp_cli.formats.numbers import FINEST
 from ijsp_cli.formats.shop.revision import Durations, StepRows
 from ijsp_cli.formats.shop.roles import columns_called
+from ijsp_cli.formats.shop.status import step_key
 from ijsp_cli.model.distributions import TAIL_SCORE
 from ijsp_cli.model.errors import InputError
 from ijsp_cli.model.wording import centre_of, counted, listed
@@ -195,6 +196,7 @@ class History:
             today[role] = (
                 [str(from_cell(name)) for name in rows.names[role]] if role in rows.names else ""
             )
+        today["operation"] = today["operation"].map(step_key)
         today["quantity"] = pd.Series(rows.quantities, dtype=float)
         today["planned"] = pd.Series(
             [each.hi / FINEST if each and each.hi else None for each in rows.durations], dtype=float

@@ -16,6 +16,7 @@ from ijsp_cli.formats.numbers import FINEST, NumberStyle, is_number
 from ijsp_cli.formats.sheets.labelled import Roles, labelled_tables
 from ijsp_cli.formats.shop.amounts import amount_with_unit, has_its_own_unit
 from ijsp_cli.formats.shop.side_roles import meaning_of, require_named, side_roles
+from ijsp_cli.formats.shop.status import step_key
 from ijsp_cli.model.calendar import DAY, Calendar, Shift, seconds_in
 from ijsp_cli.model.errors import InputError, quoted
 from ijsp_cli.model.shop_data import Floats
@@ -80,6 +81,9 @@ class Log:
         up."""
         rows = pd.DataFrame(
             {role: self._names(role) for role in ("job", "operation", "machine", "product")}
+        )
+        rows["operation"] = rows["operation"].map(
+            {name: step_key(name) for name in set(rows["operation"])}
         )
         rows["quantity"] = self._numbers("quantity")
         rows["started"], ended = self._moments("started"), self._moments("ended")
@@ -173,7 +177,20 @@ class Log:
 
     def _numbers(self, role: str) -> Floats:
         values = {cell: self._number(cell, role) for cell in set(self._log.cells(role))}
-        return np.array([values[cell] for cell in self._log.cells(role)], float)
+        return self._column(role, values)
+
+    def _column(self, role: str, values: dict[str, float]) -> Floats:
+        """A row whose actual time is unreadable is counted among those passed over instead."""
+        cells = self._log.cells(role)
+        unread = {cell for cell, value in values.items() if cell and np.isnan(value)}
+        if unread and role != "actual":
+            rows = [row for row, cell in enumerate(cells) if cell in unread]
+            warn(
+                f"{self.table.place(rows[0])}: {quoted(cells[rows[0]])} under "
+                f"{quoted(self._log.heading(role))} is not a number. The column has "
+                f"{counted(len(rows), 'such cell')}, read as empty"
+            )
+        return np.array([values[cell] for cell in cells], float)
 
     def _lengths(self, role: str, unit: str | None, quantities: Floats) -> Floats:
         """A column without a unit has that of the other, or else the shop's."""
@@ -192,7 +209,7 @@ class Log:
             return (amount.ticks + amount.days * seconds_in("d", shifts)) / FINEST / per_unit
 
         lengths = {cell: length(cell) for cell in set(self._log.cells(role))}
-        values = np.array([lengths[cell] for cell in self._log.cells(role)], float)
+        values = self._column(role, lengths)
         pieces = meaning_of("history", role, self._log, self._hints).pieces
         return values * np.asarray(quantities) / pieces if pieces else values
 

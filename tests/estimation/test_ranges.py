@@ -97,6 +97,19 @@ def test_reports_are_added_up_in_open_hours_and_bad_ones_are_counted():
     assert medians_and_spreads()[0] == pytest.approx([20], rel=0.02)
 
 
+def test_a_step_is_the_same_however_a_spreadsheet_wrote_its_number():
+    log = "job,operation,actual (h)\n" + "".join(f"J{n},10.0,1\nJ{n},0010,2\n" for n in range(6))
+    estimate("job,operation,machine\nX,10,M\n", log)
+    assert medians_and_spreads()[0] == pytest.approx([3], rel=0.02)
+
+
+@pytest.mark.parametrize("heading", ["planned (h)", "quantity"])
+def test_a_cell_of_the_log_that_is_not_a_number_is_named(heading):
+    log = f"job,machine,actual (h),{heading}\nA,M,2,2\nB,M,2,ask Jo\nC,M,2,\nD,M,2,2\n"
+    said = estimate("job,machine,duration (h)\nX,M,2\n", log)
+    assert "log.csv, line 3: 'ask Jo' under" in said and "1 such cell," in said
+
+
 def test_without_planned_times_the_quantity_and_the_product_count():
     rng = np.random.default_rng(0)
     log = pd.DataFrame(

@@ -230,3 +230,12 @@ def test_tomorrows_plan_keeps_each_table_that_is_not_named_again():
     plan("t/operations.csv", "--table", "machines=t/machines.csv", out="a")
     plan("t/operations.csv", "--table", "downtime=t/downtime.csv", "--from", "a")
     assert set(ends().values()) == {"5"}
+
+
+@pytest.mark.parametrize("kind", ["machines", "downtime", "changeovers", "operations"])
+@pytest.mark.parametrize("content", ["", "\n \n"])
+def test_an_empty_file_is_refused_as_a_table(kind, content):
+    Path("shop.csv").write_text("job,machine,duration\nA,Saw,2\n")
+    Path("empty.csv").write_text(content)
+    refused = here(f"plan shop.csv --table {kind}=empty.csv", 2)
+    assert "empty.csv: the file holds no table" in " ".join(refused.stderr.split())

@@ -12,7 +12,7 @@ from ijsp_cli.formats.sheets.records import is_json, records_table
 from ijsp_cli.formats.sheets.table import Record, Table
 from ijsp_cli.formats.sheets.xlsx import Sheet, is_workbook, open_sheets, reading_workbook
 from ijsp_cli.formats.text import at_line, decode, read_bytes
-from ijsp_cli.model.errors import quoted
+from ijsp_cli.model.errors import InputError, quoted
 from ijsp_cli.model.wording import counted, listed
 
 
@@ -43,6 +43,8 @@ def pages_in(path: Path) -> list[Page]:
     headers = list(possible_headers(text))
 
     def table_under(row: Record) -> Table:
+        if not headers:
+            raise InputError(f"{source}: the file holds no table; it needs a row of headings")
         return text_table(text, next(each for each in headers if each.cells is row[1]), source)
 
     return [Page(path.stem, source, [(each.line, each.cells) for each in headers], table_under)]

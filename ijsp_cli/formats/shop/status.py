@@ -43,9 +43,13 @@ class Mark(NamedTuple):
     machine: str = ""
 
 
-def mark_key(job: str, step: str) -> MarkKey:
+def step_key(step: str) -> str:
     """A spreadsheet may turn the step 0010 into 10, or into 10.0."""
-    return str(job), re.sub(r"^0*(\d+)(?:\.0*)?$", r"\1", step)
+    return re.sub(r"^0*(\d+)(?:\.0*)?$", r"\1", step)
+
+
+def mark_key(job: str, step: str) -> MarkKey:
+    return str(job), step_key(step)
 
 
 class OpenStep(NamedTuple):
