@@ -9,7 +9,6 @@ from ijsp_cli import solve
 from ijsp_cli.model.objective import OBJECTIVES
 from ijsp_cli.model.ranking import RANKINGS
 from ijsp_cli.model.schedule import Schedule
-from ijsp_cli.solvers.registry import SOLVERS
 from tests.shops import (
     ALL_FEATURES,
     INTERVAL_RANKINGS,
@@ -19,9 +18,11 @@ from tests.shops import (
     random_shop,
     with_features,
 )
-from tests.solvers.test_solvers import QUICK
+from tests.solvers.test_solvers import QUICK, SEARCHES
 
 COMBINATIONS = [some for count in (1, 2, 3) for some in itertools.combinations(ALL_FEATURES, count)]
+
+SHARED_OBJECTIVES = [name for name in OBJECTIVES if name != "late-orders"]  # which is memetic's
 
 
 @cache
@@ -52,7 +53,7 @@ def takes_the_earliest_machines(schedule, ranking):
     return True
 
 
-@pytest.mark.parametrize("algorithm", SOLVERS)
+@pytest.mark.parametrize("algorithm", SEARCHES)
 @pytest.mark.parametrize("features", COMBINATIONS, ids="+".join)
 def test_tiny_shops_reach_the_optimum(algorithm, features):
     """The decoder of ga and pns picks the machines, so they must reach what that rule can."""
@@ -73,7 +74,7 @@ def test_tiny_shops_reach_the_optimum(algorithm, features):
         assert algorithm != "cpsat" or result.stop_reason == "optimal"
 
 
-@pytest.mark.parametrize("objective", OBJECTIVES)
+@pytest.mark.parametrize("objective", SHARED_OBJECTIVES)
 @pytest.mark.parametrize("ranking", INTERVAL_RANKINGS)
 def test_memetic_meets_the_proven_optimum_with_every_feature(objective, ranking):
     for seed in range(3):
@@ -88,7 +89,8 @@ def test_memetic_meets_the_proven_optimum_with_every_feature(objective, ranking)
 @pytest.mark.parametrize("jobs", [9, 40])
 def test_larger_shops_pass_the_independent_check_and_repeat(algorithm, jobs):
     """With 40 jobs the decoder's lines are long. `solve` raises if the evaluator disagrees."""
-    for seed, objective in itertools.product(range(3), OBJECTIVES):
+    objectives = OBJECTIVES if algorithm == "memetic" else SHARED_OBJECTIVES
+    for seed, objective in itertools.product(range(3), objectives):
         instance = with_features(random_shop(seed, jobs, 4, 4), seed, ALL_FEATURES)
         first, again = (
             solved(instance, algorithm, objective, "yx", **QUICK[algorithm])[1] for _ in "12"

@@ -32,7 +32,8 @@ QUICK = {
     "memetic": {"params": {"iterations": 4000}},
     "cpsat": {"params": {"start_iterations": 1}},  # so that CP-SAT has to find the optimum itself
 }
-every_solver = pytest.mark.parametrize("algorithm", SOLVERS)
+SEARCHES = [name for name in SOLVERS if name != "rule"]  # a dispatch rule seeks no optimum
+every_solver = pytest.mark.parametrize("algorithm", SEARCHES)
 heuristics = pytest.mark.parametrize("algorithm", ["ga", "pns", "memetic"])
 
 
@@ -72,7 +73,7 @@ def test_memetic_meets_the_proven_optimum_with_wide_intervals(ranking):
         assert keys[0] == keys[1]
 
 
-@every_solver
+@pytest.mark.parametrize("algorithm", SOLVERS)
 @pytest.mark.parametrize(
     ("jobs", "makespan"),
     [
@@ -84,7 +85,7 @@ def test_memetic_meets_the_proven_optimum_with_wide_intervals(ranking):
     ids=["one job", "one machine", "no time", "one operation"],
 )
 def test_degenerate_shops(algorithm, jobs, makespan):
-    result = solve(shop(*jobs), algorithm=algorithm, **QUICK[algorithm])
+    result = solve(shop(*jobs), algorithm=algorithm, **QUICK.get(algorithm, {}))
     assert (result.makespan.lo, result.makespan.hi) == makespan
 
 

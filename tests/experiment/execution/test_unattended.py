@@ -105,7 +105,10 @@ def test_a_killed_workers_run_is_tried_again():
         workers_of(process)[0].kill()
         _, errors = process.communicate(timeout=120)
     assert process.returncode == 0 and "killed by signal 9; it will be tried again" in errors
-    assert tables("r") == tables("whole")
+    retried, whole = tables("r"), tables("whole")
+    attempts = [[row.pop("attempts") for row in each["runs.csv"]] for each in (retried, whole)]
+    assert (attempts[0].count("2"), set(attempts[1])) == (1, {"1"})
+    assert retried == whole
 
 
 def test_a_run_that_keeps_failing_spares_the_rest():
