@@ -20,9 +20,9 @@ from ijsp_cli.model.errors import InputError
 from ijsp_cli.model.wording import centre_of, counted, listed
 
 _FEWEST_STEPS = 3
-_ENOUGH_PLANNED = 0.25  # of the log's steps
-_NOTABLE = 0.05  # of a bias
-_FIVE_PERCENT = 1.645  # standard deviations
+_ENOUGH_PLANNED = 0.25  # the share of the log's steps that must have a planned time
+_NOTABLE = 0.05  # a work centre is named if it runs this much longer or shorter than planned
+_P95_SCORE = 1.645  # the 95th percentile of the standard normal distribution
 
 
 class History:
@@ -91,9 +91,9 @@ class History:
         bias = np.log(median / steps["planned"])
         logs = pd.DataFrame(
             {
-                "low": bias - _FIVE_PERCENT * spread,
+                "low": bias - _P95_SCORE * spread,
                 "bias": bias,
-                "high": bias + _FIVE_PERCENT * spread,
+                "high": bias + _P95_SCORE * spread,
             }
         )
         table = np.exp(logs.groupby(names).mean()).assign(steps=names.value_counts())

@@ -5,7 +5,7 @@ from pathlib import Path
 from typing import NamedTuple
 
 from ijsp_cli.formats.bundled import shipped_example
-from ijsp_cli.formats.sheets.pages import Page, pages_in
+from ijsp_cli.formats.sheets.pages import Page, file_and_sheet, pages_in
 from ijsp_cli.formats.sheets.table import Table
 from ijsp_cli.model.errors import InputError, quoted, suggestion
 
@@ -57,8 +57,7 @@ def labelled_tables(
 def _pages(where: str, option: str) -> list[Page]:
     if not Path(where).is_file():
         where = str(shipped_example(where) or where)
-    is_whole = Path(where).expanduser().is_file()
-    file, _, title = (where, "", "") if is_whole else where.rpartition(":")
+    file, title = file_and_sheet(where)
     if not (path := Path(file or where).expanduser()).is_file():
         raise InputError(f"{option}: {where}: no such file")
     pages = pages_in(path)

@@ -33,6 +33,14 @@ class Page:
         return self.sheet is None or self.sheet.is_visible
 
 
+def file_and_sheet(where: str) -> tuple[str, str]:
+    """Splits FILE:SHEET. A file that exists is taken whole, even with a colon in its name."""
+    if Path(where).expanduser().is_file():
+        return where, ""
+    file, _, sheet = where.rpartition(":")
+    return file, sheet
+
+
 def pages_in(path: Path) -> list[Page]:
     data, source = read_bytes(path), str(path)
     if is_workbook(data, source):

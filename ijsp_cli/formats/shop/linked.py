@@ -11,7 +11,7 @@ from typing import Any, NamedTuple
 from ijsp_cli.formats.hints import Hints
 from ijsp_cli.formats.notes import warn
 from ijsp_cli.formats.sheets.frames import frame_table
-from ijsp_cli.formats.sheets.pages import Page, pages_in
+from ijsp_cli.formats.sheets.pages import Page, file_and_sheet, pages_in
 from ijsp_cli.formats.sheets.table import Record, Table
 from ijsp_cli.formats.sheets.xlsx import Sheet, reading_workbook
 from ijsp_cli.formats.shop.headers import Likeness, header_for, header_in_sheet, roles_in
@@ -89,7 +89,7 @@ def _named_page(kind: str, where: Any) -> Page:
     """`where` is FILE, FILE:SHEET or a DataFrame."""
     if not isinstance(where, str):
         return Page.of(kind, frame_table(where, f"the DataFrame of {kind}"))
-    file, _, title = (where, "", "") if Path(where).is_file() else where.rpartition(":")
+    file, title = file_and_sheet(where)
     if not Path(file or where).is_file():
         raise InputError(f"--table {kind}: {where}: no such file")
     pages = pages_in(Path(file))
