@@ -8,6 +8,7 @@ from ijsp_cli.formats.escaping import csv_text, from_cell
 from ijsp_cli.formats.hints import Hints
 from ijsp_cli.formats.numbers import FINEST, unambiguous
 from ijsp_cli.formats.sheets.cells import Number
+from ijsp_cli.formats.sheets.pages import file_and_sheet
 from ijsp_cli.formats.sheets.xlsx_output import Cell, workbook_bytes
 from ijsp_cli.formats.shop.revision import Durations, StepRows
 from ijsp_cli.model.calendar import seconds_in
@@ -88,13 +89,11 @@ def _scale(rows: StepRows, role: str, index: int, hints: Hints) -> float:
 
 
 def _edited_workbook(source: str, rows: StepRows, changes: Changes) -> bytes | None:
-    """With all its other sheets. Formulas become their values, which saving would else lose."""
+    """The user's workbook with the changes, and with all its other sheets. Formulas become their
+    values, because saving would otherwise lose those values."""
     from openpyxl import load_workbook
 
-    path, table = (
-        Path(source if Path(source).is_file() else source.rpartition(":")[0]),
-        rows.columns["machine"].table,
-    )
+    path, table = Path(file_and_sheet(source)[0]), rows.columns["machine"].table
     if path.suffix.lower() != ".xlsx":
         return None
     book = load_workbook(path, data_only=True)

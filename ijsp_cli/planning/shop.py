@@ -62,7 +62,7 @@ class Reading(NamedTuple):
         return self._with_waits_under_way(instance, origin), origin
 
     def changed_shop(self, hints: Hints) -> Instance:
-        """Without saying again what was said about its tables."""
+        """Reads the shop without repeating the warnings about its tables."""
         with holding_warnings() as warnings:
             instance = self._replace(hints=hints._replace(is_silent=True)).shop()[0]
             warnings.clear()

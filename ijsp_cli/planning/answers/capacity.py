@@ -24,7 +24,8 @@ from ijsp_cli.planning.tables import Tables
 from ijsp_cli.simulation.by_priority import ByPriority
 from ijsp_cli.simulation.dispatch import Dispatch, Priorities
 
-_CENTRES, _FEWEST_SCENARIOS, _STEPS = 3, 32, 200_000  # the last in the scenarios of one trial
+_CENTRES, _FEWEST_SCENARIOS = 3, 32
+_STEPS = 200_000  # how many steps one trial simulates, over all its scenarios
 _MOST_FOR_ALL_SHIFTS = 5000  # steps; each trial of a shift reads the tables again
 _LEAST_ORDERS, _LEAST_SHARE = 0.05, 0.01  # gains that are worth a word
 _BY_OPTION = ("lo", "hi", "mode")

@@ -16,7 +16,8 @@ from ijsp_cli.planning.tables import Row, Tables
 _ERRORS = (
     4 * 2**0.5
 )  # standard errors that part two samples of the same plan, even among many orders
-_LEAST_CHANCE, _LEAST_STEPS = 0.1, 0.25  # that count as a change; the latter of a mean step
+_LEAST_CHANCE = 0.1  # the smallest difference in a chance that counts as a change
+_LEAST_STEPS = 0.25  # the same for a time, as a share of the mean duration of a step
 
 
 def what_changed(earlier: Memory, tables: Tables, changes: list[Change]) -> Answer:

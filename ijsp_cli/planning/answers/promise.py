@@ -21,7 +21,8 @@ from ijsp_cli.simulation.by_priority import Policy
 from ijsp_cli.simulation.dispatch import Dispatch
 from ijsp_cli.solvers.bounds import quickest
 
-_TRIALS, _FEWEST_SCENARIOS, _STEPS = 16, 100, 400_000  # the last in the scenarios of one trial
+_TRIALS, _FEWEST_SCENARIOS = 16, 100
+_STEPS = 400_000  # how many steps one trial simulates, over all its scenarios
 
 
 def when_to_promise(job: int, forecast: Forecast, shares: Floats, clock: Clock) -> Answer:
