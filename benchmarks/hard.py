@@ -1,37 +1,23 @@
 """Hard and large shops, beside the first release in the same run."""
 
-import io
-import os
-import subprocess
-import tarfile
 from fractions import Fraction
 from pathlib import Path
 
 import pandas as pd
 
 from benchmarks import shops
-from benchmarks.common import OUT, fresh, ijsp, published_bounds, save, solved, written
+from benchmarks.common import OUT, fresh, ijsp, published_bounds, release, save, solved, written
 from ijsp_cli.model.generation import symmetric
 
-RELEASE = "a7fc747"
+_RELEASE = "a7fc747"  # 1.0.0
 _UNSEEN = 201  # no parameter was chosen on this seed
-
-
-def _release() -> dict[str, str]:
-    """The environment in which ijsp is release 1.0.0. It needs the git history."""
-    folder = OUT / "release"
-    if not folder.exists():
-        archive = subprocess.check_output(["git", "archive", RELEASE])
-        with tarfile.open(fileobj=io.BytesIO(archive)) as files:
-            files.extractall(folder, filter="data")
-    return os.environ | {"PYTHONPATH": str(folder.resolve()), "PYTHONSAFEPATH": "1"}
 
 
 def _side_by_side(name: str, files: list[Path], limit: float, seeds: int = 1) -> pd.DataFrame:
     """Mean midpoints by instance."""
     options = [*files, "--algorithm", "memetic", "--time-limit", limit, "--seeds", seeds]
     ours = solved(name, *options)
-    ijsp("solve", *options, "--out", fresh(f"old-{name}"), "--quiet", env=_release())
+    ijsp("solve", *options, "--out", fresh(f"old-{name}"), "--quiet", env=release(_RELEASE))
     both = {"1.0.0": pd.read_csv(OUT / f"old-{name}" / "runs.csv"), "memetic": ours}
     return pd.DataFrame(
         {k: runs.groupby("instance")["makespan_mid"].mean() for k, runs in both.items()}

@@ -18,10 +18,10 @@ def ga(data: Path) -> None:
 
 
 def exact(data: Path) -> None:
-    """ft10 and ft20 alone with both cores; then the others, each on one, for a minute."""
+    """ft10 and ft20 alone with both cores; then the others, each on one, for four minutes."""
     files = sorted((data / "classical").iterdir())
     quick = [file for file in files if ".ft" in file.name]
-    options = ["--algorithm", "cpsat", "--time-limit", 60, "--workers", 2]
+    options = ["--algorithm", "cpsat", "--time-limit", 240, "--workers", 2]
     tables = [solved(f"exact-{file.stem}", file, *options) for file in quick]
     tables.append(solved("exact", *(file for file in files if file not in quick), *options))
     table = pd.concat(tables)[["instance", "makespan_mid", "bound", "stop_reason", "seconds"]]
