@@ -70,7 +70,7 @@ def test_a_whole_week():
         "--start",
         TUESDAY,
         out="tuesday",
-        seconds=1,
+        seconds=0.2,
     )
     assert "No order has become late or safe" in said and "Is the progress right" not in said
     assert late("tuesday") <= late("monday")
@@ -103,13 +103,14 @@ def test_a_whole_week():
         "--from",
         "rush",
         "--down",
-        "PAINT 2027-01-06..2027-01-08",
+        "PAINT 2027-01-06..2027-01-15",
         out="down",
         seconds=1,
     )
     painted = [row["end"] for row in rows("down/plan.csv") if row["machine"] == "PAINT"]
-    assert not any("2027-01-06" < end < "2027-01-11" for end in painted)
-    assert f"{len(late('down') - late('rush'))} orders are now late" in said
+    assert not any("2027-01-06" < end < "2027-01-18" for end in painted)
+    newly_late = late("down") - late("rush")  # the outage is so long that any plan has several
+    assert f"{len(newly_late)} orders are now late" in said
     assert said.index("now late") < said.index("end later") < said.index("remaining step")
 
     said = plan(
@@ -117,12 +118,12 @@ def test_a_whole_week():
         "--from",
         "down",
         "--overtime",
-        "2027-01-09 06:00..22:00",
+        "2027-01-16 06:00..22:00",
         out="saturday",
         seconds=1,
     )
     assert any(
-        row["end"].startswith("2027-01-09")
+        row["end"].startswith("2027-01-16")
         for row in rows("saturday/plan.csv")
         if row["machine"] == "PAINT"
     )
