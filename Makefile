@@ -59,7 +59,8 @@ paper paper-quick: .venv/installed
 	$(IJSP) compare configs/paper-rankings.yaml --out $(OUT)/rankings $(SCALE)
 	$(IJSP) compare $(OUT)/rankings --metric executed_mean --baseline crisp --out $(OUT)/executed
 	$(IJSP) compare $(OUT)/rankings --metric epsilon_interval --baseline crisp --out $(OUT)/midpoint
-	for study in tuning population pns rankings executed midpoint; do $(IJSP) report $(OUT)/$$study || exit; done
+	$(IJSP) report $(OUT)/population
+	for study in tuning pns rankings executed midpoint; do $(IJSP) report $(OUT)/$$study --no-figures || exit; done
 	$(BIN)/python tools/paper_page.py $(OUT)
 
 $(BIN)/pip:

@@ -60,7 +60,10 @@ def _claims(folder: Path) -> Iterator[Claim]:
     ours = _against_the_baseline(folder / "pns")
     yield "The GA beats PNS on 14 of 17 instances, by 1.2%, and significantly.", ours, "pns"
     seconds = pd.read_csv(folder / "pns/runs.csv").groupby("algorithm")["seconds"].mean()
-    ours = f"It takes {seconds['ga']:.2f} s, and our reconstruction of PNS {seconds['pns']:.2f} s."
+    ours = (
+        f"A run takes {seconds['ga']:.3f} s, which is {seconds['ga'] / seconds['pns']:.0%} of the "
+        f"{seconds['pns']:.3f} s that our reconstruction of PNS takes."
+    )
     yield "The GA is 93.8% faster than PNS, across machines.", ours, "pns"
     for claim, pairs in {
         "Every interval ranking has a significantly lower ε than crisp, except on la25.": (

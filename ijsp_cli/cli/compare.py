@@ -25,9 +25,10 @@ def compare(
     metric: Annotated[
         str | None,
         text(
-            "makespan_mid, makespan_lo, makespan_hi, width, predicted, epsilon, epsilon_interval, "
-            "executed_mean, executed_p95, seconds, tardiness_mid, tardiness_lo, tardiness_hi, "
-            "tardiness_mean, tardiness_p95, the same for late_orders, or late_jobs_mean.  "
+            "What to compare: makespan_mid, makespan_lo, makespan_hi, width, predicted, epsilon, "
+            "epsilon_interval, executed_mean, executed_p95, seconds, tardiness_mid, tardiness_lo, "
+            "tardiness_hi, tardiness_mean, tardiness_p95, the same five for late_orders, or "
+            "late_jobs_mean.  "
             "[default: the objective's midpoint]",
             "NAME",
             offers=completion.metrics,
@@ -37,7 +38,7 @@ def compare(
         str | None, text("The variant to measure from.  [default: the first]", "NAME")
     ] = None,
     variant: Annotated[
-        list[str] | None, text("Compare only these. May be repeated.", "NAME")
+        list[str] | None, text("Compare only this variant. May be repeated.", "NAME")
     ] = None,
     alpha: Annotated[str | None, text("The significance level.  [default: 0.05]", "P")] = None,
     published: Annotated[
@@ -58,8 +59,9 @@ def compare(
 ) -> None:
     """Set variants side by side, with statistical tests.
 
-    The tables come as CSV, Markdown and LaTeX. They go into the result folder if there is one,
-    and else under results/, unless --out is given. metrics/ keeps those of each metric.
+    A variant is a solver with its settings. The tables come as CSV, Markdown and LaTeX. Without
+    --out, they go into the result folder if you give just one, and otherwise under results/.
+    The folder metrics/ keeps the tables of each metric that you have compared.
     """
     from ijsp_cli.experiment.execution.runner import Execution
     from ijsp_cli.experiment.results.locking import locked

@@ -25,7 +25,8 @@ def estimate(
         Option(help="A log of what past steps really took.", metavar="FILE", show_default=False),
     ],
     out: Annotated[
-        Path | None, options.text("CSV or xlsx.  [default: NAME-ranges.csv]", "FILE")
+        Path | None,
+        options.text("The CSV or xlsx file to write.  [default: NAME-ranges.csv]", "FILE"),
     ] = None,
     reading: "Section",
     overwrite: options.Overwrite = False,
@@ -33,7 +34,7 @@ def estimate(
 ) -> None:
     """Learn a range for each step from a log of past work.
 
-    Writes the table again with the columns min, max and distribution. A backtest says how well
+    It writes the table again with the columns min, max and distribution. A backtest says how well
     such ranges would have held, and is drawn beside the table as NAME-calibration.png.
     """
     from ijsp_cli.estimation.figure import calibration_png

@@ -25,9 +25,15 @@ def import_(
         Argument(help="A table with job, machine, and start or position.", show_default=False),
     ],
     *,
-    variant: Annotated[str | None, text("What to call it.  [default: its file]", "NAME")] = None,
-    seed: Annotated[str | None, text("To store several as runs.  [default: 0]", "N")] = None,
-    seconds: Annotated[float, Option(min=0, max=1e9, metavar="S", help="How long it took.")] = 0,
+    variant: Annotated[
+        str | None, text("The schedule's name in the results.  [default: that of its file]", "NAME")
+    ] = None,
+    seed: Annotated[
+        str | None, text("Store it as the run with this seed.  [default: 0]", "N")
+    ] = None,
+    seconds: Annotated[
+        float, Option(min=0, max=1e9, metavar="S", help="How long your method took to find it.")
+    ] = 0,
     objective: options.Objective = None,
     ranking: options.Ranking = None,
     reading: "Section",
@@ -37,8 +43,8 @@ def import_(
 ) -> None:
     """Check a schedule made elsewhere, and store it as a variant.
 
-    Only the order on each machine is taken. Where a job visits a machine twice, the table also
-    needs the column `operation`.
+    Only the sequence on each machine is taken. Where a job visits a machine twice, the table
+    also needs the column `operation`.
     """
     from ijsp_cli.experiment.config.experiment import parse_seed
     from ijsp_cli.experiment.config.reading import read_hints

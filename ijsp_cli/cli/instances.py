@@ -28,7 +28,7 @@ Destination = Annotated[
     ),
 ]
 Kind = Literal["txt", "csv", "tsv", "xlsx"]
-To = Annotated[Kind | None, Option(help="txt is our layout, the others a planner's table.")]
+To = Annotated[Kind | None, Option(help="Write our benchmark layout (txt), or a planner's table.")]
 
 
 @app.command("list", epilog=example("ijsp instances list hard12"))
@@ -71,19 +71,25 @@ def generate(
         str | None,
         text("How far an end may lie from its duration.  [default: 15%; skewed: 25%]", "SHARE"),
     ] = None,
-    skewed: Annotated[bool, Option("--skewed", help="Reach further up than down.")] = False,
+    skewed: Annotated[
+        bool, Option("--skewed", help="Let an interval reach further up than down.")
+    ] = False,
     below: Annotated[
         str | None,
-        text("The downward reach when skewed.  [default: a fifth of the spread]", "SHARE"),
+        text(
+            "How far down a skewed interval may reach.  [default: a fifth of the spread]", "SHARE"
+        ),
     ] = None,
     widen: Annotated[
         str | None, text("Keep the intervals, and widen each by so much.", "SHARE")
     ] = None,
-    seed: Annotated[int, Option(min=0, metavar="N", help="For the random intervals.")] = 0,
+    seed: Annotated[int, Option(min=0, metavar="N", help="The seed of the random intervals.")] = 0,
     due_factor: Annotated[
         str | None,
         text(
-            "Add weights, and due dates at F times each job's work. Alone, it draws nothing.", "F"
+            "Add weights, and due dates at F times each job's work. Alone, it leaves the "
+            "durations as they are.",
+            "F",
         ),
     ] = None,
     to: To = None,

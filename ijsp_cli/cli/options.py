@@ -29,14 +29,17 @@ Results = Annotated[
         help="Result folders, or a config whose runs are completed first.", show_default=False
     ),
 ]
-Seeds = Annotated[str | None, text("Seeds 0 to N - 1.  [default: 30; 1 for cpsat]", "N")]
+Seeds = Annotated[
+    str | None,
+    text("Make N runs, with the seeds 0 to N - 1.  [default: 30; 1 for cpsat and rule]", "N"),
+]
 Generations = Annotated[str | None, text("Stop after N generations.", "N")]
 Stall = Annotated[str | None, text("Stop after N generations without improvement.", "N")]
 TimeLimit = Annotated[str | None, text("Stop each run after S seconds.", "S")]
 Objective = Annotated[
     str | None,
     text(
-        "makespan, tardiness or late-orders.  [default: makespan]",
+        "What to minimise: makespan, tardiness or late-orders.  [default: makespan]",
         "NAME",
         offers=completion.objectives,
     ),
@@ -44,24 +47,38 @@ Objective = Annotated[
 Ranking = Annotated[
     str | None,
     text(
-        "mp, lex1, lex2, yx or crisp; over scenarios, mean or p95.  [default: mp]",
+        "How to compare two intervals: mp (by the midpoint), lex1 (lower end first), lex2 (upper "
+        "end first), yx (midpoint, then width) or crisp (as if every duration were its midpoint). "
+        "mean and p95 compare simulated executions instead.  [default: mp]",
         "NAME",
         offers=completion.rankings,
     ),
 ]
 Plugins = Annotated[
-    list[Path] | None, text("Load your own solvers. Repeatable.", "FILE.py", "--plugin")
+    list[Path] | None,
+    text("Load your own solvers from this file. May be repeated.", "FILE.py", "--plugin"),
 ]
 Distribution = Annotated[
     str | None,
-    text("uniform, triangular or lognormal.  [default: uniform; with modes, triangular]", "NAME"),
+    text(
+        "How a duration is drawn from its range: uniform, triangular or lognormal.  "
+        "[default: uniform; triangular if the table has most likely times]",
+        "NAME",
+    ),
 ]
 Correlation = Annotated[
-    str | None, text("Between the steps of one job, from 0 to 1.  [default: 0, or as learnt]", "R")
+    str | None,
+    text(
+        "How strongly the steps of one job overrun together, from 0 to 1.  "
+        "[default: 0, or as learnt from a log]",
+        "R",
+    ),
 ]
-Scenarios = Annotated[str | None, text("Executions of each schedule.  [default: 1000]", "K")]
+Scenarios = Annotated[
+    str | None, text("Execute each schedule K times, with random durations.  [default: 1000]", "K")
+]
 Workers = Annotated[
-    int | None, Option(min=1, max=4096, metavar="N", help="Processes.  [default: the usable CPUs]")
+    int | None, Option(min=1, max=4096, metavar="N", help="How many cores to use.  [default: all]")
 ]
 Scheduler = Annotated[str | None, text("Run on the Dask cluster at tcp://HOST:PORT.", "ADDRESS")]
 Out = Annotated[Path | None, text("The result folder.  [default: under results/]", "DIR")]
@@ -77,42 +94,53 @@ _READING = {
     "column": Annotated[
         list[str] | None,
         text(
-            "Which column of a table plays a role; ROLE= leaves it out. Repeatable.", "ROLE=HEADER"
+            "Say what a column of your table means, as in due=Deadline. ROLE= leaves a column out. "
+            "May be repeated.",
+            "ROLE=HEADER",
         ),
     ],
     "table": Annotated[
         list[str] | None,
         text(
-            "A further table of the shop: orders, routings, machines, shifts, downtime, overtime "
-            "or changeovers. KIND= leaves one out. Repeatable.",
+            "Name a further table of the shop: orders, routings, machines, shifts, downtime, "
+            "overtime or changeovers. KIND= leaves one out. May be repeated.",
             "KIND=FILE[:SHEET]",
         ),
     ],
     "start": Annotated[
         str | None,
         text(
-            'Time 0: "2027-01-04 06:00", now, today or tomorrow.  [default: the earliest release]',
+            'When work begins: "2027-01-04 06:00", now, today or tomorrow.  '
+            "[default: the earliest release]",
             "DATE",
         ),
     ],
     "shifts": Annotated[
-        str | None, text('As "Mon-Fri 06:00-14:00,14:30-22:00".  [default: always]', "HOURS")
+        str | None,
+        text(
+            'The working hours, as "Mon-Fri 06:00-14:00,14:30-22:00".  [default: always]', "HOURS"
+        ),
     ],
-    "holidays": Annotated[list[str] | None, text("As 2027-01-01,2027-03-26..2027-03-29.", "DATES")],
-    "unit": Annotated[str | None, text("s, min, h or d.  [default: from the headers]", "UNIT")],
+    "holidays": Annotated[
+        list[str] | None, text("Days without work, as 2027-01-01,2027-03-26..2027-03-29.", "DATES")
+    ],
+    "unit": Annotated[
+        str | None,
+        text("The unit of the times: s, min, h or d.  [default: from the headers]", "UNIT"),
+    ],
     "per_piece": Annotated[
         bool | None, Option("--per-piece", help="Multiply the times by the quantity.")
     ],
     "date_order": Annotated[
-        str | None, text("For a date such as 03/04/2027: dmy or mdy.", "ORDER")
+        str | None, text("How to read 03/04/2027: dmy (day first) or mdy (month first).", "ORDER")
     ],
     "decimal": Annotated[
-        str | None, text("The decimal mark in 1,250 or 1.250: comma or point.", "MARK")
+        str | None, text("Which is the decimal mark in 1,250 or 1.250: comma or point.", "MARK")
     ],
     "format": Annotated[
         str | None,
         text(
-            "Only where a file is ambiguous: interval, pairs, flexible, routes-first, "
+            "The file's layout, if a message asks for it: interval, pairs, flexible, routes-first, "
             "durations-first, orlib, taillard, ruled, minizinc, json or table.",
             "LAYOUT",
         ),

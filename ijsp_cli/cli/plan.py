@@ -31,27 +31,36 @@ def plan(
     ] = None,
     *,
     previous: Annotated[
-        Path | None, text("An earlier plan's folder: keep its lists and options.", "DIR", "--from")
+        Path | None,
+        text("Start from the plan in this folder, with its lists and options.", "DIR", "--from"),
     ] = None,
-    time_limit: Annotated[str | None, text("For the whole search.  [default: 10]", "S")] = None,
+    time_limit: Annotated[
+        str | None, text("Search for S seconds in all.  [default: 10]", "S")
+    ] = None,
     objective: Annotated[
         str | None,
         text(
-            "makespan, tardiness or late-orders.  [default: tardiness if there are due dates]",
+            "What to minimise: makespan (the end of all work), tardiness (the sum of lateness) or "
+            "late-orders (their number).  [default: tardiness if there are due dates]",
             "NAME",
             offers=completion.objectives,
         ),
     ] = None,
     ranking: Annotated[
         str | None,
-        text("mean, p95, or any of `solve`.  [default: mean]", "NAME", offers=completion.rankings),
+        text(
+            "Judge a plan by its mean result, or by p95, the result that 95% of executions reach. "
+            "The rankings of `solve` work too.  [default: mean]",
+            "NAME",
+            offers=completion.rankings,
+        ),
     ] = None,
     execution: Annotated[
         str | None,
         text(
-            "How the shop follows the plan: in a fixed sequence, by priority, or the best of the "
-            "two."
-            "  [default: best]",
+            "How the shop follows the plan: order keeps a fixed sequence on each machine, priority "
+            "starts the highest step that has arrived, and best takes whichever simulates better.  "
+            "[default: best]",
             "order|priority|best",
             offers=lambda: ["order", "priority", "best"],
         ),
@@ -66,15 +75,19 @@ def plan(
     distribution: options.Distribution = None,
     correlation: options.Correlation = None,
     progress: Annotated[
-        str | None, text("What is done or running, as marked in plan.xlsx or in an export.", "FILE")
+        str | None, text("Read what is done or running from plan.xlsx or an export.", "FILE")
     ] = None,
     down: Annotated[
         list[str] | None,
-        text('Close a machine, as "Mill 2027-01-06". Repeatable.', '"MACHINE FROM..TO"'),
+        text('Close a machine, as in "Mill 2027-01-06". May be repeated.', '"MACHINE FROM..TO"'),
     ] = None,
     overtime: Annotated[
         list[str] | None,
-        text('Open one, as "Mill 2027-01-09 06:00..14:00". Repeatable.', '"MACHINE FROM..TO"'),
+        text(
+            'Open a machine outside its shifts, as in "Mill 2027-01-09 06:00..14:00". '
+            "May be repeated.",
+            '"MACHINE FROM..TO"',
+        ),
     ] = None,
     promise: Annotated[str | None, text("Say what date this order can be given.", "JOB")] = None,
     dry_run: Annotated[
@@ -85,10 +98,10 @@ def plan(
     out: options.Out = None,
     quiet: options.Quiet = False,
 ) -> None:
-    """From a spreadsheet to a plan that a shop can run.
+    """Turn a spreadsheet of orders into a plan that a shop can follow.
 
-    Says when all is done, which orders will be late and what would help most, and writes plan.html
-    and plan.xlsx. Ctrl-C stops the search and still writes the best plan so far.
+    It says when all is done, which orders will be late and what would help most, and writes
+    plan.html and plan.xlsx. Ctrl-C stops the search and still writes the best plan so far.
     """
     from ijsp_cli.planning.plan import make_plan
     from ijsp_cli.planning.request import read_request

@@ -18,7 +18,10 @@ def report(
         Path | None,
         text("An .html file, or a folder for it.  [default: the result folder]", "PATH"),
     ] = None,
-    figures: Annotated[bool, Option(help="Also write the charts, as SVG and PDF.")] = True,
+    figures: Annotated[
+        bool,
+        Option(help="Also write each chart as SVG and PDF, which takes about a second a chart."),
+    ] = True,
     quiet: options.Quiet = False,
 ) -> None:
     """Write one HTML page with the conclusions, schedules and studies.

@@ -23,7 +23,9 @@ def robustness(
         text("Widen every interval, by 20% or 0.2, say. May be repeated.", "SHARE"),
     ] = None,
     deadline: Annotated[str | None, text("Report the chance of ending by then.", "TIME")] = None,
-    seed: Annotated[str | None, text("For the scenarios.  [default: 0]", "N")] = None,
+    seed: Annotated[
+        str | None, text("The seed of the random scenarios.  [default: 0]", "N")
+    ] = None,
     figures: options.Figures = True,
     seeds: options.Seeds = None,
     generations: options.Generations = None,
@@ -38,7 +40,8 @@ def robustness(
 ) -> None:
     """Execute every schedule in random scenarios.
 
-    Reports how far the prediction is off (the paper's epsilon) and when the work really ends.
+    A scenario draws every duration from its interval. The command says when the work really
+    ends, and by what share the predicted makespan is off on average (epsilon).
     The files go into each result folder, unless --out is given.
     """
     from ijsp_cli.experiment.execution.runner import Execution

@@ -24,7 +24,8 @@ def solve(
     sources: Annotated[
         list[str],
         Argument(
-            help="One YAML config, or instances: bundled names, sets, files, FILE:NAME, folders.",
+            help="One YAML config, or any number of instances. An instance is a bundled name such "
+            "as ft10, a set such as hard12, a file, FILE:NAME within a collection, or a folder.",
             show_default=False,
             autocompletion=completion.sources,
         ),
@@ -33,8 +34,9 @@ def solve(
     algorithm: Annotated[
         str | None,
         text(
-            "ga (the paper's), memetic (the best), pns (a reconstruction), cpsat, or your own.  "
-            "[default: ga; memetic where only that can serve]",
+            "The solver: memetic (the strongest), ga (the genetic algorithm of Díaz et al.), pns "
+            "(their baseline, reconstructed), cpsat (proves optima), rule (a dispatch rule) or "
+            "your own.  [default: ga, or memetic where ga cannot solve the problem]",
             "NAME",
             offers=completion.algorithms,
         ),
@@ -47,7 +49,8 @@ def solve(
     stall: options.Stall = None,
     time_limit: options.TimeLimit = None,
     params: Annotated[
-        list[str] | None, text("Any other parameter of the algorithm.", "KEY=VALUE", "--set")
+        list[str] | None,
+        text("Set a parameter of the solver, as in population=100.", "KEY=VALUE", "--set"),
     ] = None,
     variant: Annotated[
         str | None, text("What to call these runs.  [default: the algorithm]", "NAME")

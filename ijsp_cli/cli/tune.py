@@ -15,9 +15,16 @@ EXAMPLE = example("ijsp tune configs/paper-tuning.yaml --dry-run")
 def tune(
     config: Annotated[Path, Argument(help="A config with a `tune` section.", show_default=False)],
     strategy: Annotated[
-        str | None, text("grid, sequential or optuna.  [default: sequential]", "NAME")
+        str | None,
+        text(
+            "How to search: grid (every combination), sequential (one parameter at a time) or "
+            "optuna.  [default: sequential]",
+            "NAME",
+        ),
     ] = None,
-    trials: Annotated[str | None, text("Settings that optuna tries.  [default: 30]", "N")] = None,
+    trials: Annotated[
+        str | None, text("How many settings optuna tries.  [default: 30]", "N")
+    ] = None,
     dry_run: Annotated[bool, Option("--dry-run", help="Only say how many runs it takes.")] = False,
     figures: options.Figures = True,
     seeds: options.Seeds = None,

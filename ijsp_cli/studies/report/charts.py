@@ -1,6 +1,7 @@
 """Each instance's best schedules and its convergence: as data for the page, and as figures."""
 
 import io
+import logging
 from collections.abc import Iterator
 from functools import partial
 from typing import Any
@@ -21,6 +22,9 @@ from ijsp_cli.presentation.figures.style import COLOURS, colour, dashes, render
 from ijsp_cli.simulation.critical import critical_shares
 from ijsp_cli.simulation.in_order import InOrder
 
+log = logging.getLogger("ijsp")
+
+_MOST_DRAWN_UNANNOUNCED = 10
 _MOST_SEEDS_DRAWN, _MOST_POINTS = 200, 80
 _MOST_IN_A_CHART, _MOST_IN_A_PAGE = 20_000, 100_000  # operations
 _DASHES = {"solid": "solid", "dashed": "dash", "dashdot": "dashdot"}
@@ -78,6 +82,8 @@ def figure_files(folder: ResultFolder, cases: list[Case]) -> dict[str, bytes]:
             drawings[name] = partial(
                 convergence, case.name, traces, case.by_seconds, objective, folder.places
             )
+    if len(drawings) > _MOST_DRAWN_UNANNOUNCED:
+        log.info("Drawing %d charts as SVG and PDF; --no-figures leaves them out", len(drawings))
     return {
         f"figures/{name}.{kind}": content
         for name, draw in drawings.items()
@@ -86,7 +92,7 @@ def figure_files(folder: ResultFolder, cases: list[Case]) -> dict[str, bytes]:
 
 
 def chart_data(folder: ResultFolder, cases: list[Case]) -> list[dict[str, Any]]:
-    """As report.js takes it. Where not all schedules fit, each instance's best come first."""
+    """The data for report.js. Where not all schedules fit, each instance's best come first."""
     room = _MOST_IN_A_PAGE
     shown: set[tuple[str, str]] = set()
     turns = ((turn, case, v) for case in cases for turn, v in enumerate(case.ranked))
