@@ -32,6 +32,11 @@ class History:
         self._log, self._models = Log(where, hints), dict[bool, DurationModel]()
         self._steps: pd.DataFrame | None = None
         self.rows: StepRows | None = None
+        self.durations: list[Durations] = []
+        self._is_learnt = self._is_covered = np.zeros(0, bool)  # for each of today's rows
+        self._has_planned = False  # whether the log has enough planned times
+        self._is_relative = False  # whether today's ranges are multiples of today's times
+        self._like_the_log = 0.0  # the share of today's steps that the log has for their product
 
     @property
     def unit(self) -> str | None:

@@ -259,7 +259,7 @@ class Log:
         ended: pd.Series,
         shifts_of: Callable[[str], tuple[Shift, ...]],
     ) -> Floats:
-        """In seconds, while each row's machine was open."""
+        """The seconds for which each row's machine was open between its start and its end."""
         worked, is_known = (
             np.full(len(machines), np.nan),
             (started.notna() & ended.notna()).to_numpy(),

@@ -24,7 +24,7 @@ class Spread(NamedTuple):
 
 
 def parse_spread(text: str) -> Spread:
-    """As -10%..+40%, or 30% for both ways."""
+    """Reads --spread, written as -10%..+40%, or as 30% for both ways."""
     parts = [_SHARE.fullmatch(part.strip()) for part in text.split("..")]
     signs, shares = (
         [part[1] for part in parts if part],

@@ -60,7 +60,7 @@ def parse_weight(text: str) -> int:
 
 
 def is_number(text: str) -> bool:
-    """In any style."""
+    """Whether the text is a number, with either decimal mark."""
     return bool(_GROUPED.fullmatch(text) or _NUMBER.fullmatch(text.replace(",", ".")))
 
 

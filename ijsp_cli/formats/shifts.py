@@ -49,7 +49,7 @@ def parse_shifts(text: str) -> tuple[Shift, ...]:
 
 
 def described(shifts: tuple[Shift, ...]) -> str:
-    """In a form that `parse_shifts` reads back."""
+    """The shifts as text that `parse_shifts` reads back."""
     return "; ".join(
         f"{_named_days(weekdays)} " + ",".join(map(_named_hours, group))
         for weekdays, group in groupby(shifts, key=lambda shift: shift.weekdays)

@@ -58,7 +58,7 @@ class RealShop(NamedTuple):
 
 
 def real_shop(instance: ShopData, parts: int = 1) -> RealShop:
-    """With so many parts to a tick."""
+    """The instance as the kernels take it, with each tick divided into `parts`."""
     size, machines = instance.operation_count, len(instance.machine_names)
     earlier, later = instance.precedences
     tables = instance.changeovers

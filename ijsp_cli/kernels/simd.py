@@ -44,7 +44,7 @@ def as_rows(values: Any) -> Any:
 
 
 def zeros_for(times: Any, count: int) -> Any:
-    """So many pairs or rows, of the kind that `times` has."""
+    """An array of `count` zero pairs or rows, of the kind that `times` has."""
     if times.dtype.names:
         return as_rows(np.zeros((count, times["slots"].shape[1]), times["slots"].dtype))
     return np.zeros((count, 2), times.dtype)

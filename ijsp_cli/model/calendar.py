@@ -41,7 +41,7 @@ class Calendar:
     holidays: tuple[date, ...] = ()
 
     def working_time(self, moments: ArrayLike) -> NDArray[np.float64]:
-        """From the start, in the unit; negative before it."""
+        """The working time from the start to each moment, in the unit. It is negative before."""
         return self.working_seconds(moments) / seconds_in(self.unit, self.shifts)
 
     def working_seconds(self, moments: Any) -> NDArray[np.int64]:

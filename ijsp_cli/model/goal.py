@@ -19,7 +19,7 @@ class Goal(NamedTuple):
 
     @property
     def objectives(self) -> list[Objective]:
-        """In the order in which they count. The last is always the makespan."""
+        """The objective and its tie-breaks, in turn. The last is always the makespan."""
         chain = [self.objective]
         while chain[-1].tie_break:
             chain.append(chain[-1].tie_break)

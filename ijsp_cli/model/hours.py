@@ -54,7 +54,7 @@ class OpenHours:
         return max(time, periods * self.period + self.opens[span])
 
     def open_spans(self) -> Iterator[Span]:
-        """Without end."""
+        """Yields the spans in which the machine is open, without end."""
         spans = list(zip(self.opens, self.closes, strict=True))
         yield from spans
         for shift in count(self.period, self.period):
@@ -71,7 +71,7 @@ class OpenHours:
 
 
 def united(spans: list[Span]) -> list[Span]:
-    """In order, with those that touch or overlap made one."""
+    """The spans in order, with those that touch or overlap made one."""
     merged: list[Span] = []
     for begin, end in sorted(span for span in spans if span[0] < span[1]):
         if merged and begin <= merged[-1][1]:

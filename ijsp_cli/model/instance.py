@@ -33,7 +33,7 @@ class Instance(ShopData):
 
     @cached_property
     def bare(self) -> "Instance":
-        """Only what decides a makespan."""
+        """The instance with only what decides a makespan."""
         if self.mode is None and not self.has_dues and not self.distribution:
             return self
         no_dues = replace(self, due_lo=None, due_hi=None, is_due=None, weight=None)

@@ -44,7 +44,7 @@ class Objective:
         return instance.decimals
 
     def is_convex_in(self, instance: Instance) -> bool:
-        """As a function of the durations. Bounds at midpoints and at means rest on that."""
+        """Whether it is convex in the durations. Bounds at midpoints and at means rest on that."""
         return self.is_a_time and not instance.has_closed_hours
 
     def lacks(self, instance: Instance) -> str | None:

@@ -18,7 +18,8 @@ from ijsp_cli.model.wording import counted
 
 
 class Times(NamedTuple):
-    """By operation. The changeover lies between the first two, and the work between the others."""
+    """Four times for each operation. Its changeover lies between the first two, and its work
+    between the others."""
 
     changeover_starts: list[int]
     prepared: list[int]
@@ -74,7 +75,7 @@ class Schedule:
 
     @cached_property
     def options(self) -> list[int]:
-        """By operation. Refuses choices that do not fit the instance."""
+        """Each operation's option. Choices that do not fit the instance are refused."""
         first_option, operations = self.instance.first_option.tolist(), self._as_listed
         if not len(self.choices) and not self.instance.has_choices:
             return first_option[:-1]
@@ -92,7 +93,7 @@ class Schedule:
 
     @classmethod
     def of(cls, instance: Instance, order: Integers, options: Integers) -> "Schedule":
-        """From a list of operations, and each operation's option."""
+        """Builds a schedule from a list of operations, and each operation's option."""
         choices = (
             (options - instance.first_option[:-1])[order] if instance.has_choices else order[:0]
         )
@@ -100,7 +101,7 @@ class Schedule:
 
     @cached_property
     def machine(self) -> Integers:
-        """By operation."""
+        """Each operation's machine."""
         return self.instance.machine[self.options]
 
     def with_assemblies_last(self) -> "Schedule":
@@ -149,7 +150,7 @@ class Schedule:
 
     @cached_property
     def changeovers(self) -> Integers:
-        """By operation: the time that its machine needs before it."""
+        """The time that each operation's machine needs before it."""
         instance, times = self.instance, np.zeros(self.instance.operation_count, np.int64)
         if instance.family is None or instance.machine_family is None:
             return times

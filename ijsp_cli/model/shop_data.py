@@ -135,12 +135,12 @@ class ShopData:
 
     @cached_property
     def operation(self) -> Integers:
-        """By option."""
+        """Each option's operation."""
         return np.repeat(np.arange(self.operation_count), np.diff(self.first_option))
 
     @cached_property
     def due_weights(self) -> Integers:
-        """By job, and 0 for one that is never late."""
+        """Each job's weight, and 0 for one that is never late."""
         if self.weight is None or self.is_due is None:
             return np.zeros(len(self.job_names), np.int64)
         return self.weight * self.is_due
@@ -161,7 +161,7 @@ class ShopData:
 
     @cached_property
     def awaited_jobs(self) -> dict[int, list[int]]:
-        """For each operation that waits for other jobs."""
+        """The jobs that an operation waits for, for each operation that has any."""
         awaited: dict[int, list[int]] = {}
         if self.after_op is not None and self.after_job is not None:
             for op, job in zip(self.after_op.tolist(), self.after_job.tolist(), strict=True):
@@ -196,13 +196,13 @@ class ShopData:
 
     @cached_property
     def changeovers(self) -> Integers:
-        """By table, family before and family after."""
+        """The changeover times, indexed by table, family before and family after."""
         families = len(self.family_names or ("",))
         flat = np.zeros(1, np.int64) if self.changeover is None else self.changeover
         return flat.reshape(-1, families, families)
 
     def open_hours(self, parts: int = 1) -> list[OpenHours]:
-        """By machine, with so many parts to a tick."""
+        """Each machine's open hours, with each tick divided into `parts`."""
         if self.machine_hours is None or self.span_counts is None:
             return [OpenHours([], 0, 0)] * len(self.machine_names)
         if parts not in self._open_hours:
@@ -234,7 +234,7 @@ class ShopData:
 
     @property
     def rounding_error(self) -> float:
-        """In ticks. Thirds are rounded, so work that ends on time can seem so much later."""
+        """By how many ticks work that ends on time can seem late, because thirds are rounded."""
         is_rounded = self.decimals >= 6
         return min(self.operation_count, 10 ** (self.decimals - 4)) if is_rounded else 0
 
@@ -247,7 +247,7 @@ class ShopData:
 
     @cached_property
     def queue(self) -> Integers:
-        """By option: the sequence that it joins. On an unlimited machine each has its own."""
+        """The sequence that each option joins. On an unlimited machine each has its own."""
         own = len(self.machine_names) + np.cumsum(self.unlimited[self.machine]) - 1
         return np.where(self.unlimited[self.machine], own, self.machine_by_first_use)
 

@@ -25,12 +25,12 @@ def naturally(name: str) -> list[tuple[int, str]]:
 
 
 def rounded(value: float, decimals: int, apart_from: Sequence[float] = (0,)) -> str:
-    """With more decimals where fewer would round it to a value that it is not."""
+    """The value as text, with more decimals where fewer would show one of `apart_from`."""
     while decimals < 12 and round(value, decimals) in apart_from and value not in apart_from:
         decimals += 1
     return f"{value:.{decimals}f}"
 
 
 def chance(share: float) -> str:
-    """Only never is 0%, and only always is 100%."""
+    """The share as a percentage. Only never is 0%, and only always is 100%."""
     return rounded(100 * share, 1, apart_from=(0, 100)).removesuffix(".0") + "%"

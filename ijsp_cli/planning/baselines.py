@@ -21,7 +21,8 @@ def executed_rules(
     shares: Floats,
     distribution: Distribution | None = None,
 ) -> dict[RuleName, Outcomes]:
-    """In ticks. Without due dates, most work remaining stands in for the rules that need them."""
+    """Each rule's outcomes, in ticks. Without due dates, most work remaining stands in for the
+    rules that need them."""
     count = min(max(_MOST_STEPS // instance.operation_count, _FEWEST_SCENARIOS), _MOST_SCENARIOS)
     scenarios = scenarios_at(instance, shares[:, :count], distribution)
     shop, features = ByPriority(instance), Features(instance, distribution)

@@ -42,19 +42,19 @@ class Clock:
         return f"{rounded(time, self._spoken_decimals)} {self._unit or ''}".strip()
 
     def brief(self, time: Time) -> str:
-        """Without the year, and for the end of a day without the time."""
+        """A date without its year, and for the end of a day without the time."""
         if not isinstance(time, datetime):
             return self.amount(time)
         return f"{time:%a} {time.day} {time:%b %H:%M}".removesuffix(" 23:59")
 
     @property
     def per_unit(self) -> float:
-        """Lengths by the clock are in seconds, or without a unit in the shop's own numbers."""
+        """The seconds in one unit of the shop's time, or 1 if the shop names no unit."""
         shifts = self.calendar.shifts if self.calendar else AROUND_THE_CLOCK
         return seconds_in(self._unit, shifts) if self._unit else 1
 
     def on_the_clock(self, times: Floats) -> Floats:
-        """From the start, with the hours in which the shop is closed."""
+        """Turns working times into clock time from the start, which includes closed hours."""
         worked = times * self.per_unit
         if not self.calendar or (
             self.calendar.shifts == AROUND_THE_CLOCK and not self.calendar.holidays
@@ -77,14 +77,14 @@ class Clock:
         )
 
     def between(self, first: Time, second: Time) -> float:
-        """By the clock."""
+        """The clock time from the first moment to the second."""
         if isinstance(first, datetime) and isinstance(second, datetime):
             return (second - first).total_seconds()
         assert not isinstance(first, datetime) and not isinstance(second, datetime)
         return (second - first) * self.per_unit
 
     def length(self, by_the_clock: float) -> str:
-        """In minutes, hours or days, whichever reads best."""
+        """A length of clock time in minutes, hours or days, whichever reads best."""
         if not self._unit:
             return self.amount(by_the_clock)
         size, word = next(each for each in _UNITS if by_the_clock >= 1.5 * each[0] or each[0] == 1)
@@ -103,7 +103,8 @@ class Clock:
         return f"{heading} ({self._unit})" if self._unit else heading
 
     def deadline(self, text: str, order: DateOrder | None) -> float:
-        """A number, or a date; one without a time of day means its end."""
+        """Reads --deadline, a number or a date. A date without a time of day means that
+        day's end."""
         if (date := date_stored_as(text)) and (self.calendar or len(text) == 8):
             log.warning("--deadline: %s is read as the date %s", text, date)
             text = date

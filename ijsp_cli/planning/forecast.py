@@ -23,8 +23,8 @@ from ijsp_cli.solvers.bounds import times_alone
 CONFIDENCE = 0.95
 LIKELY, AT_RISK = 0.5, 0.05  # chances of being late
 _MOST_SCENARIOS, _LEAST_SCENARIOS = 10_000, 200
-_LOOSE = 2
-_MOST_DURATIONS = 3_000_000
+_LOOSE = 2  # mean durations by which a typical start must be uncertain to count as loose
+_MOST_DURATIONS = 3_000_000  # in all scenarios together
 
 
 def draw_shares(instance: Instance, correlation: float) -> Floats:
@@ -72,6 +72,7 @@ class Forecast:
 
     @property
     def shows_one_execution(self) -> bool:
+        """Whether the chart shows one execution, because mean times would overlap or mislead."""
         return bool(self.instance.constraints or self.dispatch.priorities or self.is_loose)
 
     @cached_property
@@ -86,23 +87,23 @@ class Forecast:
 
     @cached_property
     def clock_ends(self) -> Floats:
-        """As `job_ends`, but as `Clock.on_the_clock` counts."""
+        """The jobs' ends in clock time from the start, closed hours included."""
         return Clock(self.instance).on_the_clock(self.job_ends / 10**self.instance.decimals)
 
     @cached_property
     def durations(self) -> Floats:
-        """By operation: the mean on its machine."""
+        """Each operation's mean duration on its machine."""
         lane = mean_lane(self.instance, None)
         return lane.durations[self.schedule.options] / lane.parts / 10**self.instance.decimals
 
     @cached_property
     def outcomes(self) -> Outcomes:
-        """In ticks."""
+        """The objectives in each scenario, in ticks."""
         return Outcomes.of(self.instance, self.job_ends)
 
     @cached_property
     def dues(self) -> Floats:
-        """NaN for a job without one."""
+        """Each job's due date, or NaN if it has none."""
         dues = self.instance.lane("mid").dues / 2 / 10**self.instance.decimals
         return np.where(0 if self.instance.is_due is None else self.instance.is_due, dues, np.nan)
 
@@ -112,12 +113,12 @@ class Forecast:
 
     @cached_property
     def late_by(self) -> Floats:
-        """On average, over the scenarios in which the job is late."""
+        """Each job's mean lateness, over the scenarios in which it is late."""
         return self.lateness.sum(axis=1) / np.maximum((self.lateness > 0).sum(axis=1), 1)
 
     @cached_property
     def is_late_alone(self) -> NDArray[np.bool_]:
-        """At its mean durations on its quickest machines, in an empty shop."""
+        """Whether each job is late in an empty shop, at mean durations on its quickest machines."""
         lane = mean_lane(self.instance, None)
         ends = times_alone(self.instance, lane)[1][:, None] / lane.parts
         return lateness(self.instance, ends)[:, 0] > 0
@@ -138,7 +139,7 @@ class Forecast:
 
     @cached_property
     def position(self) -> Integers:
-        """By operation: its turn on its machine, from 1."""
+        """Each operation's place in its machine's sequence, from 1."""
         position = np.zeros(len(self.end), np.int64)
         for queue in self.queues:
             position[queue] = np.arange(1, len(queue) + 1)

@@ -1,7 +1,7 @@
 """The lists that a shop follows, and keeping yesterday's priorities in today's.
 
-In a fixed order each machine has a list. By priority, machines that may take the same steps share
-one, with the highest priority at its top.
+In a fixed sequence each machine has a list. By priority, machines that may take the same steps
+share one, with the highest priority at its top.
 """
 
 from typing import NamedTuple
@@ -13,13 +13,12 @@ from ijsp_cli.model.distributions import mean_lane
 from ijsp_cli.model.instance import Instance
 from ijsp_cli.model.shop_data import Floats
 from ijsp_cli.model.wording import centre_of, naturally
-from ijsp_cli.planning.judge import Judge
 from ijsp_cli.planning.memory import Memory
+from ijsp_cli.planning.selection import NEGLIGIBLE, SelectionSample
 from ijsp_cli.simulation.by_priority import Policy
 from ijsp_cli.simulation.dispatch import Dispatch
 
-_PENALTIES = (1, 0.3, 0.1, 0.03)  # as shares of the range of priorities
-_NO_WORSE = 0.1  # of a gain that matters
+_PENALTIES = (1, 0.3, 0.1, 0.03)  # for a changeover, as shares of the range of priorities
 
 
 class WorkList(NamedTuple):
@@ -34,7 +33,7 @@ class WorkCentre(NamedTuple):
 
 
 def work_centres(instance: Instance) -> list[WorkCentre]:
-    """Machines that are numbered alike, or that can all do the same steps. In natural order."""
+    """Groups the machines that are numbered alike, or that can all do the same steps."""
     steps: list[set[int]] = [set() for _ in instance.machine_names]
     for op, machine in zip(instance.operation.tolist(), instance.machine.tolist(), strict=True):
         if not instance.running[op]:
@@ -79,7 +78,7 @@ def _lists_of(dispatch: Dispatch) -> list[WorkList]:
 
 
 def _merged(instance: Instance, lists: list[list[int]]) -> list[int]:
-    """They differ only in what is running."""
+    """One list from those of like machines, which differ only in their running steps."""
     return list(dict.fromkeys([*(own[0] for own in lists if instance.running[own[0]]), *lists[0]]))
 
 
@@ -95,24 +94,26 @@ def _name_of(instance: Instance, machines: list[int]) -> str:
     )
 
 
-def with_longer_runs(dispatch: Dispatch, judge: Judge) -> Dispatch:
-    """A changeover takes as much from a priority as it can without making the plan worse."""
+def with_longer_runs(dispatch: Dispatch, sample: SelectionSample) -> Dispatch:
+    """Lowers the priority of steps that need a changeover as far as the plan gets no worse."""
     instance = dispatch.schedule.instance
     if not dispatch.priorities or instance.changeover is None:
         return dispatch
-    (shop, policy), lane, aim = dispatch.priorities, mean_lane(instance, None), judge.key(dispatch)
+    (shop, policy), lane, aim = dispatch.priorities, mean_lane(instance, None), sample.key(dispatch)
     for share in _PENALTIES:
         lower = policy._replace(
             with_changeover=policy.with_changeover - share * 2 * instance.operation_count
         )
         trial = Dispatch.by_priority(shop, lower, lane.durations / lane.parts)
-        if judge.gain(aim, judge.key(trial))[0] < _NO_WORSE:
+        if sample.gain(aim, sample.key(trial))[0] < NEGLIGIBLE:
             return trial
     return dispatch
 
 
-def kept_as_before(fresh: Dispatch, earlier: Memory, keys: list[StepKey], judge: Judge) -> Dispatch:
-    """Old steps keep their order, and new ones stand where the fresh priorities have them. While
+def kept_as_before(
+    fresh: Dispatch, earlier: Memory, keys: list[StepKey], sample: SelectionSample
+) -> Dispatch:
+    """Old steps keep their sequence, and new ones stand where the fresh priorities have them. While
     that is clearly worse than the fresh priorities, more and more orders get their fresh ones."""
     assert fresh.priorities
     (shop, policy), instance = fresh.priorities, fresh.schedule.instance
@@ -122,21 +123,21 @@ def kept_as_before(fresh: Dispatch, earlier: Memory, keys: list[StepKey], judge:
     )
     distance = np.bincount(instance.job, np.abs(kept - policy.plain))
     rank = np.argsort(np.argsort(-distance))[instance.job]
-    lane, aim, freed = mean_lane(instance, None), judge.key(fresh), 0
+    lane, aim, freed = mean_lane(instance, None), sample.key(fresh), 0
     while freed < len(distance):
         plain = np.where(rank < freed, policy.plain + 0.5, kept)
         with_changeover = _fitted(plain, policy)
         draft = Dispatch.by_priority(
             shop, Policy(plain, with_changeover), lane.durations / lane.parts
         )
-        if judge.gain(aim, judge.key(draft))[0] < 1:
+        if sample.gain(aim, sample.key(draft))[0] < 1:
             return draft
         freed = max(2 * freed, 1)
     return fresh
 
 
 def _in_the_old_order(instance: Instance, fresh: Floats, old: Floats) -> Floats:
-    """Among old steps that can meet, the fresh priorities are dealt out again in the old order."""
+    """Reassigns the fresh priorities so that old steps that can meet keep their old sequence."""
     from scipy.sparse import coo_array
     from scipy.sparse.csgraph import connected_components
 
@@ -149,5 +150,5 @@ def _in_the_old_order(instance: Instance, fresh: Floats, old: Floats) -> Floats:
 
 
 def _fitted(plain: Floats, fresh: Policy) -> Floats:
-    """Priorities for a changeover that go with `plain` as the fresh ones go together."""
+    """Each step's priority with a changeover, as far below `plain` as in the fresh policy."""
     return np.interp(plain, np.sort(fresh.plain), np.sort(fresh.with_changeover))

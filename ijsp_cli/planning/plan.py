@@ -11,6 +11,7 @@ from ijsp_cli.experiment.execution.runner import Execution, running_in
 from ijsp_cli.experiment.host import usable_cpus
 from ijsp_cli.experiment.results.ownership import OwnFiles
 from ijsp_cli.formats.escaping import file_name
+from ijsp_cli.formats.sheets.pages import file_and_sheet
 from ijsp_cli.formats.writing import path_from
 from ijsp_cli.model.wording import counted
 from ijsp_cli.planning.answers.answer import Answer
@@ -119,7 +120,7 @@ def _memory(request: Request, tables: Tables, out: Path) -> Memory:
         settings=request.settings,
         operations=planned,
         source=path_from(out, Path(source))
-        if Path(source.rpartition(":")[0] or source).exists()
+        if Path(file_and_sheet(source)[0] or source).exists()
         else source,
         marks=[(key, marks[key]) for key in sorted(origin.marks_used)],
         families=origin.families,

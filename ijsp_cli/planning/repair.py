@@ -18,14 +18,15 @@ from ijsp_cli.model.goal import Goal
 from ijsp_cli.model.objective import MAKESPAN
 from ijsp_cli.model.schedule import Schedule
 from ijsp_cli.model.shop_data import Floats, Integers
-from ijsp_cli.planning.judge import LEAST_OPERATIONS, MAKESPAN_GAIN, TARDINESS_GAIN
 from ijsp_cli.planning.memory import Memory
+from ijsp_cli.planning.selection import MAKESPAN_GAIN, TARDINESS_GAIN, least_gain
 from ijsp_cli.solvers.memetic.sampling import Sampling
 from ijsp_cli.solvers.memetic.validation import RealValidation
 from ijsp_cli.solvers.problem import GRAPH_TYPES, Problem
 
-_WORTH_A_CHANGE = 0.25  # of a gain that matters, for moving one order's work
-_WORTH_STARTING_OVER = 2.0
+# These two count in gains that matter, which `selection.py` defines.
+_WORTH_A_CHANGE = 0.25  # what one move of old work must gain
+_WORTH_STARTING_OVER = 2.0  # a repair that still loses this much gives way to the fresh plan
 _TRIES_PER_NEW_OPERATION, _TRIES_PER_CHANGE, _PATIENCE = 300, 400, 4
 
 
@@ -45,7 +46,7 @@ class PlanRepair:
             RealValidation(problem, seed) if problem.is_real else Sampling(problem, fresh, seed)
         )
         self._fresh_times, self._fresh_option = self._starts(fresh), np.array(fresh.options)
-        self._rank = np.full(len(keys), np.nan)  # in the earlier plan
+        self._rank = np.full(len(keys), np.nan)  # each step's place in the earlier plan
         self._old_option = self._fresh_option.copy()
         planned = {each.key: (rank, each.machine) for rank, each in enumerate(earlier.operations)}
         for op, key in enumerate(keys):
@@ -68,21 +69,20 @@ class PlanRepair:
         return self._schedule(draft)
 
     def _what_matters(self) -> tuple[float, float]:
-        """One over the gains that matter, in tardiness and in makespan."""
+        """The factors that turn the objective and the makespan into gains that matter."""
         late, ends = self._measured(self._fresh_times, self._fresh_option)
         per_makespan = 1 / max(MAKESPAN_GAIN * ends, 1e-9)
         if self._goal.objective is MAKESPAN:
             return 0.0, per_makespan
-        weights = self._instance.due_weights
         operation = self._lane.durations.mean() / self._lane.parts * self._sampling.scale
-        weight = weights.sum() / max(np.count_nonzero(weights), 1)
-        least = max(LEAST_OPERATIONS * operation * weight, 1e-9)
+        least = max(least_gain(self._instance, self._goal.objective, operation), 1e-9)
         return 1 / max(TARDINESS_GAIN * late, least), per_makespan * (0.3 if late < least else 0.01)
 
     def _with_new_work(self, until: float) -> _Candidate:
-        """Old work keeps its order. New work starts where the fresh plan has it, or at the end."""
+        """Old work keeps its sequence. New work starts where the fresh plan has it or at the end,
+        and then moves wherever that lowers the cost."""
         job = self._instance.job
-        is_in_old_job = np.isin(job, job[~self._is_new])  # then it follows the step before it
+        is_in_old_job = np.isin(job, job[~self._is_new])  # such a step follows the one before it
         ranks = np.where(self._is_new, np.where(is_in_old_job, -1, 1e9), self._rank)
         draft = self._settled(self._evaluated(ranks, self._old_option))
         as_fresh = np.where(self._is_new, self._fresh_times, draft.times)
@@ -96,6 +96,7 @@ class PlanRepair:
         return draft
 
     def _with_changes(self, draft: _Candidate, enough: float, until: float) -> _Candidate:
+        """Makes the best of many random moves, again and again, while each is worth a change."""
         anything, idle = np.ones(len(draft.times), bool), 0
         while draft.cost > enough and idle < _PATIENCE and time.monotonic() < until:
             ops = self._rng.integers(len(anything), size=_TRIES_PER_CHANGE)
@@ -106,7 +107,7 @@ class PlanRepair:
         return draft
 
     def _with_old_pairs(self, draft: _Candidate, allowed: float, until: float) -> _Candidate:
-        """Back from a fresh plan toward the old one, wherever that costs next to nothing."""
+        """Takes a fresh plan back toward the old one, wherever that costs next to nothing."""
         is_changing = True
         while is_changing and time.monotonic() < until:
             is_changing, machine = False, self._instance.machine[draft.option]
@@ -129,7 +130,7 @@ class PlanRepair:
         return draft
 
     def _moved(self, draft: _Candidate, op: int, is_free: Integers) -> _Candidate:
-        """One operation at another time or machine; or the rest of its job, step by step."""
+        """Moves one operation to another time or machine, or shifts the rest of its job."""
         instance, rng = self._instance, self._rng
         times, option = draft.times.copy(), draft.option.copy()
         job = instance.operations_of(instance.job[op])
@@ -150,7 +151,7 @@ class PlanRepair:
         return self._evaluated(times, option)
 
     def _evaluated(self, times: Floats, option: Integers) -> _Candidate:
-        """With each job's steps in their order, and running work first."""
+        """Corrects the times so that running work is first and routes hold, and finds the cost."""
         if self._instance.started is not None:
             times = np.where(self._instance.started, -2.0, times)
         earlier, later = self._instance.precedences
@@ -169,12 +170,12 @@ class PlanRepair:
         return Schedule.of(self._instance, np.argsort(draft.times, kind="stable"), draft.option)
 
     def _settled(self, draft: _Candidate) -> _Candidate:
-        """The same order, with the times at which the operations would start."""
+        """The same sequence, with the times at which the operations would start."""
         return draft._replace(times=self._starts(self._schedule(draft)))
 
     def _starts(self, schedule: Schedule) -> Floats:
         starts = np.array(schedule.times(self._lane).starts, float)
-        turn = np.argsort(schedule.operations) / len(starts)  # parts operations of no length
+        turn = np.argsort(schedule.operations) / len(starts)  # separates operations of no length
         return starts + turn * max(0.5, 1e-9 * starts.max())
 
 

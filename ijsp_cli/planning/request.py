@@ -47,7 +47,7 @@ class Request(NamedTuple):
     promised: int | None  # the job whose date is asked for
     settings: dict[str, Any]  # as written, for the next plan to inherit
     doubts: dict[str, list[str]]  # about the input, by the question that they stand under
-    is_a_what_if: bool  # so by default it does not take the place of the earlier plan
+    is_a_what_if: bool  # a what-if gets its own folder, so the earlier plan stays
 
     @property
     def earlier(self) -> Memory | None:
@@ -116,7 +116,7 @@ def _variant(settings: Section, reading: Reading, instance: Instance) -> Variant
 
 
 def _execution(settings: Section, variant: Variant) -> str:
-    """An interval encloses the executions of a fixed order, but not those by priority."""
+    """An interval encloses the executions of a fixed sequence, but not those by priority."""
     execution = choice_in(settings, "execution", list(EXECUTIONS))
     if variant.goal.ranking.statistic or execution == ORDER:
         return execution
@@ -127,8 +127,8 @@ def _execution(settings: Section, variant: Variant) -> str:
 
 
 def _with_earlier(options: Section, earlier: Memory | None, previous: Path | None) -> Section:
-    """What is not given again stays as it was. Columns stay by role, tables by kind, and periods
-    add up."""
+    """Options that are not given again stay as they were. Columns are kept role by role and tables
+    kind by kind, and new downtime and overtime add to the old."""
     inherited = Section(f"{previous}/{MEMORY}", earlier.settings if earlier else {})
     if kept := [f"--{key.replace('_', '-')}" for key in inherited if key not in options]:
         log.info("As in the earlier plan: %s", ", ".join(kept))
@@ -150,7 +150,7 @@ def _with_earlier(options: Section, earlier: Memory | None, previous: Path | Non
 def _doubts_about_the_start(
     instance: Instance, origin: Origin, earlier: Memory | None, is_start_given: bool
 ) -> list[str]:
-    """Work that has been done has taken time, so time 0 must have moved."""
+    """Warns where the start looks wrong: work that is done took time, so it must have moved."""
     if not instance.calendar:
         if any(TO_BE_PLACED in note for note in instance.notes):
             return ["The due dates are not used, because dates need --start and a unit of time."]

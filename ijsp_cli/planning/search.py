@@ -1,9 +1,9 @@
-"""From a request to what the shop is told: a fixed order, or priorities.
+"""From a request to what the shop is told: a fixed sequence, or priorities.
 
-A fixed order comes from the memetic solver, with a run on each core. Priorities come from their own
-search, whose threads work together. Under `best` both get a short trial, and the rest of the time
-goes to the one that is clearly ahead, or else to both. With an earlier plan, part of the time goes
-to keeping that plan instead.
+A fixed sequence comes from the memetic solver, with a run on each core. Priorities come from their
+own search, whose threads work together. Under `best` both get a short trial, and the rest of the
+time goes to the one that is clearly ahead, or else to both. With an earlier plan, part of the time
+goes to keeping that plan instead.
 """
 
 import logging
@@ -15,10 +15,10 @@ from ijsp_cli.experiment import signals
 from ijsp_cli.experiment.execution.runner import Runner
 from ijsp_cli.experiment.one_run import Run, given_run
 from ijsp_cli.experiment.results.tables import best_of
-from ijsp_cli.planning.judge import Judge
 from ijsp_cli.planning.lists import kept_as_before, with_longer_runs
 from ijsp_cli.planning.repair import PlanRepair
 from ijsp_cli.planning.request import BEST, ORDER, PRIORITY, Request
+from ijsp_cli.planning.selection import SelectionSample
 from ijsp_cli.simulation.dispatch import Dispatch
 from ijsp_cli.solvers import watch
 from ijsp_cli.solvers.base import Stop, Task
@@ -30,31 +30,33 @@ from ijsp_cli.solvers.rule import RULE, RuleParams
 
 log = logging.getLogger("ijsp")
 
-_REPAIR_SHARE = 0.25  # of the time, when there is an earlier plan in a fixed order
-_TRIAL_SHARE, _LONGEST_TRIAL = 0.12, 6.0  # of the time; seconds
-# A fixed order's excess over that of priorities after the trial. It gains more from further time.
+_REPAIR_SHARE = 0.25  # the share of the time that goes to repairing an earlier fixed sequence
+_TRIAL_SHARE, _LONGEST_TRIAL = 0.12, 6.0  # the trial's share of the time, and its most seconds
+# After the trial, the fixed sequence's distance from the lower bound is divided by that of the
+# priorities. Between these two ratios both searches go on. The range favours the fixed sequence,
+# because that gains more from further time.
 _ORDER_IS_AHEAD, _PRIORITY_IS_AHEAD = 0.9, 1.8
-_ANNEALING_GAINS = 2.0  # on the latter: annealing a whole real shop in scenarios starts slowly
+_ANNEALING_GAINS = 2.0  # divides the ratio, since annealing a real shop in scenarios starts slowly
 
 Key = tuple[float, ...]
 
 
 class Found(NamedTuple):
     dispatch: Dispatch
-    keys: dict[str, Key]  # of each kind of execution, where both were tried
-    is_after_a_trial: bool  # one of the keys
+    keys: dict[str, Key]  # the result of each kind of execution, where both were tried
+    is_after_a_trial: bool  # whether the losing kind had only the short trial
 
 
 class Search:
     def __init__(self, runner: Runner, request: Request, workers: int) -> None:
         self._runner, self._request, self._workers = runner, request, workers
         self._instance, self._goal = request.instance, request.variant.goal
-        self._judge = Judge(self._instance, self._goal)
+        self._sample = SelectionSample(self._instance, self._goal)
         self._best: dict[str, tuple[Key, Dispatch]] = {}
         self._is_over = False
 
     def run(self) -> Found:
-        """The schedule that is chosen is stored as the variant `plan`."""
+        """Searches, and stores the schedule that is chosen as the variant `plan`."""
         request, began = self._request, time.monotonic()
         kinds = [ORDER, PRIORITY] if request.execution == BEST else [request.execution]
         seconds = request.variant.stop.time_limit or 0
@@ -65,7 +67,7 @@ class Search:
             searched = self._search(kinds, seconds - repair_seconds)
             kind = self._winner()
             dispatch = self._kept(
-                with_longer_runs(self._best[kind][1], self._judge), repair_seconds
+                with_longer_runs(self._best[kind][1], self._sample), repair_seconds
             )
         variant = request.variant.model_copy(update={"algorithm": "plan", "params": {}})
         chosen, store = Run(self._instance, "plan", variant, 0), self._runner.store
@@ -83,7 +85,8 @@ class Search:
                 ensure_compiled(build)
 
     def _search(self, kinds: list[str], seconds: float) -> list[str]:
-        """Returns the kinds that got more than a trial."""
+        """Shares the time among the kinds of execution. Returns those that got more than
+        a trial."""
         if kinds == [ORDER]:
             self._search_for_an_order(seconds, self._workers)
             return kinds
@@ -120,7 +123,8 @@ class Search:
         return kinds
 
     def _trial(self, seconds: float, whole: float) -> list[str]:
-        """Returns the kinds that deserve the rest of the time."""
+        """Tries both kinds of execution briefly. Returns those that deserve the rest of
+        the time."""
         task = Task(
             self._instance,
             self._goal.as_searched(self._instance),
@@ -146,8 +150,8 @@ class Search:
         if not order:
             return [PRIORITY]
         self._offer(ORDER, [Dispatch(order.result().schedule)])
-        own = self._judge.key(Dispatch(order.result().schedule))
-        ratio = self._judge.ratio_of_excess(own, self._best[PRIORITY][0])
+        own = self._sample.key(Dispatch(order.result().schedule))
+        ratio = self._sample.ratio_of_excess(own, self._best[PRIORITY][0])
         if ratio <= _ORDER_IS_AHEAD:
             return [ORDER]
         if is_real(self._instance, self._goal) and not is_rolled(self._instance, self._goal):
@@ -177,13 +181,13 @@ class Search:
         self._offer_priorities()
 
     def _offer_priorities(self) -> None:
-        """Their execution at mean durations is also a fixed order, and without ranges no worse."""
+        """Offers the priorities, and as a fixed sequence also their execution at mean durations."""
         self._offer(PRIORITY, self._priorities.candidates())
         if self._request.execution == BEST:
             self._offer(ORDER, [Dispatch(self._best[PRIORITY][1].schedule)])
 
     def _offer(self, kind: str, candidates: list[Dispatch]) -> None:
-        best = self._judge.best(candidates)
+        best = self._sample.best(candidates)
         if kind not in self._best or best[0] < self._best[kind][0]:
             self._best[kind] = best
 
@@ -191,23 +195,23 @@ class Search:
         return self._is_over or signals.stop_asked or bool(signals.received)
 
     def _winner(self) -> str:
-        """A fixed order is simpler to follow, so it wins a tie. A shop changes its way of working
-        only for a gain that matters."""
+        """The kind of execution to recommend. A fixed sequence is simpler to follow, so it wins a
+        tie. A shop changes its way of working only for a gain that matters."""
         if len(self._best) == 1:
             return next(iter(self._best))
         gain, earlier = (
-            self._judge.gain(self._best[PRIORITY][0], self._best[ORDER][0])[0],
+            self._sample.gain(self._best[PRIORITY][0], self._best[ORDER][0])[0],
             self._request.earlier,
         )
         needed = 0.1 if not earlier else -1 if earlier.has_priorities else 1
         return PRIORITY if gain > needed else ORDER
 
     def _kept(self, fresh: Dispatch, seconds: float) -> Dispatch:
-        """As near to the earlier plan as is worth it."""
+        """Brings the fresh plan as near to the earlier one as its quality allows."""
         earlier, keys = self._request.earlier, self._request.origin.keys
         if not earlier or earlier.has_priorities != bool(fresh.priorities):
             return fresh
         if fresh.priorities:
-            return kept_as_before(fresh, earlier, keys, self._judge)
+            return kept_as_before(fresh, earlier, keys, self._sample)
         repair = PlanRepair(fresh.schedule, self._goal, earlier, keys)
         return Dispatch(repair.repaired(min(seconds, 0.5) if signals.stop_asked else seconds))

@@ -111,7 +111,7 @@ class Reading(NamedTuple):
 def read_shop(
     source: str, settings: Section, earlier: Memory | None
 ) -> tuple[Reading, Instance, Origin, list[str]]:
-    """With what there is to say about the marks of progress."""
+    """Reads the shop, and also returns the doubts about its marks of progress."""
     periods = [
         parse_period(kind, str(text))
         for kind, key in OPTIONS.items()

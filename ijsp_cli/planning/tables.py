@@ -40,7 +40,7 @@ class Tables:
 
     @cached_property
     def operations(self) -> list[Row]:
-        """By operation."""
+        """A row for each operation."""
         forecast, instance = self.forecast, self.forecast.instance
         starts, early = (
             self.clock.times(t, begins=True) for t in (forecast.start, forecast.start_early)
@@ -136,14 +136,14 @@ class Tables:
 
     @cached_property
     def clock_dues(self) -> Floats:
-        """As `Clock.on_the_clock` counts; infinite for an order without one."""
+        """Each order's due date in clock time from the start, or infinity if it has none."""
         start = self.clock.calendar.start if self.clock.calendar else 0
         return np.array(
             [np.inf if due is None else self.clock.between(start, due) for due in self._dues]
         )
 
     def _clock_late_by(self, job: int) -> float:
-        """On average, over the scenarios in which it is late."""
+        """The job's mean lateness in clock time, over the scenarios in which it is late."""
         ends = self.forecast.clock_ends[job][self.forecast.lateness[job] > 0]
         return max(float(ends.mean() - self.clock_dues[job]), 0) if len(ends) else 0.0
 

@@ -13,7 +13,7 @@ from ijsp_cli.planning.request import Request
 
 
 def walkthrough(request: Request) -> list[str]:
-    """It takes the first of the orders with the most steps."""
+    """Describes the first of the orders with the most steps."""
     instance, clock = request.instance, Clock(request.instance)
     job = int(np.argmax(np.diff(instance.first_op)))
     name, ticks = instance.job_names[job], 10**instance.decimals
@@ -34,7 +34,8 @@ def walkthrough(request: Request) -> list[str]:
         if instance.family is not None and instance.family_names and instance.family[op]:
             parts.append(f"family {instance.family_names[instance.family[op]]}")
         if instance.waits[op]:
-            parts.append(f"then a wait of {clock.amount(instance.waits[op] / ticks)}")
+            wait = f"{_number(instance, instance.waits[op])} {instance.unit or ''}"
+            parts.append(f"then a wait of {wait.strip()}")
         lines.append(f"  Step {instance.operation_name(op)}: {'; '.join(parts)}")
     return lines + [line for answer in about_the_ranges(request.reading) for line in answer.lines]
 
@@ -49,12 +50,13 @@ def _machines_and_times(instance: Instance, op: int) -> str:
     )
 
 
-def _duration(instance: Instance, option: int) -> str:
-    def shown(ticks: int) -> str:
-        return f"{round(float(instance.time(ticks)), 4):.15g}"
+def _number(instance: Instance, ticks: int) -> str:
+    return f"{round(float(instance.time(ticks)), 4):.15g}"
 
-    ends = dict.fromkeys(shown(end[option]) for end in (instance.lo, instance.hi))
+
+def _duration(instance: Instance, option: int) -> str:
+    ends = dict.fromkeys(_number(instance, end[option]) for end in (instance.lo, instance.hi))
     text = f"{' to '.join(ends)} {instance.unit or ''}".strip()
     if instance.mode is not None and len(ends) > 1:
-        text += f" (most likely {shown(instance.mode[option])})"
+        text += f" (most likely {_number(instance, instance.mode[option])})"
     return text

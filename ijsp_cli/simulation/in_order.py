@@ -59,7 +59,7 @@ class Details(NamedTuple):
 
 
 class InOrder:
-    """Its methods take a row of durations for each operation."""
+    """Executes a fixed sequence. Its methods take a row of durations for each operation."""
 
     def __init__(self, schedule: Schedule) -> None:
         self._instance, self.options = schedule.instance, np.array(schedule.options)

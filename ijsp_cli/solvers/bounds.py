@@ -45,7 +45,7 @@ def bound_in(instance: Instance, objective: Objective, lane: Lane) -> int:
 
 
 def quickest(instance: Instance, durations: Integers) -> Integers:
-    """By operation."""
+    """Each operation's duration on its quickest machine."""
     return np.minimum.reduceat(durations, instance.first_option[:-1])
 
 

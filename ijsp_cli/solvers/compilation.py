@@ -131,7 +131,7 @@ def _marker(build: Build) -> Path | None:
 
 
 def _sample(build: Build, scale: int) -> Instance:
-    """Its optimum lies above its bounds, so a search gets to every kernel."""
+    """A tiny instance whose optimum lies above its bounds, so a search reaches every kernel."""
     long_job = 1100 if build.scenario_type == "int32" else 0  # too long for int16
     most = MOST_WITHOUT_ROLLING if build.is_real else MOST_WITHOUT_WINDOWS
     copies = (most // 9 + 1) if build.has_windows else 1

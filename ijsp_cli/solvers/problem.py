@@ -113,7 +113,7 @@ class Problem:
 
     @cached_property
     def bounds(self) -> tuple[Bounds, ...]:
-        """For each of the goal's objectives."""
+        """The lower bounds on each of the goal's objectives."""
         return tuple(bounds_for(self.instance, o, self.goal.ranking) for o in self.goal.objectives)
 
     @cached_property
@@ -138,7 +138,7 @@ class Problem:
 
     @property
     def lightest(self) -> float:
-        """Of the weights that count."""
+        """The smallest weight above 0."""
         return float(self.weights[self.weights > 0].min(initial=max(self.weights.max(), 1)))
 
     def ticks(self, values: Sequence[int] | Integers) -> tuple[int, ...]:
@@ -146,6 +146,6 @@ class Problem:
         return tuple(int(value) * self.unit for value in values[-2 * len(self.goal.objectives) :])
 
     def midpoint(self, lo_plus_hi: float) -> float:
-        """Of the objective, in the user's units."""
+        """The objective's midpoint in the user's units."""
         ticks = 10 ** self.goal.objective.decimals(self.instance)
         return float(lo_plus_hi) * self.unit / (2 * self._parts * ticks)

@@ -32,7 +32,7 @@ SOLVERS: dict[str, Solver] = {
 
 
 class Plugin(NamedTuple):
-    """It answers what a config asks of a `Solver`."""
+    """A user's solver, which answers what a config asks of a `Solver`."""
 
     definition: Definition
     call: PluginCall

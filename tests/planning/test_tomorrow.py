@@ -166,3 +166,11 @@ def test_a_replacement_that_was_cut_short_is_finished():
     here("verify out")
     assert [rows(f"out/{name}.csv")[0]["job"] for name in ("plan", "orders")] == ["B", "B"]
     assert rows("out/earlier/1/plan.csv")[0]["job"] == "A"
+
+
+def test_saving_an_order_is_a_change_that_matters_however_long_the_steps():
+    table = "job,machine,min,max,due\nA,M,900,910,{}\nB,M,900,910,{}\n"
+    options = "--objective", "late-orders", "--execution", "order"
+    plan(table.format(1000, 2000), *options, out="monday")
+    plan(table.format(2000, 1000), "--from", "monday")
+    assert [order["late_chance"] for order in rows("out/orders.csv")] == ["0", "0"]

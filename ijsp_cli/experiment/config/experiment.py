@@ -60,7 +60,7 @@ class Catalogue:
         self._read: dict[str, list[Instance]] = {}
 
     def instances(self, settings: Section, key: str, variant: Section) -> list[Instance]:
-        """As the solver in `variant` takes them."""
+        """The named instances, in the form in which the solver of `variant` takes them."""
         found: dict[str, Instance] = {}
         for source, place in settings.listed(key):
             try:

@@ -64,7 +64,7 @@ def read_hints(settings: Section, base: Path = Path()) -> Hints:
 
 
 def as_written(settings: Section) -> dict[str, Any]:
-    """For a config that must read its instances in the same way."""
+    """The options for reading files, as another config needs them to read the same instances."""
     written = {key: settings[key] for key in READING_KEYS if settings.get(key) is not None}
     if re.match(r"(?i)\s*(now|today|tomorrow)", str(written.get("start"))):
         written["start"] = f"{parse_option(written['start'], None):%Y-%m-%d %H:%M}"

@@ -57,7 +57,7 @@ def _ranking(settings: Section) -> str:
 
 
 def given_variant(settings: Section, instance: Instance) -> Variant:
-    """For a schedule that was made elsewhere."""
+    """The variant under which a schedule that was made elsewhere is stored."""
     objective, ranking = objective_for(settings, [instance]).name, _ranking(settings)
     return Variant(
         algorithm="imported", ranking=ranking, objective=objective, params={}, stop=Stop()
@@ -161,7 +161,7 @@ def _warn_once(message: str) -> None:
 
 
 def choice_in(settings: Section, key: str, valid: list[str], hint: str = "") -> str:
-    """In any case. The first valid name is the default."""
+    """Reads one of the valid names, in upper or lower case. The first is the default."""
     value = settings.get(key, valid[0])
     for name in valid:
         if isinstance(value, str) and value.lower() == name.lower():

@@ -26,7 +26,7 @@ class Executor(Protocol):
 
 
 class Threads:
-    """In this process. Only the compiled parts of the runs overlap."""
+    """Makes the runs in this process. Only their compiled parts overlap."""
 
     def __init__(self, size: int) -> None:
         self._pool = ThreadPoolExecutor(size)

@@ -19,7 +19,7 @@ _CLOCK = "{desc}{n_fmt}/{total_fmt} done after {elapsed}{postfix}"  # where a ba
 
 
 class Progress:
-    """On a terminal, the time and the best value so far. With `in_lines`, also in a log."""
+    """Shows the time and the best value so far on a terminal, and with `in_lines` in a log."""
 
     def __init__(self, label: str, runs: Sequence[Run], done: int, in_lines: bool) -> None:
         is_shown = log.isEnabledFor(logging.INFO) and sys.stderr and sys.stderr.isatty()

@@ -93,7 +93,7 @@ class ResultFolder:
 
     @property
     def variants(self) -> list[str]:
-        """Those with runs, in the order in which they were listed."""
+        """The variants that have runs, in the order in which they were listed."""
         used = dict.fromkeys(key[1] for key in self.records)
         return list(used) if self._chosen else [v for v in self.manifest.variants if v in used]
 
@@ -192,7 +192,7 @@ class ResultFolder:
 
 
 def open_results(path: Path) -> ResultFolder:
-    """For a study."""
+    """Opens a result folder for a study."""
     folder = ResultFolder(path)
     for loss in folder.losses():
         log.warning("%s", loss)

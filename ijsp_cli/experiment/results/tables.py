@@ -26,7 +26,7 @@ _RUN_LATER += ["late_orders_lo", "late_orders_hi", "attempts"]
 
 
 class Summary(NamedTuple):
-    """Of the objective's midpoint, under every ranking."""
+    """A row of summary.csv. Its figures are of the objective's midpoint, under every ranking."""
 
     instance: str
     variant: str
@@ -149,7 +149,7 @@ def best_file(instance: str, variant: str) -> str:
 
 
 def best_runs(folder: ResultFolder) -> dict[str, Record]:
-    """By the file that holds each one's timetable."""
+    """The best run of each instance and variant, by the file that holds its timetable."""
     return {
         best_file(*group): best_of(records, folder.manifest.variants[group[1]].goal)
         for group, records in folder.groups().items()

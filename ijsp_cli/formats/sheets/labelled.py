@@ -32,7 +32,7 @@ def labelled_tables(
     roles_of: Callable[[Sequence[str]], Roles],
     needs: Mapping[str, Callable[[Roles], bool]],
 ) -> Iterator[Labelled]:
-    """Those in FILE or FILE:SHEET that have what `needs` names. There is at least one."""
+    """The tables in FILE or FILE:SHEET that have what `needs` names. There is at least one."""
     nearest: tuple[list[str], Sequence[str], str] | None = None
     is_found = False
     for page in _pages(where, option):

@@ -64,7 +64,7 @@ def text_table(text: str, header: Header, source: str, ends_in_a_number: bool = 
 
 
 def workbook_pages(data: bytes, source: str) -> list[Page]:
-    """Those of its sheets that are not empty."""
+    """The workbook's sheets that are not empty."""
     pages = []
     with reading_workbook(source):
         for sheet in open_sheets(data, source):

@@ -51,7 +51,7 @@ class Centres:
         self.names = list(dict.fromkeys(each for own in self._machines.values() for each in own))
 
     def expanded(self, column: Column) -> Column:
-        """With each work centre replaced by its machines."""
+        """The column with each work centre replaced by its machines."""
         lists = {
             names: tuple(dict.fromkeys(each for name in names for each in self._machines[name]))
             for names in set(column.values)
@@ -68,7 +68,7 @@ class Centres:
         return with_one_more(shifts) if machine in self._longer_shifts else shifts
 
     def matching(self, column: Column | None, rows: int) -> list[frozenset[str] | None]:
-        """By row: the machines that a cell names, or None for all."""
+        """For each row, the machines that its cell names, or None for all."""
         if column is None:
             return [None] * rows
         members: dict[str, list[str]] = {}

@@ -44,19 +44,20 @@ class Column:
 
     @property
     def name(self) -> str:
-        """For a message."""
+        """What a message calls this column."""
         return quoted(self.heading)
 
     def place(self, row: int | None = None) -> str:
         return self.table.header_place if row is None else self.table.place(self.rows[row])
 
     def take(self, rows: Sequence[int]) -> "Column":
-        """Before its values are typed. The row -1 gives an empty cell."""
+        """The column with only these rows, before it is typed. The row -1 gives an empty cell."""
         cells = [self.cells[row] if row >= 0 else "" for row in rows]
         return replace(self, rows=[self.rows[row] for row in rows], cells=cells)
 
     def parsed(self, parse: Callable[[str], Any]) -> "Column":
-        """With its values. Each distinct cell is parsed once; a `Number` differs from its text."""
+        """The column with typed values. Each distinct cell is parsed once, and a `Number` differs
+        from its text."""
         known: dict[tuple[type, str], Any] = {}
         values = []
         for row, cell in enumerate(self.cells):

@@ -108,7 +108,8 @@ class Constraints:
         return real.in_fewest_decimals() if real.constraints else instance
 
     def _lengths(self, column: Column) -> list[int]:
-        """Of waits, which pass by the clock, or of changeovers, which are work."""
+        """Reads the lengths of waits, which pass by the clock, or of changeovers, which
+        are work."""
         shifts = None if column.role == "wait" else self._hints.shifts
         lengths = {
             each: int(self._timeline.length(each, shifts)) for each in set(column.values) if each

@@ -18,7 +18,7 @@ from ijsp_cli.model.table import Cell, name_columns, number_columns, plant_colum
 
 
 def tables_of(instance: Instance) -> dict[str, list[list[Cell]]]:
-    """By kind, each with its header. Only a real shop has more than its operations."""
+    """The instance's tables by kind. Only a real shop has more than its operations."""
     columns = name_columns(instance, instance.has_choices or not _names_keep_the_order(instance))
     if "sequence" in columns:
         columns["sequence"] = [*map(Decimal, columns["sequence"])]

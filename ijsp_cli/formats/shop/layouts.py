@@ -81,7 +81,7 @@ def one_step_a_row(table: Table, hints: Hints) -> Table:
 
 
 def with_empty_durations(table: Table, unit: str | None) -> Table:
-    """For a log to fill."""
+    """The table with an empty column of durations, for a log to fill."""
     width, heading = len(table.headings), FROM_A_LOG + (f" ({unit})" if unit else "")
     rows: list[Sequence[str]] = [[*row[:width], "", *row[width:]] for row in table.rows]
     return replace(table, headings=[*table.headings, heading], rows=rows)

@@ -17,7 +17,7 @@ _MARK = re.compile(r"(?:\d+|\b[A-Za-z])$")  # what tells like machines apart: La
 
 
 def typed_machines(column: Column) -> Column:
-    """From names to tuples of names. Several are a choice."""
+    """Turns each cell into a tuple of machine names. Several names are a choice."""
     is_list = lists_machines(column.heading)
     parts = {cell: _surely_split(cell, is_list) for cell in dict.fromkeys(column.values)}
     known = {part for each in parts.values() for part in each}

@@ -27,7 +27,7 @@ class Period(NamedTuple):
 
 
 class Opening(NamedTuple):
-    """In the finest ticks, as `OpenHours` takes them."""
+    """A machine's open hours in the finest ticks, as `OpenHours` takes them."""
 
     shifts: str
     spans: tuple[Span, ...]

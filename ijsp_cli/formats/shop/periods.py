@@ -29,7 +29,7 @@ def parse_period(kind: str, text: str) -> Period:
 
 
 def with_periods(tables: dict[str, Table], hints: Hints) -> dict[str, Table]:
-    """Their rows have line numbers below 0."""
+    """Adds --down and --overtime to the tables, as rows with line numbers below 0."""
     tables = dict(tables)
     for kind in {period.kind for period in hints.periods}:
         periods = [period for period in hints.periods if period.kind == kind]

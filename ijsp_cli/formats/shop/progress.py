@@ -38,7 +38,7 @@ class Placed(NamedTuple):
 
 
 def read_marks(where: str, hints: Hints) -> dict[MarkKey, Placed]:
-    """From every sheet that has them. Of two marks for one step, that further on counts."""
+    """Reads the marks of every sheet. Of two for one step, the more advanced counts."""
     marks: dict[MarkKey, Placed] = {}
     for table in labelled_tables(
         where, "--progress", lambda row: side_roles("progress", row, hints), _NEEDS

@@ -8,7 +8,7 @@ from ijsp_cli.model.calendar import Shift
 
 
 class Durations(NamedTuple):
-    """In the finest ticks."""
+    """One row's range, in the finest ticks."""
 
     lo: int
     hi: int
@@ -31,10 +31,10 @@ class StepRows(NamedTuple):
 class Reviser(Protocol):
     @property
     def unit(self) -> str | None:
-        """For a table that has no durations."""
+        """The unit of time for a table that has no durations of its own."""
 
     def uses(self, heading: str) -> bool:
         """Whether a --column with this header has found it there."""
 
     def revised(self, rows: StepRows) -> list[Durations]:
-        """Those that differ from the rows' own are lognormal."""
+        """New durations for the rows. Those that differ from the rows' own are lognormal."""

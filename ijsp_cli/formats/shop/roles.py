@@ -26,7 +26,7 @@ SINCE_RELEASE_3 = ("family", "wait", "after", "count")
 def find_roles(
     kind: str, table: Table, hints: Hints, left_out: Collection[ColumnKey] = ()
 ) -> Columns:
-    """They include all that the kind needs."""
+    """The role of each column. The result has every role that this kind of table needs."""
     taken = {index for source, index in left_out if source is table}
     indices, rivals, units = _assigned(kind, table.headings, hints, taken)
     for role in indices.keys() & rivals.keys():

@@ -36,7 +36,7 @@ MarkKey = tuple[str, str]
 
 
 class Mark(NamedTuple):
-    """Of progress, from another table."""
+    """A step's progress, as another table reports it."""
 
     status: str
     left: Amount | None = None

@@ -61,7 +61,7 @@ def settle_order(columns: Columns, jobs: Sequence[Hashable]) -> Order | None:
 def step_numbers(
     cells: Sequence[str], jobs: Sequence[Hashable]
 ) -> tuple[list[Decimal], int | None]:
-    """From 10, 20 or Op1, Op2. With the first row that does not fit, if any."""
+    """Reads numbers from 10, 20 or Op1, Op2. Also returns the first row that does not fit."""
     numbers: list[Decimal] = []
     prefixes: dict[Hashable, str] = {}
     for row, (cell, job) in enumerate(zip(cells, jobs, strict=True)):

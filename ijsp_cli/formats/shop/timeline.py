@@ -31,7 +31,7 @@ class Timeline:
     is_by_the_clock: bool = False  # so that machines have closed hours on it
 
     def length(self, amount: Amount, shifts: tuple[Shift, ...] | None = None) -> int | Fraction:
-        """In the finest ticks, and exact. A day of the amount is a working day of these shifts."""
+        """The amount in the finest ticks, exactly. A day is a working day of these shifts."""
         unit, shifts = amount.unit or self.unit, shifts or self.shifts
         if self.unit is None or unit is None or (unit == self.unit != "d" and not amount.days):
             return amount.ticks
@@ -39,7 +39,7 @@ class Timeline:
         return Fraction(seconds, seconds_in(self.unit, self.shifts))
 
     def ticks(self, seconds: int, work_decimals: int, is_a_beginning: bool) -> int:
-        """Of a moment. Work that is finer than dates must not be made late by their rounding."""
+        """A moment in ticks, rounded so that work with finer times is not made late by it."""
         assert self.unit
         decimals = max(_DATE_DECIMALS[self.unit], work_decimals)
         exact = Fraction(seconds * 10**decimals, seconds_in(self.unit, self.shifts))
@@ -48,7 +48,7 @@ class Timeline:
         return (rounded if is_finer else round(exact)) * 10 ** (MAX_DECIMALS - decimals)
 
     def times(self, column: Column, work_decimals: int) -> list[int | None]:
-        """Of releases or due dates. A day releases at its beginning and is due at its end."""
+        """Reads releases or due dates. A day releases at its beginning and is due at its end."""
         distinct = [value for value in dict.fromkeys(column.values) if value]
         times: dict[Amount | Moment | None, int | None] = {None: None}
         times |= {each: round(self.length(each)) for each in distinct if isinstance(each, Amount)}
@@ -109,7 +109,7 @@ def _earliest_release(columns: Columns) -> datetime | None:
 
 
 def _settle_unit(columns: Columns, elsewhere: list[Column], hints: Hints) -> str | None:
-    """As the user says, or else the finest that the durations come in."""
+    """The unit that the user gave, or else the finest that the durations come in."""
     ends = [columns[role] for role in ("min", "max") if role in columns]
     remarks = {
         (e.meaning.unit, e.meaning.remark) for e in ends if e.meaning.unit or e.meaning.remark
@@ -135,7 +135,7 @@ def _settle_unit(columns: Columns, elsewhere: list[Column], hints: Hints) -> str
 
 
 def _unit_of(columns: list[Column], hints: Hints) -> str | None:
-    """Where only the cells name units, the coarsest in which they all read well."""
+    """Where only the cells name units, takes the coarsest in which they all read well."""
     amounts = {each for column in columns for each in column.values if isinstance(each, Amount)}
     stated = {column.meaning.unit for column in columns}
     stated |= {each.unit for each in amounts if not each.spoken_unit}

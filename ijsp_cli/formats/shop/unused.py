@@ -80,7 +80,7 @@ def warn_of_unused(
 
 
 def warn_of_unused_in_plant(unused: list[Column]) -> None:
-    """In the tables of machines, shifts, downtime, overtime and changeovers."""
+    """Warns of unused columns in the tables of machines, hours and changeovers."""
     for column in unused:
         cells = {cell.casefold() for cell in set(column.cells)} - _NEUTRAL - _FULL
         words = f"{_EFFICIENCY} {_OUTSIDE} {_MACHINE_COUNT} days? weekdays? repeats?"

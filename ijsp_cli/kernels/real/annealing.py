@@ -32,18 +32,20 @@ _SORT_EVERY, _TRACE_EVERY = 64, 8  # changes kept; changes tried
 
 
 class Annealing(NamedTuple):
+    """The settings of one run of annealing."""
+
     costs: Costs
-    lane_weights: Array  # in the cost
+    lane_weights: Array  # what each lane counts in the cost
     key_weights: Array  # a row for each part of the key, with a weight for each lane
-    first_column: int  # of the values: the goal's own objective
+    first_column: int  # the column of the values that holds the goal's own objective
     goal: Array  # a key that no schedule beats
     cooling: float  # the factor on the temperature after each change tried
     workload_weight: float  # on the work that a change adds
     changeover_weight: float
     lane_allowance: float  # how much one lane may lose that the others could win back
-    job_share: float  # of the changes; the next is of the rest
-    transfer_share: float
-    off_path_share: float
+    job_share: float  # the share of changes that move a whole job
+    transfer_share: float  # the share of the others that go to another machine
+    off_path_share: float  # the share that pick an operation off the critical path
 
 
 class Record(NamedTuple):
@@ -110,7 +112,7 @@ def _exit_to_hasten(
 def _change(
     shop: RealShop, sequence: Sequence, scratch: Scratch, settings: Annealing, rng: Array, lane: int
 ) -> tuple[int, int, float]:
-    """The stretch, and the work that the change adds in this lane."""
+    """Makes a random change. Returns its first and last place, and the work that it adds."""
     begin, size = sequence.window.first, sequence.window.stop - sequence.window.first
     op = signed(scratch.path[1 + below(rng, scratch.path[0])])
     if not scratch.path[0] or uniform(rng) < settings.off_path_share:

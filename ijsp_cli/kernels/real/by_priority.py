@@ -32,14 +32,15 @@ _ENDS, _ARRIVES, _OPENS = range(3)
 
 
 class Priorities(NamedTuple):
-    """By operation; the higher goes first. Within a queue, both must give the same order."""
+    """Two priorities for each operation. The higher goes first, and within a queue both must give
+    the same sequence."""
 
     plain: Array
     with_changeover: Array
 
 
 class Rule(NamedTuple):
-    """It replaces fixed priorities by `log(weight / (work + 4 changeover)) - max(0, slack)`."""
+    """A dispatch rule, whose priority is `log(weight / (work + 4 changeover)) - max(0, slack)`."""
 
     work: Array  # by option; empty where the priorities are fixed
     slack: Array  # by operation, at time 0
@@ -48,7 +49,7 @@ class Rule(NamedTuple):
 
 
 class Queues(NamedTuple):
-    """What stays the same from one execution to the next."""
+    """Which queue each step joins, and which machines serve it. No execution changes this."""
 
     of_op: Array
     first_row: Array  # by queue: where its heap begins
@@ -65,9 +66,9 @@ class Simulation(NamedTuple):
     events: Array  # a heap of times
     unended: Array  # by operation: how many of its predecessors have not ended
     is_taken: Array  # by machine: it is busy, or an event will wake it
-    is_alert: Array  # by machine: it is in `alert`
-    alert: Array  # the machines that may be able to start something now
-    counts: Array  # of the machines in `alert`, and of the operations started
+    is_candidate: Array  # by machine: it is in `candidates`
+    candidates: Array  # the machines that may be able to start something now
+    counts: Array  # of the machines in `candidates`, and of the operations started
 
 
 def new_queues(shop: RealShop, may_use: Array, preference: Array) -> Queues:
@@ -101,13 +102,13 @@ def _lists(lists: list[list[int]]) -> Arcs:
 
 def new_simulation(shop: RealShop) -> Simulation:
     size, machines = len(shop.job), len(shop.hours)
-    is_taken, is_alert = np.zeros((2, machines), np.bool_)
+    is_taken, is_candidate = np.zeros((2, machines), np.bool_)
     return Simulation(
         np.zeros((2 * size + 1, 2)),
         np.zeros((size + machines + 1, 2)),
         np.zeros(size, np.uint32),
         is_taken,
-        is_alert,
+        is_candidate,
         np.zeros(machines, np.uint32),
         np.zeros(2, np.int64),
     )
@@ -118,9 +119,9 @@ def no_rule() -> Rule:
 
 
 @inline
-def _alert(state: Simulation, machine: int) -> None:
-    if not (state.is_taken[machine] | state.is_alert[machine]):
-        state.is_alert[machine], state.alert[unsigned(state.counts[0])] = True, machine
+def _add_candidate(state: Simulation, machine: int) -> None:
+    if not (state.is_taken[machine] | state.is_candidate[machine]):
+        state.is_candidate[machine], state.candidates[unsigned(state.counts[0])] = True, machine
         state.counts[0] += 1
 
 
@@ -131,7 +132,7 @@ def _arrive(queues: Queues, state: Simulation, priorities: Priorities, op: int) 
     for arc in range(
         signed(queues.machines.first[queue]), signed(queues.machines.first[queue + 1])
     ):
-        _alert(state, queues.machines.op[unsigned(arc)])
+        _add_candidate(state, queues.machines.op[unsigned(arc)])
 
 
 @inline
@@ -191,11 +192,11 @@ def _best_pair(
 ) -> tuple[int, int, int]:
     """A step, its option and its row in its queue; the row is 0 if nothing can start.
 
-    Machines that cannot start anything leave the alert list.
+    Machines that cannot start anything are dropped from the candidates.
     """
     best, best_op, best_option, best_row, kept = -np.inf, unsigned(0), unsigned(0), 0, 0
     for index in range(state.counts[0]):
-        machine, top, top_op, top_row = state.alert[index], -np.inf, unsigned(0), 0
+        machine, top, top_op, top_row = state.candidates[index], -np.inf, unsigned(0), 0
         first, stop = signed(queues.served.first[machine]), signed(queues.served.first[machine + 1])
         for arc in range(first, first if state.is_taken[machine] else stop):
             heap = state.waiting[queues.first_row[queues.served.op[unsigned(arc)]] :]
@@ -213,9 +214,9 @@ def _best_pair(
             push(state.events, opening, 4 * signed(machine) + _OPENS)
             state.is_taken[machine], top_row = True, 0
         if not top_row:
-            state.is_alert[machine] = False
+            state.is_candidate[machine] = False
             continue
-        state.alert[unsigned(kept)] = machine
+        state.candidates[unsigned(kept)] = machine
         kept += 1
         option = _option_on(shop, top_op, machine)
         is_preferred = queues.preference[option] < queues.preference[best_option]
@@ -262,7 +263,7 @@ def simulate(
             )
             if kind == _OPENS or not shop.is_unlimited[machine]:
                 state.is_taken[machine] = False
-                _alert(state, machine)
+                _add_candidate(state, machine)
             if kind == _OPENS:
                 continue
             arcs = shop.successors

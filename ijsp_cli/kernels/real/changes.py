@@ -50,7 +50,7 @@ def new_scratch(sequence: Sequence) -> Scratch:
 def trace(
     shop: RealShop, sequence: Sequence, scratch: Scratch, rng: Array, lane: int, op: int
 ) -> None:
-    """A chain of operations that each held up the next, back from `op`, as far as it may move."""
+    """Finds a critical path back from `op`, as far as the window reaches."""
     ends, arcs, length = sequence.ends[lane], shop.predecessors, 0
     while sequence.place[op] >= sequence.window.first:
         scratch.path[length + 1] = op
@@ -98,6 +98,7 @@ def _carry(shop: RealShop, sequence: Sequence, scratch: Scratch, start: int, sto
 def reorder(
     shop: RealShop, sequence: Sequence, scratch: Scratch, rng: Array, op: int, by_family: bool
 ) -> tuple[int, int]:
+    """Moves an operation along its machine, alone or with its run of one family."""
     size, family, is_later = len(sequence.order), sequence.family, below(rng, 2) == 1
     ahead = sequence.following if is_later else sequence.previous
     behind = sequence.previous if is_later else sequence.following
@@ -151,7 +152,7 @@ def _gap_near(sequence: Sequence, node: int, place: int, ends: Array, ready: flo
 def _random_gap(
     shop: RealShop, sequence: Sequence, rng: Array, lane: int, op: int
 ) -> tuple[int, int]:
-    """Another of its options, and the node there that it would follow when it is ready."""
+    """Picks another of the operation's options, and the node that it would follow there."""
     first, ends = signed(shop.first_option[op]), sequence.ends[lane]
     option = first + below(rng, shop.first_option[op + 1] - first - 1)
     option += option >= sequence.option[op]
@@ -163,7 +164,7 @@ def _random_gap(
 def _promising_gap(
     shop: RealShop, sequence: Sequence, rng: Array, lane: int, op: int
 ) -> tuple[int, int]:
-    """Of a few options and their gaps, the one with the shortest path through the operation."""
+    """Tries a few options, and picks the gap with the shortest path through the operation."""
     ends, tails, durations = sequence.ends[lane], sequence.tails[lane], sequence.durations[lane]
     size, arcs, tail = len(sequence.order), shop.successors, 0.0
     for arc in range(signed(arcs.first[op]), signed(arcs.first[op + 1])):
@@ -196,7 +197,7 @@ def transfer(
     op: int,
     has_tails: bool,
 ) -> tuple[int, int]:
-    """To another machine, at about the time at which the operation is ready."""
+    """Moves an operation to another machine, at about the time at which it is ready."""
     size, start = len(sequence.order), signed(sequence.place[op])
     is_guided = has_tails and below(rng, 4) > 0
     if is_guided:

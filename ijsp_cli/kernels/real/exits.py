@@ -1,4 +1,8 @@
-"""What the operations behind a window of the sequence would gain or lose by its changes."""
+"""What the operations behind a window of the sequence would gain or lose by its changes.
+
+One backward pass over the schedule gives each operation its slack, and the weight of the jobs that
+wait for it. `solvers/memetic/rolling.py` turns those into due dates at the window's edge.
+"""
 
 from typing import NamedTuple
 
@@ -9,7 +13,7 @@ from ijsp_cli.kernels.timing import left_at, ready_in
 
 
 class Paths(NamedTuple):
-    """By node."""
+    """For each node, what the paths that lead on from it mean for the jobs."""
 
     flow: Array  # the weight of the late jobs that it holds up
     slack: Array  # by how much it can be delayed at no cost
@@ -28,7 +32,8 @@ def _hand_back(paths: Paths, op: int, earlier: int, gap: float) -> None:
 
 @kernel
 def pass_back(shop: RealShop, sequence: Sequence, lane: int, stop: int, paths: Paths) -> None:
-    """From the end back to the place `stop`. `paths` comes with the jobs' own figures."""
+    """Fills `paths` from the end back to the place `stop`. It arrives with the figures of each
+    job's last operation."""
     ends, arcs = sequence.ends[lane], shop.predecessors
     for place in range(len(sequence.order) - 1, stop - 1, -1):
         op = sequence.order[place]

@@ -1,4 +1,4 @@
-"""One execution of a real shop, and executing a schedule in which each machine keeps its order.
+"""One execution of a real shop, and executing a schedule in which each machine keeps its sequence.
 
 Both kinds of execution fill the same record. The critical operations are found from that record, by
 going backwards from the end of all work.
@@ -15,6 +15,8 @@ from ijsp_cli.kernels.timing import changeover_time, end_in, finish, left_at, re
 
 
 class Execution(NamedTuple):
+    """What happened in one execution."""
+
     order: Array  # the operations as they were started
     option: Array  # by operation, as are the next three
     taken: Array  # when its changeover could begin
@@ -25,7 +27,8 @@ class Execution(NamedTuple):
 
 
 class Results(NamedTuple):
-    """A row for each scenario. All but the first may be empty, and are then not kept."""
+    """What is kept of many executions, with a row for each. All but `job_ends` may be empty, and
+    are then not kept."""
 
     job_ends: Array
     starts: Array
@@ -60,7 +63,7 @@ def begin_execution(shop: RealShop, execution: Execution) -> None:
 def run_operation(
     shop: RealShop, execution: Execution, op: int, ready: float, free: float, duration: float
 ) -> float:
-    """Time it on its chosen machine, whose changeover may begin at `free`. Returns its end."""
+    """Times an operation whose changeover may begin at `free`, and returns its end."""
     machine = shop.machine[execution.option[op]]
     changeover = changeover_time(shop, machine, execution.machine_family[machine], op)
     prepared = execution.prepared[op] = finish(shop, machine, free, changeover)

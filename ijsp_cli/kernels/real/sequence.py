@@ -33,7 +33,8 @@ class Exits(NamedTuple):
 
 
 class Sequence(NamedTuple):
-    """Nodes are the operations, and after them one for each queue."""
+    """A schedule under search. Its nodes are the operations, and after them one for each queue,
+    which is the sequence of one machine."""
 
     order: Array
     place: Array  # by node; -1 for a queue's
@@ -99,7 +100,7 @@ def touch(sequence: Sequence, node: int, leader: int, follower: int) -> None:
 
 @inline
 def open_stretch(sequence: Sequence, first: int, last: int) -> None:
-    """Before the places from `first` to `last` are rearranged."""
+    """Saves the places from `first` to `last`, before they are rearranged."""
     for index in range(1, sequence.touched[0] + 1):
         sequence.is_touched[sequence.touched[index]] = False
     sequence.touched[0] = 0
@@ -111,7 +112,7 @@ def open_stretch(sequence: Sequence, first: int, last: int) -> None:
 
 @inline
 def _link(shop: RealShop, sequence: Sequence, previous: int, node: int) -> float:
-    """Returns by how much the changeover before `node` grows."""
+    """Links two nodes of a queue, and returns by how much the changeover before `node` grows."""
     sequence.following[previous], sequence.previous[node] = node, previous
     if node >= len(sequence.order):
         return 0.0
@@ -122,8 +123,8 @@ def _link(shop: RealShop, sequence: Sequence, previous: int, node: int) -> float
 
 @step
 def relink(shop: RealShop, sequence: Sequence, first: int, last: int) -> tuple[int, float]:
-    """After the stretch is rearranged. Returns the last place whose links have changed, and by how
-    much all changeovers have grown."""
+    """Links the queues again after a stretch is rearranged. Returns the last place whose links have
+    changed, and by how much all changeovers have grown."""
     touched, reach, growth = sequence.touched[1 : sequence.touched[0] + 1], last, 0.0
     for node in touched:
         sequence.latest[node] = sequence.leader[node]
@@ -198,7 +199,7 @@ def retime(
 
 @inline
 def restore_ends(sequence: Sequence, lane: int, first: int, stop: int) -> None:
-    """While the list is still in its changed order."""
+    """Undoes `retime`. It must be called while the list is still in its changed order."""
     for place in range(first, stop):
         op = sequence.order[unsigned(place)]
         sequence.ends[lane, op] = sequence.saved_ends[lane, unsigned(place)]
@@ -207,7 +208,7 @@ def restore_ends(sequence: Sequence, lane: int, first: int, stop: int) -> None:
 
 @step
 def update_tails(shop: RealShop, sequence: Sequence, last: int) -> None:
-    """From the place `last` back to the window's first."""
+    """Computes the tails again, from the place `last` back to the window's first."""
     arcs, size = shop.successors, len(sequence.order)
     for lane in range(len(sequence.tails)):
         tails, durations = sequence.tails[lane], sequence.durations[lane]
@@ -226,7 +227,7 @@ def update_tails(shop: RealShop, sequence: Sequence, last: int) -> None:
 
 @step
 def sort_by_ends(sequence: Sequence) -> None:
-    """A list in order of time keeps stretches short."""
+    """Sorts the list by time, which keeps the stretches of later changes short."""
     order, ends, (front, stop) = sequence.order, sequence.ends[0], sequence.window
     for index in range(front, stop):
         op, place = order[index], index

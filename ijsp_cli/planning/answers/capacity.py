@@ -33,7 +33,8 @@ _BY_MACHINE = ("is_unlimited", "machine_family", "changeover_table", "machine_ho
 
 
 class _Figures(NamedTuple):
-    """By scenario, and by the clock, since another shift can change the shop's axis of time."""
+    """The outcome of each scenario. It counts clock time, because another shift changes what an
+    hour of working time means."""
 
     late_orders: Floats
     lateness: Floats  # weighted
@@ -58,10 +59,13 @@ def what_would_help(tables: Tables, reading: Reading, shares: Floats) -> Answer:
             trials[f"one more shift at {centre.name}"] = longer
         for what, dispatch in trials.items():
             size, words = _gain(before, _figures(dispatch, shares, dues), clock)
-            gains += [(size, f"O{what[1:]}: {words}.")] if words else []
-            idle += [] if words else [what]
+            if words:
+                gains.append((size, f"O{what[1:]}: {words}."))
+            else:
+                idle.append(what)
     lines = [line for _, line in sorted(gains, reverse=True)]
-    lines += [f"Nothing is gained by {listed(idle, 6, 'or')}."] if idle else []
+    if idle:
+        lines.append(f"Nothing is gained by {listed(idle, 6, 'or')}.")
     (load, first), others = busiest[0], [f"{each.name} ({load:.0%})" for load, each in busiest[1:]]
     lines.append(
         f"The bottleneck is {first.name}, busy {load:.0%} of the time."
@@ -90,7 +94,8 @@ def _gain(before: _Figures, after: _Figures, clock: Clock) -> tuple[list[float],
     if abs(orders) >= _LEAST_ORDERS and (orders > 0 or share >= _LEAST_SHARE):
         count = rounded(abs(orders), 1).removesuffix(".0")
         parts.append(
-            f"{count} {'more' if orders > 0 else 'fewer'} order{'s' * (count != '1')} on time"
+            f"{count} {'more' if orders > 0 else 'fewer'} {'order' if count == '1' else 'orders'} "
+            "on time"
         )
     if share >= _LEAST_SHARE:
         parts.append(f"{share:.0%} less lateness")
@@ -119,8 +124,8 @@ def _with_another_shift(
 
 
 def _with_another_machine(forecast: Forecast, centre: WorkCentre) -> Dispatch:
-    """It is like the centre's first. In a fixed order it takes each step that it would end
-    sooner."""
+    """The plan with a copy of the centre's first machine. In a fixed sequence the copy takes each
+    step that it can begin sooner."""
     dispatch, instance = forecast.dispatch, forecast.instance
     copied = (instance.machine == centre.machines[0]) & ~instance.running[instance.operation]
     source = np.repeat(np.arange(len(copied)), 1 + copied)
@@ -150,7 +155,8 @@ def _with_another_machine(forecast: Forecast, centre: WorkCentre) -> Dispatch:
 
 
 def _enlarged(instance: Instance, source: Integers, like: int) -> Instance:
-    """`source` has each new option's old one, and names twice those that the new machine gets."""
+    """The instance with a copy of the machine `like`. `source` gives the old option behind each new
+    one, and names twice those that the copy gets."""
     fields: dict[str, Any] = {name: getattr(instance, name) for name in (*_BY_OPTION, *_BY_MACHINE)}
     machines = np.append(np.arange(len(instance.machine_names)), like)
     fields = {

@@ -13,9 +13,8 @@ from ijsp_cli.planning.forecast import AT_RISK, LIKELY
 from ijsp_cli.planning.memory import Memory, Promised
 from ijsp_cli.planning.tables import Row, Tables
 
-_ERRORS = (
-    4 * 2**0.5
-)  # standard errors that part two samples of the same plan, even among many orders
+# Two samples of the same plan rarely differ by so many standard errors, even among many orders.
+_ERRORS = 4 * 2**0.5
 _LEAST_CHANCE = 0.1  # the smallest difference in a chance that counts as a change
 _LEAST_STEPS = 0.25  # the same for a time, as a share of the mean duration of a step
 
@@ -68,7 +67,8 @@ def _risks(pairs: list[tuple[int, Row, Promised]], scenarios: int) -> list[str]:
 
 
 def _moves(pairs: list[tuple[int, Row, Promised]], tables: Tables, earlier: Memory) -> list[str]:
-    """By the median end. It has moved if clearly more than half the executions lie on one side."""
+    """Names the orders whose median end has moved: clearly more than half of the executions must
+    lie on one side of the earlier one."""
     clock, forecast, moves = tables.clock, tables.forecast, []
     least = _LEAST_STEPS * float(np.mean(forecast.durations)) * clock.per_unit
     start, scenarios = clock.calendar.start if clock.calendar else 0, forecast.job_ends.shape[1]

@@ -43,13 +43,16 @@ def who_is_late(tables: Tables) -> Answer:
     orders = counted(len(dated), "order") + (
         " with a due date" if len(dated) < len(tables.orders) else ""
     )
-    probably = " probably" * forecast.instance.has_ranges
     first = f"{len(dated) - risky:,} of {orders} will be on time"
     if forecast.instance.has_ranges:
         first += f", with {1 - AT_RISK:.0%} confidence or more"
-    others = [f"{likely:,} will{probably} be late"] * bool(likely) + [
-        f"{risky - likely:,} may be late"
-    ] * (risky > likely)
+    others = []
+    if likely:
+        others.append(
+            f"{likely:,} will{' probably' if forecast.instance.has_ranges else ''} be late"
+        )
+    if risky > likely:
+        others.append(f"{risky - likely:,} may be late")
     lines = [f"{first}." + (f" {' and '.join(others)}." if others else "")]
     worst = sorted(
         dated,

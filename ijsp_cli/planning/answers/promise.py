@@ -31,7 +31,7 @@ def when_to_promise(job: int, forecast: Forecast, shares: Floats, clock: Clock) 
     own = _with_its_parts(instance, job)
     trials = [each.job_ends(shares) for each in _ever_further_forward(forecast, own)]
     chances = [(lateness(instance, ends) > 0).mean(axis=1) for ends in trials]
-    # Beside the shop with this order last, which is as good as without it.
+    # The baseline is the trial with this order last, which is as good as a shop without it.
     slipping = [
         np.flatnonzero((each - chances[0] > AT_RISK) & ~own[instance.first_op[:-1]])
         for each in chances
@@ -70,7 +70,7 @@ def when_to_promise(job: int, forecast: Forecast, shares: Floats, clock: Clock) 
 
 
 def _with_its_parts(instance: Instance, job: int) -> NDArray[np.bool_]:
-    """By operation: whether it is the job's, or that of a job which it waits for."""
+    """Marks the operations of the job, and of all jobs that it waits for."""
     jobs = {job}
     for each in reversed(instance.job_order):
         for op in instance.operations_of(each) if each in jobs else ():
@@ -79,7 +79,7 @@ def _with_its_parts(instance: Instance, job: int) -> NDArray[np.bool_]:
 
 
 def _ever_further_forward(forecast: Forecast, own: NDArray[np.bool_]) -> Iterator[Dispatch]:
-    """First with the order last, then as it was planned."""
+    """Yields the plan with the order last, then as it was planned, then with it brought forward."""
     dispatch, instance = forecast.dispatch, forecast.instance
     lane = mean_lane(instance, None)
     if dispatch.priorities:

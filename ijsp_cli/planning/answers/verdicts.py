@@ -11,11 +11,11 @@ from ijsp_cli.planning.search import Found
 from ijsp_cli.simulation.in_order import Outcomes
 from ijsp_cli.simulation.rules import TITLES, RuleName
 
-_LEAST_SHARE = 0.002  # of the time to the end, that is worth a word
+_LEAST_SHARE = 0.002  # a smaller difference in the end of all work counts as "the same time"
 
 
 def how_to_follow(found: Found, request: Request) -> Answer:
-    """Its first line heads every list."""
+    """The answer's first line also heads every printed list."""
     has_priorities = bool(found.dispatch.priorities)
     how = "Keep each machine's sequence, even while other work waits beside it"
     if has_priorities:
@@ -55,7 +55,7 @@ def _advantage(found: Found, goal: Goal) -> str:
 def how_much_better(
     forecast: Forecast, rules: dict[RuleName, Outcomes], goal: Goal, clock: Clock
 ) -> Answer:
-    """Against first come, earliest due date, and the best of all the rules."""
+    """Compares the plan with first come, earliest due date, and the best of all the rules."""
     best = min(
         rules, key=lambda name: [rules[name].of_objective(each).mean() for each in goal.objectives]
     )
@@ -66,7 +66,8 @@ def how_much_better(
         earlier = clear_gain(
             *(clock.on_the_clock(each.makespan / ticks) for each in (ours, theirs))
         )
-        earlier *= abs(earlier) > _LEAST_SHARE * clock.on_the_clock(theirs.makespan / ticks).mean()
+        if abs(earlier) <= _LEAST_SHARE * clock.on_the_clock(theirs.makespan / ticks).mean():
+            earlier = 0
         end = (
             f"{clock.length(abs(earlier))} {'earlier' if earlier > 0 else 'later'}"
             if earlier
@@ -95,7 +96,7 @@ def how_much_better(
 
 
 def _lateness(ours: Outcomes, theirs: Outcomes) -> str:
-    """The number of late orders and their lateness can go opposite ways, and then it says so."""
+    """Words the late orders and their lateness, and says so where the two go opposite ways."""
     fewer, less = (
         clear_gain(ours.late_jobs, theirs.late_jobs),
         clear_gain(ours.tardiness, theirs.tardiness),

@@ -1,4 +1,8 @@
-"""The Python side of annealing a real shop: its lanes, its temperatures and its slices of time."""
+"""The Python side of annealing a real shop: its lanes, its temperatures and its slices of time.
+
+`Annealer` owns the arrays that `kernels/real/annealing.py` changes. It turns the goal into costs,
+and charges each change that is tried to the run's budget.
+"""
 
 import math
 from collections.abc import Iterator
@@ -16,11 +20,12 @@ from ijsp_cli.solvers.memetic.budget import Budget
 from ijsp_cli.solvers.memetic.local_search import Solution
 from ijsp_cli.solvers.problem import Problem
 
-_TIE_WEIGHT = 0.01  # of the makespan beside tardiness, in the lightest job's weight
-# Of a unit of work and of changeover, over the number of machines:
+_TIE_WEIGHT = 0.01  # what the makespan counts beside tardiness, in the lightest job's weight
+# A change pays for the work and the changeovers that it adds, divided by the number of machines.
 _WORKLOAD_WEIGHT, _LATE_WORKLOAD_WEIGHT, _CHANGEOVER_WEIGHT = 7.0, 1.0, 0.6
-_JOB_SHARE, _TRANSFER_SHARE, _OFF_PATH_SHARE = 0.05, 0.7, 0.2
-_LATE_ORDER, _TARDINESS_SHARE = 8.0, 0.02  # in typical durations; of tardiness beside late orders
+_JOB_SHARE, _TRANSFER_SHARE, _OFF_PATH_SHARE = 0.05, 0.7, 0.2  # see `annealing.Annealing`
+_LATE_ORDER = 8.0  # a late order costs so many typical durations
+_TARDINESS_SHARE = 0.02  # what tardiness counts beside late orders
 _MOVES_PER_START = 20  # what loading and keeping a schedule costs, in moves
 
 
@@ -44,7 +49,7 @@ class Annealer:
         is_late, weights = problem.goal.objective is not MAKESPAN, problem.weights
         mean_weight = float(weights[weights > 0].mean()) if weights.any() else 1.0
         self.typical = float(np.median(lanes[0]) or lanes[0].mean() or 1)
-        self.scale = self.typical * mean_weight  # of a temperature
+        self.scale = self.typical * mean_weight  # the unit of temperature
         costs = objectives.Costs(
             0.0, float(is_late), _TIE_WEIGHT * problem.lightest if is_late else 1.0
         )
@@ -69,7 +74,7 @@ class Annealer:
             off_path_share=_OFF_PATH_SHARE,
         )
         self._usual, self.work_factor = self.settings, 1.0
-        self._cost = (1 + len(lane_weights)) / 2  # of a move; most end in the first lanes
+        self._cost = (1 + len(lane_weights)) / 2  # a try's cost in moves; most end early
 
     def weigh_added_work(self, factor: float) -> None:
         self.work_factor, usual = factor, self._usual
@@ -93,7 +98,8 @@ class Annealer:
 
     @contextmanager
     def within(self, first: int, stop: int, exits: sequence.Exits) -> Iterator[None]:
-        """Meanwhile only this window of the loaded schedule moves, and its exits count."""
+        """In this context only one window of the loaded schedule moves, and only its
+        exits count."""
         whole, settings = self.sequence, self.settings
         self.sequence = whole._replace(window=sequence.Window(int(first), int(stop)), exits=exits)
         self.settings = settings._replace(goal=np.full(len(settings.goal), -1.0))
@@ -110,7 +116,7 @@ class Annealer:
 
     @property
     def best(self) -> Solution:
-        """Since the last `load`."""
+        """The best schedule since the last `load`."""
         return Solution(self.record.order.copy(), self.record.option.copy())
 
     @property
@@ -118,7 +124,8 @@ class Annealer:
         return Solution(self.sequence.order.copy(), self.sequence.option.copy())
 
     def save_changeovers(self, moves: float) -> None:
-        """By changes that cost nothing, so that work of one family runs together where it can."""
+        """Makes changes that cost nothing, so that work of one family runs together where
+        it can."""
         usual, slight = self.settings, 1e-6 * self.scale / self.typical
         self.settings = usual._replace(
             goal=np.full(len(usual.goal), -1.0),

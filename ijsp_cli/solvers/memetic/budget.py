@@ -45,7 +45,7 @@ class Budget:
             self._slices[kind] = max(1, int(steps * min(pace, 4)))
 
     def progress(self, generations: float) -> float:
-        """From 0 to 1, by the stop that is nearest."""
+        """The share of the run that is over, by the stop that is nearest."""
         # Where the moves are expected to run out first, the clock must not steer: the run repeats.
         timed = self.expected_moves != self.moves
         shares = [

@@ -64,7 +64,7 @@ class PairImprover(LocalSearch, Improver):
 
     @abstractmethod
     def best_values(self) -> tuple[int, ...]:
-        """Since the last `load`."""
+        """The values of the best schedule since the last `load`."""
 
     def set_depth(self, depth: int) -> None:
         self.settings = self.settings._replace(depth=depth)

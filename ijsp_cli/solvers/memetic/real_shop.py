@@ -30,25 +30,30 @@ from ijsp_cli.solvers.memetic.validation import RealValidation
 from ijsp_cli.solvers.priorities.search import PrioritySearch
 from ijsp_cli.solvers.problem import Problem, is_rolled
 
-# In typical durations: the first temperature of a first member and of a child, and the last.
+# Temperatures count in typical durations. A first member starts hot and a child warm, and both
+# end cold.
 _HOT, _WARM, _COLD = 0.35, 0.2, 0.035
 # Parting a run of one family costs much at first, so such a job shop needs more heat and members.
 _CHANGEOVER_HEAT, _CHANGEOVER_SIZE = 3.0, 0.4
 _LATE_HEAT = 3.0  # tardiness sums over many jobs, so its changes are larger
-_IN_WINDOWS = 0.2  # of the heat, since a window must end better than it began
+_IN_WINDOWS = 0.2  # the factor on the heat there, since a window must end better than it began
 _SECOND_PARENTS_JOBS = 0.4
 # A crowded shop must keep to its quickest machines, and a roomy one must not. So each member has
 # its own factor on the weights of added work, which its children mostly inherit.
 _WORK_FACTORS, _INHERITED = (0.05, 0.3, 1.0, 1.5), 0.7
-_MOVES_FOR_FULL_HEAT = 3000  # for each operation; with fewer, a hot search cannot settle
-_SAVING, _MOST_SAVING = 0.04, 400  # for fewer changeovers: of the moves; for each operation
-_SIZE, _GENERATIONS = 0.15, 8  # of the population, by the root of the moves; that they allow
-_STAGES = 20  # of a run of annealing, between which the clock corrects its pace
-_IN_SCENARIOS = 0.012, 0.002  # the first temperature and the last
-_SAMPLE, _ROUND = 128, 0.25  # scenarios; moves in one sample, for each operation and scenario
-_FOR_PRIORITIES = 0.6, 0.25  # of a large shop's budget, without and with constraints
-_MOVES_PER_STEP = 0.2  # that is simulated
-_PADDINGS = (0.1, 0.2, 0.35, 0.5)  # of the way from the mean to the longest
+_MOVES_FOR_FULL_HEAT = 3000  # with fewer moves for each operation, a hot search cannot settle
+# Saving changeovers gets this share of the moves, but at most so many for each operation.
+_SAVING, _MOST_SAVING = 0.04, 400
+_SIZE = 0.15  # the population grows with the square root of the moves, by this factor
+_GENERATIONS = 8  # the moves are shared among so many generations
+_STAGES = 20  # a run of annealing has so many stages, between which the clock corrects its pace
+_IN_SCENARIOS = 0.012, 0.002  # the first temperature and the last, when annealing in scenarios
+_SAMPLE = 128  # scenarios in one sample
+_ROUND = 0.25  # a sample serves for so many moves for each of its operations and scenarios
+# A large shop spends this share of its budget on priorities, without and with constraints.
+_FOR_PRIORITIES = 0.6, 0.25
+_MOVES_PER_STEP = 0.2  # simulating one step costs so many moves
+_PADDINGS = (0.1, 0.2, 0.35, 0.5)  # shares of the way from the mean duration to the longest
 _AT_MEANS = 0.1  # the share of each search that is spent at the mean durations
 
 

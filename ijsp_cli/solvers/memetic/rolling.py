@@ -19,9 +19,9 @@ from ijsp_cli.solvers.memetic.local_search import Solution
 from ijsp_cli.solvers.memetic.pace import ROLLING_WINDOW
 from ijsp_cli.solvers.problem import Problem
 
-_MOST_GAIN = 1.0  # typical durations, beyond which another path is taken to hold the late jobs up
-_GAIN_WEIGHT = 0.3  # since other paths are often nearly as long
-_SWEEPS = 3  # that the budget is shared among
+_MOST_GAIN = 1.0  # an exit gains at most so many typical durations before another path is critical
+_GAIN_WEIGHT = 0.3  # a gain counts less than a loss, since other paths are often nearly as long
+_SWEEPS = 3  # the budget is shared among so many sweeps through the schedule
 
 
 class Rolling:
@@ -36,8 +36,8 @@ class Rolling:
         temperatures: Callable[[float], tuple[float, float]],
         key_of: Callable[[Solution], tuple[float, ...]],
     ) -> Iterator[Solution]:
-        """After each window, for as long as it is asked. `key_of` must load the annealer, and
-        `temperatures` go by the moves for each operation."""
+        """Yields the best schedule after each window, without end. `key_of` must load the annealer,
+        and `temperatures` takes the number of moves for each operation."""
         annealer, size = self._annealer, self._size
         first, last = len(annealer.shop.running), len(solution.order) - size
         each, best = moves / _SWEEPS / (2 * len(solution.order) / size), key_of(solution)

@@ -26,7 +26,7 @@ _OPERATIONS_PER_MOVE = 50  # that cutting and pasting handles in the time of a m
 
 @dataclass
 class _Sweeps:
-    """Those with windows of one size."""
+    """The sweeps with windows of one size."""
 
     size: int
     depth: float = _DEPTH
@@ -69,7 +69,7 @@ class WindowImprover(PackingImprover):
         return solution
 
     def _sweep(self, size: int, depth: int) -> None:
-        """From the start to the end, with windows that overlap by half."""
+        """Searches from the start to the end, in windows that overlap by half."""
         shop, last = self.shop, len(self.graph.order) - size
         window, boundary = windows.new_window(shop, size)
         sized = shop._replace(job=shop.job[:size], machine=shop.machine[:size])
@@ -88,7 +88,7 @@ class WindowImprover(PackingImprover):
 
 
 def _cost(size: int) -> float:
-    """Of a move among so many operations, in moves in the smallest window."""
+    """The cost of a move among so many operations, in moves in the smallest window."""
     return classical_pace(WINDOW) / classical_pace(size)
 
 

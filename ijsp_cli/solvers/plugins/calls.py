@@ -61,7 +61,7 @@ class PluginCall(NamedTuple):
 
 
 def outcome_of(schedule: Schedule, task: Task, seconds: float, reason: str) -> Outcome:
-    """For a schedule that comes with no account of its search."""
+    """The outcome for a schedule that comes with no account of its search."""
     goal = task.goal
     bounds = tuple(bounds_for(task.instance, each, goal.ranking) for each in goal.objectives)
     value = float(estimate(goal, schedule, task.seed))

@@ -32,7 +32,7 @@ DEFINED: dict[str, "Definition"] = {}  # by the name in lower case
 
 
 class SolverFault(IjspError):
-    """Of a user's solver. Another attempt would meet it again."""
+    """A fault in a user's solver. Another attempt would meet it again."""
 
 
 class Answer(NamedTuple):
@@ -89,7 +89,7 @@ class Definition:
 
     @property
     def default_stop(self) -> Stop:
-        """Its own defaults. One that asks for a time limit always gets one."""
+        """The function's own defaults. One that asks for a time limit always gets one."""
         own = (each for key, each in self._keywords.items() if key in Stop.model_fields)
         stops = {each.name: each.default for each in own if each.default is not each.empty}
         if "time_limit" in self.asks_for:
@@ -124,7 +124,7 @@ class Definition:
 
 
 def described(error: BaseException, file: str) -> str:
-    """On one line, with the last place in the user's `file` that it passed."""
+    """The error on one line, with the last place in the user's `file` that it passed."""
     lines = [f.lineno for f in traceback.extract_tb(error.__traceback__) if f.filename == file]
     text = " ".join(str(error).split())[:300]
     place = f" ({file}, line {lines[-1]})" if lines else ""

@@ -69,7 +69,7 @@ def warm_up(task: Task) -> None:
 
 
 def answer_apart(request: Request) -> tuple[Answer, float]:
-    """With the seconds that it took."""
+    """The plugin process's answer to the request, and the seconds that it took."""
     if getattr(_own, "host", None) is None:
         _own.host = _Host()
     try:

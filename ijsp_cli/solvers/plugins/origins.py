@@ -28,7 +28,7 @@ def digest(source: bytes) -> str:
 
 
 class File(NamedTuple):
-    """It travels with each run, so a cluster needs no shared disk."""
+    """A plugin's file. It travels with each run, so a cluster needs no shared disk."""
 
     path: str
     source: bytes

@@ -7,9 +7,9 @@ from ijsp_cli.model.instance import Instance
 from ijsp_cli.model.objective import MAKESPAN, lateness
 from ijsp_cli.model.shop_data import Floats
 
-_TIE_WEIGHT = 0.002  # of a tie-break beside the objective, where a job is late by a typical step
-_NEARLY_LAST = 2.0  # typical steps before the end of all work
-_MOST_EMPHASIS = 2.0  # standard deviations
+_TIE_WEIGHT = 0.002  # what a tie-break counts beside the objective, both in typical steps
+_NEARLY_LAST = 2.0  # a job is nearly the last if it ends within so many typical steps of the end
+_MOST_EMPHASIS = 2.0  # a scenario counts no more for being over so many standard deviations bad
 _MEMORY = 0.02  # the share of a new sample in the running mean and spread
 
 
@@ -21,7 +21,7 @@ class Costs:
         self._moments: Floats | None = None
 
     def of_jobs(self, job_ends: Floats) -> Floats:
-        """Both have a row for each execution. The makespan is shared out evenly."""
+        """Each job's cost, with a row for each execution. The makespan is shared out evenly."""
         instance, scale, weights = self._instance, 1.0, self._instance.due_weights
         costs = np.zeros_like(job_ends)
         for objective in self._goal.objectives[:-1]:
@@ -32,7 +32,7 @@ class Costs:
         return costs + scale / self._step / len(weights) * job_ends.max(axis=1, keepdims=True)
 
     def at_risk(self, job_ends: Floats) -> Floats:
-        """By job: the share of these executions in which it is late, or else nearly the last."""
+        """How often each job is late in these executions, or for the makespan nearly the last."""
         if self.is_by_job:
             return (lateness(self._instance, job_ends.T) > 0).mean(axis=1)
         last = job_ends.max(axis=1, keepdims=True)

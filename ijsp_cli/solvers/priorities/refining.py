@@ -12,19 +12,21 @@ from ijsp_cli.simulation.by_priority import Policy
 from ijsp_cli.solvers.priorities.formula import Formula
 from ijsp_cli.solvers.priorities.trials import Core, Expected, Trials
 
-_PAIRS = 8  # on each core, for one move of the priorities
-# For jobs and for steps, in typical gaps between the priorities of steps that meet:
+_PAIRS = 8  # pairs of executions that each core makes for one move of the priorities
+# Each pair has a value for jobs and one for steps. The unit is the typical gap between the
+# priorities of two steps that meet at a machine.
 _NOISES, _FIRST_RATES, _HIGHEST_RATE = (0.5, 0.3), (1.0, 0.5), 2.5
 _BEFORE, _AFTER = 4, 20  # how far the credit reaches from a step's start, in typical steps
-_OWN_CREDIT = 0.5  # more for the job itself, whose cost is the least noisy
-_EXPECTED_EVERY, _FOLLOWING = 8, 0.3  # moves; the share of a new sample in the expectations
+_OWN_CREDIT = 0.5  # extra weight on the job's own cost, which is the least noisy
+_EXPECTED_EVERY = 8  # moves between two updates of the expected times
+_FOLLOWING = 0.3  # the share of a new sample in the expected times
 _PATHS, _ADAPTING, _STEADY = 15, 12, 1.05  # see `_Descent`
-_SIGNS = 100_000
+_SIGNS = 100_000  # random signs are drawn once, and each noise is a slice of them
 
 
 class _Descent:
-    """Steps of even size against noisy gradients. They grow while the gradients of the last
-    fifteenth of the search agree, and shrink while those contradict each other."""
+    """Gradient descent with normalised steps, as in RMSProp. The steps grow while the gradients of
+    the last fifteenth of the search agree, and shrink while those contradict each other."""
 
     def __init__(self, size: int, rate: float) -> None:
         self._rate, self._moves, self._noise = rate, 0, 0.0
@@ -66,7 +68,8 @@ class Refining:
         return Policy(self._plain, self._plain - self._penalty)
 
     def advance(self, progress: float, share: float) -> None:
-        """One move. `progress` runs from 0 to 1, and the last move took `share` of that."""
+        """Moves all priorities once. `progress` runs from 0 to 1, and the last move took
+        `share`."""
         trials, self._moves = self._trials, self._moves + 1
         if self._moves % _EXPECTED_EVERY == 0:
             samples = trials.on_each_core(lambda core: core.expected(self.policy, trials.sample))
@@ -79,8 +82,8 @@ class Refining:
         self._plain = self._plain + self._gap * (1 - progress) * (of_jobs[self._job] + of_steps)
 
     def _expect(self, expected: Expected) -> None:
-        """For each step: how many jobs have arrived by the end of its reach, and how many have
-        ended before the beginning."""
+        """Finds the jobs that are in the shop around each step's time: it counts those that have
+        arrived by the end of that span, and those that have ended before its beginning."""
         self._expected, self._by_end = expected, expected.job_ends.argsort()
         reach = (_BEFORE, _AFTER) if self._trials.cores[0].costs.is_by_job else (np.inf, np.inf)
         begin, end = (

@@ -20,13 +20,14 @@ from ijsp_cli.solvers.priorities.refining import Refining
 from ijsp_cli.solvers.priorities.trials import Trials
 from ijsp_cli.solvers.priorities.tuning import Tuning
 
-_TUNING = 0.3  # of the time
-_KEPT = 4  # of the priorities along the way, for the final choice
-_SLOWEST = (np.inf, 2.5, 1.6, 1.25, 1.0)  # machines, as multiples of a step's quickest
+_TUNING = 0.3  # the share of the time that goes to tuning the rule
+_KEPT = 4  # so many priorities are kept along the way, for the final choice
+# Each limit is tried: a machine that takes longer than this multiple of the quickest is left out.
+_SLOWEST = (np.inf, 2.5, 1.6, 1.25, 1.0)
 
 
 class PrioritySearch:
-    """It can be continued, and with another number of threads."""
+    """A search that can be paused, and continued with another number of threads."""
 
     def __init__(self, instance: Instance, goal: Goal, threads: int, seed: int = 0) -> None:
         self._features = Features(instance, goal.distribution)
@@ -48,7 +49,8 @@ class PrioritySearch:
         is_stopped: Callable[[], bool],
         clock: Callable[[], float] = time.monotonic,
     ) -> None:
-        """Go on for so long by the clock, by when the share `until` of the whole search is over."""
+        """Searches for `length` on `clock`. By then the share `until` of the whole search
+        is over."""
         began, first, share = clock(), self._progress, 0.0
         with self._trials.running(threads):
             self._tuning = tuning = self._tuning or self._begun()
@@ -64,11 +66,12 @@ class PrioritySearch:
                 )
 
     def executions(self) -> float:
-        """So far. With this for a clock, a search on one thread repeats exactly."""
+        """Counts the executions so far. With this as its clock, one thread repeats exactly."""
         return sum(core.executions for core in self._trials.cores)
 
     def candidates(self) -> list[Dispatch]:
-        """The latest first. Scenarios of another purpose must choose among them."""
+        """The priorities that were kept along the way, the latest first. The caller must choose
+        among them in scenarios of its own."""
         assert self._tuning
         policies = [*self._kept, (self._refining or self._tuning).policy]
         shop, durations = self._trials.cores[0].shop, self._features.durations

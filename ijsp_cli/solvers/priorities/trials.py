@@ -46,13 +46,13 @@ class Core:
         self._columns = np.arange(pool.shape[1])
 
     def job_costs(self, candidates: Policy, scenarios: int, rows: int) -> Floats:
-        """The rows are those of `ByPriority.results`."""
+        """Each job's cost in fresh scenarios. The rows are those of `ByPriority.results`."""
         self.executions += rows
         results = self.shop.results(candidates, self._scenarios(scenarios), rows=rows)
         return self.costs.of_jobs(results.job_ends)
 
     def fixed_cost(self, policy: Policy, scenarios: int) -> float:
-        """In the same scenarios each time."""
+        """The policy's total cost, in scenarios that are the same at every call."""
         return float(
             self.costs.of_jobs(self.shop.results(policy, self._pool[:scenarios]).job_ends).sum()
         )

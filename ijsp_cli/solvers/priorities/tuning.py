@@ -11,8 +11,8 @@ from ijsp_cli.simulation.by_priority import Policy
 from ijsp_cli.solvers.priorities.formula import Formula
 from ijsp_cli.solvers.priorities.trials import Core, Expected, Trials
 
-_CANDIDATES = 12  # on each core, in mirrored pairs
-_SETTLING = 0.85  # by so much the steps shrink toward the end
+_CANDIDATES = 12  # each core tries so many in a generation, in mirrored pairs
+_SETTLING = 0.85  # the steps shrink by this share toward the end
 _FOLLOWING = 0.1  # the share of a new sample in the expectations
 
 

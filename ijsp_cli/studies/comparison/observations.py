@@ -100,7 +100,7 @@ def observations(
 
 
 def _digests(folder: ResultFolder, metric: str, sampling: Robustness | None) -> dict[str, str]:
-    """Of as much of each instance as the metric depends on."""
+    """A hash of as much of each instance as the metric depends on."""
     is_late = metric.startswith(("tardiness", "late")) or (
         metric == "predicted"
         and any(

@@ -15,7 +15,7 @@ _KEY = ("instance", "variant", "seed")
 
 
 def read_runs(path: Path) -> pd.DataFrame:
-    """With the column `place`, for messages."""
+    """Reads runs that were made elsewhere, and adds the column `place` for messages."""
     plain = read_plain(path, _KEY, METRIC_NAMES, SHORT_METRICS)
     if not (metrics := [column for column in plain.columns if column in METRIC_NAMES]):
         raise InputError(f"{plain.place}: no column of a metric, such as makespan_mid")

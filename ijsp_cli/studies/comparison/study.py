@@ -44,7 +44,7 @@ def check_variants(given: Section, known: list[str]) -> None:
 
 
 def too_few_seeds(experiment: Experiment, given: Section) -> list[str]:
-    """To be said before the runs."""
+    """Warnings, for before the runs, where a test could not reach significance."""
     settings = given.parse(Compare)
     names = [*settings.variants, *filter(None, [settings.baseline])] if settings.variants else None
     plans = [experiment.plans[name] for name in names or experiment.plans]
@@ -64,7 +64,7 @@ def _default_metric(goals: list[Goal], outside: list[Outside]) -> str:
 
 
 def _aimed_at(goals: list[Goal]) -> str:
-    """Where any variant aims at executions, those."""
+    """The metric that the variants aim at. It is of executions if any of them aims at those."""
     objectives = {goal.objective for goal in goals}
     objective = objectives.pop() if len(objectives) == 1 else MAKESPAN
     rankings = {goal.ranking.name for goal in goals if goal.ranking.statistic}

@@ -104,7 +104,7 @@ def rank_verdict(ranks: pd.DataFrame, alpha: float) -> list[str]:
 
 
 def is_clearly_worse(check: Any, alpha: float) -> bool:
-    """In a typical run, or on average. `check` is the row of tuning_check."""
+    """Whether the winner is worse in a typical run or on average, by the row of tuning_check."""
     return bool((check.wilcoxon_p < alpha and check.wilcoxon_sign > 0) or check.ci_low > 0)
 
 

@@ -127,7 +127,7 @@ def _histograms(path: Path, index: Index, folder: ResultFolder) -> Iterator[tupl
 
 
 def _embedded(folder: Path, name: str, title: str) -> Iterator[dict[str, Any]]:
-    """If the figure is still there. With a palette it takes a third of the room."""
+    """The figure for the page, if it is still there. A palette makes it a third of the size."""
     path = folder / "figures" / f"{Path(name).name}.png"
     if path.exists():
         try:

@@ -206,7 +206,7 @@ def bounds_on_the_mean(folder: ResultFolder, settings: Robustness) -> dict[str, 
 def best_executions(
     folder: ResultFolder, instance: str, settings: Robustness
 ) -> dict[str, Executed]:
-    """Of each variant's best schedule, at the least widening."""
+    """The executions of each variant's best schedule, at the least widening."""
     found = {}
     for (name, variant), records in folder.groups().items():
         if name == instance:

@@ -82,7 +82,7 @@ def _widening(widen: float) -> str:
 
 
 def safest_runs(table: pd.DataFrame) -> list[Any]:
-    """For each instance and widening. Where chances tie, as at 0 or 1, the 95% time decides."""
+    """The safest run for each instance and widening. Where chances tie, the 95% time decides."""
     ranked = table.sort_values(["deadline_chance", "executed_p95"], ascending=[False, True])
     first = ranked.drop_duplicates(["instance", "widen"]).sort_values(["instance", "widen"])
     return list(first.itertuples())
@@ -160,7 +160,7 @@ def _lateness(mean: pd.Series) -> str:
 
 
 def _least_late(rows: pd.DataFrame) -> str:
-    """By mean rank, since tardiness has no common scale across instances."""
+    """The least late variant by mean rank, since tardiness has no scale across instances."""
     if "tardiness_mean" not in rows:
         return ""
     ranks = rows.groupby("instance")["tardiness_mean"].rank()

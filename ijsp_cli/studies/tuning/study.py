@@ -66,7 +66,7 @@ class Tuning:
             raise given.error("space", f"more than the limit of {MAX_RUNS:,} runs")
 
     def _most_settings(self) -> int:
-        """With the default."""
+        """The most settings that the search can try, counting the default."""
         if self.settings.strategy == "optuna":
             return 1 + self.settings.trials
         new = [sum(bool(changed(self.plan, c)) for c in factor.choices) for factor in self.factors]
