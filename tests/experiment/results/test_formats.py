@@ -41,6 +41,15 @@ def test_a_plan_of_the_second_release_is_continued():
     assert "verified" in here("verify monday").stdout
 
 
+def test_a_plan_of_the_third_release_keeps_its_priorities_marks_and_downtime():
+    shutil.copytree(FIXTURES / "plan_3", "monday")
+    said = plan("monday/shop.csv", "--from", "monday", out="tuesday")
+    assert "The remaining steps keep their sequence" in said and "start the highest step" in said
+    assert places("tuesday") == places("monday") and ("A", "10") not in places("tuesday")
+    assert rows("tuesday/orders.csv")[2]["end"] == rows("monday/orders.csv")[2]["end"]
+    assert "verified" in here("verify monday").stdout
+
+
 def test_stored_runs_gain_the_due_dates_that_are_now_read():
     shutil.copytree(FIXTURES / "format_1_unread_dues", "old")
     shutil.copytree("old", "r")
