@@ -30,26 +30,31 @@ def planned(plant: Path, *options: object, env: dict[str, str] | None = None) ->
     }
 
 
+def _best_rules(folder: Path) -> pd.Series:
+    return pd.read_csv(folder / "rules.csv", index_col="plant").iloc[:, 2:].min(axis=1)
+
+
 def plants(data: Path) -> None:
     """The release cannot read the full plants."""
     folder, earlier = data.parent / "plants", release(_RELEASE)
-    rules = pd.read_csv(folder / "rules.csv", index_col="plant").iloc[:, 2:].min(axis=1)
     rows = []
-    for name, best_rule in rules.items():
+    for name, best_rule in _best_rules(folder).items():
         row = planned(folder / name)
         row = {"plant": name, "of_best_rule": row["tardiness"] / best_rule} | row
         if name.startswith("plain"):
             row["release"] = planned(folder / name, env=earlier)["tardiness"] / best_rule
+        if name.startswith("plain-300"):
+            row["one_core"] = planned(folder / name, "--workers", 1)["tardiness"] / best_rule
         rows.append(row)
     save("plants", pd.DataFrame(rows))
 
 
 def rankings(data: Path) -> None:
-    """In a fixed order, the executed tardiness under `mean` beside that under `crisp`."""
-    rows = []
+    """In a fixed sequence, the executed tardiness under `mean` beside that under `crisp`."""
+    rows, rules = [], _best_rules(data.parent / "plants")
     for plant in sorted((data.parent / "plants").glob("plain-300-*")):
         options = (("--execution", "order", "--ranking", name) for name in ("mean", "crisp"))
-        mean, crisp = (planned(plant, *each)["tardiness"] for each in options)
+        mean, crisp = (planned(plant, *each)["tardiness"] / rules[plant.name] for each in options)
         rows.append({"plant": plant.name, "mean": mean, "crisp": crisp})
     save("rankings", pd.DataFrame(rows))
 

@@ -12,6 +12,7 @@ import pandas as pd
 
 from benchmarks import shops
 from benchmarks.common import OUT, fresh, ijsp, save, solved, written
+from benchmarks.plants import START, plant
 from ijsp_cli import Instance, read_instance
 from ijsp_cli.experiment.results.folder import ResultFolder
 from ijsp_cli.formats.writing import write_file
@@ -24,7 +25,8 @@ Row = tuple[str, float, str]  # what, how much, the target
 
 
 def resources(_data: Path) -> None:
-    rows = [*_start_up(), *_workers(), *_robustness(), *_flexible(), *_many_runs(), *_refusals()]
+    rows = [*_start_up(), *_workers(), *_robustness(), *_flexible(), *_large_plan()]
+    rows += [*_many_runs(), *_refusals()]
     save("resources", pd.DataFrame(rows, columns=["measure", "value", "target"]))
 
 
@@ -73,11 +75,7 @@ def _robustness() -> Iterator[Row]:
 
 def _flexible() -> Iterator[Row]:
     """Each twice, so that the second time nothing is compiled."""
-    small, large = written("flexible", (shops.real(size, 101) for size in (2000, 20_000)))
-    for _ in range(2):
-        usage = ijsp("plan", small, "--time-limit", 1, "--out", fresh("plan"), "--quiet")
-    yield "a plan of 2,000 operations, less its search: seconds", usage.seconds - 1, "under 10"
-    yield "the same: MB in the largest process", max(usage[1:]), "under 500"
+    (large,) = written("flexible", [shops.real(20_000, 101)])
     options = [
         "--objective",
         "tardiness",
@@ -95,6 +93,17 @@ def _flexible() -> Iterator[Row]:
             )
         yield f"tardiness by {ranking} on 20,000 operations: MB", usage.worker_mb, "bounded"
         yield "its limit of 3 s: seconds", pd.read_csv(OUT / "flexible/runs.csv")["seconds"][0], "3"
+
+
+def _large_plan() -> Iterator[Row]:
+    """A plant with every constraint. The second time, nothing is compiled."""
+    folder = plant(fresh("plant"), 1700, ranges="wide", is_full=True, seed=101)
+    options = ["--start", START, "--time-limit", 1, "--quiet"]
+    for _ in range(2):
+        usage = ijsp("plan", folder, *options, "--out", fresh("plan"))
+    steps = len(pd.read_csv(OUT / "plan/plan.csv"))
+    yield f"a plan of {steps} operations, less its search: seconds", usage.seconds - 1, "under 15"
+    yield "the same: MB in the largest process", max(usage[1:]), "under 500"
 
 
 def _many_runs() -> Iterator[Row]:

@@ -12,7 +12,7 @@ from ijsp_cli.formats.escaping import from_cell
 from ijsp_cli.formats.hints import Hints
 from ijsp_cli.formats.notes import log, warn
 from ijsp_cli.formats.numbers import FINEST
-from ijsp_cli.formats.shop.revision import Durations, StepRows
+from ijsp_cli.formats.shop.revision import Durations, Reviser, StepRows
 from ijsp_cli.formats.shop.roles import columns_called
 from ijsp_cli.formats.shop.status import step_key
 from ijsp_cli.model.distributions import TAIL_SCORE
@@ -25,7 +25,7 @@ _NOTABLE = 0.05  # a work centre is named if it runs this much longer or shorter
 _P95_SCORE = 1.645  # the 95th percentile of the standard normal distribution
 
 
-class History:
+class History(Reviser):
     """The reader of the shop calls `revised`. The other members describe what it then did."""
 
     def __init__(self, where: str, hints: Hints) -> None:
