@@ -79,7 +79,7 @@ class Search:
     def _compile(self, kinds: list[str]) -> None:
         names = [RULE.label, MEMETIC.label] if ORDER in kinds else [RULE.label]
         builds = [build_for(name, self._instance, self._goal) for name in names]
-        announce_as_one(builds, "what plans this kind of shop")
+        announce_as_one(builds, "the search for this kind of shop")
         for build in builds if len(kinds) > 1 else builds[:1]:  # workers compile their own
             if build is builds[0] or not signals.stop_asked:
                 ensure_compiled(build)

@@ -67,7 +67,7 @@ def who_is_late(tables: Tables) -> Answer:
         for order in [o for o in worst if o["late_chance"] >= AT_RISK][:MOST_NAMED]
     ]
     if risky > MOST_NAMED:
-        lines.append(f"The files name the rest, {counted(risky - MOST_NAMED, 'more order')}.")
+        lines.append(f"The table of orders names {risky - MOST_NAMED:,} more that may be late.")
     if alone := [order["job"] for order in dated if order["late_alone"]]:
         lines.append(f"Late even in an empty shop: {listed(alone)}.")
     return Answer(question, lines)
