@@ -28,14 +28,14 @@ check: lint
 	$(BIN)/pytest -q -n 2 $(QUICK)
 
 test: lint
-	$(BIN)/pytest -q -n 2
+	$(BIN)/pytest -q -n 2 --dist worksteal
 
 # All tests, which use every command, on the lowest versions that pyproject.toml allows.
 test-lowest:
 	$(PYTHON) -m venv --clear .venv-lowest
 	$(PYTHON) tools/lowest_versions.py > .venv-lowest/constraints.txt
 	.venv-lowest/bin/pip install --quiet --no-compile --constraint .venv-lowest/constraints.txt --editable '.[dev]'
-	.venv-lowest/bin/pytest -q -n 2
+	.venv-lowest/bin/pytest -q -n 2 --dist worksteal
 
 # docs/benchmarks.md lists the PARTS.
 bench: .venv/installed-dev
