@@ -81,7 +81,7 @@ def our_words(page):
     """Without the usage lines and the arguments' types, which each version of Typer lays out
     in its own way."""
     page = re.sub(r"^Usage: .*|^Arguments:\n(.+\n)+", "", page, flags=re.MULTILINE)
-    return re.sub(r"\s|<[a-z|]+>|\[[a-z|]+\]", "", page)
+    return re.sub(r"[\s\\]|<[a-z|]+>|\[[a-z|]+\]", "", page)
 
 
 def test_the_reference_is_that_of_the_program():
