@@ -101,6 +101,9 @@ def announce_as_one(builds: list[Build], what: str) -> None:
 
 @cache
 def ensure_compiled(build: Build) -> None:
+    if build.is_real and build.has_windows:
+        # The large sample's moves are spent before it anneals, so a small one does that.
+        ensure_compiled(build._replace(has_windows=False))
     marker, solver = _marker(build), SOLVERS[build[0]]
     with ExitStack() as stack:
         if marker and not marker.exists():

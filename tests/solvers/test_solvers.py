@@ -211,6 +211,8 @@ def test_a_false_claim_is_caught(monkeypatch):
         ("memetic", "real(60, 0)", "makespan", "mp"),
         ("memetic", "real(60, 0)", "tardiness", "mean"),
         ("memetic", "skewed(6, 6, 0)", "makespan", "p95"),
+        ("memetic", "real(1200, 0)", "tardiness", "mp"),
+        ("memetic", "with_changeovers(shops.real(60, 0), 3, 20, 0)", "tardiness", "mean"),
     ],
 )
 def test_nothing_is_compiled_while_the_clock_runs(algorithm, source, objective, ranking):
