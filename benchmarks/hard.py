@@ -6,10 +6,19 @@ from pathlib import Path
 import pandas as pd
 
 from benchmarks import shops
-from benchmarks.common import OUT, fresh, ijsp, published_bounds, release, save, solved, written
+from benchmarks.common import (
+    FIRST_RELEASE,
+    OUT,
+    fresh,
+    ijsp,
+    published_bounds,
+    release,
+    save,
+    solved,
+    written,
+)
 from ijsp_cli.model.generation import symmetric
 
-_RELEASE = "a7fc747"  # 1.0.0
 _UNSEEN = 201  # no parameter was chosen on this seed
 
 
@@ -17,7 +26,7 @@ def _side_by_side(name: str, files: list[Path], limit: float, seeds: int = 1) ->
     """Mean midpoints by instance."""
     options = [*files, "--algorithm", "memetic", "--time-limit", limit, "--seeds", seeds]
     ours = solved(name, *options)
-    ijsp("solve", *options, "--out", fresh(f"old-{name}"), "--quiet", env=release(_RELEASE))
+    ijsp("solve", *options, "--out", fresh(f"old-{name}"), "--quiet", env=release(FIRST_RELEASE))
     both = {"1.0.0": pd.read_csv(OUT / f"old-{name}" / "runs.csv"), "memetic": ours}
     return pd.DataFrame(
         {k: runs.groupby("instance")["makespan_mid"].mean() for k, runs in both.items()}
@@ -56,9 +65,8 @@ def generated(_data: Path) -> None:
     save("generated", _above(found, bounds).add_suffix(" above the bound, %").reset_index())
 
 
-def _taillard(data: Path, limit: float) -> None:
+def _taillard(data: Path, limit: float, found: pd.DataFrame) -> None:
     known = pd.read_csv(data / "taillard70.csv", index_col="instance")
-    found = _side_by_side(f"taillard-{limit}", sorted(data.glob("taillard70/*")), limit)
     best = known["best_published"].reindex(found.index)
     table = pd.DataFrame(
         {
@@ -71,8 +79,10 @@ def _taillard(data: Path, limit: float) -> None:
 
 
 def taillard(data: Path) -> None:
-    _taillard(data, 1)
+    _taillard(data, 1, _side_by_side("taillard-1", sorted(data.glob("taillard70/*")), 1))
 
 
 def taillard_long(data: Path) -> None:
-    _taillard(data, 10)
+    options = "--algorithm", "memetic", "--time-limit", 10, "--seeds", 1
+    runs = solved("taillard-10", data / "taillard70", *options).set_index("instance")
+    _taillard(data, 10, runs["makespan_mid"].to_frame("memetic"))

@@ -4,13 +4,11 @@ from pathlib import Path
 
 import pandas as pd
 
-from benchmarks.common import OUT, fresh, ijsp, release, save
+from benchmarks.common import OUT, SECOND_RELEASE, fresh, ijsp, release, save
 from benchmarks.plants import START, tables_of
 from ijsp_cli import read_instance
 from ijsp_cli.planning.baselines import executed_rules
 from ijsp_cli.planning.forecast import draw_shares
-
-_RELEASE = "40b8967"  # 2.0.0
 
 
 def planned(plant: Path, *options: object, env: dict[str, str] | None = None) -> dict[str, object]:
@@ -36,7 +34,7 @@ def _best_rules(folder: Path) -> pd.Series:
 
 def plants(data: Path) -> None:
     """The release cannot read the full plants."""
-    folder, earlier = data.parent / "plants", release(_RELEASE)
+    folder, earlier = data.parent / "plants", release(SECOND_RELEASE)
     rows = []
     for name, best_rule in _best_rules(folder).items():
         row = planned(folder / name)
