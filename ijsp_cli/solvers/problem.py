@@ -19,7 +19,9 @@ from ijsp_cli.solvers.bounds import bounds_for
 
 DECODER_TYPES = ("int16", "int32", "int64")
 GRAPH_TYPES = ("int32", "int64")
-MOST_WITHOUT_ROLLING, _MOST_FOR_TABU_IN_SCENARIOS = 1000, 4000  # operations
+# Past so many operations a real shop is annealed in windows, and any other shop past the second
+# number. Up to there its tabu search does about as well, and its plans hold up better.
+MOST_WITHOUT_ROLLING, _MOST_FOR_TABU_SEARCH = 1000, 4000
 
 
 def is_real(instance: Instance, goal: Goal) -> bool:
@@ -29,8 +31,7 @@ def is_real(instance: Instance, goal: Goal) -> bool:
 
 def is_rolled(instance: Instance, goal: Goal) -> bool:
     """Whether a memetic search anneals it in windows. For the makespan those gain nothing."""
-    has_quick_scenarios = goal.ranking.statistic and not is_real(instance, goal)
-    most = _MOST_FOR_TABU_IN_SCENARIOS if has_quick_scenarios else MOST_WITHOUT_ROLLING
+    most = MOST_WITHOUT_ROLLING if is_real(instance, goal) else _MOST_FOR_TABU_SEARCH
     return instance.operation_count > most and goal.objective is not MAKESPAN
 
 

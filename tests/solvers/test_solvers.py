@@ -211,7 +211,7 @@ def test_a_false_claim_is_caught(monkeypatch):
         ("memetic", "real(60, 0)", "makespan", "mp"),
         ("memetic", "real(60, 0)", "tardiness", "mean"),
         ("memetic", "skewed(6, 6, 0)", "makespan", "p95"),
-        ("memetic", "real(1200, 0)", "tardiness", "mp"),
+        ("memetic", "real(4200, 0)", "tardiness", "mp"),
         ("memetic", "with_changeovers(shops.real(60, 0), 3, 20, 0)", "tardiness", "mean"),
     ],
 )
