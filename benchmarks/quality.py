@@ -18,12 +18,16 @@ def ga(data: Path) -> None:
 
 
 def exact(data: Path) -> None:
-    """ft10 and ft20 alone with both cores; then the others, each on one, for four minutes."""
+    """ft10 and ft20 run alone with both cores, and the others on one. la21 gets ten minutes,
+    which its proof needs, and the rest four."""
     files = sorted((data / "classical").iterdir())
-    quick = [file for file in files if ".ft" in file.name]
+    quick, slow = ([file for file in files if name in file.name] for name in (".ft", ".la21"))
+    others = [file for file in files if file not in quick + slow]
     options = ["--algorithm", "cpsat", "--time-limit", 240, "--workers", 2]
     tables = [solved(f"exact-{file.stem}", file, *options) for file in quick]
-    tables.append(solved("exact", *(file for file in files if file not in quick), *options))
+    tables.append(solved("exact", *others, *options))
+    longer = ["--algorithm", "cpsat", "--time-limit", 600, "--workers", 1]
+    tables.append(solved("exact-la21", *slow, *longer))
     table = pd.concat(tables)[["instance", "makespan_mid", "bound", "stop_reason", "seconds"]]
     save("exact", table.assign(gap_pct=100 * (table["makespan_mid"] / table["bound"] - 1)))
 
