@@ -65,8 +65,8 @@ def fresh(name: str) -> Path:
     return OUT / name
 
 
-def solved(name: str, *arguments: object) -> pd.DataFrame:
-    ijsp("solve", *arguments, "--out", fresh(name), "--quiet")
+def solved(name: str, *arguments: object, env: dict[str, str] | None = None) -> pd.DataFrame:
+    ijsp("solve", *arguments, "--out", fresh(name), "--quiet", env=env)
     return pd.read_csv(OUT / name / "runs.csv")
 
 

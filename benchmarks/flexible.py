@@ -10,7 +10,7 @@ import numpy as np
 import pandas as pd
 
 from benchmarks import shops
-from benchmarks.common import OUT, SECOND_RELEASE, fresh, ijsp, release, save, solved, written
+from benchmarks.common import SECOND_RELEASE, release, save, solved, written
 from benchmarks.plain_cpsat import plain_cpsat
 from ijsp_cli import Instance, read_instance
 from ijsp_cli.model.generation import with_due_dates
@@ -21,9 +21,11 @@ ELSEWHERE = "published, other machines"
 _REAL_SEEDS = (101, 102)  # not those on which parameters were chosen
 
 
-def _memetic(name: str, files: list[Path], limit: float, objective: str) -> pd.DataFrame:
+def _memetic(
+    name: str, files: list[Path], limit: float, objective: str, env: dict[str, str] | None = None
+) -> pd.DataFrame:
     options = ["--algorithm", "memetic", "--objective", objective, "--time-limit", limit]
-    return solved(name, *files, *options, "--seeds", 1).set_index("instance")
+    return solved(name, *files, *options, "--seeds", 1, env=env).set_index("instance")
 
 
 def _cpsat(files: list[Path], limit: float, objective: str) -> pd.Series:
@@ -80,21 +82,11 @@ def real(_data: Path) -> None:
     files = written("real", instances)
     ours = _memetic("real", files, 10, "tardiness")
     ga = solved("real-ga", *files, "--objective", "tardiness", "--time-limit", 10, "--seeds", 1)
-    options = ["--algorithm", "memetic", "--objective", "tardiness", "--time-limit", 10, "-q"]
-    ijsp(
-        "solve",
-        *files,
-        *options,
-        "--seeds",
-        1,
-        "--out",
-        fresh("old-real"),
-        env=release(SECOND_RELEASE),
-    )
+    earlier = _memetic("old-real", files, 10, "tardiness", release(SECOND_RELEASE))
     table = pd.DataFrame(
         {
             "memetic": ours["predicted"],
-            "2.0.0": pd.read_csv(OUT / "old-real/runs.csv", index_col="instance")["predicted"],
+            "2.0.0": earlier["predicted"],
             "ga": ga.set_index("instance")["predicted"],
             "CP-SAT": _cpsat(files, 10, "tardiness"),
             "ATC rule": {

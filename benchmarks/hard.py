@@ -9,8 +9,6 @@ from benchmarks import shops
 from benchmarks.common import (
     FIRST_RELEASE,
     OUT,
-    fresh,
-    ijsp,
     published_bounds,
     release,
     save,
@@ -26,8 +24,7 @@ def _side_by_side(name: str, files: list[Path], limit: float, seeds: int = 1) ->
     """Mean midpoints by instance."""
     options = [*files, "--algorithm", "memetic", "--time-limit", limit, "--seeds", seeds]
     ours = solved(name, *options)
-    ijsp("solve", *options, "--out", fresh(f"old-{name}"), "--quiet", env=release(FIRST_RELEASE))
-    both = {"1.0.0": pd.read_csv(OUT / f"old-{name}" / "runs.csv"), "memetic": ours}
+    both = {"1.0.0": solved(f"old-{name}", *options, env=release(FIRST_RELEASE)), "memetic": ours}
     return pd.DataFrame(
         {k: runs.groupby("instance")["makespan_mid"].mean() for k, runs in both.items()}
     )
