@@ -42,8 +42,8 @@ def plan(
 ) -> Plan:
     """Plan a shop and write its folder, as `ijsp plan` does, but in this process.
 
-    `previous` is --from. The other options go by their names, with `columns` and `tables` as in
-    `read_instance`. Raises InputError for bad input.
+    `previous` is --from, and `continue_` is --continue. The other options go by their names,
+    with `columns` and `tables` as in `read_instance`. Raises InputError for bad input.
     """
     import pandas as pd
 
@@ -51,12 +51,12 @@ def plan(
     from ijsp_cli.planning.plan import make_plan
     from ijsp_cli.planning.request import PLAN_KEYS, read_request
 
-    known = [*READING_KEYS, *PLAN_KEYS, "tables"]
+    known = [*READING_KEYS, *PLAN_KEYS, "tables", "continue_"]
     for name in (name for name in options if name not in known):
         raise InputError(f"plan(): no option {quoted(name)}; {suggestion(name, known)}")
     if workers is not None and workers < 1:
         raise InputError("plan(): workers must be 1 or more")
-    renamed = {"tables": "table", "columns": "column"}
+    renamed = {"tables": "table", "columns": "column", "continue_": "continue"}
     given = {
         renamed.get(name, name): _as_typed(value)
         for name, value in options.items()
@@ -67,8 +67,9 @@ def plan(
         None if source is None else os.fspath(source),
         Section("plan()", given),
         Path(previous) if previous else None,
+        Path(out) if out else None,
     )
-    answers, folder = make_plan(request, Path(out) if out else None, workers, in_threads=True)
+    answers, folder = make_plan(request, workers, in_threads=True)
 
     def table(name: str, *texts: str) -> "pd.DataFrame":
         return pd.read_csv(folder / name, converters=dict.fromkeys(texts, from_cell))

@@ -42,6 +42,7 @@ def estimate(
     from ijsp_cli.estimation.rewriting import table_with_ranges
     from ijsp_cli.experiment.config.reading import read_hints
     from ijsp_cli.formats.escaping import file_name
+    from ijsp_cli.formats.sheets.pages import file_and_sheet
     from ijsp_cli.formats.sources import read_one
     from ijsp_cli.formats.writing import write_file
 
@@ -53,6 +54,13 @@ def estimate(
         raise InputError(f"{source}: a benchmark names no products or steps; give a table")
     logging.getLogger("ijsp").info("%s", "\n  ".join(learnt.account()))
     out = out or Path(file_name(f"{instance.name}-ranges") + ".csv")
+    # A text table can be written again without loss, but a workbook cannot.
+    for own in (history, source if out.suffix.lower() == ".xlsx" else ""):
+        file = Path(file_and_sheet(own)[0] or own)
+        if out.is_file() and file.is_file() and out.samefile(file):
+            raise InputError(
+                f"{out}: this is your own file, which would be harmed; choose another --out"
+            )
     content = table_with_ranges(learnt.rows, learnt.durations, hints, source, out)
     if out.is_file() and not overwrite and out.read_bytes() != content:
         raise InputError(f"{out}: exists already; give --overwrite to replace it")
@@ -69,4 +77,9 @@ def estimate(
     if picture := calibration_png(learnt):
         write_file(out.with_name(f"{out.stem}-calibration.png"), picture)
     advice = f"; plan it with --correlation {learnt.correlation:g}" if learnt.correlation else ""
+    say(
+        "",
+        "A table cannot say that steps share the doubt about the log. `ijsp plan --history` counts",
+        "that, so its dates are safer.",
+    )
     say_whole("", f"Wrote {out}{advice}")

@@ -34,6 +34,13 @@ def plan(
         Path | None,
         text("Start from the plan in this folder, with its lists and options.", "DIR", "--from"),
     ] = None,
+    continues: Annotated[
+        bool,
+        Option(
+            "--continue",
+            help="Go on from the plan in --out, if there is one. This is the daily command.",
+        ),
+    ] = False,
     time_limit: Annotated[
         str | None, text("Search for S seconds in all.  [default: 10]", "S")
     ] = None,
@@ -114,11 +121,12 @@ def plan(
     )
     asked = asked.under(given(progress=progress, down=down, overtime=overtime, promise=promise))
     asked = asked.under(given(stop=given(time_limit=time_limit))).under(reading)
-    request = read_request(source, asked, previous)
+    asked = asked.under(given(**{"continue": continues or None}))
+    request = read_request(source, asked, previous, out)
     if dry_run:
         say(*walkthrough(request), "Nothing was planned or written.")
         return
-    answers, folder = make_plan(request, out, workers)
+    answers, folder = make_plan(request, workers)
     width = min(shutil.get_terminal_size().columns, 100)
     for question, lines in answers:
         say(question)

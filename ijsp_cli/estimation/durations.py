@@ -17,6 +17,7 @@ _FOLDS = 5
 _POOLED = 8  # the shop's spread counts as so many steps in that of a work centre
 _WILD = 3.5  # standard deviations, at which an error is cut off
 _DOUBTED_SPREAD = 0.3  # of a logarithm; it counts as one step, and so decides only in a tiny log
+_LEAST_LOADING = 0.002  # below it, an effect hardly shows even in the sum of 20,000 steps
 _GROUPS = (
     ("machine",),
     ("operation",),
@@ -64,6 +65,7 @@ class DurationModel:
             scores.clip(*(_WILD * scores.std() * np.array([-1, 1]))) if scores.std() else scores
         )
         self._scale = self._pooled(scores**2, centre)
+        self._counts = np.bincount(centre, minlength=len(self._centres) + 1)
         self._least = _DOUBTED_SPREAD**2 / len(job)
         self.correlation = _within_jobs(scores / np.sqrt(self._scale[centre]), job)
 
@@ -72,6 +74,27 @@ class DurationModel:
         centre = self._centre_of(steps)
         variances = (self._noise[centre] + doubts) * self._scale[centre] + self._least
         return Estimate(self._base(steps) * np.exp(means), np.sqrt(variances))
+
+    def effects(self, steps: pd.DataFrame) -> tuple[Integers, pd.Series, Floats]:
+        """The doubt about a learnt effect is shared by all steps that it touches. Each entry has a
+        step, the name of an effect, and the correlation between the two."""
+        centre, spread = self._centre_of(steps), self.estimate(steps).spread
+        names, loadings = [], []
+        for index, (each, doubts) in enumerate(
+            zip(self._factors(steps), self._fit.doubts, strict=True)
+        ):
+            names.append(f"{self.uses_planned} {index} " + _joined(steps, each.names))
+            loadings.append(each.value * np.sqrt(doubts[each.group] * self._scale[centre]) / spread)
+        # A lognormal's mean grows with its spread, which is in doubt too.
+        names.append(f"{self.uses_planned} spread " + self.centre_names(steps))
+        loadings.append(np.minimum(spread, 1) / np.sqrt(2 * (self._counts[centre] + _POOLED)))
+        table = np.array(loadings)
+        table /= np.maximum(np.sqrt((table**2).sum(axis=0)), 1)
+        matters = np.abs(table) >= _LEAST_LOADING
+        return matters.nonzero()[1], pd.concat(names)[matters.ravel()], table[matters]
+
+    def centre_names(self, steps: pd.DataFrame) -> pd.Series:
+        return _joined(steps, self._centre_key)
 
     def knows(self, steps: pd.DataFrame) -> pd.Series:
         """Whether the log has each step's work centre, or else its operation."""
@@ -96,9 +119,10 @@ class DurationModel:
         ]
         for names, known in self._known.items():
             group = known.get_indexer(_joined(steps, names))
-            factors.append(Factor(group, ones, len(known)))
+            factors.append(Factor(group, ones, len(known), names=names))
             if len(names) == 1 and names != ("product",) and not self.uses_planned:
-                factors.append(Factor(group, size, len(known)))  # some steps hardly depend on it
+                # Some steps hardly depend on the size.
+                factors.append(Factor(group, size, len(known), names=names))
         return factors
 
     def _pooled(self, squares: Floats, centre: Integers) -> Floats:
@@ -117,6 +141,8 @@ class DurationModel:
 
 
 def _joined(steps: pd.DataFrame, names: tuple[str, ...]) -> pd.Series:
+    if not names:
+        return pd.Series("", steps.index)
     return steps[names[0]] if len(names) == 1 else steps[names[0]] + "\n" + steps[names[1]]
 
 

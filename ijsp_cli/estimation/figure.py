@@ -25,7 +25,10 @@ def _figure(history: History) -> Figure:
     axes, shares = figure.add_subplot(1, 1 if centres is None else 2, 1), np.arange(0, 99, 2)
     axes.plot([0, 100], [0, 100], color=COLOURS[6], linestyle="--", label="as predicted")
     for places, label, colour in zip(
-        history.backtest[1:3], ("steps", "orders' total work"), COLOURS, strict=False
+        history.backtest[1:4],
+        ("steps", "orders' total work", "work centres' weeks"),
+        COLOURS,
+        strict=False,
     ):
         axes.plot(
             shares,

@@ -37,6 +37,7 @@ class History(Reviser):
         self._has_planned = False  # whether the log has enough planned times
         self._is_relative = False  # whether today's ranges are multiples of today's times
         self._like_the_log = 0.0  # the share of today's steps that the log has for their product
+        self._kept_medians = 0  # rows whose typed time the log could not improve on
 
     @property
     def unit(self) -> str | None:
@@ -46,8 +47,8 @@ class History(Reviser):
         return bool(columns_called(self._log.table.headings, heading)[0])
 
     def revised(self, rows: StepRows) -> list[Durations]:
-        """Typed ranges stay. Where the log has no planned times, a step that it does not know
-        keeps its own time, and gets only the spread."""
+        """Typed ranges stay. Where the log has no planned times, a typed time stays the median
+        and gets only the spread, unless the log knows that very step."""
         self._learn(rows)
         self.rows, today = rows, self._today(rows)
         has_a_time = today["planned"].notna()
@@ -55,12 +56,20 @@ class History(Reviser):
         self._is_relative = self._has_planned and bool((has_a_time & self._is_learnt).any())
         median, spread = np.zeros((2, len(today)))
         is_relative = (has_a_time & self._is_relative).to_numpy()
+        effects: list[list[tuple[str, float]]] = [[] for _ in median]
         for uses_planned, own in ((True, is_relative), (False, ~is_relative)):
             if (own := own & self._is_learnt).any():
                 median[own], spread[own] = self._model(uses_planned).estimate(today[own])
+                places, names, loadings = self._model(uses_planned).effects(today[own])
+                for row, name, loading in zip(
+                    own.nonzero()[0][places], names, loadings, strict=True
+                ):
+                    effects[row].append((name, round(float(loading), 6)))
         self._is_covered = self._model(self._is_relative).knows(today).to_numpy()
-        median = np.where(has_a_time & ~self._is_covered & ~is_relative, today["planned"], median)
-        self._like_the_log = self._same_product(today)
+        is_known = self._knows_the_very_step(today)
+        keeps_its_time = (has_a_time & ~is_known & ~is_relative).to_numpy() & self._is_learnt
+        median = np.where(keeps_its_time, today["planned"], median)
+        self._like_the_log, self._kept_medians = float(is_known.mean()), int(keeps_its_time.sum())
         ends = (Estimate(median, spread).at(score) for score in (-TAIL_SCORE, TAIL_SCORE))
         self.durations = [
             Durations(_ticks(lo), _ticks(hi), _ticks(mid) if own and own.mode is not None else None)
@@ -69,6 +78,10 @@ class History(Reviser):
             for row, (own, is_learnt, mid, lo, hi) in enumerate(
                 zip(rows.durations, self._is_learnt, median, *ends, strict=True)
             )
+        ]
+        self.durations = [
+            each._replace(effects=tuple(own))
+            for each, own in zip(self.durations, effects, strict=True)
         ]
         return self.durations
 
@@ -119,12 +132,6 @@ class History(Reviser):
             if self.backtest
             else ["The log has too few orders for a backtest, so its ranges are untested."]
         )
-        if self.backtest and self.backtest.is_far_off:
-            lines.insert(
-                1,
-                "That is far from 90%, so do not rely on the chances and the 95% dates. The shop "
-                "may have changed, or the log may be too short.",
-            )
         lines.append(
             f"{counted(learnt, 'row')} got a range from {counted(len(steps), 'past step')}, by "
             f"{basis}."
@@ -134,6 +141,11 @@ class History(Reviser):
                 else ""
             )
         )
+        if self._kept_medians:
+            lines.append(
+                f"In {counted(self._kept_medians, 'row')} the typed time stays the median, since "
+                "the log has neither planned times nor that step of that product."
+            )
         same = (
             f", and {self._like_the_log:.0%} for the same product"
             if "product" in self._log.roles
@@ -156,9 +168,9 @@ class History(Reviser):
         return lines
 
     def warn_if_far_off(self) -> None:
-        if self.backtest and self.backtest.is_far_off:
+        if self.backtest and (self.backtest.is_far_off or self.backtest.totals_are_far_off):
             log.warning(
-                "%s: in the backtest, the 90%% ranges were far from holding 90%% of the steps",
+                "%s: in the backtest, the 90%% ranges were far from holding 90%% of the work",
                 self._log.table.source,
             )
 
@@ -208,12 +220,17 @@ class History(Reviser):
         )
         return today
 
-    def _same_product(self, today: pd.DataFrame) -> float:
+    def _knows_the_very_step(self, today: pd.DataFrame) -> np.ndarray:
+        """The same product and step, and with a quantity if today's has one."""
         past = self._past(False)
-        keys = ["product", "machine" if past["machine"].any() else "operation"]
-        return float(
-            pd.MultiIndex.from_frame(today[keys]).isin(pd.MultiIndex.from_frame(past[keys])).mean()
+        keys = [key for key in ("operation", "machine") if past[key].any() and today[key].any()]
+        if not keys:
+            return np.zeros(len(today), bool)
+        known, asked = (
+            pd.MultiIndex.from_frame(each[["product", *keys]]) for each in (past, today)
         )
+        has_its_size = today["quantity"].isna() | past["quantity"].notna().any()
+        return asked.isin(known) & ((today["product"] != "") & has_its_size).to_numpy()
 
     def _typed(self, own: Durations, rows: StepRows, row: int) -> Durations:
         if own.lo or not own.hi or not self.has_learnt:

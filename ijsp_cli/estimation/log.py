@@ -1,14 +1,21 @@
 """A shop's log of past work, as one row for each step. Only the columns with a role are kept."""
 
 from collections import Counter
-from collections.abc import Callable
+from collections.abc import Callable, Sequence
 from datetime import datetime
 
 import numpy as np
 import pandas as pd
 from pandas.tseries.api import guess_datetime_format
 
-from ijsp_cli.formats.dates import date_stored_as, is_ambiguous, parse_moment, shown_order
+from ijsp_cli.formats.dates import (
+    date_stored_as,
+    has_time_zone,
+    is_ambiguous,
+    parse_moment,
+    shown_order,
+    without_time_zone,
+)
 from ijsp_cli.formats.escaping import from_cell
 from ijsp_cli.formats.hints import DateOrder, Hints
 from ijsp_cli.formats.notes import warn
@@ -23,7 +30,7 @@ from ijsp_cli.model.shop_data import Floats
 from ijsp_cli.model.wording import centre_of, counted, listed
 
 _LONGEST = 366 * DAY  # of one report, in seconds
-_MOST_ODD_DATES = 5000  # in another layout than the column's first; each is slow to read
+_SAMPLED_DATES = 50  # to find a column's layouts
 _NEEDS: dict[str, Callable[[Roles], bool]] = {
     "the job": lambda roles: "job" in roles,
     "the operation or the machine": lambda roles: bool(roles.keys() & {"operation", "machine"}),
@@ -214,24 +221,21 @@ class Log:
         return values * np.asarray(quantities) / pieces if pieces else values
 
     def _moments(self, role: str) -> pd.Series:
-        """Most cells have the layout of the first, which is quick to read."""
-        cells = pd.Series(self._log.cells(role), dtype=object)
-        order = self._date_order()
-        sample = (
-            next((str(cell) for cell in cells if parse_moment(cell, order)), "")
-            if role in self.roles
-            else ""
-        )
-        is_day_first = order == "dmy" and not sample[:4].isdigit()
-        layout = guess_datetime_format(sample, dayfirst=is_day_first) if sample else None
-        moments = pd.Series(pd.NaT, cells.index, "datetime64[s]")
-        if layout and "%z" not in layout.lower():
-            moments = pd.to_datetime(cells.astype(str), format=layout, errors="coerce").astype(
-                "datetime64[s]"
+        """Most cells share a few layouts, and a known layout is quick to read."""
+        cells, order = pd.Series(self._log.cells(role), dtype=str), self._date_order()
+        if zoned := next(filter(has_time_zone, cells.unique()), None):
+            cells = cells.map(without_time_zone)
+            warn(
+                f"{self.table.header_place}: times such as {quoted(zoned)} are read as the shop's "
+                "local time, without their zone"
             )
-        odd = cells[moments.isna() & (cells != "")].unique()[:_MOST_ODD_DATES]
-        read = {cell: parse_moment(date_stored_as(cell) or cell, order) for cell in odd}
-        others = cells.map({cell: moment.time for cell, moment in read.items() if moment})
+        moments = pd.Series(pd.NaT, cells.index, "datetime64[s]")
+        for layout in _layouts(cells[cells != ""].unique(), order):
+            read = pd.to_datetime(cells[moments.isna()], format=layout, errors="coerce")
+            moments = moments.fillna(read.astype("datetime64[s]"))
+        odd = cells[moments.isna() & (cells != "")].unique()
+        slow = {cell: parse_moment(date_stored_as(cell) or cell, order) for cell in odd}
+        others = cells.map({cell: moment.time for cell, moment in slow.items() if moment})
         return moments.fillna(pd.to_datetime(others).astype("datetime64[s]"))
 
     def _date_order(self) -> DateOrder | None:
@@ -274,3 +278,20 @@ class Log:
             ).working_seconds
             worked[rows] = seconds(ended[rows].to_numpy()) - seconds(started[rows].to_numpy())
         return worked
+
+
+def _layouts(cells: Sequence[str], order: DateOrder | None) -> list[str]:
+    """Those of a sample of the cells, where they give what the slow reading gives."""
+    layouts: dict[str, None] = {}
+    for cell in cells[:: len(cells) // _SAMPLED_DATES + 1]:
+        if moment := parse_moment(cell, order):
+            is_day_first = order == "dmy" and not cell[:4].isdigit()
+            layout = guess_datetime_format(cell, dayfirst=is_day_first)
+            if layout and pd.to_datetime(cell, format=layout, errors="coerce") == moment.time:
+                layouts[layout] = None
+    # A date such as 5/5 fits with the month first too.
+    return [each for each in layouts if _has_order(each, order)]
+
+
+def _has_order(layout: str, order: DateOrder | None) -> bool:
+    return not layout.startswith("%m" if order == "dmy" else "%d") or "%b" in layout.lower()

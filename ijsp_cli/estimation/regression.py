@@ -22,6 +22,7 @@ class Factor(NamedTuple):
     value: Floats  # what its effect is multiplied by: 1, or a regressor
     size: int  # how many groups there are
     prior: float = 0  # the variance of its effects, if that is not to be learnt
+    names: tuple[str, ...] = ()  # the columns that make its groups
 
     def take(self, rows: Integers) -> "Factor":
         return self._replace(group=self.group[rows], value=self.value[rows])
@@ -51,7 +52,7 @@ def fit(factors: list[Factor], targets: Floats, weights: Floats) -> Fit:
     doubts, robust = list(effects), weights
     for sweep in range(_SWEEPS):
         freedom = 0.0
-        for index, (group, value, size, prior) in enumerate(factors):
+        for index, (group, value, size, prior, _) in enumerate(factors):
             errors += value * effects[index][group]
             evidence = np.bincount(group, robust * value**2, size) / noise
             doubts[index] = 1 / (evidence + 1 / variances[index])

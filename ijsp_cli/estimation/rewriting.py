@@ -3,16 +3,20 @@
 import io
 from decimal import Decimal
 from pathlib import Path
+from zipfile import ZipFile
 
 from ijsp_cli.formats.escaping import csv_text, from_cell
 from ijsp_cli.formats.hints import Hints
+from ijsp_cli.formats.notes import warn
 from ijsp_cli.formats.numbers import FINEST, unambiguous
 from ijsp_cli.formats.sheets.cells import Number
-from ijsp_cli.formats.sheets.pages import file_and_sheet
+from ijsp_cli.formats.sheets.pages import file_and_sheet, pages_in
+from ijsp_cli.formats.sheets.table import Table
 from ijsp_cli.formats.sheets.xlsx_output import Cell, workbook_bytes
 from ijsp_cli.formats.shop.revision import Durations, StepRows
 from ijsp_cli.model.calendar import seconds_in
 from ijsp_cli.model.errors import InputError, quoted
+from ijsp_cli.model.wording import counted, listed
 
 Changes = dict[tuple[int, int], Cell]  # by row and column; the header is row -1
 
@@ -31,6 +35,11 @@ def table_with_ranges(
     changes = _changes(rows, durations, hints, width)
     if out.suffix.lower() == ".xlsx" and (edited := _edited_workbook(source, rows, changes)):
         return edited
+    if others := _other_tables(source, table):
+        warn(
+            f"{out} has only the table of steps, and not {listed(others)}. To keep a workbook's "
+            "sheets, end --out in .xlsx; or give the other tables to the plan with --table"
+        )
     lines: list[list[Cell]] = []
     size = 1 + max(width - 1, *(column for _, column in changes))
     for row, cells in enumerate([table.headings, *table.rows], start=-1):
@@ -42,6 +51,16 @@ def table_with_ranges(
     if out.suffix.lower() == ".xlsx":
         return workbook_bytes({"operations": lines})
     return csv_text(lines).encode()
+
+
+def _other_tables(source: str, steps: Table) -> list[str]:
+    path = Path(file_and_sheet(source)[0] or source)
+    if path.is_dir():
+        return [
+            quoted(each.name) for each in sorted(path.iterdir()) if str(each) not in steps.source
+        ]
+    pages = pages_in(path) if path.is_file() else []
+    return [quoted(page.title) for page in pages if page.sheet and page.source != steps.source]
 
 
 def _changes(rows: StepRows, durations: list[Durations], hints: Hints, width: int) -> Changes:
@@ -60,7 +79,7 @@ def _changes(rows: StepRows, durations: list[Durations], hints: Hints, width: in
             changes[row, place["distribution"]] = "lognormal"
         if "unit" in new:
             changes[row, place["unit"]] = rows.unit
-        for role, time in zip(("min", "max", "mode"), times, strict=True):
+        for role, time in zip(("min", "max", "mode"), times[:3], strict=True):
             if (
                 role in roles
                 and time is not None
@@ -98,8 +117,29 @@ def _edited_workbook(source: str, rows: StepRows, changes: Changes) -> bytes | N
         return None
     book = load_workbook(path, data_only=True)
     for sheet in (each for each in book if table.source.endswith(f"sheet {quoted(each.title)}")):
+        changed = {column + 1 for _, column in changes}
+        for merged in [
+            m for m in sheet.merged_cells.ranges if changed & {*range(m.min_col, m.max_col + 1)}
+        ]:
+            if merged.max_row >= table.header_line:
+                value = sheet.cell(merged.min_row, merged.min_col).value
+                sheet.unmerge_cells(str(merged))
+                for line, column in merged.cells:
+                    sheet.cell(line, column).value = value
         for (row, column), value in changes.items():
             sheet.cell(table.header_line if row < 0 else table.lines[row], column + 1).value = value
+        _warn_of_losses(path)
         book.save(buffer := io.BytesIO())
         return buffer.getvalue()
     return None
+
+
+def _warn_of_losses(path: Path) -> None:
+    from openpyxl import load_workbook
+
+    rows = (row for sheet in load_workbook(path) for row in sheet.iter_rows())
+    if formulas := sum(cell.data_type == "f" for row in rows for cell in row):
+        warn(f"{path}: the copy has values in place of its {counted(formulas, 'formula')}")
+    with ZipFile(path) as archive:
+        if any(name.startswith(("xl/drawings/", "xl/pivot")) for name in archive.namelist()):
+            warn(f"{path}: the copy may lack its drawings, charts and pivot tables")

@@ -5,11 +5,10 @@ from dataclasses import replace
 from fractions import Fraction
 from typing import NamedTuple
 
-import numpy as np
-
+from ijsp_cli.formats.shop.revision import Durations
+from ijsp_cli.formats.shop.shop import Option, Shop
 from ijsp_cli.model.errors import InputError, quoted
-from ijsp_cli.model.instance import Instance
-from ijsp_cli.model.limits import MAX_TOTAL_TICKS
+from ijsp_cli.model.limits import MAX_DECIMALS
 
 _SHARE = re.compile(r"([-+−±]?)(\d{1,4}(?:\.\d{1,4})?|\.\d{1,4}) ?(%?)")
 _MOST_DECIMALS, _FINER = 6, 2
@@ -49,18 +48,22 @@ def parse_spread(text: str) -> Spread:
     return Spread(shares[0], shares[-1])
 
 
-def with_spread(instance: Instance, spread: Spread) -> Instance:
+def with_spread(shop: Shop, spread: Spread) -> Shop:
     """Single times become the modes of triangles. Typed ranges and waits stay as they are."""
-    more = max(min(_FINER, _MOST_DECIMALS - instance.decimals), 0)
-    if instance.horizon * 10**more * (1 + spread.above) > MAX_TOTAL_TICKS:
-        raise InputError(
-            f"--spread: the times of {instance.name} would pass the limit; use a coarser unit"
+    decimals = max(min(shop.decimals + _FINER, _MOST_DECIMALS), shop.decimals)
+    all_times = [option.times for step in shop.steps for option in step.options]
+    were_uniform = not shop.distribution and all(each.mode is None for each in all_times)
+
+    def widened(option: Option) -> Option:
+        times = option.times
+        if times.lo < times.hi:
+            return option._replace(times=times._replace(is_uniform=were_uniform))
+        lo, hi = (
+            int(round(times.lo * factor, decimals - MAX_DECIMALS))
+            for factor in (1 - spread.below, 1 + spread.above)
         )
-    times = {name: values * 10**more for name, values in instance.times().items()}
-    lo, hi, is_single = times["lo"], times["hi"], instance.lo == instance.hi
-    times["mode"] = times.get("mode", (lo + hi) // 2)
-    for name, factor in (("lo", 1 - spread.below), ("hi", 1 + spread.above)):
-        times[name] = np.where(
-            is_single, np.round(lo * float(factor)).astype(np.int64), times[name]
-        )
-    return replace(instance, decimals=instance.decimals + more, **times).in_fewest_decimals()
+        return option._replace(times=Durations(lo, hi, times.lo))
+
+    if all(each.lo < each.hi for each in all_times):
+        return shop
+    return replace(shop.with_options(widened), decimals=decimals)

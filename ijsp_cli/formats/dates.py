@@ -15,7 +15,9 @@ _IN_FIGURES = re.compile(r"(?<![\d:./-])(\d{1,2})([/.-]) ?(\d{1,2})\2 ?(\d{4}|\d
 _YEAR_FIRST = re.compile(r"(?<!\d)\d{4}[/.-]\d{1,2}[/.-]\d{1,2}(?!\d)|^\d{8}$")
 _MONTH_NAME = re.compile("jan|feb|mar|apr|may|jun|jul|aug|sep|oct|nov|dec", re.IGNORECASE)
 _END_OF_DAY = re.compile(r"(.*)[ T]24:00(?::00)?")
-_ZONE = re.compile(r"\d:\d\d(?:\.\d+)? ?(?:Z|[-+]\d\d(?::?\d\d)?|(?![AP]M)[A-Z]{2,4}(?:[-+]\d+)?)$")
+_ZONE = re.compile(
+    r"(\d:\d\d(?:\.\d+)?) ?(?:Z|[-+]\d\d(?::?\d\d)?|(?![AP]M)[A-Z]{2,4}(?:[-+]\d+)?)$"
+)
 _RELATIVE = re.compile(r"\s*(today|tomorrow)\b", re.IGNORECASE)
 _SERIAL_DAYS = range(36_526, 73_051)  # the years 2000 to 2099, as a spreadsheet counts days
 _SERIAL_ZERO = datetime(1899, 12, 30)
@@ -74,6 +76,10 @@ def parse_moment(text: str, order: DateOrder | None) -> Moment | None:
 
 def has_time_zone(text: str) -> bool:
     return bool(_ZONE.search(text))
+
+
+def without_time_zone(text: str) -> str:
+    return _ZONE.sub(r"\1", text)
 
 
 def date_stored_as(number: str) -> str | None:

@@ -1,4 +1,3 @@
-from collections.abc import Mapping
 from datetime import date, datetime
 from typing import Any, Literal, NamedTuple
 
@@ -18,18 +17,7 @@ Format = Literal[
     "json",
     "table",
 ]
-# A job, a step's label, and how many later steps of the job have that label. So a step keeps its
-# key when finished rows are deleted.
-StepKey = tuple[str, str, int]
 DateOrder = Literal["dmy", "mdy"]
-
-
-class Period(NamedTuple):
-    """One more row of downtime or overtime."""
-
-    kind: str
-    place: str
-    cells: dict[str, str]  # by role
 
 
 class Hints(NamedTuple):
@@ -52,10 +40,3 @@ class Hints(NamedTuple):
     # For a plan: progress counts, a column that cannot be used is refused, and the rows are kept.
     is_for_a_plan: bool = False
     reviser: Any = None  # a `shop.revision.Reviser`, which gives the steps their ranges
-    periods: tuple[Period, ...] = ()
-    marks: Mapping[tuple[str, str], Any] | None = None  # of progress, as in `shop/status.py`
-    # From an earlier plan: each step's machine and family in sequence, and the machines' families.
-    planned: Mapping[StepKey, tuple[str, str | None]] | None = None
-    families: Mapping[str, str] | None = None
-    longer_shifts: frozenset[str] = frozenset()  # machines that get one more shift
-    is_silent: bool = False  # no account is printed

@@ -9,7 +9,7 @@ from typing import NamedTuple
 
 import numpy as np
 
-from ijsp_cli.kernels.jit import Array
+from ijsp_cli.kernels.jit import Array, inline, unsigned
 from ijsp_cli.model.hours import OpenHours
 from ijsp_cli.model.shop_data import Integers, ShopData
 
@@ -35,8 +35,9 @@ class Arcs(NamedTuple):
 
 
 class RealShop(NamedTuple):
-    job: Array  # by operation, as are the next four
+    job: Array  # by operation, as are the next five
     release: Array
+    is_running: Array
     wait: Array
     family: Array
     changeover_column: Array  # its family, or for a running step the last column, which is all 0
@@ -65,12 +66,13 @@ def real_shop(instance: ShopData, parts: int = 1) -> RealShop:
     return RealShop(
         _indices(instance.job),
         parts * instance.lane("hi").releases.astype(float),
+        instance.running,
         parts * instance.waits.astype(float),
         family := _indices(instance.family, size),
         _indices(np.where(instance.running, tables.shape[2], family)),
         _arcs(later, earlier, size),
         _arcs(earlier, later, size),
-        _indices(np.flatnonzero(instance.running)),
+        _indices(instance.running_order),
         _indices(instance.first_op[1:] - 1),
         instance.due_weights.astype(float),
         _indices(instance.first_option),
@@ -80,6 +82,14 @@ def real_shop(instance: ShopData, parts: int = 1) -> RealShop:
         _indices(instance.changeover_table, machines) * np.uint32(tables.shape[1]),
         *_hours_and_changeovers(instance.open_hours(parts), parts * tables.astype(float)),
     )
+
+
+@inline
+def option_on(shop: RealShop, op: int, machine: int) -> int:
+    option = unsigned(shop.first_option[op])
+    while shop.machine[option] != machine:
+        option += unsigned(1)
+    return option
 
 
 def _indices(values: Integers | None, size: int = 0) -> Array:

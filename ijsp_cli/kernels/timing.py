@@ -87,11 +87,18 @@ def finish(shop: RealShop, machine: int, time: float, work: float) -> float:
 
 
 @inline
-def end_in(shop: RealShop, machine: int, ready: float, prepared: float, duration: float) -> float:
+def end_in(
+    shop: RealShop, op: int, machine: int, ready: float, prepared: float, duration: float
+) -> float:
+    if shop.is_running[op]:  # it has started, but cannot end before the work that it overlaps
+        return later(finish(shop, machine, 0.0, duration), later(ready, prepared))
     return finish(shop, machine, later(ready, prepared), duration)
 
 
 @inline
-def start_in(shop: RealShop, machine: int, ready: float, prepared: float, duration: float) -> float:
+def start_in(
+    shop: RealShop, op: int, machine: int, ready: float, prepared: float, duration: float
+) -> float:
     """When the work really begins, as a plan shows it."""
-    return next_open(shop, machine, later(ready, prepared)) if duration else later(ready, prepared)
+    start = 0.0 if shop.is_running[op] else later(ready, prepared)
+    return next_open(shop, machine, start) if duration else start

@@ -5,8 +5,8 @@ from statistics import NormalDist
 import numpy as np
 
 from ijsp_cli.model.errors import InputError, quoted
+from ijsp_cli.model.shop_data import MILLION, Floats, Integers, Lane, ShopData
 from ijsp_cli.model.shop_data import Distribution as Distribution
-from ijsp_cli.model.shop_data import Floats, Integers, Lane, ShopData
 
 _TAIL = 0.01  # of a lognormal duration, which is cut off at each end of its interval
 TAIL_SCORE = NormalDist().inv_cdf(1 - _TAIL)
@@ -44,7 +44,9 @@ def durations_at(
         if instance.mode is not None:
             peak = (instance.mode[options, None] - lo) / np.maximum(width, 1)
         rising = np.sqrt(shares * peak)
-        shares = np.where(shares <= peak, rising, 1 - np.sqrt((1 - shares) * (1 - peak)))
+        peaked = np.where(shares <= peak, rising, 1 - np.sqrt((1 - shares) * (1 - peak)))
+        is_uniform = False if instance.is_uniform is None else instance.is_uniform[options, None]
+        shares = np.where(is_uniform, shares, peaked)
     return np.ascontiguousarray(lo + shares * width)
 
 
@@ -60,7 +62,7 @@ def stratified_shares(
 ) -> Floats:
     """As `random_shares`, but each operation has one share in each of so many equal strata."""
     strata = rng.permuted(np.tile(np.arange(count), (instance.operation_count, 1)), axis=1)
-    if correlation:
+    if correlation or instance.effect is not None:
         strata = random_shares(instance, rng, count, correlation).argsort(axis=1).argsort(axis=1)
     return (strata + rng.random(strata.shape)) / count
 
@@ -68,14 +70,31 @@ def stratified_shares(
 def correlated(
     instance: ShopData, shares: Floats, rng: np.random.Generator, correlation: float
 ) -> Floats:
-    """The steps of a job share that part of the variance of their normal scores."""
-    if not correlation:
+    """The steps of a job share that part of the variance of their normal scores. An effect that
+    steps share is drawn once for each scenario."""
+    if not correlation and instance.effect is None:
         return shares
     from scipy.special import ndtr, ndtri
 
-    of_jobs = rng.normal(size=(shares.shape[1], len(instance.job_names))).T[instance.job]
-    own = ndtri(shares.clip(1e-12, 1 - 1e-12))
-    return ndtr(correlation**0.5 * of_jobs + (1 - correlation) ** 0.5 * own)
+    count, scores = shares.shape[1], ndtri(shares.clip(1e-12, 1 - 1e-12))
+    if correlation:
+        of_jobs = rng.normal(size=(count, len(instance.job_names))).T[instance.job]
+        scores = correlation**0.5 * of_jobs + (1 - correlation) ** 0.5 * scores
+    ops, effects, loadings = instance.effect_op, instance.effect, instance.effect_loading
+    if ops is not None and effects is not None and loadings is not None:
+        scores = with_effects(scores, ops, effects, loadings / MILLION, rng)
+    return ndtr(scores)
+
+
+def with_effects(
+    scores: Floats, rows: Integers, effects: Integers, loadings: Floats, rng: np.random.Generator
+) -> Floats:
+    """Standard normal scores, with a column for each scenario, in which rows share effects."""
+    from scipy.sparse import csr_array
+
+    matrix = csr_array((loadings, (rows, effects)), shape=(len(scores), effects.max(initial=0) + 1))
+    own = np.sqrt(np.maximum(1 - matrix.power(2).sum(axis=1), 0))[:, None]
+    return own * scores + matrix @ rng.normal(size=(scores.shape[1], matrix.shape[1])).T
 
 
 def mean_lane(instance: ShopData, asked: Distribution | None) -> Lane:

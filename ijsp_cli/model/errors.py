@@ -13,6 +13,10 @@ class InputError(IjspError, ValueError):
     """Bad input. The message names the file, the place and the cause."""
 
 
+class NoWork(InputError):
+    """A table has nothing to plan. That is no fault in a shop that plans every day."""
+
+
 def quoted(text: object) -> str:
     """A user's value, short and on one line whatever it holds."""
     shown = str(text)

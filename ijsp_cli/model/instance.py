@@ -3,7 +3,7 @@
 import hashlib
 from dataclasses import replace
 from functools import cached_property
-from typing import TYPE_CHECKING
+from typing import TYPE_CHECKING, Any
 
 import numpy as np
 
@@ -13,6 +13,8 @@ from ijsp_cli.model.wording import counted
 
 if TYPE_CHECKING:
     import pandas as pd
+
+_UNCERTAINTY = ("is_uniform", "effect_op", "effect", "effect_loading")
 
 
 class Instance(ShopData):
@@ -37,9 +39,8 @@ class Instance(ShopData):
         if self.mode is None and not self.has_dues and not self.distribution:
             return self
         no_dues = replace(self, due_lo=None, due_hi=None, is_due=None, weight=None)
-        return replace(
-            no_dues, mode=None, distribution=None, weight_decimals=0
-        ).in_fewest_decimals()
+        shapes: dict[str, Any] = dict.fromkeys(["mode", "distribution", *_UNCERTAINTY])
+        return replace(no_dues, weight_decimals=0, **shapes).in_fewest_decimals()
 
     @cached_property
     def digest(self) -> str:
@@ -50,6 +51,7 @@ class Instance(ShopData):
             values = getattr(self, by_machine)
             fields.append(None if values is None else values[self.machine])
         fields.append(self.distribution and list(self.distribution.encode()))
+        fields += [getattr(self, name) for name in _UNCERTAINTY]
         parts = [
             np.concatenate([[-1 - index, len(values)], values])
             for index, values in enumerate(fields)

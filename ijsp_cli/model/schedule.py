@@ -122,16 +122,20 @@ class Schedule:
 
     @property
     def keeps_running_work_first(self) -> bool:
-        order, running = np.array(self.operations), self.instance.running
-        firsts = order[np.unique(self.instance.queue[self.options][order], return_index=True)[1]]
-        return bool(running[firsts].sum() == running.sum())
+        order = np.array(self.operations)
+        queue = self.instance.queue[self.options][order]
+        by_queue = np.argsort(queue, kind="stable")
+        begins_to_run = np.diff(self.instance.running[order[by_queue]].astype(int)) > 0
+        return not (begins_to_run & (np.diff(queue[by_queue]) == 0)).any()
 
     def times(self, lane: Lane) -> Times:
-        """The timing rule. An operation starts once it is ready and its machine is prepared."""
+        """The timing rule. An operation starts once it is ready and its machine is prepared.
+        A running one has started, and only its end waits for work that it overlaps."""
         instance, changeover = self.instance, (lane.parts * self.changeovers).tolist()
         duration, machine = lane.durations[self.options].tolist(), self.machine.tolist()
         release, wait = lane.releases.tolist(), (lane.parts * instance.waits).tolist()
         open_hours, is_unlimited = instance.open_hours(lane.parts), instance.unlimited.tolist()
+        is_running = instance.running.tolist()
         job_ends, machine_ends = [0] * len(instance.job_names), [0] * len(open_hours)
         free, prepared, starts, ends = ([0] * len(duration) for _ in Times._fields)
         for job, op in zip(self.sequence, self.operations, strict=True):
@@ -141,9 +145,9 @@ class Schedule:
             hours, idle_from = open_hours[machine[op]], machine_ends[machine[op]]
             free[op] = hours.next_open(idle_from) if changeover[op] else idle_from
             prepared[op] = hours.finish(idle_from, changeover[op])
-            start = max(ready, prepared[op])
+            start = 0 if is_running[op] else max(ready, prepared[op])
             starts[op] = hours.next_open(start) if duration[op] else start
-            ends[op] = hours.finish(start, duration[op])
+            ends[op] = max(hours.finish(start, duration[op]), ready, prepared[op])
             job_ends[job] = ends[op] + wait[op]
             machine_ends[machine[op]] = 0 if is_unlimited[machine[op]] else ends[op]
         return Times(free, prepared, starts, ends)

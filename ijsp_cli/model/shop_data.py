@@ -20,6 +20,7 @@ Distribution = Literal["uniform", "triangular", "lognormal"]
 
 # The fields that are in ticks: those of every shop, and those that only a real shop has.
 TIMES = ("lo", "hi", "mode", "release", "due_lo", "due_hi")
+MILLION = 10**6
 REAL_TIMES = ("wait", "changeover", "opens", "closes", "hours_repeat", "hours_period")
 
 
@@ -61,6 +62,12 @@ class ShopData:
     calendar: Calendar | None = None  # from times to dates
     distribution: Distribution | None = None  # as its table says
 
+    is_uniform: Integers | None = None  # by option: 1 for a range whose mode does not count
+    # Each entry says that an operation's duration moves with an effect that others share, such as
+    # the doubt about a work centre's mean. The loading is their correlation, in millionths.
+    effect_op: Integers | None = None
+    effect: Integers | None = None
+    effect_loading: Integers | None = None
     # A *real shop* has any of the following.
     wait: Integers | None = None  # by operation: clock time after it, with no machine
     after_op: Integers | None = None  # each of these waits until the job in `after_job` has ended
@@ -83,7 +90,7 @@ class ShopData:
     # Where release 2.0.0 read the same file without some of the above, each reading has the other.
     twin: Any = None
     lacks_constraints: bool = False  # this is the reading without
-    origin: Any = None  # its table's rows, where it was read for a plan
+    shop: Any = None  # what it was made from, where it was read for a plan
     _open_hours: dict[int, list[OpenHours]] = field(default_factory=dict, init=False)
 
     @property
@@ -121,7 +128,8 @@ class ShopData:
             "assemblies": self.after_op,
             "outside suppliers": self.is_unlimited,
         }
-        return [name for name, values in fields.items() if values is not None]
+        names = [name for name, values in fields.items() if values is not None]
+        return names + ["overlapping work"] * bool(self.overlapped.any())
 
     @cached_property
     def job(self) -> Integers:
@@ -160,6 +168,24 @@ class ShopData:
         return np.zeros(self.operation_count, bool) if self.started is None else self.started > 0
 
     @cached_property
+    def running_order(self) -> Integers:
+        """The running operations, the shortest first. Where two share a machine or a job, the
+        later one holds it until both have ended."""
+        ops = np.flatnonzero(self.running)
+        lengths = (self.lo + self.hi)[self.first_option[ops]]
+        for index in np.flatnonzero(np.diff(self.job[ops]) == 0):  # routes keep their order
+            lengths[index + 1] = max(lengths[index : index + 2])
+        return ops[np.argsort(lengths, kind="stable")]
+
+    @cached_property
+    def overlapped(self) -> NDArray[np.bool_]:
+        """The running operations that share their machine or their job with a later one."""
+        overlapped, ops = np.zeros(self.operation_count, bool), self.running_order[::-1]
+        for owner in (self.job[ops], self.queue[self.first_option[ops]]) if len(ops) else ():
+            overlapped[np.delete(ops, np.unique(owner, return_index=True)[1])] = True
+        return overlapped
+
+    @cached_property
     def awaited_jobs(self) -> dict[int, list[int]]:
         """The jobs that an operation waits for, for each operation that has any."""
         awaited: dict[int, list[int]] = {}
@@ -189,7 +215,8 @@ class ShopData:
         """The operations by these times, but with running work first and none before what it
         must follow."""
         earlier, later = self.precedences
-        places = np.argsort(np.argsort(np.where(self.running, -np.inf, times), kind="stable")) * 1.0
+        places = np.argsort(np.argsort(times, kind="stable")) * 1.0
+        places[self.running_order] = np.arange(-len(self.running_order), 0)
         while (is_early := places[later] <= places[earlier]).any():
             np.maximum.at(places, later[is_early], places[earlier[is_early]] + 2**-20)
         return np.argsort(places, kind="stable")

@@ -8,9 +8,11 @@ def counted(count: int, noun: str, plural: str | None = None) -> str:
     return f"{count:,} {noun if count == 1 else plural or noun + 's'}"
 
 
-def listed(items: Sequence[str], most: int = 5, conjunction: str = "and") -> str:
+def listed(
+    items: Sequence[str], most: int = 5, conjunction: str = "and", separator: str = ", "
+) -> str:
     shown = [*items[:most], f"{len(items) - most:,} more"] if len(items) > most else items
-    return f" {conjunction} ".join(filter(None, (", ".join(shown[:-1]), *shown[-1:])))
+    return f" {conjunction} ".join(filter(None, (separator.join(shown[:-1]), *shown[-1:])))
 
 
 def centre_of(machine: str) -> str:

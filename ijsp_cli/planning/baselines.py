@@ -11,7 +11,14 @@ from ijsp_cli.simulation.by_priority import ByPriority, policy_of, scenarios_at
 from ijsp_cli.simulation.in_order import Outcomes
 from ijsp_cli.simulation.rules import Features, RuleName
 
-RULES: tuple[RuleName, ...] = ("first-come", "earliest-due", "shortest", "least-work-left", "atc")
+RULES: tuple[RuleName, ...] = (
+    "first-come",
+    "earliest-due",
+    "shortest",
+    "least-work-left",
+    "atc",
+    "covert",
+)
 _MOST_SCENARIOS, _FEWEST_SCENARIOS, _MOST_STEPS = 2000, 24, 250_000
 
 

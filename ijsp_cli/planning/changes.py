@@ -7,9 +7,9 @@ other step is named with its new place.
 from bisect import bisect_left
 from typing import NamedTuple
 
-from ijsp_cli.formats.hints import StepKey
 from ijsp_cli.planning.lists import lists_of
-from ijsp_cli.planning.memory import Memory
+from ijsp_cli.planning.state.memory import Memory
+from ijsp_cli.planning.state.records import StepKey
 from ijsp_cli.simulation.dispatch import Dispatch
 
 NEW, MOVED, OTHER_MACHINE = "new", "moved", "other machine"

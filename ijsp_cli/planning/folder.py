@@ -22,7 +22,7 @@ from ijsp_cli.experiment.results.tables import TABLES
 from ijsp_cli.formats.notes import log
 from ijsp_cli.formats.writing import writing_to
 from ijsp_cli.model.errors import IjspError, InputError
-from ijsp_cli.planning.memory import MEMORY
+from ijsp_cli.planning.state.memory import MEMORY
 
 _EARLIER = "earlier"
 _FILES = (MEMORY, "plan.html", "plan.xlsx", "plan.csv", "orders.csv", "changes.csv", *TABLES)

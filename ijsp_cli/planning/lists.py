@@ -8,13 +8,12 @@ from typing import NamedTuple
 
 import numpy as np
 
-from ijsp_cli.formats.hints import StepKey
-from ijsp_cli.model.distributions import mean_lane
 from ijsp_cli.model.instance import Instance
 from ijsp_cli.model.shop_data import Floats
 from ijsp_cli.model.wording import centre_of, naturally
-from ijsp_cli.planning.memory import Memory
 from ijsp_cli.planning.selection import NEGLIGIBLE, SelectionSample
+from ijsp_cli.planning.state.memory import Memory
+from ijsp_cli.planning.state.records import StepKey
 from ijsp_cli.simulation.by_priority import Policy
 from ijsp_cli.simulation.dispatch import Dispatch
 
@@ -79,7 +78,8 @@ def _lists_of(dispatch: Dispatch) -> list[WorkList]:
 
 def _merged(instance: Instance, lists: list[list[int]]) -> list[int]:
     """One list from those of like machines, which differ only in their running steps."""
-    return list(dict.fromkeys([*(own[0] for own in lists if instance.running[own[0]]), *lists[0]]))
+    running = (op for own in lists for op in own if instance.running[op])
+    return list(dict.fromkeys([*running, *lists[0]]))
 
 
 def _name_of(instance: Instance, machines: list[int]) -> str:
@@ -99,12 +99,12 @@ def with_longer_runs(dispatch: Dispatch, sample: SelectionSample) -> Dispatch:
     instance = dispatch.schedule.instance
     if not dispatch.priorities or instance.changeover is None:
         return dispatch
-    (shop, policy), lane, aim = dispatch.priorities, mean_lane(instance, None), sample.key(dispatch)
+    (shop, policy), aim = dispatch.priorities, sample.key(dispatch)
     for share in _PENALTIES:
         lower = policy._replace(
             with_changeover=policy.with_changeover - share * 2 * instance.operation_count
         )
-        trial = Dispatch.by_priority(shop, lower, lane.durations / lane.parts)
+        trial = Dispatch.by_priority(shop, lower)
         if sample.gain(aim, sample.key(trial))[0] < NEGLIGIBLE:
             return trial
     return dispatch
@@ -123,13 +123,11 @@ def kept_as_before(
     )
     distance = np.bincount(instance.job, np.abs(kept - policy.plain))
     rank = np.argsort(np.argsort(-distance))[instance.job]
-    lane, aim, freed = mean_lane(instance, None), sample.key(fresh), 0
+    aim, freed = sample.key(fresh), 0
     while freed < len(distance):
         plain = np.where(rank < freed, policy.plain + 0.5, kept)
         with_changeover = _fitted(plain, policy)
-        draft = Dispatch.by_priority(
-            shop, Policy(plain, with_changeover), lane.durations / lane.parts
-        )
+        draft = Dispatch.by_priority(shop, Policy(plain, with_changeover))
         if sample.gain(aim, sample.key(draft))[0] < 1:
             return draft
         freed = max(2 * freed, 1)

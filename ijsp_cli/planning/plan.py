@@ -5,12 +5,11 @@ dispatch rules would achieve, and words the results as answers to a planner's qu
 """
 
 from pathlib import Path
-from typing import NamedTuple
+from typing import Any, NamedTuple
 
 from ijsp_cli.experiment.execution.runner import Execution, running_in
 from ijsp_cli.experiment.host import usable_cpus
 from ijsp_cli.experiment.results.ownership import OwnFiles
-from ijsp_cli.formats.escaping import file_name
 from ijsp_cli.formats.sheets.pages import file_and_sheet
 from ijsp_cli.formats.writing import path_from
 from ijsp_cli.model.wording import counted
@@ -25,10 +24,10 @@ from ijsp_cli.planning.changes import changes_since
 from ijsp_cli.planning.clock import Clock
 from ijsp_cli.planning.folder import replacing_plan
 from ijsp_cli.planning.forecast import Forecast, draw_shares
-from ijsp_cli.planning.memory import MEMORY, Memory, Planned
-from ijsp_cli.planning.output.files import plan_files
-from ijsp_cli.planning.request import Request
+from ijsp_cli.planning.output.files import empty_plan_files, plan_files
+from ijsp_cli.planning.request import Request, Work
 from ijsp_cli.planning.search import Found, Search
+from ijsp_cli.planning.state.memory import MEMORY, Memory, Planned
 from ijsp_cli.planning.tables import Tables
 
 
@@ -37,47 +36,45 @@ class Plan(NamedTuple):
     folder: Path
 
 
-def make_plan(
-    request: Request, out: Path | None, workers: int | None, in_threads: bool = False
-) -> Plan:
+def make_plan(request: Request, workers: int | None, in_threads: bool = False) -> Plan:
     workers = workers or usable_cpus()
-    out = out or Path(
-        "results",
-        file_name(f"{request.instance.name}-{'what-if' if request.is_a_what_if else 'plan'}"),
-    )
-    with replacing_plan(out) as draft:
-        with running_in(
-            draft, Execution(workers, logs_progress=True, in_threads=in_threads)
-        ) as runner:
-            said = _write_plan(
-                request, Search(runner, request, workers).run(), runner.store.files, out
-            )
+    execution = Execution(workers, logs_progress=True, in_threads=in_threads)
+    doubts = [Answer(question, lines) for question, lines in request.doubts.items() if lines]
+    with replacing_plan(request.out) as draft:
+        with running_in(draft, execution) as runner:
+            if work := request.work:
+                found = Search(runner, request, work, workers).run()
+                said = _write_plan(request, work, found, doubts, runner.store.files)
+            else:
+                runner.store.register([], {"plan": request.settings}, overwrite=False)
+                said = _write_empty_plan(request, doubts, runner.store.files)
         runner.store.files.require_written()
-    return Plan(said, out)
+    return Plan(said, request.out)
 
 
-def _write_plan(request: Request, found: Found, files: OwnFiles, out: Path) -> list[Answer]:
-    instance, origin, earlier, goal = (
-        request.instance,
-        request.origin,
-        request.earlier,
-        request.variant.goal,
+def _write_plan(
+    request: Request, work: Work, found: Found, doubts: list[Answer], files: OwnFiles
+) -> list[Answer]:
+    instance, goal, earlier = work.instance, work.variant.goal, request.earlier
+    clock, shares, left = (
+        Clock(instance),
+        draw_shares(instance, goal.correlation),
+        request.reading.left,
     )
-    clock, shares = Clock(instance), draw_shares(instance, goal.correlation)
-    forecast, how = Forecast.of(found.dispatch, shares), how_to_follow(found, request)
-    tables, changes = Tables(forecast, origin, clock, how.lines[0], earlier), None
-    said = [Answer(question, lines) for question, lines in request.doubts.items() if lines]
-    if request.promised is not None:
-        said.append(when_to_promise(request.promised, forecast, shares, clock))
+    forecast = Forecast.of(found.dispatch, shares)
+    how = how_to_follow(found, forecast, shares, work, earlier)
+    tables, changes, said = Tables(forecast, left, clock, how.lines[0], earlier), None, list(doubts)
+    if work.promised is not None:
+        said.append(when_to_promise(work.promised, forecast, shares, clock))
     if earlier:
-        changes = changes_since(earlier, found.dispatch, origin.keys, origin.gone)
+        changes = changes_since(earlier, found.dispatch, left.keys, left.gone)
         said.append(what_changed(earlier, tables, changes))
-    dates = [when_done(forecast, clock, request.deadline), who_is_late(tables)]
+    dates = [when_done(forecast, clock, work.deadline, len(left.held)), who_is_late(tables)]
     said += [
         *(reversed(dates) if instance.has_dues else dates),
         how,
-        what_would_help(tables, request.reading, shares),
-        how_much_better(forecast, executed_rules(instance, origin.arrivals, shares), goal, clock),
+        what_would_help(tables, shares),
+        how_much_better(forecast, executed_rules(instance, left.arrivals, shares), goal, clock),
         *about_the_ranges(request.reading),
     ]
     calibration = None
@@ -85,59 +82,60 @@ def _write_plan(request: Request, found: Found, files: OwnFiles, out: Path) -> l
         from ijsp_cli.estimation.figure import calibration_png
 
         calibration = calibration_png(history)
-    notes = _notes(request, shares.shape[1])
+    notes = _notes(request, work, shares.shape[1])
+    title = f"Plan for {instance.name}"
     for name, content in plan_files(
-        f"Plan for {instance.name}", tables, said, notes, changes, calibration
+        title, tables, said, request.account, notes, changes, calibration
     ):
         files.write(name, content)
-    files.write(
-        MEMORY, _memory(request, tables, out).model_dump_json(exclude_defaults=True), durable=True
-    )
+    medians = {order["job"]: order["median_end"] for order in tables.orders}
+    _remember(request, files, operations=_planned(tables), median_ends=medians)
     return said
 
 
-def _memory(request: Request, tables: Tables, out: Path) -> Memory:
-    instance, origin, rows = request.instance, request.origin, tables.operations
-    waiting = (
-        {each.key: each.ready for each in request.earlier.operations} if request.earlier else {}
-    )
-    ends = tables.clock.times(tables.forecast.end + instance.waits / 10**instance.decimals)
-    for op in instance.waits.nonzero()[0] if instance.calendar else ():
-        if op + 1 in instance.operations_of(instance.job[op]):
-            waiting[origin.keys[op + 1]] = ends[op]  # type: ignore[assignment]
-    planned = [
+def _write_empty_plan(request: Request, doubts: list[Answer], files: OwnFiles) -> list[Answer]:
+    said = [*doubts, Answer("When is it all done?", ["No work is left to plan."])]
+    for name, content in empty_plan_files(f"Plan for {request.reading.left.shop.name}", said):
+        files.write(name, content)
+    _remember(request, files, operations=[])
+    return said
+
+
+def _planned(tables: Tables) -> list[Planned]:
+    copied = ["machine", "priority", "family", *(["start", "end"] if tables.clock.calendar else [])]
+    return [
         Planned(
-            key=origin.keys[op],
-            name=row["operation"],
-            ready=waiting.get(origin.keys[op]),
-            **{key: row[key] for key in ("machine", "priority", "is_running", "family")},
+            key=tables.left.keys[op], name=row["operation"], **{key: row[key] for key in copied}
         )
         for op in tables.forecast.schedule.operations
-        for row in [rows[op]]
+        for row in [tables.operations[op]]
     ]
-    marks, source = request.reading.hints.marks or {}, request.reading.source
-    return Memory(
+
+
+def _remember(request: Request, files: OwnFiles, **plan: Any) -> None:
+    source, reading = request.source, request.reading
+    if Path(file_and_sheet(source)[0] or source).exists():
+        source = path_from(request.out, Path(source))
+    memory = Memory(
         settings=request.settings,
-        operations=planned,
-        source=path_from(out, Path(source))
-        if Path(file_and_sheet(source)[0] or source).exists()
-        else source,
-        marks=[(key, marks[key]) for key in sorted(origin.marks_used)],
-        families=origin.families,
-        median_ends={order["job"]: order["median_end"] for order in tables.orders},
+        source=source,
+        state=reading.state,
+        numbers=reading.numbers,
+        **plan,
     )
+    files.write(MEMORY, memory.model_dump_json(exclude_defaults=True), durable=True)
 
 
-def _notes(request: Request, scenarios: int) -> list[str]:
-    instance, correlation, notes = request.instance, request.variant.correlation, []
+def _notes(request: Request, work: Work, scenarios: int) -> list[str]:
+    instance, correlation, notes = work.instance, work.variant.correlation, []
     if instance.has_ranges:
-        linked = (
-            f"a correlation of {correlation:g} between the steps of an order"
-            if correlation
-            else "independent durations"
+        links = [f"a correlation of {correlation:g} between the steps of an order"] * bool(
+            correlation
         )
+        links += ["the doubt about the log shared among steps"] * (instance.effect is not None)
         notes.append(
-            f"Times are means over {counted(scenarios, 'simulated execution')}, with {linked}."
+            f"Times in the tables are means over {counted(scenarios, 'simulated execution')}, with "
+            f"{' and '.join(links) or 'independent durations'}."
         )
     if instance.started is not None:
         notes.append("A running step counts with the time that it has left.")
@@ -145,5 +143,8 @@ def _notes(request: Request, scenarios: int) -> list[str]:
         notes.append("Work pauses while its machine is closed. Lateness is counted in clock time.")
     elif instance.calendar:
         notes.append("One calendar serves the whole shop. Work pauses outside its shifts.")
-    notes += [f"It takes account of {period.place}." for period in request.reading.hints.periods]
+    periods = request.reading.periods.items()
+    notes += [
+        f"It takes account of --{option} {text!r}." for option, own in periods for text in own
+    ]
     return notes + [f"{note}." for note in instance.notes]

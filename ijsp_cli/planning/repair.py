@@ -12,14 +12,14 @@ from typing import NamedTuple
 
 import numpy as np
 
-from ijsp_cli.formats.hints import StepKey
 from ijsp_cli.model.distributions import mean_lane
 from ijsp_cli.model.goal import Goal
 from ijsp_cli.model.objective import MAKESPAN
 from ijsp_cli.model.schedule import Schedule
 from ijsp_cli.model.shop_data import Floats, Integers
-from ijsp_cli.planning.memory import Memory
 from ijsp_cli.planning.selection import MAKESPAN_GAIN, TARDINESS_GAIN, least_gain
+from ijsp_cli.planning.state.memory import Memory
+from ijsp_cli.planning.state.records import StepKey
 from ijsp_cli.solvers.memetic.sampling import Sampling
 from ijsp_cli.solvers.memetic.validation import RealValidation
 from ijsp_cli.solvers.problem import GRAPH_TYPES, Problem
@@ -152,11 +152,11 @@ class PlanRepair:
 
     def _evaluated(self, times: Floats, option: Integers) -> _Candidate:
         """Corrects the times so that running work is first and routes hold, and finds the cost."""
-        if self._instance.started is not None:
-            times = np.where(self._instance.started, -2.0, times)
+        running, times = self._instance.running_order, times.copy()
+        times[running] = np.arange(-len(running), 0) - 1
         earlier, later = self._instance.precedences
         while (is_early := times[later] < times[earlier] + (earlier > later)).any():
-            times = times.copy()  # equal times keep the order of the operations' numbers
+            # Equal times keep the order of the operations' numbers.
             gaps = earlier[is_early] > later[is_early]
             np.maximum.at(times, later[is_early], times[earlier[is_early]] + gaps)
         late, ends = self._measured(times, option)

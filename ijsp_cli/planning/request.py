@@ -4,93 +4,114 @@ Everything that can be refused is refused here, before any search starts or any 
 """
 
 import os
+from dataclasses import replace
 from pathlib import Path
 from typing import Any, NamedTuple
 
 from ijsp_cli.experiment.config.document import Section
-from ijsp_cli.experiment.config.reading import as_written, named_columns, named_tables, read_hints
+from ijsp_cli.experiment.config.reading import as_written, named_columns, named_tables
 from ijsp_cli.experiment.config.variants import choice_in, resolve_variant
 from ijsp_cli.experiment.one_run import Variant
+from ijsp_cli.formats.escaping import file_name
 from ijsp_cli.formats.notes import log
-from ijsp_cli.formats.shop.origin import Origin
-from ijsp_cli.formats.shop.periods import OPTIONS
-from ijsp_cli.formats.shop.status import DONE
+from ijsp_cli.formats.sheets.pages import file_and_sheet
+from ijsp_cli.formats.shop.account import total_work
+from ijsp_cli.formats.shop.instance import instance_of
+from ijsp_cli.formats.shop.status import DONE, RUNNING
 from ijsp_cli.formats.shop.timeline import TO_BE_PLACED
 from ijsp_cli.model.errors import InputError, quoted, suggestion
 from ijsp_cli.model.instance import Instance
 from ijsp_cli.model.objective import MAKESPAN, TARDINESS
 from ijsp_cli.planning.clock import Clock
-from ijsp_cli.planning.memory import MEMORY, Memory, folder_of, recall
-from ijsp_cli.planning.shop import Reading, read_shop
+from ijsp_cli.planning.reading import Reading, read_shop, start_of
+from ijsp_cli.planning.state.memory import MEMORY, Memory, folder_of, holds_a_plan, recall
+from ijsp_cli.planning.state.what_ifs import PERIOD_OPTIONS
 from ijsp_cli.solvers.base import Probability, Settings
 
 SECONDS = 10
 _KEPT_FOR_TOMORROW = (
-    *("objective", "ranking", "deadline", "execution", *OPTIONS.values()),
+    *("objective", "ranking", "deadline", "execution", *PERIOD_OPTIONS),
     *("spread", "history", "distribution", "correlation"),
 )
-PLAN_KEYS = (*_KEPT_FOR_TOMORROW, "progress", "promise")
+PLAN_KEYS = (*_KEPT_FOR_TOMORROW, "progress", "promise", "continue")
 BEST, ORDER, PRIORITY = EXECUTIONS = "best", "order", "priority"
+_MOST_OPERATIONS = 20_000
 
 
 class _Correlation(Settings):
     correlation: Probability
 
 
-class Request(NamedTuple):
-    reading: Reading
+class Work(NamedTuple):
+    """What is to be searched for."""
+
     instance: Instance
-    origin: Origin
     variant: Variant
     execution: str  # `best` only where there is a choice
     deadline: tuple[str, float] | None  # as written, and as a time
     promised: int | None  # the job whose date is asked for
+
+
+class Request(NamedTuple):
+    source: str
+    out: Path
+    reading: Reading
+    work: Work | None  # None on a day with nothing to do
+    earlier: Memory | None
     settings: dict[str, Any]  # as written, for the next plan to inherit
+    account: list[str]
     doubts: dict[str, list[str]]  # about the input, by the question that they stand under
-    is_a_what_if: bool  # a what-if gets its own folder, so the earlier plan stays
-
-    @property
-    def earlier(self) -> Memory | None:
-        return self.reading.earlier
 
 
-def read_request(source: str | None, options: Section, previous: Path | None) -> Request:
+def read_request(
+    source: str | None, options: Section, previous: Path | None, out: Path | None
+) -> Request:
+    if continues := options.get("continue"):
+        out = _folder_to_continue(source, previous, out)
+        previous = out if holds_a_plan(out) else None
     previous = previous and folder_of(previous)
-    earlier = recall(previous) if previous else None
-    settings, source = (
-        _with_earlier(options, earlier, previous),
-        source or _source_of(earlier, previous),
-    )
-    reading, instance, origin, about_marks = read_shop(source, settings, earlier)
-    if earlier and not {op.key for op in earlier.operations} & {*origin.keys, *origin.gone}:
-        raise InputError(
-            f"--from: the plan in {previous} has no order and step in common with {source}"
-        )
-    deadline = None
-    if text := settings.get("deadline"):
-        deadline = text, Clock(instance).deadline(text, reading.hints.date_order)
-    if (job := options.get("promise")) is not None and job not in instance.job_names:
-        raise InputError(
-            f"--promise: {source} has no open order {quoted(job)}; "
-            f"{suggestion(job, instance.job_names)}"
-        )
-    variant = _variant(settings, reading, instance)
+    earlier = recall(previous, "--continue" if continues else "--from") if previous else None
+    settings = _with_earlier(options, earlier, previous)
+    source = source or _source_of(earlier, previous)
+    reading = read_shop(source, settings, options, earlier)
+    left, work = reading.left, None
+    if not continues:
+        _require_work(source, reading, earlier, previous)
+    account = list(left.shop.account)
+    if left.keys:
+        work = _work(source, reading, settings, options)
+        account.append(total_work([work.instance]))
+    if left.shop.account:
+        log.info("%s", "\n  ".join(account))
+    if reading.history:
+        log.info("%s", "\n  ".join(reading.history.account()))
+        reading.history.warn_if_far_off()
     doubts = {
-        "Is the start right?": _doubts_about_the_start(
-            instance, origin, earlier, "start" in options
-        )
+        "Is the start right?": _doubts_about_the_start(reading, earlier, "start" in options),
+        "Is the progress right?": reading.oddities,
     }
-    doubts["Is the progress right?"] = about_marks
     for line in (line for lines in doubts.values() for line in lines):
         log.warning("%s", line)
+    kept = {key: settings[key] for key in _KEPT_FOR_TOMORROW if key in settings}
+    kept |= {option: texts for option, texts in reading.periods.items() if option in kept}
+    is_a_what_if = earlier and options.keys() & {"promise", *PERIOD_OPTIONS}
+    out = out or _default_folder(left.shop.name, "what-if" if is_a_what_if else "plan")
     return Request(
-        *(reading, instance, origin, variant, _execution(settings, variant), deadline),
-        promised=None if job is None else instance.job_names.index(job),
-        settings=as_written(settings)
-        | {key: settings[key] for key in _KEPT_FOR_TOMORROW if key in settings},
-        doubts=doubts,
-        is_a_what_if=bool(earlier and options.keys() & {"promise", *OPTIONS.values()}),
+        source, out, reading, work, earlier, as_written(settings) | kept, account, doubts
     )
+
+
+def _default_folder(name: str, kind: str) -> Path:
+    return Path("results", file_name(f"{name}-{kind}"))
+
+
+def _folder_to_continue(source: str | None, previous: Path | None, out: Path | None) -> Path:
+    if previous:
+        raise InputError("--continue goes on from the plan in --out, so leave out --from")
+    if not (out or source):
+        raise InputError("--continue needs the shop's table, or the plan's folder as --out")
+    path = Path(file_and_sheet(source or "")[0] or source or "")
+    return out or _default_folder(path.resolve().name if path.is_dir() else path.stem, "plan")
 
 
 def _source_of(earlier: Memory | None, previous: Path | None) -> str:
@@ -101,6 +122,45 @@ def _source_of(earlier: Memory | None, previous: Path | None) -> str:
         if earlier.source.startswith("./")
         else earlier.source
     )
+
+
+def _require_work(
+    source: str, reading: Reading, earlier: Memory | None, previous: Path | None
+) -> None:
+    left = reading.left
+    if not left.keys:
+        raise InputError(
+            f"{left.shop.place()}: all is done{', on hold' if left.held else ''} or cancelled; "
+            "nothing is left to plan"
+        )
+    if earlier and earlier.operations and not earlier.expected.keys() & {*left.keys, *left.gone}:
+        raise InputError(
+            f"--from: the plan in {previous} has no order and step in common with {source}. To go "
+            "on from it all the same, give it as --out, with --continue"
+        )
+
+
+def _work(source: str, reading: Reading, settings: Section, options: Section) -> Work:
+    left = reading.left
+    if len(left.keys) > _MOST_OPERATIONS:
+        raise InputError(
+            f"{source}: a plan takes at most {_MOST_OPERATIONS:,} operations; use `ijsp solve`"
+        )
+    instance, deadline = replace(instance_of(left.shop), notes=reading.notes), None
+    if text := settings.get("deadline"):
+        deadline = text, Clock(instance).deadline(text, reading.hints.date_order)
+    if (job := options.get("promise")) in left.held:
+        raise InputError(f"--promise: {quoted(job)} is on hold, so it has no date")
+    if job is not None and job not in instance.job_names:
+        raise InputError(
+            f"--promise: {source} has no open order {quoted(job)}; "
+            f"{suggestion(job, instance.job_names)}"
+        )
+    if not instance.has_dues and "objective" not in options:  # today's orders may have none
+        settings = settings.under(Section("", {"objective": MAKESPAN.name}))
+    variant = _variant(settings, reading, instance)
+    promised = None if job is None else instance.job_names.index(job)
+    return Work(instance, variant, _execution(settings, variant), deadline, promised)
 
 
 def _variant(settings: Section, reading: Reading, instance: Instance) -> Variant:
@@ -140,7 +200,7 @@ def _with_earlier(options: Section, earlier: Memory | None, previous: Path | Non
     if "table" in inherited and "table" in options:
         tables = named_tables(inherited) | named_tables(options)
         settings["table"] = [f"{kind}={file}" for kind, file in tables.items()]
-    for key in inherited.keys() & options.keys() & set(OPTIONS.values()):
+    for key in inherited.keys() & options.keys() & set(PERIOD_OPTIONS):
         settings[key] = list(
             dict.fromkeys(text for each in (inherited, options) for text, _ in each.listed(key))
         )
@@ -148,28 +208,34 @@ def _with_earlier(options: Section, earlier: Memory | None, previous: Path | Non
 
 
 def _doubts_about_the_start(
-    instance: Instance, origin: Origin, earlier: Memory | None, is_start_given: bool
+    reading: Reading, earlier: Memory | None, is_start_given: bool
 ) -> list[str]:
     """Warns where the start looks wrong: work that is done took time, so it must have moved."""
-    if not instance.calendar:
-        if any(TO_BE_PLACED in note for note in instance.notes):
+    calendar, numbers = reading.left.shop.timeline.calendar, reading.numbers
+    if not (calendar and reading.left.keys):
+        if any(TO_BE_PLACED in note for note in reading.notes):
             return ["The due dates are not used, because dates need --start and a unit of time."]
         return []
-    start = f"{instance.calendar.start:%a %Y-%m-%d %H:%M}"
-    done = {key for key, status in origin.gone.items() if status == DONE}
-    running = {origin.keys[op] for op in instance.running.nonzero()[0]}
-    if earlier:
-        running -= {op.key for op in earlier.operations if op.is_running}
-        done &= {op.key for op in earlier.operations}
-    had_a_start = earlier is not None and "start" in earlier.settings
-    was = read_hints(Section("", earlier.settings)).start if earlier and had_a_start else None
-    is_unmoved = instance.calendar.start == was if was else not is_start_given
-    if is_unmoved and (done or (running and not is_start_given)):
+    start, was = f"{calendar.start:%a %Y-%m-%d %H:%M}", earlier and start_of(earlier)
+    records = (record for own in reading.state.orders.values() for record in own)
+    planned = earlier.expected if earlier else None
+    statuses = {each.fact.status for each in records if planned is None or each.key in planned}
+    is_unmoved = calendar.start == was if was else not is_start_given
+    if is_unmoved and (
+        DONE in statuses or (RUNNING in statuses and not (earlier or is_start_given))
+    ):
         return [
             f"Some steps are done or running, but the plan still starts on {start}, so it may use "
             "hours that are over. Give the present time with --start."
         ]
-    if was and not is_unmoved and origin.has_relative_times:
+    if was and calendar.start < was:
+        return [f"The plan starts on {start}, before the earlier one of {was:%Y-%m-%d %H:%M}."]
+    if was and not is_unmoved and numbers and numbers.calendar.start != calendar.start:
+        return [
+            f"Releases and due dates that are numbers have not changed since the start was "
+            f"{numbers.calendar.start:%a %Y-%m-%d %H:%M}, so they still count from there."
+        ]
+    if was and not is_unmoved and numbers:
         return [
             f"The start has moved to {start}, and releases and due dates that are numbers count "
             "from there. To keep them in place, write them as dates."

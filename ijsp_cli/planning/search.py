@@ -17,8 +17,8 @@ from ijsp_cli.experiment.one_run import Run, given_run
 from ijsp_cli.experiment.results.tables import best_of
 from ijsp_cli.planning.lists import kept_as_before, with_longer_runs
 from ijsp_cli.planning.repair import PlanRepair
-from ijsp_cli.planning.request import BEST, ORDER, PRIORITY, Request
-from ijsp_cli.planning.selection import SelectionSample
+from ijsp_cli.planning.request import BEST, ORDER, PRIORITY, Request, Work
+from ijsp_cli.planning.selection import NEGLIGIBLE, SelectionSample
 from ijsp_cli.simulation.dispatch import Dispatch
 from ijsp_cli.solvers import watch
 from ijsp_cli.solvers.base import Stop, Task
@@ -43,14 +43,14 @@ Key = tuple[float, ...]
 
 class Found(NamedTuple):
     dispatch: Dispatch
-    keys: dict[str, Key]  # the result of each kind of execution, where both were tried
+    rival: Dispatch | None  # the best of the other kind of execution, where both were tried
     is_after_a_trial: bool  # whether the losing kind had only the short trial
 
 
 class Search:
-    def __init__(self, runner: Runner, request: Request, workers: int) -> None:
+    def __init__(self, runner: Runner, request: Request, work: Work, workers: int) -> None:
         self._runner, self._request, self._workers = runner, request, workers
-        self._instance, self._goal = request.instance, request.variant.goal
+        self._work, self._instance, self._goal = work, work.instance, work.variant.goal
         self._sample = SelectionSample(self._instance, self._goal)
         self._best: dict[str, tuple[Key, Dispatch]] = {}
         self._is_over = False
@@ -58,8 +58,8 @@ class Search:
     def run(self) -> Found:
         """Searches, and stores the schedule that is chosen as the variant `plan`."""
         request, began = self._request, time.monotonic()
-        kinds = [ORDER, PRIORITY] if request.execution == BEST else [request.execution]
-        seconds = request.variant.stop.time_limit or 0
+        kinds = [ORDER, PRIORITY] if self._work.execution == BEST else [self._work.execution]
+        seconds = self._work.variant.stop.time_limit or 0
         had_an_order = request.earlier and not request.earlier.has_priorities and ORDER in kinds
         repair_seconds = _REPAIR_SHARE * seconds if had_an_order else 0
         with signals.patient():
@@ -69,12 +69,12 @@ class Search:
             dispatch = self._kept(
                 with_longer_runs(self._best[kind][1], self._sample), repair_seconds
             )
-        variant = request.variant.model_copy(update={"algorithm": "plan", "params": {}})
+        variant = self._work.variant.model_copy(update={"algorithm": "plan", "params": {}})
         chosen, store = Run(self._instance, "plan", variant, 0), self._runner.store
         store.register([chosen], {"plan": request.settings}, overwrite=False)
         store.add(given_run(chosen, dispatch.schedule, time.monotonic() - began))
-        keys = {name: key for name, (key, _) in self._best.items()} if len(kinds) > 1 else {}
-        return Found(dispatch, keys, len(searched) < len(kinds))
+        rival = next((best for name, (_, best) in self._best.items() if name != kind), None)
+        return Found(dispatch, rival, len(searched) < len(kinds))
 
     def _compile(self, kinds: list[str]) -> None:
         names = [RULE.label, MEMETIC.label] if ORDER in kinds else [RULE.label]
@@ -160,7 +160,7 @@ class Search:
 
     def _search_for_an_order(self, seconds: float, workers: int) -> None:
         request, runner = self._request, self._runner
-        variant = request.variant.model_copy(update={"stop": Stop(time_limit=seconds)})
+        variant = self._work.variant.model_copy(update={"stop": Stop(time_limit=seconds)})
         runs = [Run(self._instance, "search", variant, seed) for seed in range(workers)]
         runner.complete(runs, {"plan": request.settings}, label="planning")
         runner.close()
@@ -183,7 +183,7 @@ class Search:
     def _offer_priorities(self) -> None:
         """Offers the priorities, and as a fixed sequence also their execution at mean durations."""
         self._offer(PRIORITY, self._priorities.candidates())
-        if self._request.execution == BEST:
+        if self._work.execution == BEST:
             self._offer(ORDER, [Dispatch(self._best[PRIORITY][1].schedule)])
 
     def _offer(self, kind: str, candidates: list[Dispatch]) -> None:
@@ -199,16 +199,15 @@ class Search:
         tie. A shop changes its way of working only for a gain that matters."""
         if len(self._best) == 1:
             return next(iter(self._best))
-        gain, earlier = (
-            self._sample.gain(self._best[PRIORITY][0], self._best[ORDER][0])[0],
-            self._request.earlier,
-        )
-        needed = 0.1 if not earlier else -1 if earlier.has_priorities else 1
+        gain = self._sample.gain(self._best[PRIORITY][0], self._best[ORDER][0])[0]
+        needed, earlier = NEGLIGIBLE, self._request.earlier
+        if earlier and earlier.operations:
+            needed = -1 if earlier.has_priorities else 1
         return PRIORITY if gain > needed else ORDER
 
     def _kept(self, fresh: Dispatch, seconds: float) -> Dispatch:
         """Brings the fresh plan as near to the earlier one as its quality allows."""
-        earlier, keys = self._request.earlier, self._request.origin.keys
+        earlier, keys = self._request.earlier, self._request.reading.left.keys
         if not earlier or earlier.has_priorities != bool(fresh.priorities):
             return fresh
         if fresh.priorities:

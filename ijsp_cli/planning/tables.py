@@ -4,19 +4,21 @@ It joins the forecast's figures to the user's own cells, by step, by order and b
 """
 
 import re
-from datetime import datetime
+from datetime import datetime, timedelta
 from functools import cached_property
 from typing import Any
 
 import numpy as np
 
+from ijsp_cli.formats.dates import Moment
 from ijsp_cli.formats.sheets.cells import Number, Stamp, Unreadable
-from ijsp_cli.formats.shop.origin import Origin
+from ijsp_cli.formats.shop.shop import Order
 from ijsp_cli.model.shop_data import Floats
 from ijsp_cli.planning.clock import Clock, Time, written
 from ijsp_cli.planning.forecast import AT_RISK, LIKELY, Forecast
 from ijsp_cli.planning.lists import lists_of
-from ijsp_cli.planning.memory import Memory
+from ijsp_cli.planning.state.memory import Memory
+from ijsp_cli.planning.state.remaining import Remaining
 
 Row = dict[str, Any]
 PRIORITY_COLUMNS = ("priority", "priority_with_changeover", "may_use")
@@ -28,13 +30,14 @@ class Tables:
     def __init__(
         self,
         forecast: Forecast,
-        origin: Origin,
+        left: Remaining,
         clock: Clock,
         instruction: str,
         earlier: Memory | None,
     ) -> None:
         """The `instruction` says how to follow the lists."""
-        self.forecast, self.origin, self.clock = forecast, origin, clock
+        self.forecast, self.left, self.clock = forecast, left, clock
+        self.headings, self._cells, self.roles = left.shop.own_columns
         self.instruction, self.lists = instruction, lists_of(forecast.dispatch)
         self._before = earlier.orders if earlier else {}
 
@@ -48,6 +51,7 @@ class Tables:
         ends, late = map(self.clock.times, (forecast.end, forecast.end_late))
         changeovers = forecast.schedule.changeovers / 10**instance.decimals
         releases = instance.lane("hi").releases / 10**instance.decimals
+        rows = [option.row for step in self.left.shop.steps for option in step.options]
         # A step of no length need not wait for the next shift, unless it is only released then.
         for op in np.flatnonzero((forecast.start == forecast.end) & (forecast.start > releases)):
             starts[op] = early[op] = ends[op]
@@ -67,7 +71,7 @@ class Tables:
                 "family": None if instance.family is None else instance.family_name(op),
                 "changeover": float(f"{changeovers[op]:.3g}") or None,
                 "due": self._dues[instance.job[op]],
-                "own": [_typed(cell) for cell in self.origin.cells[option]],
+                "own": [_typed(cells[rows[option]]) for cells in self._cells],
             }
             | self._priorities(op)
             for op, option in enumerate(forecast.schedule.options)
@@ -91,6 +95,11 @@ class Tables:
 
     @cached_property
     def orders(self) -> list[Row]:
+        """A row for each order that will end, which one on hold does not."""
+        return [row for row in self.jobs if row["job"] not in self.left.held]
+
+    @cached_property
+    def jobs(self) -> list[Row]:
         forecast, instance = self.forecast, self.forecast.instance
         last = instance.first_op[1:] - 1
         waits = instance.waits[last] / 10**instance.decimals
@@ -127,12 +136,8 @@ class Tables:
 
     @cached_property
     def _dues(self) -> list[Time | None]:
-        dues, names = self.forecast.dues, self.forecast.instance.job_names
-        times = zip(names, dues, self.clock.times(np.nan_to_num(dues)), strict=True)
-        return [
-            None if np.isnan(due) else self.origin.due_dates.get(name, time)
-            for name, due, time in times
-        ]
+        times = self.clock.times(np.nan_to_num(self.forecast.dues))
+        return [*map(due_of, self.left.shop.orders, times)]
 
     @cached_property
     def clock_dues(self) -> Floats:
@@ -151,7 +156,8 @@ class Tables:
     def own_columns(self) -> list[int]:
         """The user's columns that have no role, and are not empty."""
         rows = self.operations
-        return [c for c in self.origin.unused if any(row["own"][c] is not None for row in rows)]
+        unused = (column for column, role in enumerate(self.roles) if not role)
+        return [c for c in unused if any(row["own"][c] is not None for row in rows)]
 
     @cached_property
     def order_columns(self) -> list[int]:
@@ -184,6 +190,13 @@ class Tables:
             }
             for machine, name in enumerate(forecast.instance.machine_names)
         ]
+
+
+def due_of(order: Order, time: Time) -> Time | None:
+    """A date as it was written, since it may lie in closed hours, and else its `time`."""
+    if len(order.dues) == 1 and isinstance(due := order.dues[0], Moment):
+        return due.end - timedelta(minutes=due.is_whole_day)
+    return time if order.dues else None
 
 
 def risk_of(order: Row) -> str | None:

@@ -10,17 +10,21 @@ from ijsp_cli.model.wording import listed
 from ijsp_cli.planning.answers.dates import about_the_ranges
 from ijsp_cli.planning.clock import Clock
 from ijsp_cli.planning.request import Request
+from ijsp_cli.planning.tables import due_of
 
 
 def walkthrough(request: Request) -> list[str]:
     """Describes the first of the orders with the most steps."""
-    instance, clock = request.instance, Clock(request.instance)
+    if not request.work:
+        return ["No work is left to plan."]
+    instance, clock = request.work.instance, Clock(request.work.instance)
     job = int(np.argmax(np.diff(instance.first_op)))
     name, ticks = instance.job_names[job], 10**instance.decimals
     title = f"Order {name}, step by step"
     if instance.is_due is not None and instance.is_due[job]:
         (time,) = clock.times([instance.lane("mid").dues[job] / 2 / ticks])
-        title += f". It is due at {clock.said(request.origin.due_dates.get(name, time))}"
+        due = due_of(request.reading.left.shop.orders[job], time) or time
+        title += f". It is due at {clock.said(due)}"
     lines = [f"{title}:"]
     for op in instance.operations_of(job):
         parts = [_machines_and_times(instance, op)]

@@ -76,12 +76,13 @@ class Book:
     def _sheet(self, name: str, note: str = "") -> Any:
         """Excel wants a short, unique title. Long names mostly differ at their ends."""
         safe = re.sub(r"[\\/*?:\[\]\t\r\n]", "_", _NOT_IN_XML.sub("_", name))
-        safe = safe if len(safe) <= _LONGEST_TITLE else f"{safe[:17]}…{safe[-13:]}"
+        if _first_units(safe, _LONGEST_TITLE) != safe:
+            safe = f"{_first_units(safe, 17)}…{_first_units(safe[::-1], 13)[::-1]}"
         safe = safe.strip("' ") or "_"
         taken, title, number = {"history", *map(str.casefold, self._book.sheetnames)}, safe, 1
         while title.casefold() in taken:
             number += 1
-            title = f"{safe[: 28 - len(str(number))]} ({number})"
+            title = f"{_first_units(safe, 28 - len(str(number)))} ({number})"
         sheet = self._book.add_worksheet(title)
         sheet.set_paper(_A4)
         sheet.fit_to_pages(1, 0)
@@ -121,7 +122,12 @@ class Book:
         for column, width in enumerate(widths):
             sheet.set_column(column, column, width)
         lines = (textwrap.wrap(name, w - 3) for name, w in zip(table.header, widths, strict=True))
-        sheet.set_row(top, 15 * min(max(map(len, lines)), 6) + 3)
+        sheet.set_row(top, 15 * min(max(map(len, lines), default=1), 6) + 3)
+
+
+def _first_units(text: str, count: int) -> str:
+    """Excel counts in UTF-16 units, of which an emoji has two."""
+    return text.encode("utf-16-le")[: 2 * count].decode("utf-16-le", errors="ignore")
 
 
 def _put(sheet: Any, row: int, column: int, value: Any, style: Any) -> None:

@@ -14,8 +14,8 @@ from ijsp_cli.model.shop_data import Floats
 from ijsp_cli.simulation.rules import Features, RuleName, rule_for
 
 if TYPE_CHECKING:
-    from ijsp_cli.kernels.real.by_priority import Rule
     from ijsp_cli.kernels.real.in_order import Results
+    from ijsp_cli.kernels.real.rules import Rule
 
 
 class Policy(NamedTuple):
@@ -23,7 +23,7 @@ class Policy(NamedTuple):
 
     plain: Floats
     with_changeover: Floats
-    rule: "Rule | None" = None  # if there is one, the priorities only break its ties
+    rule: "Rule | None" = None  # if there is one, the priorities do not count
 
 
 def policy_of(features: Features, name: RuleName, arrivals: Sequence[int] = ()) -> Policy:
@@ -71,8 +71,9 @@ class ByPriority:
         A policy may have a row for each of several candidates. So many `rows` of results then go
         through the candidates in turn, and meanwhile once through the scenarios.
         """
-        from ijsp_cli.kernels.real.by_priority import Priorities, execute_by_priority, no_rule
+        from ijsp_cli.kernels.real.by_priority import Priorities, execute_by_priority
         from ijsp_cli.kernels.real.in_order import new_results
+        from ijsp_cli.kernels.real.rules import no_rule
 
         results = new_results(self.shop, rows or len(scenarios), keeps_operations)
         priorities = Priorities(*(np.atleast_2d(np.ascontiguousarray(each)) for each in policy[:2]))

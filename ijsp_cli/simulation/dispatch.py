@@ -40,13 +40,15 @@ class Dispatch(NamedTuple):
     priorities: Priorities | None = None
 
     @classmethod
-    def by_priority(cls, shop: ByPriority, policy: Policy, mean_durations: Floats) -> "Dispatch":
+    def by_priority(cls, shop: ByPriority, policy: Policy) -> "Dispatch":
         plain = with_changeover = ranks_of(policy.plain)
         if shop.instance.changeover is not None:
             both = ranks_of(np.stack(policy[:2], axis=1).ravel())
             plain, with_changeover = both.reshape(-1, 2).T
-        whole = Policy(plain, with_changeover)
-        return cls(shop.schedule(whole, mean_durations), Priorities(shop.twin(), whole))
+        whole, lane = Policy(plain, with_changeover), mean_lane(shop.instance, None)
+        return cls(
+            shop.schedule(whole, lane.durations / lane.parts), Priorities(shop.twin(), whole)
+        )
 
     def job_ends(self, shares: Floats, asked: Distribution | None = None) -> Floats:
         chunks = self._durations(shares, asked)

@@ -39,9 +39,15 @@ def bound_on_the_mean(instance: Instance, goal: Goal) -> Decimal | None:
 
 
 def bound_in(instance: Instance, objective: Objective, lane: Lane) -> int:
+    lane = _without_overlaps(instance, lane)
     if objective is MAKESPAN:
         return _makespan_bound(instance, lane)
     return objective.value(instance, lane, times_alone(instance, lane)[1].tolist())
+
+
+def _without_overlaps(instance: Instance, lane: Lane) -> Lane:
+    """Of running steps that overlap, only the longest counts."""
+    return lane._replace(durations=lane.durations * ~instance.overlapped[instance.operation])
 
 
 def quickest(instance: Instance, durations: Integers) -> Integers:
@@ -57,6 +63,7 @@ def work_after(instance: Instance, work: Integers) -> Integers:
 
 def times_alone(instance: Instance, lane: Lane) -> tuple[Integers, Integers]:
     """Each operation's earliest start and each job's earliest end, with no wait for a machine."""
+    lane = _without_overlaps(instance, lane)
     work = quickest(instance, lane.durations)
     if instance.release is None and not instance.constraints:
         left = work + work_after(instance, work)

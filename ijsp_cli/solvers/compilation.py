@@ -62,6 +62,7 @@ class Build(NamedTuple):
 
 
 _SCALES = (1, 10**4 + 1, 10**9 + 1)  # one for each integer type
+_MOST_MOVES = 10_000  # the clock cannot limit a warm-up, since it runs while that compiles
 _announced: set[Build] = set()
 
 
@@ -116,11 +117,10 @@ def ensure_compiled(build: Build) -> None:
         )
         samples = (_sample(build, scale) for scale in _SCALES)
         sample = next(each for each in samples if build_for(build.algorithm, each, goal) == build)
-        stop = Stop(generations=1)
-        if build.has_windows:  # or its search would take seconds
-            outcome = MEMETIC.search(Task(sample, goal, stop, 0), MemeticParams(iterations=1000))
-        else:
-            outcome = solver.search(Task(sample, goal, stop, 0), solver.params())
+        params = solver.params()
+        if solver is MEMETIC:
+            params = MemeticParams(iterations=1000 if build.has_windows else _MOST_MOVES)
+        outcome = solver.search(Task(sample, goal, Stop(generations=1), 0), params)
         estimate(goal, outcome.schedule)
         if marker:
             with suppress(OSError):

@@ -16,6 +16,7 @@ _ALSO_CALLED = {
     "shortest": "spt wspt",
     "least-work-left": "lwr lwkr least-work-remaining",
     "atc": "apparent-tardiness-cost",
+    "covert": "cost-over-time",
     "most-work-remaining": "mwr mwkr most-work-left most-work",
 }
 

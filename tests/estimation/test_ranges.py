@@ -190,7 +190,7 @@ def test_a_spread_leaves_typed_ranges_and_waits_alone():
     said = plan(table, "--spread=-10%..+40%", "--dry-run")
     assert "9 to 14 (most likely 10) on M or N; then a wait of 5" in said and "1 to 3" in said
     plan(table, "--spread", "30%")
-    assert "The ranges were assumed" in Path("out/plan.html").read_text()
+    assert "Some ranges were assumed" in Path("out/plan.html").read_text()
     for spread in ("30", "10%..20%", "150%", "wide"):
         assert "--spread" in plan(table, "--spread", spread, status=2)
 

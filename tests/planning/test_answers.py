@@ -61,7 +61,7 @@ def test_chances_agree_with_an_independent_simulation():
 
 def test_who_is_late_and_what_matters():
     said = plan(HEAD + "Hopeless,A,9,9,5\nRisky,B,0,10,8\nSafe,C,1,2,50\nFree,C,1,1,\n")
-    assert "1 of 3 orders with a due date will be on time, with 95% confidence" in said
+    assert "1 of 3 orders with a due date will be on time, each with 95% confidence" in said
     assert "1 will probably be late and 1 may be late." in said
     assert "Hopeless is due 5.0 and ends 9.0, 4.0 late." in said
     assert "Risky is due 8.0. The chance that it is late is 2" in said.replace("is 19", "is 2")
@@ -76,7 +76,7 @@ def test_gains_are_told_in_their_true_direction():
     said = plan(HEAD + "Long,M,10,10,100\nShort,M,1,1,1\n")
     assert "served: more orders are on time (0 late instead of 1), with 100% less lateness" in said
     assert (
-        "5 rules: as many orders are on time, with about the same lateness. All is done at" in said
+        "6 rules: as many orders are on time, with about the same lateness. All is done at" in said
     )
     flow = "Long,M,10,10,10\nShort,M,1,1,99\nShort,N,10,10,99\n"
     said = plan(HEAD + flow, "--objective", "makespan")
@@ -148,7 +148,7 @@ def test_single_times_promise_no_confidence():
 
 def test_first_come_sees_releases_before_the_start():
     said = plan(CASES / "came_first.csv", *WEEK)
-    assert "first served, the best of 5 rules: as many orders are on time, with about" in said
+    assert "first served, the best of 6 rules: as many orders are on time, with about" in said
 
 
 def test_a_step_of_no_length_does_not_wait_for_monday():

@@ -1,5 +1,6 @@
 """Plans that are executed by priority, held against a plain simulation of plan.csv."""
 
+import math
 import random
 from pathlib import Path
 from statistics import fmean
@@ -54,7 +55,7 @@ def test_the_forecast_agrees_with_a_plain_simulation_and_beats_the_rules():
         late = fmean(end > float(order["due"]) for end in ends)
         assert float(order["late_chance"]) == pytest.approx(late, abs=0.1)
     assert len({row["priority"] for row in planned}) == len(planned)
-    assert "less lateness" in said.split("the best of 5 rules")[1]
+    assert "less lateness" in said.split("the best of 6 rules")[1]
     assert "not a timetable" in Path("out/plan.html").read_text()
     here("verify out")
 
@@ -83,7 +84,7 @@ def test_a_plan_that_loses_to_a_rule_says_so(monkeypatch):
     def reversed_priorities(self):
         shop, policy = found(self)[0].priorities
         worst = Policy(-policy.plain, -policy.plain)
-        return [Dispatch.by_priority(shop, worst, 1.0 * shop.instance.hi)]
+        return [Dispatch.by_priority(shop, worst)]
 
     assert "worse than a simple rule" not in plan(uncertain_plant(), *PRIORITY)
     monkeypatch.setattr(search.PrioritySearch, "candidates", reversed_priorities)
@@ -128,6 +129,7 @@ def test_an_interval_ranking_needs_a_fixed_order():
         ("shortest", "ACDB"),
         ("least-work-left", "ADBC"),
         ("atc", "ADCB"),
+        ("covert", "ADCB"),
         ("MWKR", "ACBD"),
     ],
 )
@@ -164,3 +166,27 @@ def test_late_orders_serves_the_studies():
         "ga cannot minimise"
         in here("solve shop.csv --objective late-orders --algorithm ga", 2).stderr
     )
+
+
+@pytest.mark.parametrize("rule", ["shortest", "atc", "covert"])
+def test_a_rule_finds_the_most_urgent_step_of_a_long_queue(rule):
+    rng = random.Random(0)
+    jobs = [
+        (rng.randint(10, 999), rng.randint(0, 90_000), rng.choice([1, 2, 4])) for _ in range(200)
+    ]
+    lines = "".join(f"J{n},M,{p},{due},{w}\n" for n, (p, due, w) in enumerate(jobs))
+    instance = read_instance(
+        write("shop.csv", f"job,machine,duration,due (number),weight\n{lines}")
+    )
+    mean, now, left, expected = fmean(p for p, _, _ in jobs), 0, dict(enumerate(jobs)), []
+
+    def priority(job):
+        p, due, w = jobs[job]
+        if rule == "atc":
+            return math.log(w / p) - max(0, due - now - 2 * p) / (3 * mean)
+        return w / p * (max(0.001, 1 - max(0, due - now - p) / (4 * p)) if rule == "covert" else 1)
+
+    while left:
+        expected.append(max(left, key=priority))
+        now += left.pop(expected[-1])[0]
+    assert list(solve(instance, algorithm="rule", params={"rule": rule}).sequence) == expected

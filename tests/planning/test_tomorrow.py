@@ -58,18 +58,6 @@ def test_a_change_that_matters_is_made_and_listed():
     assert {row["change"] for row in rows("out/changes.csv")} == {"moved"}
 
 
-def test_contradictory_statuses_are_refused():
-    head = "job,step,machine,min,max,status\n"
-    for body, words in [
-        ("A,1,M,1,2,running\nB,1,M,1,2,running\n", "two steps are running on 'M'"),
-        ("A,1,M,1,2,\nA,2,N,1,2,running\n", "is not done"),
-        ("A,1,M;N,1,2,running\n", "name the one machine"),
-    ]:
-        said = plan(head + body, status=2)
-        assert words in said and "shop.csv, line" in said
-    assert "'on hold' is not done, running or cancelled" in plan(head + "A,1,M,1,2,on hold\n")
-
-
 def test_planning_again_destroys_nothing():
     plan("job,machine,min,max\nA,M,1,2\n")
     first = {path.relative_to("out"): content for path, content in contents("out").items()}
@@ -119,13 +107,6 @@ def test_the_start_moves_forward_with_the_work():
     assert after["start"] == "2027-01-05 06:00" and "Is the start right?" not in said
     plan(done, "--from", "monday", "--start", "2027-01-05 07:00")
     assert rows("out/orders.csv")[0]["late_chance"] == "1"
-
-
-def test_due_dates_as_numbers_move_with_the_start_and_that_is_said():
-    table = "job,machine,duration (h),due\nA,M,4,30\n"
-    plan(table, *WEEK, out="monday")
-    assert "count from there" not in plan(table, "--from", "monday")
-    assert "count from there" in plan(table, "--from", "monday", "--start", "2027-01-05")
 
 
 FIRST, SECOND = "job,machine,min,max\nA,M,1,2\n", "job,machine,min,max\nB,M,3,4\n"

@@ -149,9 +149,9 @@ def test_marks_from_an_export_carry_on_and_strays_are_listed():
     said = plan(
         SHOP, "--from", "monday", "--progress", "erp.csv", "--start", "2027-01-04 12:00", out="noon"
     )
-    assert "1 mark of progress matches no one step: 'Z', step '10' (erp.csv, line 4)" in said
+    assert "so they are not used: 'Z', step '10' (erp.csv, line 4)" in said
     assert ends("noon") == {"A": datetime(2027, 1, 4, 13), "B": datetime(2027, 1, 4, 12, 30)}
-    assert "still count as running" in plan(SHOP, "--from", "noon", "--start", "2027-01-05")
+    assert "should have ended by now" in plan(SHOP, "--from", "noon", "--start", "2027-01-05")
     write("erp.csv", "job,step,status\nB,10,done\n")
     plan(SHOP, "--from", "noon", "--progress", "erp.csv")
     assert [(row["job"], row["operation"]) for row in rows("out/plan.csv")] == [("A", "20")]

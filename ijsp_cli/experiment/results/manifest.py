@@ -1,6 +1,6 @@
 """manifest.json, and the copies of the instances that make a result folder complete."""
 
-from collections.abc import Iterable
+from collections.abc import Collection, Iterable
 from pathlib import Path
 from typing import Annotated, Any, TypeVar
 
@@ -14,9 +14,9 @@ from ijsp_cli.model.errors import InputError
 from ijsp_cli.model.instance import Instance
 from ijsp_cli.model.limits import MAX_DECIMALS, MAX_TOTAL_TICKS
 
-# Each version only adds to the one before, whose missing parts have defaults. A folder gets
-# version 3 only once it holds something that release 2.0.0 would misread.
-FORMAT_VERSION, OLDEST_WRITTEN = 3, 2
+# Each version only adds to the one before, whose missing parts have defaults. A folder gets a
+# higher version only once it holds something that the release before would misread.
+FORMAT_VERSION, OLDEST_WRITTEN = 4, 2
 
 Stored = TypeVar("Stored", bound=BaseModel)
 _Natural = Annotated[int, Field(ge=0, le=MAX_TOTAL_TICKS)]
@@ -63,6 +63,10 @@ class StoredInstance(BaseModel):
     unit: str | None = None
     calendar: Calendar | None = None
     distribution: Distribution | None = None
+    is_uniform: list[_Natural] | None = None
+    effect_op: list[_Natural] | None = None
+    effect: list[_Natural] | None = None
+    effect_loading: list[_Signed] | None = None
     wait: list[_Natural] | None = None
     after_op: list[_Natural] | None = None
     after_job: list[_Natural] | None = None
@@ -93,14 +97,19 @@ class StoredInstance(BaseModel):
         return Instance(**values)
 
 
-def version_for(instances: Iterable[Instance], variants: Iterable[Variant]) -> int:
+def version_for(instances: Collection[Instance], variants: Iterable[Variant]) -> int:
+    if any(
+        each.is_uniform is not None or each.effect is not None or each.overlapped.any()
+        for each in instances
+    ):
+        return 4
     is_new = any(instance.constraints or instance.distribution for instance in instances) or any(
         variant.distribution == "lognormal"
         or variant.correlation
         or not variant.goal.objective.is_a_time
         for variant in variants
     )
-    return FORMAT_VERSION if is_new else OLDEST_WRITTEN
+    return 3 if is_new else OLDEST_WRITTEN
 
 
 def read_stored(path: Path, model: type[Stored]) -> Stored:

@@ -11,24 +11,21 @@ Cell = str | Decimal | None
 
 
 def workbook_bytes(sheets: Mapping[str, Iterable[list[Cell]]]) -> bytes:
-    from openpyxl import Workbook
+    from xlsxwriter import Workbook
 
-    book = Workbook(write_only=True)
-    for title, rows in sheets.items():
-        sheet = book.create_sheet(title)
-        for row in rows:
-            sheet.append([_stored(sheet, value) for value in row])
-    book.save(buffer := io.BytesIO())
+    with Workbook(buffer := io.BytesIO(), {"in_memory": True}) as book:
+        for title, rows in sheets.items():
+            sheet = book.add_worksheet(title)
+            for row, cells in enumerate(rows):
+                for column, value in enumerate(cells):
+                    _put(sheet, row, column, value)
     return buffer.getvalue()
 
 
-def _stored(sheet: Any, value: Cell) -> Any:
-    from openpyxl.cell import WriteOnlyCell
-
-    if value is None or (isinstance(value, Decimal) and len(value.as_tuple().digits) <= 15):
-        return value
-    shown = f"{value:f}" if isinstance(value, Decimal) else value
-    # Text needs no apostrophe here, except to guard one of its own from our reader.
-    text = WriteOnlyCell(sheet, to_cell(shown) if shown.startswith("'") else shown)
-    text.data_type = "s"  # or openpyxl would store "=1+1" as a formula
-    return text
+def _put(sheet: Any, row: int, column: int, value: Cell) -> None:
+    if isinstance(value, Decimal) and len(value.as_tuple().digits) <= 15:
+        sheet.write_number(row, column, value)
+    elif value is not None:
+        shown = f"{value:f}" if isinstance(value, Decimal) else value
+        # Text needs no apostrophe here, except to guard one of its own from our reader.
+        sheet.write_string(row, column, to_cell(shown) if shown.startswith("'") else shown)

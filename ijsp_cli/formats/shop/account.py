@@ -21,6 +21,7 @@ _MOST_SHIFTS = 6
 class Tally(NamedTuple):
     """What became of the joined rows that are no step of their own."""
 
+    finished_steps: int
     choice_rows: list[int]  # they give a step another machine
     aside: Counter[str]  # the rest, by their reason
     idle: Counter[str]  # the rows of orders and of routings that gave no step
@@ -32,7 +33,9 @@ def account_of(
     kind = next(kind for kind in OF_STEPS if kind in selections)
     steps, idle = selections[kind], {column.key for column in rows.unused}
     lines = [f"{steps.table.source}: {_counts(instances)}", *_columns(steps, idle)]
-    parts = [counted(sum(each.operation_count for each in instances), "step")]
+    parts = [
+        counted(sum(each.operation_count for each in instances) - tally.finished_steps, "step")
+    ]
     if choices := sorted(tally.choice_rows):
         places = [rows.columns["machine"].place(row).rpartition(", ")[2] for row in choices[:4]]
         places += ["..."] if choices[4:] else []
@@ -50,7 +53,8 @@ def account_of(
             read = _rows(each, [f"{each.kept - aside.total():,} read"], aside)
             lines.append(f"{other.capitalize()}, from {each.table.source}. {read}")
             lines += [f"  {line}" for line in _columns(each, idle)]
-    return [*lines, f"Work: {_total_work(instances)}", *_shifts(instances[0])]
+    work = [] if instances[0].shop else [total_work(instances)]  # a plan adds what is left
+    return [*lines, *work, *_shifts(instances[0])]
 
 
 def _rows(selection: Selection, parts: list[str], aside: Counter[str]) -> str:
@@ -97,7 +101,7 @@ def _counts(instances: list[Instance]) -> str:
     return "; ".join(parts)
 
 
-def _total_work(instances: list[Instance]) -> str:
+def total_work(instances: list[Instance]) -> str:
     def total(end: str) -> float:
         quickest = (np.minimum.reduceat(getattr(i, end), i.first_option[:-1]) for i in instances)
         return sum(float(i.time(work.sum())) for i, work in zip(instances, quickest, strict=True))
@@ -111,7 +115,7 @@ def _total_work(instances: list[Instance]) -> str:
     if unit in ("s", "min"):
         text += f" ({amount(3600 if unit == 's' else 60, 'h')})"
     has_choices = any(each.has_choices for each in instances)
-    return f"{text} in all" + (", on the quickest machines" if has_choices else "")
+    return f"Work: {text} in all" + (", on the quickest machines" if has_choices else "")
 
 
 def _shifts(instance: Instance) -> list[str]:

@@ -8,12 +8,12 @@ from typing import NamedTuple
 from ijsp_cli.formats.builder import check_size
 from ijsp_cli.formats.escaping import from_cell
 from ijsp_cli.formats.hints import Hints
-from ijsp_cli.formats.shifts import parse_shifts, with_one_more
+from ijsp_cli.formats.shifts import parse_shifts
 from ijsp_cli.formats.shop.columns import Column, Columns, Unusable
 from ijsp_cli.formats.shop.join import warn_of_unmatched
 from ijsp_cli.formats.shop.step_order import rows_by
 from ijsp_cli.model.calendar import Shift
-from ijsp_cli.model.errors import InputError, quoted, suggestion
+from ijsp_cli.model.errors import InputError, quoted
 from ijsp_cli.model.limits import MAX_LIKE_MACHINES
 from ijsp_cli.model.wording import centre_of, listed
 
@@ -33,7 +33,6 @@ class Centre(NamedTuple):
 class Centres:
     def __init__(self, steps: Columns, tables: dict[str, Columns], hints: Hints) -> None:
         self._shop_shifts, machine = hints.shifts, steps["machine"]
-        self._longer_shifts = hints.longer_shifts
         used = dict.fromkeys(name for names in machine.values for name in names)
         self._centres = _counted_in_steps(steps)
         if listing := tables.get("machines"):
@@ -49,6 +48,7 @@ class Centres:
             self._centres |= _listed(listing, names, wanted, tables.get("shifts"))
         self._machines = {name: self._machines_called(name, machine) for name in used}
         self.names = list(dict.fromkeys(each for own in self._machines.values() for each in own))
+        self.listed = [name for centre in self._centres for name in self._numbered(centre)]
 
     def expanded(self, column: Column) -> Column:
         """The column with each work centre replaced by its machines."""
@@ -64,8 +64,7 @@ class Centres:
         return self._centres.get(machine) or self._centres.get(centre_of(machine)) or Centre()
 
     def shifts_of(self, machine: str) -> tuple[Shift, ...]:
-        shifts = self.of(machine).shifts or self._shop_shifts
-        return with_one_more(shifts) if machine in self._longer_shifts else shifts
+        return self.of(machine).shifts or self._shop_shifts
 
     def matching(self, column: Column | None, rows: int) -> list[frozenset[str] | None]:
         """For each row, the machines that its cell names, or None for all."""
@@ -75,14 +74,9 @@ class Centres:
         for name in self.names:
             for key in {name, centre_of(name)}:
                 members.setdefault(key, []).append(name)
-        cells = {cell: _names_in(cell) for cell in set(column.cells)}
+        cells = {cell: names_in(cell) for cell in set(column.cells)}
         named = (name for cell in dict.fromkeys(column.cells) for name in cells[cell])
-        idle = [*self._centres, *(name for each in self._centres for name in self._numbered(each))]
-        for row, cell in enumerate(column.cells):  # an option's row is never merely a doubt
-            unknown = [name for name in cells[cell] if name not in members and name not in idle]
-            if unknown and column.table.lines[column.rows[row]] < 0:
-                cause = f"there is no work for a machine {quoted(unknown[0])}"
-                raise Unusable(column, row, f"{cause}; {suggestion(unknown[0], members)}")
+        idle = [*self._centres, *self.listed]
         warn_of_unmatched(
             column, named, [*members, *idle], "is no machine here, so that row is idle"
         )
@@ -108,7 +102,7 @@ class Centres:
         return [each for each in self._centres if centre_of(each) == name] or [name]
 
 
-def _names_in(cell: str) -> list[str]:
+def names_in(cell: str) -> list[str]:
     names = [name.strip() for name in re.split("[;|]", from_cell(cell)) if name.strip()]
     return [] if [name.casefold() for name in names] in (["*"], ["all"]) else names
 

@@ -1,6 +1,7 @@
 """The table of changeovers as a matrix for each machine. The first row that matches counts."""
 
-from collections.abc import Sequence
+from collections.abc import Callable, Sequence
+from copy import copy
 from typing import NamedTuple
 
 import numpy as np
@@ -29,6 +30,11 @@ class Changeovers:
         self._from, self._to = (
             [str(from_cell(cell)) for cell in columns[role].cells] for role in ("from", "to")
         )
+
+    def with_times(self, change: Callable[[int], int]) -> "Changeovers":
+        changed = copy(self)
+        changed.times = [*map(change, self.times)]
+        return changed
 
     @property
     def families(self) -> set[str]:

@@ -1,9 +1,9 @@
 """The cells of releases and due dates. Each is a date, or a length of time from the start."""
 
 import re
-from collections.abc import Callable
+from collections.abc import Callable, Sequence
 from dataclasses import replace
-from datetime import timedelta
+from datetime import datetime, timedelta
 from decimal import Decimal
 
 from ijsp_cli.formats.dates import (
@@ -13,12 +13,13 @@ from ijsp_cli.formats.dates import (
     is_ambiguous,
     parse_moment,
     shown_order,
+    without_time_zone,
 )
 from ijsp_cli.formats.hints import DateOrder, Hints
 from ijsp_cli.formats.notes import warn
 from ijsp_cli.formats.numbers import FINEST, is_number
 from ijsp_cli.formats.shop.amounts import has_its_own_unit
-from ijsp_cli.formats.shop.columns import Column, Columns, Unusable
+from ijsp_cli.formats.shop.columns import Column, Columns, LeftOut, Unusable
 from ijsp_cli.formats.shop.headings import DUES, has_word
 from ijsp_cli.model.errors import quoted
 from ijsp_cli.model.wording import counted
@@ -49,6 +50,40 @@ def typed_dates(
         pairs = zip(column.cells, typed_times(others).values, strict=True)
         typed[role] = replace(found[role], values=[moments.get(c, amount) for c, amount in pairs])
     return typed
+
+
+def typed_stamps(column: Column, hints: Hints) -> Column:
+    """When steps started or ended. A plan can do without them."""
+    try:
+        stamps = stamps_in(column.cells, column.role == "ended", hints.date_order)
+    except ValueError as error:
+        cell, cause = error.args
+        raise LeftOut(column, column.cells.index(cell), f"{column.name} {cause}") from None
+    return replace(column, values=stamps)
+
+
+def stamps_in(
+    cells: Sequence[str], are_ends: bool, order: DateOrder | None
+) -> list[datetime | None]:
+    """Raises ValueError with the cell and the cause. A time zone is taken to be the shop's."""
+    texts = {
+        cell: without_time_zone(date_stored_as(cell) or cell)
+        for cell in dict.fromkeys(cells)
+        if cell.casefold() not in ("", *_NOTHING)
+    }
+    order = order or next(filter(None, map(shown_order, texts.values())), None)
+    stamps = {}
+    for cell, text in texts.items():
+        if not order and is_ambiguous(text):
+            raise ValueError(cell, f"holds {quoted(cell)}, which is ambiguous; give --date-order")
+        if not (moment := parse_moment(text, order)):
+            raise ValueError(
+                cell, f"holds {quoted(cell)}, which is no date such as 2027-01-04 06:00"
+            )
+        stamps[cell] = (
+            moment.end - timedelta(minutes=moment.is_whole_day) if are_ends else moment.time
+        )
+    return [stamps.get(cell) for cell in cells]
 
 
 def _without_words(column: Column) -> Column:

@@ -146,6 +146,16 @@ _SPELLINGS: dict[str, list[_Spelling]] = {
     ],
     "after": [_Spelling(2, "after waitsfor", "job jobs order orders")],
     "left": [_Spelling(2, "left timeleft"), _Spelling(3, "left remaining", "=time duration hours")],
+    # A plain `Start` or `End` is usually a planned one.
+    "started": [
+        _Spelling(2, "started startedat startedon actualstart startactual", "date time datetime")
+    ],
+    "ended": [
+        _Spelling(
+            2, "ended endedat endedon actualend endactual actualfinish", "date time datetime"
+        ),
+        _Spelling(3, "finishedat finishedon completedat completedon"),
+    ],
     "distribution": [_Spelling(2, "distribution")],
     "count": [
         _Spelling(2, "machines", "=noof nrof numof numberof num"),
@@ -167,6 +177,7 @@ _PLANT_SPELLINGS = {
 STEP_ROLES = list(_SPELLINGS)
 WORK = ("min", "max", "duration", "mode")
 ADDED_WORK = ("setup", "cleanup")
+STAMPS = ("started", "ended")
 DUES = ("due", "due_min", "due_max")
 TIMED = (*WORK, *ADDED_WORK, "release", *DUES, "wait", "left")
 

@@ -12,7 +12,7 @@ from ijsp_cli.formats.shop.columns import Column, Columns, Unusable
 from ijsp_cli.formats.shop.headings import DUES
 from ijsp_cli.formats.shop.status import CANCELLED, DONE, status_in
 from ijsp_cli.formats.shop.step_order import rows_by
-from ijsp_cli.model.errors import quoted
+from ijsp_cli.model.errors import NoWork, quoted
 
 _MOST_NAMED = 3
 # In the table of orders, these say something of the whole job and not of each step.
@@ -103,5 +103,5 @@ def _by_product(routings: Columns, orders: Columns) -> tuple[list[int], list[int
     own = [routes.get(name, []) for name in product.cells]
     check_size(sum(map(len, own)), job.place())
     if not any(own):
-        raise Unusable(job, None, "all is done or cancelled; nothing is left to plan")
+        raise NoWork(f"{job.place()}: all is done or cancelled; nothing is left to plan")
     return [row for rows in own for row in rows], [o for o, rows in enumerate(own) for _ in rows]

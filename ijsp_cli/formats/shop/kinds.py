@@ -2,7 +2,7 @@
 
 from typing import NamedTuple
 
-from ijsp_cli.formats.shop.headings import DUES, STEP_ROLES, has_word
+from ijsp_cli.formats.shop.headings import DUES, STAMPS, STEP_ROLES, has_word
 
 TIMES = "duration"  # among the needed roles, it stands for min and max too
 
@@ -24,6 +24,7 @@ _NOT_OF_ROUTINGS = (
     "job_status",
     "completed",
     "left",
+    *STAMPS,
     "release",
     *DUES,
     "instance",
@@ -70,7 +71,7 @@ SIDE_ROLES = {
         "started",
         "ended",
     ),
-    "progress": ("job", "machine", "operation", "status", "left"),
+    "progress": ("job", "machine", "operation", "status", "left", "completed", *STAMPS),
 }
 
 

@@ -4,12 +4,9 @@ from collections.abc import Collection
 from datetime import date
 from typing import NamedTuple
 
-from ijsp_cli.formats.dates import Moment
 from ijsp_cli.formats.numbers import FINEST
 from ijsp_cli.formats.shifts import described, is_around_the_clock, shift_spans
-from ijsp_cli.formats.shop.centres import Centres
-from ijsp_cli.formats.shop.columns import Columns, Unusable
-from ijsp_cli.formats.shop.timeline import Timeline
+from ijsp_cli.formats.shop.timeline import Timeline, When
 from ijsp_cli.model.calendar import DAY, SECONDS, Shift
 from ijsp_cli.model.errors import InputError, quoted
 from ijsp_cli.model.hours import Span, united, without
@@ -23,7 +20,11 @@ class Period(NamedTuple):
     """A row of downtime or overtime."""
 
     machines: frozenset[str] | None  # None for all
-    span: Span  # in the finest ticks
+    begin: When
+    end: When
+
+    def applies_to(self, machine: str) -> bool:
+        return self.machines is None or machine in self.machines
 
 
 class Opening(NamedTuple):
@@ -35,29 +36,24 @@ class Opening(NamedTuple):
     period: int
 
 
-def periods_in(
-    columns: Columns, centres: Centres, timeline: Timeline, decimals: int
-) -> list[Period]:
-    first, last = columns["from"], columns["to"]
-    begins, ends = timeline.times(first, decimals), timeline.times(last, decimals)
-    machines = centres.matching(columns.get("machine"), len(begins))
-    day = DAY * FINEST // SECONDS[timeline.unit or "d"]
-    periods = []
-    for row, (begin, end) in enumerate(zip(begins, ends, strict=True)):
-        if end is None and begin is not None and isinstance(moment := first.values[row], Moment):
-            end = begin + day if moment.is_whole_day else None
-        if begin is None or end is None:
-            raise Unusable(
-                first if begin is None else last, row, "it needs both a beginning and an end"
-            )
-        if end < begin:
-            cause = f"it ends at {quoted(last.cells[row])}, before it begins at"
-            raise Unusable(last, row, f"{cause} {quoted(first.cells[row])}")
-        if timeline.calendar and end > _LONGEST // DAY * day:
-            cause = f"it ends past the limit of {MAX_CALENDAR_YEARS} years from the start. If a "
-            raise Unusable(last, row, f"{cause}machine is never open, give its work to another")
-        periods.append(Period(machines[row], (max(begin, 0), max(end, 0))))
-    return periods
+def fault_of_period(
+    period: Period, written: tuple[str, str], timeline: Timeline, decimals: int
+) -> str | None:
+    begin, end = _span(period, timeline, decimals)
+    if end < begin:
+        return f"it ends at {quoted(written[1])}, before it begins at {quoted(written[0])}"
+    if timeline.calendar and end > _LONGEST * FINEST // SECONDS[timeline.calendar.unit]:
+        return (
+            f"it ends past the limit of {MAX_CALENDAR_YEARS} years from the start. If a machine is "
+            "never open, give its work to another"
+        )
+    return None
+
+
+def _span(period: Period, timeline: Timeline, decimals: int) -> Span:
+    (begin,) = timeline.times([period.begin], True, decimals)
+    (end,) = timeline.times([period.end], False, decimals)
+    return begin or 0, end or 0
 
 
 class Openings:
@@ -65,12 +61,15 @@ class Openings:
         self,
         timeline: Timeline,
         holidays: Collection[date],
-        overtime: list[Period],
-        downtime: list[Period],
+        overtime: Collection[Period],
+        downtime: Collection[Period],
         decimals: int,
     ) -> None:
         self._timeline, self._decimals = timeline, decimals
-        self._overtime, self._downtime = overtime, downtime
+        self._overtime, self._downtime = (
+            {each: _span(each, timeline, decimals) for each in periods}
+            for periods in (overtime, downtime)
+        )
         start = timeline.calendar.start.date() if timeline.calendar else None
         reach = range(-1, _LONGEST // DAY)
         self._holidays = {day for day in holidays if start and (day - start).days in reach}
@@ -79,10 +78,8 @@ class Openings:
 
     def of(self, machine: str, shifts: tuple[Shift, ...]) -> Opening:
         overtime, downtime = (
-            united(
-                [each.span for each in periods if each.machines is None or machine in each.machines]
-            )
-            for periods in (self._overtime, self._downtime)
+            united([(max(a, 0), b) for each, (a, b) in spans.items() if each.applies_to(machine)])
+            for spans in (self._overtime, self._downtime)
         )
         if (key := (shifts, *overtime, None, *downtime)) not in self._known:
             self._known[key] = self._opening(shifts, overtime, downtime)

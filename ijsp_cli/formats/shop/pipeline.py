@@ -1,7 +1,7 @@
 """Reading a shop from its tables, in stages that each return new values:
 
     which table is which → a role for each column → the rows that hold work → joined rows
-    → typed values → routes → an instance
+    → typed values → routes → a shop → an instance
 
 Two rules hold throughout. A guess never removes work, reorders a route against another column or
 invents a machine. And every row is accounted for.
@@ -10,22 +10,23 @@ Any stage may find that a column cannot be used. What happens then is decided he
 is read again without the column or its table and with a warning, or it is refused.
 """
 
+import re
+import unicodedata
 from collections import Counter
+from collections.abc import Sequence
 from dataclasses import replace
 
 from ijsp_cli.formats.hints import Hints
 from ijsp_cli.formats.notes import holding_warnings, log, warn
 from ijsp_cli.formats.sheets.table import Table
 from ijsp_cli.formats.shop.account import Tally, account_of
-from ijsp_cli.formats.shop.centres import Centres
 from ijsp_cli.formats.shop.columns import ColumnKey, Columns, Found, LeftOut, Unusable, option_for
-from ijsp_cli.formats.shop.constraints import Plant
 from ijsp_cli.formats.shop.headers import roles_in
-from ijsp_cli.formats.shop.instances import InstanceMaker
+from ijsp_cli.formats.shop.instance import instance_of
 from ijsp_cli.formats.shop.join import Rows, joined
 from ijsp_cli.formats.shop.kinds import KINDS, OF_STEPS
 from ijsp_cli.formats.shop.layouts import one_step_a_row, refuse_a_plan, with_empty_durations
-from ijsp_cli.formats.shop.periods import with_periods
+from ijsp_cli.formats.shop.orders import ShopMaker
 from ijsp_cli.formats.shop.roles import (
     NEEDED,
     SINCE_RELEASE_3,
@@ -38,7 +39,7 @@ from ijsp_cli.formats.shop.rows import select_rows
 from ijsp_cli.formats.shop.step_order import settle_order
 from ijsp_cli.formats.shop.unused import warn_of_unused, warn_of_unused_in_plant
 from ijsp_cli.formats.shop.values import typed_columns
-from ijsp_cli.model.errors import InputError
+from ijsp_cli.model.errors import InputError, quoted
 from ijsp_cli.model.instance import Instance
 
 
@@ -75,7 +76,7 @@ def _as_release_2(name: str, tables: dict[str, Table], hints: Hints) -> dict[str
 
 
 def _read_what_can_be_used(name: str, given: dict[str, Table], hints: Hints) -> dict[str, Instance]:
-    tables, left_out, excuses = with_periods(given, hints), set[ColumnKey](), list[str]()
+    tables, left_out, excuses = dict(given), set[ColumnKey](), list[str]()
     if "operations" in tables:
         refuse_a_plan(tables["operations"])
         tables["operations"] = one_step_a_row(tables["operations"], hints)
@@ -99,10 +100,10 @@ def _read_what_can_be_used(name: str, given: dict[str, Table], hints: Hints) -> 
                     excuses.append(f"{problem}. So the table of {kind} is not used")
                 else:
                     raise _refusal(problem, kind) from None
-        if not (hints.as_release_2 or hints.is_silent):
+        if not (hints.as_release_2 or hints.is_for_a_plan):
             log.info("%s", "\n  ".join(account))
     return {
-        key: replace(each, origin=each.origin._replace(account=account)) if each.origin else each
+        key: replace(each, shop=each.shop and replace(each.shop, account=tuple(account)))
         for key, each in instances.items()
     }
 
@@ -120,7 +121,7 @@ def _may_leave_out_table(kind: str, tables: dict[str, Table], hints: Hints) -> b
 def _refusal(problem: Unusable, kind: str) -> InputError:
     column = problem.column
     role = column.role.removeprefix("job_") if kind == "orders" else column.role
-    if role in (*NEEDED, *KINDS[kind].needed) or str(problem).startswith("--"):
+    if role in (*NEEDED, *KINDS[kind].needed):
         return InputError(str(problem))
     option = option_for(role if kind in (*OF_STEPS, "orders") else f"{kind}.{role}", "")
     return InputError(f"{problem}. To leave {column.name} out, give {option}")
@@ -152,19 +153,19 @@ def _read(
     for part, job in dict.fromkeys(jobs):
         by_instance.setdefault(part, {})[job] = routes.steps[part, job]
 
-    maker = InstanceMaker(
-        columns, unused, Plant(Centres(columns, others, hints), others), jobs, hints
-    )
+    maker = ShopMaker(Rows(columns, unused), others, jobs, hints)
     finished = selections["orders"].columns["job"].cells if "orders" in tables else ()
-    instances, tally = {}, Tally([], Counter(), idle)
-    tally.aside["passed over, with an operator or a tool"] = len(routes.operator_rows)
+    instances = {}
     for part, own in by_instance.items():
         key, full_name = (part, f"{name}_{part}") if len(by_instance) > 1 else (name, name)
-        built = maker.instance(full_name, own, {*own, *finished}, is_in_row_order=order is None)
-        instances[key] = built.instance
-        tally.aside.update(built.rows_gone)
-        tally.choice_rows.extend(built.choice_rows)
-
+        shop = maker.shop(full_name, own, {*own, *finished}, is_in_row_order=order is None)
+        instance = instances[key] = instance_of(shop)
+        _warn_of_twins(instance.job_names, shop.place())
+        _warn_of_twins(instance.machine_names, shop.place())
+        if hints.is_for_a_plan:
+            instances[key] = replace(instance, shop=shop)
+    aside = Counter({"passed over, with an operator or a tool": len(routes.operator_rows)})
+    tally = Tally(maker.finished_steps, maker.choice_rows, aside + maker.finished_rows, idle)
     _warn_of_guesses(columns)
     explained = left_out | routes.explained
     warn_of_unused([c for c in unused if c.key not in explained], columns, jobs, order, hints)
@@ -180,3 +181,13 @@ def _warn_of_guesses(columns: Columns) -> None:
                 f"{column.place()}: {column.name} is taken to be the {role}. If it is not, give "
                 + option_for(role, "")
             )
+
+
+def _warn_of_twins(names: Sequence[str], place: str) -> None:
+    seen: dict[str, str] = {}
+    for name in names:
+        folded = unicodedata.normalize("NFKC", name).casefold()
+        loose = re.sub(r"(?<!\d)[\W_]+|[\W_]+(?!\d)|(?<![\d.,])0+(?=\d)", "", folded)
+        if (twin := seen.setdefault(loose or name, name)) != name:
+            warn(f"{place}: {quoted(twin)} and {quoted(name)} count as two names")
+            return

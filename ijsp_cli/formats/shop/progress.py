@@ -1,7 +1,8 @@
 """Marks of progress from another table, such as a plan's workbook or an export."""
 
 from collections.abc import Callable, Iterator
-from typing import NamedTuple
+from datetime import datetime
+from typing import Any, NamedTuple
 
 from ijsp_cli.formats.escaping import from_cell
 from ijsp_cli.formats.hints import Hints
@@ -10,105 +11,107 @@ from ijsp_cli.formats.numbers import NumberStyle, is_number, parse_duration, wit
 from ijsp_cli.formats.sheets.cells import fault_of
 from ijsp_cli.formats.sheets.labelled import Labelled, Roles, labelled_tables
 from ijsp_cli.formats.shop.amounts import Amount, amount_with_unit, has_its_own_unit
+from ijsp_cli.formats.shop.dated import stamps_in
+from ijsp_cli.formats.shop.headings import STAMPS
 from ijsp_cli.formats.shop.side_roles import meaning_of, require_named, side_roles
-from ijsp_cli.formats.shop.status import (
-    CANCELLED,
-    DONE,
-    RUNNING,
-    TO_DO,
-    Mark,
-    MarkKey,
-    mark_key,
-    status_in,
-)
+from ijsp_cli.formats.shop.status import NO_REPORT, RUNNING, Report, status_in, step_key
 from ijsp_cli.model.errors import InputError, quoted
-from ijsp_cli.model.wording import counted, listed
+from ijsp_cli.model.wording import listed
 
 _NEEDS: dict[str, Callable[[Roles], bool]] = {
     "the job": lambda roles: "job" in roles,
     "the operation": lambda roles: "operation" in roles,
-    "the status": lambda roles: "status" in roles,
+    "the status": lambda roles: bool(roles.keys() & {"status", "completed", *STAMPS}),
 }
-_FURTHER_ON = (TO_DO, RUNNING, CANCELLED, DONE)
 
 
-class Placed(NamedTuple):
-    mark: Mark
+class Mark(NamedTuple):
+    job: str
+    step: str
+    report: Report
     place: str
 
 
-def read_marks(where: str, hints: Hints) -> dict[MarkKey, Placed]:
-    """Reads the marks of every sheet. Of two for one step, the more advanced counts."""
-    marks: dict[MarkKey, Placed] = {}
+def read_marks(where: str, hints: Hints) -> list[Mark]:
+    """The marks of every sheet."""
+    marks: list[Mark] = []
     for table in labelled_tables(
         where, "--progress", lambda row: side_roles("progress", row, hints), _NEEDS
     ):
         require_named("progress", table, hints)
-        for key, placed in _marks_in(table, hints):
-            marks[key] = max(marks.get(key, placed), placed, key=_how_far)
+        marks += _marks_in(table, hints)
     if not marks:
         warn(f"{where}: no step is marked as done, running or cancelled")
     return marks
 
 
-def _how_far(placed: Placed) -> tuple[int, bool]:
-    return _FURTHER_ON.index(placed.mark.status), placed.mark.left is not None
+def combined(first: Report, second: Report) -> Report:
+    """Two reports of one step that arrive together. The later counts if both say when they were
+    true, and else the more advanced. The other adds what it alone says."""
+    if first.time and second.time and first.time != second.time and first.status != second.status:
+        return first if first.time > second.time else second
+    lesser, greater = sorted(
+        (first, second), key=lambda each: (each.advance, each.time or datetime.min)
+    )
+    parts: Any = zip(greater, lesser, NO_REPORT, strict=True)
+    return Report(*(other if own == empty else own for own, other, empty in parts))
 
 
-def _marks_in(table: Labelled, hints: Hints) -> Iterator[tuple[MarkKey, Placed]]:
-    unit, lefts = meaning_of("progress", "left", table, hints).unit, table.cells("left")
-    style = NumberStyle(filter(is_number, lefts), hints.decimal, table.table.is_comma_separated)
+def _marks_in(table: Labelled, hints: Hints) -> Iterator[Mark]:
+    unit = meaning_of("progress", "left", table, hints).unit
+    numbers = filter(is_number, table.cells("left") + table.cells("completed"))
+    style = NumberStyle(numbers, hints.decimal, table.table.is_comma_separated)
 
-    def number(text: str) -> int:
-        return parse_duration(
-            within_decimals(style.with_point(text, "the time left")), "the time left"
-        )
+    def number(text: str, what: str = "the time left") -> int:
+        return parse_duration(within_decimals(style.with_point(text, what)), what)
+
+    def amount(cell: str) -> Amount:
+        if has_its_own_unit(cell):
+            return amount_with_unit(cell, unit, number)
+        return Amount(number(cell), unit)
 
     unknown: dict[str, int] = {}
-    columns = (table.cells(role) for role in ("job", "operation", "machine", "status", "left"))
-    for row, (job, step, machine, cell, left) in enumerate(zip(*columns, strict=True)):
-        if not (cell or left):
+    roles = ("job", "operation", "machine", "status", "left", "completed")
+    started, ended = (_stamps(table, role, hints) for role in STAMPS)
+    rows = zip(*map(table.cells, roles), strict=True)
+    for row, (job, step, machine, cell, left, completed) in enumerate(rows):
+        if not (cell or left or completed or started[row] or ended[row]):
             continue
-        place, status = (
-            table.table.place(row),
-            status_in(cell, table.heading("status")) if cell else RUNNING,
-        )
+        place, status = table.table.place(row), status_in(cell, table.heading("status"))
         if fault := fault_of(cell):
             raise InputError(f"{place}: the status {fault}")
         if status is None:
             unknown.setdefault(cell, row)
             continue
-        amount = None
+        status = status or (RUNNING if left and not ended[row] else "")
         try:
-            if left and status == RUNNING:
-                amount = (
-                    amount_with_unit(left, unit, number)
-                    if has_its_own_unit(left)
-                    else Amount(number(left), unit)
-                )
+            report = Report(
+                status,
+                amount(left) if left and status == RUNNING else None,
+                str(from_cell(machine)),
+                number(completed, "the quantity completed") if completed else None,
+                started[row],
+                ended[row],
+            )
         except InputError as error:
             raise InputError(f"{place}: {error}") from None
-        yield (
-            mark_key(from_cell(job), from_cell(step)),
-            Placed(Mark(status, amount, str(from_cell(machine))), place),
+        yield Mark(
+            str(from_cell(job)), step_key(from_cell(step)), report.with_implied_status(), place
         )
     if unknown:
         place = table.table.place(min(unknown.values()))
         warn(
-            f"{place}: these are not done, running or cancelled, and so mark nothing: "
+            f"{place}: these are not done, running, cancelled, hold or open, and so mark nothing: "
             f"{listed([*map(quoted, unknown)])}"
         )
 
 
-def unmatched(marks: dict[MarkKey, Placed], used: set[MarkKey]) -> str | None:
-    lost = [
-        f"{quoted(job)}, step {quoted(step)} ({placed.place})"
-        for (job, step), placed in marks.items()
-        if (job, step) not in used
-    ]
-    verb = "matches" if len(lost) == 1 else "match"
-    return (
-        f"{counted(len(lost), 'mark')} of progress {verb} no one step: {listed(lost, 20)}"
-        if lost
-        else None
-    )
+def _stamps(table: Labelled, role: str, hints: Hints) -> list[datetime | None]:
+    cells = table.cells(role)
+    try:
+        return stamps_in(cells, role == "ended", hints.date_order)
+    except ValueError as error:
+        cell, cause = error.args
+        place, heading = table.table.place(cells.index(cell)), quoted(table.heading(role))
+        warn(f"{place}: {heading} {cause}. So that column is not used")
+        return [None] * len(cells)

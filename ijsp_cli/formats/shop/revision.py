@@ -12,7 +12,13 @@ class Durations(NamedTuple):
 
     lo: int
     hi: int
-    mode: int | None
+    mode: int | None = None
+    is_uniform: bool = False  # though other ranges of the shop have modes
+    effects: tuple[tuple[str, float], ...] = ()  # see `ShopData.effect`
+
+    def changed(self, change: Callable[[int], int]) -> "Durations":
+        mode = None if self.mode is None else change(self.mode)
+        return self._replace(lo=change(self.lo), hi=change(self.hi), mode=mode)
 
 
 class StepRows(NamedTuple):

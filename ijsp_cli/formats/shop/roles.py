@@ -8,6 +8,7 @@ from ijsp_cli.formats.sheets.table import Table
 from ijsp_cli.formats.shop.columns import Column, ColumnKey, Columns, Found, option_for
 from ijsp_cli.formats.shop.headings import (
     FIRST_RELEASE,
+    STAMPS,
     THIRD_RELEASE,
     UNITS,
     in_minutes,
@@ -19,7 +20,7 @@ from ijsp_cli.formats.shop.suggestions import lacking_columns
 from ijsp_cli.model.errors import InputError, quoted, suggestion
 
 NEEDED = ("job", "machine", "min", "max", "duration")
-PROGRESS = ("status", "job_status", "completed", "left")  # only a plan takes work away
+PROGRESS = ("status", "job_status", "completed", "left", *STAMPS)  # only a plan takes work away
 SINCE_RELEASE_3 = ("family", "wait", "after", "count")
 
 

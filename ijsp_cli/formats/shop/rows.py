@@ -13,7 +13,7 @@ from ijsp_cli.formats.shop.headings import TIMED, read_heading
 from ijsp_cli.formats.shop.kinds import KINDS, OF_STEPS
 from ijsp_cli.formats.shop.roles import NEEDED
 from ijsp_cli.formats.shop.step_order import step_numbers
-from ijsp_cli.model.errors import InputError, quoted
+from ijsp_cli.model.errors import NoWork, quoted
 from ijsp_cli.model.wording import counted
 
 _TOTAL = re.compile(r"(?:^|\s)(?:(?:sub-?)?totals?|sum|summe|gesamt)\b", re.IGNORECASE)
@@ -41,7 +41,7 @@ def select_rows(kind: str, table: Table, columns: Columns) -> Selection:
         else:
             kept.append(row)
     if not kept and kind in (*OF_STEPS, "orders"):
-        raise InputError(f"{table.header_place}: no {kind} follow the header")
+        raise NoWork(f"{table.header_place}: no {kind} follow the header")
     taken = {role: column.take(kept) if passed_over else column for role, column in columns.items()}
     filled = {role: each for role, each in taken.items() if any(each.cells) or not each.is_optional}
     _refuse_faulty_cells(filled)

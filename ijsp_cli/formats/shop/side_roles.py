@@ -6,7 +6,7 @@ from collections.abc import Sequence
 from ijsp_cli.formats.hints import Hints
 from ijsp_cli.formats.sheets.labelled import Labelled, Roles
 from ijsp_cli.formats.shop.columns import option_for
-from ijsp_cli.formats.shop.headings import UNITS, Heading, read_heading, words_of
+from ijsp_cli.formats.shop.headings import STAMPS, UNITS, Heading, read_heading, words_of
 from ijsp_cli.formats.shop.kinds import SIDE_ROLES
 from ijsp_cli.formats.shop.roles import columns_called
 from ijsp_cli.model.errors import InputError, suggestion
@@ -41,15 +41,19 @@ def side_roles(kind: str, headings: Sequence[str], hints: Hints) -> Roles:
                 barred.add(role)
     for role in (role for role in SIDE_ROLES[kind] if role not in {*roles, *barred}):
         free = (index for index in range(len(headings)) if index not in roles.values())
-        if ranked := [(rank, i) for i in free if (rank := _rank(role, headings[i])) is not None]:
+        if ranked := [
+            (rank, i) for i in free if (rank := _rank(kind, role, headings[i])) is not None
+        ]:
             roles[role] = min(ranked)[1]
     return roles
 
 
-def _rank(role: str, heading: str) -> int | None:
+def _rank(kind: str, role: str, heading: str) -> int | None:
     ranks = read_heading(heading).ranks
     if own := [ranks[each] for each in _ALSO.get(role, (role,)) if each in ranks]:
         return min(own)
+    if kind == "progress" and role in STAMPS:  # its `Start` and `End` may be planned ones
+        return None
     words = words_of(re.sub(r"[(\[].*", "", heading))
     texts = {"".join(words), "".join(word for word in words if word not in UNITS)}
     if any(re.fullmatch(_SPELLINGS.get(role, "$."), text) for text in texts):

@@ -1,46 +1,62 @@
-"""Which steps are still to be planned, and which are running."""
+"""What a table says of each step's progress. `planning/state/` decides what follows from it."""
 
 import re
-from collections import Counter
-from collections.abc import Callable, Iterator
-from typing import NamedTuple
+from datetime import datetime
+from typing import Any, NamedTuple
 
-from ijsp_cli.formats.escaping import from_cell
-from ijsp_cli.formats.hints import Hints, StepKey
 from ijsp_cli.formats.notes import warn
 from ijsp_cli.formats.shop.amounts import Amount
-from ijsp_cli.formats.shop.columns import Column, Columns, Unusable
+from ijsp_cli.formats.shop.columns import Column, Columns
 from ijsp_cli.formats.shop.headings import has_word
-from ijsp_cli.formats.shop.routes import Step
-from ijsp_cli.model.errors import InputError, quoted
-from ijsp_cli.model.wording import centre_of, listed
+from ijsp_cli.model.errors import quoted
+from ijsp_cli.model.wording import listed
 
-DONE, RUNNING, CANCELLED, TO_DO = "done", "running", "cancelled", "to do"
+OPEN, HOLD, RUNNING, CANCELLED, DONE = STATUSES = "open", "hold", "running", "cancelled", "done"
+FINISHED = (CANCELLED, DONE)
 DONE_WORDS = "done complete completed finished closed"
-
 _MEANINGS = {
     word: status
     for status, words in {
         DONE: f"{DONE_WORDS} ✓ ✔ ☑ ✅ √ 🗸",
-        RUNNING: "running started inprogress inwork wip active",
+        RUNNING: "running started inprogress inprocess workinprogress workinprocess inwork wip "
+        "active",
         CANCELLED: "cancelled canceled cancel",
-        TO_DO: "todo open new planned released waiting pending queued ready scheduled notstarted ☐",
+        HOLD: "hold onhold held",
+        OPEN: "todo open reopened new planned released waiting pending queued ready scheduled "
+        "notstarted ☐",
     }.items()
     for word in words.split()
 }
 _ANSWERS = dict.fromkeys(("yes", "y", "true", "x", "1"), DONE)  # under a heading such as `Done`
-_ANSWERS |= dict.fromkeys(("no", "n", "false", "0"), TO_DO)
+_ANSWERS |= dict.fromkeys(("no", "n", "false", "0"), OPEN)
+_MOST_AT_ONCE = 2  # if a longer route is running in every row, that is the order's status
 
 
-MarkKey = tuple[str, str]
+class Report(NamedTuple):
+    """What one source says of one step. What it does not say is empty."""
 
-
-class Mark(NamedTuple):
-    """A step's progress, as another table reports it."""
-
-    status: str
+    status: str = ""
     left: Amount | None = None
-    machine: str = ""
+    machine: str = ""  # or several, as A;B
+    completed: int | None = None  # pieces, in the finest ticks
+    started: datetime | None = None
+    ended: datetime | None = None
+
+    @property
+    def time(self) -> datetime | None:
+        """When its status came about, if it says so."""
+        return {DONE: self.ended, RUNNING: self.started}.get(self.status)
+
+    @property
+    def advance(self) -> int:
+        return STATUSES.index(self.status or OPEN)
+
+    def with_implied_status(self) -> "Report":
+        implied = DONE if self.ended else RUNNING if self.started else ""
+        return self._replace(status=self.status or implied)
+
+
+NO_REPORT = Report()
 
 
 def step_key(step: str) -> str:
@@ -48,151 +64,68 @@ def step_key(step: str) -> str:
     return re.sub(r"^0*(\d+)(?:\.0*)?$", r"\1", step)
 
 
-def mark_key(job: str, step: str) -> MarkKey:
-    return str(job), step_key(step)
-
-
-class OpenStep(NamedTuple):
-    key: StepKey
-    number: int  # from 0, among all of its job's steps
-    options: list[tuple[int, str]]  # rows and machines
-    is_running: bool
-    cancelled_rows: list[int]  # of the steps just before it, whose releases now hold it back
-    mark: Mark | None = None
-
-
 def status_in(cell: str, heading: str) -> str | None:
+    """Empty for an empty cell, and None for an unknown word."""
     word = "".join(filter(str.isalnum, cell.casefold())) or cell.strip("-–—\ufe0f")
     answers = _ANSWERS if has_word(heading, DONE_WORDS) else {}
-    return (_MEANINGS.get(word) or answers.get(word)) if word else TO_DO
+    return (_MEANINGS.get(word) or answers.get(word)) if word else ""
 
 
-class Statuses:
-    def __init__(
-        self,
-        columns: Columns,
-        hints: Hints,
-        is_completed: Callable[[int], bool],
-        is_unlimited: Callable[[str], bool],
-    ) -> None:
-        self._is_unlimited = is_unlimited
-        self._columns, self._machine = columns, columns["machine"]
-        self._planned_machines, self._is_completed = (
-            {key: each[0] for key, each in (hints.planned or {}).items()},
-            is_completed,
-        )
-        self._marks = hints.marks or {}
-        self.marks_used: set[MarkKey] = set()
+class TableReports:
+    """The reports in the shop's own table."""
+
+    def __init__(self, columns: Columns, quantities: list[int]) -> None:
+        self._columns, self._quantities = columns, quantities
         self._of_steps, self._of_jobs = map(_statuses, map(columns.get, ("status", "job_status")))
-        self._running_on: dict[str, int] = {}
-        self.gone: dict[StepKey, str] = {}
-        self.rows_gone = Counter[str]()
-        self.choice_rows: list[int] = []
 
-    def open_steps(self, job: str, steps: list[Step]) -> Iterator[OpenStep]:
-        status_of, waiting = self._of_rows([row for step in steps for row in step]), None
-        cancelled_rows: list[int] = []
-        keys = self._keys(job, steps)
-        marks = self._marks_for(job, steps, keys) if self._marks else [None] * len(steps)
-        for number, (key, rows, mark) in enumerate(zip(keys, steps, marks, strict=True)):
-            for row in rows if mark else ():
-                if mark and status_of[row] not in (DONE, CANCELLED):
-                    status_of[row] = mark.status
-            statuses = {status_of[row] for row in rows}
-            if DONE in statuses or statuses == {CANCELLED}:
-                self.gone[key] = DONE if DONE in statuses else CANCELLED
-                self.rows_gone[self.gone[key]] += len(rows)
-                cancelled_rows = [] if DONE in statuses else cancelled_rows + rows
-                if DONE in statuses and waiting is not None:
-                    warn(
-                        f"{self._machine.place(rows[0])}: this step of job {quoted(job)} is done, "
-                        "but an earlier one is not; that one is still planned"
-                    )
-                continue
-            is_running = RUNNING in statuses
-            wanted = [row for row in rows if status_of[row] == (RUNNING if is_running else TO_DO)]
-            options = [(row, machine) for row in wanted for machine in self._machine.values[row]]
-            if is_running and waiting is not None:
-                cause = f"is running, but the one at {self._machine.place(waiting)} is not done"
-                raise self._error(rows[0], f"this step of job {quoted(job)} {cause}")
-            options = [self._machine_in_use(key, options, mark)] if is_running else options
-            kept = [row for row in rows if status_of[row] != CANCELLED]
-            self.rows_gone[CANCELLED] += len(rows) - len(kept)
-            self.choice_rows += kept[1:]
-            yield OpenStep(key, number, options, is_running, cancelled_rows, mark)
-            waiting, cancelled_rows = rows[0], []
+    def is_held(self, rows: list[int]) -> bool:
+        return bool(self._of_jobs) and {self._of_jobs[row] for row in rows} - {""} == {HOLD}
 
-    def _marks_for(self, job: str, steps: list[Step], keys: list[StepKey]) -> list[Mark | None]:
-        """A mark names a step as a plan shows it, or by its number in the table. Of several steps
-        with one name, it takes the one on its machine."""
-        shown = self._columns.get("operation") or self._columns.get("sequence")
-        names: dict[MarkKey, list[int]] = {}
-        for number, (rows, key) in enumerate(zip(steps, keys, strict=True)):
-            for label in {from_cell(shown.cells[rows[0]]) if shown else str(number), key[1]}:
-                names.setdefault(mark_key(job, label), []).append(number)
-        marks: list[Mark | None] = [None] * len(steps)
-        for name in names.keys() & self._marks.keys():
-            mark, numbers = self._marks[name], names[name]
-            if len(numbers) > 1:
-                numbers = [
-                    n
-                    for n in numbers
-                    if any(mark.machine in self._machine.values[row] for row in steps[n])
-                ]
-            if len(numbers) == 1:
-                marks[numbers[0]] = mark
-                self.marks_used.add(name)
-        return marks
-
-    def _of_rows(self, rows: list[int]) -> dict[int, str]:
-        """An order's status may stand in any or all of its rows. One in progress names no step."""
-        own = {row: self._of_steps[row] if self._of_steps else TO_DO for row in rows}
-        own |= {row: DONE for row in rows if self._is_completed(row)}
-        if not self._of_jobs:
-            return own
-        cells = self._columns["job_status"].cells
-        said = [self._of_jobs[row] for row in rows if cells[row]]
+    def statuses(self, steps: list[list[int]]) -> dict[int, str]:
+        """By row. An order's status may stand in any or all of its rows, and an order that is in
+        progress names no step."""
+        own = {row: self._own_status(row) for rows in steps for row in rows}
+        if len(steps) > _MOST_AT_ONCE and self._of_steps and set(own.values()) == {RUNNING}:
+            column, job = self._columns["status"], self._columns["job"].cells[steps[0][0]]
+            warn(
+                f"{column.place(steps[0][0])}: every step of {quoted(job)} is running, so that is "
+                "taken to be the order's status, and all its steps are planned"
+            )
+            return dict.fromkeys(own, "")
+        said = [self._of_jobs[row] for row in own if self._of_jobs and self._of_jobs[row]]
         if set(said) in ({DONE}, {CANCELLED}):
-            return {row: DONE if own[row] == DONE else said[0] for row in rows}
-        if self._of_steps or (len(said) > 1 and set(said) == {RUNNING}):
+            return {row: DONE if status == DONE else said[0] for row, status in own.items()}
+        names_no_step = set(said) in ({OPEN}, {HOLD}) or (len(said) > 1 and set(said) == {RUNNING})
+        if self._of_steps or names_no_step or not said:
             return own
-        return {row: self._of_jobs[row] if own[row] == TO_DO else own[row] for row in rows}
+        # The rows differ, so the column speaks of steps after all.
+        by_row = {row: self._of_jobs[row] for row in own if self._of_jobs[row] != OPEN}
+        return {row: status or by_row.get(row, "") for row, status in own.items()}
 
-    def _keys(self, job: str, steps: list[Step]) -> list[StepKey]:
-        columns, later = self._columns, Counter[str]()
-        labels = (columns.get("sequence") or columns.get("operation") or self._machine).cells
-        keys = []
-        for label in (str(labels[rows[0]]) for rows in reversed(steps)):
-            keys.append((job, label, later[label]))
-            later[label] += 1
-        return keys[::-1]
+    def of_step(self, rows: list[int], statuses: dict[int, str]) -> Report:
+        """The rows of a step are its machines, so one that is cancelled says little."""
+        live = [row for row in rows if statuses[row] != CANCELLED] or rows
+        status = max((statuses[row] for row in live), key=("", *STATUSES).index)
+        own = [row for row in live if statuses[row] == status]
+        machines = (name for row in own for name in self._columns["machine"].values[row])
+        return Report(
+            status,
+            self._value("left", own) if status == RUNNING else None,
+            ";".join(machines) if status in (RUNNING, DONE) and len(own) < len(live) else "",
+            *(self._value(role, own) for role in ("completed", "started", "ended")),
+        ).with_implied_status()
 
-    def _machine_in_use(
-        self, key: StepKey, options: list[tuple[int, str]], mark: Mark | None
-    ) -> tuple[int, str]:
-        """Of like machines it is on the one that was planned, or else on any that is free."""
-        planned = self._planned_machines.get(key)
-        if mark and any(machine == mark.machine for _, machine in options):
-            planned = mark.machine
-        fitting = [each for each in options if each[1] == planned]
-        if len({centre_of(machine) for _, machine in options}) == 1 or (mark and fitting):
-            fitting = sorted([*fitting, *options], key=lambda each: each[1] in self._running_on)
-        if not fitting:
-            raise self._error(options[0][0], "it is running, so name the one machine that it is on")
-        row, machine = fitting[0]
-        if (
-            not self._is_unlimited(machine)
-            and (other := self._running_on.setdefault(machine, row)) != row
-        ):
-            cause = f"two steps are running on {quoted(machine)}: this one and that at"
-            raise self._error(row, f"{cause} {self._machine.place(other)}")
-        return row, machine
+    def _own_status(self, row: int) -> str:
+        completed = self._value("completed", [row])
+        if completed and self._quantities and completed >= self._quantities[row]:
+            return DONE
+        return self._of_steps[row] if self._of_steps else ""
 
-    def _error(self, row: int, cause: str) -> InputError:
-        column = self._columns.get("status") or self._columns.get("job_status")
-        if self._marks or not column:
-            return InputError(f"{self._machine.place(row)}: by the marks of progress, {cause}")
-        return Unusable(column, row, cause)
+    def _value(self, role: str, rows: list[int]) -> Any:
+        if role not in self._columns:
+            return None
+        values = (self._columns[role].values[row] for row in rows)
+        return next((value for value in values if value is not None), None)
 
 
 def _statuses(column: Column | None) -> list[str]:
@@ -203,7 +136,7 @@ def _statuses(column: Column | None) -> list[str]:
         verb = "is not" if len(unknown) == 1 else "are not"
         warn(
             f"{column.place(column.cells.index(unknown[0]))}: in {column.name}, "
-            f"{listed([*map(quoted, unknown)])} {verb} done, running or cancelled, so that work is "
-            "still to do"
+            f"{listed([*map(quoted, unknown)])} {verb} done, running, cancelled, hold or open, so "
+            "that marks nothing"
         )
-    return [meanings[cell] or TO_DO for cell in column.cells]
+    return [meanings[cell] or "" for cell in column.cells]

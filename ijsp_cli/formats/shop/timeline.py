@@ -1,6 +1,7 @@
 """The shop's one unit and its time 0. Lengths and dates are converted to ticks of that unit."""
 
 import math
+from collections.abc import Sequence
 from dataclasses import dataclass
 from datetime import datetime
 from fractions import Fraction
@@ -18,6 +19,7 @@ from ijsp_cli.model.calendar import AROUND_THE_CLOCK, SECONDS, Calendar, Shift, 
 from ijsp_cli.model.errors import InputError, quoted
 from ijsp_cli.model.limits import MAX_DECIMALS
 
+When = Moment | int  # a date, or a time from the start in the finest ticks
 TO_BE_PLACED = "to become working time"
 _DATE_DECIMALS = {"s": 0, "min": 2, "h": 3, "d": 5}  # each to within two seconds
 _EXACT = FINEST // 10**4  # a length reads well in a unit in which it has at most four decimals
@@ -38,6 +40,10 @@ class Timeline:
         seconds = amount.ticks * seconds_in(unit, shifts) + amount.days * seconds_in("d", shifts)
         return Fraction(seconds, seconds_in(self.unit, self.shifts))
 
+    def seconds(self, length: int) -> int:
+        """Of a length in the finest ticks. Without a unit, it counts units."""
+        return round(length * seconds_in(self.unit or "s", self.shifts) / FINEST)
+
     def ticks(self, seconds: int, work_decimals: int, is_a_beginning: bool) -> int:
         """A moment in ticks, rounded so that work with finer times is not made late by it."""
         assert self.unit
@@ -47,18 +53,17 @@ class Timeline:
         is_finer = work_decimals > _DATE_DECIMALS[self.unit]
         return (rounded if is_finer else round(exact)) * 10 ** (MAX_DECIMALS - decimals)
 
-    def times(self, column: Column, work_decimals: int) -> list[int | None]:
-        """Reads releases or due dates. A day releases at its beginning and is due at its end."""
-        distinct = [value for value in dict.fromkeys(column.values) if value]
-        times: dict[Amount | Moment | None, int | None] = {None: None}
-        times |= {each: round(self.length(each)) for each in distinct if isinstance(each, Amount)}
-        if moments := [each for each in distinct if isinstance(each, Moment)]:
+    def times(
+        self, whens: Sequence[When | None], begins: bool, work_decimals: int
+    ) -> list[int | None]:
+        """In ticks. A whole day stands for its beginning if it `begins`, and else for its end."""
+        times: dict[When | None, int] = {}
+        if moments := [each for each in dict.fromkeys(whens) if isinstance(each, Moment)]:
             assert self.calendar
-            begins = column.role in BEGINNINGS
             seconds = self.calendar.working_seconds([m.time if begins else m.end for m in moments])
             for moment, each in zip(moments, seconds.tolist(), strict=True):
                 times[moment] = self.ticks(each, work_decimals, begins)
-        return [times[value] for value in column.values]
+        return [times[each] if isinstance(each, Moment) else each for each in whens]
 
 
 def settle_timeline(

@@ -49,7 +49,10 @@ _MACHINE_COUNT = (
 _EFFICIENCY = "efficiency eff oee utili[sz]ation performance productivity yield scrap speed factor"
 _OUTSIDE = "sub_?contract(?:ed|or|ing)? subcon outside outsourced? external supplier vendor osp"
 _BATCHES = "batch(?:es)? lot_size cavities base_(?:qty|quantity)"
-_PROGRESS = "remaining left open_(?:qty|quantity) (?:qty|quantity)_open progress complete completed"
+_PROGRESS = (
+    "remaining left open_(?:qty|quantity) (?:qty|quantity)_open progress complete completed "
+    "(?:current|next|last)_(?:step|op|operation)"
+)
 _OF_ORDER = "seq sequence step order index idx pos position line rank sort stage level"
 _NEUTRAL = {"", "0", "0.0", "-", "no", "n", "false", "none", "n/a"}
 _FULL = {"1", "1.0", "100", "100%", "100.0"}  # one machine, or full efficiency
@@ -83,7 +86,7 @@ def warn_of_unused_in_plant(unused: list[Column]) -> None:
     """Warns of unused columns in the tables of machines, hours and changeovers."""
     for column in unused:
         cells = {cell.casefold() for cell in set(column.cells)} - _NEUTRAL - _FULL
-        words = f"{_EFFICIENCY} {_OUTSIDE} {_MACHINE_COUNT} days? weekdays? repeats?"
+        words = f"{_EFFICIENCY} {_OUTSIDE} {_MACHINE_COUNT} days? weekdays? repeats? status state"
         is_risky = (
             has_word(column.heading, words) or column.meaning.unit or not_modelled(column.heading)
         )

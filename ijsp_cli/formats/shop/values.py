@@ -24,8 +24,16 @@ from ijsp_cli.formats.shop.amounts import (
     is_minutes_and_seconds,
 )
 from ijsp_cli.formats.shop.columns import Column, Columns, LeftOut, Unusable
-from ijsp_cli.formats.shop.dated import DATED, typed_dates
-from ijsp_cli.formats.shop.headings import ADDED_WORK, DUES, TIMED, UNITS, WORK, names_a_time_unit
+from ijsp_cli.formats.shop.dated import DATED, typed_dates, typed_stamps
+from ijsp_cli.formats.shop.headings import (
+    ADDED_WORK,
+    DUES,
+    STAMPS,
+    TIMED,
+    UNITS,
+    WORK,
+    names_a_time_unit,
+)
 from ijsp_cli.formats.shop.machines import typed_machines
 from ijsp_cli.model.distributions import Distribution
 from ijsp_cli.model.errors import InputError, quoted
@@ -67,6 +75,8 @@ def typed_columns(
             typed[key] = _typed_times(column, style, units, hints)
         elif key in ("weight", *_COUNTS):
             typed[key] = _parsed_numbers(column, style, partial(_plain_number, key))
+    for role in columns.keys() & STAMPS:
+        typed[role] = typed_stamps(columns[role], hints)
     typed |= typed_dates(
         {key: column for key, column in typed.items() if column.role in DATED},
         hints,
@@ -104,6 +114,7 @@ def _those_that_count(columns: Columns, has_changeovers: bool, hints: Hints) -> 
         or hints.reviser
         or is_per_batch
         or any(meaning.pieces for meaning in meanings)
+        or _counts_pieces(columns)
     ):
         idle |= {"quantity", "completed"}
     unit = columns.get("unit")
@@ -112,6 +123,14 @@ def _those_that_count(columns: Columns, has_changeovers: bool, hints: Hints) -> 
         if words <= {"", *_OF_QUANTITY.split()}:
             idle.add("unit")
     return {role: column for role, column in columns.items() if role not in idle}
+
+
+def _counts_pieces(columns: Columns) -> bool:
+    """The pieces done shorten even a time that is for the whole step."""
+    if not {"quantity", "completed"} <= columns.keys():
+        return False
+    done = filter(None, columns["completed"].cells)
+    return all(map(str.isdecimal, {*columns["quantity"].cells, *done}))
 
 
 def _check_kind_of_cells(column: Column) -> None:

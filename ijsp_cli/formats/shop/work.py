@@ -28,39 +28,41 @@ class Work:
         self._columns, self._timeline = columns, timeline
         self._lo = columns.get("min") or columns["duration"]
         self._hi = columns.get("max") or self._lo
-        self._added = [columns[role] for role in ADDED_WORK if role in columns]
+        self._added = [columns.get(role) for role in ADDED_WORK]
+        added = [column for column in self._added if column]
         times = [columns[role] for role in WORK if role in columns]
         # Where one end is per piece, so is the other.
         pieces = max(column.meaning.pieces for column in times) or int(hints.per_piece)
         self._pieces = {column.role: column.meaning.pieces or pieces for column in times}
-        self._pieces |= {column.role: column.meaning.pieces for column in self._added}
-        self._quantities = self._of_each_row("quantity", jobs)
+        self._pieces |= {column.role: column.meaning.pieces for column in added}
+        self.quantities = self._of_each_row("quantity", jobs)
         self._batch_sizes = self._of_each_row("batch", jobs)
-        self._warn_of_missing_quantities([*times, *self._added])
+        self._warn_of_missing_quantities([*times, *added])
 
-    def durations(self, row: int, is_running: bool) -> Durations:
-        """A running step has been set up, and without `left` its cell holds the time left."""
-        if is_running and (left := self._columns.get("left")) and left.values[row]:
-            return self.exactly(left.values[row], row)
-        lo, hi = (self._time(end, row, is_running) or 0 for end in (self._lo, self._hi))
+    def durations(self, row: int) -> Durations:
+        lo, hi = (self._time(end, row) or 0 for end in (self._lo, self._hi))
         if self._lo.meaning.is_rate and self._hi.meaning.is_rate:
             lo, hi = hi, lo
         if lo > hi:
             raise Unusable(self._lo, row, f"min {shown(lo)} is above max {shown(hi)}")
         mode = None
         if likeliest := self._columns.get("mode"):
-            mode = self._time(likeliest, row, is_running)
+            mode = self._time(likeliest, row)
             if mode is not None and not lo <= mode <= hi:
                 cause = f"the mode {shown(mode)} is outside [{shown(lo)}, {shown(hi)}]"
                 raise Unusable(likeliest, row, cause)
-        added = 0
-        for column in () if is_running else self._added:
-            added += self._time(column, row, is_running) or 0
+        added = sum(self.added(row))
         return Durations(lo + added, hi + added, None if mode is None else mode + added)
 
-    def exactly(self, amount: Amount, row: int) -> Durations:
-        time = round(self._length(amount, row))
-        return Durations(time, time, None)
+    def added(self, row: int) -> tuple[int, ...]:
+        """Its set-up and its clean-up."""
+        return tuple((self._time(column, row) or 0) if column else 0 for column in self._added)
+
+    def batch(self, row: int) -> int:
+        """The pieces that take one time together, or 0 if the time is for the whole step."""
+        if self._hi.meaning.is_per_batch and self._batch_sizes:
+            return self._batch_sizes[row]
+        return FINEST if self._pieces[self._hi.role] and self.quantities else 0
 
     def step_rows(self) -> StepRows:
         columns, rows = self._columns, range(len(self._lo.cells))
@@ -71,18 +73,15 @@ class Work:
         return StepRows(
             columns,
             {role: column.cells for role, column in names.items() if column},
-            [self._quantity_left(row) / FINEST if self._quantities else None for row in rows],
-            [self.durations(row, False) if self._hi.values[row] else None for row in rows],
-            [sum(self._time(column, row, False) or 0 for column in self._added) for row in rows],
+            [self._quantity(row) / FINEST if self.quantities else None for row in rows],
+            [self.durations(row) if self._hi.values[row] else None for row in rows],
+            [sum(self.added(row)) for row in rows],
             self._lo.heading.startswith(FROM_A_LOG),
             self._timeline.unit,
             self._centres.shifts_of,
         )
 
-    def is_completed(self, row: int) -> bool:
-        return bool(self._completed(row)) and not self._quantity_left(row)
-
-    def _time(self, column: Column, row: int, is_running: bool) -> int | None:
+    def _time(self, column: Column, row: int) -> int | None:
         amount: Amount | None = column.values[row]
         if amount is None:
             return None
@@ -90,16 +89,14 @@ class Work:
             if not amount.ticks:
                 raise Unusable(column, row, f"{column.name} is 0, so the step would never end")
             length = Fraction(self._length(amount._replace(ticks=FINEST), row))
-            return round(length * self._quantity_left(row) / amount.ticks)
+            return round(length * self._quantity(row) / amount.ticks)
         time = self._length(amount, row)
-        if is_running and self._completed(row) is None:
-            return round(time)
         if column.meaning.is_per_batch and self._batch_sizes:
             if not self._batch_sizes[row]:
                 raise Unusable(self._columns["batch"], row, "the batch size is 0")
-            return round(time * -(-self._quantity_left(row) // self._batch_sizes[row]))
+            return round(time * -(-self._quantity(row) // self._batch_sizes[row]))
         if pieces := self._pieces[column.role]:
-            return round(Fraction(time * self._quantity_left(row), pieces * FINEST))
+            return round(Fraction(time * self._quantity(row), pieces * FINEST))
         return round(time)
 
     def _length(self, amount: Amount, row: int) -> int | Fraction:
@@ -110,14 +107,8 @@ class Work:
         )
         return self._timeline.length(amount, shifts)
 
-    def _completed(self, row: int) -> int | None:
-        is_known = "completed" in self._columns and self._quantities
-        return self._columns["completed"].values[row] if is_known else None
-
-    def _quantity_left(self, row: int) -> int:
-        if not self._quantities:
-            return FINEST
-        return max(self._quantities[row] - (self._completed(row) or 0), 0)
+    def _quantity(self, row: int) -> int:
+        return self.quantities[row] if self.quantities else FINEST
 
     def _of_each_row(self, role: str, jobs: Sequence[Hashable]) -> list[int]:
         """An empty cell takes its number from another row of its job."""

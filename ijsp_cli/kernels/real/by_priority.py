@@ -5,11 +5,10 @@ then the next, until none is left. Of equal machines the step's preferred one wi
 at one moment is taken into account first, and a changeover begins when its step is taken.
 
 Steps that have the same machines and the same family wait in one *queue*, which is a heap. So a
-decision looks only at the top of a few queues, and an execution costs n log n for n steps. A
-dispatch rule whose priorities change with the time or the changeover looks at every waiting step.
+decision looks only at the top of a few queues, and an execution costs n log n for n steps.
+`rules.py` does the same for priorities that change with time.
 """
 
-import math
 from typing import NamedTuple
 
 import numpy as np
@@ -23,11 +22,11 @@ from ijsp_cli.kernels.real.in_order import (
     keep_results,
     run_operation,
 )
-from ijsp_cli.kernels.real_shop import Arcs, RealShop
+from ijsp_cli.kernels.real.rules import Rule, best_by_rule, bound_until, renew_bounds
+from ijsp_cli.kernels.real_shop import Arcs, RealShop, option_on
 from ijsp_cli.kernels.shop import fill
 from ijsp_cli.kernels.timing import changeover_time, next_open, ready_in
 
-CHANGEOVER_FACTOR = 4.0  # a rule counts a changeover as so many times its length
 _ENDS, _ARRIVES, _OPENS = range(3)
 
 
@@ -37,15 +36,6 @@ class Priorities(NamedTuple):
 
     plain: Array
     with_changeover: Array
-
-
-class Rule(NamedTuple):
-    """A dispatch rule, whose priority is `log(weight / (work + 4 changeover)) - max(0, slack)`."""
-
-    work: Array  # by option; empty where the priorities are fixed
-    slack: Array  # by operation, at time 0
-    slack_per_tick: float
-    log_ratio: Array  # by option: the first term without a changeover
 
 
 class Queues(NamedTuple):
@@ -63,6 +53,7 @@ class Simulation(NamedTuple):
     """The state of one execution."""
 
     waiting: Array  # the heaps of the queues, end to end
+    bounds_until: Array  # by queue, under a rule
     events: Array  # a heap of times
     unended: Array  # by operation: how many of its predecessors have not ended
     is_taken: Array  # by machine: it is busy, or an event will wake it
@@ -105,6 +96,7 @@ def new_simulation(shop: RealShop) -> Simulation:
     is_taken, is_candidate = np.zeros((2, machines), np.bool_)
     return Simulation(
         np.zeros((2 * size + 1, 2)),
+        np.zeros(size),
         np.zeros((size + machines + 1, 2)),
         np.zeros(size, np.uint32),
         is_taken,
@@ -112,10 +104,6 @@ def new_simulation(shop: RealShop) -> Simulation:
         np.zeros(machines, np.uint32),
         np.zeros(2, np.int64),
     )
-
-
-def no_rule() -> Rule:
-    return Rule(np.zeros(0), np.zeros(0), 0.0, np.zeros(0))
 
 
 @inline
@@ -126,38 +114,16 @@ def _add_candidate(state: Simulation, machine: int) -> None:
 
 
 @inline
-def _arrive(queues: Queues, state: Simulation, priorities: Priorities, op: int) -> None:
+def _arrive(queues: Queues, state: Simulation, priorities: Priorities, rule: Rule, op: int) -> None:
     queue = queues.of_op[op]
-    push(state.waiting[queues.first_row[queue] :], -priorities.plain[op], op)
+    key = (
+        bound_until(rule, op, state.bounds_until[queue]) if len(rule.work) else priorities.plain[op]
+    )
+    push(state.waiting[queues.first_row[queue] :], -key, op)
     for arc in range(
         signed(queues.machines.first[queue]), signed(queues.machines.first[queue + 1])
     ):
         _add_candidate(state, queues.machines.op[unsigned(arc)])
-
-
-@inline
-def _option_on(shop: RealShop, op: int, machine: int) -> int:
-    option = unsigned(shop.first_option[op])
-    while shop.machine[option] != machine:
-        option += unsigned(1)
-    return option
-
-
-@step
-def _best_by_rule(
-    shop: RealShop, rule: Rule, heap: Array, machine: int, changeover: float, now: float
-) -> tuple[float, int]:
-    """The highest priority in a queue, and its row. Ties go by the fixed priorities."""
-    best, best_row = -np.inf, 1
-    for row in range(1, size_of(heap) + 1):
-        op = unsigned(heap[row, 1])
-        option = _option_on(shop, op, machine)
-        priority = rule.log_ratio[option] - max(rule.slack[op] - now * rule.slack_per_tick, 0.0)
-        if changeover and priority >= best:
-            priority -= math.log1p(CHANGEOVER_FACTOR * changeover / rule.work[option])
-        if priority > best or (priority == best and heap[row, 0] < heap[best_row, 0]):
-            best, best_row = priority, row
-    return best, best_row
 
 
 @inline
@@ -199,14 +165,16 @@ def _best_pair(
         machine, top, top_op, top_row = state.candidates[index], -np.inf, unsigned(0), 0
         first, stop = signed(queues.served.first[machine]), signed(queues.served.first[machine + 1])
         for arc in range(first, first if state.is_taken[machine] else stop):
-            heap = state.waiting[queues.first_row[queues.served.op[unsigned(arc)]] :]
+            queue = queues.served.op[unsigned(arc)]
+            heap = state.waiting[queues.first_row[queue] :]
             if not size_of(heap):
                 continue
             op, row = unsigned(heap[1, 1]), 1
             changeover = changeover_time(shop, machine, execution.machine_family[machine], op)
             priority = priorities.with_changeover[op] if changeover else priorities.plain[op]
             if len(rule.work):
-                priority, row = _best_by_rule(shop, rule, heap, machine, changeover, now)
+                state.bounds_until[queue] = renew_bounds(rule, heap, state.bounds_until[queue], now)
+                priority, row = best_by_rule(shop, rule, heap, machine, changeover, now)
             if priority > top or not top_row:
                 top, top_op, top_row = priority, unsigned(heap[row, 1]), row
         opening = next_open(shop, machine, now) if top_row else now
@@ -218,7 +186,7 @@ def _best_pair(
             continue
         state.candidates[unsigned(kept)] = machine
         kept += 1
-        option = _option_on(shop, top_op, machine)
+        option = option_on(shop, top_op, machine)
         is_preferred = queues.preference[option] < queues.preference[best_option]
         if top > best or not best_row or (top == best and is_preferred):
             best, best_op, best_option, best_row = top, top_op, option, top_row
@@ -239,29 +207,34 @@ def simulate(
     """One execution, with a duration for each option."""
     begin_execution(shop, execution)
     fill(state.is_taken, False)
+    fill(state.bounds_until[: len(queues.first_row) if len(rule.work) else 0], np.inf)
     state.counts[1] = 0
     for op in range(len(shop.job)):
         state.unended[op] = shop.predecessors.first[op + 1] - shop.predecessors.first[op]
     for running in shop.running:
         execution.option[running] = shop.first_option[running]
-        _start(shop, state, execution, unsigned(running), 0.0, durations)
+        overlapped = execution.machine_free[shop.machine[execution.option[running]]]
+        overlapped = max(overlapped, ready_in(shop, execution.ends, unsigned(running)))
+        _start(shop, state, execution, unsigned(running), overlapped, durations)
+        state.unended[running] += 1  # so it does not arrive again
     events, released, firsts = state.events, 0, queues.by_release
     while size_of(events) or released < len(firsts):
         now = shop.release[firsts[unsigned(released)]] if released < len(firsts) else np.inf
         now = min(now, events[1, 0]) if size_of(events) else now
         while released < len(firsts) and shop.release[firsts[unsigned(released)]] <= now:
-            _arrive(queues, state, priorities, unsigned(firsts[unsigned(released)]))
+            _arrive(queues, state, priorities, rule, unsigned(firsts[unsigned(released)]))
             released += 1
         while size_of(events) and events[1, 0] <= now:
             event = signed(pop(events)[1])
             subject, kind = unsigned(event >> 2), event & 3
             if kind == _ARRIVES:
-                _arrive(queues, state, priorities, subject)
+                _arrive(queues, state, priorities, rule, subject)
                 continue
             machine = (
                 unsigned(shop.machine[execution.option[subject]]) if kind == _ENDS else subject
             )
-            if kind == _OPENS or not shop.is_unlimited[machine]:
+            is_free = not shop.is_unlimited[machine] and execution.machine_free[machine] <= now
+            if kind == _OPENS or is_free:
                 state.is_taken[machine] = False
                 _add_candidate(state, machine)
             if kind == _OPENS:
@@ -278,7 +251,7 @@ def simulate(
                 if ready > now:
                     push(events, ready, 4 * signed(follower) + _ARRIVES)
                 else:
-                    _arrive(queues, state, priorities, follower)
+                    _arrive(queues, state, priorities, rule, follower)
         while state.counts[0]:
             chosen, option, row = _best_pair(shop, queues, state, execution, priorities, rule, now)
             if row:

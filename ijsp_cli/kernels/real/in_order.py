@@ -18,8 +18,9 @@ class Execution(NamedTuple):
     """What happened in one execution."""
 
     order: Array  # the operations as they were started
-    option: Array  # by operation, as are the next three
+    option: Array  # by operation, as are the next four
     taken: Array  # when its changeover could begin
+    changeover: Array
     prepared: Array  # when its changeover was over
     ends: Array
     machine_free: Array  # by machine, as is the next
@@ -34,16 +35,16 @@ class Results(NamedTuple):
     starts: Array
     ends: Array
     critical: Array  # one row: in how many scenarios each operation was critical
-    work: Array  # one row: each machine's work in all scenarios
+    work: Array  # one row: each machine's work and changeovers in all scenarios
     latest_end: Array  # work space, by operation and then by machine
 
 
 def new_execution(shop: RealShop) -> Execution:
     size, machines = len(shop.job), len(shop.hours)
     order, option = np.zeros((2, size), np.uint32)
-    taken, prepared, ends = np.zeros((3, size))
+    taken, changeover, prepared, ends = np.zeros((4, size))
     family = np.zeros(machines, np.uint32)
-    return Execution(order, option, taken, prepared, ends, np.zeros(machines), family)
+    return Execution(order, option, taken, changeover, prepared, ends, np.zeros(machines), family)
 
 
 def new_results(shop: RealShop, scenarios: int, keeps_operations: bool) -> Results:
@@ -66,8 +67,9 @@ def run_operation(
     """Times an operation whose changeover may begin at `free`, and returns its end."""
     machine = shop.machine[execution.option[op]]
     changeover = changeover_time(shop, machine, execution.machine_family[machine], op)
+    execution.changeover[op] = changeover
     prepared = execution.prepared[op] = finish(shop, machine, free, changeover)
-    end = execution.ends[op] = end_in(shop, machine, ready, prepared, duration)
+    end = execution.ends[op] = end_in(shop, op, machine, ready, prepared, duration)
     if not shop.is_unlimited[machine]:
         execution.machine_free[machine], execution.machine_family[machine] = end, shop.family[op]
     return end
@@ -88,9 +90,11 @@ def keep_results(
     for place in range(size - 1, -1, -1):
         op = execution.order[place]
         machine, duration = shop.machine[execution.option[op]], durations[execution.option[op]]
-        start = start_in(shop, machine, ready_in(shop, ends, op), execution.prepared[op], duration)
+        start = start_in(
+            shop, op, machine, ready_in(shop, ends, op), execution.prepared[op], duration
+        )
         results.starts[scenario, op], results.ends[scenario, op] = start, ends[op]
-        results.work[machine] += duration
+        results.work[machine] += execution.changeover[op] + duration
         # Each entry of `latest` is when a critical successor starts, or is infinite.
         is_critical = left_at(shop, ends, op) >= min(latest[op], makespan) - tolerance
         is_critical |= ends[op] >= latest[size + machine] - tolerance

@@ -160,7 +160,9 @@ def exit_time(shop: RealShop, sequence: Sequence, lane: int, index: int) -> floa
     if sequence.place[op] >= sequence.window.stop:
         option = sequence.option[op]
         ready, prepared = ready_in(shop, ends, op), prepared_for(shop, sequence, ends, op)
-        end = end_in(shop, shop.machine[option], ready, prepared, sequence.durations[lane, option])
+        end = end_in(
+            shop, op, shop.machine[option], ready, prepared, sequence.durations[lane, option]
+        )
     return end + sequence.exits.wait[index]
 
 
@@ -180,7 +182,7 @@ def retime(
         op = unsigned(sequence.order[unsigned(place)])
         option, before = sequence.option[op], ends[op]
         ready, prepared = ready_in(shop, ends, op), prepared_for(shop, sequence, ends, op)
-        end = ends[op] = end_in(shop, shop.machine[option], ready, prepared, durations[option])
+        end = ends[op] = end_in(shop, op, shop.machine[option], ready, prepared, durations[option])
         saved[unsigned(place)] = before
         place += 1
         if place > last + 1 and end + tails[op] > limit:  # past the stretch, tails still hold

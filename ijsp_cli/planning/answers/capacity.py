@@ -9,7 +9,8 @@ from typing import Any, NamedTuple
 import numpy as np
 
 from ijsp_cli.formats.shifts import is_around_the_clock
-from ijsp_cli.model.distributions import mean_lane
+from ijsp_cli.formats.shop.instance import instance_of
+from ijsp_cli.formats.shop.shop import Shop
 from ijsp_cli.model.instance import Instance
 from ijsp_cli.model.objective import lateness
 from ijsp_cli.model.schedule import Schedule
@@ -19,16 +20,16 @@ from ijsp_cli.planning.answers.answer import Answer, clear_gain
 from ijsp_cli.planning.clock import Clock
 from ijsp_cli.planning.forecast import Forecast
 from ijsp_cli.planning.lists import WorkCentre, work_centres
-from ijsp_cli.planning.shop import Reading
+from ijsp_cli.planning.state.what_ifs import with_another_shift
 from ijsp_cli.planning.tables import Tables
 from ijsp_cli.simulation.by_priority import ByPriority
 from ijsp_cli.simulation.dispatch import Dispatch, Priorities
 
 _CENTRES, _FEWEST_SCENARIOS = 3, 32
 _STEPS = 200_000  # how many steps one trial simulates, over all its scenarios
-_MOST_FOR_ALL_SHIFTS = 5000  # steps; each trial of a shift reads the tables again
+_MOST_FOR_ALL_SHIFTS = 5000  # steps; each trial of a shift builds the instance again
 _LEAST_ORDERS, _LEAST_SHARE = 0.05, 0.01  # gains that are worth a word
-_BY_OPTION = ("lo", "hi", "mode")
+_BY_OPTION = ("lo", "hi", "mode", "is_uniform")
 _BY_MACHINE = ("is_unlimited", "machine_family", "changeover_table", "machine_hours")
 
 
@@ -41,7 +42,7 @@ class _Figures(NamedTuple):
     end: Floats
 
 
-def what_would_help(tables: Tables, reading: Reading, shares: Floats) -> Answer:
+def what_would_help(tables: Tables, shares: Floats) -> Answer:
     forecast, clock, dues = tables.forecast, tables.clock, tables.clock_dues
     instance, question = forecast.instance, "What would help most?"
     shares = shares[:, : max(_STEPS // instance.operation_count, _FEWEST_SCENARIOS)]
@@ -54,7 +55,9 @@ def what_would_help(tables: Tables, reading: Reading, shares: Floats) -> Answer:
     for _, centre in busiest:
         trials = {f"one more machine at {centre.name}": _with_another_machine(forecast, centre)}
         has_time = not shifts_tried or instance.operation_count <= _MOST_FOR_ALL_SHIFTS
-        if has_time and (longer := _with_another_shift(forecast.dispatch, reading, centre)):
+        if has_time and (
+            longer := _with_another_shift(forecast.dispatch, tables.left.shop, centre)
+        ):
             shifts_tried += 1
             trials[f"one more shift at {centre.name}"] = longer
         for what, dispatch in trials.items():
@@ -65,7 +68,9 @@ def what_would_help(tables: Tables, reading: Reading, shares: Floats) -> Answer:
                 idle.append(what)
     lines = [line for _, line in sorted(gains, reverse=True)]
     if idle:
-        lines.append(f"Nothing is gained by {listed(idle, 6, 'or')}.")
+        lines.append(
+            f"Nothing is gained by {listed(idle, 6, 'or')}, if the lists stay as they are."
+        )
     (load, first), others = busiest[0], [f"{each.name} ({load:.0%})" for load, each in busiest[1:]]
     lines.append(
         f"The bottleneck is {first.name}, busy {load:.0%} of the time."
@@ -104,18 +109,12 @@ def _gain(before: _Figures, after: _Figures, clock: Clock) -> tuple[list[float],
     return [share, orders, end], listed(parts)
 
 
-def _with_another_shift(
-    dispatch: Dispatch, reading: Reading, centre: WorkCentre
-) -> Dispatch | None:
+def _with_another_shift(dispatch: Dispatch, shop: Shop, centre: WorkCentre) -> Dispatch | None:
     instance = dispatch.schedule.instance
-    has_breaks = instance.calendar and not is_around_the_clock(instance.calendar.shifts)
-    weekly = instance.open_hours()[centre.machines[0]].period < 2**63
-    if not (has_breaks or weekly):
+    names = {instance.machine_names[machine] for machine in centre.machines}
+    if all(is_around_the_clock(shop.machines[name].shifts) for name in names):
         return None
-    names = frozenset(instance.machine_names[machine] for machine in centre.machines)
-    longer = reading.changed_shop(reading.hints._replace(longer_shifts=names))
-    if longer.digest == instance.digest:  # as with a benchmark, which has no table of machines
-        return None
+    longer = instance_of(with_another_shift(shop, names))
     schedule, priorities = replace(dispatch.schedule, instance=longer), dispatch.priorities
     return Dispatch(
         schedule,
@@ -131,11 +130,8 @@ def _with_another_machine(forecast: Forecast, centre: WorkCentre) -> Dispatch:
     source = np.repeat(np.arange(len(copied)), 1 + copied)
     larger = _enlarged(instance, source, centre.machines[0])
     if dispatch.priorities:
-        shop, lane = (
-            ByPriority(larger, dispatch.priorities.shop.may_use[source]),
-            mean_lane(larger, None),
-        )
-        return Dispatch.by_priority(shop, dispatch.priorities.policy, lane.durations / lane.parts)
+        shop = ByPriority(larger, dispatch.priorities.shop.may_use[source])
+        return Dispatch.by_priority(shop, dispatch.priorities.policy)
     order, options = (
         np.array(dispatch.schedule.operations),
         np.searchsorted(source, dispatch.schedule.options),

@@ -5,32 +5,38 @@ from datetime import datetime
 
 import numpy as np
 
+from ijsp_cli.formats.shop.status import DONE
 from ijsp_cli.model.wording import chance, counted, listed
 from ijsp_cli.planning.answers.answer import MOST_NAMED, Answer
 from ijsp_cli.planning.changes import MOVED, NEW, OTHER_MACHINE, Change
 from ijsp_cli.planning.clock import Clock
 from ijsp_cli.planning.forecast import AT_RISK, LIKELY
-from ijsp_cli.planning.memory import Memory, Promised
+from ijsp_cli.planning.state.memory import Memory, Promised
 from ijsp_cli.planning.tables import Row, Tables
 
 # Two samples of the same plan rarely differ by so many standard errors, even among many orders.
 _ERRORS = 4 * 2**0.5
-_LEAST_CHANCE = 0.1  # the smallest difference in a chance that counts as a change
-_LEAST_STEPS = 0.25  # the same for a time, as a share of the mean duration of a step
+_LEAST_STEPS = 0.25  # the smallest move of an end that is named, in mean durations of a step
 
 
 def what_changed(earlier: Memory, tables: Tables, changes: list[Change]) -> Answer:
     pairs = [
         (job, order, before)
-        for job, order in enumerate(tables.orders)
-        if (before := earlier.orders.get(order["job"]))
+        for job, order in enumerate(tables.jobs)
+        if order["job"] not in tables.left.held
+        and (before := earlier.orders.get(order["job"]))
         and isinstance(before.end, datetime) == isinstance(order["end"], datetime)
     ]
-    lines = [*_risks(pairs, tables.forecast.job_ends.shape[1]), *_moves(pairs, tables, earlier)]
-    if pairs and not lines:
-        lines = ["No order has become late or safe, and none ends noticeably earlier or later."]
+    lines = _risks(pairs, tables.forecast.job_ends.shape[1])
+    # Without dates, time 0 moves on with the work, so the ends of two plans cannot be compared.
+    if tables.clock.calendar or not any(change.change == DONE for change in changes):
+        lines += _moves(pairs, tables, earlier)
+        if pairs and not lines:
+            lines = ["No order has become late or safe, and none ends noticeably earlier or later."]
     if new := [
-        order for order in tables.orders if earlier.orders and order["job"] not in earlier.orders
+        order
+        for order in tables.orders
+        if (earlier.orders or not earlier.operations) and order["job"] not in earlier.orders
     ]:
         ends = [
             f"{order['job']} (ends {tables.clock.brief(order['median_end'])}"
@@ -54,7 +60,7 @@ def _risks(pairs: list[tuple[int, Row, Promised]], scenarios: int) -> list[str]:
         old, new = before.late_chance, order["late_chance"]
         noise = _ERRORS * ((old + new) / 2 * (1 - (old + new) / 2) / scenarios) ** 0.5
         was, now = np.digitize([old, new], [AT_RISK, LIKELY])
-        if was != now and abs(new - old) > max(noise * (scenarios > 1), _LEAST_CHANCE):
+        if was != now and abs(new - old) > noise * (scenarios > 1):
             state = ("safe", "at risk" if now > was else "no longer likely to be late", "late")[now]
             odds = "" if {old, new} == {0, 1} else f" ({chance(old)} to {chance(new)})"
             groups[state].append(order["job"] + odds)

@@ -1,55 +1,72 @@
 """How a plan should be followed, and how it compares with a shop that follows a dispatch rule."""
 
+import numpy as np
+
 from ijsp_cli.model.goal import Goal
 from ijsp_cli.model.objective import LATE_ORDERS
+from ijsp_cli.model.shop_data import Floats
 from ijsp_cli.model.wording import rounded
 from ijsp_cli.planning.answers.answer import Answer, clear_gain
 from ijsp_cli.planning.clock import Clock
 from ijsp_cli.planning.forecast import Forecast
-from ijsp_cli.planning.request import ORDER, PRIORITY, Request
+from ijsp_cli.planning.request import BEST, Work
 from ijsp_cli.planning.search import Found
+from ijsp_cli.planning.state.memory import Memory
 from ijsp_cli.simulation.in_order import Outcomes
 from ijsp_cli.simulation.rules import TITLES, RuleName
 
+_BATCHES = 10  # a percentile's noise shows between so many parts of the sample
 _LEAST_SHARE = 0.002  # a smaller difference in the end of all work counts as "the same time"
 
 
-def how_to_follow(found: Found, request: Request) -> Answer:
+def how_to_follow(
+    found: Found, forecast: Forecast, shares: Floats, work: Work, earlier: Memory | None
+) -> Answer:
     """The answer's first line also heads every printed list."""
     has_priorities = bool(found.dispatch.priorities)
     how = "Keep each machine's sequence, even while other work waits beside it"
     if has_priorities:
         how = "Whenever a machine is free, start the highest step on its list that has arrived"
     why = "as --execution asked"
-    if found.keys:
-        why = f"because {_advantage(found, request.variant.goal)}"
-    elif not request.variant.goal.ranking.statistic:
-        why = f"because the ranking {request.variant.ranking} describes a fixed sequence"
+    if found.rival:
+        theirs = Outcomes.of(work.instance, found.rival.job_ends(shares))
+        why = _beside_the_other_way(found, forecast.outcomes, theirs, work.variant.goal)
+    elif work.execution == BEST:
+        why = "since the search was stopped before it had tried another way"
+    elif not work.variant.goal.ranking.statistic:
+        why = f"because the ranking {work.variant.ranking} describes a fixed sequence"
     lines = [f"{how}, {why}."]
-    if has_priorities and request.instance.changeover is not None:
+    if has_priorities and work.instance.changeover is not None:
         lines.append(
             "A step for which the machine needs a changeover counts with its second priority."
         )
-    if request.earlier and request.earlier.has_priorities != has_priorities:
+    if earlier and earlier.operations and earlier.has_priorities != has_priorities:
         lines.append(
             "The earlier plan was followed in the other way; --execution can keep to that."
         )
     return Answer("How should the shop follow it?", lines)
 
 
-def _advantage(found: Found, goal: Goal) -> str:
-    ours, other = (PRIORITY, ORDER) if found.dispatch.priorities else (ORDER, PRIORITY)
-    rival = "a fixed sequence" if other == ORDER else "priority lists"
+def _beside_the_other_way(found: Found, ours: Outcomes, theirs: Outcomes, goal: Goal) -> str:
+    """Both are final, and meet scenarios that played no part in choosing between them."""
+    rival = "a fixed sequence" if found.dispatch.priorities else "priority lists"
     rival += " from a short trial" if found.is_after_a_trial else ""
-    for objective, own, theirs in zip(
-        goal.objectives, found.keys[ours], found.keys[other], strict=True
-    ):
-        if own < 0.995 * theirs:
-            gain = f"{_percent(1 - own / theirs)} {objective.better}"
-            return f"in simulation that gave {gain} than {rival}"
-        if own > 1.005 * theirs:
-            break
-    return f"in simulation {rival} did not do clearly better"
+    for objective in goal.objectives:
+        own, other = (_ranked(each.of_objective(objective), goal) for each in (ours, theirs))
+        gain = clear_gain(own, other)
+        if abs(gain) > _LEAST_SHARE * other.mean():
+            better = f"{_percent(abs(gain) / max(own.mean(), other.mean()))} {objective.better}"
+            if gain > 0:
+                return f"because in simulation that gave {better} than {rival}"
+            return f"though in simulation {rival} gave {better}"
+    return f"because in simulation {rival} did not do clearly better"
+
+
+def _ranked(values: Floats, goal: Goal) -> Floats:
+    statistic = goal.ranking.statistic
+    if not (statistic and statistic.quantile and len(values) > _BATCHES):
+        return values
+    return np.array([*map(statistic.of, np.array_split(values, _BATCHES))])
 
 
 def how_much_better(
@@ -86,8 +103,8 @@ def how_much_better(
     if gain < 0 and (objective is goal.objective or not ours.of_objective(goal.objective).any()):
         lines.insert(
             0,
-            f"The plan is worse than a simple rule, {TITLES[best]}. Follow that, or give the "
-            "search more time.",
+            f"The plan is worse than a simple rule, {TITLES[best]}, on average. Follow that, or "
+            "give the search more time.",
         )
     fewest = min(rules.values(), key=lambda each: each.late_orders.mean())
     if goal.objective is not LATE_ORDERS and clear_gain(ours.late_orders, fewest.late_orders) < 0:
@@ -102,7 +119,7 @@ def _lateness(ours: Outcomes, theirs: Outcomes) -> str:
         clear_gain(ours.tardiness, theirs.tardiness),
     )
     own, other = (rounded(each.late_jobs.mean(), 1).removesuffix(".0") for each in (ours, theirs))
-    count = "as many orders are on time"
+    count = "as many orders are on time" if own == other else "about as many orders are on time"
     if fewer and own != other:
         count = (
             f"{'more' if fewer > 0 else 'fewer'} orders are on time ({own} late instead of {other})"

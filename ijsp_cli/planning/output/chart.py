@@ -36,7 +36,7 @@ def chart_of(tables: Tables) -> dict[str, Any]:
         "jobs": [
             {"name": order["job"], "due": written(order["due"]), "risk": risk_of(order)}
             | {"note": f"{chance(order['late_chance'])} chance of being late"}
-            for order in tables.orders
+            for order in tables.jobs
         ],
         "bars": [
             {"job": int(instance.job[op]), "machine": int(forecast.schedule.machine[op])}
@@ -51,7 +51,7 @@ def chart_of(tables: Tables) -> dict[str, Any]:
 
 
 def _details(tables: Tables, row: Row) -> list[str]:
-    said, headings = tables.clock.said, tables.origin.headings
+    said, headings = tables.clock.said, tables.headings
     lines = [
         f"Step {row['operation']} on {row['machine']}, number {row['position']} there"
         + (", running now" if row["is_running"] else ""),

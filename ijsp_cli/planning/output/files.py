@@ -11,11 +11,12 @@ from ijsp_cli.model.wording import chance
 from ijsp_cli.planning.answers.answer import Answer
 from ijsp_cli.planning.changes import Change
 from ijsp_cli.planning.clock import written
-from ijsp_cli.planning.memory import ORDERS
 from ijsp_cli.planning.output.chart import chart_of
 from ijsp_cli.planning.output.workbook import workbook_of
+from ijsp_cli.planning.state.memory import ORDERS, STEPS
 from ijsp_cli.planning.tables import PRIORITY_COLUMNS, Row, Tables, by_risk, risk_of, shown
 from ijsp_cli.presentation.pages import render_page
+from ijsp_cli.presentation.workbook import Book, Table
 
 _PLAN = ["job", "operation", "machine", "position", "start", "end", "end_p95", "critical_share"]
 _ORDERS = ["job", "due", "end", "end_p95", "late_chance", "late_by", "late_alone"]
@@ -26,27 +27,39 @@ def plan_files(
     title: str,
     tables: Tables,
     answers: list[Answer],
+    account: list[str],
     notes: list[str],
     changes: list[Change] | None,
     calibration: bytes | None,
 ) -> Iterator[tuple[str, str | bytes]]:
-    yield "plan.csv", _csv([*_PLAN, *PRIORITY_COLUMNS], tables.by_machine)
+    yield STEPS, _csv([*_PLAN, *PRIORITY_COLUMNS], tables.by_machine)
     yield ORDERS, _csv(_ORDERS, tables.orders)
     if changes is not None:
         yield "changes.csv", csv_text([Change._fields, *changes])
     if calibration:
         yield "calibration.png", calibration
-    summary = [*answers, Answer("What was read?", tables.origin.account), Answer("Notes", notes)]
+    summary = [*answers, Answer("What was read?", account), Answer("Notes", notes)]
     yield "plan.xlsx", workbook_of(title, tables, [each for each in summary if each.lines], changes)
     picture = calibration and b64encode(calibration).decode()
     given = {
         "title": title,
         "answers": answers,
+        "account": account,
         "notes": notes,
         "changes": changes,
         "calibration": picture,
     }
     yield "plan.html", render_page("plan.html", given | _for_the_page(tables))
+
+
+def empty_plan_files(title: str, answers: list[Answer]) -> Iterator[tuple[str, str | bytes]]:
+    yield STEPS, _csv([*_PLAN, *PRIORITY_COLUMNS], [])
+    yield ORDERS, _csv(_ORDERS, [])
+    (book := Book()).add_summary("Summary", title, answers, Table([], []))
+    # With these headings it serves as tomorrow's --progress, like any other plan.
+    book.add_table("Operations", Table(["Order", "Step", "Status"], []))
+    yield "plan.xlsx", book.content()
+    yield "plan.html", render_page("page.html", {"title": title, "answers": answers})
 
 
 def _csv(columns: list[str], rows: list[Row]) -> str:
@@ -56,7 +69,6 @@ def _csv(columns: list[str], rows: list[Row]) -> str:
 def _for_the_page(tables: Tables) -> dict[str, object]:
     clock, forecast = tables.clock, tables.forecast
     return {
-        "account": tables.origin.account,
         "instruction": tables.instruction,
         "has_ranges": forecast.instance.has_ranges,
         "has_priorities": bool(forecast.dispatch.priorities),
@@ -65,7 +77,7 @@ def _for_the_page(tables: Tables) -> dict[str, object]:
         "is_loose": forecast.is_loose,
         "shows_one_execution": forecast.shows_one_execution,
         "orders": [order | {"risk": risk_of(order) or ""} for order in by_risk(tables.orders)],
-        "order_headings": [tables.origin.headings[column] for column in tables.order_columns],
+        "order_headings": [tables.headings[column] for column in tables.order_columns],
         "machines": tables.machines,
         "lists": [(name, [tables.operations[op] for op in ops]) for name, _, ops in tables.lists],
         "chart": chart_of(tables),

@@ -3,7 +3,8 @@
 from collections.abc import Sequence
 from typing import Any
 
-from ijsp_cli.formats.shop.status import CANCELLED, DONE, RUNNING
+from ijsp_cli.formats.shop.roles import PROGRESS
+from ijsp_cli.formats.shop.status import CANCELLED, DONE, HOLD, OPEN, RUNNING
 from ijsp_cli.planning.answers.answer import Answer
 from ijsp_cli.planning.changes import Change
 from ijsp_cli.planning.tables import Row, Tables, by_risk, risk_of
@@ -36,7 +37,7 @@ def workbook_of(
     book.add_table(
         "Orders", _table(_of_orders(tables, orders))._replace(marks=[*map(risk_of, orders)])
     )
-    steps = _of_steps(tables, tables.operations, range(len(tables.origin.headings)))
+    steps = _of_steps(tables, tables.operations, range(len(tables.headings)))
     book.add_table("Operations", _to_mark(tables, tables.operations, steps))
     if changes is not None:
         book.add_table("Changes", Table(_CHANGES, changes))
@@ -73,13 +74,11 @@ def _safe_ends(tables: Tables, rows: list[Row]) -> tuple[str, list[Any]]:
 
 
 def _users_own(tables: Tables, rows: list[Row], columns: Sequence[int]) -> Columns:
-    return [
-        (tables.origin.headings[column], [row["own"][column] for row in rows]) for column in columns
-    ]
+    return [(tables.headings[column], [row["own"][column] for row in rows]) for column in columns]
 
 
 def _of_orders(tables: Tables, orders: list[Row]) -> Columns:
-    headings = [tables.origin.headings[column] for column in tables.order_columns]
+    headings = [tables.headings[column] for column in tables.order_columns]
     columns = [
         *_picked(orders, {"Order": "job"}),
         *((heading, [order["own"][i] for order in orders]) for i, heading in enumerate(headings)),
@@ -133,12 +132,19 @@ def _for_the_operator(tables: Tables, rows: list[Row]) -> Columns:
 def _to_mark(tables: Tables, rows: list[Row], columns: Columns) -> Table:
     """With a drop-down for the status, and room for the time left. The user's own columns for those
     are emptied, since a mark must say what has happened since this plan."""
-    roles = tables.origin.progress_headings
+    roles = {
+        role: name
+        for role, name in zip(tables.roles, tables.headings, strict=True)
+        if role in PROGRESS
+    }
     headings = [heading for heading, _ in columns]
     status, left = roles.get("status", _STATUS), roles.get("left", tables.clock.titled("Time left"))
     blank = [None] * len(rows)
     columns = [
-        (heading, blank if heading in (status, left) else cells) for heading, cells in columns
+        (heading, blank if heading in (status, left, *roles.values()) else cells)
+        for heading, cells in columns
     ]
     table = _table(columns + [(each, blank) for each in (status, left) if each not in headings])
-    return table._replace(choices=(list(table.header).index(status), [DONE, RUNNING, CANCELLED]))
+    return table._replace(
+        choices=(list(table.header).index(status), [DONE, RUNNING, CANCELLED, HOLD, OPEN])
+    )

@@ -32,6 +32,12 @@ class Budget:
             return "iterations"
         return "time_limit" if self.watch.expired else None
 
+    def is_spent_since(self, used: int) -> bool:
+        """A run that stops by generations has no limit of its own on one member's search, so each
+        gets the default number of moves."""
+        has_a_limit = self.moves is not None or self.stop.time_limit is not None
+        return bool(self.reason()) or (not has_a_limit and self.used - used >= self.expected_moves)
+
     def in_slices(self, kind: str, advance: Callable[[int], bool]) -> None:
         """Call `advance` with a number of steps until it is done, or the budget is.
 

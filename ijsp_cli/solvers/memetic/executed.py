@@ -116,12 +116,13 @@ class ExecutedImprover:
                 return best
             solution = Solution(best.order, best.option)
         idle, patience = 0, _PATIENCE_ALONE if self._is_alone else _PATIENCE
-        while best is None or (idle < patience and not budget.reason()):
+        gained_at = budget.used
+        while best is None or (idle < patience and not budget.is_spent_since(gained_at)):
             self._sampling.redraw(self._search.rng)
             solution = self._search.searched(solution, _ROUND * self._operations + 20)
             member, idle = self._validated(self._plain.member(solution)), idle + 1
             if best is None or member.key < best.key:
-                best, idle = member, 0
+                best, idle, gained_at = member, 0, budget.used
                 budget.watch.offer(self.shown(best))
         return best
 

@@ -56,7 +56,10 @@ class Formula:
         self.step = features.mean_work / open_share  # a typical one's clock time, in ticks
         self._work = features.work / features.mean_work + 1e-3
         left = features.remaining(features.work / open_share + instance.waits)
-        due, weight = _with_assemblies(features, left, self.has_dues)
+        due, weight = features.with_assemblies(
+            features.job_dues * self.has_dues, features.job_weights, left
+        )
+        weight = weight if self.has_dues else np.ones(len(weight))
         self._left, self._due, self._log_weight = left / self.step, due / self.step, np.log(weight)
         times = instance.changeovers[instance.changeovers > 0]
         self._changeover = np.log1p(4 * (times.mean() if len(times) else 0) / features.mean_work)
@@ -103,17 +106,3 @@ def _centres(features: Features) -> tuple[Integers, Floats, float]:
     of_ops = np.add.reduceat(load[machine], first) / np.diff(instance.first_option)
     loads = np.bincount(centre, of_ops) / np.bincount(centre)
     return centre, loads / (loads.max() or 1), float(open_share[machine].mean())
-
-
-def _with_assemblies(features: Features, left: Floats, has_dues: bool) -> tuple[Floats, Floats]:
-    """Due dates and weights by operation. A part is due when its assembly must start."""
-    instance, firsts = features.instance, features.instance.first_op[:-1]
-    due, weight = features.due[firsts].copy(), features.weight[firsts].copy()
-    if not has_dues:
-        due[:], weight[:] = 0, 1
-    for job in reversed(instance.job_order) if instance.awaited_jobs else ():
-        for op in instance.operations_of(job):
-            for part in instance.awaited_jobs.get(op, ()):
-                due[part] = min(due[part], due[job] - left[op])
-                weight[part] += has_dues * weight[job] / 2
-    return due[instance.job], weight[instance.job]

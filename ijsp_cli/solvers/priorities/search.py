@@ -74,8 +74,8 @@ class PrioritySearch:
         among them in scenarios of its own."""
         assert self._tuning
         policies = [*self._kept, (self._refining or self._tuning).policy]
-        shop, durations = self._trials.cores[0].shop, self._features.durations
-        return [Dispatch.by_priority(shop, policy, durations) for policy in reversed(policies)]
+        shop = self._trials.cores[0].shop
+        return [Dispatch.by_priority(shop, policy) for policy in reversed(policies)]
 
     def _begun(self) -> Tuning:
         trials, best = self._trials, None

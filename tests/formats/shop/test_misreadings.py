@@ -1,11 +1,17 @@
 """Tables that are easy to misread, each with its right reading."""
 
+from dataclasses import replace
+
 import pytest
 
 from ijsp_cli import InputError, read_instance
 from ijsp_cli.formats.hints import Hints
 from ijsp_cli.formats.shifts import described, parse_shifts
+from ijsp_cli.formats.shop.instance import instance_of
 from ijsp_cli.formats.sources import read_one
+from ijsp_cli.planning.state.records import State
+from ijsp_cli.planning.state.remaining import work_left
+from ijsp_cli.planning.state.reports import state_at
 from tests.commands import CASES, here, write
 from tests.formats.shop.test_shops import WEEK, times
 
@@ -13,7 +19,10 @@ from tests.formats.shop.test_shops import WEEK, times
 def read(table, **hints):
     """As a plan reads it. `table` is a case's name, or the text of a CSV file."""
     path = write("x.csv", table) if "\n" in table else CASES / table
-    return read_one(str(path), Hints(is_for_a_plan=True, **hints))
+    whole = read_one(str(path), Hints(is_for_a_plan=True, **hints))
+    state, oddities = state_at(None, whole.shop, None, State(), {})
+    left = work_left(whole.shop, state, {}, oddities).shop
+    return replace(instance_of(left), notes=whole.notes, shop=left)
 
 
 def routes(instance):
@@ -102,7 +111,7 @@ def one_row(headings, cells):
         ("job,machine,Qty,duration\n,,pcs,[s/pc]\nA,M,5,2\n", 10, "s", ""),
         ("hours_minutes.xlsx", 28.75, "h", ""),
         ("running_with_setup.csv", 2, "h", ""),
-        ("running_per_piece.csv", 30, "min", ""),
+        ("running_per_piece.csv", 3000, "min", ""),
     ],
 )
 def test_work(table, work, unit, warning):
@@ -189,9 +198,8 @@ def test_shifts(text, meant):
 
 def test_every_row_is_accounted_for():
     rows = ["A,1,M,2,done", "A,2,M,3,", "A,2,N,4,", "# rush", "B,1,M,9,cancelled", "Total,,,18,"]
-    account = read("\n".join(["job,step,machine,duration,status", *rows])).origin.account
-    assert account[2:] == [
+    account = read("\n".join(["job,step,machine,duration,status", *rows])).shop.account
+    assert account[2:] == (
         "6 rows: 1 step, 1 with another machine for a step (line 4), 1 passed over, with a "
         "remark, 1 passed over, of totals, 1 done and 1 cancelled",
-        "Work: 3 in all, on the quickest machines",
-    ]
+    )

@@ -1,0 +1,42 @@
+"""A benchmark as a shop, so that a plan treats it like any other."""
+
+from ijsp_cli.formats.hints import Hints
+from ijsp_cli.formats.numbers import FINEST
+from ijsp_cli.formats.shop.revision import Durations
+from ijsp_cli.formats.shop.shop import Machine, Option, Order, Shop, Step
+from ijsp_cli.formats.shop.timeline import Timeline
+from ijsp_cli.model.calendar import Calendar
+from ijsp_cli.model.instance import Instance
+
+
+def shop_of_benchmark(instance: Instance, hints: Hints) -> Shop:
+    tick, releases = FINEST // 10**instance.decimals, instance.lane("hi").releases.tolist()
+
+    def option(index: int) -> Option:
+        mode = None if instance.mode is None else tick * int(instance.mode[index])
+        ends = tick * int(instance.lo[index]), tick * int(instance.hi[index])
+        return Option(instance.machine_names[instance.machine[index]], Durations(*ends, mode), ends)
+
+    def step(op: int) -> Step:
+        name = instance.operation_name(op)
+        return Step(tuple(map(option, instance.options_of(op))), name, name, (tick * releases[op],))
+
+    def order(job: int, name: str) -> Order:
+        plain = Order(name, tuple(map(step, instance.operations_of(job))))
+        if instance.is_due is None or instance.weight is None or not instance.is_due[job]:
+            return plain
+        dues = tuple(tick * int(instance.lane(end).dues[job]) for end in ("hi", "lo"))
+        weight = int(instance.weight[job]) * FINEST // 10**instance.weight_decimals
+        return plain._replace(dues=dues, weight=weight)
+
+    unit, start = instance.unit or hints.unit, hints.start
+    calendar = Calendar(start, unit, hints.shifts, hints.holidays) if start and unit else None
+    return Shop(
+        instance.name,
+        lambda *_: instance.name,
+        tuple(order(*each) for each in enumerate(instance.job_names)),
+        dict.fromkeys(instance.machine_names, Machine(hints.shifts)),
+        Timeline(unit, hints.shifts, calendar),
+        instance.decimals,
+        holidays=hints.holidays,
+    )

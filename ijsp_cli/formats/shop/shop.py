@@ -1,0 +1,102 @@
+"""A shop as its tables describe it: one plain value, with every step, whether done or not.
+
+Lengths are in the finest ticks of the shop's unit. A plan changes this value, for the work that is
+done or for a what-if, and `instance.py` turns it into arrays.
+"""
+
+from collections.abc import Callable, Iterator, Sequence
+from dataclasses import dataclass, replace
+from datetime import date
+from typing import NamedTuple
+
+from ijsp_cli.formats.numbers import FINEST
+from ijsp_cli.formats.shop.amounts import Amount
+from ijsp_cli.formats.shop.changeovers import Changeovers
+from ijsp_cli.formats.shop.opening import Period
+from ijsp_cli.formats.shop.revision import Durations
+from ijsp_cli.formats.shop.status import NO_REPORT, Report
+from ijsp_cli.formats.shop.timeline import Timeline, When
+from ijsp_cli.model.calendar import Shift
+from ijsp_cli.model.distributions import Distribution
+
+
+class Option(NamedTuple):
+    """One machine that can do a step."""
+
+    machine: str
+    times: Durations  # for all pieces, with the set-up and the clean-up
+    typed: tuple[int, int] = (0, 0)  # the ends in the table, before a log or a spread widened them
+    setup: int = 0
+    cleanup: int = 0
+    row: int = 0
+
+
+class Step(NamedTuple):
+    options: tuple[Option, ...]
+    name: str | None = None
+    label: str = ""  # its number or else its name; without either, its machine
+    releases: tuple[When, ...] = ()  # it starts no earlier than any of them
+    wait: int = 0
+    family: str = ""
+    after: tuple[str, ...] = ()  # the orders that must have ended
+    quantity: int | None = None
+    batch: int = 0  # the pieces that take one time together; 0 where the time is for the whole step
+    report: Report = NO_REPORT  # what the table says of its progress
+    is_running: bool = False
+
+
+class Order(NamedTuple):
+    name: str
+    steps: tuple[Step, ...]
+    dues: tuple[When, ...] = ()  # one, or the two ends of a range
+    weight: int = FINEST
+    release: When | None = None  # it and `after` hold back the first step
+    after: tuple[str, ...] = ()
+    is_held: bool = False
+
+
+class Machine(NamedTuple):
+    shifts: tuple[Shift, ...]
+    is_unlimited: bool = False
+    family: str = ""
+
+
+class OwnColumns(NamedTuple):
+    """The user's columns, which a plan shows beside its own."""
+
+    headings: Sequence[str] = ()
+    cells: Sequence[Sequence[str]] = ()  # by column and row
+    roles: Sequence[str] = ()  # empty for a column without one
+
+
+@dataclass(frozen=True)
+class Shop:
+    name: str
+    place: Callable[..., str]  # of a row, or of the header
+    orders: tuple[Order, ...]
+    machines: dict[str, Machine]  # in the order in which they are numbered
+    timeline: Timeline
+    decimals: int  # that its durations need, and so its dates
+    is_real: bool = False  # its tables may hold a real shop's constraints
+    holidays: tuple[date, ...] = ()
+    downtime: tuple[Period, ...] = ()
+    overtime: tuple[Period, ...] = ()
+    changeovers: Changeovers | None = None
+    distribution: Distribution | None = None
+    own_columns: OwnColumns = OwnColumns()  # noqa: RUF009  (a tuple)
+    account: tuple[str, ...] = ()
+
+    @property
+    def steps(self) -> Iterator[Step]:
+        return (step for order in self.orders for step in order.steps)
+
+    def length(self, amount: Amount, machine: str) -> int:
+        """A day of work is a working day of the machine."""
+        return round(self.timeline.length(amount, self.machines[machine].shifts))
+
+    def with_steps(self, change: Callable[[Step], Step]) -> "Shop":
+        orders = (order._replace(steps=tuple(map(change, order.steps))) for order in self.orders)
+        return replace(self, orders=tuple(orders))
+
+    def with_options(self, change: Callable[[Option], Option]) -> "Shop":
+        return self.with_steps(lambda step: step._replace(options=tuple(map(change, step.options))))

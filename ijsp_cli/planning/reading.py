@@ -1,0 +1,115 @@
+"""The shop that a plan is for: read from its tables, given ranges, and brought up to date."""
+
+from dataclasses import replace
+from datetime import datetime, timedelta
+from typing import TYPE_CHECKING, Any, NamedTuple, get_args
+
+from ijsp_cli.estimation.spread import Spread, parse_spread, with_spread
+from ijsp_cli.experiment.config.document import Section
+from ijsp_cli.experiment.config.reading import read_hints
+from ijsp_cli.experiment.config.variants import choice_in
+from ijsp_cli.formats.hints import Hints
+from ijsp_cli.formats.notes import log
+from ijsp_cli.formats.shop.benchmark import shop_of_benchmark
+from ijsp_cli.formats.shop.opening import Period
+from ijsp_cli.formats.shop.progress import read_marks
+from ijsp_cli.formats.shop.shop import Shop
+from ijsp_cli.formats.shop.timeline import Timeline
+from ijsp_cli.formats.sources import read_one
+from ijsp_cli.model.calendar import AROUND_THE_CLOCK, Calendar
+from ijsp_cli.model.distributions import Distribution, distribution_for
+from ijsp_cli.model.errors import InputError, NoWork
+from ijsp_cli.planning.state.fixed_times import Numbers, numbers_in, with_dates
+from ijsp_cli.planning.state.memory import Memory, earlier_state
+from ijsp_cli.planning.state.records import State
+from ijsp_cli.planning.state.remaining import Remaining, work_left
+from ijsp_cli.planning.state.reports import state_at
+from ijsp_cli.planning.state.what_ifs import PERIOD_OPTIONS, ends_before, parse_period, with_periods
+
+if TYPE_CHECKING:
+    from ijsp_cli.estimation.history import History
+
+_PERIODS_KEPT = timedelta(days=90)  # after their end, for the steps that have run since before
+
+
+class Reading(NamedTuple):
+    left: Remaining
+    state: State
+    oddities: list[str]
+    notes: tuple[str, ...]  # the reader's warnings
+    hints: Hints
+    spread: Spread | None
+    numbers: Numbers | None
+    periods: dict[str, list[str]]  # by option, as they were written
+
+    @property
+    def history(self) -> "History | None":
+        history: History | None = self.hints.reviser
+        return history if history and history.rows else None
+
+
+def read_shop(source: str, settings: Section, given: Section, earlier: Memory | None) -> Reading:
+    """`given` are the options of this command, and `settings` have the earlier plan's too."""
+    hints = read_hints(settings)._replace(is_for_a_plan=True)
+    marks = read_marks(settings["progress"], hints) if "progress" in settings else None
+    if settings.get("history"):
+        from ijsp_cli.estimation.history import History
+
+        hints = hints._replace(reviser=History(settings["history"], hints))
+    spread = parse_spread(str(settings["spread"])) if settings.get("spread") else None
+    shop, notes = _read(source, settings, hints)
+    shop = with_spread(shop, spread) if spread and not hints.reviser else shop
+    calendar = shop.timeline.calendar
+    numbers = numbers_in(shop, earlier.numbers if earlier else None)
+    if numbers and numbers.calendar != calendar:
+        shop = with_dates(shop, numbers.calendar)
+    now = calendar.start if calendar else hints.start
+    periods = {option: _periods(option, settings, given, shop, hints) for option in PERIOD_OPTIONS}
+    before, expected = State(), {}
+    if earlier:
+        before, expected = earlier_state(earlier, shop, start_of(earlier) or now), earlier.expected
+    state, oddities = state_at(now, shop, marks, before, expected)
+    shop = with_periods(shop, {option: own.values() for option, own in periods.items()})
+    left = work_left(shop, state, expected, oddities)
+    long_ago = now and now - _PERIODS_KEPT
+    written = {
+        option: [text for text, period in own.items() if not ends_before(period, long_ago)]
+        for option, own in periods.items()
+    }
+    return Reading(left, state, oddities.lines(), notes, hints, spread, numbers, written)
+
+
+def start_of(earlier: Memory) -> datetime | None:
+    return earlier.state.now if earlier.state else read_hints(Section("", earlier.settings)).start
+
+
+def _read(source: str, settings: Section, hints: Hints) -> tuple[Shop, tuple[str, ...]]:
+    try:
+        instance = read_one(source, hints)
+    except NoWork as error:
+        if not settings.get("continue"):
+            raise
+        log.info("%s", error)
+        calendar = Calendar(hints.start or datetime.now(), "h")
+        return Shop(source, str, (), {}, Timeline("h", AROUND_THE_CLOCK, calendar), 0), ()
+    if not instance.shop and hints.reviser:
+        raise InputError(f"{source}: --history needs a table, not a benchmark")
+    shop: Shop = instance.shop or shop_of_benchmark(instance, hints)
+    shop = replace(shop, name=instance.name)
+    has_hours = hints.start or hints.holidays or hints.shifts != AROUND_THE_CLOCK
+    if has_hours and not shop.timeline.calendar:
+        parts = {"--unit": shop.timeline.unit, "--start": hints.start}
+        needed = " and ".join(name for name, given in parts.items() if not given)
+        raise InputError(f"{source}: to show dates, the plan also needs {needed}")
+    if settings.get("distribution"):
+        asked: Any = choice_in(settings, "distribution", list(get_args(Distribution)))
+        shop = replace(shop, distribution=distribution_for(instance, asked))
+    return shop, instance.notes
+
+
+def _periods(
+    option: str, settings: Section, given: Section, shop: Shop, hints: Hints
+) -> dict[str, Period]:
+    new = {str(text) for text, _ in given.listed(option)} if shop.orders else set()
+    texts = (str(text) for text, _ in settings.listed(option))
+    return {text: parse_period(option, text, shop, hints.date_order, text in new) for text in texts}

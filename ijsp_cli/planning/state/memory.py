@@ -1,0 +1,152 @@
+"""plan.json and orders.csv: what tomorrow's plan needs of today's.
+
+The first holds the options, the state of the shop, and each step's place in the lists.
+"""
+
+import csv
+import os
+from collections.abc import Iterator
+from contextlib import suppress
+from dataclasses import replace
+from datetime import datetime
+from pathlib import Path
+from typing import Any, NamedTuple
+
+from pydantic import BaseModel, Field
+
+from ijsp_cli.experiment.results import replacement
+from ijsp_cli.experiment.results.manifest import read_stored
+from ijsp_cli.formats.escaping import from_cell
+from ijsp_cli.formats.notes import log
+from ijsp_cli.formats.shop.amounts import Amount
+from ijsp_cli.formats.shop.progress import Mark
+from ijsp_cli.formats.shop.shop import Shop
+from ijsp_cli.formats.shop.status import DONE, FINISHED, NO_REPORT, STATUSES, Report, step_key
+from ijsp_cli.formats.writing import writing_to
+from ijsp_cli.model.errors import InputError
+from ijsp_cli.planning.clock import Time
+from ijsp_cli.planning.state.fixed_times import Numbers
+from ijsp_cli.planning.state.records import Expected, Fact, Record, State, StepKey
+from ijsp_cli.planning.state.reports import state_at
+
+MEMORY, ORDERS, STEPS = "plan.json", "orders.csv", "plan.csv"
+
+
+class Planned(BaseModel):
+    key: StepKey
+    name: str
+    machine: str
+    priority: int | None = None
+    family: str | None = None  # where there are changeovers
+    start: datetime | None = None
+    end: datetime | None = None
+    ready: datetime | None = None  # only in plans of 3.0.0: when the wait before it was to be over
+
+
+class Promised(NamedTuple):
+    """An order, as an earlier plan forecast it."""
+
+    end: Time
+    late_chance: float
+
+
+class Memory(BaseModel):
+    settings: dict[str, Any]  # the options, as they were written
+    operations: list[Planned]  # in the order of the sequence
+    source: str | None = None  # the shop's table, from the plan's folder
+    state: State | None = None
+    numbers: Numbers | None = None
+    median_ends: dict[str, float | datetime] = {}  # unlike means, they never fall in closed hours
+    orders: dict[str, Promised] = Field(default={}, exclude=True)
+    # Plans of 3.0.0 have these two in place of a state.
+    marks: list[tuple[tuple[str, str], tuple[str, Amount | None, str]]] = []
+    families: dict[str, str] = {}
+
+    @property
+    def has_priorities(self) -> bool:
+        return any(each.priority is not None for each in self.operations)
+
+    @property
+    def expected(self) -> dict[StepKey, Expected]:
+        return {
+            each.key: Expected(place, each.machine, each.family, each.start, each.end)
+            for place, each in enumerate(self.operations)
+        }
+
+
+def folder_of(given: Path) -> Path:
+    return given.parent if given.name == MEMORY else given
+
+
+def holds_a_plan(folder: Path) -> bool:
+    """Even a damaged one, which must not be taken for the first day."""
+    names = (MEMORY, ORDERS, STEPS, "plan.html", "plan.xlsx")
+    return replacement.is_under_way(folder) or any(os.path.lexists(folder / n) for n in names)
+
+
+def recall(folder: Path, option: str) -> Memory:
+    with writing_to(folder):
+        replacement.finish(folder)
+    if not os.path.isfile(folder / MEMORY):
+        raise InputError(
+            f"{option}: {folder} holds no plan, for it lacks {MEMORY}; give the folder that "
+            "`ijsp plan` wrote"
+        )
+    memory = read_stored(folder / MEMORY, Memory)
+    try:
+        memory.orders = {
+            from_cell(row["job"]): Promised(_time(row["end"]), float(row["late_chance"]))
+            for row in _rows(folder / ORDERS)
+        }
+    except (OSError, KeyError, ValueError, TypeError, csv.Error):
+        log.warning("%s: cannot be read, so the orders are not compared with it", folder / ORDERS)
+    if memory.state is None:
+        with suppress(OSError, KeyError, ValueError, TypeError, csv.Error):
+            _add_planned_times(memory, folder)
+    return memory
+
+
+def earlier_state(memory: Memory, shop: Shop, start: datetime | None) -> State:
+    """Earlier releases kept only marks. They are applied to today's steps, as of that plan."""
+    if memory.state:
+        return memory.state
+    orders: dict[str, list[Record]] = {}
+    for each in memory.operations:
+        records = orders.setdefault(each.key[0], [])
+        if each.ready and not records:  # a step that is done stands in for the wait before it
+            fact = Fact(DONE, ended=each.ready)
+            records.append(Record((each.key[0], "", 0), "", wait=1, fact=fact, is_missing=True))
+        records.append(Record(each.key, each.name))
+    planned = {(each.key[0], step_key(each.name)) for each in memory.operations}
+    marks = [
+        Mark(job, step, Report(status, left, machine), MEMORY)
+        for (job, step), (status, left, machine) in memory.marks
+        if status in STATUSES and not (status in FINISHED and (job, step) in planned)
+    ]
+    unmarked = shop.with_steps(lambda step: step._replace(report=NO_REPORT))
+    state, _ = state_at(start, unmarked, marks, State(start, orders, memory.families), {})
+    return replace(
+        state, orders={job: [*map(_as_released, own)] for job, own in state.orders.items()}
+    )
+
+
+def _as_released(record: Record) -> Record:
+    """It is not known what the table said then, nor when a marked step ended."""
+    fact = record.fact if record.is_missing else replace(record.fact, ended=None)
+    return replace(record, table=None, typed=None, fact=fact)
+
+
+def _add_planned_times(memory: Memory, folder: Path) -> None:
+    rows = {(from_cell(r["job"]), from_cell(r["operation"])): r for r in _rows(folder / STEPS)}
+    for each in memory.operations:
+        row = rows[each.key[0], each.name]
+        each.start, each.end = (datetime.fromisoformat(row[name]) for name in ("start", "end"))
+
+
+def _rows(path: Path) -> Iterator[dict[str, str]]:
+    with path.open(encoding="utf-8-sig", newline="") as file:
+        yield from csv.DictReader(file)
+
+
+def _time(cell: str) -> Time:
+    return datetime.fromisoformat(cell) if ":" in cell else float(cell)

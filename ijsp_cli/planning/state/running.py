@@ -1,0 +1,136 @@
+"""What is left of a step that has begun, and on which machine it runs."""
+
+import math
+from collections.abc import Collection
+from datetime import datetime, timedelta
+from fractions import Fraction
+from statistics import NormalDist
+
+from ijsp_cli.formats.dates import Moment
+from ijsp_cli.formats.shifts import shift_spans
+from ijsp_cli.formats.shop.opening import Period
+from ijsp_cli.formats.shop.plant import ROUNDING
+from ijsp_cli.formats.shop.revision import Durations
+from ijsp_cli.formats.shop.shop import Option, Shop, Step
+from ijsp_cli.formats.shop.timeline import When
+from ijsp_cli.model.distributions import TAIL_SCORE
+from ijsp_cli.model.hours import Span, united, without
+from ijsp_cli.model.wording import centre_of
+from ijsp_cli.planning.state.oddities import Odd, Oddities
+from ijsp_cli.planning.state.records import Record
+
+_OUTRUN_SHARE = Fraction(1, 10)  # of its time, which a step keeps once it should have ended
+
+
+def options_named(step: Step, machines: str) -> list[Option]:
+    names = {name.strip().casefold() for name in machines.split(";")}
+    return [each for each in step.options if _is_among(each.machine, names)]
+
+
+def _is_among(machine: str, names: Collection[str]) -> bool:
+    return machine.casefold() in names or centre_of(machine).casefold() in names
+
+
+def option_in_use(
+    shop: Shop, step: Step, record: Record, planned: str, busy: Collection[str], odd: Oddities
+) -> Option:
+    """The one that was reported, or else the one that was planned, or else any that is free."""
+    reported = record.fact.machine
+    options = options_named(step, reported)
+    if reported and not options:
+        others = [name for name in shop.machines if _is_among(name, {reported.casefold()})]
+        options = [step.options[0]._replace(machine=name) for name in others]
+        odd.note(Odd.ELSEWHERE if options else Odd.UNKNOWN_MACHINE, record, reported)
+    options = options or list(step.options)
+    chosen = min(options, key=lambda each: (each.machine in busy, each.machine != planned))
+    if chosen.machine != planned and len({centre_of(each.machine) for each in options}) > 1:
+        odd.note(Odd.WHICH_MACHINE, record, chosen.machine)
+    return chosen
+
+
+def for_open_pieces(step: Step, option: Option, completed: int | None, setup: int) -> Durations:
+    """The step's times without the pieces that are done, and with this set-up."""
+    share = Fraction(1)
+    if completed and step.quantity:
+        batch, pieces = step.batch or 1, max(step.quantity - completed, 0)
+        share = Fraction(
+            math.ceil(Fraction(pieces, batch)), math.ceil(Fraction(step.quantity, batch))
+        )
+    if share == 1 and setup == option.setup:
+        return option.times
+    added = option.setup + option.cleanup
+
+    def remaining(time: int) -> int:
+        return _rounded((time - added) * share) + setup + option.cleanup
+
+    if option.times[:2] == option.typed or not (typed := option.typed[1]):
+        return option.times.changed(remaining)
+    # A range from a log or a spread surrounds the whole typed time, so it shrinks in proportion.
+    return option.times.changed(lambda time: _rounded(Fraction(time * remaining(typed), typed)))
+
+
+def time_left(
+    shop: Shop, step: Step, option: Option, record: Record, now: datetime | None, odd: Oddities
+) -> Durations:
+    """By the best evidence: a reported time left, the pieces done, or when it started."""
+    fact, since = record.fact, record.fact.measured or record.fact.started
+    work = option.typed[1] - option.setup - option.cleanup
+    # A running step has been set up, unless that is all of its time or a supplier's lead time.
+    keeps_setup = (
+        not work
+        or shop.machines[option.machine].is_unlimited
+        or (fact.started and not fact.measured)
+    )
+    if fact.left:
+        times = Durations(left := shop.length(fact.left, option.machine), left)
+    else:
+        times = for_open_pieces(step, option, fact.completed, option.setup if keeps_setup else 0)
+        if not (keeps_setup or fact.completed) and option.setup > work:
+            odd.note(Odd.LONG_SETUP, record)
+    seconds = open_seconds(shop, option.machine, since, now) if since and now else 0
+    if not (seconds and times.hi):
+        return times
+    elapsed = shop.timeline.ticks(seconds, shop.decimals, True)
+    if elapsed >= times.hi:
+        odd.note(Odd.OUTRUN, record)
+        return option.times.changed(
+            lambda time: _rounded(time * _OUTRUN_SHARE) or min(time, ROUNDING)
+        )
+    if shop.distribution == "lognormal" and times.lo < times.hi:
+        return _lognormal_after(times, elapsed)
+    return times.changed(lambda time: max(time - elapsed, 0))
+
+
+def _lognormal_after(times: Durations, elapsed: int) -> Durations:
+    """What remains is not lognormal, so this is the lognormal with its median and its upper end."""
+    spread = math.log(times.hi / times.lo) / (2 * TAIL_SCORE)
+    logarithm = NormalDist(math.log(times.hi * times.lo) / 2, spread)
+    passed = logarithm.cdf(math.log(elapsed)) if elapsed > times.lo else 0
+    hi = times.hi - elapsed
+    median = min(math.exp(logarithm.inv_cdf((1 + passed) / 2)) - elapsed, hi)
+    return times._replace(lo=min(max(_rounded(median**2 / hi), ROUNDING), hi), hi=hi, mode=None)
+
+
+def _rounded(time: Fraction | float) -> int:
+    return round(time / ROUNDING) * ROUNDING
+
+
+def open_seconds(shop: Shop, machine: str, since: datetime, until: datetime) -> int:
+    """For how long the machine was open between two moments."""
+    calendar = shop.timeline.calendar
+    assert calendar
+
+    def seconds(when: When, is_an_end: bool) -> int:
+        if isinstance(when, Moment):
+            return round(((when.end if is_an_end else when.time) - since).total_seconds())
+        return round((calendar.start - since).total_seconds()) + shop.timeline.seconds(when)
+
+    def spans(periods: Collection[Period]) -> list[Span]:
+        own = (each for each in periods if each.applies_to(machine))
+        return [(seconds(each.begin, False), seconds(each.end, True)) for each in own]
+
+    length = max(until - since, timedelta())
+    shifts = shift_spans(shop.machines[machine].shifts, since, length.days + 1, shop.holidays)
+    actual = without(united(shifts + spans(shop.overtime)), united(spans(shop.downtime)))
+    end = round(length.total_seconds())
+    return sum(max(min(b, end) - max(a, 0), 0) for a, b in actual)
