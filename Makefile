@@ -3,7 +3,7 @@ BIN := .venv/bin
 IJSP := $(BIN)/ijsp
 QUICK := tests/test_imports.py tests/model tests/formats tests/kernels tests/experiment/config
 
-.PHONY: run install format docs lint check test test-lowest bench bench-exact bench-records paper paper-quick clean
+.PHONY: run install format docs lint check test test-lowest mutate bench bench-exact bench-records paper paper-quick clean
 
 run: .venv/installed
 	$(IJSP) solve ft10 --seeds 30
@@ -36,6 +36,11 @@ test-lowest:
 	$(PYTHON) tools/lowest_versions.py > .venv-lowest/constraints.txt
 	.venv-lowest/bin/pip install --quiet --no-compile --constraint .venv-lowest/constraints.txt --editable '.[dev]'
 	.venv-lowest/bin/pytest -q -n 2 --dist worksteal
+
+# How many one-line faults the tests notice. It takes about a quarter of an hour.
+mutate: .venv/installed-dev
+	$(BIN)/pip install --quiet --editable '.[mutate]'
+	$(BIN)/python tools/mutate.py $(FAULTS)
 
 # docs/benchmarks.md lists the PARTS.
 bench: .venv/installed-dev

@@ -7,8 +7,9 @@ import pandas as pd
 from benchmarks.common import OUT, SECOND_RELEASE, fresh, ijsp, release, save
 from benchmarks.plants import START, tables_of
 from ijsp_cli import read_instance
-from ijsp_cli.planning.baselines import executed_rules
-from ijsp_cli.planning.forecast import draw_shares
+from ijsp_cli.model.goal import Goal
+from ijsp_cli.planning.answers.baselines import executed_rules
+from ijsp_cli.planning.forecast import forecast_sample
 
 
 def planned(plant: Path, *options: object, env: dict[str, str] | None = None) -> dict[str, object]:
@@ -66,7 +67,7 @@ def late_orders(data: Path) -> None:
             tables=tables_of(plant),
             start=START if "full" in plant.name else None,
         )
-        rules = executed_rules(instance, [], draw_shares(instance, 0)).values()
+        rules = executed_rules(forecast_sample(instance, Goal()).part(), []).values()
         row = {
             name: planned(plant, "--objective", name)["late_orders"]
             for name in ("late-orders", "tardiness")

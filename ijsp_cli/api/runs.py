@@ -23,7 +23,7 @@ from ijsp_cli.experiment.config.variants import (
 )
 from ijsp_cli.experiment.one_run import Finished, Run, execute, given_run
 from ijsp_cli.experiment.results.tables import TABLES, lower_bound, timetable
-from ijsp_cli.formats.shop.files import read_frame
+from ijsp_cli.formats.shop.tables.files import read_frame
 from ijsp_cli.formats.sources import read_one
 from ijsp_cli.model.errors import IjspError as IjspError
 from ijsp_cli.model.errors import InputError as InputError

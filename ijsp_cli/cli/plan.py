@@ -44,6 +44,12 @@ def plan(
     time_limit: Annotated[
         str | None, text("Search for S seconds in all.  [default: 10]", "S")
     ] = None,
+    by_count: Annotated[
+        bool,
+        Option(
+            "--by-count", help="Count the search's work in place of seconds, so the plan repeats."
+        ),
+    ] = False,
     objective: Annotated[
         str | None,
         text(
@@ -110,9 +116,9 @@ def plan(
     It says when all is done, which orders will be late and what would help most, and writes
     plan.html and plan.xlsx. Ctrl-C stops the search and still writes the best plan so far.
     """
+    from ijsp_cli.planning.output.walkthrough import walkthrough
     from ijsp_cli.planning.plan import make_plan
     from ijsp_cli.planning.request import read_request
-    from ijsp_cli.planning.walkthrough import walkthrough
 
     gc.set_threshold(100_000)  # or collecting would take a fifth of a large plan's time
     asked = given(objective=objective, ranking=ranking, deadline=deadline, execution=execution)
@@ -121,7 +127,7 @@ def plan(
     )
     asked = asked.under(given(progress=progress, down=down, overtime=overtime, promise=promise))
     asked = asked.under(given(stop=given(time_limit=time_limit))).under(reading)
-    asked = asked.under(given(**{"continue": continues or None}))
+    asked = asked.under(given(**{"continue": continues or None}, by_count=by_count or None))
     request = read_request(source, asked, previous, out)
     if dry_run:
         say(*walkthrough(request), "Nothing was planned or written.")

@@ -72,7 +72,7 @@ def solve(
     """
     from ijsp_cli.cli.summary import print_summary
     from ijsp_cli.experiment.config.experiment import from_sources, is_config
-    from ijsp_cli.experiment.config.twins import named_apart
+    from ijsp_cli.experiment.config.unconstrained import named_apart
     from ijsp_cli.experiment.execution.runner import Execution, running_in
     from ijsp_cli.experiment.results.caveats import caveats
     from ijsp_cli.solvers.registry import load_plugins

@@ -66,7 +66,7 @@ def completed(
     experiment: "Experiment", out: Path | None, execution: "Execution"
 ) -> Iterator[tuple["ResultFolder", "OwnFiles"]]:
     """The config's own runs, whatever else its folder holds."""
-    from ijsp_cli.experiment.config.twins import named_apart
+    from ijsp_cli.experiment.config.unconstrained import named_apart
     from ijsp_cli.experiment.execution.runner import running_in
 
     out = out or experiment.default_folder

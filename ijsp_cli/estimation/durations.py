@@ -47,10 +47,8 @@ class DurationModel:
         self._centre_key = ("machine",) if steps["machine"].any() else ("operation",)
         self._centres = pd.Index(_joined(steps, self._centre_key)).unique()
         self._usual_size = float(np.nan_to_num(self._log_size(steps).mean()))
-        factors, targets = (
-            self._factors(steps),
-            np.log(steps["actual"].to_numpy() / self._base(steps)),
-        )
+        factors = self._factors(steps)
+        targets = np.log(steps["actual"].to_numpy() / self._base(steps))
         centre, job = self._centre_of(steps), pd.factorize(steps["job"])[0]
         errors = targets - fit(factors, targets, np.ones(len(job))).predict(factors)[0]
         weights = 1 / self._pooled(errors**2, centre)[centre]

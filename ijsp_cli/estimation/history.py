@@ -12,9 +12,9 @@ from ijsp_cli.formats.escaping import from_cell
 from ijsp_cli.formats.hints import Hints
 from ijsp_cli.formats.notes import log, warn
 from ijsp_cli.formats.numbers import FINEST
-from ijsp_cli.formats.shop.revision import Durations, Reviser, StepRows
-from ijsp_cli.formats.shop.roles import columns_called
-from ijsp_cli.formats.shop.status import step_key
+from ijsp_cli.formats.shop.roles.assignment import columns_called
+from ijsp_cli.formats.shop.routes.revision import Durations, Reviser, StepRows
+from ijsp_cli.formats.shop.values.status import step_key
 from ijsp_cli.model.distributions import TAIL_SCORE
 from ijsp_cli.model.errors import InputError
 from ijsp_cli.model.wording import centre_of, counted, listed

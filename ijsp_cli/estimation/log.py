@@ -21,9 +21,9 @@ from ijsp_cli.formats.hints import DateOrder, Hints
 from ijsp_cli.formats.notes import warn
 from ijsp_cli.formats.numbers import FINEST, NumberStyle, is_number
 from ijsp_cli.formats.sheets.labelled import Roles, labelled_tables
-from ijsp_cli.formats.shop.amounts import amount_with_unit, has_its_own_unit
-from ijsp_cli.formats.shop.side_roles import meaning_of, require_named, side_roles
-from ijsp_cli.formats.shop.status import step_key
+from ijsp_cli.formats.shop.roles.side_roles import meaning_of, require_named, side_roles
+from ijsp_cli.formats.shop.values.amounts import amount_with_unit, has_its_own_unit
+from ijsp_cli.formats.shop.values.status import step_key
 from ijsp_cli.model.calendar import DAY, Calendar, Shift, seconds_in
 from ijsp_cli.model.errors import InputError, quoted
 from ijsp_cli.model.shop_data import Floats
@@ -201,10 +201,8 @@ class Log:
 
     def _lengths(self, role: str, unit: str | None, quantities: Floats) -> Floats:
         """A column without a unit has that of the other, or else the shop's."""
-        own, shifts = (
-            self._unit_of(role) or self._unit_of("actual") or self._unit_of("planned") or unit,
-            self._hints.shifts,
-        )
+        own = self._unit_of(role) or self._unit_of("actual") or self._unit_of("planned") or unit
+        shifts = self._hints.shifts
         per_unit = seconds_in(unit or own or "h", shifts)
 
         def length(cell: str) -> float:
@@ -264,10 +262,8 @@ class Log:
         shifts_of: Callable[[str], tuple[Shift, ...]],
     ) -> Floats:
         """The seconds for which each row's machine was open between its start and its end."""
-        worked, is_known = (
-            np.full(len(machines), np.nan),
-            (started.notna() & ended.notna()).to_numpy(),
-        )
+        worked = np.full(len(machines), np.nan)
+        is_known = (started.notna() & ended.notna()).to_numpy()
         by_shifts: dict[tuple[Shift, ...], list[str]] = {}
         for name in set(machines):
             by_shifts.setdefault(shifts_of(name), []).append(name)

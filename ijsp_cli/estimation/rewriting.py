@@ -9,13 +9,14 @@ from ijsp_cli.formats.escaping import csv_text, from_cell
 from ijsp_cli.formats.hints import Hints
 from ijsp_cli.formats.notes import warn
 from ijsp_cli.formats.numbers import FINEST, unambiguous
+from ijsp_cli.formats.sheets.book import plain_workbook
 from ijsp_cli.formats.sheets.cells import Number
 from ijsp_cli.formats.sheets.pages import file_and_sheet, pages_in
 from ijsp_cli.formats.sheets.table import Table
-from ijsp_cli.formats.sheets.xlsx_output import Cell, workbook_bytes
-from ijsp_cli.formats.shop.revision import Durations, StepRows
+from ijsp_cli.formats.shop.routes.revision import Durations, StepRows
 from ijsp_cli.model.calendar import seconds_in
 from ijsp_cli.model.errors import InputError, quoted
+from ijsp_cli.model.table import Cell
 from ijsp_cli.model.wording import counted, listed
 
 Changes = dict[tuple[int, int], Cell]  # by row and column; the header is row -1
@@ -49,7 +50,7 @@ def table_with_ranges(
         ]
         lines.append([changes.get((row, c), old[c] if c < len(old) else None) for c in range(size)])
     if out.suffix.lower() == ".xlsx":
-        return workbook_bytes({"operations": lines})
+        return plain_workbook({"operations": lines})
     return csv_text(lines).encode()
 
 

@@ -5,7 +5,7 @@ from dataclasses import replace
 from fractions import Fraction
 from typing import NamedTuple
 
-from ijsp_cli.formats.shop.revision import Durations
+from ijsp_cli.formats.shop.routes.revision import Durations
 from ijsp_cli.formats.shop.shop import Option, Shop
 from ijsp_cli.model.errors import InputError, quoted
 from ijsp_cli.model.limits import MAX_DECIMALS
@@ -25,10 +25,8 @@ class Spread(NamedTuple):
 def parse_spread(text: str) -> Spread:
     """Reads --spread, written as -10%..+40%, or as 30% for both ways."""
     parts = [_SHARE.fullmatch(part.strip()) for part in text.split("..")]
-    signs, shares = (
-        [part[1] for part in parts if part],
-        [Fraction(part[2]) / (100 if part[3] else 1) for part in parts if part],
-    )
+    signs = [part[1] for part in parts if part]
+    shares = [Fraction(part[2]) / (100 if part[3] else 1) for part in parts if part]
     is_one = len(parts) == len(shares) == 1 and signs[0] in ("", "±")
     is_two = (
         len(parts) == len(shares) == 2

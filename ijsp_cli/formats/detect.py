@@ -23,10 +23,10 @@ from ijsp_cli.formats.notes import keeping_notes, warn
 from ijsp_cli.formats.sheets.pages import pages_in, workbook_pages
 from ijsp_cli.formats.sheets.records import is_json
 from ijsp_cli.formats.sheets.xlsx import is_workbook
-from ijsp_cli.formats.shop.files import read_delimited, read_records
-from ijsp_cli.formats.shop.headers import Likeness, header_in_text, roles_in
-from ijsp_cli.formats.shop.headings import FIRST_RELEASE
-from ijsp_cli.formats.shop.linked import read_pages
+from ijsp_cli.formats.shop.roles.headings import FIRST_RELEASE
+from ijsp_cli.formats.shop.tables.files import read_delimited, read_records
+from ijsp_cli.formats.shop.tables.header_row import Likeness, header_in_text, roles_in
+from ijsp_cli.formats.shop.tables.linked import read_pages
 from ijsp_cli.formats.text import at_line, decode, filled_lines, read_bytes
 from ijsp_cli.model.errors import InputError
 from ijsp_cli.model.instance import Instance

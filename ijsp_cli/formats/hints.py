@@ -35,7 +35,6 @@ class Hints(NamedTuple):
     holidays: tuple[date, ...] = ()
     date_order: DateOrder | None = None
     has_no_dates: bool = False  # so no number is taken for one
-    as_release_2: bool = False  # without what makes a real shop, which 2.0.0 passed over
     member: str | None = None  # the NAME of FILE:NAME
     # For a plan: progress counts, a column that cannot be used is refused, and the rows are kept.
     is_for_a_plan: bool = False

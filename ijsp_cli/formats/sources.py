@@ -7,7 +7,7 @@ from pathlib import Path
 from ijsp_cli.formats import bundled
 from ijsp_cli.formats.detect import read_file, read_folder
 from ijsp_cli.formats.hints import Hints
-from ijsp_cli.formats.shop.kinds import kind_called
+from ijsp_cli.formats.shop.roles.kinds import kind_called
 from ijsp_cli.model.errors import InputError, quoted, suggestion
 from ijsp_cli.model.instance import Instance
 

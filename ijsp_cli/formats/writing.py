@@ -11,7 +11,7 @@ from typing import IO, Literal, get_args
 from ijsp_cli.formats.benchmarks.interval import interval_text
 from ijsp_cli.formats.escaping import csv_text, file_name
 from ijsp_cli.formats.notes import log
-from ijsp_cli.formats.sheets.xlsx_output import workbook_bytes
+from ijsp_cli.formats.sheets.book import plain_workbook
 from ijsp_cli.formats.shop.export import tables_of
 from ijsp_cli.model.errors import IjspError, InputError
 from ijsp_cli.model.instance import Instance
@@ -80,7 +80,7 @@ def instance_bytes(instance: Instance, target: Target | None, remark: str = "") 
     if target == "txt":
         return interval_text(instance, remark).encode()
     if target == "xlsx":
-        return workbook_bytes(tables_of(instance))
+        return plain_workbook(tables_of(instance))
     return csv_text(tables_of(instance)["operations"], "," if target == "csv" else "\t").encode()
 
 

@@ -1,7 +1,8 @@
 """Executing one schedule in many scenarios at once, with each machine keeping its order.
 
-The forecast of a plan, the robustness study and the validation inside a search all use this kernel.
-It takes a *batch* of scenarios in one vector, so an array has one row for each item and batch.
+It serves the studies and the tabu search, in shops without a real one's constraints, where it is
+several times as quick as `real/in_order.py`. It takes a *batch* of scenarios in one vector, so an
+array has one row for each item and batch.
 """
 
 from ijsp_cli.kernels.jit import Array, kernel, signed
@@ -19,9 +20,8 @@ def execute_in_order(
     durations: Array,
     job_ends: Array,
     machine_ends: Array,
-    ends: Array,
 ) -> None:
-    """Fill `job_ends`, and `ends` unless it is empty. `machine` and `durations` go by option, and
+    """Fills `job_ends`. `machine` and `durations` go by option, and
     `release` has one row for each operation."""
     batches, zero = len(durations) // len(machine), zeros_like(vector_at(release, 0))
     for free in (job_ends, machine_ends):
@@ -36,5 +36,3 @@ def execute_in_order(
             end = end_time(ready, prepared, vector_at(durations, batches * chosen + batch))
             store(job_ends, job_row + batch, end)
             store(machine_ends, machine_row + batch, end)
-            if len(ends):
-                store(ends, batches * signed(op) + batch, end)

@@ -5,10 +5,11 @@ A kernel takes arrays that Python has allocated, and only changes them.
 
 from collections.abc import Callable, Mapping
 from contextlib import suppress
+from pathlib import Path
 from typing import Any, TypeVar
 
 import numba
-from numba.core.caching import FunctionCache
+from numba.core.caching import CompileResultCacheImpl, FunctionCache, _CacheLocator
 from numba.extending import overload
 from numpy.typing import NDArray
 
@@ -27,8 +28,34 @@ signed: Callable[[Any], int] = numba.int64
 _OPTIONS = {"_nrt": False, "error_model": "numpy", "no_cfunc_wrapper": True}
 
 
+class _ByContent(_CacheLocator):
+    """The cache folder's name covers the source, so a file's date and place do not count."""
+
+    def __init__(self, file: str) -> None:
+        self._py_file = file
+
+    @classmethod
+    def from_function(cls, _function: Any, file: str) -> "_ByContent":
+        return cls(file)
+
+    def get_cache_path(self) -> str:
+        return str((cache_folder() or Path()) / Path(self._py_file).parent.name)
+
+    def get_disambiguator(self) -> str:
+        return ""
+
+    def get_source_stamp(self) -> int:
+        return 0
+
+
+class _Storage(CompileResultCacheImpl):
+    _locator_classes = (_ByContent,)
+
+
 class _ForgivingCache(FunctionCache):
     """A full disk or a damaged cache file costs a compilation, not the run."""
+
+    _impl_class = _Storage
 
     def load_overload(self, signature: Any, context: Any) -> Any:
         try:
@@ -46,12 +73,8 @@ class _ForgivingCache(FunctionCache):
 def kernel(function: Function) -> Function:
     """An entry point from Python, kept on disk once compiled."""
     compiled = numba.njit(nogil=True, **_OPTIONS)(function)
-    if folder := cache_folder():
-        users_own, numba.config.CACHE_DIR = numba.config.CACHE_DIR, str(folder)
-        try:
-            compiled._cache = _ForgivingCache(function)
-        finally:
-            numba.config.CACHE_DIR = users_own
+    if cache_folder():
+        compiled._cache = _ForgivingCache(function)
     return compiled
 
 

@@ -47,11 +47,17 @@ class RealShop(NamedTuple):
     last_op: Array  # by job, as is the next
     job_weight: Array
     first_option: Array
-    machine: Array  # by option
-    is_unlimited: Array  # by machine, as are the next three
+    machine: Array  # by option, as are the next three
+    holds: (
+        Array  # a row of resources, filled up with `resources`; without columns if there are none
+    )
+    attended: Array  # the most work for which they are held
+    attended_hours: Array  # the row in `hours` for that work and for the changeover
+    resources: int
+    is_unlimited: Array  # by machine, as are the next two
     machine_family: Array
     changeover_row: Array  # where its table begins in `changeover`, counted in rows
-    hours: Array  # a record that says where its spans are
+    hours: Array  # records that say where the spans are: of each machine, then of attended work
     changeover: Array  # a row for each table and family before, a column for the family after
     opens: Array  # by span
     closes: Array
@@ -63,6 +69,18 @@ def real_shop(instance: ShopData, parts: int = 1) -> RealShop:
     size, machines = instance.operation_count, len(instance.machine_names)
     earlier, later = instance.precedences
     tables = instance.changeovers
+    options, resources = len(instance.machine), len(instance.resource_names or ())
+    holds = np.full(
+        (options, max(map(len, instance.holds.values()), default=0)), resources, np.uint32
+    )
+    attended, attended_hours = np.full(options, np.inf), _indices(instance.machine)
+    shared = instance.attended_hours(parts)
+    rows = {each: machines + row for row, each in enumerate(dict.fromkeys(shared.values()))}
+    for option, held in instance.holds.items():
+        holds[option, : len(held)], attended_hours[option] = held, rows[shared[option]]
+        if instance.attended is not None:
+            attended[option] = parts * instance.attended[option]
+    hours = [*instance.open_hours(parts), *rows]
     return RealShop(
         _indices(instance.job),
         parts * instance.lane("hi").releases.astype(float),
@@ -77,10 +95,14 @@ def real_shop(instance: ShopData, parts: int = 1) -> RealShop:
         instance.due_weights.astype(float),
         _indices(instance.first_option),
         _indices(instance.machine),
+        holds,
+        attended,
+        attended_hours,
+        resources,
         instance.unlimited,
         _indices(instance.machine_family, machines),
         _indices(instance.changeover_table, machines) * np.uint32(tables.shape[1]),
-        *_hours_and_changeovers(instance.open_hours(parts), parts * tables.astype(float)),
+        *_hours_and_changeovers(hours, parts * tables.astype(float)),
     )
 
 

@@ -15,7 +15,7 @@ import numpy as np
 from llvmlite import ir
 from numba import types
 from numba.core.cgutils import get_or_insert_function
-from numba.extending import intrinsic, models, overload, register_model
+from numba.extending import intrinsic, models, overload, register_jitable, register_model
 
 BLOCK = 8
 LO, HI = 0, 1
@@ -105,8 +105,17 @@ def _add(builder: Any, first: Any, second: Any) -> Any:
     return builder.call(get_or_insert_function(builder.module, signature, name), [first, second])
 
 
+def _subtract(builder: Any, first: Any, second: Any) -> Any:
+    return (builder.fsub if _is_float(first) else builder.sub)(first, second)
+
+
 def _shuffle(builder: Any, first: Any, second: Any, slots: list[int]) -> Any:
     return builder.shuffle_vector(first, second, ir.VectorType(_I32, len(slots))(slots))
+
+
+def _spread(builder: Any, scalar: Any, vector: _VectorType) -> Any:
+    first = builder.insert_element(vector.llvm(None), scalar, _I32(0))
+    return _shuffle(builder, first, first, [0] * vector.slots)
 
 
 def _loader(pairs: int) -> Any:
@@ -131,6 +140,23 @@ def _slotwise(build: Any) -> Any:
     return apply
 
 
+def _across_slots(build: Any) -> Any:
+    """Combines halves until one number is left, in the same order on every CPU."""
+
+    @intrinsic
+    def apply(_: Any, vector: Any) -> Any:
+        def emit(context: Any, builder: Any, signature: Any, args: Any) -> Any:
+            values, count = args[0], vector.slots
+            while count := count // 2:
+                halves = (list(range(first, first + count)) for first in (0, count))
+                values = build(builder, *(_shuffle(builder, values, values, h) for h in halves))
+            return builder.extract_element(values, _I32(0))
+
+        return vector.dtype(vector), emit
+
+    return apply
+
+
 def _overload_operator(symbol: Any, apply: Any) -> None:
     @overload(symbol, jit_options={"forceinline": True})
     def on_vectors(first, second):  # type: ignore[no-untyped-def]  # must match the lambda
@@ -142,16 +168,38 @@ vector_at = _loader(1)
 block_at = _loader(BLOCK)
 later = _slotwise(lambda ops, a, b: ops.select(_compared(ops, ">", a, b), a, b))
 earlier = _slotwise(lambda ops, a, b: ops.select(_compared(ops, "<", a, b), a, b))
-# The second operand in the slots where the first is less than it, and 0 in the others.
-unless_reached = _slotwise(
-    lambda ops, a, b: ops.select(ops.icmp_signed("<", a, b), b, a.type(None))
-)
 # The second block moved up by one pair, with the last pair of the first in front.
 shifted = _slotwise(
     lambda ops, a, b: _shuffle(ops, a, b, list(range(2 * BLOCK - 2, 4 * BLOCK - 2)))
 )
 _overload_operator(operator.add, _slotwise(_add))
-_overload_operator(operator.sub, _slotwise(lambda ops, a, b: ops.sub(a, b)))
+_overload_operator(operator.sub, _slotwise(_subtract))
+_overload_operator(operator.mul, _slotwise(lambda ops, a, b: ops.fmul(a, b)))
+
+
+@intrinsic
+def where_less(_: Any, first: Any, second: Any, value: Any) -> Any:
+    """`value` in the slots where the first vector is less than the second, and else 0."""
+
+    def emit(context: Any, builder: Any, signature: Any, args: Any) -> Any:
+        return builder.select(_compared(builder, "<", *args[:2]), args[2], value.llvm(None))
+
+    return value(first, second, value), emit
+
+
+@intrinsic
+def everywhere(_: Any, like: Any, number: Any) -> Any:
+    """A vector of the kind of `like`, with this number in each slot."""
+
+    def emit(context: Any, builder: Any, signature: Any, args: Any) -> Any:
+        return _spread(builder, context.cast(builder, args[1], number, like.dtype), like)
+
+    return like(like, number), emit
+
+
+lowest = _across_slots(lambda ops, a, b: ops.select(_compared(ops, "<", a, b), a, b))
+highest = _across_slots(lambda ops, a, b: ops.select(_compared(ops, ">", a, b), a, b))
+total = _across_slots(_add)
 
 
 @intrinsic
@@ -189,37 +237,15 @@ def repeated(_: Any, pair: Any) -> Any:
 
 
 @intrinsic
-def float_zeros(_: Any, vector: Any) -> Any:
+def as_floats(_: Any, vector: Any) -> Any:
     floats = _VectorType(types.float32, vector.slots)
-    return floats(vector), lambda *_: floats.llvm(None)
+    return floats(vector), lambda _, builder, __, args: builder.sitofp(args[0], floats.llvm)
 
 
-@intrinsic
-def dot(_: Any, vector: Any, weights: Any) -> Any:
-    """The sum of the slots times float32 `weights`, in one order on every CPU."""
-
-    def emit(context: Any, builder: Any, signature: Any, args: Any) -> Any:
-        values = args[0] if vector == weights else builder.sitofp(args[0], weights.llvm)
-        sums, count = builder.fmul(values, args[1]), weights.slots
-        while count := count // 2:
-            halves = (list(range(first, first + count)) for first in (0, count))
-            sums = builder.fadd(*(_shuffle(builder, sums, sums, half) for half in halves))
-        return builder.extract_element(sums, _I32(0))
-
-    return types.float32(vector, weights), emit
-
-
-@intrinsic
-def add_scaled(_: Any, sums: Any, block: Any, factor: Any) -> Any:
+@register_jitable(forceinline=True)
+def add_scaled(sums: Vector, block: Vector, factor: float) -> Vector:
     """`sums + block * factor`, where the sums are float32."""
-
-    def emit(context: Any, builder: Any, signature: Any, args: Any) -> Any:
-        scalar = context.cast(builder, args[2], factor, types.float32)
-        first = builder.insert_element(sums.llvm(None), scalar, _I32(0))
-        factors = _shuffle(builder, first, first, [0] * sums.slots)
-        return builder.fadd(args[0], builder.fmul(builder.sitofp(args[1], sums.llvm), factors))
-
-    return sums(sums, block, factor), emit
+    return sums + as_floats(block) * everywhere(sums, factor)
 
 
 @intrinsic
@@ -239,22 +265,6 @@ def exceeding(_: Any, first: Any, second: Any) -> Any:
         return builder.zext(bits, _I64)
 
     return types.int64(first, second), emit
-
-
-@intrinsic
-def reaches(_: Any, vector: Any, limit: Any) -> Any:
-    """Whether any slot is as high as the limit."""
-
-    def emit(context: Any, builder: Any, signature: Any, args: Any) -> Any:
-        scalar = context.cast(builder, args[1], limit, vector.dtype)
-        first = builder.insert_element(vector.llvm(None), scalar, _I32(0))
-        hits = builder.icmp_signed(
-            ">=", args[0], _shuffle(builder, first, first, [0] * vector.slots)
-        )
-        bits = ir.IntType(vector.slots)
-        return builder.icmp_unsigned("!=", builder.bitcast(hits, bits), bits(0))
-
-    return types.boolean(vector, limit), emit
 
 
 @intrinsic

@@ -2,8 +2,9 @@
 
 An operation is *ready* once it is released and all that precedes it has ended, with its wait. Its
 machine is *prepared* once it has ended its previous operation and the changeover. The operation
-starts when both hold, and it pauses while the machine is closed. `model/schedule.py` states the
-same rule in plain Python, and checks every result.
+starts when both hold, and it pauses while the machine is closed. Where it holds resources,
+those must be free too, and its attended work also pauses while one of them is away.
+`model/schedule.py` states the same rule in plain Python, and checks every result.
 
 `ready_time` and `end_time` are the rule for a shop without those constraints. They take plain
 numbers, or vectors with one number for each lane. The other functions serve a `RealShop`.
@@ -11,7 +12,7 @@ numbers, or vectors with one number for each lane. The other functions serve a `
 
 import math
 
-from ijsp_cli.kernels.jit import Array, inline, signed, unsigned
+from ijsp_cli.kernels.jit import Array, inline, signed, step, unsigned
 from ijsp_cli.kernels.real_shop import RealShop
 from ijsp_cli.kernels.simd import Vector, later
 
@@ -47,7 +48,7 @@ def changeover_time(shop: RealShop, machine: int, family_before: int, op: int) -
 
 
 @inline
-def _span_at(shop: RealShop, machine: int, time: float) -> tuple[int, float]:
+def span_at(shop: RealShop, machine: int, time: float) -> tuple[int, float]:
     """The first span that closes after `time`, and how many ticks of whole periods to add to it."""
     hours, shift = shop.hours[machine], 0.0
     if time >= hours.repeat + hours.period:
@@ -65,17 +66,14 @@ def _span_at(shop: RealShop, machine: int, time: float) -> tuple[int, float]:
 def next_open(shop: RealShop, machine: int, time: float) -> float:
     if not shop.hours[machine].stop:
         return time
-    span, shift = _span_at(shop, machine, time)
+    span, shift = span_at(shop, machine, time)
     return max(time, shop.opens[unsigned(span)] + shift)
 
 
-@inline
-def finish(shop: RealShop, machine: int, time: float, work: float) -> float:
-    """The first moment by which the machine has been open for `work` since `time`."""
+@step
+def _finish_in_spans(shop: RealShop, machine: int, time: float, work: float) -> float:
     hours = shop.hours[machine]
-    if not hours.stop or work <= 0:
-        return time + work
-    span, shift = _span_at(shop, machine, time)
+    span, shift = span_at(shop, machine, time)
     while True:
         time = max(time, shop.opens[unsigned(span)] + shift)
         room = shop.closes[unsigned(span)] + shift - time
@@ -87,18 +85,32 @@ def finish(shop: RealShop, machine: int, time: float, work: float) -> float:
 
 
 @inline
-def end_in(
-    shop: RealShop, op: int, machine: int, ready: float, prepared: float, duration: float
-) -> float:
-    if shop.is_running[op]:  # it has started, but cannot end before the work that it overlaps
-        return later(finish(shop, machine, 0.0, duration), later(ready, prepared))
-    return finish(shop, machine, later(ready, prepared), duration)
+def finish(shop: RealShop, machine: int, time: float, work: float) -> float:
+    """The first moment by which the machine has been open for `work` since `time`."""
+    if not shop.hours[machine].stop or work <= 0:
+        return time + work
+    return _finish_in_spans(shop, machine, time, work)
+
+
+@inline
+def ends_in(
+    shop: RealShop, op: int, option: int, ready: float, prepared: float, duration: float
+) -> tuple[float, float]:
+    """When the operation ends, and when it lets go of its resources. A running one has started, but
+    cannot end before the work that it overlaps."""
+    could_start, attended = later(ready, prepared), min(duration, shop.attended[option])
+    start = 0.0 if shop.is_running[op] else could_start
+    end = released = finish(shop, shop.attended_hours[option], start, attended)
+    if attended < duration:
+        end = finish(shop, shop.machine[option], released, duration - attended)
+    return later(end, could_start), later(released, could_start)
 
 
 @inline
 def start_in(
-    shop: RealShop, op: int, machine: int, ready: float, prepared: float, duration: float
+    shop: RealShop, op: int, option: int, ready: float, prepared: float, duration: float
 ) -> float:
     """When the work really begins, as a plan shows it."""
     start = 0.0 if shop.is_running[op] else later(ready, prepared)
-    return next_open(shop, machine, start) if duration else start
+    is_attended = min(duration, shop.attended[option]) > 0
+    return next_open(shop, shop.attended_hours[option], start) if is_attended else start

@@ -69,6 +69,20 @@ class OpenHours:
                 yield closed_at, begin
             closed_at = end
 
+    def shared_with(self, other: "OpenHours") -> "OpenHours":
+        """The hours in which both are open. Those that repeat do so with one period."""
+        if self.is_always_open or other.is_always_open:
+            return other if self.is_always_open else self
+        period = min(self.period, other.period) % FOR_EVER
+        repeat = max(self.repeat, other.repeat)
+        repeat += -repeat % period if period else 0
+        end = repeat + period
+        closed = united([*self.closed_spans(end), *other.closed_spans(end)])
+        return OpenHours(without([(0, repeat), (repeat, end)], closed), repeat, period)
+
+
+ALWAYS_OPEN = OpenHours([], 0, 0)
+
 
 def united(spans: list[Span]) -> list[Span]:
     """The spans in order, with those that touch or overlap made one."""

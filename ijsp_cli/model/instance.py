@@ -14,6 +14,7 @@ from ijsp_cli.model.wording import counted
 if TYPE_CHECKING:
     import pandas as pd
 
+_RESOURCES = ("held_option", "held_resource", "resource_hours", "attended")
 _UNCERTAINTY = ("is_uniform", "effect_op", "effect", "effect_loading")
 
 
@@ -45,13 +46,13 @@ class Instance(ShopData):
     @cached_property
     def digest(self) -> str:
         names = ["option_counts", *TIMES[2:], "is_due", "weight", "started"]
-        names += [*REAL_TIMES, "span_counts", "after_op", "after_job", "family"]
+        names += [*REAL_TIMES[:6], "span_counts", "after_op", "after_job", "family"]
         fields = [getattr(self, name) for name in names]
         for by_machine in ("is_unlimited", "machine_family", "changeover_table", "machine_hours"):
             values = getattr(self, by_machine)
             fields.append(None if values is None else values[self.machine])
         fields.append(self.distribution and list(self.distribution.encode()))
-        fields += [getattr(self, name) for name in _UNCERTAINTY]
+        fields += [getattr(self, name) for name in (*_UNCERTAINTY, *_RESOURCES)]
         parts = [
             np.concatenate([[-1 - index, len(values)], values])
             for index, values in enumerate(fields)

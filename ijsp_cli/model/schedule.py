@@ -1,5 +1,6 @@
 """The independent evaluator. It shares nothing with the kernels, so it can check them."""
 
+from collections import Counter
 from collections.abc import Sequence
 from dataclasses import dataclass
 from functools import cached_property
@@ -107,7 +108,7 @@ class Schedule:
     def with_assemblies_last(self) -> "Schedule":
         """The same machine orders, listed so that each step follows the jobs that it waits for."""
         instance, queue = self.instance, self.instance.queue[self.options]
-        if not instance.awaited_jobs:
+        if not instance.awaited_jobs or instance.holds:
             return self
         graph = TopologicalSorter(dict.fromkeys(self._as_listed, ()))
         for earlier, later in zip(*(ops.tolist() for ops in instance.precedences), strict=True):
@@ -130,24 +131,38 @@ class Schedule:
 
     def times(self, lane: Lane) -> Times:
         """The timing rule. An operation starts once it is ready and its machine is prepared.
-        A running one has started, and only its end waits for work that it overlaps."""
+        A running one has started, and only its end waits for work that it overlaps. Resources
+        serve their operations in the order of the sequence."""
         instance, changeover = self.instance, (lane.parts * self.changeovers).tolist()
         duration, machine = lane.durations[self.options].tolist(), self.machine.tolist()
         release, wait = lane.releases.tolist(), (lane.parts * instance.waits).tolist()
         open_hours, is_unlimited = instance.open_hours(lane.parts), instance.unlimited.tolist()
         is_running = instance.running.tolist()
         job_ends, machine_ends = [0] * len(instance.job_names), [0] * len(open_hours)
+        attended_hours, held_until = instance.attended_hours(lane.parts), Counter[int]()
         free, prepared, starts, ends = ([0] * len(duration) for _ in Times._fields)
         for job, op in zip(self.sequence, self.operations, strict=True):
-            ready = max(release[op], job_ends[job])
+            ready, option = max(release[op], job_ends[job]), self.options[op]
             for awaited in instance.awaited_jobs.get(op, ()):
                 ready = max(ready, job_ends[awaited])
-            hours, idle_from = open_hours[machine[op]], machine_ends[machine[op]]
+            hours = open_hours[machine[op]]
+            idle_from = machine_ends[machine[op]]
+            attended = duration[op]
+            if resources := instance.holds.get(option, ()):
+                hours = attended_hours[option]
+                idle_from = max(idle_from, *(held_until[r] for r in resources))
+                if instance.attended is not None:
+                    attended = min(attended, lane.parts * int(instance.attended[option]))
             free[op] = hours.next_open(idle_from) if changeover[op] else idle_from
             prepared[op] = hours.finish(idle_from, changeover[op])
             start = 0 if is_running[op] else max(ready, prepared[op])
-            starts[op] = hours.next_open(start) if duration[op] else start
-            ends[op] = max(hours.finish(start, duration[op]), ready, prepared[op])
+            starts[op] = hours.next_open(start) if attended else start
+            end = hours.finish(start, attended)
+            for resource in resources:
+                held_until[resource] = max(end, ready, prepared[op])
+            if attended < duration[op]:
+                end = open_hours[machine[op]].finish(end, duration[op] - attended)
+            ends[op] = max(end, ready, prepared[op])
             job_ends[job] = ends[op] + wait[op]
             machine_ends[machine[op]] = 0 if is_unlimited[machine[op]] else ends[op]
         return Times(free, prepared, starts, ends)

@@ -2,7 +2,7 @@
 
 from dataclasses import dataclass, field, replace
 from decimal import Decimal
-from functools import cached_property
+from functools import cache, cached_property, reduce
 from graphlib import TopologicalSorter
 from typing import Any, Literal, NamedTuple, Self
 
@@ -10,7 +10,7 @@ import numpy as np
 from numpy.typing import NDArray
 
 from ijsp_cli.model.calendar import Calendar
-from ijsp_cli.model.hours import OpenHours
+from ijsp_cli.model.hours import ALWAYS_OPEN, OpenHours
 from ijsp_cli.model.interval import EXACT, plain
 
 Integers = NDArray[np.integer[Any]]
@@ -21,7 +21,7 @@ Distribution = Literal["uniform", "triangular", "lognormal"]
 # The fields that are in ticks: those of every shop, and those that only a real shop has.
 TIMES = ("lo", "hi", "mode", "release", "due_lo", "due_hi")
 MILLION = 10**6
-REAL_TIMES = ("wait", "changeover", "opens", "closes", "hours_repeat", "hours_period")
+REAL_TIMES = ("wait", "changeover", "opens", "closes", "hours_repeat", "hours_period", "attended")
 
 
 class Lane(NamedTuple):
@@ -86,10 +86,17 @@ class ShopData:
     opens: Integers | None = None  # of all spans, one set of open hours after another
     closes: Integers | None = None
 
+    # Besides its machine, an option may hold *resources* such as an operator or a tool. Each has
+    # its own sequence and hours. The work for which they are held is *attended*.
+    resource_names: tuple[str, ...] | None = None
+    resource_hours: Integers | None = None  # as `machine_hours`
+    held_option: Integers | None = None  # each of these holds the resource in `held_resource`
+    held_resource: Integers | None = None
+    attended: Integers | None = None  # by option: at most so much, after the changeover; else all
     notes: tuple[str, ...] = ()  # the warnings given when it was read
-    # Where release 2.0.0 read the same file without some of the above, each reading has the other.
-    twin: Any = None
-    lacks_constraints: bool = False  # this is the reading without
+    unconstrained: Any = None  # for the solvers that took its file in 2.0.0, and cannot model it
+    constrained_digest: str = ""  # in that instance: the real shop's
+    is_for_a_plan: bool = False  # so it takes the kernels that serve every plan
     shop: Any = None  # what it was made from, where it was read for a plan
     _open_hours: dict[int, list[OpenHours]] = field(default_factory=dict, init=False)
 
@@ -127,6 +134,7 @@ class ShopData:
             "waits": self.wait,
             "assemblies": self.after_op,
             "outside suppliers": self.is_unlimited,
+            "further resources": self.held_option,
         }
         names = [name for name, values in fields.items() if values is not None]
         return names + ["overlapping work"] * bool(self.overlapped.any())
@@ -188,11 +196,12 @@ class ShopData:
     @cached_property
     def awaited_jobs(self) -> dict[int, list[int]]:
         """The jobs that an operation waits for, for each operation that has any."""
-        awaited: dict[int, list[int]] = {}
-        if self.after_op is not None and self.after_job is not None:
-            for op, job in zip(self.after_op.tolist(), self.after_job.tolist(), strict=True):
-                awaited.setdefault(op, []).append(job)
-        return awaited
+        return _grouped(self.after_op, self.after_job)
+
+    @cached_property
+    def holds(self) -> dict[int, list[int]]:
+        """The resources that an option holds, for each option that holds any."""
+        return _grouped(self.held_option, self.held_resource)
 
     @cached_property
     def precedences(self) -> tuple[Integers, Integers]:
@@ -230,19 +239,30 @@ class ShopData:
 
     def open_hours(self, parts: int = 1) -> list[OpenHours]:
         """Each machine's open hours, with each tick divided into `parts`."""
-        if self.machine_hours is None or self.span_counts is None:
-            return [OpenHours([], 0, 0)] * len(self.machine_names)
+        return self._hours_of(self.machine_hours, len(self.machine_names), parts)
+
+    def attended_hours(self, parts: int = 1) -> dict[int, OpenHours]:
+        """For each option with resources: when they are there and its machine is open."""
+        machines, both = self.open_hours(parts), cache(OpenHours.shared_with)
+        resources = self._hours_of(self.resource_hours, len(self.resource_names or ()), parts)
+        return {
+            option: reduce(both, (resources[each] for each in held), machines[self.machine[option]])
+            for option, held in self.holds.items()
+        }
+
+    def _hours_of(self, kinds: Integers | None, count: int, parts: int) -> list[OpenHours]:
+        if kinds is None or self.span_counts is None:
+            return [ALWAYS_OPEN] * count
         if parts not in self._open_hours:
             opens, closes, repeats, periods = (
-                [parts * time for time in getattr(self, name).tolist()] for name in REAL_TIMES[2:]
+                [parts * time for time in getattr(self, name).tolist()] for name in REAL_TIMES[2:6]
             )
             spans, first = list(zip(opens, closes, strict=True)), [0, *np.cumsum(self.span_counts)]
-            kinds = [
+            self._open_hours[parts] = [
                 OpenHours(spans[first[kind] : first[kind + 1]], repeats[kind], periods[kind])
                 for kind in range(len(periods))
             ]
-            self._open_hours[parts] = [kinds[kind] for kind in self.machine_hours]
-        return self._open_hours[parts]
+        return [self._open_hours[parts][kind] for kind in kinds]
 
     @cached_property
     def horizon(self) -> int:
@@ -250,7 +270,11 @@ class ShopData:
         longest = np.maximum.reduceat(self.hi, self.first_option[:-1])
         work = int(longest.sum()) + self.operation_count * int(self.changeovers.max())
         begin = int(self.lane("hi").releases.max())
-        weekly = [each for each in set(self.open_hours()) if each.period <= 2**63]
+        weekly = [
+            each
+            for each in {*self.open_hours(), *self.attended_hours().values()}
+            if each.period <= 2**63
+        ]
         if self.hours_repeat is not None:
             begin = max(begin, int(self.hours_repeat.max()))
         stretched = (
@@ -324,3 +348,11 @@ class ShopData:
     def time(self, ticks: int, parts: int = 1) -> Decimal:
         """`ticks / parts` in the user's units."""
         return plain(EXACT.divide(Decimal(int(ticks)), parts * 10**self.decimals))
+
+
+def _grouped(owners: Integers | None, members: Integers | None) -> dict[int, list[int]]:
+    groups: dict[int, list[int]] = {}
+    if owners is not None and members is not None:
+        for owner, member in zip(owners.tolist(), members.tolist(), strict=True):
+            groups.setdefault(owner, []).append(member)
+    return groups

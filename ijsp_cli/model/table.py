@@ -118,10 +118,8 @@ def frame_of(instance: ShopData, kind: str) -> "pd.DataFrame":
     import pandas as pd
 
     if kind == "downtime":
-        hours, ticks = (
-            zip(instance.machine_names, instance.open_hours(), strict=True),
-            10**instance.decimals,
-        )
+        hours = zip(instance.machine_names, instance.open_hours(), strict=True)
+        ticks = 10**instance.decimals
         until = _long_enough(instance)
         spans = [
             (name, a / ticks, b / ticks) for name, own in hours for a, b in own.closed_spans(until)

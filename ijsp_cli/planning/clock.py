@@ -60,10 +60,8 @@ class Clock:
             self.calendar.shifts == AROUND_THE_CLOCK and not self.calendar.holidays
         ):
             return worked
-        start, until = (
-            np.datetime64(self.calendar.start),
-            self.calendar.moments(max(times.max(), 0), begins=True),
-        )
+        start = np.datetime64(self.calendar.start)
+        until = self.calendar.moments(max(times.max(), 0), begins=True)
         closed = np.array(self.calendar.closed_hours(until.max() + 1), "datetime64[s]").reshape(
             -1, 2
         )

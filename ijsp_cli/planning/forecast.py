@@ -10,34 +10,33 @@ from functools import cached_property
 import numpy as np
 from numpy.typing import NDArray
 
-from ijsp_cli.model.distributions import mean_lane, random_shares
+from ijsp_cli.model.distributions import mean_lane
+from ijsp_cli.model.goal import Goal
 from ijsp_cli.model.instance import Instance
 from ijsp_cli.model.objective import lateness
 from ijsp_cli.model.schedule import Schedule
 from ijsp_cli.model.shop_data import Floats, Integers
 from ijsp_cli.planning.clock import Clock
 from ijsp_cli.simulation.dispatch import Dispatch, Typical
+from ijsp_cli.simulation.estimates import Purpose, generator
 from ijsp_cli.simulation.in_order import Outcomes
+from ijsp_cli.simulation.sample import Sample
 from ijsp_cli.solvers.bounds import times_alone
 
 CONFIDENCE = 0.95
 LIKELY, AT_RISK = 0.5, 0.05  # chances of being late
-_MOST_SCENARIOS, _LEAST_SCENARIOS = 10_000, 200
 _LOOSE = 2  # mean durations by which a typical start must be uncertain to count as loose
-_MOST_DURATIONS = 3_000_000  # in all scenarios together
+_STEPS = 2_000_000  # in all scenarios together
 
 
-def draw_shares(instance: Instance, correlation: float) -> Floats:
-    """The scenarios of `ijsp robustness`, which played no part in the search."""
-    if not instance.has_ranges:
-        return np.zeros((instance.operation_count, 1))
-    count = min(max(_MOST_DURATIONS // instance.operation_count, _LEAST_SCENARIOS), _MOST_SCENARIOS)
-    return random_shares(instance, np.random.default_rng(0), count, correlation)
+def forecast_sample(instance: Instance, goal: Goal) -> Sample:
+    return Sample(instance, goal, generator(Purpose.FORECAST, 0), _STEPS)
 
 
 @dataclass(frozen=True)
 class Forecast:
     dispatch: Dispatch
+    sample: Sample
     typical: Typical
     start: Floats  # by operation: the mean
     end: Floats
@@ -48,10 +47,11 @@ class Forecast:
     job_ends: Floats  # in ticks: a row for each job and a column for each scenario
 
     @classmethod
-    def of(cls, dispatch: Dispatch, shares: Floats) -> "Forecast":
-        ticks, details = 10**dispatch.schedule.instance.decimals, dispatch.details(shares)
+    def of(cls, dispatch: Dispatch, sample: Sample) -> "Forecast":
+        ticks, details = 10**dispatch.schedule.instance.decimals, dispatch.details(sample.shares)
         return cls(
             dispatch,
+            sample,
             Typical(*np.array(dispatch.typical()) / ticks),
             start=details.starts.mean(axis=1) / ticks,
             end=details.ends.mean(axis=1) / ticks,

@@ -14,21 +14,23 @@ from ijsp_cli.formats.sheets.pages import file_and_sheet
 from ijsp_cli.formats.writing import path_from
 from ijsp_cli.model.wording import counted
 from ijsp_cli.planning.answers.answer import Answer
+from ijsp_cli.planning.answers.baselines import executed_rules
 from ijsp_cli.planning.answers.capacity import what_would_help
+from ijsp_cli.planning.answers.changes import changes_since
 from ijsp_cli.planning.answers.consequences import what_changed
 from ijsp_cli.planning.answers.dates import about_the_ranges, when_done, who_is_late
 from ijsp_cli.planning.answers.promise import when_to_promise
 from ijsp_cli.planning.answers.verdicts import how_much_better, how_to_follow
-from ijsp_cli.planning.baselines import executed_rules
-from ijsp_cli.planning.changes import changes_since
 from ijsp_cli.planning.clock import Clock
-from ijsp_cli.planning.folder import replacing_plan
-from ijsp_cli.planning.forecast import Forecast, draw_shares
+from ijsp_cli.planning.forecast import Forecast, forecast_sample
 from ijsp_cli.planning.output.files import empty_plan_files, plan_files
+from ijsp_cli.planning.output.folder import replacing_plan
 from ijsp_cli.planning.request import Request, Work
-from ijsp_cli.planning.search import Found, Search
+from ijsp_cli.planning.search.executions import Found, Search
 from ijsp_cli.planning.state.memory import MEMORY, Memory, Planned
 from ijsp_cli.planning.tables import Tables
+
+_MOST_THREADS = 4  # they start seconds sooner than processes, but more would wait for Python's lock
 
 
 class Plan(NamedTuple):
@@ -38,7 +40,9 @@ class Plan(NamedTuple):
 
 def make_plan(request: Request, workers: int | None, in_threads: bool = False) -> Plan:
     workers = workers or usable_cpus()
-    execution = Execution(workers, logs_progress=True, in_threads=in_threads)
+    execution = Execution(
+        workers, logs_progress=True, in_threads=in_threads or workers <= _MOST_THREADS
+    )
     doubts = [Answer(question, lines) for question, lines in request.doubts.items() if lines]
     with replacing_plan(request.out) as draft:
         with running_in(draft, execution) as runner:
@@ -56,16 +60,14 @@ def _write_plan(
     request: Request, work: Work, found: Found, doubts: list[Answer], files: OwnFiles
 ) -> list[Answer]:
     instance, goal, earlier = work.instance, work.variant.goal, request.earlier
-    clock, shares, left = (
-        Clock(instance),
-        draw_shares(instance, goal.correlation),
-        request.reading.left,
-    )
-    forecast = Forecast.of(found.dispatch, shares)
-    how = how_to_follow(found, forecast, shares, work, earlier)
+    clock = Clock(instance)
+    sample = forecast_sample(instance, goal)
+    left = request.reading.left
+    forecast = Forecast.of(found.dispatch, sample)
+    how = how_to_follow(found, forecast, work, earlier)
     tables, changes, said = Tables(forecast, left, clock, how.lines[0], earlier), None, list(doubts)
     if work.promised is not None:
-        said.append(when_to_promise(work.promised, forecast, shares, clock))
+        said.append(when_to_promise(work.promised, forecast, clock))
     if earlier:
         changes = changes_since(earlier, found.dispatch, left.keys, left.gone)
         said.append(what_changed(earlier, tables, changes))
@@ -73,8 +75,8 @@ def _write_plan(
     said += [
         *(reversed(dates) if instance.has_dues else dates),
         how,
-        what_would_help(tables, shares),
-        how_much_better(forecast, executed_rules(instance, left.arrivals, shares), goal, clock),
+        what_would_help(tables),
+        how_much_better(forecast, executed_rules(sample.part(), left.arrivals), goal, clock),
         *about_the_ranges(request.reading),
     ]
     calibration = None
@@ -82,7 +84,7 @@ def _write_plan(
         from ijsp_cli.estimation.figure import calibration_png
 
         calibration = calibration_png(history)
-    notes = _notes(request, work, shares.shape[1])
+    notes = _notes(request, work, len(sample))
     title = f"Plan for {instance.name}"
     for name, content in plan_files(
         title, tables, said, request.account, notes, changes, calibration

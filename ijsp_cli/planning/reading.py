@@ -11,10 +11,10 @@ from ijsp_cli.experiment.config.variants import choice_in
 from ijsp_cli.formats.hints import Hints
 from ijsp_cli.formats.notes import log
 from ijsp_cli.formats.shop.benchmark import shop_of_benchmark
-from ijsp_cli.formats.shop.opening import Period
-from ijsp_cli.formats.shop.progress import read_marks
+from ijsp_cli.formats.shop.plant.open_hours import Period
 from ijsp_cli.formats.shop.shop import Shop
-from ijsp_cli.formats.shop.timeline import Timeline
+from ijsp_cli.formats.shop.values.progress import read_marks
+from ijsp_cli.formats.shop.values.timeline import Timeline
 from ijsp_cli.formats.sources import read_one
 from ijsp_cli.model.calendar import AROUND_THE_CLOCK, Calendar
 from ijsp_cli.model.distributions import Distribution, distribution_for

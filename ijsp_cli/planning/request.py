@@ -15,10 +15,10 @@ from ijsp_cli.experiment.one_run import Variant
 from ijsp_cli.formats.escaping import file_name
 from ijsp_cli.formats.notes import log
 from ijsp_cli.formats.sheets.pages import file_and_sheet
-from ijsp_cli.formats.shop.account import total_work
+from ijsp_cli.formats.shop.account.lines import total_work
 from ijsp_cli.formats.shop.instance import instance_of
-from ijsp_cli.formats.shop.status import DONE, RUNNING
-from ijsp_cli.formats.shop.timeline import TO_BE_PLACED
+from ijsp_cli.formats.shop.values.status import DONE, RUNNING
+from ijsp_cli.formats.shop.values.timeline import TO_BE_PLACED
 from ijsp_cli.model.errors import InputError, quoted, suggestion
 from ijsp_cli.model.instance import Instance
 from ijsp_cli.model.objective import MAKESPAN, TARDINESS
@@ -33,7 +33,7 @@ _KEPT_FOR_TOMORROW = (
     *("objective", "ranking", "deadline", "execution", *PERIOD_OPTIONS),
     *("spread", "history", "distribution", "correlation"),
 )
-PLAN_KEYS = (*_KEPT_FOR_TOMORROW, "progress", "promise", "continue")
+PLAN_KEYS = (*_KEPT_FOR_TOMORROW, "progress", "promise", "continue", "by_count")
 BEST, ORDER, PRIORITY = EXECUTIONS = "best", "order", "priority"
 _MOST_OPERATIONS = 20_000
 
@@ -50,6 +50,7 @@ class Work(NamedTuple):
     execution: str  # `best` only where there is a choice
     deadline: tuple[str, float] | None  # as written, and as a time
     promised: int | None  # the job whose date is asked for
+    is_counted: bool  # see `search/effort.py`
 
 
 class Request(NamedTuple):
@@ -146,7 +147,8 @@ def _work(source: str, reading: Reading, settings: Section, options: Section) ->
         raise InputError(
             f"{source}: a plan takes at most {_MOST_OPERATIONS:,} operations; use `ijsp solve`"
         )
-    instance, deadline = replace(instance_of(left.shop), notes=reading.notes), None
+    instance = replace(instance_of(left.shop), notes=reading.notes, is_for_a_plan=True)
+    deadline = None
     if text := settings.get("deadline"):
         deadline = text, Clock(instance).deadline(text, reading.hints.date_order)
     if (job := options.get("promise")) in left.held:
@@ -160,7 +162,14 @@ def _work(source: str, reading: Reading, settings: Section, options: Section) ->
         settings = settings.under(Section("", {"objective": MAKESPAN.name}))
     variant = _variant(settings, reading, instance)
     promised = None if job is None else instance.job_names.index(job)
-    return Work(instance, variant, _execution(settings, variant), deadline, promised)
+    return Work(
+        instance,
+        variant,
+        _execution(settings, variant),
+        deadline,
+        promised,
+        bool(options.get("by_count")),
+    )
 
 
 def _variant(settings: Section, reading: Reading, instance: Instance) -> Variant:

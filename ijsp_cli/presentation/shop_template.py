@@ -1,12 +1,9 @@
 """The workbook that `ijsp init --shop` writes: a small shop with every kind of table."""
 
-import io
 from datetime import date, datetime, time, timedelta
 from typing import Any
 
-from openpyxl import Workbook
-from openpyxl.comments import Comment
-from openpyxl.styles import Font, PatternFill
+from ijsp_cli.formats.sheets.book import Book, Table
 
 _PERIOD = {
     "Machine": "A machine or a work centre. Leave it empty for the whole shop.",
@@ -96,17 +93,7 @@ def _rows(monday: date) -> dict[str, list[list[Any]]]:
 
 
 def template_bytes() -> bytes:
-    book = Workbook()
-    book.remove(book.worksheets[0])
+    book = Book()
     for title, rows in _rows(first_day()).items():
-        sheet = book.create_sheet(title)
-        for row in [list(_NOTES[title]), *rows]:
-            sheet.append(row)
-        for cell, note in zip(sheet[1], _NOTES[title].values(), strict=True):
-            cell.comment = Comment(note, "ijsp", height=110, width=280)
-            cell.font, cell.fill = Font(bold=True), PatternFill("solid", fgColor="E8EDF2")
-            longest = max(len(str(each.value or "")) for each in sheet[cell.column_letter])
-            sheet.column_dimensions[cell.column_letter].width = longest + 3
-        sheet.freeze_panes = "A2"
-    book.save(buffer := io.BytesIO())
-    return buffer.getvalue()
+        book.add_table(title, Table(list(_NOTES[title]), rows, notes=list(_NOTES[title].values())))
+    return book.content()

@@ -13,12 +13,10 @@ from ijsp_cli.model.distributions import Distribution, distribution_for, duratio
 from ijsp_cli.model.instance import Instance
 from ijsp_cli.model.objective import OBJECTIVES, Objective, lateness
 from ijsp_cli.model.schedule import Schedule
-from ijsp_cli.model.shop_data import Floats
-from ijsp_cli.simulation.critical import critical_shares
+from ijsp_cli.model.shop_data import Floats, Integers
 
 if TYPE_CHECKING:
     from ijsp_cli.kernels.real.in_order import Results
-    from ijsp_cli.kernels.real_shop import RealShop
 
 _CHUNK_DURATIONS = 2**18
 _BATCH = 8  # scenarios in one vector
@@ -58,58 +56,66 @@ class Details(NamedTuple):
         return cls(results.job_ends.T, *times, results.critical / count, results.work / count)
 
 
+class Executor:
+    """Executes any number of sequences of one shop."""
+
+    def __init__(self, instance: Instance) -> None:
+        from ijsp_cli.kernels.real.in_order import new_execution
+        from ijsp_cli.kernels.real_shop import real_shop
+
+        self.shop = real_shop(instance)
+        self.execution = new_execution(self.shop)
+
+    def results(
+        self, order: Integers, option: Integers, scenarios: Floats, keeps_operations: bool = False
+    ) -> "Results":
+        """`scenarios` has a row for each, with a duration for each option."""
+        from ijsp_cli.kernels.real.in_order import execute_in_order, new_results
+
+        self.execution.order[:], self.execution.option[:] = order, option
+        results = new_results(self.shop, len(scenarios), keeps_operations)
+        execute_in_order(self.shop, self.execution, scenarios, results)
+        return results
+
+
 class InOrder:
     """Executes a fixed sequence. Its methods take a row of durations for each operation."""
 
     def __init__(self, schedule: Schedule) -> None:
         self._instance, self.options = schedule.instance, np.array(schedule.options)
-        self._schedule = schedule
         self._order, self._machine = np.array(schedule.operations), schedule.machine
 
     def job_ends(self, durations: Floats) -> Floats:
-        if self._instance.constraints:
+        if self._instance.constraints or self._instance.is_for_a_plan:
             return self._in_a_real_shop(durations, keeps_operations=False).job_ends.T
-        return self._executed(durations, 0)[0]
+        return self._in_vectors(durations)
 
     def details(self, durations: Floats) -> Details:
-        if self._instance.constraints:
-            return Details.of(self._in_a_real_shop(durations, keeps_operations=True))
-        job_ends, ends = self._executed(durations, len(durations))
-        starts, machines = (ends - durations).clip(0), len(self._instance.machine_names)
-        work = np.bincount(self._machine, durations.mean(axis=1), machines).astype(float)
-        return Details(job_ends, starts, ends, critical_shares(self._schedule, starts, ends), work)
+        return Details.of(self._in_a_real_shop(durations, keeps_operations=True))
 
     @cached_property
-    def _real_shop(self) -> "RealShop":
-        from ijsp_cli.kernels.real_shop import real_shop
-
-        return real_shop(self._instance)
+    def _executor(self) -> Executor:
+        return Executor(self._instance)
 
     def _in_a_real_shop(self, durations: Floats, keeps_operations: bool) -> "Results":
-        from ijsp_cli.kernels.real import in_order
-
-        shop, execution = self._real_shop, in_order.new_execution(self._real_shop)
-        execution.order[:], execution.option[:] = self._order, self.options
-        scenarios = np.zeros((durations.shape[1], len(shop.machine)))
+        scenarios = np.zeros((durations.shape[1], len(self._instance.machine)))
         scenarios[:, self.options] = durations.T
-        results = in_order.new_results(shop, len(scenarios), keeps_operations)
-        in_order.execute_in_order(shop, execution, scenarios, results)
-        return results
+        return self._executor.results(self._order, self.options, scenarios, keeps_operations)
 
-    def _executed(self, durations: Floats, kept_rows: int) -> tuple[Floats, Floats]:
+    def _in_vectors(self, durations: Floats) -> Floats:
         from ijsp_cli.kernels.execution import execute_in_order
         from ijsp_cli.kernels.simd import in_batches
 
         instance, count = self._instance, durations.shape[1]
         if count % _BATCH:
             durations = np.pad(durations, ((0, 0), (0, -count % _BATCH)))
-        sizes = len(instance.job_names), len(instance.machine_names), kept_rows
+        sizes = len(instance.job_names), len(instance.machine_names)
         results = [np.empty((rows, durations.shape[1])) for rows in sizes]
         release = np.repeat(instance.lane("hi").releases.astype(float), _BATCH)
         times = (in_batches(each, _BATCH) for each in (release, durations, *results))
         own_rows = np.arange(len(durations))
         execute_in_order(self._order, instance.job, own_rows, self._machine, *times)
-        return results[0][:, :count], results[2][:, :count]
+        return results[0][:, :count]
 
 
 def executions(

@@ -94,11 +94,10 @@ class Solver(NamedTuple):
     params: type[Params]
     default_stop: Stop
     search: Callable[[Task, Any], Outcome]
-    time_types: Callable[[Goal], tuple[str, ...]]  # that its kernels come in, narrowest first
     default_seeds: int = 30
     sees_scenarios: bool = False
     sees_real_shops: bool = False
-    kernels_by_objective: bool = False  # else one kernel serves all objectives
+    runs_memetic: bool = False  # itself, or for a first schedule
     extra: tuple[str, str] | None = None  # a module that it needs, and the extra that brings it
 
     @property

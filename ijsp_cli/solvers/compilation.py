@@ -5,8 +5,8 @@ A solver is compiled by running it on a tiny sample instance of the same kind as
 
 import logging
 import platform
-from collections.abc import Iterable
-from contextlib import ExitStack, suppress
+from collections.abc import Iterable, Iterator
+from contextlib import ExitStack, contextmanager, suppress
 from dataclasses import replace
 from functools import cache
 from pathlib import Path
@@ -20,14 +20,14 @@ from ijsp_cli.formats.writing import has_locks
 from ijsp_cli.kernels.cache import cache_folder
 from ijsp_cli.model.goal import Goal
 from ijsp_cli.model.instance import Instance
-from ijsp_cli.model.objective import MAKESPAN, OBJECTIVES, TARDINESS
+from ijsp_cli.model.objective import MAKESPAN, TARDINESS
 from ijsp_cli.model.ranking import RANKINGS
 from ijsp_cli.simulation.estimates import estimate
 from ijsp_cli.solvers.base import Stop, Task
 from ijsp_cli.solvers.memetic.evolution import MEMETIC, MemeticParams
 from ijsp_cli.solvers.memetic.pace import MOST_WITHOUT_WINDOWS, has_windows
-from ijsp_cli.solvers.memetic.sampling import at_mean_durations, scenario_type
-from ijsp_cli.solvers.problem import MOST_WITHOUT_ROLLING, Problem, is_annealed, is_rolled
+from ijsp_cli.solvers.memetic.tabu.sampling import at_mean_durations, scenario_type
+from ijsp_cli.solvers.problem import Problem, is_annealed
 from ijsp_cli.solvers.registry import SOLVERS
 from ijsp_cli.solvers.rule import RULE
 
@@ -38,29 +38,28 @@ class Build(NamedTuple):
     """One set of kernels."""
 
     algorithm: str
-    time_type: str
-    is_flexible: bool
-    objective: str
-    scenario_type: str  # of its scenarios, if it has any
-    has_windows: bool
-    is_real: bool = False
+    time_type: str = "float64"
+    is_flexible: bool = True
+    has_dues: bool = True
+    scenario_type: str = ""  # of its scenarios, if it has any
+    has_windows: bool = False
+
+    @property
+    def is_real(self) -> bool:
+        return self.time_type == "float64"
 
     def __str__(self) -> str:
         if self.algorithm == RULE.label:
             return "the dispatch rules"
         if self.is_real:
-            return f"{self.algorithm} (real and large shops)"
-        parts = [f"{self.time_type} times"]
-        if self.is_flexible:
-            dues = "" if self.objective == MAKESPAN.name else "due dates, "
-            parts.append(f"{dues}releases and choices")
-        if self.scenario_type:
-            parts.append("scenarios")
-        if self.has_windows:
-            parts.append("a large shop")
+            return "the search for plans, due dates and real shops"
+        parts = [f"{self.time_type} times", *["releases and choices"] * self.is_flexible]
+        parts += ["due dates"] * self.has_dues
+        parts += ["scenarios"] * bool(self.scenario_type) + ["a large shop"] * self.has_windows
         return f"{self.algorithm} ({', '.join(parts)})"
 
 
+FOR_PLANS = Build(MEMETIC.label)
 _SCALES = (1, 10**4 + 1, 10**9 + 1)  # one for each integer type
 _MOST_MOVES = 10_000  # the clock cannot limit a warm-up, since it runs while that compiles
 _announced: set[Build] = set()
@@ -68,76 +67,71 @@ _announced: set[Build] = set()
 
 def build_for(algorithm: str, instance: Instance, goal: Goal) -> Build:
     solver, goal, lanes = SOLVERS[algorithm], goal.as_searched(instance), ""
-    if solver is RULE or (solver is MEMETIC and is_annealed(instance, goal)):
-        windows = solver is MEMETIC and is_rolled(instance, goal)
-        return Build(algorithm, "float64", True, TARDINESS.name, "", windows, is_real=True)
-    windows = solver.kernels_by_objective and has_windows(goal, instance)
+    if solver is RULE or (solver.runs_memetic and is_annealed(instance, goal)):
+        return Build(algorithm)
+    windows = solver.runs_memetic and has_windows(goal, instance)
     if goal.ranking.statistic:
         lanes, instance = scenario_type(instance, goal), at_mean_durations(instance, goal)
         goal = Goal(goal.objective)
-    problem = Problem(instance, goal, solver.time_types(goal))
-    serves_all = problem.is_flexible and not solver.kernels_by_objective
-    objective = TARDINESS if serves_all else goal.objective
-    return Build(algorithm, problem.time_type, problem.is_flexible, objective.name, lanes, windows)
+    problem = Problem(instance, goal, solver.runs_memetic)
+    # One kernel of the other solvers serves both objectives.
+    has_dues = goal.objective is not MAKESPAN if solver.runs_memetic else problem.is_flexible
+    return Build(algorithm, problem.time_type, problem.is_flexible, has_dues, lanes, windows)
 
 
 def announce(builds: Iterable[Build]) -> None:
     for build in sorted(set(builds) - _announced):
         _announced.add(build)
-        if (marker := _marker(build)) is None:
+        if (marker := marker_of(build)) is None:
             log.warning("Compiling %s. No cache folder is writable: set XDG_CACHE_HOME", build[0])
         elif not marker.exists():
-            longest = "a minute" if build.scenario_type else "30 s"
-            log.warning("Compiling %s, once: this takes up to %s", build, longest)
+            log.warning("Compiling %s, once: this takes about half a minute", build)
 
 
-def announce_as_one(builds: list[Build], what: str) -> None:
-    markers = [_marker(build) for build in set(builds) - _announced]
-    if None in markers:
-        announce(builds[-1:])
-    elif not all(marker and marker.exists() for marker in markers):
-        log.warning("Compiling %s, once: this takes up to a minute", what)
-    _announced.update(builds)
+@contextmanager
+def compiling_alone(build: Build) -> Iterator[None]:
+    marker = marker_of(build)
+    with ExitStack() as stack:
+        with suppress(OSError):
+            if marker and not marker.exists() and has_locks(marker.parent):
+                stack.enter_context(FileLock(marker.with_name("compiling.lock")))
+        yield
 
 
 @cache
 def ensure_compiled(build: Build) -> None:
-    if build.is_real and build.has_windows:
-        # The large sample's moves are spent before it anneals, so a small one does that.
-        ensure_compiled(build._replace(has_windows=False))
-    marker, solver = _marker(build), SOLVERS[build[0]]
-    with ExitStack() as stack:
-        if marker and not marker.exists():
-            with suppress(OSError):
-                if has_locks(marker.parent):
-                    stack.enter_context(FileLock(marker.with_name("compiling.lock")))
-        goal = Goal(
-            OBJECTIVES[build.objective],
-            RANKINGS["mean" if build.scenario_type or build.is_real else "mp"],
-        )
-        samples = (_sample(build, scale) for scale in _SCALES)
+    with compiling_alone(build):
+        solver, goal = SOLVERS[build.algorithm], goal_of(build)
+        samples = (sample_of(build, scale) for scale in _SCALES)
         sample = next(each for each in samples if build_for(build.algorithm, each, goal) == build)
         params = solver.params()
         if solver is MEMETIC:
             params = MemeticParams(iterations=1000 if build.has_windows else _MOST_MOVES)
-        outcome = solver.search(Task(sample, goal, Stop(generations=1), 0), params)
-        estimate(goal, outcome.schedule)
-        if marker:
+        estimate(goal, solver.search(Task(sample, goal, Stop(generations=1), 0), params).schedule)
+        if marker := marker_of(build):
             with suppress(OSError):
                 marker.touch()
 
 
-def _marker(build: Build) -> Path | None:
+def marker_of(build: Build) -> Path | None:
     folder = cache_folder()
     # Cluster nodes may share a home folder without sharing a kind of processor.
     return folder and folder / file_name(*map(str, build), platform.node())
 
 
-def _sample(build: Build, scale: int) -> Instance:
+def goal_of(build: Build) -> Goal:
+    has_scenarios = build.scenario_type or (
+        build.is_real and SOLVERS[build.algorithm].sees_scenarios
+    )
+    return Goal(
+        TARDINESS if build.has_dues else MAKESPAN, RANKINGS["mean" if has_scenarios else "mp"]
+    )
+
+
+def sample_of(build: Build, scale: int = 1) -> Instance:
     """A tiny instance whose optimum lies above its bounds, so a search reaches every kernel."""
     long_job = 1100 if build.scenario_type == "int32" else 0  # too long for int16
-    most = MOST_WITHOUT_ROLLING if build.is_real else MOST_WITHOUT_WINDOWS
-    copies = (most // 9 + 1) if build.has_windows else 1
+    copies = (MOST_WITHOUT_WINDOWS // 9 + 1) if build.has_windows else 1
     lo = np.array([3, 3, 3, 2, 3, 4, 3, 2, 1] * copies + [1] * long_job, np.int64) * scale
     routes = [0, 1, 2, 0, 2, 1, 1, 0, 2]
     machine = np.array([3 * copy + m for copy in range(copies) for m in routes] + [2] * long_job)
@@ -146,8 +140,5 @@ def _sample(build: Build, scale: int) -> Instance:
     shop = Instance("sample", first_op, machine, lo, lo + 1, 0, names, names)
     if not build.is_flexible:
         return shop
-    if build.is_real:
-        shop = replace(shop, wait=np.ones_like(lo))
-    return replace(
-        shop, release=np.ones_like(lo), due_lo=ones, due_hi=ones, is_due=ones, weight=ones
-    )
+    shop = replace(shop, release=np.ones_like(lo), is_for_a_plan=build.is_real)
+    return replace(shop, due_lo=ones, due_hi=ones, is_due=ones, weight=ones)

@@ -19,24 +19,21 @@ from ijsp_cli.solvers.bounds import bounds_for
 
 DECODER_TYPES = ("int16", "int32", "int64")
 GRAPH_TYPES = ("int32", "int64")
-# Past so many operations a real shop is annealed in windows, and any other shop past the second
-# number. Up to there its tabu search does about as well, and its plans hold up better.
-MOST_WITHOUT_ROLLING, _MOST_FOR_TABU_SEARCH = 1000, 4000
-
-
-def is_real(instance: Instance, goal: Goal) -> bool:
-    """Whether it needs the kernels for a real shop, which alone know all objectives."""
-    return bool(instance.constraints) or not goal.objective.is_a_time
-
-
-def is_rolled(instance: Instance, goal: Goal) -> bool:
-    """Whether a memetic search anneals it in windows. For the makespan those gain nothing."""
-    most = MOST_WITHOUT_ROLLING if is_real(instance, goal) else _MOST_FOR_TABU_SEARCH
-    return instance.operation_count > most and goal.objective is not MAKESPAN
+_MOST_WITHOUT_ROLLING, _MOST_FOR_TABU_SEARCH = 1000, 4000  # operations, with due dates
 
 
 def is_annealed(instance: Instance, goal: Goal) -> bool:
-    return is_real(instance, goal) or is_rolled(instance, goal)
+    """Whether a memetic search anneals it. In a small job shop the tabu search has up to a fifth
+    less tardiness, but it knows no real shop, and each kind of it takes its own compilation."""
+    if instance.constraints or instance.is_for_a_plan or not goal.objective.is_a_time:
+        return True
+    return goal.objective is not MAKESPAN and instance.operation_count > _MOST_FOR_TABU_SEARCH
+
+
+def is_rolled(instance: Instance, goal: Goal) -> bool:
+    """Whether it is annealed in windows. For the makespan those gain nothing."""
+    is_large = instance.operation_count > _MOST_WITHOUT_ROLLING
+    return is_large and goal.objective is not MAKESPAN and is_annealed(instance, goal)
 
 
 def is_flexible(instance: Instance, goal: Goal) -> bool:
@@ -48,14 +45,11 @@ def is_flexible(instance: Instance, goal: Goal) -> bool:
 class Problem:
     """Times are pairs, as the ranking's two lanes see them, with any common factor taken out."""
 
-    def __init__(
-        self, instance: Instance, goal: Goal, types: tuple[str, ...], is_annealed: bool = False
-    ) -> None:
-        self.instance, self.goal, self._types = instance, goal, types
-        self.is_flexible, self.is_real = (
-            is_flexible(instance, goal),
-            is_annealed or is_real(instance, goal),
-        )
+    def __init__(self, instance: Instance, goal: Goal, is_memetic: bool = True) -> None:
+        self.instance, self.goal = instance, goal
+        self._types = GRAPH_TYPES if is_memetic and goal.objective is MAKESPAN else DECODER_TYPES
+        self.is_flexible = is_flexible(instance, goal)
+        self.is_real = is_memetic and is_annealed(instance, goal)
         lanes = [instance.lane(name) for name in goal.ranking.lanes]
         self._parts = lanes[0].parts
         durations, releases, dues = (

@@ -46,7 +46,6 @@ RULE = Solver(
     RuleParams,
     Stop(),
     search,
-    lambda _: ("float64",),
     default_seeds=1,
     sees_scenarios=True,
     sees_real_shops=True,

@@ -13,7 +13,7 @@ WEEK = ["--start", "2027-01-04 06:00", "--shifts", "Mon-Fri 06:00-22:00"]
 def plan(table, *options, out="out", seconds=0.3, status=0):
     """What it printed, in one line. `table` is a path or the text of a CSV file."""
     path = write("shop.csv", table) if "\n" in str(table) else table
-    common = ["--time-limit", seconds, "--workers", 1, "--out", out]
+    common = ["--time-limit", seconds, "--by-count", "--workers", 1, "--out", out]
     done = here(["plan", path, *options, *common], status)
     return re.sub(r"\s+", " ", f"{done.stdout} {done.stderr}")
 

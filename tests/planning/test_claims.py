@@ -6,8 +6,8 @@ import numpy as np
 import openpyxl
 import pytest
 
-from ijsp_cli.planning import search
 from ijsp_cli.planning.answers.answer import clear_gain
+from ijsp_cli.planning.search import executions as search
 from ijsp_cli.simulation.dispatch import Dispatch
 from tests.commands import CASES, here, rows, write
 from tests.planning.plans import plan

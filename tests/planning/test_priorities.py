@@ -10,7 +10,7 @@ import pytest
 
 from benchmarks.plants import plant
 from ijsp_cli import read_instance, solve
-from ijsp_cli.planning import search
+from ijsp_cli.planning.search import executions as search
 from ijsp_cli.simulation.by_priority import Policy
 from ijsp_cli.simulation.dispatch import Dispatch
 from tests.commands import here, rows, write

@@ -4,7 +4,6 @@ import shutil
 from collections import Counter
 from datetime import date, datetime, timedelta
 from pathlib import Path
-from statistics import median
 
 import openpyxl
 import pytest
@@ -74,14 +73,13 @@ def test_a_whole_week():
         out="tuesday",
         seconds=0.2,
     )
-    assert "Is the progress right" not in said
-    # A changeover that was made in advance is made again, which can cost a few orders a night.
-    moves = [abs(end - ends("monday")[job]) for job, end in ends("tuesday").items()]
-    assert median(moves) < timedelta(hours=1)
+    assert "No order has become late or safe" in said and "Is the progress right" not in said
+    assert late("tuesday") == late("monday")
+    assert max(end - ends("monday")[job] for job, end in ends("tuesday").items()) < timedelta(
+        hours=1
+    )
     changes = Counter(row["change"] for row in rows("tuesday/changes.csv"))
-    steps = len(rows("tuesday/plan.csv"))
-    assert changes.pop("done") == len(rows("monday/plan.csv")) - steps
-    assert changes.total() <= steps / 10
+    assert changes == {"done": len(rows("monday/plan.csv")) - len(rows("tuesday/plan.csv"))}
 
     book = openpyxl.load_workbook("shop.xlsx")
     header = [cell.value for cell in book["Orders"][1]]

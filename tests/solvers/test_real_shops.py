@@ -12,7 +12,7 @@ from ijsp_cli import InputError, evaluate, read_instance, simulate, solve
 from ijsp_cli.model.schedule import Schedule
 from ijsp_cli.simulation.by_priority import ByPriority, Policy
 from ijsp_cli.simulation.in_order import InOrder
-from ijsp_cli.solvers.memetic.rolling import Rolling
+from ijsp_cli.solvers.memetic.annealing.rolling import Rolling
 from tests.real_shops import CONSTRAINTS, RealShop
 
 KEYS = {"mp": sum, "lex1": tuple, "lex2": lambda ends: ends[::-1]}

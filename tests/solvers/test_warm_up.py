@@ -1,15 +1,25 @@
 """Each build is compiled by a search on a sample, which must end."""
 
+import os
+import shutil
+import subprocess
+import sys
+import time
 from itertools import product
+from pathlib import Path
 
 import pytest
+from numba.core.dispatcher import Dispatcher
 
+from benchmarks.plants import plant
 from ijsp_cli.model.goal import Goal
 from ijsp_cli.model.objective import OBJECTIVES
 from ijsp_cli.model.ranking import RANKINGS
 from ijsp_cli.solvers import compilation
-from ijsp_cli.solvers.compilation import Build, _sample, build_for
+from ijsp_cli.solvers.compilation import Build, build_for, sample_of
 from ijsp_cli.solvers.memetic.evolution import MEMETIC
+from tests.commands import ROOT
+from tests.planning.plans import EXAMPLE, WEEK, plan
 
 
 def memetic_builds():
@@ -18,7 +28,7 @@ def memetic_builds():
     for is_flexible, lanes, is_large, is_real, scale in product(
         (False, True), ("", "int32"), (False, True), (False, True), compilation._SCALES
     ):
-        shop = _sample(Build("", "", is_flexible, "", lanes, is_large, is_real), scale)
+        shop = sample_of(Build("", "float64" * is_real, is_flexible, True, lanes, is_large), scale)
         for objective, ranking in product(OBJECTIVES.values(), ("mp", "mean")):
             if not objective.lacks(shop):
                 builds.add(build_for("memetic", shop, Goal(objective, RANKINGS[ranking])))
@@ -40,3 +50,44 @@ def test_every_kind_of_build_has_a_sample_and_a_limit_on_its_moves(monkeypatch):
         with pytest.raises(StopIteration) as stopped:
             compilation.ensure_compiled.__wrapped__(build)
         assert stopped.value.value and stopped.value.value <= 10_000, build
+
+
+def test_the_cache_is_found_again_after_a_reinstall_and_old_ones_are_removed(tmp_path):
+    old = [tmp_path / "ijsp" / (digit * 16) for digit in "012345"]
+    for age, folder in enumerate(old):
+        folder.mkdir(parents=True)
+        os.utime(folder, (time.time() - 86_400 * (40 if age == 2 else age),) * 2)
+    (tmp_path / "ijsp/notes").mkdir()
+    script = (
+        "from ijsp_cli.kernels import bounds, sorting;"
+        "import numpy as np; one = np.ones(1, np.int64); kernel = bounds.one_machine_bound;"
+        "space = np.zeros(1, np.uint32), sorting.new_sorter(1), np.zeros((2, 2), np.int64);"
+        "kernel(one, one, one, one, *space);"
+        "print(len(kernel.stats.cache_hits), bounds.__file__)"
+    )
+    for place, hits in (("first", 0), ("second", 1)):
+        shutil.copytree(ROOT / "ijsp_cli", f"{place}/ijsp_cli", copy_function=shutil.copy)
+        environment = os.environ | {"NUMBA_CACHE_DIR": str(tmp_path)}
+        said = subprocess.check_output(
+            [sys.executable, "-c", script], cwd=place, env=environment, text=True
+        )
+        assert said.startswith(f"{hits} ") and place in said
+    assert [each.exists() for each in old] == [True, True, False, True, True, False]
+    assert (tmp_path / "ijsp/notes").exists()
+
+
+def test_the_warm_up_for_plans_compiles_all_that_any_plan_needs():
+    """A kernel that met other types later would be compiled on the search's clock."""
+    compilation.ensure_compiled(compilation.FOR_PLANS)
+    modules = [module for name, module in sys.modules.items() if ".kernels.real." in name]
+    kernels = {
+        each for module in modules for each in vars(module).values() if isinstance(each, Dispatcher)
+    }
+    before = {each: len(each.signatures) for each in kernels}
+    for table, options in (
+        ("ft06", []),
+        (EXAMPLE, [*WEEK, "--down", "2027-01-05", "--promise", "WO-4101", "--ranking", "p95"]),
+        (plant(Path("large"), 180, ranges="crisp"), ["--execution", "order"]),
+    ):
+        plan(table, *options, seconds=0.1)
+    assert {each: len(each.signatures) for each in kernels} == before

@@ -13,8 +13,8 @@ from ijsp_cli.formats.dates import parse_holidays, parse_option
 from ijsp_cli.formats.hints import DateOrder, Format, Hints
 from ijsp_cli.formats.numbers import DecimalMark
 from ijsp_cli.formats.shifts import parse_shifts
-from ijsp_cli.formats.shop.headings import UNITS
-from ijsp_cli.formats.shop.kinds import KINDS, SIDE_ROLES
+from ijsp_cli.formats.shop.roles.headings import UNITS
+from ijsp_cli.formats.shop.roles.kinds import KINDS, SIDE_ROLES
 from ijsp_cli.model.errors import InputError, quoted, suggestion
 from ijsp_cli.solvers.base import Settings
 

@@ -65,22 +65,23 @@ def given_variant(settings: Section, instance: Instance) -> Variant:
 
 
 def as_solved_by(settings: Section, instance: Instance) -> Instance:
-    """A solver that cannot model a real shop gets it as release 2.0.0 read it, if that read it."""
+    """A solver that cannot model a real shop drops its constraints, where a release did so."""
     params = settings.section("params").keys()
     default = "memetic" if params <= SOLVERS["memetic"].params.model_fields.keys() else "ga"
     name = str(settings.get("algorithm") or default).lower()
-    if (
-        not (instance.constraints and instance.twin)
-        or name not in SOLVERS
-        or SOLVERS[name].sees_real_shops
-    ):
+    if not instance.unconstrained or name not in SOLVERS or SOLVERS[name].sees_real_shops:
         return instance
     note = (
         f"{instance.name}: solved without its {listed(instance.constraints)}, which only memetic "
         "can model. These runs cannot be compared with runs that obey them"
     )
     _warn_once(note)
-    return replace(instance.twin, name=instance.name, notes=(*instance.notes, note))
+    return replace(
+        instance.unconstrained,
+        name=instance.name,
+        notes=(*instance.notes, note),
+        constrained_digest=instance.digest,
+    )
 
 
 def resolve_variant(settings: Section, instances: Sequence[Instance] = ()) -> Variant:

@@ -4,6 +4,7 @@ from collections.abc import Callable, Iterator, Sequence
 from concurrent.futures import ThreadPoolExecutor
 from typing import Protocol
 
+from ijsp_cli.experiment import signals
 from ijsp_cli.experiment.one_run import Finished, Run, execute
 from ijsp_cli.formats.escaping import printable
 from ijsp_cli.solvers import watch
@@ -32,7 +33,11 @@ class Threads:
         self._pool = ThreadPoolExecutor(size)
 
     def run_all(self, runs: Sequence[Run]) -> Iterator[tuple[Run, Reply]]:
-        return zip(runs, self._pool.map(attempt, runs, [1] * len(runs)), strict=True)
+        replies = self._pool.map(lambda run: attempt(run, 1, self._is_stopped), runs)
+        return zip(runs, replies, strict=True)
+
+    def _is_stopped(self, _best: float | None) -> bool:
+        return signals.stop_asked or bool(signals.received)
 
     def close(self) -> None:
         self._pool.shutdown(cancel_futures=True)

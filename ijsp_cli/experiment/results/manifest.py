@@ -83,6 +83,11 @@ class StoredInstance(BaseModel):
     span_counts: list[_Natural] | None = None
     opens: list[_Natural] | None = None
     closes: list[_Natural] | None = None
+    resource_names: tuple[str, ...] | None = None
+    resource_hours: list[_Natural] | None = None
+    held_option: list[_Natural] | None = None
+    held_resource: list[_Natural] | None = None
+    attended: list[_Natural] | None = None
 
     @classmethod
     def of(cls, instance: Instance) -> "StoredInstance":
@@ -99,7 +104,10 @@ class StoredInstance(BaseModel):
 
 def version_for(instances: Collection[Instance], variants: Iterable[Variant]) -> int:
     if any(
-        each.is_uniform is not None or each.effect is not None or each.overlapped.any()
+        each.is_uniform is not None
+        or each.effect is not None
+        or each.overlapped.any()
+        or each.holds
         for each in instances
     ):
         return 4

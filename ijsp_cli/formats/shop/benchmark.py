@@ -2,9 +2,9 @@
 
 from ijsp_cli.formats.hints import Hints
 from ijsp_cli.formats.numbers import FINEST
-from ijsp_cli.formats.shop.revision import Durations
+from ijsp_cli.formats.shop.routes.revision import Durations
 from ijsp_cli.formats.shop.shop import Machine, Option, Order, Shop, Step
-from ijsp_cli.formats.shop.timeline import Timeline
+from ijsp_cli.formats.shop.values.timeline import Timeline
 from ijsp_cli.model.calendar import Calendar
 from ijsp_cli.model.instance import Instance
 

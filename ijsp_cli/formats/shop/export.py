@@ -7,10 +7,10 @@ from itertools import takewhile
 from ijsp_cli.formats.dates import date_stored_as
 from ijsp_cli.formats.numbers import FINEST, unambiguous
 from ijsp_cli.formats.shifts import is_around_the_clock, parse_shifts, shift_spans
-from ijsp_cli.formats.shop.dated import DATED, NUMBERS
-from ijsp_cli.formats.shop.headings import WORK
-from ijsp_cli.formats.shop.step_order import step_numbers
-from ijsp_cli.formats.shop.timeline import Timeline
+from ijsp_cli.formats.shop.roles.headings import WORK
+from ijsp_cli.formats.shop.routes.step_order import step_numbers
+from ijsp_cli.formats.shop.values.dated import DATED, NUMBERS
+from ijsp_cli.formats.shop.values.timeline import Timeline
 from ijsp_cli.model.calendar import DAY, SECONDS
 from ijsp_cli.model.hours import Span, united, without
 from ijsp_cli.model.instance import Instance
@@ -63,17 +63,13 @@ def _departures_from_shifts(instance: Instance) -> dict[str, dict[str, Sequence[
 
 def _usual_spans(instance: Instance, machine: int, until: int) -> list[Span]:
     assert instance.shift_names is not None and instance.machine_hours is not None
-    shifts, calendar = (
-        parse_shifts(instance.shift_names[instance.machine_hours[machine]]),
-        instance.calendar,
-    )
+    shifts = parse_shifts(instance.shift_names[instance.machine_hours[machine]])
+    calendar = instance.calendar
     if not calendar or is_around_the_clock(shifts):
         return [(0, until)]
     days = until * SECONDS[calendar.unit] // 10**instance.decimals // DAY
-    timeline, step = (
-        Timeline(calendar.unit, calendar.shifts, calendar),
-        FINEST // 10**instance.decimals,
-    )
+    timeline = Timeline(calendar.unit, calendar.shifts, calendar)
+    step = FINEST // 10**instance.decimals
     return [
         (
             timeline.ticks(a, instance.decimals, True) // step,

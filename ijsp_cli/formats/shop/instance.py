@@ -10,11 +10,10 @@ from typing import Any
 import numpy as np
 
 from ijsp_cli.formats.builder import Due, Operation, build_instance, decimals_of
-from ijsp_cli.formats.shop.opening import Opening, Openings
-from ijsp_cli.formats.shop.plant import REAL_DECIMALS
+from ijsp_cli.formats.shop.plant.open_hours import Opening, Openings
 from ijsp_cli.formats.shop.precision import rounded_down, within_limits
-from ijsp_cli.formats.shop.shop import Order, Shop, Step
-from ijsp_cli.formats.shop.timeline import When
+from ijsp_cli.formats.shop.shop import REAL_DECIMALS, Order, Shop, Step
+from ijsp_cli.formats.shop.values.timeline import When
 from ijsp_cli.model.errors import InputError
 from ijsp_cli.model.instance import Instance
 from ijsp_cli.model.limits import MAX_DECIMALS, MAX_TOTAL_TICKS

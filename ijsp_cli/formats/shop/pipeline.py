@@ -15,67 +15,48 @@ import unicodedata
 from collections import Counter
 from collections.abc import Sequence
 from dataclasses import replace
+from fractions import Fraction
 
 from ijsp_cli.formats.hints import Hints
 from ijsp_cli.formats.notes import holding_warnings, log, warn
 from ijsp_cli.formats.sheets.table import Table
-from ijsp_cli.formats.shop.account import Tally, account_of
-from ijsp_cli.formats.shop.columns import ColumnKey, Columns, Found, LeftOut, Unusable, option_for
-from ijsp_cli.formats.shop.headers import roles_in
+from ijsp_cli.formats.shop.account.lines import Tally, account_of
+from ijsp_cli.formats.shop.account.unused import warn_of_unused, warn_of_unused_in_plant
 from ijsp_cli.formats.shop.instance import instance_of
-from ijsp_cli.formats.shop.join import Rows, joined
-from ijsp_cli.formats.shop.kinds import KINDS, OF_STEPS
-from ijsp_cli.formats.shop.layouts import one_step_a_row, refuse_a_plan, with_empty_durations
-from ijsp_cli.formats.shop.orders import ShopMaker
-from ijsp_cli.formats.shop.roles import (
+from ijsp_cli.formats.shop.roles.assignment import (
     NEEDED,
-    SINCE_RELEASE_3,
     find_roles,
     missing_roles,
     require_named_columns,
 )
-from ijsp_cli.formats.shop.routes import Step, find_routes
-from ijsp_cli.formats.shop.rows import select_rows
-from ijsp_cli.formats.shop.step_order import settle_order
-from ijsp_cli.formats.shop.unused import warn_of_unused, warn_of_unused_in_plant
-from ijsp_cli.formats.shop.values import typed_columns
+from ijsp_cli.formats.shop.roles.columns import (
+    ColumnKey,
+    Columns,
+    Found,
+    LeftOut,
+    Unusable,
+    option_for,
+)
+from ijsp_cli.formats.shop.roles.kinds import KINDS, OF_STEPS
+from ijsp_cli.formats.shop.routes.orders import ShopMaker
+from ijsp_cli.formats.shop.routes.step_order import settle_order
+from ijsp_cli.formats.shop.routes.steps import Step, find_routes
+from ijsp_cli.formats.shop.shop import Shop
+from ijsp_cli.formats.shop.tables.join import Rows, joined
+from ijsp_cli.formats.shop.tables.layouts import one_step_a_row, refuse_a_plan, with_empty_durations
+from ijsp_cli.formats.shop.tables.rows import select_rows
+from ijsp_cli.formats.shop.values.cells import typed_columns
+from ijsp_cli.formats.shop.values.timeline import Timeline
+from ijsp_cli.model.calendar import Calendar, seconds_in
 from ijsp_cli.model.errors import InputError, quoted
 from ijsp_cli.model.instance import Instance
 
 
-def read_shop(name: str, tables: dict[str, Table], hints: Hints) -> dict[str, Instance]:
+def read_shop(name: str, given: dict[str, Table], hints: Hints) -> dict[str, Instance]:
     """One instance under its own name, or several by the cells of an `instance` column.
 
     The tables go by their kind. There are operations, or else routings and orders.
     """
-    instances = _read_what_can_be_used(name, tables, hints)
-    for key, twin in _as_release_2(name, tables, hints).items():
-        if key in instances and twin.digest != instances[key].digest:
-            twin = replace(twin, twin=instances[key], lacks_constraints=True)
-            instances[key] = replace(instances[key], twin=twin)
-    return instances
-
-
-def _as_release_2(name: str, tables: dict[str, Table], hints: Hints) -> dict[str, Instance]:
-    """The operations without what makes a real shop, if 2.0.0 would have read them so."""
-    is_asked_for = hints.tables or any(
-        "." in k or k in SINCE_RELEASE_3 for k, v in hints.columns if v
-    )
-    if hints.is_for_a_plan or hints.reviser or is_asked_for or "operations" not in tables:
-        return {}
-    if len(tables) == 1 and not roles_in(tables["operations"].headings) & set(SINCE_RELEASE_3):
-        return {}
-    with holding_warnings() as warnings:
-        try:
-            own = {"operations": tables["operations"]}
-            return _read_what_can_be_used(name, own, hints._replace(as_release_2=True))
-        except InputError:
-            return {}
-        finally:
-            warnings.clear()
-
-
-def _read_what_can_be_used(name: str, given: dict[str, Table], hints: Hints) -> dict[str, Instance]:
     tables, left_out, excuses = dict(given), set[ColumnKey](), list[str]()
     if "operations" in tables:
         refuse_a_plan(tables["operations"])
@@ -100,7 +81,7 @@ def _read_what_can_be_used(name: str, given: dict[str, Table], hints: Hints) -> 
                     excuses.append(f"{problem}. So the table of {kind} is not used")
                 else:
                     raise _refusal(problem, kind) from None
-        if not (hints.as_release_2 or hints.is_for_a_plan):
+        if not hints.is_for_a_plan:
             log.info("%s", "\n  ".join(account))
     return {
         key: replace(each, shop=each.shop and replace(each.shop, account=tuple(account)))
@@ -164,6 +145,10 @@ def _read(
         _warn_of_twins(instance.machine_names, shop.place())
         if hints.is_for_a_plan:
             instances[key] = replace(instance, shop=shop)
+        elif instance.constraints and _was_solved_by_any(tables, hints):
+            instances[key] = replace(
+                instance, unconstrained=instance_of(_unconstrained(shop, hints))
+            )
     aside = Counter({"passed over, with an operator or a tool": len(routes.operator_rows)})
     tally = Tally(maker.finished_steps, maker.choice_rows, aside + maker.finished_rows, idle)
     _warn_of_guesses(columns)
@@ -172,6 +157,26 @@ def _read(
     for kind in others:
         warn_of_unused_in_plant([c for c in selections[kind].unused if c.key not in left_out])
     return instances, account_of([*instances.values()], selections, Rows(columns, unused), tally)
+
+
+def _was_solved_by_any(tables: dict[str, Table], hints: Hints) -> bool:
+    """Release 2.0.0 passed over a real shop's constraints, so every solver took such a file."""
+    roles = [role for role, heading in hints.columns if heading]
+    is_asked_for = any(
+        "." in role or role in ("family", "wait", "after", "count") for role in roles
+    )
+    return "operations" in tables and not (hints.tables or hints.reviser or is_asked_for)
+
+
+def _unconstrained(shop: Shop, hints: Hints) -> Shop:
+    """With the shifts of the options for all machines, and none of a real shop's constraints."""
+    unit, start = shop.timeline.unit, shop.timeline.start
+    calendar = Calendar(start, unit, hints.shifts, hints.holidays) if start and unit else None
+    if unit == "d":
+        shop = shop.with_days_scaled(
+            Fraction(*(seconds_in("d", s) for s in (shop.timeline.shifts, hints.shifts)))
+        )
+    return replace(shop, is_real=False, timeline=Timeline(unit, hints.shifts, calendar))
 
 
 def _warn_of_guesses(columns: Columns) -> None:

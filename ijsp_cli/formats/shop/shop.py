@@ -7,17 +7,22 @@ done or for a what-if, and `instance.py` turns it into arrays.
 from collections.abc import Callable, Iterator, Sequence
 from dataclasses import dataclass, replace
 from datetime import date
+from fractions import Fraction
 from typing import NamedTuple
 
 from ijsp_cli.formats.numbers import FINEST
-from ijsp_cli.formats.shop.amounts import Amount
-from ijsp_cli.formats.shop.changeovers import Changeovers
-from ijsp_cli.formats.shop.opening import Period
-from ijsp_cli.formats.shop.revision import Durations
-from ijsp_cli.formats.shop.status import NO_REPORT, Report
-from ijsp_cli.formats.shop.timeline import Timeline, When
+from ijsp_cli.formats.shop.plant.changeovers import Changeovers
+from ijsp_cli.formats.shop.plant.open_hours import Period
+from ijsp_cli.formats.shop.routes.revision import Durations
+from ijsp_cli.formats.shop.values.amounts import Amount
+from ijsp_cli.formats.shop.values.status import NO_REPORT, Report
+from ijsp_cli.formats.shop.values.timeline import Timeline, When
 from ijsp_cli.model.calendar import Shift
 from ijsp_cli.model.distributions import Distribution
+from ijsp_cli.model.limits import MAX_DECIMALS
+
+REAL_DECIMALS = 6  # a real shop's times are rounded down to these, so that none overruns a shift
+ROUNDING = 10 ** (MAX_DECIMALS - REAL_DECIMALS)
 
 
 class Option(NamedTuple):
@@ -100,3 +105,19 @@ class Shop:
 
     def with_options(self, change: Callable[[Option], Option]) -> "Shop":
         return self.with_steps(lambda step: step._replace(options=tuple(map(change, step.options))))
+
+    def with_days_scaled(self, factor: Fraction) -> "Shop":
+        """For a shop that counts in days, on an axis whose days have other hours."""
+
+        def scaled(time: int) -> int:
+            return int(time * factor) // ROUNDING * ROUNDING
+
+        def changed(option: Option) -> Option:
+            typed = scaled(option.typed[0]), scaled(option.typed[1])
+            added = scaled(option.setup), scaled(option.cleanup)
+            return Option(option.machine, option.times.changed(scaled), typed, *added, option.row)
+
+        if factor == 1:
+            return self
+        changeovers = self.changeovers and self.changeovers.with_times(scaled)
+        return replace(self.with_options(changed), changeovers=changeovers, decimals=REAL_DECIMALS)

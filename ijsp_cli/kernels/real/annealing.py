@@ -3,6 +3,8 @@
 With closed hours a delay may cost a night or nothing, so no estimate from heads and tails holds.
 Each change from `changes.py` is therefore timed exactly. How much worse it may be is drawn before
 it is timed, so that most bad changes are dropped after a few operations or one lane.
+
+Where there is a sample of scenarios, its cost decides, and the lane only screens the changes.
 """
 
 import math
@@ -12,7 +14,16 @@ import numpy as np
 
 from ijsp_cli.kernels.jit import Array, inline, kernel, signed, step
 from ijsp_cli.kernels.objectives import COLUMNS, MAKESPAN, Costs, cost_of
-from ijsp_cli.kernels.real.changes import NONE, Scratch, move_job, reorder, trace, transfer
+from ijsp_cli.kernels.real.changes import (
+    NONE,
+    Scratch,
+    move_job,
+    overtake,
+    reorder,
+    trace,
+    transfer,
+)
+from ijsp_cli.kernels.real.sample import Sample, cost_in_sample
 from ijsp_cli.kernels.real.sequence import (
     Sequence,
     exit_time,
@@ -43,6 +54,7 @@ class Annealing(NamedTuple):
     workload_weight: float  # on the work that a change adds
     changeover_weight: float
     lane_allowance: float  # how much one lane may lose that the others could win back
+    screening: float  # how much more the lane may lose than the sample
     job_share: float  # the share of changes that move a whole job
     transfer_share: float  # the share of the others that go to another machine
     off_path_share: float  # the share that pick an operation off the critical path
@@ -119,10 +131,8 @@ def _change(
         op = signed(sequence.order[begin + below(rng, size)])
     if uniform(rng) < settings.job_share:
         near = sequence.place[op] - begin + int(size * (2 * uniform(rng) - 1) * uniform(rng))
-        job, other = (
-            signed(shop.job[op]),
-            signed(shop.job[sequence.order[begin + min(abs(near), size - 1)]]),
-        )
+        job = signed(shop.job[op])
+        other = signed(shop.job[sequence.order[begin + min(abs(near), size - 1)]])
         first, last = (
             move_job(shop, sequence, scratch, job, other, below(rng, 2) == 1)
             if job != other
@@ -135,6 +145,8 @@ def _change(
         first, last = transfer(
             shop, sequence, scratch, rng, lane, op, settings.first_column == MAKESPAN
         )
+    elif shop.resources and below(rng, 2):
+        first, last = overtake(shop, sequence, scratch, rng, op)
     else:
         first, last = reorder(shop, sequence, scratch, rng, op, shop.changeover.shape[1] > 2)
     return first, last, sequence.durations[lane, sequence.option[op]] - old
@@ -171,6 +183,7 @@ def _is_accepted(
 def anneal(
     shop: RealShop,
     sequence: Sequence,
+    sample: Sample,
     scratch: Scratch,
     settings: Annealing,
     record: Record,
@@ -178,7 +191,9 @@ def anneal(
     steps: int,
 ) -> int:
     """Try at most `steps` changes, and return how many: fewer means that the goal is reached."""
-    counters, lanes = record.counters[0], len(sequence.ends)
+    counters, lanes, has_sample = record.counters[0], len(sequence.ends), len(sample.durations) > 0
+    cost = cost_in_sample(shop, sequence, sample, settings.costs, signed(0)) if has_sample else 0.0
+    stale = len(sequence.order)  # from this place on, the sample has the ends of a dropped change
     for made in range(steps):
         if not _is_less(settings.goal, record.key) or sequence.window.first == sequence.window.stop:
             return made
@@ -197,7 +212,15 @@ def anneal(
         allowed -= (
             settings.workload_weight * added_work + settings.changeover_weight * added_changeovers
         )
-        if not _is_accepted(shop, sequence, settings, record, (first, last, reach), allowed):
+        stretch, for_lanes = (first, last, reach), allowed + has_sample * settings.screening
+        is_kept = _is_accepted(shop, sequence, settings, record, stretch, for_lanes)
+        if is_kept and has_sample:
+            trial = cost_in_sample(shop, sequence, sample, settings.costs, min(first, stale))
+            is_kept = trial <= cost + allowed
+            cost, stale = (trial, len(sequence.order)) if is_kept else (cost, first)
+            if not is_kept:
+                restore_ends(sequence, signed(0), first, record.stops[0])
+        if not is_kept:
             restore_stretch(shop, sequence, first, last)
             continue
         for each in range(lanes):
@@ -209,4 +232,5 @@ def anneal(
         scratch.path[0] = 0
         if counters.kept % _SORT_EVERY == 0:
             sort_by_ends(sequence)
+            stale = 0
     return steps

@@ -4,7 +4,7 @@ Whenever machines are free and open and steps are ready, the pair with the highe
 then the next, until none is left. Of equal machines the step's preferred one wins. All that happens
 at one moment is taken into account first, and a changeover begins when its step is taken.
 
-Steps that have the same machines and the same family wait in one *queue*, which is a heap. So a
+Steps that have the same machines, resources and family wait in one *queue*, which is a heap. So a
 decision looks only at the top of a few queues, and an execution costs n log n for n steps.
 `rules.py` does the same for priorities that change with time.
 """
@@ -19,6 +19,7 @@ from ijsp_cli.kernels.real.in_order import (
     Execution,
     Results,
     begin_execution,
+    free_for,
     keep_results,
     run_operation,
 )
@@ -27,7 +28,8 @@ from ijsp_cli.kernels.real_shop import Arcs, RealShop, option_on
 from ijsp_cli.kernels.shop import fill
 from ijsp_cli.kernels.timing import changeover_time, next_open, ready_in
 
-_ENDS, _ARRIVES, _OPENS = range(3)
+_ENDS, _ARRIVES, _OPENS, _RESOURCES = range(4)
+_FORBIDDEN = 2**31  # as a preference
 
 
 class Priorities(NamedTuple):
@@ -56,7 +58,7 @@ class Simulation(NamedTuple):
     bounds_until: Array  # by queue, under a rule
     events: Array  # a heap of times
     unended: Array  # by operation: how many of its predecessors have not ended
-    is_taken: Array  # by machine: it is busy, or an event will wake it
+    is_taken: Array  # by machine and by hours: it is busy, or an event will wake it
     is_candidate: Array  # by machine: it is in `candidates`
     candidates: Array  # the machines that may be able to start something now
     counts: Array  # of the machines in `candidates`, and of the operations started
@@ -64,13 +66,15 @@ class Simulation(NamedTuple):
 
 def new_queues(shop: RealShop, may_use: Array, preference: Array) -> Queues:
     first, machine, allowed = shop.first_option.tolist(), shop.machine.tolist(), may_use.tolist()
-    keys: dict[tuple[frozenset[int], int], int] = {}
+    ways = list(zip(machine, map(tuple, shop.holds.tolist()), strict=True))
+    keys: dict[tuple[frozenset[tuple[int, tuple[int, ...]]], int], int] = {}
     of_op = np.zeros(len(shop.job), np.uint32)
     for op, family in enumerate(shop.family.tolist()):
-        machines = frozenset(machine[o] for o in range(first[op], first[op + 1]) if allowed[o])
-        of_op[op] = keys.setdefault((machines, family), len(keys))
-    served: list[list[int]] = [[] for _ in shop.hours]
-    for (machines, _), queue in keys.items():
+        own = frozenset(ways[o] for o in range(first[op], first[op + 1]) if allowed[o])
+        of_op[op] = keys.setdefault((own, family), len(keys))
+    of_queues = [sorted({each for each, _ in own}) for own, _ in keys]
+    served: list[list[int]] = [[] for _ in shop.is_unlimited]
+    for queue, machines in enumerate(of_queues):
         for each in machines:
             served[each].append(queue)
     is_first = np.diff(shop.predecessors.first) == 0
@@ -79,9 +83,9 @@ def new_queues(shop: RealShop, may_use: Array, preference: Array) -> Queues:
     return Queues(
         of_op,
         np.concatenate([[0], np.cumsum(np.bincount(of_op) + 1)]).astype(np.uint32),
-        _lists([sorted(machines) for machines, _ in keys]),
+        _lists(of_queues),
         _lists(served),
-        preference.astype(np.uint32),
+        np.where(may_use, preference, _FORBIDDEN).astype(np.uint32),
         firsts[np.argsort(shop.release[firsts], kind="stable")],
     )
 
@@ -93,11 +97,11 @@ def _lists(lists: list[list[int]]) -> Arcs:
 
 def new_simulation(shop: RealShop) -> Simulation:
     size, machines = len(shop.job), len(shop.hours)
-    is_taken, is_candidate = np.zeros((2, machines), np.bool_)
+    is_taken, is_candidate = np.zeros((2, machines + 1), np.bool_)
     return Simulation(
         np.zeros((2 * size + 1, 2)),
         np.zeros(size),
-        np.zeros((size + machines + 1, 2)),
+        np.zeros((2 * size + machines + 1, 2)),
         np.zeros(size, np.uint32),
         is_taken,
         is_candidate,
@@ -144,6 +148,37 @@ def _start(
     end = run_operation(shop, execution, op, now, now, durations[option])
     state.is_taken[shop.machine[option]] = not shop.is_unlimited[shop.machine[option]]
     push(state.events, end, 4 * signed(op) + _ENDS)
+    if shop.resources and shop.holds[option, 0] < shop.resources:
+        push(
+            state.events,
+            execution.held_until[shop.holds[option, 0]],
+            4 * len(shop.hours) + _RESOURCES,
+        )
+
+
+@step
+def _staffed_option(
+    shop: RealShop,
+    queues: Queues,
+    state: Simulation,
+    execution: Execution,
+    op: int,
+    machine: int,
+    now: float,
+) -> int:
+    """The preferred option on this machine whose resources are free and there, or else -1."""
+    best, preference = signed(-1), signed(_FORBIDDEN)
+    for option in range(signed(shop.first_option[op]), signed(shop.first_option[op + 1])):
+        is_better = shop.machine[option] == machine and queues.preference[option] < preference
+        if is_better and free_for(shop, execution, option) <= now:
+            hours = signed(shop.attended_hours[option])
+            opening = next_open(shop, hours, now)
+            if opening <= now:
+                best, preference = option, signed(queues.preference[option])
+            elif not state.is_taken[hours]:
+                push(state.events, opening, 4 * hours + _RESOURCES)
+                state.is_taken[hours] = True
+    return best
 
 
 @inline
@@ -162,7 +197,8 @@ def _best_pair(
     """
     best, best_op, best_option, best_row, kept = -np.inf, unsigned(0), unsigned(0), 0, 0
     for index in range(state.counts[0]):
-        machine, top, top_op, top_row = state.candidates[index], -np.inf, unsigned(0), 0
+        machine, top, top_row = state.candidates[index], -np.inf, 0
+        top_op = top_option = unsigned(0)
         first, stop = signed(queues.served.first[machine]), signed(queues.served.first[machine + 1])
         for arc in range(first, first if state.is_taken[machine] else stop):
             queue = queues.served.op[unsigned(arc)]
@@ -176,7 +212,12 @@ def _best_pair(
                 state.bounds_until[queue] = renew_bounds(rule, heap, state.bounds_until[queue], now)
                 priority, row = best_by_rule(shop, rule, heap, machine, changeover, now)
             if priority > top or not top_row:
-                top, top_op, top_row = priority, unsigned(heap[row, 1]), row
+                op = unsigned(heap[row, 1])
+                option = signed(option_on(shop, op, machine))
+                if shop.resources:
+                    option = _staffed_option(shop, queues, state, execution, op, machine, now)
+                if option >= 0:
+                    top, top_op, top_option, top_row = priority, op, unsigned(option), row
         opening = next_open(shop, machine, now) if top_row else now
         if opening > now:
             push(state.events, opening, 4 * signed(machine) + _OPENS)
@@ -186,10 +227,9 @@ def _best_pair(
             continue
         state.candidates[unsigned(kept)] = machine
         kept += 1
-        option = option_on(shop, top_op, machine)
-        is_preferred = queues.preference[option] < queues.preference[best_option]
+        is_preferred = queues.preference[top_option] < queues.preference[best_option]
         if top > best or not best_row or (top == best and is_preferred):
-            best, best_op, best_option, best_row = top, top_op, option, top_row
+            best, best_op, best_option, best_row = top, top_op, top_option, top_row
     state.counts[0] = kept
     return best_op, best_option, best_row
 
@@ -213,7 +253,7 @@ def simulate(
         state.unended[op] = shop.predecessors.first[op + 1] - shop.predecessors.first[op]
     for running in shop.running:
         execution.option[running] = shop.first_option[running]
-        overlapped = execution.machine_free[shop.machine[execution.option[running]]]
+        overlapped = free_for(shop, execution, execution.option[running])
         overlapped = max(overlapped, ready_in(shop, execution.ends, unsigned(running)))
         _start(shop, state, execution, unsigned(running), overlapped, durations)
         state.unended[running] += 1  # so it does not arrive again
@@ -227,6 +267,11 @@ def simulate(
         while size_of(events) and events[1, 0] <= now:
             event = signed(pop(events)[1])
             subject, kind = unsigned(event >> 2), event & 3
+            if kind == _RESOURCES:  # one is free, or has come back
+                state.is_taken[subject] = False
+                for each in range(len(shop.is_unlimited)):
+                    _add_candidate(state, each)
+                continue
             if kind == _ARRIVES:
                 _arrive(queues, state, priorities, rule, subject)
                 continue

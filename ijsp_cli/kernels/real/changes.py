@@ -15,6 +15,7 @@ import numpy as np
 from ijsp_cli.kernels.jit import Array, inline, signed, step, unsigned
 from ijsp_cli.kernels.real.sequence import (
     Sequence,
+    blocker_of,
     is_movable,
     open_stretch,
     prepared_for,
@@ -46,6 +47,12 @@ def new_scratch(sequence: Sequence) -> Scratch:
     )
 
 
+@inline
+def _operation_at(sequence: Sequence, entry: int) -> int:
+    """The node behind an entry of `ends`."""
+    return signed(entry) - sequence.released * (entry >= sequence.released)
+
+
 @step
 def trace(
     shop: RealShop, sequence: Sequence, scratch: Scratch, rng: Array, lane: int, op: int
@@ -56,7 +63,7 @@ def trace(
         scratch.path[length + 1] = op
         length += sequence.place[op] < sequence.window.stop
         ready, prepared = ready_in(shop, ends, unsigned(op)), prepared_for(shop, sequence, ends, op)
-        cause = signed(sequence.previous[op])
+        cause = _operation_at(sequence, blocker_of(sequence, ends, op))
         if ready > prepared or (ready == prepared and below(rng, 2)):
             cause = len(sequence.order)
             for arc in range(signed(arcs.first[op]), signed(arcs.first[op + 1])):
@@ -133,6 +140,21 @@ def reorder(
     return (min(start, stop), max(start, stop)) if is_made else NONE
 
 
+@step
+def overtake(
+    shop: RealShop, sequence: Sequence, scratch: Scratch, rng: Array, op: int
+) -> tuple[int, int]:
+    """Puts an operation before the one that holds one of its resources before it."""
+    holder = sequence.holder_before[op, below(rng, sequence.holder_before.shape[1])]
+    start = signed(sequence.place[op])
+    stop = signed(sequence.place[_operation_at(sequence, holder)])
+    if not is_movable(sequence, start, stop):
+        return NONE
+    open_stretch(sequence, stop, start)
+    scratch.mark[op] = _MOVER
+    return (stop, start) if _carry(shop, sequence, scratch, start, stop) else NONE
+
+
 @inline
 def _gap_near(sequence: Sequence, node: int, place: int, ends: Array, ready: float) -> int:
     """The last node in a queue that ends by `ready`. The search for it begins at a place."""
@@ -199,12 +221,18 @@ def transfer(
 ) -> tuple[int, int]:
     """Moves an operation to another machine, at about the time at which it is ready."""
     size, start = len(sequence.order), signed(sequence.place[op])
+    if not is_movable(sequence, start, start):
+        return NONE
     is_guided = has_tails and below(rng, 4) > 0
     if is_guided:
         option, leader = _promising_gap(shop, sequence, rng, lane, op)
     else:
         option, leader = _random_gap(shop, sequence, rng, lane, op)
     node, follower = signed(sequence.queue_node[option]), signed(sequence.following[leader])
+    if node == queue_of(sequence, op):  # it keeps its machine, and takes other resources
+        open_stretch(sequence, start, start)
+        sequence.option[op] = option
+        return start, start
     while follower < size and (
         sequence.place[follower] < sequence.window.first or not (is_guided or below(rng, 2))
     ):

@@ -1,7 +1,7 @@
 """What the operations behind a window of the sequence would gain or lose by its changes.
 
 One backward pass over the schedule gives each operation its slack, and the weight of the jobs that
-wait for it. `solvers/memetic/rolling.py` turns those into due dates at the window's edge.
+wait for it. `annealing/rolling.py` turns those into due dates at the window's edge.
 """
 
 from typing import NamedTuple

@@ -11,7 +11,7 @@ import numpy as np
 from ijsp_cli.kernels.jit import Array, inline, kernel, signed, step
 from ijsp_cli.kernels.real_shop import RealShop
 from ijsp_cli.kernels.shop import copy, fill
-from ijsp_cli.kernels.timing import changeover_time, end_in, finish, left_at, ready_in, start_in
+from ijsp_cli.kernels.timing import changeover_time, ends_in, finish, left_at, ready_in, start_in
 
 
 class Execution(NamedTuple):
@@ -25,6 +25,7 @@ class Execution(NamedTuple):
     ends: Array
     machine_free: Array  # by machine, as is the next
     machine_family: Array
+    held_until: Array  # by resource; the last entry stands for none, and stays 0
 
 
 class Results(NamedTuple):
@@ -40,15 +41,25 @@ class Results(NamedTuple):
 
 
 def new_execution(shop: RealShop) -> Execution:
-    size, machines = len(shop.job), len(shop.hours)
+    size, machines = len(shop.job), len(shop.is_unlimited)
     order, option = np.zeros((2, size), np.uint32)
     taken, changeover, prepared, ends = np.zeros((4, size))
     family = np.zeros(machines, np.uint32)
-    return Execution(order, option, taken, changeover, prepared, ends, np.zeros(machines), family)
+    return Execution(
+        order,
+        option,
+        taken,
+        changeover,
+        prepared,
+        ends,
+        np.zeros(machines),
+        family,
+        np.zeros(shop.resources + 1),
+    )
 
 
 def new_results(shop: RealShop, scenarios: int, keeps_operations: bool) -> Results:
-    size, machines = len(shop.job), len(shop.hours)
+    size, machines = len(shop.job), len(shop.is_unlimited)
     starts, ends = np.zeros((2, scenarios if keeps_operations else 0, size))
     job_ends = np.zeros((scenarios, len(shop.last_op)))
     return Results(job_ends, starts, ends, *map(np.zeros, (size, machines, size + machines)))
@@ -57,7 +68,17 @@ def new_results(shop: RealShop, scenarios: int, keeps_operations: bool) -> Resul
 @inline
 def begin_execution(shop: RealShop, execution: Execution) -> None:
     fill(execution.machine_free, 0)
+    fill(execution.held_until, 0)
     copy(shop.machine_family, execution.machine_family)
+
+
+@inline
+def free_for(shop: RealShop, execution: Execution, option: int) -> float:
+    """When the option's machine and its resources have done their earlier work."""
+    free = execution.machine_free[shop.machine[option]]
+    for slot in range(shop.holds.shape[1]):
+        free = max(free, execution.held_until[shop.holds[option, slot]])
+    return free
 
 
 @inline
@@ -65,11 +86,16 @@ def run_operation(
     shop: RealShop, execution: Execution, op: int, ready: float, free: float, duration: float
 ) -> float:
     """Times an operation whose changeover may begin at `free`, and returns its end."""
-    machine = shop.machine[execution.option[op]]
+    option = execution.option[op]
+    machine = shop.machine[option]
     changeover = changeover_time(shop, machine, execution.machine_family[machine], op)
     execution.changeover[op] = changeover
-    prepared = execution.prepared[op] = finish(shop, machine, free, changeover)
-    end = execution.ends[op] = end_in(shop, op, machine, ready, prepared, duration)
+    prepared = execution.prepared[op] = finish(shop, shop.attended_hours[option], free, changeover)
+    end, released = ends_in(shop, op, option, ready, prepared, duration)
+    execution.ends[op] = end
+    for slot in range(shop.holds.shape[1]):
+        if shop.holds[option, slot] < shop.resources:
+            execution.held_until[shop.holds[option, slot]] = released
     if not shop.is_unlimited[machine]:
         execution.machine_free[machine], execution.machine_family[machine] = end, shop.family[op]
     return end
@@ -91,7 +117,12 @@ def keep_results(
         op = execution.order[place]
         machine, duration = shop.machine[execution.option[op]], durations[execution.option[op]]
         start = start_in(
-            shop, op, machine, ready_in(shop, ends, op), execution.prepared[op], duration
+            shop,
+            op,
+            execution.option[op],
+            ready_in(shop, ends, op),
+            execution.prepared[op],
+            duration,
         )
         results.starts[scenario, op], results.ends[scenario, op] = start, ends[op]
         results.work[machine] += execution.changeover[op] + duration
@@ -116,7 +147,7 @@ def execute_in_order(
         begin_execution(shop, execution)
         for op in execution.order:
             option = execution.option[op]
-            free = execution.taken[op] = execution.machine_free[shop.machine[option]]
+            free = execution.taken[op] = free_for(shop, execution, option)
             ready = ready_in(shop, execution.ends, op)
             run_operation(shop, execution, op, ready, free, scenarios[scenario, option])
         keep_results(shop, execution, scenarios[scenario], results, scenario)

@@ -3,6 +3,8 @@
 The list is a topological order, and each machine's operations are linked in a ring through a node
 of its own. A change rearranges one stretch of the list. Only the ends from that stretch on are
 computed again, and only as far as they differ. The change can then be kept or undone.
+
+Other resources need no rings: each serves its operations in the order of the list.
 """
 
 from typing import NamedTuple
@@ -13,7 +15,7 @@ from ijsp_cli.kernels.jit import Array, inline, kernel, signed, step, unsigned
 from ijsp_cli.kernels.objectives import COLUMNS, add_job
 from ijsp_cli.kernels.real_shop import RealShop
 from ijsp_cli.kernels.shop import copy, fill
-from ijsp_cli.kernels.timing import changeover_time, end_in, finish, ready_in
+from ijsp_cli.kernels.timing import changeover_time, ends_in, finish, ready_in
 
 
 class Window(NamedTuple):
@@ -44,14 +46,17 @@ class Sequence(NamedTuple):
     family: Array  # by node; a queue's is what its machine is set up for at the start
     changeover: Array  # by operation
     queue_node: Array  # by option
+    holder_before: Array  # by operation and slot: where in `ends` its resource was last let go of
+    last_holder: Array  # the same by resource, as work space
+    released: int  # `ends[released + op]` is when it lets go of its resources; 0 if there are none
     window: Window
     exits: Exits
     durations: Array  # a row for each lane, as have the next three
-    ends: Array  # by node
+    ends: Array  # by node, and see `released`
     tails: Array  # by node: the work that must follow it, without closed hours
     values: Array
     saved: Array  # a row each for the stretch's order and options before the change
-    saved_ends: Array  # by lane and place
+    saved_ends: Array  # by lane, and as `ends` but by place
     saved_values: Array
     leader: Array  # by node of a queue: its last node before the stretch
     follower: Array  # likewise, its first node after the stretch
@@ -65,15 +70,22 @@ def new_sequence(shop: RealShop, queue: Array, durations: Array, dues: Array) ->
     nodes = size + int(queue.max()) + 1
     previous, following, family, leader, follower, latest = np.zeros((6, nodes), np.uint32)
     family[:size], family[size + queue] = shop.family, shop.machine_family[shop.machine]
-    ends, tails = np.zeros((2, lanes, nodes))
+    released = nodes if shop.resources else 0
+    ends, tails = np.zeros((2, lanes, max(nodes, released + size)))
+    holders = (
+        np.zeros((size, shop.holds.shape[1]), np.uint32),
+        np.zeros(shop.resources + 1, np.uint32),
+    )
     values, saved_values = np.zeros((2, lanes, COLUMNS))
     return Sequence(
         *(np.zeros(size, np.uint32), np.full(nodes, -1, np.int32), shop.first_option[:-1].copy()),
         *(previous, following, family, np.zeros(size), (size + queue).astype(np.uint32)),
+        *holders,
+        released,
         Window(len(shop.running), size),
         Exits(shop.last_op, shop.job_weight, shop.wait[shop.last_op], dues),
         *(durations, ends, tails, values),
-        *(np.zeros((2, size), np.uint32), np.zeros((lanes, size)), saved_values),
+        *(np.zeros((2, size), np.uint32), np.zeros_like(ends), saved_values),
         *(leader, follower, latest, np.zeros(nodes + 1, np.uint32), np.zeros(nodes, np.bool_)),
     )
 
@@ -122,6 +134,17 @@ def _link(shop: RealShop, sequence: Sequence, previous: int, node: int) -> float
 
 
 @step
+def _link_resources(shop: RealShop, sequence: Sequence) -> None:
+    fill(sequence.last_holder, len(sequence.order))  # a queue's node, which always ends at 0
+    for op in sequence.order:
+        for slot in range(shop.holds.shape[1]):
+            resource = shop.holds[sequence.option[op], slot]
+            sequence.holder_before[op, slot] = sequence.last_holder[resource]
+            if resource < shop.resources:
+                sequence.last_holder[resource] = sequence.released + op
+
+
+@step
 def relink(shop: RealShop, sequence: Sequence, first: int, last: int) -> tuple[int, float]:
     """Links the queues again after a stretch is rearranged. Returns the last place whose links have
     changed, and by how much all changeovers have grown."""
@@ -136,6 +159,9 @@ def relink(shop: RealShop, sequence: Sequence, first: int, last: int) -> tuple[i
     for node in touched:
         growth += _link(shop, sequence, sequence.latest[node], sequence.follower[node])
         reach = max(reach, signed(sequence.place[sequence.follower[node]]))
+    if shop.resources:
+        _link_resources(shop, sequence)
+        reach = len(sequence.order) - 1
     return reach, growth
 
 
@@ -148,21 +174,36 @@ def restore_stretch(shop: RealShop, sequence: Sequence, first: int, last: int) -
 
 
 @inline
+def blocker_of(sequence: Sequence, ends: Array, op: int) -> int:
+    """The entry in `ends` of the machine or the resource that is free last."""
+    blocker = sequence.previous[op]
+    for slot in range(sequence.holder_before.shape[1]):
+        if ends[sequence.holder_before[op, slot]] > ends[blocker]:
+            blocker = sequence.holder_before[op, slot]
+    return blocker
+
+
+@inline
 def prepared_for(shop: RealShop, sequence: Sequence, ends: Array, op: int) -> float:
-    machine = shop.machine[sequence.option[op]]
-    return finish(shop, machine, ends[sequence.previous[op]], sequence.changeover[op])
+    free, changeover = ends[blocker_of(sequence, ends, op)], sequence.changeover[op]
+    if not changeover:
+        return free
+    return finish(shop, shop.attended_hours[sequence.option[op]], free, changeover)
+
+
+@step
+def _end_behind_window(shop: RealShop, sequence: Sequence, lane: int, op: int) -> float:
+    ends, option = sequence.ends[lane], sequence.option[op]
+    ready, prepared = ready_in(shop, ends, op), prepared_for(shop, sequence, ends, op)
+    return ends_in(shop, op, option, ready, prepared, sequence.durations[lane, option])[0]
 
 
 @inline
 def exit_time(shop: RealShop, sequence: Sequence, lane: int, index: int) -> float:
-    op, ends = unsigned(sequence.exits.op[index]), sequence.ends[lane]
-    end = ends[op]
+    op = unsigned(sequence.exits.op[index])
+    end = sequence.ends[lane, op]
     if sequence.place[op] >= sequence.window.stop:
-        option = sequence.option[op]
-        ready, prepared = ready_in(shop, ends, op), prepared_for(shop, sequence, ends, op)
-        end = end_in(
-            shop, op, shop.machine[option], ready, prepared, sequence.durations[lane, option]
-        )
+        end = _end_behind_window(shop, sequence, lane, op)
     return end + sequence.exits.wait[index]
 
 
@@ -182,8 +223,11 @@ def retime(
         op = unsigned(sequence.order[unsigned(place)])
         option, before = sequence.option[op], ends[op]
         ready, prepared = ready_in(shop, ends, op), prepared_for(shop, sequence, ends, op)
-        end = ends[op] = end_in(shop, op, shop.machine[option], ready, prepared, durations[option])
-        saved[unsigned(place)] = before
+        end, released = ends_in(shop, op, option, ready, prepared, durations[option])
+        ends[op], saved[unsigned(place)] = end, before
+        if sequence.released:
+            saved[sequence.released + place] = ends[sequence.released + signed(op)]
+            ends[sequence.released + signed(op)] = released
         place += 1
         if place > last + 1 and end + tails[op] > limit:  # past the stretch, tails still hold
             return place, False
@@ -205,6 +249,9 @@ def restore_ends(sequence: Sequence, lane: int, first: int, stop: int) -> None:
     for place in range(first, stop):
         op = sequence.order[unsigned(place)]
         sequence.ends[lane, op] = sequence.saved_ends[lane, unsigned(place)]
+        if sequence.released:
+            saved = sequence.saved_ends[lane, sequence.released + place]
+            sequence.ends[lane, sequence.released + signed(op)] = saved
     copy(sequence.saved_values[lane], sequence.values[lane])
 
 
@@ -230,7 +277,9 @@ def update_tails(shop: RealShop, sequence: Sequence, last: int) -> None:
 @step
 def sort_by_ends(sequence: Sequence) -> None:
     """Sorts the list by time, which keeps the stretches of later changes short."""
-    order, ends, (front, stop) = sequence.order, sequence.ends[0], sequence.window
+    order = sequence.order
+    ends = sequence.ends[0, sequence.released :]
+    (front, stop) = sequence.window
     for index in range(front, stop):
         op, place = order[index], index
         while place > front and ends[order[unsigned(place - 1)]] > ends[op]:

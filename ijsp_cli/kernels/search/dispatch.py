@@ -28,10 +28,8 @@ class DispatchState(NamedTuple):
 def new_dispatch_state(shop: Shop) -> DispatchState:
     machines = len(shop.load)
     first_row = np.concatenate([[0], np.cumsum(shop.load.astype(np.int64) + 1)])
-    queues, running = (
-        np.zeros((first_row[-1], 2), np.int64),
-        np.zeros((machines + len(shop.first_op), 2), np.int64),
-    )
+    queues = np.zeros((first_row[-1], 2), np.int64)
+    running = np.zeros((machines + len(shop.first_op), 2), np.int64)
     return DispatchState(
         first_row, queues, running, np.zeros(machines, np.bool_), np.zeros(machines, np.int64)
     )

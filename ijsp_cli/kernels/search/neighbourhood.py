@@ -11,7 +11,7 @@ from ijsp_cli.kernels.jit import inline, signed, unsigned
 from ijsp_cli.kernels.search.graph import AnyGraph, AnySide, after_neighbour, via_job, via_machine
 from ijsp_cli.kernels.search.moves import AnyMoves
 from ijsp_cli.kernels.search.paths import waits_for_release
-from ijsp_cli.kernels.simd import Vector, end_at, later, store, unless_reached, vector_at
+from ijsp_cli.kernels.simd import Vector, end_at, later, store, vector_at, where_less
 
 _REACH = 64  # the most operations that one move passes, so that a huge block stays cheap
 
@@ -52,7 +52,7 @@ def _change(head: Vector, run: Run, tail: Vector, makespan: Vector) -> Vector:
         head + later(run.work + tail, run.departure), later(run.arrival + tail, run.transit)
     )
     # At an end where the run is not critical, some other path keeps the makespan up.
-    return later(longest, unless_reached(run.longest_now, makespan)) - makespan
+    return later(longest, where_less(run.longest_now, makespan, makespan)) - makespan
 
 
 @inline

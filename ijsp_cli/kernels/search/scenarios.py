@@ -19,13 +19,13 @@ from ijsp_cli.kernels.shop import FlexibleShop
 from ijsp_cli.kernels.simd import (
     Vector,
     add_scaled,
+    as_floats,
     as_rows,
-    dot,
     earlier,
-    float_zeros,
+    highest,
     later,
-    reaches,
     store,
+    total,
     vector_at,
     zeros_like,
 )
@@ -65,7 +65,7 @@ def _lane_values(
     shop: FlexibleShop, graph: FlexibleGraph, ends: Array, tie_weight: float
 ) -> Vector:
     makespan = vector_at(ends, len(graph.order))
-    values = float_zeros(makespan)
+    values = as_floats(zeros_like(makespan))
     for job in range(len(graph.last_ops)):
         end = vector_at(ends, graph.last_ops[job])
         makespan = later(makespan, end)
@@ -82,7 +82,7 @@ def _weigh_lanes(shop: FlexibleShop, graph: FlexibleGraph, sample: Sample) -> fl
     store(sample.values, 0, now)
     values, weights = sample.lanes[0], sample.lanes[1]
     if not sample.risk_weight:
-        return dot(now, vector_at(sample.values, 1))
+        return total(now * vector_at(sample.values, 1))
     mean = above = squares = 0.0
     for value in values:
         mean += value
@@ -131,7 +131,7 @@ def _try_move(
             store(ends, op, end_time(ready, prepared, vector_at(graph.duration, op)))
     weights = vector_at(sample.values, 1)
     then = _lane_values(shop, graph, ends, sample.tie_break.weight)
-    return dot(then, weights) - dot(vector_at(sample.values, 0), weights)
+    return total(then * weights) - total(vector_at(sample.values, 0) * weights)
 
 
 @inline
@@ -168,7 +168,8 @@ def _list_estimated(scoring: Estimates, search: TabuSearch, sample: Sample) -> i
     for index in range(count):
         change = vector_at(moves.change, index)
         gain = earlier(change, zeros_like(change))
-        moves.extra[index] += dot(change - gain, weights) + scoring.gain_weight * dot(gain, weights)
+        loss = total(as_floats(change - gain) * weights)
+        moves.extra[index] += loss + scoring.gain_weight * total(as_floats(gain) * weights)
     return count
 
 
@@ -185,7 +186,7 @@ def search_scenarios(
         if value < sample.record[0]:
             sample.record[0] = value
             keep_best(graph, memory)
-        if counters.idle >= settings.depth or reaches(makespan_of(graph), sample.overflow):
+        if counters.idle >= settings.depth or highest(makespan_of(graph)) >= sample.overflow:
             return made
         counters.idle += 1
         count = _list_moves(scoring, search, sample)

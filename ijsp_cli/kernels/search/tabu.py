@@ -177,11 +177,9 @@ def _is_open_flexible(
 
 @inline
 def _make(moves: AnyMoves, search: TabuSearch, index: int, tenure: int) -> None:
-    mover, target, memory = (
-        moves.mover[unsigned(index)],
-        moves.target[unsigned(index)],
-        search.memory,
-    )
+    mover = moves.mover[unsigned(index)]
+    target = moves.target[unsigned(index)]
+    memory = search.memory
     _ban_return(search.graph, memory, mover, target, memory.counters[0].iteration + tenure)
     move(search.graph, mover, target)
 

@@ -15,7 +15,7 @@ from ijsp_cli.kernels.search.graph import (
 from ijsp_cli.kernels.search.moves import STAYS, AnyFlexibleMoves
 from ijsp_cli.kernels.search.neighbourhood import add_move
 from ijsp_cli.kernels.shop import FlexibleShop
-from ijsp_cli.kernels.simd import HI, LO, Vector, end_at, later, slot, unless_reached, vector_at
+from ijsp_cli.kernels.simd import HI, LO, Vector, end_at, later, slot, vector_at, where_less
 
 _MOST_GAPS = 16  # tried on one machine
 
@@ -70,7 +70,7 @@ def list_transfers(
         old = vector_at(graph.duration, op)
         through = vector_at(before.length, op) + vector_at(after.length, op) - old
         closed = via_machine(before, op) + via_machine(after, op)
-        at_least = later(closed, unless_reached(through, makespan))
+        at_least = later(closed, where_less(through, makespan, makespan))
         for option in range(first, stop):
             if option == graph.option[op]:
                 continue

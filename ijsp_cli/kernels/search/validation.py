@@ -7,7 +7,7 @@ compared on a larger validation sample that never changes (common random numbers
 from ijsp_cli.kernels.jit import Array, kernel, signed
 from ijsp_cli.kernels.rng import below
 from ijsp_cli.kernels.shop import FlexibleShop
-from ijsp_cli.kernels.simd import add_scaled, float_zeros, later, store, vector_at, zeros_like
+from ijsp_cli.kernels.simd import add_scaled, as_floats, later, store, vector_at, zeros_like
 
 
 @kernel
@@ -17,7 +17,7 @@ def score_scenarios(
     """From the result of `execute_in_order`, fill a row of each output for each batch."""
     for batch in range(len(makespans)):
         makespan = zeros_like(vector_at(job_ends, 0))
-        late = float_zeros(makespan)
+        late = as_floats(makespan)
         for job in range(len(shop.job_weight)):
             end, due = vector_at(job_ends, job * len(makespans) + batch), vector_at(shop.due, job)
             makespan = later(makespan, end)

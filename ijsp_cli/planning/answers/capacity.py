@@ -25,8 +25,7 @@ from ijsp_cli.planning.tables import Tables
 from ijsp_cli.simulation.by_priority import ByPriority
 from ijsp_cli.simulation.dispatch import Dispatch, Priorities
 
-_CENTRES, _FEWEST_SCENARIOS = 3, 32
-_STEPS = 200_000  # how many steps one trial simulates, over all its scenarios
+_CENTRES = 3
 _MOST_FOR_ALL_SHIFTS = 5000  # steps; each trial of a shift builds the instance again
 _LEAST_ORDERS, _LEAST_SHARE = 0.05, 0.01  # gains that are worth a word
 _BY_OPTION = ("lo", "hi", "mode", "is_uniform")
@@ -42,10 +41,10 @@ class _Figures(NamedTuple):
     end: Floats
 
 
-def what_would_help(tables: Tables, shares: Floats) -> Answer:
+def what_would_help(tables: Tables) -> Answer:
     forecast, clock, dues = tables.forecast, tables.clock, tables.clock_dues
     instance, question = forecast.instance, "What would help most?"
-    shares = shares[:, : max(_STEPS // instance.operation_count, _FEWEST_SCENARIOS)]
+    shares = forecast.sample.part().shares
     loads = [(float(forecast.load[each.machines].mean()), each) for each in work_centres(instance)]
     busiest = [pair for pair in sorted(loads, key=lambda pair: -pair[0])[:_CENTRES] if pair[0]]
     if not busiest:
@@ -114,7 +113,7 @@ def _with_another_shift(dispatch: Dispatch, shop: Shop, centre: WorkCentre) -> D
     names = {instance.machine_names[machine] for machine in centre.machines}
     if all(is_around_the_clock(shop.machines[name].shifts) for name in names):
         return None
-    longer = instance_of(with_another_shift(shop, names))
+    longer = replace(instance_of(with_another_shift(shop, names)), is_for_a_plan=True)
     schedule, priorities = replace(dispatch.schedule, instance=longer), dispatch.priorities
     return Dispatch(
         schedule,
@@ -132,15 +131,11 @@ def _with_another_machine(forecast: Forecast, centre: WorkCentre) -> Dispatch:
     if dispatch.priorities:
         shop = ByPriority(larger, dispatch.priorities.shop.may_use[source])
         return Dispatch.by_priority(shop, dispatch.priorities.policy)
-    order, options = (
-        np.array(dispatch.schedule.operations),
-        np.searchsorted(source, dispatch.schedule.options),
-    )
+    order = np.array(dispatch.schedule.operations)
+    options = np.searchsorted(source, dispatch.schedule.options)
     order = instance.in_order_of(forecast.typical.starts + 1e-9 * np.argsort(order))
-    added, free = (
-        len(instance.machine_names),
-        dict.fromkeys([*centre.machines, len(instance.machine_names)], 0.0),
-    )
+    added = len(instance.machine_names)
+    free = dict.fromkeys([*centre.machines, len(instance.machine_names)], 0.0)
     for op in order[np.isin(dispatch.schedule.machine[order], centre.machines)]:
         machine = dispatch.schedule.machine[op]
         spare = [option for option in larger.options_of(op) if larger.machine[option] == added]

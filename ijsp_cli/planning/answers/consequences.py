@@ -5,10 +5,10 @@ from datetime import datetime
 
 import numpy as np
 
-from ijsp_cli.formats.shop.status import DONE
+from ijsp_cli.formats.shop.values.status import DONE
 from ijsp_cli.model.wording import chance, counted, listed
 from ijsp_cli.planning.answers.answer import MOST_NAMED, Answer
-from ijsp_cli.planning.changes import MOVED, NEW, OTHER_MACHINE, Change
+from ijsp_cli.planning.answers.changes import MOVED, NEW, OTHER_MACHINE, Change
 from ijsp_cli.planning.clock import Clock
 from ijsp_cli.planning.forecast import AT_RISK, LIKELY
 from ijsp_cli.planning.state.memory import Memory, Promised

@@ -18,10 +18,8 @@ NO_UNCERTAINTY = (
 def when_done(
     forecast: Forecast, clock: Clock, deadline: tuple[str, float] | None, held: int
 ) -> Answer:
-    ends, slack = (
-        forecast.makespans,
-        forecast.instance.rounding_error / 10**forecast.instance.decimals,
-    )
+    ends = forecast.makespans
+    slack = forecast.instance.rounding_error / 10**forecast.instance.decimals
     mean, safe = map(clock.said, clock.times([ends.mean(), np.quantile(ends, CONFIDENCE)]))
     lines = [f"{mean} on average, and by {safe} with {CONFIDENCE:.0%} confidence."]
     if forecast.instance.has_closed_hours:  # where the mean may fall in the night

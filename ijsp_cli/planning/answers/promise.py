@@ -24,8 +24,8 @@ from ijsp_cli.simulation.by_priority import ByPriority, Policy
 from ijsp_cli.simulation.dispatch import Dispatch
 from ijsp_cli.solvers.bounds import quickest
 
-_TRIALS, _FEWEST_SCENARIOS = 8, 100
-_STEPS = 400_000  # how many steps one trial simulates, over all its scenarios
+_TRIALS = 8
+_STEPS = 1_000_000  # how many steps one trial simulates, over all its scenarios
 Mask = NDArray[np.bool_]
 
 
@@ -34,9 +34,9 @@ class _Trial(NamedTuple):
     held_until: float = 0  # under priorities, a free machine would start the order before
 
 
-def when_to_promise(job: int, forecast: Forecast, shares: Floats, clock: Clock) -> Answer:
+def when_to_promise(job: int, forecast: Forecast, clock: Clock) -> Answer:
     instance, ticks = forecast.instance, 10**forecast.instance.decimals
-    shares = shares[:, : max(_STEPS // instance.operation_count, _FEWEST_SCENARIOS)]
+    shares = forecast.sample.part(_STEPS).shares
     own, planned = _with_its_parts(instance, job), _Trial(forecast.dispatch.job_ends(shares))
     make = _with_priorities if forecast.dispatch.priorities else _in_the_sequence
     without, *trials = *make(forecast, own, shares), planned

@@ -10,7 +10,7 @@ from ijsp_cli.planning.answers.answer import Answer, clear_gain
 from ijsp_cli.planning.clock import Clock
 from ijsp_cli.planning.forecast import Forecast
 from ijsp_cli.planning.request import BEST, Work
-from ijsp_cli.planning.search import Found
+from ijsp_cli.planning.search.executions import Found
 from ijsp_cli.planning.state.memory import Memory
 from ijsp_cli.simulation.in_order import Outcomes
 from ijsp_cli.simulation.rules import TITLES, RuleName
@@ -19,9 +19,7 @@ _BATCHES = 10  # a percentile's noise shows between so many parts of the sample
 _LEAST_SHARE = 0.002  # a smaller difference in the end of all work counts as "the same time"
 
 
-def how_to_follow(
-    found: Found, forecast: Forecast, shares: Floats, work: Work, earlier: Memory | None
-) -> Answer:
+def how_to_follow(found: Found, forecast: Forecast, work: Work, earlier: Memory | None) -> Answer:
     """The answer's first line also heads every printed list."""
     has_priorities = bool(found.dispatch.priorities)
     how = "Keep each machine's sequence, even while other work waits beside it"
@@ -29,7 +27,7 @@ def how_to_follow(
         how = "Whenever a machine is free, start the highest step on its list that has arrived"
     why = "as --execution asked"
     if found.rival:
-        theirs = Outcomes.of(work.instance, found.rival.job_ends(shares))
+        theirs = Outcomes.of(work.instance, forecast.sample.job_ends(found.rival))
         why = _beside_the_other_way(found, forecast.outcomes, theirs, work.variant.goal)
     elif work.execution == BEST:
         why = "since the search was stopped before it had tried another way"
@@ -114,10 +112,8 @@ def how_much_better(
 
 def _lateness(ours: Outcomes, theirs: Outcomes) -> str:
     """Words the late orders and their lateness, and says so where the two go opposite ways."""
-    fewer, less = (
-        clear_gain(ours.late_jobs, theirs.late_jobs),
-        clear_gain(ours.tardiness, theirs.tardiness),
-    )
+    fewer = clear_gain(ours.late_jobs, theirs.late_jobs)
+    less = clear_gain(ours.tardiness, theirs.tardiness)
     own, other = (rounded(each.late_jobs.mean(), 1).removesuffix(".0") for each in (ours, theirs))
     count = "as many orders are on time" if own == other else "about as many orders are on time"
     if fewer and own != other:

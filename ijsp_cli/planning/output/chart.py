@@ -19,10 +19,8 @@ def chart_of(tables: Tables) -> dict[str, Any]:
     forecast, clock = tables.forecast, tables.clock
     instance, spans = forecast.instance, [(row["start"], row["end"]) for row in tables.operations]
     if forecast.shows_one_execution:
-        starts, ends = (
-            clock.times(forecast.typical.starts, True),
-            clock.times(forecast.typical.ends),
-        )
+        starts = clock.times(forecast.typical.starts, True)
+        ends = clock.times(forecast.typical.ends)
         spans = [(min(start, end), end) for start, end in zip(starts, ends, strict=True)]
     return {
         "dated": bool(clock.calendar),
@@ -88,10 +86,8 @@ def _changeovers(tables: Tables) -> list[dict[str, Any]]:
     forecast, clock = tables.forecast, tables.clock
     instance, typical = forecast.instance, forecast.typical
     ops = np.flatnonzero(typical.prepared > typical.changeover_starts)
-    starts, ends = (
-        clock.times(typical.changeover_starts[ops], True),
-        clock.times(typical.prepared[ops]),
-    )
+    starts = clock.times(typical.changeover_starts[ops], True)
+    ends = clock.times(typical.prepared[ops])
     return [
         {
             "machine": int(forecast.schedule.machine[op]),

@@ -7,16 +7,16 @@ from base64 import b64encode
 from collections.abc import Iterator
 
 from ijsp_cli.formats.escaping import csv_text
+from ijsp_cli.formats.sheets.book import Book, Table
 from ijsp_cli.model.wording import chance
 from ijsp_cli.planning.answers.answer import Answer
-from ijsp_cli.planning.changes import Change
+from ijsp_cli.planning.answers.changes import Change
 from ijsp_cli.planning.clock import written
 from ijsp_cli.planning.output.chart import chart_of
 from ijsp_cli.planning.output.workbook import workbook_of
 from ijsp_cli.planning.state.memory import ORDERS, STEPS
 from ijsp_cli.planning.tables import PRIORITY_COLUMNS, Row, Tables, by_risk, risk_of, shown
 from ijsp_cli.presentation.pages import render_page
-from ijsp_cli.presentation.workbook import Book, Table
 
 _PLAN = ["job", "operation", "machine", "position", "start", "end", "end_p95", "critical_share"]
 _ORDERS = ["job", "due", "end", "end_p95", "late_chance", "late_by", "late_alone"]

@@ -3,12 +3,12 @@
 from collections.abc import Sequence
 from typing import Any
 
-from ijsp_cli.formats.shop.roles import PROGRESS
-from ijsp_cli.formats.shop.status import CANCELLED, DONE, HOLD, OPEN, RUNNING
+from ijsp_cli.formats.sheets.book import Book, Share, Table
+from ijsp_cli.formats.shop.roles.assignment import PROGRESS
+from ijsp_cli.formats.shop.values.status import CANCELLED, DONE, HOLD, OPEN, RUNNING
 from ijsp_cli.planning.answers.answer import Answer
-from ijsp_cli.planning.changes import Change
+from ijsp_cli.planning.answers.changes import Change
 from ijsp_cli.planning.tables import Row, Tables, by_risk, risk_of
-from ijsp_cli.presentation.workbook import Book, Share, Table
 
 _CHANGES = ["Order", "Step", "Machine", "Change", "Where"]
 _MOST_LISTS = 200

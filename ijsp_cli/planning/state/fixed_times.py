@@ -9,9 +9,9 @@ from dataclasses import dataclass, replace
 
 from ijsp_cli.formats.dates import Moment
 from ijsp_cli.formats.numbers import FINEST
-from ijsp_cli.formats.shop.opening import Period
+from ijsp_cli.formats.shop.plant.open_hours import Period
 from ijsp_cli.formats.shop.shop import Order, Shop
-from ijsp_cli.formats.shop.timeline import When
+from ijsp_cli.formats.shop.values.timeline import When
 from ijsp_cli.model.calendar import Calendar
 
 

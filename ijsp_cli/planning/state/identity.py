@@ -9,7 +9,7 @@ from collections.abc import Callable, Sequence
 from itertools import count
 
 from ijsp_cli.formats.shop.shop import Order, Step
-from ijsp_cli.formats.shop.status import FINISHED, step_key
+from ijsp_cli.formats.shop.values.status import FINISHED, step_key
 from ijsp_cli.planning.state.records import Record
 
 

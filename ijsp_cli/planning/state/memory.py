@@ -18,10 +18,17 @@ from ijsp_cli.experiment.results import replacement
 from ijsp_cli.experiment.results.manifest import read_stored
 from ijsp_cli.formats.escaping import from_cell
 from ijsp_cli.formats.notes import log
-from ijsp_cli.formats.shop.amounts import Amount
-from ijsp_cli.formats.shop.progress import Mark
 from ijsp_cli.formats.shop.shop import Shop
-from ijsp_cli.formats.shop.status import DONE, FINISHED, NO_REPORT, STATUSES, Report, step_key
+from ijsp_cli.formats.shop.values.amounts import Amount
+from ijsp_cli.formats.shop.values.progress import Mark
+from ijsp_cli.formats.shop.values.status import (
+    DONE,
+    FINISHED,
+    NO_REPORT,
+    STATUSES,
+    Report,
+    step_key,
+)
 from ijsp_cli.formats.writing import writing_to
 from ijsp_cli.model.errors import InputError
 from ijsp_cli.planning.clock import Time

@@ -8,8 +8,8 @@ from typing import NamedTuple
 
 from ijsp_cli.formats.dates import Moment
 from ijsp_cli.formats.shop.shop import Option, Order, Shop, Step
-from ijsp_cli.formats.shop.status import CANCELLED, DONE, HOLD, OPEN, RUNNING
-from ijsp_cli.formats.shop.timeline import When
+from ijsp_cli.formats.shop.values.status import CANCELLED, DONE, HOLD, OPEN, RUNNING
+from ijsp_cli.formats.shop.values.timeline import When
 from ijsp_cli.planning.state.oddities import Odd, Oddities
 from ijsp_cli.planning.state.records import Expected, Record, State, StepKey
 from ijsp_cli.planning.state.running import for_open_pieces, option_in_use, time_left
@@ -136,11 +136,9 @@ class _WorkLeft:
         releases: tuple[When, ...] = ()
         after: tuple[str, ...] = ()
         for place, (step, record) in enumerate(route):
-            status, releases, after = (
-                record.fact.status,
-                releases + step.releases,
-                after + step.after,
-            )
+            status = record.fact.status
+            releases = releases + step.releases
+            after = after + step.after
             if status == OPEN and not (steps or is_running):
                 releases, after = releases + self._wait_under_way(order.name), after + order.after
             if status == OPEN and self._is_held(order, record, after):

@@ -11,9 +11,9 @@ from collections.abc import Iterable, Mapping, Sequence
 from dataclasses import replace
 from datetime import datetime, timedelta
 
-from ijsp_cli.formats.shop.progress import Mark, combined
 from ijsp_cli.formats.shop.shop import Order, Shop, Step
-from ijsp_cli.formats.shop.status import (
+from ijsp_cli.formats.shop.values.progress import Mark, combined
+from ijsp_cli.formats.shop.values.status import (
     DONE,
     FINISHED,
     HOLD,
@@ -102,10 +102,8 @@ class _Morning:
             machine, family = (expected.machine, expected.family) if expected else ("", None)
             if step:
                 reported = options_named(step, record.fact.machine) or step.options
-                machine, family = (
-                    reported[0].machine if len(reported) == 1 else machine,
-                    step.family,
-                )
+                machine = reported[0].machine if len(reported) == 1 else machine
+                family = step.family
             # Work that no plan knew may be long past, so it does not overrule the table.
             is_recent = expected or (ended and not typed.get(machine))
             if machine and family is not None and is_recent and self._shop.changeovers:

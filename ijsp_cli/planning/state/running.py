@@ -8,11 +8,10 @@ from statistics import NormalDist
 
 from ijsp_cli.formats.dates import Moment
 from ijsp_cli.formats.shifts import shift_spans
-from ijsp_cli.formats.shop.opening import Period
-from ijsp_cli.formats.shop.plant import ROUNDING
-from ijsp_cli.formats.shop.revision import Durations
-from ijsp_cli.formats.shop.shop import Option, Shop, Step
-from ijsp_cli.formats.shop.timeline import When
+from ijsp_cli.formats.shop.plant.open_hours import Period
+from ijsp_cli.formats.shop.routes.revision import Durations
+from ijsp_cli.formats.shop.shop import ROUNDING, Option, Shop, Step
+from ijsp_cli.formats.shop.values.timeline import When
 from ijsp_cli.model.distributions import TAIL_SCORE
 from ijsp_cli.model.hours import Span, united, without
 from ijsp_cli.model.wording import centre_of

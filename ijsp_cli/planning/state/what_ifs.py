@@ -4,16 +4,16 @@ import re
 from collections.abc import Collection, Mapping
 from dataclasses import replace
 from datetime import datetime
+from fractions import Fraction
 
 from ijsp_cli.formats.dates import Moment, is_ambiguous, parse_moment
 from ijsp_cli.formats.hints import DateOrder
 from ijsp_cli.formats.numbers import parse_duration
 from ijsp_cli.formats.shifts import with_one_more
-from ijsp_cli.formats.shop.centres import names_in
-from ijsp_cli.formats.shop.opening import Period, fault_of_period
-from ijsp_cli.formats.shop.plant import REAL_DECIMALS, ROUNDING
-from ijsp_cli.formats.shop.shop import Option, Shop
-from ijsp_cli.formats.shop.timeline import Timeline, When
+from ijsp_cli.formats.shop.plant.centres import names_in
+from ijsp_cli.formats.shop.plant.open_hours import Period, fault_of_period
+from ijsp_cli.formats.shop.shop import REAL_DECIMALS, Shop
+from ijsp_cli.formats.shop.values.timeline import Timeline, When
 from ijsp_cli.model.calendar import AROUND_THE_CLOCK, DAY, Calendar, seconds_in
 from ijsp_cli.model.errors import InputError, quoted, suggestion
 from ijsp_cli.model.wording import centre_of
@@ -73,8 +73,7 @@ def ends_before(period: Period, time: datetime | None) -> bool:
 
 def with_periods(shop: Shop, periods: Mapping[str, Collection[Period]]) -> Shop:
     """Periods that are over still count for work that has begun, but leave the axis as it is."""
-    start = shop.timeline.calendar.start if shop.timeline.calendar else None
-    if not all(ends_before(each, start) for own in periods.values() for each in own):
+    if not all(ends_before(each, shop.timeline.start) for own in periods.values() for each in own):
         shop = on_the_clock(shop)
     down, overtime = (tuple(periods[option]) for option in PERIOD_OPTIONS)
     return replace(shop, downtime=shop.downtime + down, overtime=shop.overtime + overtime)
@@ -97,8 +96,8 @@ def on_the_clock(shop: Shop) -> Shop:
         return shop
     if timeline.calendar and (timeline.shifts != AROUND_THE_CLOCK or shop.holidays):
         shop = with_dates(shop, timeline.calendar)
-    if timeline.unit == "d":
-        shop = _with_days_of(shop, seconds_in("d", timeline.shifts))
+    if timeline.unit == "d":  # a working day is a part of a day by the clock
+        shop = shop.with_days_scaled(Fraction(seconds_in("d", timeline.shifts), DAY))
     decimals = min(shop.decimals, REAL_DECIMALS)
     return replace(shop, timeline=_by_the_clock(timeline), is_real=True, decimals=decimals)
 
@@ -106,22 +105,3 @@ def on_the_clock(shop: Shop) -> Shop:
 def _by_the_clock(timeline: Timeline) -> Timeline:
     calendar = timeline.calendar and Calendar(timeline.calendar.start, timeline.calendar.unit)
     return Timeline(timeline.unit, AROUND_THE_CLOCK, calendar, is_by_the_clock=True)
-
-
-def _with_days_of(shop: Shop, seconds: int) -> Shop:
-    """Turns working days of so many seconds into days of 24 hours."""
-
-    def shorter(time: int) -> int:
-        return time * seconds // DAY // ROUNDING * ROUNDING
-
-    def changed(option: Option) -> Option:
-        return option._replace(
-            times=option.times.changed(shorter),
-            typed=(shorter(option.typed[0]), shorter(option.typed[1])),
-            setup=shorter(option.setup),
-            cleanup=shorter(option.cleanup),
-        )
-
-    changeovers = shop.changeovers and shop.changeovers.with_times(shorter)
-    decimals = shop.decimals if seconds == DAY else REAL_DECIMALS
-    return replace(shop.with_options(changed), changeovers=changeovers, decimals=decimals)

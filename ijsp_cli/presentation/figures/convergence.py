@@ -18,10 +18,8 @@ def convergence(
     axes, along = figure.add_subplot(), SECONDS if by_seconds else GENERATION
     handles = []
     for variant in in_order(variants, slots):
-        index, (steps, best, mean) = (
-            slots[variant],
-            averaged(variants[variant], along, _MOST_POINTS),
-        )
+        index = slots[variant]
+        (steps, best, mean) = averaged(variants[variant], along, _MOST_POINTS)
         marker = "o" if len(steps) == 1 else ""
         axes.plot(steps, mean, color=colour(index), marker=marker, fillstyle="none", linewidth=1.2)
         axes.plot(steps, best, color=colour(index), marker=marker, linestyle=":", linewidth=1.8)

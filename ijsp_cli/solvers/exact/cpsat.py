@@ -15,7 +15,7 @@ from ijsp_cli.model.schedule import Schedule
 from ijsp_cli.solvers.base import Bounds, Count, Outcome, Params, Point, Solver, Stop, Task
 from ijsp_cli.solvers.memetic import evolution
 from ijsp_cli.solvers.memetic.budget import default_moves
-from ijsp_cli.solvers.memetic.pace import pace_of, time_types
+from ijsp_cli.solvers.memetic.pace import pace_of
 from ijsp_cli.solvers.watch import Watch
 
 _START_SHARE, _MOST_START_SHARE = 0.03, 0.5  # of the time limit
@@ -104,8 +104,7 @@ CPSAT = Solver(
     params=CpsatParams,
     default_stop=Stop(time_limit=_DEFAULT_SECONDS),
     search=search,
-    time_types=time_types,
     default_seeds=1,
-    kernels_by_objective=True,
+    runs_memetic=True,
     extra=("ortools", "exact"),
 )

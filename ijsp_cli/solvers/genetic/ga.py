@@ -10,7 +10,6 @@ from pydantic import Field
 
 from ijsp_cli.solvers.base import Outcome, Params, Probability, Solver, Stop, Task, Whole
 from ijsp_cli.solvers.genetic.generational import Advance, run_generations
-from ijsp_cli.solvers.problem import DECODER_TYPES
 
 
 class GaParams(Params):
@@ -58,4 +57,4 @@ def search(task: Task, params: GaParams) -> Outcome:
     return run_generations(task, size, inserts, 2, prepare)
 
 
-GA = Solver("ga", GaParams, Stop(generations=500), search, lambda _: DECODER_TYPES)
+GA = Solver("ga", GaParams, Stop(generations=500), search)

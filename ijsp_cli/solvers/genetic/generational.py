@@ -11,7 +11,7 @@ import numpy as np
 
 from ijsp_cli.model.schedule import Schedule
 from ijsp_cli.solvers.base import Outcome, Point, Task
-from ijsp_cli.solvers.problem import DECODER_TYPES, Problem
+from ijsp_cli.solvers.problem import Problem
 from ijsp_cli.solvers.watch import Watch
 
 _SLICE_WORK = 400_000  # operations decoded between two looks at the clock: a few milliseconds
@@ -30,7 +30,7 @@ def run_generations(
     from ijsp_cli.kernels.shop import values_in
 
     stop, watch = task.stop, Watch(task.stop.time_limit)
-    problem = Problem(task.instance, task.goal, DECODER_TYPES)
+    problem = Problem(task.instance, task.goal, is_memetic=False)
     shop, bounds = problem.shop, problem.bounds
     decoder = new_decoder(shop, inserts)
     last = _NEVER if stop.generations is None else stop.generations

@@ -10,7 +10,6 @@ from pydantic import Field
 
 from ijsp_cli.solvers.base import Outcome, Params, Solver, Stop, Task, Whole
 from ijsp_cli.solvers.genetic.generational import Advance, run_generations
-from ijsp_cli.solvers.problem import DECODER_TYPES
 
 
 class PnsParams(Params):
@@ -31,6 +30,4 @@ def search(task: Task, params: PnsParams) -> Outcome:
     return run_generations(task, params.population, inserts, params.swaps, prepare)
 
 
-PNS = Solver(
-    "pns-reconstruction", PnsParams, Stop(generations=500), search, lambda _: DECODER_TYPES
-)
+PNS = Solver("pns-reconstruction", PnsParams, Stop(generations=500), search)

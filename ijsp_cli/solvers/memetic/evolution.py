@@ -14,13 +14,12 @@ from pydantic import Field
 from ijsp_cli.model.schedule import Schedule
 from ijsp_cli.solvers.base import Count, Outcome, Params, Point, Solver, Stop, Task, Whole
 from ijsp_cli.solvers.memetic.budget import Budget, default_moves
-from ijsp_cli.solvers.memetic.pace import pace_of, time_types
-from ijsp_cli.solvers.problem import Problem, is_annealed
+from ijsp_cli.solvers.memetic.pace import pace_of
+from ijsp_cli.solvers.problem import Problem
 from ijsp_cli.solvers.watch import Watch
 
 if TYPE_CHECKING:
-    from ijsp_cli.solvers.memetic.improver import Member
-    from ijsp_cli.solvers.memetic.local_search import Solution
+    from ijsp_cli.solvers.memetic.improver import Member, Solution
 
 _MOST_MEASURED = 48  # members, for the first population's spread
 _SURVIVORS = 0.2  # the share of the first population's size that is left at the end
@@ -42,9 +41,7 @@ class _Evolution:
         pace, watch = pace_of(task.goal, task.instance), Watch(task.stop.time_limit)
         default = default_moves(task.instance.operation_count, pace)
         self._budget = Budget(watch, default, pace, task.stop, params.iterations)
-        self._problem = Problem(
-            task.instance, task.goal, time_types(task.goal), is_annealed(task.instance, task.goal)
-        )
+        self._problem = Problem(task.instance, task.goal)
         self._improver = improver_for(self._problem, self._budget, task.seed)
         size, depth = self._improver.shape(self._budget.expected_moves)
         self._size = params.population or size
@@ -133,8 +130,7 @@ MEMETIC = Solver(
     MemeticParams,
     Stop(),
     search,
-    time_types,
     sees_scenarios=True,
     sees_real_shops=True,
-    kernels_by_objective=True,
+    runs_memetic=True,
 )

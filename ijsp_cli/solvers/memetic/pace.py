@@ -7,11 +7,8 @@ from ijsp_cli.model.goal import Goal
 from ijsp_cli.model.instance import Instance
 from ijsp_cli.model.objective import MAKESPAN
 from ijsp_cli.solvers.problem import (
-    DECODER_TYPES,
-    GRAPH_TYPES,
     is_annealed,
     is_flexible,
-    is_real,
     is_rolled,
 )
 
@@ -20,13 +17,9 @@ MOST_WITHOUT_WINDOWS = 5000
 ROLLING_WINDOW = 400
 
 
-def time_types(goal: Goal) -> tuple[str, ...]:
-    return GRAPH_TYPES if goal.objective is MAKESPAN else DECODER_TYPES
-
-
 def has_windows(goal: Goal, instance: Instance) -> bool:
     is_large = instance.operation_count > MOST_WITHOUT_WINDOWS
-    is_classical = not is_flexible(instance, goal) and not is_real(instance, goal)
+    is_classical = not is_flexible(instance, goal) and not is_annealed(instance, goal)
     return is_large and is_classical and not goal.ranking.statistic
 
 

@@ -1,15 +1,16 @@
 """Which improver serves a goal. This module loads numba, so `evolution.py` imports it late."""
 
 from ijsp_cli.model.objective import MAKESPAN
+from ijsp_cli.solvers.memetic.annealing.real_shop import RealShopImprover
 from ijsp_cli.solvers.memetic.budget import Budget
-from ijsp_cli.solvers.memetic.executed import ExecutedImprover
-from ijsp_cli.solvers.memetic.improver import Improver, PairImprover
-from ijsp_cli.solvers.memetic.makespan import MakespanImprover
+from ijsp_cli.solvers.memetic.improver import Improver
 from ijsp_cli.solvers.memetic.pace import has_windows
-from ijsp_cli.solvers.memetic.packing import PackingImprover
-from ijsp_cli.solvers.memetic.real_shop import RealShopImprover
-from ijsp_cli.solvers.memetic.tardiness import TardinessImprover
-from ijsp_cli.solvers.memetic.windows import WindowImprover
+from ijsp_cli.solvers.memetic.tabu.executed import ExecutedImprover
+from ijsp_cli.solvers.memetic.tabu.makespan import MakespanImprover
+from ijsp_cli.solvers.memetic.tabu.packing import PackingImprover
+from ijsp_cli.solvers.memetic.tabu.pairs import PairImprover
+from ijsp_cli.solvers.memetic.tabu.tardiness import TardinessImprover
+from ijsp_cli.solvers.memetic.tabu.windows import WindowImprover
 from ijsp_cli.solvers.problem import Problem
 
 

@@ -86,10 +86,8 @@ class Refining:
         arrived by the end of that span, and those that have ended before its beginning."""
         self._expected, self._by_end = expected, expected.job_ends.argsort()
         reach = (_BEFORE, _AFTER) if self._trials.cores[0].costs.is_by_job else (np.inf, np.inf)
-        begin, end = (
-            expected.starts - reach[0] * self._step,
-            expected.starts + reach[1] * self._step,
-        )
+        begin = expected.starts - reach[0] * self._step
+        end = expected.starts + reach[1] * self._step
         self._arrived = np.searchsorted(self._releases[self._by_release], end)
         self._ended = np.searchsorted(expected.job_ends[self._by_end], begin)
 

@@ -60,14 +60,12 @@ class PrioritySearch:
                 else:
                     self._refine(tuning, (self._progress - _TUNING) / (1 - _TUNING), share)
                 progress = first + (until - first) * (clock() - began) / length
-                share, self._progress = (
-                    min((progress - self._progress) / (1 - _TUNING), 0.1),
-                    progress,
-                )
+                share = min((progress - self._progress) / (1 - _TUNING), 0.1)
+                self._progress = progress
 
     def executions(self) -> float:
-        """Counts the executions so far. With this as its clock, one thread repeats exactly."""
-        return sum(core.executions for core in self._trials.cores)
+        """Counts the executions of the first core. With this as its clock, the search repeats."""
+        return self._trials.cores[0].executions
 
     def candidates(self) -> list[Dispatch]:
         """The priorities that were kept along the way, the latest first. The caller must choose

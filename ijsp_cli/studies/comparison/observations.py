@@ -135,10 +135,8 @@ def _folder_table(folder: ResultFolder, sampling: Robustness | None, metric: str
         if metric == f"{OBJECTIVES[row.objective].column}_mid"
     }
     for run in sorted(folder.records.values(), key=lambda run: (order[run.variant], run.key)):
-        variant, is_timed = (
-            folder.manifest.variants[run.variant],
-            run.seconds or run.stop_reason != GIVEN,
-        )
+        variant = folder.manifest.variants[run.variant]
+        is_timed = run.seconds or run.stop_reason != GIVEN
         row = dict(zip(key, run.key, strict=True)) | {"seconds": run.seconds if is_timed else nan}
         row |= {
             "name": run.instance,

@@ -19,7 +19,6 @@ from ijsp_cli.presentation.closed_hours import closed_hours
 from ijsp_cli.presentation.figures.convergence import GENERATION, SECONDS, averaged, convergence
 from ijsp_cli.presentation.figures.gantt import changeover_spans, gantt
 from ijsp_cli.presentation.figures.style import COLOURS, colour, dashes, render
-from ijsp_cli.simulation.critical import critical_shares
 from ijsp_cli.simulation.in_order import InOrder
 
 log = logging.getLogger("ijsp")
@@ -165,11 +164,8 @@ def _operations(schedule: Schedule) -> Iterator[list[float]]:
     times = np.stack([start_lo, start_hi, end_lo, end_hi], axis=1)
     decimals = schedule.instance.decimals
     rows = (times / 10**decimals if decimals else times).tolist()
-    if (instance := schedule.instance).constraints:
-        durations = np.stack([instance.lo, instance.hi], axis=1)[schedule.options]
-        shares = InOrder(schedule).details(durations.astype(float)).critical_share
-    else:
-        shares = critical_shares(schedule, times[:, :2], times[:, 2:])
+    durations = np.stack([schedule.instance.lo, schedule.instance.hi], axis=1)[schedule.options]
+    shares = InOrder(schedule).details(durations.astype(float)).critical_share
     critical = (2 * shares).astype(int).tolist()
     for op in schedule.operations:
         yield [op, int(schedule.machine[op]), *rows[op], critical[op]]

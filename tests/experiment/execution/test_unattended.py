@@ -13,6 +13,7 @@ import psutil
 import pytest
 
 from ijsp_cli.experiment.execution import pool
+from ijsp_cli.kernels.cache import cache_folder
 from tests.commands import ROOT, arguments, ijsp, journal, rows, start, tables, wait_until, write
 
 SOLVE = "solve ft10 --seeds 24 --generations 300 --workers 2"
@@ -199,8 +200,11 @@ def test_a_wheel_runs_read_only_with_no_environment(tmp_path):
         path.chmod(0o555)
     # `python -m` looks in the current folder first, so this runs the wheel and not the checkout.
     config = "configs/paper-ga.yaml --seeds 1 --generations 1"
-    done = ijsp(f"solve {config} --out {tmp_path}/r", cwd="site", env={})
-    assert "Compiling ga" in done.stderr and len(rows("r/runs.csv")) == 12
+    ijsp(f"solve {config} --out {tmp_path}/r", cwd="site", env={})
+    assert len(rows("r/runs.csv")) == 12
+    where = "from ijsp_cli.kernels import cache; print(cache.__file__, cache.cache_folder().name)"
+    file, name = subprocess.check_output([sys.executable, "-c", where], cwd="site", env={}).split()
+    assert b"site/ijsp_cli" in file and name.decode() == cache_folder().name  # so nothing compiles
     written = [path for path in Path("site").rglob("*") if path not in installed]
     assert all("__pycache__" in path.parts and path.suffix in ("", ".pyc") for path in written)
 

@@ -5,7 +5,7 @@ from hypothesis import strategies as st
 from numba import njit
 
 from ijsp_cli.kernels.genetic.decoding import decode_twins, new_decoder, to_sequence
-from ijsp_cli.solvers.problem import DECODER_TYPES, Problem
+from ijsp_cli.solvers.problem import Problem
 from tests.shops import appended_ends, goal, insertion_ends, random_shop, shop, shops, shuffled
 
 
@@ -21,7 +21,7 @@ def _ends(problem, decoder):
 
 
 def _check(instance, seed, inserts):
-    problem, genes = Problem(instance, goal("mp"), DECODER_TYPES), shuffled(instance, seed)
+    problem, genes = Problem(instance, goal("mp"), is_memetic=False), shuffled(instance, seed)
     expected = (insertion_ends if inserts else appended_ends)(instance, genes.tolist())
     decoder = new_decoder(problem.shop, inserts)
     to_sequence(problem.shop, decoder, genes)
@@ -36,7 +36,7 @@ def _check(instance, seed, inserts):
 def test_a_gap_must_fit_at_both_ends(hi, end):
     """Machine 1 is idle until [2, 4] and then busy until [4, 6]."""
     instance = shop([(0, 2, 4), (1, 2, 2)], [(1, 2, hi)])
-    problem = Problem(instance, goal("mp"), DECODER_TYPES)
+    problem = Problem(instance, goal("mp"), is_memetic=False)
     decoder = new_decoder(problem.shop, True)
     to_sequence(problem.shop, decoder, np.array([0, 0, 1], np.uint32))
     assert _ends(problem, decoder)[2] == end
@@ -58,7 +58,7 @@ def test_every_length_of_line(load):
         )
         _check(instance, seed, inserts=True)
         _check(random_shop(seed, load, 4, 3), seed, inserts=True)
-        problem = Problem(instance, goal("mp"), DECODER_TYPES)
+        problem = Problem(instance, goal("mp"), is_memetic=False)
         decoders = new_decoder(problem.shop, True), new_decoder(problem.shop, True)
         twins = np.stack([shuffled(instance, seed), shuffled(instance, seed + 100)])
         _twins(problem.shop, decoders, twins)

@@ -13,7 +13,7 @@ from ijsp_cli.kernels.genetic.population import new_population
 from ijsp_cli.kernels.rng import new_rng
 from ijsp_cli.kernels.sorting import new_sorter, sort_by_keys
 from ijsp_cli.model.schedule import Schedule
-from ijsp_cli.solvers.problem import DECODER_TYPES, Problem
+from ijsp_cli.solvers.problem import Problem
 from tests.shops import goal, shop, shops, shuffled
 
 seeds = st.integers(0, 9999)
@@ -37,14 +37,14 @@ cross, mutate, select, best_two, keep_elite, sort = map(
 
 
 def ranked_by(ranking):
-    return Problem(shop([(0, 1, 2)]), goal(ranking), DECODER_TYPES).shop
+    return Problem(shop([(0, 1, 2)]), goal(ranking), is_memetic=False).shop
 
 
 def families(name, instance, seed):
     """(first parent, second parent, child) for both children, as lists of operations."""
     parents = shuffled(instance, seed), shuffled(instance, seed + 1)
     children = np.zeros((2, instance.operation_count), np.uint32)
-    scratch = crossover.new_scratch(Problem(instance, goal("mp"), DECODER_TYPES).shop)
+    scratch = crossover.new_scratch(Problem(instance, goal("mp"), is_memetic=False).shop)
     cross(crossover.CROSSOVERS[name], new_rng(seed), scratch, *parents, children)
     mother, father, daughter, son = (genes.tolist() for genes in (*parents, *children))
     assert sorted(daughter) == sorted(son) == sorted(mother)

@@ -12,8 +12,7 @@ from ijsp_cli.kernels.search.moves import STAYS
 from ijsp_cli.model.schedule import Schedule
 from ijsp_cli.solvers.base import Stop
 from ijsp_cli.solvers.memetic.budget import Budget
-from ijsp_cli.solvers.memetic.local_search import Solution
-from ijsp_cli.solvers.memetic.pace import time_types
+from ijsp_cli.solvers.memetic.improver import Solution
 from ijsp_cli.solvers.memetic.searches import improver_for
 from ijsp_cli.solvers.problem import Problem
 from ijsp_cli.solvers.watch import Watch
@@ -45,7 +44,7 @@ def _make(shop, graph, mover, target, option, follower):
 
 
 def started(instance, seed, objective, ranking="mp"):
-    problem = Problem(instance, goal(ranking, objective), time_types(goal(ranking, objective)))
+    problem = Problem(instance, goal(ranking, objective))
     improver = improver_for(problem, Budget(Watch(None), 1, 1, Stop(), None), seed)
     improver.set_depth(10**6)
     order = np.array(Schedule(instance, shuffled(instance, seed).tolist()).operations, np.uint32)

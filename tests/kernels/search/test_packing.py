@@ -11,16 +11,16 @@ from ijsp_cli.model.goal import Goal
 from ijsp_cli.model.schedule import Schedule
 from ijsp_cli.solvers.base import Stop
 from ijsp_cli.solvers.memetic.budget import Budget
-from ijsp_cli.solvers.memetic.makespan import MakespanImprover
-from ijsp_cli.solvers.memetic.packing import PackingImprover
-from ijsp_cli.solvers.problem import GRAPH_TYPES, Problem
+from ijsp_cli.solvers.memetic.tabu.makespan import MakespanImprover
+from ijsp_cli.solvers.memetic.tabu.packing import PackingImprover
+from ijsp_cli.solvers.problem import Problem
 from ijsp_cli.solvers.watch import Watch
 from tests.shops import shop, shops
 
 
 def improver(instance, kind=PackingImprover):
     budget = Budget(Watch(None), 10**9, 1, Stop(), None)
-    return kind(Problem(instance, Goal(), GRAPH_TYPES), budget, 0)
+    return kind(Problem(instance, Goal()), budget, 0)
 
 
 def test_a_machine_takes_the_nearest_times_at_which_its_operations_fit():

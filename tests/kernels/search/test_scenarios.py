@@ -7,7 +7,6 @@ from hypothesis import assume, given, settings
 from ijsp_cli.model.schedule import Schedule
 from ijsp_cli.solvers.base import Stop
 from ijsp_cli.solvers.memetic.budget import Budget
-from ijsp_cli.solvers.memetic.pace import time_types
 from ijsp_cli.solvers.memetic.searches import improver_for
 from ijsp_cli.solvers.problem import Problem
 from ijsp_cli.solvers.watch import Watch
@@ -38,7 +37,7 @@ def tardiness_and_makespans(schedule, shop, durations):
 def test_every_step_leaves_true_lanes_and_a_true_record(objective, instance, seed):
     assume((instance.lo < instance.hi).any())
     wanted = goal("mean", objective)
-    problem = Problem(instance, wanted, time_types(wanted))
+    problem = Problem(instance, wanted)
     improver = improver_for(problem, Budget(Watch(None), 1, 1, Stop(), None), seed)
     search, sampling = improver._search, improver._sampling
     sampling.redraw(search.rng)

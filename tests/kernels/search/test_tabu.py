@@ -12,7 +12,7 @@ from ijsp_cli.kernels.search import tabu
 from ijsp_cli.kernels.search.moves import new_moves
 from ijsp_cli.kernels.search.relinking import relink
 from ijsp_cli.model.schedule import Schedule
-from ijsp_cli.solvers.problem import GRAPH_TYPES, Problem
+from ijsp_cli.solvers.problem import Problem
 from tests.shops import appended_ends, goal, random_shop, shops, shuffled
 
 SETTINGS = tabu.TabuSettings(10**6, 2, 4, 0.5, (-1, 0), (1.0, 1.0), ((1.0, 1.0), (1.0, 1.0)), 0.5)
@@ -32,7 +32,7 @@ def _move(graph, mover, target):
 
 
 def _started(instance, seed):
-    problem = Problem(instance, goal("mp"), GRAPH_TYPES)
+    problem = Problem(instance, goal("mp"))
     graph, memory = graphs.new_graph(problem.shop), tabu.new_memory(problem.shop)
     order = np.array(Schedule(instance, shuffled(instance, seed).tolist()).operations, np.uint32)
     tabu.begin_search(problem.shop, graph, memory, SETTINGS, order)

@@ -4,7 +4,7 @@ from xml.etree import ElementTree
 
 from ijsp_cli.model.schedule import Schedule
 from ijsp_cli.presentation.figures.gantt import gantt
-from ijsp_cli.simulation.critical import critical_shares
+from ijsp_cli.simulation.in_order import InOrder
 from tests.browsing import point_at
 from tests.commands import here, rows, write
 from tests.shops import shop
@@ -23,8 +23,8 @@ def test_a_bar_runs_from_its_early_times_to_its_late_ones():
 def test_critical_operations_differ_by_end():
     schedule = Schedule(shop([(0, 1, 9), (2, 1, 1)], [(1, 5, 5)]), [0, 1, 0])
     for lane, critical in (("lo", [0, 0, 1]), ("hi", [1, 1, 0])):
-        starts, ends = schedule.spans(lane)
-        assert critical_shares(schedule, starts[:, None], ends[:, None]).tolist() == critical
+        durations = 1.0 * schedule.instance.lane(lane).durations[:, None]
+        assert InOrder(schedule).details(durations).critical_share.tolist() == critical
 
 
 def test_the_page_opens_with_conclusions_and_one_chart_shows_any_schedule(opened):

@@ -1,0 +1,93 @@
+"""What a shop has besides its orders: machines, hours, changeovers, and its axis of time."""
+
+from collections.abc import Iterable
+
+from ijsp_cli.formats.builder import decimals_of
+from ijsp_cli.formats.dates import Moment
+from ijsp_cli.formats.escaping import from_cell
+from ijsp_cli.formats.hints import Hints
+from ijsp_cli.formats.notes import warn
+from ijsp_cli.formats.shop.plant.centres import UNLIMITED, Centres
+from ijsp_cli.formats.shop.plant.changeovers import Changeovers
+from ijsp_cli.formats.shop.plant.open_hours import Period, fault_of_period
+from ijsp_cli.formats.shop.roles.columns import Column, Columns, Unusable, option_for
+from ijsp_cli.formats.shop.shop import ROUNDING, Machine
+from ijsp_cli.formats.shop.tables.join import Rows, warn_of_unmatched
+from ijsp_cli.formats.shop.values.amounts import Amount
+from ijsp_cli.formats.shop.values.timeline import When, settle_timeline
+
+
+class Plant:
+    def __init__(self, rows: Rows, tables: dict[str, Columns], hints: Hints) -> None:
+        """`tables` are those of other kinds than orders and steps."""
+        columns, self._tables, self._hints = rows.columns, tables, hints
+        self.centres = centres = Centres(columns, tables, hints)
+        shifts = set(map(centres.shifts_of, centres.names))
+        self.timeline = settle_timeline(columns, tables, shifts, hints)
+        self.waits = self._lengths(columns["wait"]) if "wait" in columns else []
+        self.changeovers, times = None, []
+        if table := tables.get("changeovers"):
+            times = self._lengths(table["duration"])
+            self.changeovers = Changeovers(table, times, centres)
+            self._check_families(self.changeovers, table["from"], rows)
+        self.decimals = decimals_of({*self.waits, *times})
+        self.is_real = bool(
+            self.timeline.is_by_the_clock
+            or any(centres.of(name).size == UNLIMITED for name in centres.names)
+            or columns.keys() & {"wait", "after", "job_after"}
+            or self.changeovers
+        )
+
+    def machines(self, used: Iterable[str]) -> dict[str, Machine]:
+        """These first. Idle ones follow, since the floor may put work on them."""
+        centres = self.centres
+        return {
+            name: Machine(centres.shifts_of(name), centre.size == UNLIMITED, centre.family)
+            for name in dict.fromkeys([*used, *centres.names, *centres.listed])
+            for centre in [centres.of(name)]
+        }
+
+    def whens(self, column: Column) -> list[When | None]:
+        amounts = (each for each in set(column.values) if isinstance(each, Amount))
+        numbers = {each: round(self.timeline.length(each)) for each in amounts}
+        return [numbers.get(each, each) for each in column.values]
+
+    def periods(self, kind: str, decimals: int) -> tuple[Period, ...]:
+        if not (columns := self._tables.get(kind)):
+            return ()
+        first, last = columns["from"], columns["to"]
+        machines = self.centres.matching(columns.get("machine"), len(first.values))
+        periods = []
+        for row, (begin, end) in enumerate(zip(self.whens(first), self.whens(last), strict=True)):
+            if end is None and isinstance(begin, Moment) and begin.is_whole_day:
+                end = begin
+            if begin is None or end is None:
+                column = first if begin is None else last
+                raise Unusable(column, row, "it needs both a beginning and an end")
+            periods.append(Period(machines[row], begin, end))
+            written = first.cells[row], last.cells[row]
+            if fault := fault_of_period(periods[-1], written, self.timeline, decimals):
+                raise Unusable(last, row, fault)
+        return tuple(periods)
+
+    def _lengths(self, column: Column) -> list[int]:
+        """Waits pass by the clock, and changeovers are work."""
+        shifts = None if column.role == "wait" else self._hints.shifts
+        lengths = {
+            each: int(self.timeline.length(each, shifts)) for each in set(column.values) if each
+        }
+        return [lengths.get(each, 0) // ROUNDING * ROUNDING for each in column.values]
+
+    def _check_families(self, changeovers: Changeovers, listing: Column, rows: Rows) -> None:
+        centres, family = self.centres, rows.columns.get("family")
+        if family is None:
+            fitting = [each for each in rows.unused if changeovers.families & set(each.cells)]
+            option = option_for("family", fitting[0].heading if len(fitting) == 1 else "HEADER")
+            warn(f"{listing.place()}: no step has a family for these changeovers. Give {option}")
+            return
+        of_steps = [*filter(None, map(from_cell, dict.fromkeys(family.cells)))]
+        changeovers.warn_of_unknown(
+            [*of_steps, *(centres.of(name).family for name in centres.names)]
+        )
+        if not changeovers.has_wildcards:
+            warn_of_unmatched(family, of_steps, changeovers.families, "is in no changeover")

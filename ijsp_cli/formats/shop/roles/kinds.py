@@ -1,0 +1,80 @@
+"""The kinds of table that describe a shop, with the roles that each needs and may have."""
+
+from typing import NamedTuple
+
+from ijsp_cli.formats.shop.roles.headings import DUES, STAMPS, STEP_ROLES, has_word
+
+TIMES = "duration"  # among the needed roles, it stands for min and max too
+
+
+class Kind(NamedTuple):
+    titles: str  # words in the name of its sheet or file
+    needed: tuple[str, ...]
+    optional: tuple[str, ...] = ()
+
+    @property
+    def roles(self) -> list[str]:
+        return list(dict.fromkeys([*self.optional, *self.needed]))
+
+
+_OF_ORDERS = ("product", "quantity", "release", *DUES, "weight", "family", "after")
+_NOT_OF_ROUTINGS = (
+    "job",
+    "status",
+    "job_status",
+    "completed",
+    "left",
+    *STAMPS,
+    "release",
+    *DUES,
+    "instance",
+)
+
+# A title is tried against the kinds in this order, so `Machine downtime` is downtime.
+KINDS = {
+    "downtime": Kind(
+        "down_?times? maintenance outages? breakdowns? closures? unavailability",
+        ("from", "to"),
+        ("machine",),
+    ),
+    "overtime": Kind("over_?times? extra_(?:hours|shifts)", ("from", "to"), ("machine",)),
+    "changeovers": Kind(
+        "change_?overs? set_?ups? transitions?", ("from", "to", "duration"), ("machine",)
+    ),
+    "shifts": Kind("shifts? calendars? working_hours", ("name", "hours")),
+    "routings": Kind(
+        "routings? routes? process_plans? operations ops steps",
+        ("product", "machine", TIMES),
+        tuple(role for role in STEP_ROLES if role not in _NOT_OF_ROUTINGS),
+    ),
+    "orders": Kind(
+        "(?:work)?orders? jobs? demand", ("job",), ("job", *_OF_ORDERS, "job_status", "status")
+    ),
+    "machines": Kind(
+        "machines? work_?cent(?:re|er)s? cent(?:re|er)s resources? work_?stations? equipment",
+        ("machine",),
+        ("machine", "count", "shifts", "family"),
+    ),
+    "operations": Kind("", ("job", "machine", TIMES), tuple(STEP_ROLES)),
+}
+OF_STEPS = ("operations", "routings")
+# Tables that are not part of the shop. Where two roles could take one column, the first does.
+SIDE_ROLES = {
+    "history": (
+        "job",
+        "machine",
+        "operation",
+        "product",
+        "quantity",
+        "planned",
+        "actual",
+        "started",
+        "ended",
+    ),
+    "progress": ("job", "machine", "operation", "status", "left", "completed", *STAMPS),
+}
+
+
+def kind_called(title: str) -> str | None:
+    kinds = (name for name, kind in KINDS.items() if kind.titles and has_word(title, kind.titles))
+    return next(kinds, None)

@@ -1,0 +1,1 @@
+"""From rows to orders: their steps, in sequence and with their durations."""

@@ -1,0 +1,46 @@
+"""What the reader of a shop hands to whatever gives its rows ranges, such as a log."""
+
+from collections.abc import Callable, Sequence
+from typing import NamedTuple, Protocol
+
+from ijsp_cli.formats.shop.roles.columns import Columns
+from ijsp_cli.model.calendar import Shift
+
+
+class Durations(NamedTuple):
+    """One row's range, in the finest ticks."""
+
+    lo: int
+    hi: int
+    mode: int | None = None
+    is_uniform: bool = False  # though other ranges of the shop have modes
+    effects: tuple[tuple[str, float], ...] = ()  # see `ShopData.effect`
+
+    def changed(self, change: Callable[[int], int]) -> "Durations":
+        mode = None if self.mode is None else change(self.mode)
+        return self._replace(lo=change(self.lo), hi=change(self.hi), mode=mode)
+
+
+class StepRows(NamedTuple):
+    """The lists go by row."""
+
+    columns: Columns
+    names: dict[str, Sequence[str]]  # of each row's operation and product, where there are any
+    quantities: list[float | None]
+    durations: list[Durations | None]  # None where the cell is empty
+    added: list[int]  # the set-up and the clean-up among them
+    has_no_durations: bool  # so its table has been given a last column for them
+    unit: str | None
+    shifts_of: Callable[[str], tuple[Shift, ...]]  # a machine
+
+
+class Reviser(Protocol):
+    @property
+    def unit(self) -> str | None:
+        """The unit of time for a table that has no durations of its own."""
+
+    def uses(self, heading: str) -> bool:
+        """Whether a --column with this header has found it there."""
+
+    def revised(self, rows: StepRows) -> list[Durations]:
+        """New durations for the rows. Those that differ from the rows' own are lognormal."""

@@ -1,0 +1,176 @@
+"""Which column orders a job's rows. Without one, the rows are taken as they stand."""
+
+import re
+from collections.abc import Hashable, Iterable, Sequence
+from decimal import Decimal
+from itertools import pairwise
+from typing import NamedTuple
+
+from ijsp_cli.formats.notes import warn
+from ijsp_cli.formats.shop.roles.columns import (
+    Column,
+    Columns,
+    Found,
+    LeftOut,
+    Unusable,
+    option_for,
+)
+from ijsp_cli.formats.shop.roles.headings import has_word
+from ijsp_cli.model.errors import quoted
+
+_STEP = re.compile(r"([^\d-]*|\D+-)(-?[0-9]{1,18}(?:[.,][0-9]{1,18})?)\.?")
+_LONG_ID = re.compile(r"(.*[-_/.: ])([0-9]{1,18})")  # OP-2027-001-20
+_PLAINLY_A_STEP = re.compile(
+    r"(?i)(?:\w{1,3}|operation|step|task)?\W*\d.*"
+)  # not `Turn on lathe 2`
+
+Groups = Iterable[Sequence[int]]  # rows, such as those of each job
+
+
+class Order(NamedTuple):
+    column: Column
+    numbers: list[Decimal]  # by row
+
+
+def settle_order(columns: Columns, jobs: Sequence[Hashable]) -> Order | None:
+    """A sequence column wins over numbered operations, unless it is only a guess."""
+    groups = rows_by(jobs)
+    by_operation = _by_operation(columns.get("operation"), jobs, "sequence" not in columns)
+    column = columns.get("sequence")
+    if column is None:
+        if by_operation and by_operation.column.is_optional:
+            _check_against_the_rows(by_operation, groups)
+        return by_operation
+    numbers, misfit = step_numbers(column.cells, jobs)
+    if misfit is not None:
+        cause = f"{column.name} holds {quoted(column.cells[misfit])}, which is no step number"
+        raise LeftOut(column, misfit, cause)
+    order = Order(column, numbers)
+    if column.found is Found.NAMED:
+        return order
+    rival = by_operation.numbers if by_operation else range(len(jobs))
+    row = first_disagreement(numbers, rival, groups)
+    is_a_count = counts_up(numbers, groups)
+    if row is not None and not is_a_count and _counts_turns(numbers, columns["machine"]):
+        raise LeftOut(column, row, f"{column.name} counts the turns on each machine, not the steps")
+    if column.found is Found.GUESS:
+        _check_guess(order, by_operation, row, groups)
+    elif not by_operation:
+        _check_against_the_rows(order, groups)
+    elif row is not None and not is_a_count and not _is_an_id(by_operation.column):
+        warn(
+            f"{column.place(row)}: {column.name} and {by_operation.column.name} put the steps in "
+            "different orders. The first is followed; for the other, give --column sequence="
+        )
+    return order
+
+
+def step_numbers(
+    cells: Sequence[str], jobs: Sequence[Hashable]
+) -> tuple[list[Decimal], int | None]:
+    """Reads numbers from 10, 20 or Op1, Op2. Also returns the first row that does not fit."""
+    numbers: list[Decimal] = []
+    prefixes: dict[Hashable, str] = {}
+    for row, (cell, job) in enumerate(zip(cells, jobs, strict=True)):
+        step = _STEP.fullmatch(cell) or _LONG_ID.fullmatch(cell)
+        prefix = step[1].strip().casefold() if step else ""
+        if not step or prefixes.setdefault(job, prefix) != prefix:
+            return numbers, row
+        numbers.append(Decimal(step[2].replace(",", ".")))
+    return numbers, None
+
+
+def rows_by(keys: Iterable[Hashable]) -> list[list[int]]:
+    groups: dict[Hashable, list[int]] = {}
+    for row, key in enumerate(keys):
+        groups.setdefault(key, []).append(row)
+    return list(groups.values())
+
+
+def first_disagreement(
+    numbers: Sequence[Decimal], others: Sequence[Decimal] | range, groups: Groups
+) -> int | None:
+    """A row that the two put on different sides of another row of its group."""
+    for rows in groups:
+        in_order = sorted(rows, key=lambda row: (others[row], numbers[row]))
+        for earlier, later in pairwise(in_order):
+            if numbers[later] < numbers[earlier]:
+                return later
+    return None
+
+
+def counts_up(numbers: Sequence[Decimal], groups: Groups) -> bool:
+    """Whether every group counts in the same way: 0, 1, 2, or 10, 20, 30."""
+    counts = [sorted({numbers[row] for row in rows}) for rows in groups]
+    longest = max(counts, key=len)
+    strides = {later - earlier for earlier, later in pairwise(longest)}
+    is_even = len(strides) <= 1 and longest[0] in (0, 1, *strides)
+    return is_even and all(count == longest[: len(count)] for count in counts)
+
+
+def _by_operation(column: Column | None, jobs: Sequence[Hashable], is_alone: bool) -> Order | None:
+    """Plain words only name the operations."""
+    if column is None or not any(map(str.isdigit, "".join(set(column.values)))):
+        return None
+    numbers, misfit = step_numbers(column.values, jobs)
+    if misfit is None:
+        return Order(column, numbers)
+    cause = f"operation {quoted(column.cells[misfit])} gives no order"
+    is_numbered = any(map(_PLAINLY_A_STEP.fullmatch, set(column.values)))
+    if is_alone and is_numbered and not column.is_optional:
+        raise Unusable(
+            column,
+            misfit,
+            f"{cause}. Number all operations alike, or name a column of step numbers with "
+            f"{option_for('sequence', 'HEADER')}",
+        )
+    if is_alone:
+        warn(f"{column.place(misfit)}: {cause}, so each job's rows are taken as they stand")
+    return None
+
+
+def _is_an_id(column: Column) -> bool:
+    return has_word(column.heading, "id name")
+
+
+def _counts_turns(numbers: list[Decimal], machine: Column) -> bool:
+    queues = rows_by(machine.values)
+    are_distinct = all(len({numbers[row] for row in rows}) == len(rows) for rows in queues)
+    return are_distinct and counts_up(numbers, queues)
+
+
+def _check_against_the_rows(order: Order, groups: list[list[int]]) -> None:
+    """Step numbers mostly count alike in every job. Others may be something else."""
+    column, numbers = order
+    row = first_disagreement(numbers, range(len(numbers)), groups)
+    if row is None or counts_up(numbers, groups):
+        return
+    if column.found is Found.GUESS:
+        _check_guess(order, None, row, groups)
+    warn(
+        f"{column.place(row)}: the steps are put in the order of {column.name}, which is not that "
+        f"of the rows. If it does not number the steps, give {option_for(column.role, '')}"
+    )
+
+
+def _check_guess(
+    order: Order, by_operation: Order | None, disagreement: int | None, groups: list[list[int]]
+) -> None:
+    """A guessed column may reorder rows only if it plainly counts the steps of each job."""
+    column, numbers = order
+    take_it = f"If it does number the steps, give {option_for('sequence', column.heading)}"
+    for rows in groups:
+        if len({numbers[row] for row in rows}) < len(rows):
+            cause = f"rows of one job share a number in {column.name}, so it may number order lines"
+            raise LeftOut(column, rows[0], f"{cause}. {take_it}")
+    if disagreement is None:
+        return
+    is_a_count = counts_up(numbers, groups)
+    if by_operation and not (is_a_count and _is_an_id(by_operation.column)):
+        cause = (
+            f"{column.name} would put the steps in another order than {by_operation.column.name}"
+        )
+        raise LeftOut(column, disagreement, f"{cause}. {take_it}")
+    if not is_a_count:
+        cause = f"{column.name} may number the steps, but the rows stand in another order"
+        raise Unusable(column, disagreement, f"{cause}. {take_it}")

@@ -1,0 +1,205 @@
+"""From a job's rows to its steps. Rows with one step number are a choice of machines.
+
+Only one machine of a choice does the work, so rows are merged only if nothing speaks against it.
+"""
+
+from collections.abc import Hashable, Sequence
+from itertools import pairwise
+from typing import NamedTuple
+
+from ijsp_cli.formats.notes import warn
+from ijsp_cli.formats.shop.roles.columns import (
+    Column,
+    ColumnKey,
+    Columns,
+    Found,
+    Unusable,
+    option_for,
+)
+from ijsp_cli.formats.shop.roles.headings import has_word
+from ijsp_cli.formats.shop.routes.step_order import Order, counts_up, rows_by
+from ijsp_cli.formats.shop.values.machines import stem_of
+from ijsp_cli.model.errors import quoted
+from ijsp_cli.model.wording import counted, listed
+
+Step = list[int]  # its rows
+
+# Words in the heading of an unused column whose cells differ between the rows of one step.
+_OTHER_ROUTE = (
+    "assembly asm subassembly sub level component part item product article material line lot "
+    "split batch suffix pos position"
+)
+_OTHER_WORK = "description desc text instructions? activity task operation op"
+_OF_THE_MACHINE = (
+    "machine resource centre center cost price rate speed energy power alt alternative alternate "
+    "option preference preferred priority rank actual notes? comments? remarks? id row key"
+)
+_RESOURCE_KIND = "type kind category class"
+_LABOUR = "labou?r operators? workers? crew person personnel staff human employees? setter"
+_TOOLING = "tools? tooling fixtures?"
+
+
+class Routes(NamedTuple):
+    steps: dict[Hashable, list[Step]]  # by job, in their order
+    operator_rows: list[int]  # passed over, because they name who tends a step's machine
+    explained: set[ColumnKey]  # the unused columns that a warning has named
+
+
+def find_routes(
+    columns: Columns, unused: list[Column], jobs: Sequence[Hashable], order: Order | None
+) -> Routes:
+    groups = rows_by(jobs)
+    if order is None:
+        _warn_of_repeated_names(columns, groups)
+        return Routes({jobs[rows[0]]: [[row] for row in rows] for rows in groups}, [], set())
+    merger = _Merger(columns, unused, order, groups)
+    steps = {jobs[rows[0]]: merger.steps(rows) for rows in groups}
+    merger.give_warnings()
+    return Routes(steps, merger.operator_rows, merger.explained)
+
+
+def _warn_of_repeated_names(columns: Columns, groups: list[list[int]]) -> None:
+    names, machines = columns.get("operation"), columns["machine"].values
+    for above, below in (pair for rows in groups for pair in pairwise(rows)):
+        if (
+            names
+            and names.values[above] == names.values[below]
+            and machines[above] != machines[below]
+        ):
+            warn(
+                f"{names.place(below)}: {quoted(names.values[below])} stands twice in a row; here "
+                "and below, both are done in turn. For a choice of machines, write A;B or give "
+                "the rows one step number"
+            )
+            return
+
+
+class _Merger:
+    def __init__(
+        self, columns: Columns, unused: list[Column], order: Order, groups: list[list[int]]
+    ) -> None:
+        self._columns, self._unused = columns, unused
+        self._column, self._numbers = order
+        self._machines: Sequence[tuple[str, ...]] = columns["machine"].values
+        self._kinds = [column for column in unused if has_word(column.heading, _RESOURCE_KIND)]
+        self._names = [column for column in unused if _is_about(column, _OTHER_WORK)]
+        if "operation" in columns and self._column.role == "sequence":
+            self._names.append(columns["operation"])
+        # These are the step numbers of 1.0.0, of the user, and of the tables that we write.
+        self._is_a_count = counts_up(self._numbers, groups)
+        is_ours = self._column.heading == "sequence" and self._is_a_count
+        self._is_sure = is_ours or not self._column.is_optional
+        self._tells_steps_apart = any(len({self._numbers[r] for r in rows}) > 1 for rows in groups)
+        self._warnings: dict[str, str] = {}  # the first of each kind
+        self.operator_rows: list[int] = []
+        self.explained: set[ColumnKey] = set()
+
+    def steps(self, rows: list[int]) -> list[Step]:
+        in_order = sorted(rows, key=self._numbers.__getitem__)
+        steps: list[Step] = []
+        for positions in rows_by(self._numbers[row] for row in in_order):
+            tied = [in_order[position] for position in positions]
+            steps += self._tied(self._without_operators(tied)) if len(tied) > 1 else [tied]
+        return steps
+
+    def give_warnings(self) -> None:
+        for message in self._warnings.values():
+            warn(message)
+        if rows := self.operator_rows:
+            example = quoted(self._machines[rows[0]][0])
+            warn(
+                f"{self._column.place(rows[0])}: operators and tools, such as {example}, are not "
+                f"modelled. Steps are planned on their machines alone, without "
+                f"{counted(len(rows), 'such row')}"
+            )
+
+    def _without_operators(self, rows: list[int]) -> list[int]:
+        def is_operator(row: int) -> bool:
+            kinds = [column.cells[row] for column in self._kinds]
+            is_of_that_kind = any(has_word(kind, f"{_LABOUR} {_TOOLING}") for kind in kinds)
+            return is_of_that_kind or all(has_word(name, _LABOUR) for name in self._machines[row])
+
+        machines = [row for row in rows if not is_operator(row)]
+        if 0 < len(machines) < len(rows):
+            self.operator_rows += [row for row in rows if row not in machines]
+            self.explained |= {column.key for column in self._kinds}
+        return machines or rows
+
+    def _tied(self, rows: list[int]) -> list[Step]:
+        """The steps of rows that share a number."""
+        if len(rows) == 1:
+            return [rows]
+        column = self._column
+        differing = [each for each in self._unused if len({each.cells[row] for row in rows}) > 1]
+        for other in (each for each in differing if _is_about(each, _OTHER_ROUTE)):
+            raise Unusable(
+                column,
+                rows[1],
+                f"two rows of job {quoted(self._columns['job'].cells[rows[0]])} have one number in "
+                f"{column.name} and differ in {other.name}, so they may be separate routes. Give "
+                "each route a job of its own. If they are a choice of machines, delete that column",
+            )
+        if not self._is_sure and (column.found is Found.GUESS or not self._tells_steps_apart):
+            self._warn_once("line", rows[1], self._in_turn_as_a_line_number())
+            return [[row] for row in rows]
+        steps = [[rows[i] for i in each] for each in rows_by(map(self._work_named_in, rows))]
+        if len(steps) > 1:
+            names = [each.name for each in self._names if len({each.cells[r] for r in rows}) > 1]
+            self._warn_once(
+                "names",
+                steps[1][0],
+                f"two rows have one number in {column.name} but differ in {listed(names)}. Steps "
+                "of one job never run at the same time, so here and below they are done in turn. "
+                "If they are a choice of machines, give them one name too",
+            )
+        for step in (step for step in steps if len(step) > 1):
+            self._check_choice(step, [each for each in differing if each not in self._names])
+        return steps
+
+    def _in_turn_as_a_line_number(self) -> str:
+        return (
+            f"rows of one job share a number in {self._column.name}, which may number order lines, "
+            "so they are done in turn. If they are a choice of machines, give "
+            + option_for(self._column.role, self._column.heading)
+        )
+
+    def _work_named_in(self, row: int) -> tuple[str, ...]:
+        """`Turn on Lathe 1` and `Turn on Lathe 2` name the same work."""
+        machine = self._columns["machine"].cells[row].casefold()
+        return tuple(each.cells[row].casefold().replace(machine, "") for each in self._names)
+
+    def _check_choice(self, rows: Step, differing: list[Column]) -> None:
+        column, first_rows = self._column, dict[str, int]()
+        for row in rows:
+            for machine in self._machines[row]:
+                if (first := first_rows.setdefault(machine, row)) != row:
+                    raise Unusable(
+                        column,
+                        row,
+                        f"job {quoted(self._columns['job'].cells[row])} has operation "
+                        f"{quoted(column.cells[row])} twice on one machine, first at "
+                        f"{column.place(first)}",
+                    )
+        choice = (
+            f"rows with one number in {column.name} are read as a choice, so only one of "
+            f"{listed([*map(quoted, first_rows)], 3)} does the work"
+        )
+        are_alike = len(set(map(stem_of, first_rows))) == 1
+        if odd := [each for each in differing if not has_word(each.heading, _OF_THE_MACHINE)]:
+            self.explained |= {each.key for each in odd}
+            names = listed([each.name for each in odd])
+            self._warn_once("differ", rows[1], f"{choice}, though they differ in {names}")
+        elif not self._is_sure and not (self._is_a_count and are_alike):
+            way_out = f"If all do, give {option_for(column.role, '')}"
+            self._warn_once("unlike", rows[1], f"{choice}. {way_out}")
+
+    def _warn_once(self, kind: str, row: int, cause: str) -> None:
+        self._warnings.setdefault(kind, f"{self._column.place(row)}: {cause}")
+
+
+def _is_about(column: Column, words: str) -> bool:
+    """`Part` is about a part, but `Part cost` is not."""
+    others = _OF_THE_MACHINE.replace(" id ", " ") if words == _OTHER_ROUTE else _OF_THE_MACHINE
+    return has_word(column.heading, words) and not has_word(
+        column.heading, f"{others} {_RESOURCE_KIND}"
+    )

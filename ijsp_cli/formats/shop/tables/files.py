@@ -1,0 +1,83 @@
+"""A shop from a text table, from JSON records or from a DataFrame."""
+
+from dataclasses import replace
+from decimal import Decimal
+from typing import Any
+
+from ijsp_cli.formats.escaping import printable
+from ijsp_cli.formats.hints import Hints
+from ijsp_cli.formats.notes import keeping_notes, warn
+from ijsp_cli.formats.sheets.delimited import Header
+from ijsp_cli.formats.sheets.frames import frame_table
+from ijsp_cli.formats.sheets.pages import Page, text_table
+from ijsp_cli.formats.sheets.records import records_table
+from ijsp_cli.formats.sheets.table import Table
+from ijsp_cli.formats.shop.account.unused import not_modelled
+from ijsp_cli.formats.shop.pipeline import read_shop
+from ijsp_cli.formats.shop.roles.headings import FIRST_RELEASE
+from ijsp_cli.formats.shop.tables.header_row import roles_in
+from ijsp_cli.formats.shop.tables.linked import read_pages
+from ijsp_cli.formats.text import at_line
+from ijsp_cli.model.errors import InputError, quoted
+from ijsp_cli.model.instance import Instance
+from ijsp_cli.model.limits import MAX_OPERATIONS
+from ijsp_cli.model.wording import listed
+
+
+def read_delimited(
+    name: str, text: str, source: str, header: Header, hints: Hints
+) -> dict[str, Instance]:
+    table = text_table(text, header, source, bool(roles_in(header.cells[-1:], FIRST_RELEASE)))
+    return _with_named_tables(name, table, hints)
+
+
+def _with_named_tables(name: str, table: Table, hints: Hints) -> dict[str, Instance]:
+    if hints.tables:
+        return read_pages(name, [Page.of(name, table)], table.source, hints)
+    return read_shop(name, {"operations": table}, hints)
+
+
+def read_frame(frame: Any, hints: Hints) -> list[Instance]:
+    name, unit = printable(str(frame.attrs.get("name") or "frame")), frame.attrs.get("unit")
+    with keeping_notes() as notes:
+        own = hints._replace(
+            unit=hints.unit or unit, has_no_dates=frame.attrs.get("dates") is False
+        )
+        found = _with_named_tables(name, frame_table(frame), own)
+    return [replace(each, notes=tuple(notes)) for each in found.values()]
+
+
+def read_records(name: str, text: str, source: str, hints: Hints) -> dict[str, Instance]:
+    table, header = records_table(text, source)
+    found = _with_named_tables(name, table, hints._replace(decimal=None))
+    for instance in found.values():
+        _check_counts(header, instance, text, source)
+    if unread := [quoted(key) for key in header if not_modelled(key) or key == "weights"]:
+        warn(f"{source}: not honoured, because only the records are read: {listed(unread)}")
+    return {key: _with_machines_in_order(instance) for key, instance in found.items()}
+
+
+def _check_counts(header: dict[str, Any], instance: Instance, text: str, source: str) -> None:
+    for key, found in (
+        ("jobs", len(instance.job_names)),
+        ("machines", len(instance.machine_names)),
+    ):
+        stated = header.get(key)
+        if isinstance(stated, str) and stated.isdecimal() and Decimal(stated) != found:
+            if key == "machines" and found < Decimal(stated) <= MAX_OPERATIONS:
+                continue  # idle machines
+            line = text.count("\n", 0, max(text.find(f'"{key}"'), 0)) + 1
+            cause = f"the header says {quoted(stated)} {key}, but the records have {found}"
+            raise InputError(f"{at_line(source, line)}: {cause}")
+
+
+def _with_machines_in_order(instance: Instance) -> Instance:
+    """Numbered machines keep their numbers when the instance is written in another layout."""
+    names = instance.machine_names
+    if instance.constraints or not all(name.isdecimal() for name in names):
+        return instance
+    ordered = tuple(sorted(names, key=Decimal))
+    index = {name: position for position, name in enumerate(ordered)}
+    machine = instance.machine.copy()
+    machine[:] = [index[names[old]] for old in instance.machine]
+    return replace(instance, machine=machine, machine_names=ordered)

@@ -1,0 +1,205 @@
+"""Which table is which, among the sheets of a workbook, the files of a folder and those named.
+
+A page with a job, a machine and a duration is a table of operations, whatever it is called, and
+each such page is an instance. Any other page is told by its title, and must have its
+kind's columns.
+"""
+
+from pathlib import Path
+from typing import Any, NamedTuple
+
+from ijsp_cli.formats.hints import Hints
+from ijsp_cli.formats.notes import warn
+from ijsp_cli.formats.sheets.frames import frame_table
+from ijsp_cli.formats.sheets.pages import Page, file_and_sheet, pages_in
+from ijsp_cli.formats.sheets.table import Record, Table
+from ijsp_cli.formats.sheets.xlsx import Sheet, reading_workbook
+from ijsp_cli.formats.shop.pipeline import read_shop
+from ijsp_cli.formats.shop.roles.assignment import find_roles, missing_roles
+from ijsp_cli.formats.shop.roles.kinds import KINDS, kind_called
+from ijsp_cli.formats.shop.tables.header_row import Likeness, header_for, header_in_sheet, roles_in
+from ijsp_cli.formats.shop.tables.layouts import (
+    changeovers_of_matrix,
+    find_matrices,
+    is_a_plan,
+    refuse_a_plan,
+    table_of_matrices,
+)
+from ijsp_cli.model.errors import InputError, quoted, suggestion
+from ijsp_cli.model.instance import Instance
+from ijsp_cli.model.wording import listed
+
+_NEEDS = {"job": "a job", "machine": "a machine", "duration": "a duration"}
+
+
+class _Candidate(NamedTuple):
+    page: Page
+    likeness: Likeness  # to a table of operations
+    header: Record
+
+
+def read_pages(stem: str, pages: list[Page], source: str, hints: Hints) -> dict[str, Instance]:
+    """The instances by the title of their page."""
+    named = {kind: _named_page(kind, where) for kind, where in hints.tables if _is_given(where)}
+    taken = {page.source for page in named.values()}
+    found = [_candidate(page, hints) for page in pages if page.source not in taken]
+    usable = [each for each in found if each.page.is_visible and not is_a_plan(each.header[1])]
+    best = max((each.likeness for each in usable), default=Likeness.NONE)
+    mains = [each for each in usable if each.likeness == best >= Likeness.WHOLE]
+    if "operations" in named:
+        mains = [_candidate(named.pop("operations"), hints)]
+    elif "routings" in named:
+        mains = []
+    if not mains and not named and (matrices := _matrices(usable)):
+        with reading_workbook(source):
+            table = table_of_matrices(*matrices, source)
+        _warn_of_unread([each for each in found if each.page.sheet not in matrices], source, hints)
+        return read_shop(stem, {"operations": table}, hints._replace(columns=()))
+
+    linked = _linked_pages([each for each in usable if each not in mains], named, hints, mains)
+    picked = [e for e in found if e.page.title == hints.member and e.page not in linked.values()]
+    if not mains and not picked and not {"routings", "orders"} <= linked.keys():
+        raise _refusal(found, source, hints)
+    if mains:
+        linked.pop("routings", None)
+    tables = {kind: _table(kind, page, hints) for kind, page in linked.items()}
+    instances = {} if picked or mains else read_shop(stem, tables, hints)
+    for page, _, header in picked or mains:
+        name = stem if [each.page for each in mains] == [page] else f"{stem}_{page.title}"
+        parts = read_shop(name, {"operations": page.table_under(header)} | tables, hints)
+        _warn_of_hidden_columns(page, header)
+        instances |= {
+            f"{page.title}_{key}" if parts.keys() - {name} else page.title: parts[key]
+            for key in parts
+        }
+    unread = [each for each in found if each not in mains and each.page not in linked.values()]
+    _warn_of_unread([] if picked else unread, source, hints)
+    return instances
+
+
+def _is_given(where: Any) -> bool:
+    return not isinstance(where, str) or bool(where)
+
+
+def _candidate(page: Page, hints: Hints) -> _Candidate:
+    return _Candidate(page, *header_in_sheet(page.top or [(1, [])], hints))
+
+
+def _named_page(kind: str, where: Any) -> Page:
+    """`where` is FILE, FILE:SHEET or a DataFrame."""
+    if not isinstance(where, str):
+        return Page.of(kind, frame_table(where, f"the DataFrame of {kind}"))
+    file, title = file_and_sheet(where)
+    if not Path(file or where).is_file():
+        raise InputError(f"--table {kind}: {where}: no such file")
+    pages = pages_in(Path(file))
+    fitting = [page for page in pages if page.title == title]
+    if not title:
+        fitting = pages if len(pages) == 1 else [p for p in pages if kind_called(p.title) == kind]
+    if len(fitting) != 1:
+        titles = suggestion(title, [page.title for page in pages])
+        raise InputError(f"--table {kind}: say which sheet of {file}, as FILE:SHEET; {titles}")
+    return fitting[0]
+
+
+def _linked_pages(
+    candidates: list[_Candidate], named: dict[str, Page], hints: Hints, mains: list[_Candidate]
+) -> dict[str, Page]:
+    linked, settled = dict(named), dict(hints.tables)
+    for page, _, _ in candidates:
+        kind = kind_called(page.title)
+        if (
+            kind
+            and kind not in settled
+            and not missing_roles(kind, header_for(kind, page, hints)[1], hints)
+        ):
+            linked.setdefault(kind, page)
+    lacking = {"routings", "orders"} - linked.keys()
+    if not mains and named and len(lacking) == len(candidates) == 1:
+        linked[lacking.pop()] = candidates[0].page
+    return linked
+
+
+def _table(kind: str, page: Page, hints: Hints) -> Table:
+    table = page.table_under(header_for(kind, page, hints))
+    if kind == "changeovers" and missing_roles(kind, table.headings, hints, takes_a_matrix=False):
+        return changeovers_of_matrix(table, page.title)
+    return table
+
+
+def _matrices(candidates: list[_Candidate]) -> tuple[Sheet, Sheet] | None:
+    """A sheet with a column of machines beside a column of durations is no matrix."""
+    sheets = (each.page.sheet for each in candidates if _lacking(each) != ["a job"])
+    return find_matrices([sheet for sheet in sheets if sheet])
+
+
+def _warn_of_hidden_columns(page: Page, header: Record) -> None:
+    hidden = page.sheet.hidden_columns if page.sheet else ()
+    unseen = (cell for column, cell in enumerate(header[1], 1) if column in hidden)
+    if used := [quoted(cell) for cell in unseen if roles_in([cell])]:
+        warn(f"{page.source}: hidden columns are read too: {listed(used)}")
+
+
+def _warn_of_unread(candidates: list[_Candidate], source: str, hints: Hints) -> None:
+    declined = {kind for kind, where in hints.tables if not _is_given(where)}
+    for each in candidates:
+        if kind_called(each.page.title) not in declined:
+            warn(f"{source}: {_called(each.page)} is not read: {_why_unread(each, source, hints)}")
+
+
+def _called(page: Page) -> str:
+    return f"the sheet {quoted(page.title)}" if page.sheet else quoted(Path(page.source).name)
+
+
+def _refusal(found: list[_Candidate], source: str, hints: Hints) -> InputError:
+    """It says in full what the likeliest page lacks, and briefly what each of the others does."""
+    visible = [each for each in found if each.page.is_visible and each.likeness]
+    for page, _, header in (each for each in visible if is_a_plan(each.header[1])):
+        refuse_a_plan(page.table_under(header))
+    message = f"{source}: no visible sheet or file has a header such as job, machine, min, max"
+    likeliest = min(visible, key=lambda each: len(_lacking(each)), default=None)
+    if likeliest:
+        try:
+            find_roles("operations", likeliest.page.table_under(likeliest.header), hints)
+        except InputError as error:
+            message = str(error)
+        if "product" in roles_in(likeliest.header[1]) and _lacking(likeliest) == ["a job"]:
+            message += ". If these are routings, add a table 'orders' with job and product"
+    others = [each for each in found if each is not likeliest][:10]
+    reasons = [
+        f"As for {_called(each.page)}, {_why_unread(each, source, hints)}" for each in others
+    ]
+    return InputError(". ".join([message, *reasons]))
+
+
+def _lacking(candidate: _Candidate) -> list[str]:
+    roles = roles_in(candidate.header[1])
+    roles |= {"duration"} if roles & {"min", "max"} else set()
+    return [words for role, words in _NEEDS.items() if role not in roles]
+
+
+def _why_unread(candidate: _Candidate, source: str, hints: Hints) -> str:
+    page, likeness, header = candidate
+    if not page.is_visible:
+        return "it is hidden"
+    if is_a_plan(header[1]):
+        return "it is part of a plan that ijsp wrote"
+    if likeness >= Likeness.WHOLE:
+        return f"another has a plainer header; pick this one as {source}:{page.title}"
+    if (kind := kind_called(page.title)) and not (
+        kind == "routings" and "job" in roles_in(header[1])
+    ):
+        if missing := missing_roles(kind, header_for(kind, page, hints)[1], hints):
+            needs = listed([*map(repr, missing)])
+            return f"as a table of {kind} it lacks {needs}; name that with --column {kind}.ROLE="
+        if kind in ("routings", "orders") and not dict(hints.tables).get(kind):
+            return f"it is a table of {kind}, which nothing here is joined to"
+        return f"another table gives the {kind}"
+    columns = listed([quoted(cell) for cell in header[1] if cell], 12)
+    if not likeness and not roles_in(header[1]):
+        return "it has no table's header"
+    kinds = listed([name for name in KINDS if name != "operations"], 10, "or")
+    return (
+        f"its header ({columns}) lacks {listed(_lacking(candidate))}. If it holds {kinds}, name "
+        "it with --table"
+    )

@@ -1,0 +1,1 @@
+"""From cells to typed values: names, lengths, dates and reports of progress."""

@@ -1,0 +1,72 @@
+"""Changes to priorities that cost little: fewer changeovers, and keeping yesterday's lists."""
+
+import numpy as np
+
+from ijsp_cli.model.instance import Instance
+from ijsp_cli.model.shop_data import Floats
+from ijsp_cli.planning.search.selection import NEGLIGIBLE, gain_of
+from ijsp_cli.planning.state.memory import Memory
+from ijsp_cli.planning.state.records import StepKey
+from ijsp_cli.simulation.by_priority import Policy
+from ijsp_cli.simulation.dispatch import Dispatch
+from ijsp_cli.simulation.sample import Sample
+
+_PENALTIES = (1, 0.3, 0.1, 0.03)  # for a changeover, as shares of the range of priorities
+
+
+def with_longer_runs(dispatch: Dispatch, sample: Sample) -> Dispatch:
+    """Lowers the priority of steps that need a changeover as far as the plan gets no worse."""
+    instance = dispatch.schedule.instance
+    if not dispatch.priorities or instance.changeover is None:
+        return dispatch
+    (shop, policy), aim = dispatch.priorities, sample.key(dispatch)
+    for share in _PENALTIES:
+        lower = policy._replace(
+            with_changeover=policy.with_changeover - share * 2 * instance.operation_count
+        )
+        trial = Dispatch.by_priority(shop, lower)
+        if gain_of(sample, aim, sample.key(trial)) < NEGLIGIBLE:
+            return trial
+    return dispatch
+
+
+def kept_as_before(
+    fresh: Dispatch, earlier: Memory, keys: list[StepKey], sample: Sample
+) -> Dispatch:
+    """Old steps keep their sequence, and new ones stand where the fresh priorities have them. While
+    that is clearly worse than the fresh priorities, more and more orders get their fresh ones."""
+    assert fresh.priorities
+    (shop, policy), instance = fresh.priorities, fresh.schedule.instance
+    was = {each.key: each.priority for each in earlier.operations}
+    kept = _in_the_old_order(
+        instance, policy.plain, np.array([was.get(key) for key in keys], float)
+    )
+    distance = np.bincount(instance.job, np.abs(kept - policy.plain))
+    rank = np.argsort(np.argsort(-distance))[instance.job]
+    aim, freed = sample.key(fresh), 0
+    while freed < len(distance):
+        plain = np.where(rank < freed, policy.plain + 0.5, kept)
+        with_changeover = _fitted(plain, policy)
+        draft = Dispatch.by_priority(shop, Policy(plain, with_changeover))
+        if gain_of(sample, aim, sample.key(draft)) < 1:
+            return draft
+        freed = max(2 * freed, 1)
+    return fresh
+
+
+def _in_the_old_order(instance: Instance, fresh: Floats, old: Floats) -> Floats:
+    """Reassigns the fresh priorities so that old steps that can meet keep their old sequence."""
+    from scipy.sparse import coo_array
+    from scipy.sparse.csgraph import connected_components
+
+    firsts, size = instance.machine[instance.first_option[:-1]], len(instance.machine_names)
+    links = np.ones(len(instance.machine)), (firsts[instance.operation], instance.machine)
+    group = connected_components(coo_array(links, shape=(size, size)), directed=False)[1][firsts]
+    kept, ops = fresh.copy(), np.flatnonzero(~np.isnan(old))
+    kept[ops[np.lexsort((old[ops], group[ops]))]] = fresh[ops[np.lexsort((fresh[ops], group[ops]))]]
+    return kept
+
+
+def _fitted(plain: Floats, fresh: Policy) -> Floats:
+    """Each step's priority with a changeover, as far below `plain` as in the fresh policy."""
+    return np.interp(plain, np.sort(fresh.plain), np.sort(fresh.with_changeover))

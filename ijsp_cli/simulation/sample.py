@@ -1,0 +1,76 @@
+"""A sample of scenarios, in which plans are compared or forecast.
+
+Whatever is executed in one sample meets the same scenarios (common random numbers). Samples with
+different purposes are independent, so a choice that was made in one does not flatter its result in
+another.
+"""
+
+from collections.abc import Iterable
+from copy import copy
+from functools import cached_property
+
+import numpy as np
+
+from ijsp_cli.model.distributions import stratified_shares
+from ijsp_cli.model.goal import Goal
+from ijsp_cli.model.instance import Instance
+from ijsp_cli.model.shop_data import Floats, Integers
+from ijsp_cli.simulation.by_priority import scenarios_at
+from ijsp_cli.simulation.dispatch import Dispatch
+from ijsp_cli.simulation.in_order import Executor
+
+Key = tuple[float, ...]
+_FEWEST, _MOST = 32, 10_000  # scenarios
+_OVERHEAD = 150  # what a scenario costs besides its steps
+STEPS = 250_000  # in all scenarios together, for a comparison that is made many times
+
+
+class Sample:
+    def __init__(
+        self, instance: Instance, goal: Goal, rng: np.random.Generator, steps: int = STEPS
+    ) -> None:
+        self.instance, self.goal = instance, goal
+        # A row for each operation: where each scenario's duration lies in its distribution.
+        self.shares = stratified_shares(instance, rng, self._size_for(steps), goal.correlation)
+
+    def __len__(self) -> int:
+        return self.shares.shape[1]
+
+    def part(self, steps: int = STEPS) -> "Sample":
+        """Its first scenarios."""
+        part = copy(self)
+        part.shares = self.shares[:, : self._size_for(steps)]
+        part.__dict__.pop("durations", None)
+        return part
+
+    @cached_property
+    def durations(self) -> Floats:
+        """A row for each scenario, with a duration for each option."""
+        return scenarios_at(self.instance, self.shares, self.goal.distribution)
+
+    def job_ends(self, dispatch: Dispatch) -> Floats:
+        return dispatch.job_ends(self.shares)
+
+    def key(self, dispatch: Dispatch) -> Key:
+        """The ranking's statistic of each of the goal's objectives, in ticks."""
+        return self._key_of(self.job_ends(dispatch))
+
+    def key_of_sequence(self, order: Integers, option: Integers) -> Key:
+        """The same for a fixed sequence, and quicker where many are tried."""
+        return self._key_of(self._executor.results(order, option, self.durations).job_ends.T)
+
+    def best(self, candidates: Iterable[Dispatch]) -> tuple[Key, Dispatch]:
+        return min(((self.key(each), each) for each in candidates), key=lambda pair: pair[0])
+
+    @cached_property
+    def _executor(self) -> Executor:
+        return Executor(self.instance)
+
+    def _key_of(self, job_ends: Floats) -> Key:
+        statistic = self.goal.ranking.statistic
+        values = (each.executed(self.instance, job_ends) for each in self.goal.objectives)
+        return tuple(statistic.of(each) if statistic else float(each.mean()) for each in values)
+
+    def _size_for(self, steps: int) -> int:
+        size = min(max(steps // (self.instance.operation_count + _OVERHEAD), _FEWEST), _MOST)
+        return size if self.instance.has_ranges else 1

@@ -1,0 +1,1 @@
+"""The tabu search, for shops without a real one's constraints."""
