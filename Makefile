@@ -1,7 +1,8 @@
 PYTHON ?= python3
 BIN := .venv/bin
 IJSP := $(BIN)/ijsp
-QUICK := tests/test_imports.py tests/model tests/formats tests/kernels tests/experiment/config
+QUICK := tests/test_imports.py tests/model tests/formats tests/kernels tests/experiment/config \
+	tests/simulation tests/solvers/priorities
 
 .PHONY: run install format docs lint check test test-lowest mutate bench bench-exact bench-records paper paper-quick clean
 

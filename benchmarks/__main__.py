@@ -13,6 +13,7 @@ from benchmarks import (
     planning,
     quality,
     resources,
+    seasons,
     speed,
 )
 
@@ -20,6 +21,7 @@ PARTS = {
     "ga": quality.ga,
     "speed": speed.speed,
     "resources": resources.resources,
+    "plan-times": resources.plan_times,
     "equal-time": equal_time.equal_time,
     "taillard": hard.taillard,
     "classical": hard.classical,
@@ -34,6 +36,8 @@ PARTS = {
     "history": history.history,
 }
 ON_REQUEST = {
+    "seasons": seasons.seasons,
+    "generated-seasons": seasons.generated_seasons,
     "taillard-long": hard.taillard_long,
     "rankings": planning.rankings,
     "late-orders": planning.late_orders,

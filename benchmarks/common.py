@@ -21,7 +21,7 @@ from ijsp_cli.model.instance import Instance
 from ijsp_cli.presentation.typesetting import as_csv
 
 OUT = Path("results/bench")
-FIRST_RELEASE, SECOND_RELEASE = "a7fc747", "40b8967"
+FIRST_RELEASE, SECOND_RELEASE, THIRD_RELEASE = "a7fc747", "40b8967", "4925657"
 
 
 class Usage(NamedTuple):

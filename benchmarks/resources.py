@@ -11,7 +11,7 @@ import numpy as np
 import pandas as pd
 
 from benchmarks import shops
-from benchmarks.common import OUT, fresh, ijsp, save, solved, written
+from benchmarks.common import OUT, THIRD_RELEASE, fresh, ijsp, release, save, solved, written
 from benchmarks.plants import START, plant
 from ijsp_cli import Instance, read_instance
 from ijsp_cli.experiment.results.folder import ResultFolder
@@ -25,7 +25,7 @@ Row = tuple[str, float, str]  # what, how much, the target
 
 
 def resources(_data: Path) -> None:
-    rows = [*_start_up(), *_workers(), *_robustness(), *_flexible(), *_large_plan()]
+    rows = [*_start_up(), *_workers(), *_robustness(), *_flexible()]
     rows += [*_many_runs(), *_refusals()]
     save("resources", pd.DataFrame(rows, columns=["measure", "value", "target"]))
 
@@ -95,15 +95,37 @@ def _flexible() -> Iterator[Row]:
         yield "its limit of 3 s: seconds", pd.read_csv(OUT / "flexible/runs.csv")["seconds"][0], "3"
 
 
-def _large_plan() -> Iterator[Row]:
-    """A plant with every constraint. The second time, nothing is compiled."""
-    folder = plant(fresh("plant"), 1700, ranges="wide", is_full=True, seed=101)
+def plan_times(_data: Path) -> None:
+    rows = [*_first_plan(), *_beside_the_search()]
+    save("plan-times", pd.DataFrame(rows, columns=["measure", "value", "target"]))
+
+
+def _first_plan() -> Iterator[Row]:
+    """The README's plan and a what-if, with empty caches."""
+    week = ["--start", START, "--shifts", "Mon-Fri 06:00-22:00"]
+    quick, seconds = ["--time-limit", 1, "--quiet"], []
+    for name, env in {"now": dict(os.environ), "3.0.0": release(THIRD_RELEASE)}.items():
+        cold, monday = env | {"NUMBA_CACHE_DIR": str(fresh("cache"))}, fresh("monday")
+        first = ijsp("plan", "examples/workshop.csv", *week, *quick, "--out", monday, env=cold)
+        down = ["--from", monday, "--down", "Furnace 2027-01-06", "--out", fresh("plan")]
+        seconds.append(first.seconds + ijsp("plan", *down, *quick, env=cold).seconds)
+        yield f"a first plan and a first what-if, {name}: seconds", seconds[-1], ""
+    yield "their ratio", seconds[0] / seconds[1], "at most 0.45"
+
+
+def _beside_the_search() -> Iterator[Row]:
+    """Plants with every constraint. The second time, nothing is compiled."""
     options = ["--start", START, "--time-limit", 1, "--quiet"]
-    for _ in range(2):
-        usage = ijsp("plan", folder, *options, "--out", fresh("plan"))
-    steps = len(pd.read_csv(OUT / "plan/plan.csv"))
-    yield f"a plan of {steps} operations, less its search: seconds", usage.seconds - 1, "under 15"
-    yield "the same: MB in the largest process", max(usage[1:]), "under 500"
+    for orders, target in ((60, "at most 4"), (1700, "at most 12")):
+        folder = plant(fresh("plant"), orders, ranges="wide", is_full=True, seed=101)
+        for _ in range(2):
+            usage = ijsp("plan", folder, *options, "--out", fresh("plan"))
+        steps = len(pd.read_csv(OUT / "plan/plan.csv"))
+        yield f"a plan of {steps} steps, less its search: seconds", usage.seconds - 1, target
+        yield "the same: MB", max(usage[1:]), "under 500"
+    usage = ijsp("plan", folder, *options, "--arrivals", "20/day", "--out", fresh("plan"))
+    yield "with future orders: seconds", usage.seconds - 1, ""
+    yield "the same: MB", max(usage[1:]), "under 1000"
 
 
 def _many_runs() -> Iterator[Row]:

@@ -71,7 +71,7 @@ def record_tests() -> tuple[CoverageData, dict[str, float]]:
             *options,
         ]
         environment = os.environ | {"COVERAGE_FILE": str(_RECORD / "coverage")}
-        subprocess.run([*command, *filter(os.path.isdir, TESTS)], env=environment, check=True)
+        subprocess.run([*command, *TESTS], env=environment, check=True)
     (data := CoverageData(str(_RECORD / "coverage"))).read()
     cases = (each.attrib for each in ElementTree.parse(_RECORD / "times.xml").iter("testcase"))
     return data, {

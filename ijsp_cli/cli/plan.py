@@ -81,6 +81,14 @@ def plan(
     deadline: Annotated[
         str | None, text("Report the chance of being done by then.", "TIME")
     ] = None,
+    arrivals: Annotated[
+        str | None,
+        text(
+            "How many new orders to expect: 12/day, 60/week or none.  [default: as many as the "
+            "earlier plans saw arrive]",
+            "RATE",
+        ),
+    ] = None,
     spread: Annotated[
         str | None, text("Assume ranges around single times: 30%, or --spread=-10%..+40%.", "SHARE")
     ] = None,
@@ -126,7 +134,7 @@ def plan(
         given(spread=spread, history=history, distribution=distribution, correlation=correlation)
     )
     asked = asked.under(given(progress=progress, down=down, overtime=overtime, promise=promise))
-    asked = asked.under(given(stop=given(time_limit=time_limit))).under(reading)
+    asked = asked.under(given(stop=given(time_limit=time_limit), arrivals=arrivals)).under(reading)
     asked = asked.under(given(**{"continue": continues or None}, by_count=by_count or None))
     request = read_request(source, asked, previous, out)
     if dry_run:

@@ -60,11 +60,21 @@ def random_shares(
 def stratified_shares(
     instance: ShopData, rng: np.random.Generator, count: int, correlation: float = 0
 ) -> Floats:
-    """As `random_shares`, but each operation has one share in each of so many equal strata."""
+    """As `random_shares`, but each operation has one share in each of so many equal strata.
+
+    A possible order that does not come has NaN.
+    """
     strata = rng.permuted(np.tile(np.arange(count), (instance.operation_count, 1)), axis=1)
     if correlation or instance.effect is not None:
         strata = random_shares(instance, rng, count, correlation).argsort(axis=1).argsort(axis=1)
-    return (strata + rng.random(strata.shape)) / count
+    shares = (strata + rng.random(strata.shape)) / count
+    if instance.presence:
+        known, chance, evidence = instance.presence
+        chances = chance * rng.gamma(evidence, 1 / evidence, count)  # the rate is uncertain too
+        is_absent = rng.random((len(instance.job_names), count)) >= chances
+        is_absent[:known] = False
+        shares[is_absent[instance.job]] = np.nan
+    return shares
 
 
 def correlated(

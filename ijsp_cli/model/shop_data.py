@@ -33,6 +33,14 @@ class Lane(NamedTuple):
     parts: int  # to a tick: midpoints can be halves
 
 
+class Presence(NamedTuple):
+    """The jobs behind the known ones are possible orders, of which only some come."""
+
+    known: int
+    chance: float  # for each of them
+    evidence: float  # from how many orders that chance was estimated
+
+
 @dataclass(frozen=True, eq=False, repr=False)
 class ShopData:
     """The content of an `Instance`. A field is None where the shop has no such thing.
@@ -93,6 +101,7 @@ class ShopData:
     held_option: Integers | None = None  # each of these holds the resource in `held_resource`
     held_resource: Integers | None = None
     attended: Integers | None = None  # by option: at most so much, after the changeover; else all
+    presence: Presence | None = None
     notes: tuple[str, ...] = ()  # the warnings given when it was read
     unconstrained: Any = None  # for the solvers that took its file in 2.0.0, and cannot model it
     constrained_digest: str = ""  # in that instance: the real shop's
@@ -112,6 +121,10 @@ class ShopData:
     @property
     def has_ranges(self) -> bool:
         return bool((self.lo != self.hi).any())
+
+    @property
+    def is_uncertain(self) -> bool:
+        return self.has_ranges or self.presence is not None
 
     @property
     def has_choices(self) -> bool:

@@ -4,7 +4,7 @@ The schedule is executed in scenarios that played no part in its search. Their m
 and shares give each step's times and each order's chance of being late.
 """
 
-from dataclasses import dataclass
+from dataclasses import dataclass, replace
 from functools import cached_property
 
 import numpy as np
@@ -17,13 +17,14 @@ from ijsp_cli.model.objective import lateness
 from ijsp_cli.model.schedule import Schedule
 from ijsp_cli.model.shop_data import Floats, Integers
 from ijsp_cli.planning.clock import Clock
+from ijsp_cli.planning.future.track_record import CONFIDENCE as CONFIDENCE
+from ijsp_cli.planning.future.track_record import Correction
 from ijsp_cli.simulation.dispatch import Dispatch, Typical
 from ijsp_cli.simulation.estimates import Purpose, generator
 from ijsp_cli.simulation.in_order import Outcomes
 from ijsp_cli.simulation.sample import Sample
 from ijsp_cli.solvers.bounds import times_alone
 
-CONFIDENCE = 0.95
 LIKELY, AT_RISK = 0.5, 0.05  # chances of being late
 _LOOSE = 2  # mean durations by which a typical start must be uncertain to count as loose
 _STEPS = 2_000_000  # in all scenarios together
@@ -62,6 +63,41 @@ class Forecast:
             job_ends=details.job_ends,
         )
 
+    def for_known(self, told: Dispatch) -> "Forecast":
+        """The part for the known orders, of a forecast that covers the future ones too."""
+        known = told.schedule.instance
+        size, rng = known.operation_count, generator(Purpose.FORECAST, 1)
+        alone = Forecast.of(told, Sample(known, self.sample.goal, rng))
+        scale = 10.0 ** (known.decimals - self.instance.decimals)
+        times = ("start", "end", "start_early", "end_late")
+        own = {name: getattr(self, name)[:size] for name in times}
+        job_ends = self.job_ends[: len(known.job_names)] * scale
+        return replace(alone, sample=self.sample, job_ends=job_ends, **own)
+
+    def corrected(self, correction: Correction) -> "Forecast":
+        if correction.stretch == 1:
+            return self
+        job_ends, ticks = (
+            correction.applied(self.instance, self.job_ends),
+            10**self.instance.decimals,
+        )
+        end_late = self.end + correction.stretch * (self.end_late - self.end)
+        last = self.instance.first_op[1:] - 1
+        safe = np.quantile(job_ends, CONFIDENCE, axis=1)
+        end_late[last] = (safe - self.instance.waits[last]) / ticks
+        # No step's date lies after its order's.
+        end_late = np.minimum(end_late, end_late[last][self.instance.job])
+        return replace(self, job_ends=job_ends, end_late=end_late)
+
+    @property
+    def is_uncertain(self) -> bool:
+        return self.sample.instance.is_uncertain
+
+    @property
+    def known(self) -> int:
+        """How many of the jobs are real orders. They come first."""
+        return self.instance.presence.known if self.instance.presence else len(self.job_ends)
+
     @property
     def schedule(self) -> Schedule:
         return self.dispatch.schedule
@@ -73,7 +109,8 @@ class Forecast:
     @property
     def shows_one_execution(self) -> bool:
         """Whether the chart shows one execution, because mean times would overlap or mislead."""
-        return bool(self.instance.constraints or self.dispatch.priorities or self.is_loose)
+        is_plain = not (self.instance.constraints or self.sample.instance.presence)
+        return not is_plain or bool(self.dispatch.priorities) or self.is_loose
 
     @cached_property
     def is_loose(self) -> bool:

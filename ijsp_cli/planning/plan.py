@@ -4,14 +4,17 @@ It searches for what to tell the shop, simulates how that will be executed, sets
 dispatch rules would achieve, and words the results as answers to a planner's questions.
 """
 
+from dataclasses import replace
 from pathlib import Path
 from typing import Any, NamedTuple
 
-from ijsp_cli.experiment.execution.runner import Execution, running_in
+from ijsp_cli.experiment import signals
+from ijsp_cli.experiment.execution.runner import Execution, Runner, running_in
 from ijsp_cli.experiment.host import usable_cpus
 from ijsp_cli.experiment.results.ownership import OwnFiles
 from ijsp_cli.formats.sheets.pages import file_and_sheet
 from ijsp_cli.formats.writing import path_from
+from ijsp_cli.model.objective import MAKESPAN
 from ijsp_cli.model.wording import counted
 from ijsp_cli.planning.answers.answer import Answer
 from ijsp_cli.planning.answers.baselines import executed_rules
@@ -19,14 +22,20 @@ from ijsp_cli.planning.answers.capacity import what_would_help
 from ijsp_cli.planning.answers.changes import changes_since
 from ijsp_cli.planning.answers.consequences import what_changed
 from ijsp_cli.planning.answers.dates import about_the_ranges, when_done, who_is_late
+from ijsp_cli.planning.answers.future import about_the_future
 from ijsp_cli.planning.answers.promise import when_to_promise
 from ijsp_cli.planning.answers.verdicts import how_much_better, how_to_follow
 from ijsp_cli.planning.clock import Clock
 from ijsp_cli.planning.forecast import Forecast, forecast_sample
+from ijsp_cli.planning.future.outlook import Outlook, outlook_of
+from ijsp_cli.planning.future.reading import Future
+from ijsp_cli.planning.future.track_record import Promise
 from ijsp_cli.planning.output.files import empty_plan_files, plan_files
 from ijsp_cli.planning.output.folder import replacing_plan
 from ijsp_cli.planning.request import Request, Work
+from ijsp_cli.planning.search.compiling import compile_for_plans
 from ijsp_cli.planning.search.executions import Found, Search
+from ijsp_cli.planning.search.looking_ahead import SearchAhead
 from ijsp_cli.planning.state.memory import MEMORY, Memory, Planned
 from ijsp_cli.planning.tables import Tables
 
@@ -47,8 +56,8 @@ def make_plan(request: Request, workers: int | None, in_threads: bool = False) -
     with replacing_plan(request.out) as draft:
         with running_in(draft, execution) as runner:
             if work := request.work:
-                found = Search(runner, request, work, workers).run()
-                said = _write_plan(request, work, found, doubts, runner.store.files)
+                found, outlook = _search(runner, request, work, workers)
+                said = _write_plan(request, work, found, outlook, doubts, runner.store.files)
             else:
                 runner.store.register([], {"plan": request.settings}, overwrite=False)
                 said = _write_empty_plan(request, doubts, runner.store.files)
@@ -56,18 +65,46 @@ def make_plan(request: Request, workers: int | None, in_threads: bool = False) -
     return Plan(said, request.out)
 
 
+def _search(
+    runner: Runner, request: Request, work: Work, workers: int
+) -> tuple[Found, Outlook | None]:
+    future, shop = request.reading.future, request.reading.left.shop
+    with signals.patient():
+        compile_for_plans(workers)
+        outlook = (
+            outlook_of(work.instance, shop, future.stream, future.axis) if future.stream else None
+        )
+        if outlook and work.variant.goal.objective is not MAKESPAN:
+            return SearchAhead(runner, request, work, workers, outlook).run(), outlook
+        return Search(runner, request, work, workers).run(), outlook
+
+
 def _write_plan(
-    request: Request, work: Work, found: Found, doubts: list[Answer], files: OwnFiles
+    request: Request,
+    work: Work,
+    found: Found,
+    outlook: Outlook | None,
+    doubts: list[Answer],
+    files: OwnFiles,
 ) -> list[Answer]:
     instance, goal, earlier = work.instance, work.variant.goal, request.earlier
-    clock = Clock(instance)
-    sample = forecast_sample(instance, goal)
-    left = request.reading.left
-    forecast = Forecast.of(found.dispatch, sample)
-    how = how_to_follow(found, forecast, work, earlier)
+    clock, left, future = Clock(instance), request.reading.left, request.reading.future
+    sample = forecast_sample(outlook.instance if outlook else instance, goal)
+    later = found.dispatch  # the lists for all orders, which the advice on capacity tries
+    if outlook:
+        later = found.later or outlook.behind(found.dispatch)
+        whole = Forecast.of(outlook.followed(found.dispatch, later), sample)
+        forecast = whole.for_known(found.dispatch).corrected(future.correction)
+        if found.rival:
+            rival = outlook.followed(found.rival, found.later or outlook.behind(found.rival))
+            found = found._replace(rival=rival)
+    else:
+        whole = Forecast.of(found.dispatch, sample)
+        forecast = whole.corrected(future.correction)
+    how = how_to_follow(found, whole, work, earlier)
     tables, changes, said = Tables(forecast, left, clock, how.lines[0], earlier), None, list(doubts)
     if work.promised is not None:
-        said.append(when_to_promise(work.promised, forecast, clock))
+        said.append(when_to_promise(work.promised, whole, future.correction, clock))
     if earlier:
         changes = changes_since(earlier, found.dispatch, left.keys, left.gone)
         said.append(what_changed(earlier, tables, changes))
@@ -75,8 +112,11 @@ def _write_plan(
     said += [
         *(reversed(dates) if instance.has_dues else dates),
         how,
-        what_would_help(tables),
-        how_much_better(forecast, executed_rules(sample.part(), left.arrivals), goal, clock),
+        about_the_future(future, outlook, clock),
+        what_would_help(
+            tables, replace(whole, dispatch=later), outlook.shop if outlook else left.shop
+        ),
+        how_much_better(whole, executed_rules(sample.part(), left.arrivals), goal, clock),
         *about_the_ranges(request.reading),
     ]
     calibration = None
@@ -91,7 +131,9 @@ def _write_plan(
     ):
         files.write(name, content)
     medians = {order["job"]: order["median_end"] for order in tables.orders}
-    _remember(request, files, operations=_planned(tables), median_ends=medians)
+    _remember(
+        request, files, _promises(tables, future), operations=_planned(tables), median_ends=medians
+    )
     return said
 
 
@@ -99,7 +141,7 @@ def _write_empty_plan(request: Request, doubts: list[Answer], files: OwnFiles) -
     said = [*doubts, Answer("When is it all done?", ["No work is left to plan."])]
     for name, content in empty_plan_files(f"Plan for {request.reading.left.shop.name}", said):
         files.write(name, content)
-    _remember(request, files, operations=[])
+    _remember(request, files, {}, operations=[])
     return said
 
 
@@ -114,8 +156,26 @@ def _planned(tables: Tables) -> list[Planned]:
     ]
 
 
-def _remember(request: Request, files: OwnFiles, **plan: Any) -> None:
-    source, reading = request.source, request.reading
+def _promises(tables: Tables, future: Future) -> dict[str, Promise]:
+    medians, dates = (
+        future.arrivals.elapsed + future.axis.of([order[name] for order in tables.orders])
+        for name in ("median_end", "end_p95")
+    )
+    stretch = future.correction.stretch
+    return {
+        order["job"]: Promise(median, date, stretch, bool(future.stream), median)
+        for order, median, date in zip(tables.orders, medians.tolist(), dates.tolist(), strict=True)
+        if tables.forecast.is_uncertain
+    }
+
+
+def _remember(request: Request, files: OwnFiles, promises: dict[str, Promise], **plan: Any) -> None:
+    source, reading, earlier = request.source, request.reading, request.earlier
+    plan["arrivals"] = reading.future.arrivals
+    plan["record"] = reading.future.record.with_forecasts(promises)
+    # An empty table does not even say its unit.
+    if earlier and (reading.future.is_a_what_if or not reading.future.arrivals.dues):
+        plan |= {"arrivals": earlier.arrivals, "record": earlier.record}
     if Path(file_and_sheet(source)[0] or source).exists():
         source = path_from(request.out, Path(source))
     memory = Memory(

@@ -2,6 +2,7 @@
 
 from dataclasses import replace
 from datetime import datetime, timedelta
+from fractions import Fraction
 from typing import TYPE_CHECKING, Any, NamedTuple, get_args
 
 from ijsp_cli.estimation.spread import Spread, parse_spread, with_spread
@@ -16,9 +17,10 @@ from ijsp_cli.formats.shop.shop import Shop
 from ijsp_cli.formats.shop.values.progress import read_marks
 from ijsp_cli.formats.shop.values.timeline import Timeline
 from ijsp_cli.formats.sources import read_one
-from ijsp_cli.model.calendar import AROUND_THE_CLOCK, Calendar
+from ijsp_cli.model.calendar import AROUND_THE_CLOCK, Calendar, seconds_in
 from ijsp_cli.model.distributions import Distribution, distribution_for
 from ijsp_cli.model.errors import InputError, NoWork
+from ijsp_cli.planning.future.reading import Future, read_future
 from ijsp_cli.planning.state.fixed_times import Numbers, numbers_in, with_dates
 from ijsp_cli.planning.state.memory import Memory, earlier_state
 from ijsp_cli.planning.state.records import State
@@ -41,6 +43,7 @@ class Reading(NamedTuple):
     spread: Spread | None
     numbers: Numbers | None
     periods: dict[str, list[str]]  # by option, as they were written
+    future: Future
 
     @property
     def history(self) -> "History | None":
@@ -69,14 +72,18 @@ def read_shop(source: str, settings: Section, given: Section, earlier: Memory | 
     if earlier:
         before, expected = earlier_state(earlier, shop, start_of(earlier) or now), earlier.expected
     state, oddities = state_at(now, shop, marks, before, expected)
+    future, timeline = read_future(shop, state, settings, given, earlier), shop.timeline
     shop = with_periods(shop, {option: own.values() for option, own in periods.items()})
+    if future.stream and timeline.unit == "d":  # on the new axis, a day may have other hours
+        days = (seconds_in("d", each.shifts) for each in (timeline, shop.timeline))
+        future = future._replace(stream=future.stream.scaled(Fraction(*days)))
     left = work_left(shop, state, expected, oddities)
     long_ago = now and now - _PERIODS_KEPT
     written = {
         option: [text for text, period in own.items() if not ends_before(period, long_ago)]
         for option, own in periods.items()
     }
-    return Reading(left, state, oddities.lines(), notes, hints, spread, numbers, written)
+    return Reading(left, state, oddities.lines(), notes, hints, spread, numbers, written, future)
 
 
 def start_of(earlier: Memory) -> datetime | None:

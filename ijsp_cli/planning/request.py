@@ -30,7 +30,7 @@ from ijsp_cli.solvers.base import Probability, Settings
 
 SECONDS = 10
 _KEPT_FOR_TOMORROW = (
-    *("objective", "ranking", "deadline", "execution", *PERIOD_OPTIONS),
+    *("objective", "ranking", "deadline", "execution", "arrivals", *PERIOD_OPTIONS),
     *("spread", "history", "distribution", "correlation"),
 )
 PLAN_KEYS = (*_KEPT_FOR_TOMORROW, "progress", "promise", "continue", "by_count")
@@ -95,10 +95,18 @@ def read_request(
         log.warning("%s", line)
     kept = {key: settings[key] for key in _KEPT_FOR_TOMORROW if key in settings}
     kept |= {option: texts for option, texts in reading.periods.items() if option in kept}
-    is_a_what_if = earlier and options.keys() & {"promise", *PERIOD_OPTIONS}
-    out = out or _default_folder(left.shop.name, "what-if" if is_a_what_if else "plan")
+    out = out or _default_folder(
+        left.shop.name, "what-if" if reading.future.is_a_what_if else "plan"
+    )
     return Request(
-        source, out, reading, work, earlier, as_written(settings) | kept, account, doubts
+        source,
+        out,
+        reading,
+        work,
+        earlier,
+        as_written(settings) | kept,
+        account,
+        doubts,
     )
 
 

@@ -14,6 +14,7 @@ from ijsp_cli.model.shop_data import Floats
 from ijsp_cli.simulation.rules import Features, RuleName, rule_for
 
 if TYPE_CHECKING:
+    from ijsp_cli.kernels.real.by_priority import FirstPeriod
     from ijsp_cli.kernels.real.in_order import Results
     from ijsp_cli.kernels.real.rules import Rule
 
@@ -24,6 +25,7 @@ class Policy(NamedTuple):
     plain: Floats
     with_changeover: Floats
     rule: "Rule | None" = None  # if there is one, the priorities do not count
+    first: "FirstPeriod | None" = None  # what holds until the next plan
 
 
 def policy_of(features: Features, name: RuleName, arrivals: Sequence[int] = ()) -> Policy:
@@ -35,6 +37,8 @@ def scenarios_at(instance: Instance, shares: Floats, asked: Distribution | None 
     """From a row of shares for each operation to a row of all durations for each scenario."""
     options, distribution = np.arange(len(instance.machine)), distribution_for(instance, asked)
     durations = durations_at(instance, options, shares[instance.operation], distribution)
+    if instance.presence:
+        durations[np.isnan(durations)] = -1  # which is how the kernel knows an absent job
     return np.ascontiguousarray(durations.T)
 
 
@@ -71,14 +75,14 @@ class ByPriority:
         A policy may have a row for each of several candidates. So many `rows` of results then go
         through the candidates in turn, and meanwhile once through the scenarios.
         """
-        from ijsp_cli.kernels.real.by_priority import Priorities, execute_by_priority
+        from ijsp_cli.kernels.real.by_priority import Priorities, execute_by_priority, first_period
         from ijsp_cli.kernels.real.in_order import new_results
         from ijsp_cli.kernels.real.rules import no_rule
 
         results = new_results(self.shop, rows or len(scenarios), keeps_operations)
         priorities = Priorities(*(np.atleast_2d(np.ascontiguousarray(each)) for each in policy[:2]))
-        rule = policy.rule or no_rule()
-        execute_by_priority(*self.state, self.execution, priorities, rule, scenarios, results)
+        how = priorities, policy.first or first_period(), policy.rule or no_rule()
+        execute_by_priority(*self.state, self.execution, *how, scenarios, results)
         return results
 
     def schedule(self, policy: Policy, durations: Floats) -> Schedule:

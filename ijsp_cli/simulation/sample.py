@@ -49,15 +49,18 @@ class Sample:
         return scenarios_at(self.instance, self.shares, self.goal.distribution)
 
     def job_ends(self, dispatch: Dispatch) -> Floats:
+        if dispatch.priorities:  # the durations are then the same for every candidate
+            shop, policy = dispatch.priorities
+            return shop.results(policy, self.durations).job_ends.T
         return dispatch.job_ends(self.shares)
 
     def key(self, dispatch: Dispatch) -> Key:
         """The ranking's statistic of each of the goal's objectives, in ticks."""
-        return self._key_of(self.job_ends(dispatch))
+        return self.key_of(self.job_ends(dispatch))
 
     def key_of_sequence(self, order: Integers, option: Integers) -> Key:
         """The same for a fixed sequence, and quicker where many are tried."""
-        return self._key_of(self._executor.results(order, option, self.durations).job_ends.T)
+        return self.key_of(self._executor.results(order, option, self.durations).job_ends.T)
 
     def best(self, candidates: Iterable[Dispatch]) -> tuple[Key, Dispatch]:
         return min(((self.key(each), each) for each in candidates), key=lambda pair: pair[0])
@@ -66,11 +69,11 @@ class Sample:
     def _executor(self) -> Executor:
         return Executor(self.instance)
 
-    def _key_of(self, job_ends: Floats) -> Key:
+    def key_of(self, job_ends: Floats) -> Key:
         statistic = self.goal.ranking.statistic
         values = (each.executed(self.instance, job_ends) for each in self.goal.objectives)
         return tuple(statistic.of(each) if statistic else float(each.mean()) for each in values)
 
     def _size_for(self, steps: int) -> int:
         size = min(max(steps // (self.instance.operation_count + _OVERHEAD), _FEWEST), _MOST)
-        return size if self.instance.has_ranges else 1
+        return size if self.instance.is_uncertain else 1

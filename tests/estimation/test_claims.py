@@ -12,6 +12,7 @@ import pytest
 from ijsp_cli.estimation.backtest import backtest, coverage
 from ijsp_cli.estimation.durations import DurationModel
 from ijsp_cli.estimation.history import History
+from ijsp_cli.estimation.spread import parse_spread
 from ijsp_cli.formats.hints import Hints
 from ijsp_cli.formats.sources import read_one
 from ijsp_cli.model.distributions import durations_at, random_shares
@@ -131,3 +132,15 @@ def test_merged_cells_and_control_characters_reach_a_workbook(name, work):
 def test_a_queue_of_one_long_order_is_planned():
     plan(CLAIMS / "endless/queue.csv", "--history", CLAIMS / "endless/log.csv", seconds=0.05)
     assert len(rows("out/plan.csv")) == 200
+
+
+def test_a_spread_is_told_in_percent():
+    assert str(parse_spread("-10%..+40%")) == "from 10% below to 40% above"
+
+
+@pytest.mark.parametrize("extra", ["", ",Colour"])
+def test_a_logs_unused_columns_are_named(extra):
+    lines = "".join(f"J{n},M,{1 + n % 3}{extra and ',red'}\n" for n in range(12))
+    log = write("log.csv", f"job,machine,actual (h){extra}\n{lines}")
+    said = plan("job,machine,duration (h)\nA,M,2\n", "--history", log, seconds=0.02)
+    assert ("Not used: 'Colour'" in said) == ("Not used" in said) == bool(extra)

@@ -6,9 +6,11 @@ at one moment is taken into account first, and a changeover begins when its step
 
 Steps that have the same machines, resources and family wait in one *queue*, which is a heap. So a
 decision looks only at the top of a few queues, and an execution costs n log n for n steps.
-`rules.py` does the same for priorities that change with time.
+`rules.py` does the same for priorities that change with time. A job whose durations are negative
+does not come in that scenario.
 """
 
+from collections.abc import Sequence
 from typing import NamedTuple
 
 import numpy as np
@@ -40,6 +42,26 @@ class Priorities(NamedTuple):
     with_changeover: Array
 
 
+class FirstPeriod(NamedTuple):
+    """What the shop follows until the next plan: a fixed sequence, other priorities, or neither."""
+
+    until: float
+    order: Array
+    option: Array
+    plain: Array
+    with_changeover: Array
+
+
+def first_period(
+    until: float = 0,
+    order: Sequence[int] = (),
+    option: Sequence[int] = (),
+    priorities: Sequence[Array] = (),
+) -> FirstPeriod:
+    sequence = np.array(order, np.uint32), np.array(option, np.uint32)
+    return FirstPeriod(float(until), *sequence, *(priorities or np.zeros((2, 0))))
+
+
 class Queues(NamedTuple):
     """Which queue each step joins, and which machines serve it. No execution changes this."""
 
@@ -59,6 +81,7 @@ class Simulation(NamedTuple):
     events: Array  # a heap of times
     unended: Array  # by operation: how many of its predecessors have not ended
     is_taken: Array  # by machine and by hours: it is busy, or an event will wake it
+    is_behind: Array  # by machine: the next step of its fixed sequence is after the first period
     is_candidate: Array  # by machine: it is in `candidates`
     candidates: Array  # the machines that may be able to start something now
     counts: Array  # of the machines in `candidates`, and of the operations started
@@ -97,13 +120,14 @@ def _lists(lists: list[list[int]]) -> Arcs:
 
 def new_simulation(shop: RealShop) -> Simulation:
     size, machines = len(shop.job), len(shop.hours)
-    is_taken, is_candidate = np.zeros((2, machines + 1), np.bool_)
+    is_taken, is_behind, is_candidate = np.zeros((3, machines + 1), np.bool_)
     return Simulation(
         np.zeros((2 * size + 1, 2)),
         np.zeros(size),
         np.zeros((2 * size + machines + 1, 2)),
         np.zeros(size, np.uint32),
         is_taken,
+        is_behind,
         is_candidate,
         np.zeros(machines, np.uint32),
         np.zeros(2, np.int64),
@@ -138,14 +162,20 @@ def _take_out(heap: Array, row: int) -> None:
     pop(heap)
 
 
-@inline
+@step
 def _start(
-    shop: RealShop, state: Simulation, execution: Execution, op: int, now: float, durations: Array
+    shop: RealShop,
+    state: Simulation,
+    execution: Execution,
+    op: int,
+    ready: float,
+    now: float,
+    durations: Array,
 ) -> None:
     option = execution.option[op]
     execution.order[unsigned(state.counts[1])], execution.taken[op] = op, now
     state.counts[1] += 1
-    end = run_operation(shop, execution, op, now, now, durations[option])
+    end = run_operation(shop, execution, op, ready, now, durations[option])
     state.is_taken[shop.machine[option]] = not shop.is_unlimited[shop.machine[option]]
     push(state.events, end, 4 * signed(op) + _ENDS)
     if shop.resources and shop.holds[option, 0] < shop.resources:
@@ -234,13 +264,49 @@ def _best_pair(
     return best_op, best_option, best_row
 
 
+@inline
+def _start_as_told(
+    shop: RealShop, state: Simulation, execution: Execution, first: FirstPeriod, durations: Array
+) -> None:
+    """Starts the running steps, and those of a fixed sequence that begin in the first period."""
+    for op in shop.running:
+        execution.option[op] = shop.first_option[op]
+        overlapped = free_for(shop, execution, execution.option[op])
+        overlapped = max(overlapped, ready_in(shop, execution.ends, unsigned(op)))
+        _start(shop, state, execution, unsigned(op), overlapped, overlapped, durations)
+        state.unended[op] += 1  # so it does not arrive again
+    fill(state.is_behind, False)
+    for op in first.order:
+        if shop.is_running[op]:
+            continue
+        option = execution.option[op] = first.option[op]
+        machine, free = shop.machine[option], free_for(shop, execution, option)
+        ready = ready_in(shop, execution.ends, unsigned(op))
+        if state.is_behind[machine] or max(ready, free) >= first.until:
+            execution.ends[op], state.is_behind[machine] = np.inf, not shop.is_unlimited[machine]
+        else:
+            _start(shop, state, execution, unsigned(op), ready, free, durations)
+            state.unended[op] += 1
+
+
+@inline
+def _sort_again(queues: Queues, state: Simulation, priorities: Priorities) -> None:
+    for queue in range(len(queues.first_row) - 1):
+        heap = state.waiting[queues.first_row[queue] :]
+        size, heap[0, 0] = size_of(heap), 0
+        for row in range(1, size + 1):
+            op = unsigned(heap[row, 1])
+            push(heap, -priorities.plain[op], op)
+
+
 @step
 def simulate(
     shop: RealShop,
     queues: Queues,
     state: Simulation,
     execution: Execution,
-    priorities: Priorities,
+    later: Priorities,
+    first: FirstPeriod,
     rule: Rule,
     durations: Array,
 ) -> None:
@@ -251,18 +317,24 @@ def simulate(
     state.counts[1] = 0
     for op in range(len(shop.job)):
         state.unended[op] = shop.predecessors.first[op + 1] - shop.predecessors.first[op]
-    for running in shop.running:
-        execution.option[running] = shop.first_option[running]
-        overlapped = free_for(shop, execution, execution.option[running])
-        overlapped = max(overlapped, ready_in(shop, execution.ends, unsigned(running)))
-        _start(shop, state, execution, unsigned(running), overlapped, durations)
-        state.unended[running] += 1  # so it does not arrive again
+        if durations[shop.first_option[op]] < 0:
+            execution.order[unsigned(state.counts[1])] = op
+            execution.option[op], execution.ends[op] = shop.first_option[op], 0
+            state.counts[1] += 1
+            state.unended[op] += 1
+    _start_as_told(shop, state, execution, first, durations)
+    is_first, begin = len(first.plain) > 0, first.until if len(first.order) else 0.0
+    priorities = Priorities(first.plain, first.with_changeover) if is_first else later
     events, released, firsts = state.events, 0, queues.by_release
     while size_of(events) or released < len(firsts):
         now = shop.release[firsts[unsigned(released)]] if released < len(firsts) else np.inf
-        now = min(now, events[1, 0]) if size_of(events) else now
+        now = max(min(now, events[1, 0]) if size_of(events) else now, begin)
+        if is_first and now >= first.until:
+            is_first, priorities = False, later
+            _sort_again(queues, state, priorities)
         while released < len(firsts) and shop.release[firsts[unsigned(released)]] <= now:
-            _arrive(queues, state, priorities, rule, unsigned(firsts[unsigned(released)]))
+            if not state.unended[firsts[unsigned(released)]]:
+                _arrive(queues, state, priorities, rule, unsigned(firsts[unsigned(released)]))
             released += 1
         while size_of(events) and events[1, 0] <= now:
             event = signed(pop(events)[1])
@@ -302,7 +374,7 @@ def simulate(
             if row:
                 _take_out(state.waiting[queues.first_row[queues.of_op[chosen]] :], row)
                 execution.option[chosen] = option
-                _start(shop, state, execution, chosen, now, durations)
+                _start(shop, state, execution, chosen, now, now, durations)
 
 
 @kernel
@@ -312,6 +384,7 @@ def execute_by_priority(
     state: Simulation,
     execution: Execution,
     priorities: Priorities,
+    first: FirstPeriod,
     rule: Rule,
     scenarios: Array,
     results: Results,
@@ -325,5 +398,5 @@ def execute_by_priority(
     for row in range(rows):
         candidate, durations = row % len(priorities.plain), scenarios[row * len(scenarios) // rows]
         own = Priorities(priorities.plain[candidate], priorities.with_changeover[candidate])
-        simulate(shop, queues, state, execution, own, rule, durations)
+        simulate(shop, queues, state, execution, own, first, rule, durations)
         keep_results(shop, execution, durations, results, row)

@@ -116,6 +116,9 @@ def keep_results(
     for place in range(size - 1, -1, -1):
         op = execution.order[place]
         machine, duration = shop.machine[execution.option[op]], durations[execution.option[op]]
+        if duration < 0:  # its job does not come
+            results.starts[scenario, op] = results.ends[scenario, op] = np.nan
+            continue
         start = start_in(
             shop,
             op,

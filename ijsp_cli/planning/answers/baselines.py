@@ -23,6 +23,8 @@ def executed_rules(sample: Sample, arrivals: list[int]) -> dict[RuleName, Outcom
     """Each rule's outcomes, in ticks. Without due dates, most work remaining stands in for the
     rules that need them."""
     instance, scenarios = sample.instance, sample.durations
+    if arrivals:  # the future orders are in the sequence in which they arrive
+        arrivals = [*arrivals, *range(len(arrivals), len(instance.job_names))]
     shop, features = ByPriority(instance), Features(instance)
     names: tuple[RuleName, ...] = (
         "first-come",

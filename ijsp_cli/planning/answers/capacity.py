@@ -41,11 +41,15 @@ class _Figures(NamedTuple):
     end: Floats
 
 
-def what_would_help(tables: Tables) -> Answer:
-    forecast, clock, dues = tables.forecast, tables.clock, tables.clock_dues
+def what_would_help(tables: Tables, forecast: Forecast, shop: Shop) -> Answer:
+    """The forecast and the shop include the future orders. They compete for the machines, but only
+    the known orders' gains are told."""
+    clock, dues, load = tables.clock, tables.clock_dues, tables.forecast.load
     instance, question = forecast.instance, "What would help most?"
     shares = forecast.sample.part().shares
-    loads = [(float(forecast.load[each.machines].mean()), each) for each in work_centres(instance)]
+    loads = [
+        (float(load[each.machines].mean()), each) for each in work_centres(tables.forecast.instance)
+    ]
     busiest = [pair for pair in sorted(loads, key=lambda pair: -pair[0])[:_CENTRES] if pair[0]]
     if not busiest:
         return Answer(question, ["No machine limits the work."])
@@ -54,9 +58,7 @@ def what_would_help(tables: Tables) -> Answer:
     for _, centre in busiest:
         trials = {f"one more machine at {centre.name}": _with_another_machine(forecast, centre)}
         has_time = not shifts_tried or instance.operation_count <= _MOST_FOR_ALL_SHIFTS
-        if has_time and (
-            longer := _with_another_shift(forecast.dispatch, tables.left.shop, centre)
-        ):
+        if has_time and (longer := _with_another_shift(forecast.dispatch, shop, centre)):
             shifts_tried += 1
             trials[f"one more shift at {centre.name}"] = longer
         for what, dispatch in trials.items():
@@ -70,9 +72,9 @@ def what_would_help(tables: Tables) -> Answer:
         lines.append(
             f"Nothing is gained by {listed(idle, 6, 'or')}, if the lists stay as they are."
         )
-    (load, first), others = busiest[0], [f"{each.name} ({load:.0%})" for load, each in busiest[1:]]
+    (most, first), others = busiest[0], [f"{each.name} ({own:.0%})" for own, each in busiest[1:]]
     lines.append(
-        f"The bottleneck is {first.name}, busy {load:.0%} of the time."
+        f"The bottleneck is {first.name}, busy {most:.0%} of the time."
         + (f" Next: {listed(others)}." if others else "")
     )
     return Answer(question, lines)
@@ -80,11 +82,13 @@ def what_would_help(tables: Tables) -> Answer:
 
 def _figures(dispatch: Dispatch, shares: Floats, dues: Floats) -> _Figures:
     instance, job_ends = dispatch.schedule.instance, dispatch.job_ends(shares)
-    ends = Clock(instance).on_the_clock(job_ends / 10**instance.decimals)
-    is_late = lateness(instance, job_ends) > 0
+    ends = Clock(instance).on_the_clock(job_ends[: len(dues)] / 10**instance.decimals)
+    is_late = lateness(instance, job_ends)[: len(dues)] > 0
     late_by = (ends - dues[:, None]).clip(0) * is_late
     return _Figures(
-        is_late.sum(axis=0, dtype=float), instance.due_weights @ late_by, ends.max(axis=0)
+        is_late.sum(axis=0, dtype=float),
+        instance.due_weights[: len(dues)] @ late_by,
+        ends.max(axis=0),
     )
 
 
@@ -113,7 +117,8 @@ def _with_another_shift(dispatch: Dispatch, shop: Shop, centre: WorkCentre) -> D
     names = {instance.machine_names[machine] for machine in centre.machines}
     if all(is_around_the_clock(shop.machines[name].shifts) for name in names):
         return None
-    longer = replace(instance_of(with_another_shift(shop, names)), is_for_a_plan=True)
+    longer = instance_of(with_another_shift(shop, names))
+    longer = replace(longer, is_for_a_plan=True, presence=instance.presence)
     schedule, priorities = replace(dispatch.schedule, instance=longer), dispatch.priorities
     return Dispatch(
         schedule,

@@ -25,7 +25,7 @@ def when_done(
     if forecast.instance.has_closed_hours:  # where the mean may fall in the night
         (typical,) = map(clock.said, clock.times([np.quantile(ends, 0.5, method="lower")]))
         lines = [f"Typically {typical}, and by {safe} with {CONFIDENCE:.0%} confidence."]
-    if not forecast.instance.has_ranges:
+    if not forecast.is_uncertain:
         lines = [f"{mean}, if every step takes exactly its time.", NO_UNCERTAINTY]
         if deadline:
             lines.insert(
@@ -49,17 +49,15 @@ def who_is_late(tables: Tables) -> Answer:
         " with a due date" if len(dated) < len(tables.orders) else ""
     )
     first = f"{len(dated) - risky:,} of {orders} will be on time"
-    if forecast.instance.has_ranges:
+    if forecast.is_uncertain:
         first += f", each with {1 - AT_RISK:.0%} confidence or more"
     others = []
     if likely:
-        others.append(
-            f"{likely:,} will{' probably' if forecast.instance.has_ranges else ''} be late"
-        )
+        others.append(f"{likely:,} will{' probably' if forecast.is_uncertain else ''} be late")
     if risky > likely:
         others.append(f"{risky - likely:,} may be late")
     lines = [f"{first}." + (f" {' and '.join(others)}." if others else "")]
-    if forecast.instance.has_ranges and (mean := float(forecast.late_chance.sum())) >= AT_RISK:
+    if forecast.is_uncertain and (mean := float(forecast.late_chance.sum())) >= AT_RISK:
         lines.append(f"On average, {rounded(mean, 1)} of them will be late.")
     worst = sorted(
         dated,

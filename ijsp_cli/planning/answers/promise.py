@@ -20,6 +20,7 @@ from ijsp_cli.model.wording import chance, listed
 from ijsp_cli.planning.answers.answer import Answer
 from ijsp_cli.planning.clock import Clock
 from ijsp_cli.planning.forecast import AT_RISK, CONFIDENCE, Forecast
+from ijsp_cli.planning.future.track_record import Correction
 from ijsp_cli.simulation.by_priority import ByPriority, Policy
 from ijsp_cli.simulation.dispatch import Dispatch
 from ijsp_cli.solvers.bounds import quickest
@@ -34,16 +35,18 @@ class _Trial(NamedTuple):
     held_until: float = 0  # under priorities, a free machine would start the order before
 
 
-def when_to_promise(job: int, forecast: Forecast, clock: Clock) -> Answer:
+def when_to_promise(job: int, forecast: Forecast, correction: Correction, clock: Clock) -> Answer:
     instance, ticks = forecast.instance, 10**forecast.instance.decimals
     shares = forecast.sample.part(_STEPS).shares
     own, planned = _with_its_parts(instance, job), _Trial(forecast.dispatch.job_ends(shares))
     make = _with_priorities if forecast.dispatch.priorities else _in_the_sequence
     without, *trials = *make(forecast, own, shares), planned
     others = ~own[instance.first_op[:-1]]
+    others[forecast.known :] = False
 
     def date(trial: _Trial) -> float:
-        return float(np.quantile(trial.job_ends[job], CONFIDENCE, method="higher")) / ticks
+        ends = correction.applied(instance, trial.job_ends[[job]])
+        return float(np.quantile(ends, CONFIDENCE, method="higher")) / ticks
 
     def slipping(trial: _Trial) -> Integers:
         return np.flatnonzero(_is_harmed(forecast, without.job_ends, trial.job_ends) & others)
@@ -53,7 +56,7 @@ def when_to_promise(job: int, forecast: Forecast, clock: Clock) -> Answer:
     first, second, as_planned = map(
         clock.said, clock.times([*map(date, (harmless, earliest, planned))])
     )
-    sure = f", with {CONFIDENCE:.0%} confidence" if instance.has_ranges else ""
+    sure = f", with {CONFIDENCE:.0%} confidence" if forecast.is_uncertain else ""
     lines = [f"By {first}{sure}, without making any other order late, or a late one later."]
     if harmless.held_until:
         (until,) = clock.times([harmless.held_until / ticks], begins=True)
@@ -109,7 +112,8 @@ def _with_priorities(forecast: Forecast, own: Mask, shares: Floats) -> Iterator[
         return _Trial(Dispatch.by_priority(changed, raised).job_ends(shares), held_until)
 
     yield (without := trial(-size, instance.horizon))
-    ends = without.job_ends[without.job_ends.max(axis=1) < instance.horizon]
+    ends = without.job_ends[: forecast.known]
+    ends = ends[ends.max(axis=1) < instance.horizon]
     for until in np.unique(np.quantile(ends, np.linspace(0, 1, _TRIALS))) if len(ends) else ():
         yield trial(-size, int(np.ceil(until)))
     yield from map(trial, (-size, *np.geomspace(size / 200, size, _TRIALS)))

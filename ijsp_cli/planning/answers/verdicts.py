@@ -27,7 +27,7 @@ def how_to_follow(found: Found, forecast: Forecast, work: Work, earlier: Memory 
         how = "Whenever a machine is free, start the highest step on its list that has arrived"
     why = "as --execution asked"
     if found.rival:
-        theirs = Outcomes.of(work.instance, forecast.sample.job_ends(found.rival))
+        theirs = Outcomes.of(forecast.instance, forecast.sample.job_ends(found.rival))
         why = _beside_the_other_way(found, forecast.outcomes, theirs, work.variant.goal)
     elif work.execution == BEST:
         why = "since the search was stopped before it had tried another way"
@@ -90,7 +90,11 @@ def how_much_better(
         )
         title = TITLES[name] + (f", the best of {len(rules)} rules" if name == best else "")
         rest = f"{_lateness(ours, theirs)}. All" if forecast.instance.has_dues else "all"
-        lines.append(f"Against {title}: {rest} is done {end}.")
+        is_endless = forecast.instance.presence and forecast.instance.has_dues
+        said = _lateness(ours, theirs) if is_endless else f"{rest} is done {end}"
+        lines.append(f"Against {title}: {said}.")
+    if forecast.instance.presence:
+        lines.append("These figures count the expected orders too.")
     gains = (
         clear_gain(ours.of_objective(each), rules[best].of_objective(each))
         for each in goal.objectives

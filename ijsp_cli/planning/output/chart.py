@@ -55,7 +55,7 @@ def _details(tables: Tables, row: Row) -> list[str]:
         + (", running now" if row["is_running"] else ""),
         f"{said(row['start'])} to {said(row['end'])}",
     ]
-    if tables.forecast.instance.has_ranges:
+    if tables.forecast.is_uncertain:
         lines.append(f"With 95% confidence done by {said(row['end_p95'])}")
         lines.append(f"Critical in {chance(row['critical_share'])} of scenarios")
     own = (c for c in tables.own_columns[:6] if row["own"][c] is not None)

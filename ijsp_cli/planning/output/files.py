@@ -70,7 +70,7 @@ def _for_the_page(tables: Tables) -> dict[str, object]:
     clock, forecast = tables.clock, tables.forecast
     return {
         "instruction": tables.instruction,
-        "has_ranges": forecast.instance.has_ranges,
+        "has_ranges": forecast.is_uncertain,
         "has_priorities": bool(forecast.dispatch.priorities),
         "has_changeovers": forecast.instance.changeover is not None,
         "has_earlier": any(order["previous_end"] is not None for order in tables.orders),

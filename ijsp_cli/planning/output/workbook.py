@@ -68,9 +68,7 @@ def _picked(rows: list[Row], keys: dict[str, str]) -> Columns:
 
 
 def _safe_ends(tables: Tables, rows: list[Row]) -> tuple[str, list[Any]]:
-    return _SAFE_END, [
-        row["end_p95"] if tables.forecast.instance.has_ranges else None for row in rows
-    ]
+    return _SAFE_END, [row["end_p95"] if tables.forecast.is_uncertain else None for row in rows]
 
 
 def _users_own(tables: Tables, rows: list[Row], columns: Sequence[int]) -> Columns:

@@ -20,7 +20,6 @@ from ijsp_cli.experiment.one_run import Run, given_run
 from ijsp_cli.experiment.results.tables import best_of
 from ijsp_cli.model.distributions import mean_lane
 from ijsp_cli.planning.request import BEST, ORDER, PRIORITY, Request, Work
-from ijsp_cli.planning.search.compiling import compile_for_plans
 from ijsp_cli.planning.search.effort import Effort
 from ijsp_cli.planning.search.priorities import kept_as_before, with_longer_runs
 from ijsp_cli.planning.search.repair import PlanRepair
@@ -51,6 +50,11 @@ class Found(NamedTuple):
     dispatch: Dispatch
     rival: Dispatch | None  # the best of the other kind of execution, where both were tried
     is_after_a_trial: bool  # whether the losing kind had only the short trial
+    later: Dispatch | None = None  # where orders are expected: what stands in for the next plans
+
+
+def trial_of(seconds: float) -> float:
+    return min(_TRIAL_SHARE * seconds, _LONGEST_TRIAL)
 
 
 class Search:
@@ -59,28 +63,29 @@ class Search:
         self._work, self._instance, self._goal = work, work.instance, work.variant.goal
         self._sample = Sample(self._instance, self._goal, generator(Purpose.SELECTION, 1))
         self._best: dict[str, tuple[Key, Dispatch]] = {}
-        self._effort = Effort(self._instance, self._goal, work.is_counted)
+        self._effort = self._priority_effort = Effort(self._instance, self._goal, work.is_counted)
         self._tried: Key = ()  # what the fixed sequence reached in its trial
         self._is_over = False
 
     def run(self) -> Found:
         """Searches, and stores the schedule that is chosen as the variant `plan`."""
         request, began = self._request, time.monotonic()
-        kinds = [ORDER, PRIORITY] if self._work.execution == BEST else [self._work.execution]
         seconds = self._work.variant.stop.time_limit or 0
-        had_an_order = request.earlier and not request.earlier.has_priorities and ORDER in kinds
-        repair_seconds = _REPAIR_SHARE * seconds if had_an_order else 0
-        with signals.patient():
-            compile_for_plans(self._workers)
-            searched = self._search(kinds, seconds - repair_seconds)
-            kind = self._winner()
-            dispatch = self._kept(
-                with_longer_runs(self._best[kind][1], self._sample), repair_seconds
-            )
+        had_an_order = request.earlier and not request.earlier.has_priorities
+        is_repaired = had_an_order and self._work.execution != PRIORITY
+        repair_seconds = _REPAIR_SHARE * seconds if is_repaired else 0
+        found = self._found(seconds - repair_seconds, repair_seconds)
         variant = self._work.variant.model_copy(update={"algorithm": "plan", "params": {}})
         chosen, store = Run(self._instance, "plan", variant, 0), self._runner.store
         store.register([chosen], {"plan": request.settings}, overwrite=False)
-        store.add(given_run(chosen, dispatch.schedule, time.monotonic() - began))
+        store.add(given_run(chosen, found.dispatch.schedule, time.monotonic() - began))
+        return found
+
+    def _found(self, seconds: float, repair_seconds: float) -> Found:
+        kinds = [ORDER, PRIORITY] if self._work.execution == BEST else [self._work.execution]
+        searched = self._search(kinds, seconds)
+        kind = self._winner()
+        dispatch = self._kept(with_longer_runs(self._best[kind][1], self._sample), repair_seconds)
         rival = next((best for name, (_, best) in self._best.items() if name != kind), None)
         return Found(dispatch, rival, len(searched) < len(kinds))
 
@@ -90,7 +95,7 @@ class Search:
         if PRIORITY in kinds:
             self._priorities = PrioritySearch(self._instance, self._goal, self._workers)
         if len(kinds) > 1:
-            trial = min(_TRIAL_SHARE * seconds, _LONGEST_TRIAL)
+            trial = trial_of(seconds)
             self._side_by_side(trial, trial / seconds, 1, self._try_an_order)
             kinds, seconds = self._worth_more_time(), seconds - trial
         if signals.stop_asked and self._best:
@@ -128,7 +133,7 @@ class Search:
         self._offer_priorities()
 
     def _advance_priorities(self, seconds: float, until: float, threads: int) -> None:
-        clock = self._effort.clock(self._priorities.executions)
+        clock = self._priority_effort.clock(self._priorities.executions)
         self._priorities.advance(seconds, until, threads, self._is_stopped, clock)
 
     def _try_an_order(self, seconds: float, _cores: int) -> None:
@@ -210,6 +215,9 @@ class Search:
         if not earlier or earlier.has_priorities != bool(fresh.priorities):
             return fresh
         if fresh.priorities:
-            return kept_as_before(fresh, earlier, keys, self._sample)
+            sample, aim = self._sample, self._sample.key(fresh)
+            return kept_as_before(
+                fresh, earlier, keys, lambda draft: gain_of(sample, aim, sample.key(draft)) < 1
+            )
         repair = PlanRepair(fresh.schedule, self._sample, earlier, keys, self._effort)
         return Dispatch(repair.repaired(min(seconds, 0.5) if signals.stop_asked else seconds))

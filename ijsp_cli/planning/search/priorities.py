@@ -1,5 +1,7 @@
 """Changes to priorities that cost little: fewer changeovers, and keeping yesterday's lists."""
 
+from collections.abc import Callable
+
 import numpy as np
 
 from ijsp_cli.model.instance import Instance
@@ -31,7 +33,7 @@ def with_longer_runs(dispatch: Dispatch, sample: Sample) -> Dispatch:
 
 
 def kept_as_before(
-    fresh: Dispatch, earlier: Memory, keys: list[StepKey], sample: Sample
+    fresh: Dispatch, earlier: Memory, keys: list[StepKey], is_as_good: Callable[[Dispatch], bool]
 ) -> Dispatch:
     """Old steps keep their sequence, and new ones stand where the fresh priorities have them. While
     that is clearly worse than the fresh priorities, more and more orders get their fresh ones."""
@@ -43,12 +45,12 @@ def kept_as_before(
     )
     distance = np.bincount(instance.job, np.abs(kept - policy.plain))
     rank = np.argsort(np.argsort(-distance))[instance.job]
-    aim, freed = sample.key(fresh), 0
+    freed = 0
     while freed < len(distance):
         plain = np.where(rank < freed, policy.plain + 0.5, kept)
         with_changeover = _fitted(plain, policy)
         draft = Dispatch.by_priority(shop, Policy(plain, with_changeover))
-        if gain_of(sample, aim, sample.key(draft)) < 1:
+        if is_as_good(draft):
             return draft
         freed = max(2 * freed, 1)
     return fresh

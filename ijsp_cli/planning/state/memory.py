@@ -1,6 +1,7 @@
 """plan.json and orders.csv: what tomorrow's plan needs of today's.
 
-The first holds the options, the state of the shop, and each step's place in the lists.
+The first holds the options, the state of the shop, each step's place in the lists, the orders that
+have arrived, and how earlier forecasts came true.
 """
 
 import csv
@@ -32,6 +33,8 @@ from ijsp_cli.formats.shop.values.status import (
 from ijsp_cli.formats.writing import writing_to
 from ijsp_cli.model.errors import InputError
 from ijsp_cli.planning.clock import Time
+from ijsp_cli.planning.future.arrivals import Arrivals
+from ijsp_cli.planning.future.track_record import TrackRecord
 from ijsp_cli.planning.state.fixed_times import Numbers
 from ijsp_cli.planning.state.records import Expected, Fact, Record, State, StepKey
 from ijsp_cli.planning.state.reports import state_at
@@ -63,6 +66,8 @@ class Memory(BaseModel):
     source: str | None = None  # the shop's table, from the plan's folder
     state: State | None = None
     numbers: Numbers | None = None
+    arrivals: Arrivals | None = None
+    record: TrackRecord = TrackRecord()
     median_ends: dict[str, float | datetime] = {}  # unlike means, they never fall in closed hours
     orders: dict[str, Promised] = Field(default={}, exclude=True)
     # Plans of 3.0.0 have these two in place of a state.

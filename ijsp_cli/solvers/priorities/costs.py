@@ -32,11 +32,11 @@ class Costs:
         return costs + scale / self._step / len(weights) * job_ends.max(axis=1, keepdims=True)
 
     def at_risk(self, job_ends: Floats) -> Floats:
-        """How often each job is late in these executions, or for the makespan nearly the last."""
+        """Whether each job is late in each execution, or for the makespan nearly the last."""
         if self.is_by_job:
-            return (lateness(self._instance, job_ends.T) > 0).mean(axis=1)
+            return (lateness(self._instance, job_ends.T) > 0).T.astype(float)
         last = job_ends.max(axis=1, keepdims=True)
-        return (job_ends > last - _NEARLY_LAST * self._step).mean(axis=0)
+        return (job_ends > last - _NEARLY_LAST * self._step).astype(float)
 
     def emphasis(self, totals: Floats) -> Floats:
         """A weight for each scenario with these costs. For a percentile, bad ones count more."""

@@ -17,7 +17,7 @@ from ijsp_cli.simulation.rules import Features
 from ijsp_cli.solvers.bounds import quickest
 from ijsp_cli.solvers.priorities.formula import Formula
 from ijsp_cli.solvers.priorities.refining import Refining
-from ijsp_cli.solvers.priorities.trials import Trials
+from ijsp_cli.solvers.priorities.trials import Expected, Trials
 from ijsp_cli.solvers.priorities.tuning import Tuning
 
 _TUNING = 0.3  # the share of the time that goes to tuning the rule
@@ -85,6 +85,13 @@ class PrioritySearch:
         if best:
             trials.restrict(best[1])
         expected = trials.cores[0].expected(self._rule, 6 * trials.sample)
+        if trials.instance.presence:  # some possible orders came in none of those executions
+            starts = (
+                trials.instance.lane("hi").releases[trials.instance.first_op[:-1]].astype(float)
+            )
+            expected = Expected(starts[trials.instance.job], starts, 0 * starts).toward(
+                [expected], 1
+            )
         return Tuning(trials, self._formula, expected)
 
     def _choices_of_machines(self) -> list[NDArray[np.bool_]]:

@@ -30,8 +30,15 @@ class Expected(NamedTuple):
     at_risk: Floats  # by job
 
     def toward(self, samples: Sequence["Expected"], share: float) -> "Expected":
-        news = (np.mean(each, axis=0) for each in zip(*samples, strict=True))
-        return Expected(*(old + share * (new - old) for old, new in zip(self, news, strict=True)))
+        news = (_mean(np.array(each)) for each in zip(*samples, strict=True))
+        pairs = zip(self, news, strict=True)
+        return Expected(*(old + share * np.nan_to_num(new - old) for old, new in pairs))
+
+
+def _mean(rows: Floats) -> Floats:
+    """Of the executions in which a job came, and NaN if there are none."""
+    counts = (~np.isnan(rows)).sum(axis=0)
+    return np.nansum(rows, axis=0) / np.where(counts, counts, np.nan)
 
 
 class Core:
@@ -61,7 +68,9 @@ class Core:
         job_ends, starts, *_ = self.shop.results(
             policy, self._scenarios(scenarios), keeps_operations=True
         )
-        return Expected(starts.mean(axis=0), job_ends.mean(axis=0), self.costs.at_risk(job_ends))
+        absent = 0 * starts[:, self.shop.instance.first_op[:-1]]  # NaN where a job did not come
+        at_risk = self.costs.at_risk(job_ends)
+        return Expected(*map(_mean, (starts, job_ends + absent, at_risk + absent)))
 
     def _scenarios(self, count: int) -> Floats:
         """Each job takes its durations from a random row of the pool, which is quicker than
@@ -77,7 +86,7 @@ class Trials:
         self.instance, self.rng = instance, generator(Purpose.SEARCH, seed)
         size = max(min(_POOL, _POOL_DURATIONS // len(instance.machine)), _FEWEST_IN_POOL)
         self.sample = min(max(_SAMPLE_STEPS // instance.operation_count, 1), _LARGEST_SAMPLE)
-        is_certain = not (instance.has_ranges and goal.ranking.statistic)
+        is_certain = not (instance.is_uncertain and goal.ranking.statistic)
         if is_certain:
             size = self.sample = 1
         pool = scenarios_at(

@@ -28,7 +28,7 @@ class Tuning:
 
     @property
     def policy(self) -> Policy:
-        plain, with_changeover, _ = self._formula.policies(self._numbers[None], self.expected)
+        plain, with_changeover, *_ = self._formula.policies(self._numbers[None], self.expected)
         return Policy(plain[0], with_changeover[0])
 
     def advance(self, progress: float) -> None:

@@ -333,3 +333,37 @@ def test_a_third_release_plan_keeps_its_running_step_its_wait_and_its_family():
     assert span("B", "2")[0] == "06 07:00"  # it cools for 48 h
     assert span("C", "1") == ("05 06:00", "05 07:00")  # still set up for red
     assert len(steps()) == 3
+
+
+@pytest.mark.parametrize("statuses", [("done", "running"), ("running", "done")])
+def test_of_two_marks_for_one_step_the_more_advanced_wins(statuses):
+    both = write("marks.csv", "job,step,status\n" + "".join(f"A,1,{each}\n" for each in statuses))
+    plan("job,step,machine,duration\nA,1,M,2\nA,2,N,3\n", "--progress", both)
+    assert [row["operation"] for row in rows("out/plan.csv")] == ["2"]
+
+
+@pytest.mark.parametrize(("choices", "is_named"), [("Mill;Lathe", True), ("Mill", False)])
+def test_an_assumed_machine_is_named(choices, is_named):
+    said = plan(f"job,machine,duration,status\nA,{choices},2,running\nB,Lathe,1,\nC,Mill,1,\n")
+    assert ("No report says on which machine" in said) == is_named
+
+
+def test_a_step_that_has_started_spends_its_first_hours_on_its_set_up():
+    plan("job,machine,duration (h),setup (h),started\nA,M,6,2,2027-01-11 03:00\n", at="11")
+    assert hours("A", "0") == 5
+
+
+def test_an_edited_duration_replaces_an_older_time_left():
+    table = "job,step,machine,duration (h)\nA,1,M,{}\n"
+    plan(table.format(90), *marks("job,step,status,left (h)\nA,1,running,50\n"), at="11")
+    plan(table.format(7), "--continue", at="12")
+    assert hours("A", "1") == 7
+
+
+def test_old_steps_keep_their_places_and_a_new_one_is_listed():
+    table = "job,step,machine,duration,due\nA,1,M,1,{}\nB,1,M,1,{}\n"
+    plan(table.format(1, 2), "--execution", "order")
+    plan(table.format(20, 10) + "C,1,N,1,9\n", "--continue")
+    assert [(row["job"], row["change"]) for row in rows("out/changes.csv")] == [("C", "new")]
+    plan(table.format(2, 1), "--continue")
+    assert [row["change"] for row in rows("out/changes.csv")] == ["moved", "removed"]

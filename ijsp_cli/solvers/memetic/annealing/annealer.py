@@ -182,7 +182,8 @@ class Annealer:
             nonlocal made
             steps = max(min(steps, tries - made), 0)
             made += (now := self._try(settings, steps))
-            budget.used = before + math.ceil(made * self._cost)
+            # Where no move is possible the tries still count, or a counted search would never end.
+            budget.used = before + math.ceil((made or tries) * self._cost)
             return now < steps or made >= tries
 
         budget.in_slices(f"anneal {len(self.sample.durations)}", advance)

@@ -1,0 +1,39 @@
+"""Brings the arrivals and the track record up to today, and says which orders to expect."""
+
+from typing import NamedTuple
+
+from ijsp_cli.experiment.config.document import Section
+from ijsp_cli.formats.shop.shop import Shop
+from ijsp_cli.planning.future.arrivals import Arrivals, Stream, parse_rate, stream_of, with_today
+from ijsp_cli.planning.future.axis import Axis
+from ijsp_cli.planning.future.track_record import Correction, TrackRecord
+from ijsp_cli.planning.state.memory import Memory
+from ijsp_cli.planning.state.records import State
+from ijsp_cli.planning.state.what_ifs import PERIOD_OPTIONS
+
+
+class Future(NamedTuple):
+    axis: Axis
+    arrivals: Arrivals
+    record: TrackRecord
+    stream: Stream | None
+    is_declined: bool  # by --arrivals none
+    is_a_what_if: bool = False  # so nothing of it is remembered
+
+    @property
+    def correction(self) -> Correction:
+        return Correction(self.record.stretch(self.arrivals.elapsed, bool(self.stream)), self.axis)
+
+
+def read_future(
+    shop: Shop, state: State, settings: Section, given: Section, earlier: Memory | None
+) -> Future:
+    axis, before = Axis(shop), earlier.arrivals if earlier else None
+    asks = given.keys() & {"promise", *PERIOD_OPTIONS}
+    is_a_what_if = bool(earlier and asks and not given.get("continue"))
+    arrivals, record = with_today(before, shop, axis, is_a_what_if), TrackRecord()
+    if earlier and before and before.fits(axis):
+        record = earlier.record.at(state, axis, arrivals.elapsed, before.elapsed)
+    rate = parse_rate(str(settings["arrivals"]), axis) if "arrivals" in settings else None
+    stream = stream_of(arrivals, shop, axis, rate, is_inherited="arrivals" not in given)
+    return Future(axis, arrivals, record, stream, rate == 0, is_a_what_if)

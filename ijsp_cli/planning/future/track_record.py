@@ -1,0 +1,98 @@
+"""Each order's first forecast beside its real end, and the correction that follows.
+
+A forecast cannot know what later plans will do, such as moving an order with slack back. So the
+later half of each order's simulated ends is stretched by as much as the earlier ones needed.
+"""
+
+from dataclasses import dataclass, field
+from typing import NamedTuple
+
+import numpy as np
+
+from ijsp_cli.formats.shop.values.status import CANCELLED, DONE
+from ijsp_cli.model.instance import Instance
+from ijsp_cli.model.shop_data import Floats
+from ijsp_cli.planning.clock import Clock
+from ijsp_cli.planning.future.axis import Axis
+from ijsp_cli.planning.state.records import State
+
+CONFIDENCE = 0.95
+ENOUGH = 20  # orders, before the record is told or used
+_MOST_KEPT = 300  # of the orders that have ended
+_TRUST = 20  # the uncorrected forecast counts as much as so many orders
+_LEAST_STRETCH, _MOST_STRETCH = 0.8, 4.0
+_GRID = 10_000
+
+
+class Promise(NamedTuple):
+    """Its times count from the first plan of all."""
+
+    median: float
+    date: float  # the 95% date that was given
+    stretch: float  # with which that date was made
+    expected_orders: bool  # whether its plan counted on any
+    end: float  # the real one, or while the order is open the latest plan's median
+
+
+class Correction(NamedTuple):
+    stretch: float = 1
+    axis: Axis | None = None
+
+    def applied(self, instance: Instance, job_ends: Floats) -> Floats:
+        """Each job's ends after its median lie so many times as far from it."""
+        if self.stretch == 1:
+            return job_ends
+        ticks = times = np.linspace(0, 2 * _MOST_STRETCH * job_ends.max() + 1, _GRID)
+        if self.axis and instance.has_closed_hours:  # a weekend must not be stretched
+            times = self.axis.of(Clock(instance).times(ticks / 10**instance.decimals))
+            times += np.linspace(0, 1e-3 * times[-1], _GRID)  # so that it can be inverted
+        ends = np.interp(job_ends, ticks, times)
+        beyond = (ends - np.median(ends, axis=1, keepdims=True)).clip(0)
+        return np.where(
+            beyond, np.interp(ends + (self.stretch - 1) * beyond, times, ticks), job_ends
+        )
+
+
+@dataclass(frozen=True)
+class TrackRecord:
+    open: dict[str, Promise] = field(default_factory=dict)
+    ended: tuple[Promise, ...] = ()
+
+    def at(self, state: State, axis: Axis, now: float, last_plan: float) -> "TrackRecord":
+        """An order that has left the table counts as ended only if it was about to end. Where no
+        time was reported, the end is the one that was expected, but between the two plans."""
+        still_open, ended = {}, list(self.ended)
+        for name, promise in self.open.items():
+            facts = [each.fact for each in state.route(name)] if name in state.orders else []
+            statuses = {fact.status for fact in facts}
+            if statuses - {DONE, CANCELLED}:
+                still_open[name] = promise
+            elif facts[-1].status == DONE if facts else promise.end <= 1.5 * now - 0.5 * last_plan:
+                end = min(max(promise.end, last_plan), now)
+                if facts and facts[-1].ended and facts[-1].ended != state.now:
+                    end = now + float(axis.of([facts[-1].ended])[0])
+                ended.append(promise._replace(end=end))
+        return TrackRecord(still_open, tuple(ended[-_MOST_KEPT:]))
+
+    def with_forecasts(self, today: dict[str, Promise]) -> "TrackRecord":
+        """An order that is on hold has no forecast, and so leaves the record."""
+        kept = {name: self.open.get(name, new)._replace(end=new.end) for name, new in today.items()}
+        return TrackRecord(kept, self.ended)
+
+    def held(self, now: float) -> list[bool]:
+        """For each order that has ended or is overdue: whether its date held."""
+        overdue = [False for each in self.open.values() if each.date < now]
+        return [each.end <= each.date for each in self.ended] + overdue
+
+    def stretch(self, now: float, expects_orders: bool) -> float:
+        """Only dates that have passed count, or orders that ended early would weigh too much."""
+        promises = [*self.ended, *(p._replace(end=max(p.end, now)) for p in self.open.values())]
+        needed = [
+            each.stretch * (each.end - each.median) / (each.date - each.median)
+            for each in promises
+            if each.median < each.date <= now and each.expected_orders == expects_orders
+        ]
+        if len(needed) < ENOUGH:
+            return 1.0
+        learnt = np.clip(np.quantile(needed, CONFIDENCE), _LEAST_STRETCH, _MOST_STRETCH)
+        return float(1 + (learnt - 1) * len(needed) / (len(needed) + _TRUST))
