@@ -3,12 +3,15 @@
 import shutil
 from datetime import datetime, timedelta
 from pathlib import Path
+from types import SimpleNamespace
+from unittest.mock import patch
 
 import numpy as np
 import openpyxl
 import pandas as pd
 import pytest
 
+from ijsp_cli.estimation import durations
 from ijsp_cli.estimation.backtest import backtest, coverage
 from ijsp_cli.estimation.durations import DurationModel
 from ijsp_cli.estimation.history import History
@@ -144,3 +147,17 @@ def test_a_logs_unused_columns_are_named(extra):
     log = write("log.csv", f"job,machine,actual (h){extra}\n{lines}")
     said = plan("job,machine,duration (h)\nA,M,2\n", "--history", log, seconds=0.02)
     assert ("Not used: 'Colour'" in said) == ("Not used" in said) == bool(extra)
+
+
+def test_a_held_out_error_does_not_know_its_own_row():
+    """One order is far off. If it helped to fit itself, its error would shrink."""
+    targets, fold = np.array([0.0] * 8 + [3.0] * 2), np.arange(10) // 2
+    seen = []
+
+    def fit(_factors, known, _weights):
+        seen.append(len(known))
+        return SimpleNamespace(predict=lambda _: (known.mean(), 0))
+
+    with patch.object(durations, "fit", fit):
+        errors, _ = durations._held_out([], targets, np.ones(10), fold)
+    assert errors.tolist() == [-0.75] * 8 + [3] * 2 and seen == [8] * 5

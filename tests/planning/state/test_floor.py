@@ -367,3 +367,10 @@ def test_old_steps_keep_their_places_and_a_new_one_is_listed():
     assert [(row["job"], row["change"]) for row in rows("out/changes.csv")] == [("C", "new")]
     plan(table.format(2, 1), "--continue")
     assert [row["change"] for row in rows("out/changes.csv")] == ["moved", "removed"]
+
+
+def test_new_downtime_adds_to_the_earlier():
+    table = "job,step,machine,duration (h)\nA,1,M,2\n"
+    plan(table, *WEEK, "--down", "M 2027-01-11", at="11")
+    plan(table, "--continue", "--down", "M 2027-01-12")
+    assert span("A", "1") == ("13 06:00", "13 08:00")
