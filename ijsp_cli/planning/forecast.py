@@ -77,10 +77,8 @@ class Forecast:
     def corrected(self, correction: Correction) -> "Forecast":
         if correction.stretch == 1:
             return self
-        job_ends, ticks = (
-            correction.applied(self.instance, self.job_ends),
-            10**self.instance.decimals,
-        )
+        job_ends = correction.applied(self.instance, self.job_ends)
+        ticks = 10**self.instance.decimals
         end_late = self.end + correction.stretch * (self.end_late - self.end)
         last = self.instance.first_op[1:] - 1
         safe = np.quantile(job_ends, CONFIDENCE, axis=1)

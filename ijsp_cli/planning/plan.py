@@ -173,7 +173,7 @@ def _remember(request: Request, files: OwnFiles, promises: dict[str, Promise], *
     source, reading, earlier = request.source, request.reading, request.earlier
     plan["arrivals"] = reading.future.arrivals
     plan["record"] = reading.future.record.with_forecasts(promises)
-    # An empty table does not even say its unit.
+    # An empty table names no unit, so the earlier record would seem not to fit and be dropped.
     if earlier and (reading.future.is_a_what_if or not reading.future.arrivals.dues):
         plan |= {"arrivals": earlier.arrivals, "record": earlier.record}
     if Path(file_and_sheet(source)[0] or source).exists():
@@ -191,10 +191,11 @@ def _remember(request: Request, files: OwnFiles, promises: dict[str, Promise], *
 def _notes(request: Request, work: Work, scenarios: int) -> list[str]:
     instance, correlation, notes = work.instance, work.variant.correlation, []
     if instance.has_ranges:
-        links = [f"a correlation of {correlation:g} between the steps of an order"] * bool(
-            correlation
-        )
-        links += ["the doubt about the log shared among steps"] * (instance.effect is not None)
+        links = []
+        if correlation:
+            links.append(f"a correlation of {correlation:g} between the steps of an order")
+        if instance.effect is not None:
+            links.append("the doubt about the log shared among steps")
         notes.append(
             f"Times in the tables are means over {counted(scenarios, 'simulated execution')}, with "
             f"{' and '.join(links) or 'independent durations'}."

@@ -17,6 +17,12 @@ RULES: tuple[RuleName, ...] = (
     "atc",
     "covert",
 )
+_RULES_WITHOUT_DUES: tuple[RuleName, ...] = (
+    "first-come",
+    "shortest",
+    "least-work-left",
+    "most-work-remaining",
+)
 
 
 def executed_rules(sample: Sample, arrivals: list[int]) -> dict[RuleName, Outcomes]:
@@ -26,15 +32,9 @@ def executed_rules(sample: Sample, arrivals: list[int]) -> dict[RuleName, Outcom
     if arrivals:  # the future orders are in the sequence in which they arrive
         arrivals = [*arrivals, *range(len(arrivals), len(instance.job_names))]
     shop, features = ByPriority(instance), Features(instance)
-    names: tuple[RuleName, ...] = (
-        "first-come",
-        "shortest",
-        "least-work-left",
-        "most-work-remaining",
-    )
     return {
         name: Outcomes.of(
             instance, shop.results(policy_of(features, name, arrivals), scenarios).job_ends.T
         )
-        for name in (RULES if instance.has_dues else names)
+        for name in (RULES if instance.has_dues else _RULES_WITHOUT_DUES)
     }

@@ -19,7 +19,7 @@ _MOST_MORNINGS, _MOST_STEPS = 60, 3000  # that are remembered
 _HALF_LIFE = 7  # in working days, or without dates in gaps between plans
 _ENOUGH_MORNINGS = 3  # for the record to replace a rate that an earlier plan was given
 _ENOUGH_ORDERS = 20  # to draw from; with fewer, the table's orders join them
-_GIVEN_IS_WORTH = 100  # a given rate is taken to be as sure as one from so many orders
+_EVIDENCE_FOR_GIVEN = 100  # --arrivals is as certain as a rate learnt from so many orders
 _RATE = re.compile(r"(\d{1,6}(?:\.\d+)?)\s*(?:/|per|a)\s*(d|day|w|week)")
 
 
@@ -118,8 +118,8 @@ def parse_rate(text: str, axis: Axis) -> float:
 def stream_of(
     arrivals: Arrivals, shop: Shop, axis: Axis, given: float | None, is_inherited: bool
 ) -> Stream | None:
-    """A rate of 0 stays in force. Any other gives way to the record once that is long enough,
-    unless it is given again."""
+    """The orders to expect, or None. A rate that is inherited from an earlier plan's --arrivals
+    is replaced by the learnt one after enough mornings, unless it is 0."""
     mornings = arrivals.mornings
     gap = median([each.gap for each in mornings[-9:]] or [axis.day or 1])
     half_life = _HALF_LIFE * (max(gap, 1) if axis.start else gap)
@@ -132,7 +132,7 @@ def stream_of(
         orders += _from_the_table(shop.orders, axis)
         weights += [1.0] * len(shop.orders)
     if given is not None and not (given and is_inherited and len(mornings) >= _ENOUGH_MORNINGS):
-        return Stream(given, _GIVEN_IS_WORTH, gap, orders, weights, 0) if given else None
+        return Stream(given, _EVIDENCE_FOR_GIVEN, gap, orders, weights, 0) if given else None
     count = sum(recency(each.elapsed) * each.new for each in mornings)
     time = sum(recency(each.elapsed) * each.gap for each in mornings)
     if count < 0.5:

@@ -21,7 +21,7 @@ from ijsp_cli.planning.clock import Time
 
 
 class Axis:
-    """Its time 0 is the start of today's plan."""
+    """Converts between a shop's times and this axis, on which today's plan starts at 0."""
 
     def __init__(self, shop: Shop) -> None:
         timeline = shop.timeline

@@ -41,7 +41,7 @@ class Outlook(NamedTuple):
     share_followed: float  # the part of that time for which today's plan is followed
 
     def for_known(self, whole: Dispatch) -> Dispatch:
-        """What the shop is told of priorities that cover the pool too."""
+        """The priorities of the known steps, taken from those for the known and the future ones."""
         assert whole.priorities
         (shop, policy), size = whole.priorities, self.known.operation_count
         own = ByPriority(self.known, shop.may_use[: len(self.known.machine)])
@@ -75,8 +75,9 @@ class Outlook(NamedTuple):
 
 
 def outlook_of(known: Instance, shop: Shop, stream: Stream, axis: Axis) -> Outlook | None:
-    """New orders become known to the shop with the plans that follow."""
-    models = [_on_machines(each, set(known.machine_names)) for each in stream.orders]
+    """Adds the pool to the shop. Its orders become known at the times of the next plans."""
+    machines = set(known.machine_names)
+    models = [_on_machines(each, machines) for each in stream.orders]
     weights = np.array(stream.weights) * [bool(each.steps) for each in models]
     if not weights.any():
         return None
@@ -123,8 +124,8 @@ def _on_machines(order: ModelOrder, machines: set[str]) -> ModelOrder:
 
 
 def _drawn(models: list[ModelOrder], chances: Floats, size: int, times: int) -> list[ModelOrder]:
-    """Evenly from the least work to the most, and likewise for each of so many arrival times. A
-    random draw could make the whole pool too heavy or too light."""
+    """Draws `size` orders, stratified by their work, and deals them evenly to the arrival times. A
+    plain random draw could give the whole pool too much or too little work."""
     work = [sum(step.options[0][1].hi for step in each.steps) for each in models]
     by_work = np.argsort(np.array(work, float), kind="stable")
     places = np.searchsorted(np.cumsum(chances[by_work]), (np.arange(size) + 0.5) / size)

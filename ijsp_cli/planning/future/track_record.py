@@ -21,11 +21,11 @@ ENOUGH = 20  # orders, before the record is told or used
 _MOST_KEPT = 300  # of the orders that have ended
 _TRUST = 20  # the uncorrected forecast counts as much as so many orders
 _LEAST_STRETCH, _MOST_STRETCH = 0.8, 4.0
-_GRID = 10_000
+_GRID = 10_000  # points at which clock time is converted to working days
 
 
 class Promise(NamedTuple):
-    """Its times count from the first plan of all."""
+    """An order's first forecast, and its end. Times count from the shop's first plan."""
 
     median: float
     date: float  # the 95% date that was given
@@ -67,7 +67,10 @@ class TrackRecord:
             statuses = {fact.status for fact in facts}
             if statuses - {DONE, CANCELLED}:
                 still_open[name] = promise
-            elif facts[-1].status == DONE if facts else promise.end <= 1.5 * now - 0.5 * last_plan:
+                continue
+            was_about_to_end = promise.end <= 1.5 * now - 0.5 * last_plan
+            has_ended = facts[-1].status == DONE if facts else was_about_to_end
+            if has_ended:
                 end = min(max(promise.end, last_plan), now)
                 if facts and facts[-1].ended and facts[-1].ended != state.now:
                     end = now + float(axis.of([facts[-1].ended])[0])
