@@ -1,5 +1,6 @@
 """Ranges from a log: their backtest on a real one, and the time and memory for a large one."""
 
+from datetime import datetime
 from pathlib import Path
 
 import numpy as np
@@ -9,14 +10,14 @@ from benchmarks.common import OUT, fresh, ijsp, save
 from ijsp_cli.estimation.backtest import backtest, coverage
 from ijsp_cli.estimation.log import Log
 from ijsp_cli.formats.hints import Hints
-from ijsp_cli.model.calendar import AROUND_THE_CLOCK
+from ijsp_cli.model.calendar import Calendar
 
 _ROWS = 200_000
 
 
 def history(data: Path) -> None:
     steps = Log(str(data / "history/production.csv"), Hints()).steps(
-        "h", lambda _: AROUND_THE_CLOCK
+        "h", lambda _: Calendar(datetime(2000, 1, 1), "s")
     )
     tested = backtest(steps, uses_planned=False)
     assert tested

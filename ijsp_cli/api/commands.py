@@ -5,8 +5,8 @@ from collections.abc import Sequence
 from pathlib import Path
 from typing import TYPE_CHECKING, Any, NamedTuple
 
-from ijsp_cli.experiment.config.document import Section
-from ijsp_cli.experiment.config.reading import READING_KEYS
+from ijsp_cli.formats.options.document import Section
+from ijsp_cli.formats.options.reading import PLAN_KEYS, READING_KEYS
 from ijsp_cli.model.errors import InputError, quoted, suggestion
 
 if TYPE_CHECKING:
@@ -48,28 +48,26 @@ def plan(
     import pandas as pd
 
     from ijsp_cli.formats.escaping import from_cell
+    from ijsp_cli.planning.options import settle_options
     from ijsp_cli.planning.plan import make_plan
-    from ijsp_cli.planning.request import PLAN_KEYS, read_request
+    from ijsp_cli.planning.request import read_request
 
     known = [*READING_KEYS, *PLAN_KEYS, "tables", "continue_"]
+    known = [name for name in known if name not in ("dry_run", "quiet")]
     for name in (name for name in options if name not in known):
         raise InputError(f"plan(): no option {quoted(name)}; {suggestion(name, known)}")
-    if workers is not None and workers < 1:
-        raise InputError("plan(): workers must be 1 or more")
+    options |= {"time_limit": time_limit, "workers": workers}
+    options |= {"out": out and os.fspath(out), "from": previous and os.fspath(previous)}
     renamed = {"tables": "table", "columns": "column", "continue_": "continue"}
     given = {
         renamed.get(name, name): _as_typed(value)
         for name, value in options.items()
         if value is not None
     }
-    given |= {} if time_limit is None else {"stop": Section("plan()", {"time_limit": time_limit})}
-    request = read_request(
-        None if source is None else os.fspath(source),
-        Section("plan()", given),
-        Path(previous) if previous else None,
-        Path(out) if out else None,
+    settled = settle_options(
+        None if source is None else os.fspath(source), Section("plan()", given)
     )
-    answers, folder = make_plan(request, workers, in_threads=True)
+    answers, folder = make_plan(read_request(settled), in_threads=True)
 
     def table(name: str, *texts: str) -> "pd.DataFrame":
         return pd.read_csv(folder / name, converters=dict.fromkeys(texts, from_cell))

@@ -12,9 +12,7 @@ from typing import TYPE_CHECKING, NamedTuple
 import numpy as np
 from numpy.typing import NDArray
 
-from ijsp_cli.experiment.config.document import Section
 from ijsp_cli.experiment.config.experiment import parse_seed
-from ijsp_cli.experiment.config.reading import read_hints
 from ijsp_cli.experiment.config.variants import (
     as_solved_by,
     given_variant,
@@ -23,6 +21,8 @@ from ijsp_cli.experiment.config.variants import (
 )
 from ijsp_cli.experiment.one_run import Finished, Run, execute, given_run
 from ijsp_cli.experiment.results.tables import TABLES, lower_bound, timetable
+from ijsp_cli.formats.options.document import Section
+from ijsp_cli.formats.options.reading import read_hints
 from ijsp_cli.formats.shop.tables.files import read_frame
 from ijsp_cli.formats.sources import read_one
 from ijsp_cli.model.errors import IjspError as IjspError
@@ -118,8 +118,9 @@ def read_instance(
     shifts: str | None = None,
     holidays: Sequence[str | date] = (),
     date_order: str | None = None,
+    ignore: Sequence[str] = (),
 ) -> Instance:
-    """Read a bundled instance by name, a file, FILE:NAME from a collection, or a DataFrame.
+    """Read a bundled instance by name, a file or shop file, FILE:NAME, or a DataFrame.
 
     The arguments mean what the options mean; `columns` maps roles to headers, as --column does,
     and `tables` maps kinds of table to files or DataFrames, as --table does.
@@ -130,7 +131,8 @@ def read_instance(
     given["table"] = dict(tables or {})
     days = [holidays] if isinstance(holidays, str) else list(holidays)
     given |= {"holidays": days, "date_order": date_order}
-    hints = read_hints(Section("read_instance()", given))
+    given["ignore"] = [ignore] if isinstance(ignore, str) else list(ignore)
+    hints = read_hints(Section("read_instance()", {k: v for k, v in given.items() if v}))
     if isinstance(source, str | os.PathLike):
         return read_one(os.fspath(source), hints)
     if not hasattr(source, "itertuples"):

@@ -3,7 +3,7 @@ from datetime import datetime
 from pathlib import Path
 from typing import TYPE_CHECKING, Annotated
 
-from typer import Argument, Option
+from typer import Argument
 
 from ijsp_cli.cli import options
 from ijsp_cli.cli.output import example, say, say_whole
@@ -11,19 +11,21 @@ from ijsp_cli.cli.tables import say_table
 from ijsp_cli.model.errors import InputError
 
 if TYPE_CHECKING:
-    from ijsp_cli.experiment.config.document import Section
+    from ijsp_cli.formats.options.document import Section
 
 EXAMPLE = example("ijsp estimate examples/orders.csv --history examples/log.csv --out ranges.csv")
 
 
 @options.reads_instances
 def estimate(
-    source: Annotated[str, Argument(help="The shop's table.", metavar="TABLE", show_default=False)],
+    source: Annotated[
+        str, Argument(help="The shop's table, or a shop file.", metavar="TABLE", show_default=False)
+    ],
     *,
     history: Annotated[
-        str,
-        Option(help="A log of what past steps really took.", metavar="FILE", show_default=False),
-    ],
+        str | None,
+        options.text("A log of what past steps really took.  [default: the shop file's]", "FILE"),
+    ] = None,
     out: Annotated[
         Path | None,
         options.text("The CSV or xlsx file to write.  [default: NAME-ranges.csv]", "FILE"),
@@ -40,13 +42,18 @@ def estimate(
     from ijsp_cli.estimation.figure import calibration_png
     from ijsp_cli.estimation.history import History
     from ijsp_cli.estimation.rewriting import table_with_ranges
-    from ijsp_cli.experiment.config.reading import read_hints
     from ijsp_cli.formats.escaping import file_name
+    from ijsp_cli.formats.options.reading import read_hints
     from ijsp_cli.formats.sheets.pages import file_and_sheet
+    from ijsp_cli.formats.shop.declared.shop_file import ShopFile, shop_file_at
     from ijsp_cli.formats.sources import read_one
     from ijsp_cli.formats.writing import write_file
 
-    hints = read_hints(reading)
+    shop_file = ShopFile(path) if (path := shop_file_at(source)) else None
+    settings = shop_file.options.under(reading) if shop_file else reading
+    hints = read_hints(settings)._replace(shop_file=shop_file)
+    if not (history := history or settings.get("history")):
+        raise InputError("give the log of past work, as --history FILE")
     learnt = History(history, hints)
     start = hints.start or datetime.now()  # any will do, so that the table's dates can be read
     instance = read_one(source, hints._replace(reviser=learnt, start=start))
@@ -55,7 +62,8 @@ def estimate(
     logging.getLogger("ijsp").info("%s", "\n  ".join(learnt.account()))
     out = out or Path(file_name(f"{instance.name}-ranges") + ".csv")
     # A text table can be written again without loss, but a workbook cannot.
-    for own in (history, source if out.suffix.lower() == ".xlsx" else ""):
+    exports = map(str, shop_file.files) if shop_file else ()
+    for own in (history, source if out.suffix.lower() == ".xlsx" else "", *exports):
         file = Path(file_and_sheet(own)[0] or own)
         if out.is_file() and file.is_file() and out.samefile(file):
             raise InputError(

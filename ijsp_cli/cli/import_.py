@@ -9,7 +9,7 @@ from ijsp_cli.cli.output import example, log, say
 from ijsp_cli.model.errors import InputError
 
 if TYPE_CHECKING:
-    from ijsp_cli.experiment.config.document import Section
+    from ijsp_cli.formats.options.document import Section
 
 EXAMPLE = example(
     "ijsp solve ft06 --seeds 1 --out made",
@@ -47,11 +47,11 @@ def import_(
     also needs the column `operation`.
     """
     from ijsp_cli.experiment.config.experiment import parse_seed
-    from ijsp_cli.experiment.config.reading import read_hints
     from ijsp_cli.experiment.config.variants import given_variant
     from ijsp_cli.experiment.execution.runner import Execution, running_in
     from ijsp_cli.experiment.one_run import Run, given_run
     from ijsp_cli.formats.escaping import file_name, printable
+    from ijsp_cli.formats.options.reading import read_hints
     from ijsp_cli.formats.schedules import read_schedule
     from ijsp_cli.formats.sources import read_one
     from ijsp_cli.model.objective import MAKESPAN, TARDINESS

@@ -10,7 +10,7 @@ from ijsp_cli.cli.tables import say_table
 from ijsp_cli.model.errors import InputError
 
 if TYPE_CHECKING:
-    from ijsp_cli.experiment.config.document import Section
+    from ijsp_cli.formats.options.document import Section
     from ijsp_cli.model.instance import Instance
 
 app = Typer(
@@ -144,7 +144,7 @@ def _features(instance: "Instance") -> str:
 
 
 def _read(sources: list[str], reading: "Section") -> list["Instance"]:
-    from ijsp_cli.experiment.config.reading import read_hints
+    from ijsp_cli.formats.options.reading import read_hints
     from ijsp_cli.formats.sources import read_all
 
     return read_all(sources, read_hints(reading))

@@ -13,7 +13,7 @@ from ijsp_cli.cli.output import be_quiet
 from ijsp_cli.model.errors import InputError, quoted
 
 if TYPE_CHECKING:
-    from ijsp_cli.experiment.config.document import Section
+    from ijsp_cli.formats.options.document import Section
 
 
 def text(description: str, metavar: str, *names: str, offers: Any = None) -> Any:
@@ -102,10 +102,14 @@ _READING = {
     "table": Annotated[
         list[str] | None,
         text(
-            "Name a further table of the shop: orders, routings, machines, shifts, downtime, "
-            "overtime or changeovers. KIND= leaves one out. May be repeated.",
+            "Name a further table of the shop: orders, routings, machines, shifts, holidays, "
+            "downtime, overtime or changeovers. KIND= leaves one out. May be repeated.",
             "KIND=FILE[:SHEET]",
         ),
+    ],
+    "ignore": Annotated[
+        list[str] | None,
+        text("Pass over this column without a warning. May be repeated.", "HEADER"),
     ],
     "start": Annotated[
         str | None,
@@ -169,7 +173,7 @@ def reads_instances(command: Callable[..., None]) -> Callable[..., None]:
 
 def given(**values: Any) -> "Section":
     """The options that the user gave, as a layer above a config."""
-    from ijsp_cli.experiment.config.document import Section
+    from ijsp_cli.formats.options.document import Section
 
     section = Section("options")
     for key, value in values.items():

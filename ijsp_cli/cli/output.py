@@ -13,9 +13,16 @@ def example(*commands: str) -> str:
     return "\b\nExample:\n" + "\n".join(f"  {command}" for command in commands)
 
 
+class _Formatter(logging.Formatter):
+    def format(self, record: logging.LogRecord) -> str:
+        return "warning: " * (record.levelno == logging.WARNING) + super().format(record)
+
+
 def configure_logging() -> None:
     logging.raiseExceptions = False  # a closed pipe must not stop the runs
-    log.addHandler(logging.StreamHandler(sys.stderr))
+    handler = logging.StreamHandler(sys.stderr)
+    handler.setFormatter(_Formatter())
+    log.addHandler(handler)
     log.setLevel(logging.INFO)
     log.propagate = False
     logging.getLogger("matplotlib").setLevel(logging.ERROR)  # about its cache and its fonts

@@ -8,10 +8,10 @@ from typer import Argument, Option
 
 from ijsp_cli.cli import completion, options
 from ijsp_cli.cli.options import given, text
-from ijsp_cli.cli.output import example, say
+from ijsp_cli.cli.output import be_quiet, example, say
 
 if TYPE_CHECKING:
-    from ijsp_cli.experiment.config.document import Section
+    from ijsp_cli.formats.options.document import Section
 
 EXAMPLE = example(
     'ijsp plan examples/workshop.csv --start "2027-01-04 06:00" \\',
@@ -24,7 +24,7 @@ def plan(
     source: Annotated[
         str | None,
         Argument(
-            help="A CSV file, a workbook, or a folder of tables.  [default: as in --from]",
+            help="A shop file, CSV file, workbook or folder of tables.  [default: as in --from]",
             metavar="TABLE",
             show_default=False,
         ),
@@ -124,23 +124,27 @@ def plan(
     It says when all is done, which orders will be late and what would help most, and writes
     plan.html and plan.xlsx. Ctrl-C stops the search and still writes the best plan so far.
     """
+    from ijsp_cli.planning.options import settle_options
     from ijsp_cli.planning.output.walkthrough import walkthrough
     from ijsp_cli.planning.plan import make_plan
     from ijsp_cli.planning.request import read_request
 
     gc.set_threshold(100_000)  # or collecting would take a fifth of a large plan's time
-    asked = given(objective=objective, ranking=ranking, deadline=deadline, execution=execution)
-    asked = asked.under(
+    typed = given(objective=objective, ranking=ranking, deadline=deadline, execution=execution)
+    typed = typed.under(
         given(spread=spread, history=history, distribution=distribution, correlation=correlation)
     )
-    asked = asked.under(given(progress=progress, down=down, overtime=overtime, promise=promise))
-    asked = asked.under(given(stop=given(time_limit=time_limit), arrivals=arrivals)).under(reading)
-    asked = asked.under(given(**{"continue": continues or None}, by_count=by_count or None))
-    request = read_request(source, asked, previous, out)
-    if dry_run:
+    typed = typed.under(given(progress=progress, down=down, overtime=overtime, promise=promise))
+    typed = typed.under(given(time_limit=time_limit, arrivals=arrivals, workers=workers, out=out))
+    switches = {"continue": continues, "by_count": by_count, "dry_run": dry_run, "from": previous}
+    typed = typed.under(given(**{key: value or None for key, value in switches.items()}))
+    settled = settle_options(source, typed.under(reading))
+    be_quiet(settled.switches.quiet)
+    request = read_request(settled)
+    if settled.switches.dry_run:
         say(*walkthrough(request), "Nothing was planned or written.")
         return
-    answers, folder = make_plan(request, workers)
+    answers, folder = make_plan(request)
     width = min(shutil.get_terminal_size().columns, 100)
     for question, lines in answers:
         say(question)

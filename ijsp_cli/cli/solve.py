@@ -10,8 +10,8 @@ from ijsp_cli.cli.sources import read_config
 from ijsp_cli.model.errors import InputError
 
 if TYPE_CHECKING:
-    from ijsp_cli.experiment.config.document import Section
     from ijsp_cli.experiment.config.experiment import Experiment
+    from ijsp_cli.formats.options.document import Section
 
 EXAMPLE = example(
     "ijsp solve ft10 la21 --seeds 5 --stall 25 --out results/first",

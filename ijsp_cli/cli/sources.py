@@ -11,11 +11,11 @@ from ijsp_cli.model.errors import IjspError, InputError
 from ijsp_cli.model.wording import counted
 
 if TYPE_CHECKING:
-    from ijsp_cli.experiment.config.document import Section
     from ijsp_cli.experiment.config.experiment import Experiment
     from ijsp_cli.experiment.execution.runner import Execution
     from ijsp_cli.experiment.results.folder import ResultFolder
     from ijsp_cli.experiment.results.ownership import OwnFiles
+    from ijsp_cli.formats.options.document import Section
 
 
 def read_config(path: Path, overrides: "Section") -> "Experiment":

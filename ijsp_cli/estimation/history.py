@@ -10,7 +10,7 @@ from ijsp_cli.estimation.durations import DurationModel, Estimate
 from ijsp_cli.estimation.log import Log
 from ijsp_cli.formats.escaping import from_cell
 from ijsp_cli.formats.hints import Hints
-from ijsp_cli.formats.notes import log, warn
+from ijsp_cli.formats.notes import warn
 from ijsp_cli.formats.numbers import FINEST
 from ijsp_cli.formats.shop.roles.assignment import columns_called
 from ijsp_cli.formats.shop.routes.revision import Durations, Reviser, StepRows
@@ -169,10 +169,8 @@ class History(Reviser):
 
     def warn_if_far_off(self) -> None:
         if self.backtest and (self.backtest.is_far_off or self.backtest.totals_are_far_off):
-            log.warning(
-                "%s: in the backtest, the 90%% ranges were far from holding 90%% of the work",
-                self._log.table.source,
-            )
+            source = self._log.table.source
+            warn(f"{source}: in the backtest, the 90% ranges were far from holding 90% of the work")
 
     def _learn(self, rows: StepRows) -> None:
         if self._steps is not None:
@@ -182,7 +180,7 @@ class History(Reviser):
                 f"{rows.columns['job'].place()}: the durations name no unit, so they are taken to "
                 f"be in {self.unit}, as the log's are. If not, give --unit"
             )
-        self._steps = steps = self._log.steps(rows.unit or self.unit, rows.shifts_of)
+        self._steps = steps = self._log.steps(rows.unit or self.unit, rows.calendar_of)
         if len(steps) < _FEWEST_STEPS:
             raise InputError(
                 f"{self.account()[0]}. That leaves {counted(len(steps), 'step')}, and ranges need "
@@ -205,7 +203,10 @@ class History(Reviser):
     def _today(self, rows: StepRows) -> pd.DataFrame:
         """Like machines share a row, and so a range: that of the first which the log knows."""
         known = set(self._past(False)["machine"])
-        choices = ([*map(centre_of, names)] for names in rows.columns["machine"].values)
+        choices = (
+            [*map(centre_of, names), *map(rows.centre_of, names)]
+            for names in rows.columns["machine"].values
+        )
         today = pd.DataFrame(
             {"machine": [next(filter(known.__contains__, own), own[0]) for own in choices]}
         )

@@ -2,7 +2,6 @@
 
 from collections import Counter
 from collections.abc import Callable, Sequence
-from datetime import datetime
 
 import numpy as np
 import pandas as pd
@@ -20,11 +19,11 @@ from ijsp_cli.formats.escaping import from_cell
 from ijsp_cli.formats.hints import DateOrder, Hints
 from ijsp_cli.formats.notes import warn
 from ijsp_cli.formats.numbers import FINEST, NumberStyle, is_number
-from ijsp_cli.formats.sheets.labelled import Roles, labelled_tables
-from ijsp_cli.formats.shop.roles.side_roles import meaning_of, require_named, side_roles
+from ijsp_cli.formats.shop.roles.side_roles import Roles
+from ijsp_cli.formats.shop.tables.side_tables import side_tables
 from ijsp_cli.formats.shop.values.amounts import amount_with_unit, has_its_own_unit
 from ijsp_cli.formats.shop.values.status import step_key
-from ijsp_cli.model.calendar import DAY, Calendar, Shift, seconds_in
+from ijsp_cli.model.calendar import DAY, Calendar, seconds_in
 from ijsp_cli.model.errors import InputError, quoted
 from ijsp_cli.model.shop_data import Floats
 from ijsp_cli.model.wording import centre_of, counted, listed
@@ -43,11 +42,8 @@ _NEEDS: dict[str, Callable[[Roles], bool]] = {
 class Log:
     def __init__(self, where: str, hints: Hints) -> None:
         self._hints = hints
-        self._log, *others = labelled_tables(
-            where, "--history", lambda row: side_roles("history", row, hints), _NEEDS
-        )
-        require_named("history", self._log, hints)
-        self.table, self.roles = self._log
+        self._log, *others = side_tables("history", where, hints, _NEEDS)
+        self.table, self.roles = self._log.table, self._log.roles
         for other in others:
             warn(f"{other.table.source}: not read; pick it as {where}:SHEET")
         cells = (self._log.cells(role) for role in ("actual", "planned", "quantity"))
@@ -81,9 +77,7 @@ class Log:
             *([f"Not used: {listed(unused, 12)}"] if unused else []),
         ]
 
-    def steps(
-        self, unit: str | None, shifts_of: Callable[[str], tuple[Shift, ...]]
-    ) -> pd.DataFrame:
+    def steps(self, unit: str | None, calendar_of: Callable[[str], Calendar]) -> pd.DataFrame:
         """The earlier orders first, with times in `unit`. Several reports of a step are added
         up."""
         rows = pd.DataFrame(
@@ -99,7 +93,7 @@ class Log:
         )
         is_timed = np.array([bool(cell) for cell in self._log.cells("actual")], bool)
         has_an_end = np.array([bool(cell) for cell in self._log.cells("ended")], bool)
-        worked = self._worked(rows["machine"], rows["started"], ended, shifts_of)
+        worked = self._worked(rows["machine"], rows["started"], ended, calendar_of)
         rows["actual"] = np.where(
             is_timed, actual, worked / seconds_in(unit or "h", self._hints.shifts)
         )
@@ -169,7 +163,7 @@ class Log:
         return [names[cell] for cell in self._log.cells(role)]
 
     def _unit_of(self, role: str) -> str | None:
-        return meaning_of("history", role, self._log, self._hints).unit
+        return self._log.meaning(role, self._hints).unit
 
     def _number(self, cell: str, role: str) -> float:
         if not is_number(cell.lstrip("-−")):
@@ -215,7 +209,7 @@ class Log:
 
         lengths = {cell: length(cell) for cell in set(self._log.cells(role))}
         values = self._column(role, lengths)
-        pieces = meaning_of("history", role, self._log, self._hints).pieces
+        pieces = self._log.meaning(role, self._hints).pieces
         return values * np.asarray(quantities) / pieces if pieces else values
 
     def _moments(self, role: str) -> pd.Series:
@@ -259,19 +253,17 @@ class Log:
         machines: pd.Series,
         started: pd.Series,
         ended: pd.Series,
-        shifts_of: Callable[[str], tuple[Shift, ...]],
+        calendar_of: Callable[[str], Calendar],
     ) -> Floats:
         """The seconds for which each row's machine was open between its start and its end."""
         worked = np.full(len(machines), np.nan)
         is_known = (started.notna() & ended.notna()).to_numpy()
-        by_shifts: dict[tuple[Shift, ...], list[str]] = {}
+        by_calendar: dict[Calendar, list[str]] = {}
         for name in set(machines):
-            by_shifts.setdefault(shifts_of(name), []).append(name)
-        for shifts, names in by_shifts.items():
+            by_calendar.setdefault(calendar_of(name), []).append(name)
+        for calendar, names in by_calendar.items():
             rows = is_known & machines.isin(names).to_numpy()
-            seconds = Calendar(
-                datetime(2000, 1, 1), "s", shifts, self._hints.holidays
-            ).working_seconds
+            seconds = calendar.working_seconds
             worked[rows] = seconds(ended[rows].to_numpy()) - seconds(started[rows].to_numpy())
         return worked
 

@@ -15,8 +15,8 @@ INSTANCES, CONFIGS, EXAMPLES = (_ROOT / name for name in ("instances", "configs"
 
 def shipped_example(source: str) -> Path | None:
     """examples/NAME is found from any folder."""
-    path = EXAMPLES / Path(source).name
-    return path if Path(source).parent == Path("examples") and os.path.isfile(path) else None
+    path = EXAMPLES.parent / source
+    return path if Path(source).parts[:1] == ("examples",) and os.path.exists(path) else None
 
 
 def _numbered(family: str, *numbers: int) -> list[str]:

@@ -10,7 +10,7 @@ from ijsp_cli.formats.hints import DateOrder
 from ijsp_cli.model.errors import quoted
 
 _YEARS = range(1970, 2200)
-_MOST_HOLIDAYS = 10_000
+MOST_HOLIDAYS = 10_000
 _IN_FIGURES = re.compile(r"(?<![\d:./-])(\d{1,2})([/.-]) ?(\d{1,2})\2 ?(\d{4}|\d{2})(?!\d)")
 _YEAR_FIRST = re.compile(r"(?<!\d)\d{4}[/.-]\d{1,2}[/.-]\d{1,2}(?!\d)|^\d{8}$")
 _MONTH_NAME = re.compile("jan|feb|mar|apr|may|jun|jul|aug|sep|oct|nov|dec", re.IGNORECASE)
@@ -118,6 +118,6 @@ def parse_holidays(items: Iterable[str], order: DateOrder | None) -> tuple[date,
         if end < begin:
             raise ValueError(f"{quoted(item)} ends before it begins")
         days.update(begin + timedelta(days=count) for count in range((end - begin).days + 1))
-        if len(days) > _MOST_HOLIDAYS:
-            raise ValueError(f"more than the limit of {_MOST_HOLIDAYS:,} holidays")
+        if len(days) > MOST_HOLIDAYS:
+            raise ValueError(f"more than the limit of {MOST_HOLIDAYS:,} holidays")
     return tuple(sorted(days))

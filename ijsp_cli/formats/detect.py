@@ -20,13 +20,16 @@ from ijsp_cli.formats.benchmarks.ruled import RULED_HEADING, read_ruled
 from ijsp_cli.formats.escaping import printable
 from ijsp_cli.formats.hints import Format, Hints
 from ijsp_cli.formats.notes import keeping_notes, warn
+from ijsp_cli.formats.options.document import is_yaml
 from ijsp_cli.formats.sheets.pages import pages_in, workbook_pages
 from ijsp_cli.formats.sheets.records import is_json
 from ijsp_cli.formats.sheets.xlsx import is_workbook
+from ijsp_cli.formats.shop.declared.shop_file import ShopFile
+from ijsp_cli.formats.shop.pipeline import read_shop
 from ijsp_cli.formats.shop.roles.headings import FIRST_RELEASE
 from ijsp_cli.formats.shop.tables.files import read_delimited, read_records
 from ijsp_cli.formats.shop.tables.header_row import Likeness, header_in_text, roles_in
-from ijsp_cli.formats.shop.tables.linked import read_pages
+from ijsp_cli.formats.shop.tables.linked import named_tables, read_pages
 from ijsp_cli.formats.text import at_line, decode, filled_lines, read_bytes
 from ijsp_cli.model.errors import InputError
 from ijsp_cli.model.instance import Instance
@@ -44,6 +47,8 @@ _OPENING = 100_000  # characters in which a layout must show itself
 def read_file(path: Path, hints: Hints) -> dict[str, Instance]:
     """Every instance in the file, by the NAME that picks it in FILE:NAME."""
     source, stem = str(path), printable(path.stem)
+    if is_yaml(source):
+        return read_shop_file(path, hints)
     data = read_bytes(path)
     with keeping_notes() as notes:
         if is_workbook(data, source):
@@ -65,6 +70,18 @@ def read_folder(folder: Path, files: list[Path], hints: Hints) -> dict[str, Inst
             own = pages_in(path)
             pages += [replace(own[0], title=path.stem)] if len(own) == 1 else own
         found = read_pages(printable(folder.resolve().name), pages, str(folder), hints)
+    return _with_notes(found, notes)
+
+
+def read_shop_file(path: Path, hints: Hints) -> dict[str, Instance]:
+    with keeping_notes() as notes:
+        hints = (hints.shop_file or ShopFile(path)).beneath(hints)
+        tables = hints.shop_file.shop_tables(hints) | named_tables(hints)
+        if "operations" in tables and tables.pop("routings", None):
+            warn(f"{path}: the routings are not used, because there is a table of operations")
+        if "operations" not in tables and not {"routings", "orders"} <= tables.keys():
+            raise InputError(f"{path}: --table leaves no operations, nor orders and routings")
+        found = read_shop(printable(path.stem), tables, hints)
     return _with_notes(found, notes)
 
 

@@ -2,6 +2,7 @@ from datetime import date, datetime
 from typing import Any, Literal, NamedTuple
 
 from ijsp_cli.formats.numbers import DecimalMark
+from ijsp_cli.formats.sheets.table import Table
 from ijsp_cli.model.calendar import AROUND_THE_CLOCK, Shift
 
 Format = Literal[
@@ -28,6 +29,8 @@ class Hints(NamedTuple):
     columns: tuple[tuple[str, str], ...] = ()  # a role and its header; empty leaves the role out
     # A kind of table, and FILE, FILE:SHEET or a DataFrame; empty text leaves the kind out.
     tables: tuple[tuple[str, Any], ...] = ()
+    ignored: frozenset[str] = frozenset()  # headers in lower case: no role, and no warning
+    is_declared: bool = False  # no other column than the named ones has a role
     per_piece: bool = False
     unit: str | None = None
     start: datetime | None = None
@@ -39,3 +42,16 @@ class Hints(NamedTuple):
     # For a plan: progress counts, a column that cannot be used is refused, and the rows are kept.
     is_for_a_plan: bool = False
     reviser: Any = None  # a `shop.revision.Reviser`, which gives the steps their ranges
+    shop_file: Any = None  # the `ShopFile` whose options these include
+    options: Any = None  # the `Section` that these were read from
+
+    def for_table(self, table: Table) -> "Hints":
+        """With what a shop file says of this table. A --column goes above that."""
+        return self._replace(
+            columns=(*table.declared.items(), *self.columns),
+            ignored=self.ignored | table.ignored,
+            is_declared=bool(table.declared),
+        )
+
+    def ignores(self, heading: str) -> bool:
+        return heading.casefold() in self.ignored

@@ -34,9 +34,11 @@ def holding_warnings() -> Iterator[list[str]]:
 
 @contextmanager
 def keeping_notes() -> Iterator[list[str]]:
+    """Collects the warnings of a block. An enclosing block gets them too."""
     notes: list[str] = []
     token = _kept.set(notes)
     try:
         yield notes
     finally:
         _kept.reset(token)
+        _kept.get([]).extend(notes)

@@ -7,7 +7,7 @@ from pathlib import Path
 from ijsp_cli.formats import bundled
 from ijsp_cli.formats.detect import read_file, read_folder
 from ijsp_cli.formats.hints import Hints
-from ijsp_cli.formats.shop.roles.kinds import kind_called
+from ijsp_cli.formats.shop.roles.kinds import OF_STEPS, kind_called
 from ijsp_cli.model.errors import InputError, quoted, suggestion
 from ijsp_cli.model.instance import Instance
 
@@ -30,7 +30,7 @@ def find_instances(source: str, hints: Hints, base: Path = Path()) -> list[tuple
     if source and os.path.exists(path):
         return _all_in(path, hints)
     if shipped := bundled.shipped_example(source):
-        return _all_in(shipped, hints)
+        return find_instances(str(shipped), hints)
     file, _, member = str(path).rpartition(":")
     if file and os.path.isfile(file):
         return [(str(path), _member(Path(file), member, hints))]
@@ -77,8 +77,8 @@ def read_all(sources: list[str], hints: Hints) -> list[Instance]:
 def read_one(source: str, hints: Hints) -> Instance:
     """A folder of several files is taken as the tables of one shop."""
     folder = Path(os.path.expanduser(source))
-    files = _instance_files(folder) if source and os.path.isdir(folder) else []
-    if _are_linked(files):
+    files = instance_files(folder) if source and os.path.isdir(folder) else []
+    if _are_linked(files) or (files and _has_named_steps(hints)):
         first, *others = read_folder(folder, files, hints).values()
     else:
         first, *others = read_all([source], hints)
@@ -94,8 +94,14 @@ def _are_linked(files: list[Path]) -> bool:
     return len(files) > 1 and any(kind_called(path.stem) for path in files)
 
 
+def _has_named_steps(hints: Hints) -> bool:
+    return any(kind in OF_STEPS for kind, _ in hints.tables)
+
+
 def _all_in_folder(folder: Path, hints: Hints) -> list[tuple[str, Instance]]:
-    files = _instance_files(folder)
+    files = instance_files(folder)
+    if _has_named_steps(hints):
+        return [(str(folder), each) for each in read_folder(folder, files, hints).values()]
     try:
         return [found for file in files for found in _all_in(file, hints)]
     except InputError as error:
@@ -103,7 +109,7 @@ def _all_in_folder(folder: Path, hints: Hints) -> list[tuple[str, Instance]]:
             raise
         raise InputError(
             f"{error}. Here a folder is a set of instances. If its files are the tables of one "
-            "shop, give the one with the steps, and each other with --table KIND=FILE"
+            "shop, name the one with the steps, as in --table operations=FILE"
         ) from None
 
 
@@ -120,7 +126,7 @@ def _member(path: Path, member: str, hints: Hints) -> Instance:
     raise InputError(f"{path}: no instance {quoted(member)} in it; {suggestion(member, found)}")
 
 
-def _instance_files(folder: Path) -> list[Path]:
+def instance_files(folder: Path) -> list[Path]:
     try:
         files = sorted(path for path in folder.iterdir() if path.is_file())
     except OSError as error:

@@ -26,9 +26,9 @@ def quoted(text: object) -> str:
 def suggestion(word: object, valid: Iterable[str]) -> str:
     """The end of a message about an unknown name: the nearest valid one, or else all of them."""
     names = list(valid)
-    nearest = get_close_matches(str(word)[:100].lower(), names, n=1, cutoff=0.55)
-    if nearest:
-        return f"did you mean {nearest[0]!r}?"
+    folded = {name.lower(): name for name in names}
+    if nearest := get_close_matches(str(word)[:100].lower(), folded, n=1, cutoff=0.55):
+        return f"did you mean {folded[nearest[0]]!r}?"
     return "choose from " + ", ".join(names[:20]) + (", ..." if len(names) > 20 else "")
 
 

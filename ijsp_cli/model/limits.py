@@ -16,6 +16,7 @@ MAX_OPEN_SPANS = 1_000_000  # shifts up to then, over all machines with hours of
 MAX_GENES = 100_000_000  # population × operations
 MAX_RUNS = 1_000_000
 MAX_SEED = 2**32 - 1
+MAX_QUERY_SECONDS = 10  # for one query of a shop file
 MAX_CONFIG_BYTES = 2**18
 MAX_YAML_DEPTH = 20
 MAX_YAML_NODES = 50_000  # counted with every alias expanded

@@ -12,6 +12,7 @@ from numpy.typing import NDArray
 from ijsp_cli.model.calendar import Calendar
 from ijsp_cli.model.hours import ALWAYS_OPEN, OpenHours
 from ijsp_cli.model.interval import EXACT, plain
+from ijsp_cli.model.wording import centre_of
 
 Integers = NDArray[np.integer[Any]]
 Floats = NDArray[np.float64]
@@ -101,6 +102,7 @@ class ShopData:
     held_option: Integers | None = None  # each of these holds the resource in `held_resource`
     held_resource: Integers | None = None
     attended: Integers | None = None  # by option: at most so much, after the changeover; else all
+    centre_names: tuple[str, ...] | None = None  # by machine, where its name does not tell
     presence: Presence | None = None
     notes: tuple[str, ...] = ()  # the warnings given when it was read
     unconstrained: Any = None  # for the solvers that took its file in 2.0.0, and cannot model it
@@ -339,6 +341,10 @@ class ShopData:
         spare = max(places for places in range(self.decimals + 1) if common % 10**places == 0)
         coarser = {name: values // 10**spare for name, values in self.times().items()}
         return replace(self, decimals=self.decimals - spare, **coarser)
+
+    def centre_name(self, machine: int) -> str:
+        named = self.centre_names and self.centre_names[machine]
+        return named or centre_of(self.machine_names[machine])
 
     def operations_of(self, job: int) -> range:
         return range(self.first_op[job], self.first_op[job + 1])

@@ -10,7 +10,7 @@ from numpy.typing import ArrayLike
 
 from ijsp_cli.formats.dates import date_stored_as, is_ambiguous, parse_moment
 from ijsp_cli.formats.hints import DateOrder
-from ijsp_cli.formats.notes import log
+from ijsp_cli.formats.notes import warn
 from ijsp_cli.model.calendar import AROUND_THE_CLOCK, DAY, seconds_in
 from ijsp_cli.model.errors import InputError, quoted
 from ijsp_cli.model.instance import Instance
@@ -104,7 +104,7 @@ class Clock:
         """Reads --deadline, a number or a date. A date without a time of day means that
         day's end."""
         if (date := date_stored_as(text)) and (self.calendar or len(text) == 8):
-            log.warning("--deadline: %s is read as the date %s", text, date)
+            warn(f"--deadline: {text} is read as the date {date}")
             text = date
         try:
             if 0 <= float(text) < 1e18:

@@ -75,7 +75,7 @@ class Forecast:
         return replace(alone, sample=self.sample, job_ends=job_ends, **own)
 
     def corrected(self, correction: Correction) -> "Forecast":
-        if correction.stretch == 1:
+        if correction.is_idle:
             return self
         job_ends = correction.applied(self.instance, self.job_ends)
         ticks = 10**self.instance.decimals

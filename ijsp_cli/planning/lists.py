@@ -9,7 +9,7 @@ from typing import NamedTuple
 import numpy as np
 
 from ijsp_cli.model.instance import Instance
-from ijsp_cli.model.wording import centre_of, naturally
+from ijsp_cli.model.wording import naturally
 from ijsp_cli.simulation.dispatch import Dispatch
 
 
@@ -34,7 +34,8 @@ def work_centres(instance: Instance) -> list[WorkCentre]:
     for machine, name in sorted(
         enumerate(instance.machine_names), key=lambda pair: naturally(pair[1])
     ):
-        key = centre_of(name) if centre_of(name) != name else frozenset(steps[machine]) or name
+        centre = instance.centre_name(machine)
+        key = centre if centre != name else frozenset(steps[machine]) or name
         groups.setdefault(key, []).append(machine)
     return [WorkCentre(_name_of(instance, machines), machines) for machines in groups.values()]
 
@@ -76,12 +77,7 @@ def _merged(instance: Instance, lists: list[list[int]]) -> list[int]:
 
 
 def _name_of(instance: Instance, machines: list[int]) -> str:
-    names = [instance.machine_names[machine] for machine in machines]
-    whole_centre = [
-        name for name in instance.machine_names if centre_of(name) == centre_of(names[0])
-    ]
-    return (
-        centre_of(names[0])
-        if set(names) == set(whole_centre)
-        else "/".join(sorted(names, key=naturally))
-    )
+    centre, every = instance.centre_name(machines[0]), range(len(instance.machine_names))
+    if set(machines) == {each for each in every if instance.centre_name(each) == centre}:
+        return centre
+    return "/".join(sorted((instance.machine_names[each] for each in machines), key=naturally))

@@ -47,8 +47,8 @@ class Plan(NamedTuple):
     folder: Path
 
 
-def make_plan(request: Request, workers: int | None, in_threads: bool = False) -> Plan:
-    workers = workers or usable_cpus()
+def make_plan(request: Request, in_threads: bool = False) -> Plan:
+    workers = request.workers or usable_cpus()
     execution = Execution(
         workers, logs_progress=True, in_threads=in_threads or workers <= _MOST_THREADS
     )
@@ -126,8 +126,9 @@ def _write_plan(
         calibration = calibration_png(history)
     notes = _notes(request, work, len(sample))
     title = f"Plan for {instance.name}"
+    warned = [Answer("Warnings", request.warnings)] if request.warnings else []
     for name, content in plan_files(
-        title, tables, said, request.account, notes, changes, calibration
+        title, tables, warned + said, request.account, notes, changes, calibration
     ):
         files.write(name, content)
     medians = {order["job"]: order["median_end"] for order in tables.orders}
@@ -210,4 +211,4 @@ def _notes(request: Request, work: Work, scenarios: int) -> list[str]:
     notes += [
         f"It takes account of --{option} {text!r}." for option, own in periods for text in own
     ]
-    return notes + [f"{note}." for note in instance.notes]
+    return notes

@@ -6,11 +6,11 @@ from fractions import Fraction
 from typing import TYPE_CHECKING, Any, NamedTuple, get_args
 
 from ijsp_cli.estimation.spread import Spread, parse_spread, with_spread
-from ijsp_cli.experiment.config.document import Section
-from ijsp_cli.experiment.config.reading import read_hints
 from ijsp_cli.experiment.config.variants import choice_in
 from ijsp_cli.formats.hints import Hints
 from ijsp_cli.formats.notes import log
+from ijsp_cli.formats.options.document import Section
+from ijsp_cli.formats.options.reading import read_hints
 from ijsp_cli.formats.shop.benchmark import shop_of_benchmark
 from ijsp_cli.formats.shop.plant.open_hours import Period
 from ijsp_cli.formats.shop.shop import Shop
@@ -21,6 +21,7 @@ from ijsp_cli.model.calendar import AROUND_THE_CLOCK, Calendar, seconds_in
 from ijsp_cli.model.distributions import Distribution, distribution_for
 from ijsp_cli.model.errors import InputError, NoWork
 from ijsp_cli.planning.future.reading import Future, read_future
+from ijsp_cli.planning.options import Options
 from ijsp_cli.planning.state.fixed_times import Numbers, numbers_in, with_dates
 from ijsp_cli.planning.state.memory import Memory, earlier_state
 from ijsp_cli.planning.state.records import State
@@ -51,9 +52,14 @@ class Reading(NamedTuple):
         return history if history and history.rows else None
 
 
-def read_shop(source: str, settings: Section, given: Section, earlier: Memory | None) -> Reading:
-    """`given` are the options of this command, and `settings` have the earlier plan's too."""
-    hints = read_hints(settings)._replace(is_for_a_plan=True)
+def read_shop(options: Options) -> Reading:
+    source, settings, given, earlier = (
+        options.source,
+        options.settings,
+        options.given,
+        options.earlier,
+    )
+    hints = read_hints(settings)._replace(is_for_a_plan=True, shop_file=options.shop_file)
     marks = read_marks(settings["progress"], hints) if "progress" in settings else None
     if settings.get("history"):
         from ijsp_cli.estimation.history import History
@@ -72,7 +78,7 @@ def read_shop(source: str, settings: Section, given: Section, earlier: Memory | 
     if earlier:
         before, expected = earlier_state(earlier, shop, start_of(earlier) or now), earlier.expected
     state, oddities = state_at(now, shop, marks, before, expected)
-    future, timeline = read_future(shop, state, settings, given, earlier), shop.timeline
+    future, timeline = read_future(shop, state, options), shop.timeline
     shop = with_periods(shop, {option: own.values() for option, own in periods.items()})
     if future.stream and timeline.unit == "d":  # on the new axis, a day may have other hours
         days = (seconds_in("d", each.shifts) for each in (timeline, shop.timeline))

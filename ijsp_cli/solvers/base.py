@@ -9,8 +9,9 @@ from collections.abc import Callable
 from dataclasses import dataclass, field
 from typing import Annotated, Any, NamedTuple
 
-from pydantic import BaseModel, BeforeValidator, ConfigDict, Field
+from pydantic import BeforeValidator, Field
 
+from ijsp_cli.formats.options.document import Settings as Settings
 from ijsp_cli.model.goal import Goal
 from ijsp_cli.model.instance import Instance
 from ijsp_cli.model.loaded_code import code_of
@@ -27,12 +28,6 @@ def _as_whole(value: object) -> object:
 Whole = Annotated[int, BeforeValidator(_as_whole)]
 Count = Annotated[Whole, Field(ge=1, le=10**12)]
 Probability = Annotated[float, Field(ge=0, le=1)]
-
-
-class Settings(BaseModel):
-    """Values may come as text: configs and options leave it to the field what "no" or 1e3 is."""
-
-    model_config = ConfigDict(extra="forbid", frozen=True, allow_inf_nan=False)
 
 
 class Params(Settings):

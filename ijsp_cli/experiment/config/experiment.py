@@ -7,13 +7,14 @@ from typing import Annotated, Any, NamedTuple
 
 from pydantic import Field
 
-from ijsp_cli.experiment.config.document import Section, read_document
-from ijsp_cli.experiment.config.reading import READING_KEYS, read_hints
 from ijsp_cli.experiment.config.variants import as_solved_by, overlay, resolve_variant
 from ijsp_cli.experiment.one_run import Key, Run, Variant
 from ijsp_cli.formats import bundled
 from ijsp_cli.formats.escaping import file_name, printable
 from ijsp_cli.formats.hints import Hints
+from ijsp_cli.formats.options.document import Section, is_yaml, read_document
+from ijsp_cli.formats.options.reading import READING_KEYS, read_hints
+from ijsp_cli.formats.shop.declared.shop_file import is_shop_file
 from ijsp_cli.formats.sources import UniqueNames, find_instances
 from ijsp_cli.formats.writing import path_from
 from ijsp_cli.model.errors import InputError, quoted
@@ -123,7 +124,7 @@ class Experiment:
 
 
 def is_config(argument: str) -> bool:
-    return argument.lower().endswith((".yaml", ".yml"))
+    return is_yaml(argument) and not is_shop_file(argument)
 
 
 def from_config(path: Path, options: Section) -> Experiment:

@@ -6,8 +6,8 @@ from dataclasses import replace
 from functools import cache
 from typing import get_args
 
-from ijsp_cli.experiment.config.document import Section
 from ijsp_cli.experiment.one_run import Variant
+from ijsp_cli.formats.options.document import Section
 from ijsp_cli.model.distributions import Distribution, distribution_for
 from ijsp_cli.model.errors import quoted, require_extra, suggestion
 from ijsp_cli.model.instance import Instance

@@ -33,14 +33,15 @@ def has_a_like_row_below(text: str, header: Header) -> bool:
     return below.count(header.delimiter) >= len(header.cells) - 1 and bool(_DIGIT.search(below))
 
 
-def possible_headers(text: str) -> Iterator[Header]:
+def possible_headers(text: str, may_have_one_column: bool = False) -> Iterator[Header]:
     lines = list(islice(_LINE.finditer(text), HEADER_SEARCH_LINES))
     for index, match in enumerate(lines):
         if not _LETTER.search(text, match.start(), min(match.end(), match.start() + _MAX_ROW)):
             continue
         # A heading may wrap inside its quotes.
         following = [line.group()[:_MAX_ROW] for line in lines[index : index + 10]]
-        for delimiter in (mark for mark in "\t;,|" if mark in following[0]):
+        marks = [mark for mark in "\t;,|" if mark in following[0]]
+        for delimiter in marks or "\t" * (may_have_one_column and not index):
             reader = csv.reader(following, delimiter=delimiter, skipinitialspace=True)
             try:
                 cells = next(reader)

@@ -48,7 +48,7 @@ def pages_in(path: Path) -> list[Page]:
     text = decode(data, source)
     if is_json(text):
         return [Page.of(path.stem, records_table(text, source)[0])]
-    headers = list(possible_headers(text))
+    headers = list(possible_headers(text, may_have_one_column=True))
 
     def table_under(row: Record) -> Table:
         if not headers:

@@ -22,6 +22,8 @@ class Table:
     rows: list[Sequence[str]]
     place_of_line: Place
     is_comma_separated: bool
+    declared: dict[str, str] = field(default_factory=dict)  # by a shop file: each role's header
+    ignored: frozenset[str] = frozenset()
     _columns: dict[int, list[str]] = field(default_factory=dict, init=False)
 
     @classmethod

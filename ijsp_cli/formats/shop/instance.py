@@ -35,11 +35,12 @@ def instance_of(shop: Shop) -> Instance:
         operations = rounded_down(operations, REAL_DECIMALS)
     operations, dues = within_limits(operations, dues, shop.place())
     used = {op.machine for op in operations}
-    machines = (name for name in shop.machines if name in used)
+    machines = {name: machine for name, machine in shop.machines.items() if name in used}
     instance = replace(
         build_instance(shop.name, operations, shop.place, machines, dues),
         unit=shop.timeline.unit,
         calendar=shop.timeline.calendar,
+        centre_names=tuple(machine.centre for machine in machines.values()),
         distribution=shop.distribution,
         **_uncertainty_fields(shop),
     )

@@ -21,15 +21,18 @@ from ijsp_cli.formats.hints import Hints
 from ijsp_cli.formats.notes import holding_warnings, log, warn
 from ijsp_cli.formats.sheets.table import Table
 from ijsp_cli.formats.shop.account.lines import Tally, account_of
-from ijsp_cli.formats.shop.account.unused import warn_of_unused, warn_of_unused_in_plant
+from ijsp_cli.formats.shop.account.unused import warn_of_unused
 from ijsp_cli.formats.shop.instance import instance_of
+from ijsp_cli.formats.shop.plant.calendars import with_calendars
 from ijsp_cli.formats.shop.roles.assignment import (
     NEEDED,
+    PROGRESS,
     find_roles,
     missing_roles,
     require_named_columns,
 )
 from ijsp_cli.formats.shop.roles.columns import (
+    Column,
     ColumnKey,
     Columns,
     Found,
@@ -44,12 +47,22 @@ from ijsp_cli.formats.shop.routes.steps import Step, find_routes
 from ijsp_cli.formats.shop.shop import Shop
 from ijsp_cli.formats.shop.tables.join import Rows, joined
 from ijsp_cli.formats.shop.tables.layouts import one_step_a_row, refuse_a_plan, with_empty_durations
-from ijsp_cli.formats.shop.tables.rows import select_rows
+from ijsp_cli.formats.shop.tables.rows import Selection, select_rows
 from ijsp_cli.formats.shop.values.cells import typed_columns
 from ijsp_cli.formats.shop.values.timeline import Timeline
 from ijsp_cli.model.calendar import Calendar, seconds_in
 from ijsp_cli.model.errors import InputError, quoted
 from ijsp_cli.model.instance import Instance
+
+_NAMES = {"job", "operation", "machine"}
+# Why a column that the user named may be idle.
+_NEEDS = {
+    "family": "there is no table of changeovers",
+    "weight": "there are no due dates",
+    "batch": "the times are per piece",
+    "quantity": "no time is per piece. Give --per-piece, or a unit such as :min/pc",
+    "completed": "no column gives the quantity",
+}
 
 
 def read_shop(name: str, given: dict[str, Table], hints: Hints) -> dict[str, Instance]:
@@ -63,7 +76,8 @@ def read_shop(name: str, given: dict[str, Table], hints: Hints) -> dict[str, Ins
         tables["operations"] = one_step_a_row(tables["operations"], hints)
     require_named_columns(tables, hints)
     for kind in tables.keys() & OF_STEPS if hints.reviser else ():
-        if "duration" in missing_roles(kind, tables[kind].headings, hints._replace(reviser=None)):
+        own = hints.for_table(tables[kind])._replace(reviser=None)
+        if "duration" in missing_roles(kind, tables[kind].headings, own):
             tables[kind] = with_empty_durations(tables[kind], hints.unit or hints.reviser.unit)
     with holding_warnings() as warnings:
         while True:
@@ -95,14 +109,14 @@ def _may_leave_out_column(problem: Unusable, hints: Hints) -> bool:
 
 def _may_leave_out_table(kind: str, tables: dict[str, Table], hints: Hints) -> bool:
     """Earlier releases solved a workbook's operations without its other sheets."""
-    is_a_guess = kind not in dict(hints.tables) and kind != "operations"
+    is_a_guess = kind not in dict(hints.tables) and kind != "operations" and not hints.shop_file
     return is_a_guess and "operations" in tables and not hints.is_for_a_plan
 
 
 def _refusal(problem: Unusable, kind: str) -> InputError:
     column = problem.column
     role = column.role.removeprefix("job_") if kind == "orders" else column.role
-    if role in (*NEEDED, *KINDS[kind].needed):
+    if role in (*NEEDED, *KINDS[kind].needed) or problem.is_needed or column.table.declared:
         return InputError(str(problem))
     option = option_for(role if kind in (*OF_STEPS, "orders") else f"{kind}.{role}", "")
     return InputError(f"{problem}. To leave {column.name} out, give {option}")
@@ -122,6 +136,7 @@ def _read(
     others = {
         kind: each.columns for kind, each in selections.items() if kind not in (*OF_STEPS, "orders")
     }
+    others, hints = with_calendars(others, hints)
     columns, others = typed_columns(rows.columns, others, hints)
     unused = rows.unused + [each for role, each in rows.columns.items() if role not in columns]
 
@@ -129,7 +144,8 @@ def _read(
     parts = columns["instance"].values if "instance" in columns else [""] * len(names)
     jobs = list(zip(parts, names, strict=True))
     order = settle_order(columns, jobs)
-    routes = find_routes(columns, unused, jobs, order)
+    doubtful = [each for each in unused if not hints.for_table(each.table).ignores(each.heading)]
+    routes = find_routes(columns, doubtful, jobs, order)
     by_instance: dict[str, dict[str, list[Step]]] = {}
     for part, job in dict.fromkeys(jobs):
         by_instance.setdefault(part, {})[job] = routes.steps[part, job]
@@ -152,11 +168,36 @@ def _read(
     aside = Counter({"passed over, with an operator or a tool": len(routes.operator_rows)})
     tally = Tally(maker.finished_steps, maker.choice_rows, aside + maker.finished_rows, idle)
     _warn_of_guesses(columns)
-    explained = left_out | routes.explained
-    warn_of_unused([c for c in unused if c.key not in explained], columns, jobs, order, hints)
-    for kind in others:
-        warn_of_unused_in_plant([c for c in selections[kind].unused if c.key not in left_out])
+    _warn_of_unused(selections, unused, left_out | routes.explained, columns, hints)
     return instances, account_of([*instances.values()], selections, Rows(columns, unused), tally)
+
+
+def _warn_of_unused(
+    selections: dict[str, Selection],
+    of_steps: list[Column],
+    explained: set[ColumnKey],
+    columns: Columns,
+    hints: Hints,
+) -> None:
+    names = {cell for role in columns.keys() & _NAMES for cell in set(columns[role].cells)}
+    for kind, selection in selections.items():
+        table, unused = selection.table, {}
+        for column in of_steps if kind in (*OF_STEPS, "orders") else selection.unused:
+            if column.table is not table or column.key in explained:
+                continue
+            if column.heading in map(table.declared.get, PROGRESS) and not hints.is_for_a_plan:
+                warn(f"{table.source}: only `ijsp plan` reads progress, so all steps are scheduled")
+            elif column.found is not Found.NAMED:
+                unused[column.index] = column.cells
+            elif column.role in _NEEDS and not (column.role == "quantity" and _has_a_unit(columns)):
+                warn(f"{column.place()}: {column.name} is not used: {_NEEDS[column.role]}")
+        warn_of_unused(table, unused, names, hints)
+
+
+def _has_a_unit(columns: Columns) -> bool:
+    """Whether a shop file gives the times a unit, and so says that they are for whole steps."""
+    times = columns.get("max") or columns["duration"]
+    return times.table.declared.get(times.role, times.heading) != times.heading
 
 
 def _was_solved_by_any(tables: dict[str, Table], hints: Hints) -> bool:
@@ -165,7 +206,9 @@ def _was_solved_by_any(tables: dict[str, Table], hints: Hints) -> bool:
     is_asked_for = any(
         "." in role or role in ("family", "wait", "after", "count") for role in roles
     )
-    return "operations" in tables and not (hints.tables or hints.reviser or is_asked_for)
+    return "operations" in tables and not (
+        hints.tables or hints.reviser or hints.shop_file or is_asked_for
+    )
 
 
 def _unconstrained(shop: Shop, hints: Hints) -> Shop:

@@ -20,6 +20,7 @@ from ijsp_cli.formats.shop.values.timeline import Timeline, When
 from ijsp_cli.model.calendar import Shift
 from ijsp_cli.model.distributions import Distribution
 from ijsp_cli.model.limits import MAX_DECIMALS
+from ijsp_cli.model.wording import centre_of
 
 REAL_DECIMALS = 6  # a real shop's times are rounded down to these, so that none overruns a shift
 ROUNDING = 10 ** (MAX_DECIMALS - REAL_DECIMALS)
@@ -64,6 +65,7 @@ class Machine(NamedTuple):
     shifts: tuple[Shift, ...]
     is_unlimited: bool = False
     family: str = ""
+    centre: str = ""  # its work centre, where the table of machines names one
 
 
 class OwnColumns(NamedTuple):
@@ -94,6 +96,11 @@ class Shop:
     @property
     def steps(self) -> Iterator[Step]:
         return (step for order in self.orders for step in order.steps)
+
+    def machines_called(self, name: str) -> list[str]:
+        """The machine of that name, or those of the work centre."""
+        machines = self.machines.items()
+        return [each for each, own in machines if name in (each, centre_of(each), own.centre)]
 
     def length(self, amount: Amount, machine: str) -> int:
         """A day of work is a working day of the machine."""

@@ -165,6 +165,7 @@ def _enlarged(instance: Instance, source: Integers, like: int) -> Instance:
         instance,
         machine=np.where(is_copy, len(instance.machine_names), instance.machine[source]),
         machine_names=(*instance.machine_names, "one more"),
+        centre_names=None,
         option_counts=np.bincount(instance.operation[source]),
         **fields,
     )

@@ -2,14 +2,12 @@
 
 from typing import NamedTuple
 
-from ijsp_cli.experiment.config.document import Section
 from ijsp_cli.formats.shop.shop import Shop
 from ijsp_cli.planning.future.arrivals import Arrivals, Stream, parse_rate, stream_of, with_today
 from ijsp_cli.planning.future.axis import Axis
 from ijsp_cli.planning.future.track_record import Correction, TrackRecord
-from ijsp_cli.planning.state.memory import Memory
+from ijsp_cli.planning.options import Options
 from ijsp_cli.planning.state.records import State
-from ijsp_cli.planning.state.what_ifs import PERIOD_OPTIONS
 
 
 class Future(NamedTuple):
@@ -22,18 +20,16 @@ class Future(NamedTuple):
 
     @property
     def correction(self) -> Correction:
-        return Correction(self.record.stretch(self.arrivals.elapsed, bool(self.stream)), self.axis)
+        stretch = self.record.stretch(self.arrivals.elapsed, bool(self.stream))
+        return Correction(stretch, self.axis, self.stream.gap if self.stream else None)
 
 
-def read_future(
-    shop: Shop, state: State, settings: Section, given: Section, earlier: Memory | None
-) -> Future:
+def read_future(shop: Shop, state: State, options: Options) -> Future:
+    settings, earlier, is_a_what_if = options.settings, options.earlier, options.is_a_what_if
     axis, before = Axis(shop), earlier.arrivals if earlier else None
-    asks = given.keys() & {"promise", *PERIOD_OPTIONS}
-    is_a_what_if = bool(earlier and asks and not given.get("continue"))
     arrivals, record = with_today(before, shop, axis, is_a_what_if), TrackRecord()
     if earlier and before and before.fits(axis):
         record = earlier.record.at(state, axis, arrivals.elapsed, before.elapsed)
     rate = parse_rate(str(settings["arrivals"]), axis) if "arrivals" in settings else None
-    stream = stream_of(arrivals, shop, axis, rate, is_inherited="arrivals" not in given)
+    stream = stream_of(arrivals, shop, axis, rate, is_inherited="arrivals" not in options.given)
     return Future(axis, arrivals, record, stream, rate == 0, is_a_what_if)

@@ -1,7 +1,8 @@
 """Each order's first forecast beside its real end, and the correction that follows.
 
-A forecast cannot know what later plans will do, such as moving an order with slack back. So the
-later half of each order's simulated ends is stretched by as much as the earlier ones needed.
+A forecast cannot know what later plans will do, such as putting an order back for a more urgent
+one. So each order's latest simulated ends get a margin for that, and are then stretched by as much
+as the latest orders needed. The constants were chosen on ten generated seasons.
 """
 
 from dataclasses import dataclass, field
@@ -20,7 +21,10 @@ CONFIDENCE = 0.95
 ENOUGH = 20  # orders, before the record is told or used
 _MOST_KEPT = 300  # of the orders that have ended
 _TRUST = 20  # the uncorrected forecast counts as much as so many orders
-_LEAST_STRETCH, _MOST_STRETCH = 0.8, 4.0
+_LEAST_STRETCH, _MOST_STRETCH = 0.6, 3.0
+_RECENT = 60  # the dates from which the stretch is learnt
+_PUT_BACK = 0.1  # at the 95% date: the margin, as a share of the time after the next plan
+_TAIL_POWER = 4  # how quickly both corrections fade toward the median
 _GRID = 10_000  # points at which clock time is converted to working days
 
 
@@ -37,20 +41,29 @@ class Promise(NamedTuple):
 class Correction(NamedTuple):
     stretch: float = 1
     axis: Axis | None = None
+    next_plan: float | None = None  # on that axis, where orders are expected
+
+    @property
+    def is_idle(self) -> bool:
+        return self.stretch == 1 and self.next_plan is None
 
     def applied(self, instance: Instance, job_ends: Floats) -> Floats:
-        """Each job's ends after its median lie so many times as far from it."""
-        if self.stretch == 1:
+        """Each job's 95% date lies so many times as far from its median, after it has been put
+        back. Ends near the median hardly move, so neither does the chance of being late."""
+        if self.is_idle:
             return job_ends
         ticks = times = np.linspace(0, 2 * _MOST_STRETCH * job_ends.max() + 1, _GRID)
-        if self.axis and instance.has_closed_hours:  # a weekend must not be stretched
+        if self.axis:  # a weekend must not be stretched
             times = self.axis.of(Clock(instance).times(ticks / 10**instance.decimals))
             times += np.linspace(0, 1e-3 * times[-1], _GRID)  # so that it can be inverted
         ends = np.interp(job_ends, ticks, times)
-        beyond = (ends - np.median(ends, axis=1, keepdims=True)).clip(0)
-        return np.where(
-            beyond, np.interp(ends + (self.stretch - 1) * beyond, times, ticks), job_ends
-        )
+        median = np.median(ends, axis=1, keepdims=True)
+        ranks = (ends.argsort(axis=1).argsort(axis=1) + 0.5) / ends.shape[1]
+        tail = ((ranks - 0.5).clip(0) / (CONFIDENCE - 0.5)) ** _TAIL_POWER
+        if self.next_plan is not None:
+            ends = ends + _PUT_BACK * tail * (ends - self.next_plan).clip(0)
+        ends += (self.stretch - 1) * (ends - median).clip(0) * (tail if self.stretch > 1 else 1)
+        return np.where(ranks > 0.5, np.interp(ends, times, ticks), job_ends)
 
 
 @dataclass(frozen=True)
@@ -92,9 +105,9 @@ class TrackRecord:
         promises = [*self.ended, *(p._replace(end=max(p.end, now)) for p in self.open.values())]
         needed = [
             each.stretch * (each.end - each.median) / (each.date - each.median)
-            for each in promises
+            for each in sorted(promises, key=lambda each: each.date)
             if each.median < each.date <= now and each.expected_orders == expects_orders
-        ]
+        ][-_RECENT:]
         if len(needed) < ENOUGH:
             return 1.0
         learnt = np.clip(np.quantile(needed, CONFIDENCE), _LEAST_STRETCH, _MOST_STRETCH)

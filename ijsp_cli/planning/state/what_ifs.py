@@ -39,11 +39,11 @@ def parse_period(
     names, begin, end = names_in(found[1] or ""), found[2], found[3] or found[2]
     if re.fullmatch(_CLOCK, end):
         end = f"{re.split('[ T]', begin)[0]} {end}"
-    known = dict.fromkeys(name for each in shop.machines for name in (each, centre_of(each)))
-    for name in (name for name in names if is_new and name not in known):
+    for name in (name for name in names if is_new and not shop.machines_called(name)):
+        known = dict.fromkeys(name for each in shop.machines for name in (each, centre_of(each)))
         cause = f"there is no work for a machine {quoted(name)}"
         raise InputError(f"{place}: {cause}; {suggestion(name, known)}")
-    machines = frozenset(each for each in shop.machines if {each, centre_of(each)} & set(names))
+    machines = frozenset(each for name in names for each in shop.machines_called(name))
     period = Period(
         machines if names else None, *(_when(each, place, shop, order) for each in (begin, end))
     )

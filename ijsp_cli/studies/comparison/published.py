@@ -6,7 +6,7 @@ from typing import Annotated
 import pandas as pd
 from pydantic import Field
 
-from ijsp_cli.experiment.config.document import Section
+from ijsp_cli.formats.options.document import Section
 from ijsp_cli.formats.sheets.plain import read_plain
 from ijsp_cli.model.errors import InputError
 from ijsp_cli.model.wording import counted

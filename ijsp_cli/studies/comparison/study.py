@@ -6,10 +6,10 @@ from typing import TYPE_CHECKING
 
 import pandas as pd
 
-from ijsp_cli.experiment.config.document import Section
 from ijsp_cli.experiment.config.experiment import Experiment
 from ijsp_cli.experiment.results.caveats import caveats
 from ijsp_cli.experiment.results.folder import ResultFolder
+from ijsp_cli.formats.options.document import Section
 from ijsp_cli.model.errors import InputError, quoted, suggestion
 from ijsp_cli.model.goal import Goal
 from ijsp_cli.model.objective import MAKESPAN

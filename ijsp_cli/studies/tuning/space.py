@@ -6,7 +6,7 @@ from typing import Annotated, Any, Self
 import numpy as np
 from pydantic import Field, model_validator
 
-from ijsp_cli.experiment.config.document import Section
+from ijsp_cli.formats.options.document import Section
 from ijsp_cli.model.errors import quoted
 from ijsp_cli.solvers.base import Params, Settings, Whole
 

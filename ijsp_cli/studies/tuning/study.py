@@ -7,12 +7,12 @@ from pathlib import Path
 import pandas as pd
 import yaml
 
-from ijsp_cli.experiment.config.document import Section
 from ijsp_cli.experiment.config.experiment import Experiment, Plan
-from ijsp_cli.experiment.config.reading import as_written, named_tables
 from ijsp_cli.experiment.config.variants import overlay, resolve_variant
 from ijsp_cli.experiment.execution.runner import Runner
 from ijsp_cli.experiment.results.caveats import caveats
+from ijsp_cli.formats.options.document import Section
+from ijsp_cli.formats.options.reading import as_written, named_tables
 from ijsp_cli.model.errors import quoted, require_extra
 from ijsp_cli.model.limits import MAX_RUNS, MAX_SEED
 from ijsp_cli.model.shop_data import Floats

@@ -35,7 +35,7 @@ def warned(caplog):
         ("position_column.csv", "[8, 8]", ""),
         ("sequence_and_names.csv", "[8, 10]", ""),
         ("id_and_sequence.csv", "[8, 8]", ""),
-        ("prerequisite.csv", "[13, 13]", "'Prerequisite' is not honoured"),
+        ("prerequisite.csv", "[13, 13]", "not used: 'Prerequisite'"),
         ("machines_in_one_cell.csv", "[10, 12]", ""),
         ("either_machine.csv", "[1, 2]", ""),
         ("machines_as_rows.csv", "[7, 7]", ""),
@@ -43,8 +43,8 @@ def warned(caplog):
         ("release_and_due.csv", "[43, 45]", ""),
         ("setup_and_quantity.csv", "[175, 175]", ""),
         ("mixed_units.csv", "[150, 150]", ""),
-        ("fixed_start.csv", "[7, 7]", "'fixed_start' is not honoured"),
-        ("duration_hides_min_max.csv", "[4, 10]", ""),
+        ("fixed_start.csv", "[7, 7]", "not used: 'fixed_start'"),
+        ("duration_hides_min_max.csv", "[4, 10]", "not used: 'Duration'"),
         ("machine_typo.csv", "[3, 4]", "'Lathe' and 'Lathe.' count as two names"),
         ("processing_time.csv", "[8, 8]", ""),
         ("erp_headers.csv", "[7, 7]", ""),
@@ -73,7 +73,7 @@ def test_reading_says_what_it_understood():
 
 def test_a_warning_is_kept_with_the_results():
     here(["solve", CASES / "fixed_start.csv", "--seeds", 1, "--generations", 1, "--out", "r", "-q"])
-    assert "'fixed_start' is not honoured" in here("robustness r --no-figures").stdout
+    assert "not used: 'fixed_start'" in here("robustness r --no-figures").stdout
 
 
 @pytest.mark.parametrize(
@@ -95,8 +95,9 @@ def test_headers_as_exports_spell_them(header):
 def test_a_refusal_gives_the_options_to_type():
     write("x.csv", "Auftrag;Maschine;Dauer\nA;Säge;2,5\n")
     errors = here("instances convert x.csv", 2).stderr
-    assert "'Auftrag', 'Maschine' and 'Dauer'" in errors
-    assert "A,Säge,2.5,2.5" in here(f"instances convert x.csv {errors.split('as in ')[1]}").stdout
+    assert (
+        "A,Säge,2.5,2.5" in here(f"instances convert x.csv {errors.split('you mean ')[1]}").stdout
+    )
     assert "no such column; did you mean" in here("solve x.csv --column job=Auftrg", 2).stderr
 
 
@@ -213,9 +214,9 @@ def test_a_workbooks_dates():
         ("duration,release", "2027-01-05T06:00+01:00", "has a time zone"),
         ("duration,setup", "long", "not a number"),
         ("duration,sequence", "first", "no step number"),
-        ("duration,Changeover time", "5", "not modelled (changeovers)"),
-        ("duration,Transport (min)", "5", "not modelled (transport"),
-        ("duration,status", "Done", "scheduled like the others"),
+        ("duration,Changeover time", "5", "not used: 'Changeover time'"),
+        ("duration,Transport (min)", "5", "not used: 'Transport (min)'"),
+        ("duration,status", "Done", "only `ijsp plan` reads progress"),
     ],
 )
 def test_what_cannot_be_honoured_is_left_out_with_a_warning(header, cell, cause, caplog):

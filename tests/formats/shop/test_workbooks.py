@@ -50,7 +50,7 @@ def test_refused(case, message):
         ("filtered_rows", ("B", "Mill", "3", "4"), "read with 1 hidden row (row 3)"),
         ("merged_cells", ("A", "Mill", "3", "4"), ""),
         ("thirds", ("A", "L", "0.333333333", "0.666666667"), "rounded to 9 decimals"),
-        ("misspelt_sheet", ("A", "L", "1", "2"), "the sheet 'w2' is not read: its header"),
+        ("misspelt_sheet", ("A", "L", "1", "2"), "the sheet 'w2' is not read: its name"),
         ("strict", ("A", "Lathe", "1", "2"), ""),
     ],
 )

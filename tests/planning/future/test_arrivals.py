@@ -1,14 +1,13 @@
 """What is learnt from the orders that arrive, without any search."""
 
-from pathlib import Path
-
 import numpy as np
 import pytest
 
 from ijsp_cli import InputError
-from ijsp_cli.experiment.config.document import Section
+from ijsp_cli.formats.options.document import Section
 from ijsp_cli.planning.future.outlook import outlook_of
 from ijsp_cli.planning.future.reading import read_future
+from ijsp_cli.planning.options import settle_options
 from ijsp_cli.planning.request import read_request
 from ijsp_cli.planning.state.memory import Memory
 from ijsp_cli.simulation.sample import Sample
@@ -19,7 +18,7 @@ def request(names, day=4, time="06:00", **options):
     lines = "".join(f"{name},M,2,2027-01-{day + 2:02} 06:00,{len(name)}\n" for name in names)
     table = write("shop.csv", "job,machine,duration (h),due,weight\n" + lines)
     given = {"start": f"2027-01-{day:02} {time}", "shifts": "Mon-Fri 06:00-14:00"} | options
-    return read_request(str(table), Section("", given), None, Path("out"))
+    return read_request(settle_options(str(table), Section("", given)))
 
 
 def after(earlier, today, inherited=None, **given):
@@ -27,7 +26,12 @@ def after(earlier, today, inherited=None, **given):
     memory = Memory(settings={}, operations=[], arrivals=earlier.arrivals)
     memory = Memory.model_validate_json(memory.model_dump_json(exclude_defaults=True))
     settings, reading = Section("", (inherited or {}) | given), today.reading
-    return read_future(reading.left.shop, reading.state, settings, Section("", given), memory)
+    options = settle_options("shop.csv", Section("", given))._replace(
+        settings=settings, earlier=memory
+    )
+    return read_future(
+        reading.left.shop, reading.state, options._replace(is_a_what_if="promise" in given)
+    )
 
 
 def days(counts):
@@ -80,7 +84,7 @@ def test_one_order_within_an_hour_is_not_one_in_every_hour():
 def test_without_dates_the_due_dates_tell_how_much_time_has_passed():
     def undated(lines):
         table = write("shop.csv", "job,machine,duration,due\n" + lines)
-        return read_request(str(table), Section(""), None, Path("out"))
+        return read_request(settle_options(str(table), Section("")))
 
     first = undated("A,M,5,900\n").reading.future
     stream = after(first, undated("A,M,5,500\nB,M,5,800\nC,M,5,700\n")).stream

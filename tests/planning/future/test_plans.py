@@ -99,4 +99,4 @@ def test_a_bad_record_makes_the_dates_and_a_promise_later():
     assert "0 ended by their first 95% date. That is too few" in said and "100% longer" in said
     (order,) = rows("out/orders.csv")
     assert order["end_p95"] == "2027-01-05 09:48" and "By Tue 2027-01-05 09:4" in said
-    assert float(order["late_chance"]) == pytest.approx(0.125, abs=0.005)
+    assert float(order["late_chance"]) == pytest.approx(0.079, abs=0.005)

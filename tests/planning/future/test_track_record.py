@@ -59,7 +59,7 @@ def test_an_overdue_order_counts_before_it_ends():
 
 
 @pytest.mark.parametrize(
-    ("end", "stretch", "needed"), [(3, 1, 2), (2, 2, 2), (1, 1, 0.8), (50, 1, 4)]
+    ("end", "stretch", "needed"), [(3, 1, 2), (2, 2, 2), (1, 1, 0.6), (50, 1, 3)]
 )
 def test_margins_move_toward_what_was_needed(end, stretch, needed):
     record = TrackRecord(ended=(promise(end, stretch=stretch),) * 60)
@@ -71,9 +71,23 @@ def test_margins_move_toward_what_was_needed(end, stretch, needed):
 def test_only_the_later_ends_are_stretched_and_a_weekend_is_not():
     today = request("A", day=8, down=["M 2027-01-20"])  # in hours by the clock, from Friday 06:00
     instance, axis = today.work.instance, today.reading.future.axis
-    ends = np.array([[1.0, 4, 6], [1, 4, 76]]) * (ticks := 10**instance.decimals)
-    stretched = Correction(1.5, axis).applied(instance, ends) / ticks
-    assert stretched == pytest.approx(np.array([[1, 4, 7], [1, 4, 88]]), abs=0.1)
+    ends = np.array([[*[1.0] * 3, *[4] * 6, last] for last in (6, 76)]) * 10**instance.decimals
+    stretched = Correction(1.5, axis).applied(instance, ends) / 10**instance.decimals
+    assert stretched[:, :-1] == pytest.approx(ends[:, :-1] / 10**instance.decimals, abs=0.1)
+    assert stretched[:, -1] == pytest.approx([7, 88], abs=0.1)
+
+
+def test_a_later_plan_may_put_back_only_the_work_that_is_left_by_then():
+    today = request("A", day=4, down=["M 2027-01-20"])
+    instance, axis = today.work.instance, today.reading.future.axis
+    ends = np.repeat([[20.0], [44]], 10, axis=1) * 10**instance.decimals
+    later = Correction(1, axis, next_plan=1).applied(instance, ends) / 10**instance.decimals
+    assert np.sort(later)[:, [4, 9]] == pytest.approx(np.array([[20, 20], [44, 46]]), abs=0.1)
+
+
+def test_only_the_latest_dates_set_the_stretch():
+    old, new = (promise(50),) * 200, (promise(3, date=3),) * 60
+    assert TrackRecord(ended=old + new).stretch(50, False) == pytest.approx(1)
 
 
 @pytest.mark.parametrize(

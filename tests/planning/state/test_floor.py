@@ -281,7 +281,7 @@ def test_a_hold_stops_the_rest_of_an_order_and_its_assembly_but_undoes_nothing()
     ("case", "column"), [("current_step", "Current step"), ("machine_is_down", "Status")]
 )
 def test_a_column_on_the_state_that_is_not_used_is_named(case, column):
-    assert f"'{column}' is not honoured" in plan(case, at="04")
+    assert f"not used: '{column}'" in plan(case, at="04")
 
 
 HEAD = "job,step,machine,duration (h),status\n"

@@ -7,8 +7,7 @@ import numpy as np
 
 from ijsp_cli.formats.sheets.cells import column_letters
 from ijsp_cli.formats.shifts import described, hours_a_week, parse_shifts
-from ijsp_cli.formats.shop.roles.columns import Column, ColumnKey
-from ijsp_cli.formats.shop.roles.headings import has_word
+from ijsp_cli.formats.shop.roles.columns import ColumnKey
 from ijsp_cli.formats.shop.roles.kinds import OF_STEPS
 from ijsp_cli.formats.shop.tables.join import Rows
 from ijsp_cli.formats.shop.tables.rows import Selection
@@ -67,18 +66,11 @@ def _columns(selection: Selection, idle: set[ColumnKey]) -> list[str]:
     used = [column for column in selection.columns.values() if column.key not in idle]
     roles = [c.role if c.heading.casefold() == c.role else f"{c.role} = {c.name}" for c in used]
     unused = selection.unused + [c for c in selection.columns.values() if c.key in idle]
-    names = [_unused(column, unused) for column in sorted(unused, key=lambda each: each.index)]
+    names = [
+        column.name if column.heading else f"column {column_letters(column.index)}"
+        for column in sorted(unused, key=lambda each: each.index)
+    ]
     return [f"Columns: {', '.join(roles)}", *([f"Not used: {listed(names, 20)}"] if names else [])]
-
-
-def _unused(column: Column, unused: list[Column]) -> str:
-    if not column.heading:
-        return f"column {column_letters(column.index)}"
-    has_batches = any(has_word(each.heading, "batch") for each in unused if each is not column)
-    is_quantity = "quantity" in column.meaning.ranks and not has_word(column.heading, "batch")
-    if is_quantity and not has_batches:
-        return f"{column.name} (--per-piece would multiply the times by it)"
-    return column.name
 
 
 def _counts(instances: list[Instance]) -> str:

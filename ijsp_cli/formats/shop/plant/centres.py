@@ -1,16 +1,14 @@
 """Work centres: how many machines each has, when they are open and what they are set up for."""
 
 import re
-from collections.abc import Iterable
 from dataclasses import replace
 from typing import NamedTuple
 
 from ijsp_cli.formats.builder import check_size
 from ijsp_cli.formats.escaping import from_cell
 from ijsp_cli.formats.hints import Hints
-from ijsp_cli.formats.shifts import parse_shifts
+from ijsp_cli.formats.shop.plant.calendars import shifts_in
 from ijsp_cli.formats.shop.roles.columns import Column, Columns, Unusable
-from ijsp_cli.formats.shop.routes.step_order import rows_by
 from ijsp_cli.formats.shop.tables.join import warn_of_unmatched
 from ijsp_cli.model.calendar import Shift
 from ijsp_cli.model.errors import InputError, quoted
@@ -20,14 +18,16 @@ from ijsp_cli.model.wording import centre_of, listed
 UNLIMITED = 0  # as a count
 
 _NO_LIMIT = ("unlimited", "infinite", "inf", "∞", "no limit", "outside", "external")
-_NEVER_OPEN = ("closed", "never", "none", "off", "0")
 _WHOLE = re.compile(r"(\d{1,9})(?:[.,]0*)?")
 
 
 class Centre(NamedTuple):
+    """A row of the table of machines."""
+
     size: int = 1
     shifts: tuple[Shift, ...] | None = None  # None for the shop's
     family: str = ""
+    group: str = ""  # the work centre that it belongs to, if it names one
 
 
 class Centres:
@@ -36,16 +36,16 @@ class Centres:
         used = dict.fromkeys(name for names in machine.values for name in names)
         self._centres = _counted_in_steps(steps)
         if listing := tables.get("machines"):
-            names = [str(from_cell(cell)) for cell in listing["machine"].cells]
-            known = [*names, *map(centre_of, names)]
+            wanted = {*used, *map(centre_of, used)}
+            names = _listed(listing, wanted, tables.get("shifts"))
+            known = [*names, *map(centre_of, names), *(each.group for each in names.values())]
             warn_of_unmatched(
                 machine,
                 (name for name in used if centre_of(name) not in names),
                 known,
                 "is not in the table of machines, so it is one machine with the shop's shifts",
             )
-            wanted = {*used, *map(centre_of, used)}
-            self._centres |= _listed(listing, names, wanted, tables.get("shifts"))
+            self._centres |= names
         self._machines = {name: self._machines_called(name, machine) for name in used}
         self.names = list(dict.fromkeys(each for own in self._machines.values() for each in own))
         self.listed = [name for centre in self._centres for name in self._numbered(centre)]
@@ -63,6 +63,9 @@ class Centres:
     def of(self, machine: str) -> Centre:
         return self._centres.get(machine) or self._centres.get(centre_of(machine)) or Centre()
 
+    def centre_of(self, machine: str) -> str:
+        return self.of(machine).group or centre_of(machine)
+
     def shifts_of(self, machine: str) -> tuple[Shift, ...]:
         return self.of(machine).shifts or self._shop_shifts
 
@@ -72,11 +75,11 @@ class Centres:
             return [None] * rows
         members: dict[str, list[str]] = {}
         for name in self.names:
-            for key in {name, centre_of(name)}:
+            for key in {name, centre_of(name), self.centre_of(name)}:
                 members.setdefault(key, []).append(name)
         cells = {cell: names_in(cell) for cell in set(column.cells)}
         named = (name for cell in dict.fromkeys(column.cells) for name in cells[cell])
-        idle = [*self._centres, *self.listed]
+        idle = [*self._centres, *self.listed, *map(self.centre_of, self.listed)]
         warn_of_unmatched(
             column, named, [*members, *idle], "is no machine here, so that row is idle"
         )
@@ -93,6 +96,8 @@ class Centres:
         return [f"{centre} #{number}" for number in range(1, size + 1)] if size > 1 else [centre]
 
     def _machines_called(self, name: str, column: Column) -> list[str]:
+        if members := [each for each, centre in self._centres.items() if centre.group == name]:
+            return [machine for each in members for machine in self._numbered(each)]
         if name in self._centres:
             return self._numbered(name)
         if centre_of(name) in self._centres and name not in self._numbered(centre_of(name)):
@@ -134,52 +139,22 @@ def _counted_in_steps(steps: Columns) -> dict[str, Centre]:
     return {name: Centre(count) for name, count in counts.items()}
 
 
-def _listed(
-    columns: Columns, names: list[str], wanted: set[str], shifts: Columns | None
-) -> dict[str, Centre]:
-    machine = columns["machine"]
-    for rows in (rows for rows in rows_by(names) if len(rows) > 1):
-        cause = f"{quoted(names[rows[0]])} has two rows, the first at {machine.place(rows[0])}"
-        raise Unusable(machine, rows[1], cause)
-    rows = [row for row, name in enumerate(names) if {name, centre_of(name)} & wanted]
+def _listed(columns: Columns, wanted: set[str], shifts: Columns | None) -> dict[str, Centre]:
+    machine, group = columns["machine"], columns.get("centre")
+    row_of: dict[str, int] = {}
+    for row, cell in enumerate(machine.cells):
+        for name in names_in(cell) if group else [str(from_cell(cell))]:
+            if (first := row_of.setdefault(name, row)) != row:
+                cause = f"{quoted(name)} has two rows, the first at {machine.place(first)}"
+                raise Unusable(machine, row, cause)
+    groups = {name: from_cell(group.cells[row]) if group else "" for name, row in row_of.items()}
+    used = [name for name in row_of if {name, centre_of(name), groups[name]} & wanted]
+    rows = [row_of[name] for name in used]
     own = {role: column.take(rows) for role, column in columns.items()}  # idle ones cannot be wrong
     counts = own["count"].parsed(_count).values if "count" in own else [None] * len(rows)
-    hours = _hours(own["shifts"], shifts) if "shifts" in own else [None] * len(rows)
+    hours = shifts_in(own["shifts"], shifts) if "shifts" in own else [None] * len(rows)
     families = map(from_cell, own["family"].cells) if "family" in own else [""] * len(rows)
-    return dict.fromkeys(names, Centre()) | {
-        names[row]: Centre(1 if count is None else count, own_hours, family)
-        for row, count, own_hours, family in zip(rows, counts, hours, families, strict=True)
+    return {name: Centre(group=groups[name]) for name in row_of} | {
+        name: Centre(1 if count is None else count, own_hours, family, groups[name])
+        for name, count, own_hours, family in zip(used, counts, hours, families, strict=True)
     }
-
-
-def _hours(column: Column, table: Columns | None) -> Iterable[tuple[Shift, ...] | None]:
-    """Each cell names a row of the table of shifts, or is written like --shifts."""
-    named: dict[str, list[int]] = {}
-    for row, name in enumerate(table["name"].cells if table else ()):
-        named.setdefault(name, []).append(row)
-    hours: dict[str, tuple[Shift, ...] | None] = {"": None}
-    unknown = []
-    for cell in filter(None, dict.fromkeys(column.cells)):
-        source, row, text = column, column.cells.index(cell), cell
-        if table and cell in named:
-            source, row = table["hours"], named[cell][0]
-            text = "; ".join(source.cells[each] for each in named[cell])
-        if text.casefold() in (*_NEVER_OPEN, ""):
-            cause = f"a machine with the shifts {quoted(cell)} is never open, but it has work"
-            raise Unusable(source, row, cause)
-        try:
-            hours[cell] = parse_shifts(text)
-        except ValueError as error:
-            if source is not column or re.search(r"\d ?(-|–|to) ?\d|\d[ap]m", cell):
-                raise Unusable(source, row, f"the shifts {quoted(text)}: {error}") from None
-            unknown.append(cell)
-    if unknown:
-        have = f"That table has {listed([*map(quoted, named)])}" if named else ""
-        raise Unusable(
-            column,
-            column.cells.index(unknown[0]),
-            f"what hours are the shifts {listed([*map(quoted, sorted(unknown))])}? Write them here "
-            "as 'Mon-Fri 06:00-14:00', or in a table 'shifts' with the columns name and hours. "
-            f"{have}".strip(". "),
-        )
-    return [hours[cell] for cell in column.cells]

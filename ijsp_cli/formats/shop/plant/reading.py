@@ -1,6 +1,7 @@
 """What a shop has besides its orders: machines, hours, changeovers, and its axis of time."""
 
 from collections.abc import Iterable
+from datetime import timedelta
 
 from ijsp_cli.formats.builder import decimals_of
 from ijsp_cli.formats.dates import Moment
@@ -42,7 +43,9 @@ class Plant:
         """These first. Idle ones follow, since the floor may put work on them."""
         centres = self.centres
         return {
-            name: Machine(centres.shifts_of(name), centre.size == UNLIMITED, centre.family)
+            name: Machine(
+                centres.shifts_of(name), centre.size == UNLIMITED, centre.family, centre.group
+            )
             for name in dict.fromkeys([*used, *centres.names, *centres.listed])
             for centre in [centres.of(name)]
         }
@@ -61,6 +64,9 @@ class Plant:
         for row, (begin, end) in enumerate(zip(self.whens(first), self.whens(last), strict=True)):
             if end is None and isinstance(begin, Moment) and begin.is_whole_day:
                 end = begin
+            if "date" in columns and isinstance(begin, Moment) and isinstance(end, Moment):
+                runs_overnight = begin.time.date() == end.time.date() and end.end < begin.time
+                end = end._replace(time=end.time + timedelta(days=runs_overnight))
             if begin is None or end is None:
                 column = first if begin is None else last
                 raise Unusable(column, row, "it needs both a beginning and an end")

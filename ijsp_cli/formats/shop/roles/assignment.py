@@ -9,10 +9,10 @@ from ijsp_cli.formats.shop.roles.columns import Column, ColumnKey, Columns, Foun
 from ijsp_cli.formats.shop.roles.headings import (
     FIRST_RELEASE,
     STAMPS,
-    UNITS,
     in_minutes,
     plant_ranks,
     read_heading,
+    with_unit,
 )
 from ijsp_cli.formats.shop.roles.kinds import KINDS, OF_STEPS, SIDE_ROLES
 from ijsp_cli.formats.shop.roles.suggestions import lacking_columns
@@ -27,7 +27,8 @@ def find_roles(
 ) -> Columns:
     """The role of each column. The result has every role that this kind of table needs."""
     taken = {index for source, index in left_out if source is table}
-    indices, rivals, units = _assigned(kind, table.headings, hints, taken)
+    indices, rivals, units = _assigned(kind, table.headings, hints.for_table(table), taken)
+    indices = _settle_counts(indices, table, units)
     for role in indices.keys() & rivals.keys():
         _refuse_rivals(kind, table, role, rivals[role])
     if missing := _missing(kind, indices):
@@ -38,6 +39,12 @@ def find_roles(
         for role, index in sorted(indices.items(), key=lambda item: item[1])
         if role not in ignored
     }
+
+
+def guessed_roles(kind: str, table: Table, hints: Hints) -> dict[str, int]:
+    """Each role's column, whether or not the table has all that it needs."""
+    indices, _, named = _assigned(kind, table.headings, hints.for_table(table), set())
+    return _settle_counts(indices, table, named)
 
 
 def missing_roles(
@@ -72,9 +79,12 @@ def require_named_columns(tables: dict[str, Table], hints: Hints) -> None:
 
 
 def columns_called(headings: Sequence[str], name: str) -> tuple[list[int], str | None]:
-    """The columns that an option names, and the unit that it adds, as in `Frist:d`."""
+    """The columns that an option names, and the unit that it adds, as in `Run:min/pc`."""
     stem, _, unit = name.rpartition(":")
-    for wanted, own_unit in ((name, None), (stem, UNITS.get(unit.lower()))):
+    for wanted, own_unit in (
+        (name, None),
+        (stem, unit if with_unit(read_heading(""), unit) else None),
+    ):
         exact = [i for i, heading in enumerate(headings) if tidy(heading) == tidy(wanted)]
         folded = tidy(wanted).casefold()
         found = exact or [i for i, each in enumerate(headings) if tidy(each).casefold() == folded]
@@ -106,18 +116,21 @@ def _assigned(
     given = named_for(kind, headings, hints)
     named = {role: columns_called(headings, name) for role, name in given.items() if name}
     units = {found[0]: unit for found, unit in named.values()}
-    barred = set(given)
+    barred = set(KINDS[kind].roles if hints.is_declared else given)
     if "duration" in named and not named.keys() & {"min", "max"}:
         barred |= {"min", "max"}
     if "status" in given:
         barred.add("job_status")
     ranks, rivals, taken = [_ranks(kind, each) for each in headings], {}, {*left_out, *units}
+    taken |= {index for index, heading in enumerate(headings) if hints.ignores(heading)}
     for role in (role for role in KINDS[kind].roles if role not in barred):
         free = [i for i, each in enumerate(ranks) if role in each and i not in taken]
         if best := [i for i in free if ranks[i][role] == min(ranks[i][role] for i in free)]:
             rivals[role], taken = best, taken | {best[0]}
     indices = {role: found[0] for role, (found, _) in named.items()}
     indices |= {role: best[0] for role, best in rivals.items()}
+    if "centre" in rivals and "machine" not in indices:  # each row is a whole work centre
+        indices["machine"] = indices.pop("centre")
     return _settle_dues(_settle_durations(indices, headings, given)), rivals, units
 
 
@@ -127,7 +140,9 @@ def _ranks(kind: str, heading: str) -> dict[str, int]:
 
 
 def _missing(kind: str, indices: dict[str, int]) -> list[str]:
-    needed = list(KINDS[kind].needed)
+    needed, others = list(KINDS[kind].needed), KINDS[kind].or_else
+    if others and indices.keys() >= set(others):
+        return []
     if kind in OF_STEPS and indices.keys() & {"min", "max"}:
         needed[-1:] = ["min", "max"]
     return [role for role in needed if role not in indices]
@@ -148,6 +163,15 @@ def _settle_durations(
             del indices[ends[0]]
     if "mode" in indices and not indices.keys() & {"min", "max"}:
         indices.setdefault("duration", indices.pop("mode"))
+    return indices
+
+
+def _settle_counts(found: dict[str, int], table: Table, named: Collection[int]) -> dict[str, int]:
+    """Beside a work centre, `Machines` may say how many it has."""
+    indices, machine = dict(found), found.get("machine", 0)
+    is_plural = "centre" in found and table.headings[machine].casefold() == "machines"
+    if is_plural and machine not in named and "".join(table.cells(machine)).isdecimal():
+        indices["count"], indices["machine"] = machine, indices.pop("centre")
     return indices
 
 
@@ -174,7 +198,7 @@ def _column(kind: str, table: Table, role: str, index: int, named: dict[int, str
     heading, unit = table.headings[index], named.get(index)
     meaning = read_heading(heading)
     if unit or (role == "duration" and in_minutes(heading)):
-        meaning = meaning._replace(unit=unit or "min", remark="")
+        meaning = with_unit(meaning, unit or "min") or meaning
     found = Found.GUESS if role in meaning.guesses else Found.STANDARD
     is_needed = (
         role in (*NEEDED, *KINDS[kind].needed) or meaning.ranks.get(role, 99) <= FIRST_RELEASE

@@ -76,9 +76,12 @@ Columns = dict[str, Column]  # by role
 class Unusable(InputError):
     """A column cannot be honoured. The pipeline either leaves it out or refuses the table."""
 
-    def __init__(self, column: Column, row: int | None, cause: str) -> None:
+    def __init__(
+        self, column: Column, row: int | None, cause: str, is_needed: bool = False
+    ) -> None:
+        """If it `is_needed`, no refusal advises to leave it out."""
         super().__init__(f"{column.place(row)}: {cause}")
-        self.column = column
+        self.column, self.is_needed = column, is_needed
 
 
 class LeftOut(Unusable):

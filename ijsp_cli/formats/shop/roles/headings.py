@@ -165,11 +165,16 @@ _SPELLINGS: dict[str, list[_Spelling]] = {
 # In the tables of machines, shifts, downtime, overtime and changeovers.
 _PLANT_SPELLINGS = {
     "machine": "name centre center",
+    "centre": "workcentre workcenter centre center workctr wc machinegroup group",
     "count": "count number units quantity qty machines copies",
     "shifts": "shifts shift shiftpattern calendar workinghours hours",
     "family": "currentfamily setupfor initialfamily",
     "name": "name shift shifts shiftname shiftpattern calendar code id",
     "hours": "hours workinghours times time",
+    "days": "days day weekdays weekday",
+    "start": "start begin from starttime",
+    "end": "end to until endtime",
+    "date": "date day holiday",
     "from": "from fromfamily familyfrom start begin starttime startdate fromdate previous before",
     "to": "to tofamily familyto end until endtime enddate todate next after",
     "duration": "changeover changeovertime setup setuptime",
@@ -270,6 +275,16 @@ def read_heading(heading: str) -> Heading:
     return Heading(ranks, guesses, unit, remark, pieces, False, bool(is_per_batch))
 
 
+def with_unit(meaning: Heading, unit: str) -> Heading | None:
+    """The meaning under a unit that the user added, such as min/pc. None if that is no unit."""
+    given = read_heading(f"({unit})")
+    if not given.unit or given.remark:
+        return None
+    if not (given.pieces or given.is_per_batch):
+        return meaning._replace(unit=given.unit, remark="")
+    return given._replace(ranks=meaning.ranks, guesses=meaning.guesses)
+
+
 def _pieces(text: str) -> int:
     if not (per := _PER_PIECES.search(text)):
         return int(bool(_EACH.search(text)))
@@ -296,7 +311,7 @@ def plant_ranks(heading: str) -> dict[str, int]:
 
 def in_minutes(heading: str) -> bool:
     """`Run time min` is the lower end beside a max, and alone it is a duration in minutes."""
-    words = words_of(heading)
+    words = _words(_PER_PIECES.sub(" ", _spaced(heading)))
     return words[-1:] == ["min"] and "duration" in _KNOWN.get("".join(words[:-1]), {})
 
 

@@ -11,10 +11,11 @@ class Kind(NamedTuple):
     titles: str  # words in the name of its sheet or file
     needed: tuple[str, ...]
     optional: tuple[str, ...] = ()
+    or_else: tuple[str, ...] = ()  # these serve in place of the needed ones
 
     @property
     def roles(self) -> list[str]:
-        return list(dict.fromkeys([*self.optional, *self.needed]))
+        return list(dict.fromkeys([*self.optional, *self.needed, *self.or_else]))
 
 
 _OF_ORDERS = ("product", "quantity", "release", *DUES, "weight", "family", "after")
@@ -36,12 +37,18 @@ KINDS = {
         "down_?times? maintenance outages? breakdowns? closures? unavailability",
         ("from", "to"),
         ("machine",),
+        ("date",),
     ),
-    "overtime": Kind("over_?times? extra_(?:hours|shifts)", ("from", "to"), ("machine",)),
+    "overtime": Kind(
+        "over_?times? extra_(?:hours|shifts)", ("from", "to"), ("machine",), ("date",)
+    ),
+    "holidays": Kind("holidays? feiertage", ("date",), or_else=("from", "to")),
     "changeovers": Kind(
         "change_?overs? set_?ups? transitions?", ("from", "to", "duration"), ("machine",)
     ),
-    "shifts": Kind("shifts? calendars? working_hours", ("name", "hours")),
+    "shifts": Kind(
+        "shifts? calendars? working_hours", ("hours",), ("name", "days"), ("start", "end")
+    ),
     "routings": Kind(
         "routings? routes? process_plans? operations ops steps",
         ("product", "machine", TIMES),
@@ -53,7 +60,7 @@ KINDS = {
     "machines": Kind(
         "machines? work_?cent(?:re|er)s? cent(?:re|er)s resources? work_?stations? equipment",
         ("machine",),
-        ("machine", "count", "shifts", "family"),
+        ("centre", "machine", "count", "shifts", "family"),
     ),
     "operations": Kind("", ("job", "machine", TIMES), tuple(STEP_ROLES)),
 }
@@ -73,6 +80,10 @@ SIDE_ROLES = {
     ),
     "progress": ("job", "machine", "operation", "status", "left", "completed", *STAMPS),
 }
+
+
+ROLES = {name: kind.roles for name, kind in KINDS.items()}
+ROLES |= {name: list(roles) for name, roles in SIDE_ROLES.items()}
 
 
 def kind_called(title: str) -> str | None:

@@ -4,13 +4,17 @@ import re
 from collections.abc import Sequence
 
 from ijsp_cli.formats.hints import Hints
-from ijsp_cli.formats.sheets.labelled import Labelled, Roles
-from ijsp_cli.formats.shop.roles.assignment import columns_called
-from ijsp_cli.formats.shop.roles.columns import option_for
-from ijsp_cli.formats.shop.roles.headings import STAMPS, UNITS, Heading, read_heading, words_of
+from ijsp_cli.formats.sheets.table import Table
+from ijsp_cli.formats.shop.roles.assignment import columns_called, guessed_roles
+from ijsp_cli.formats.shop.roles.headings import (
+    STAMPS,
+    UNITS,
+    read_heading,
+    words_of,
+)
 from ijsp_cli.formats.shop.roles.kinds import SIDE_ROLES
-from ijsp_cli.model.errors import InputError, suggestion
 
+Roles = dict[str, int]  # each role's column
 _TIME = "(?:time|duration|runtime|hours|minutes)?"
 _STAMP = "(?:at|on|time|date|datetime|timestamp)?"
 # Beside the spellings of a shop's table. Units and spaces are taken out first.
@@ -19,7 +23,8 @@ _SPELLINGS = {
     "product": "(?:part|product|item)(?:desc|description)",
     "quantity": "(?:workorder|wo)(?:qty|quantity)",
     "planned": f"(?:planned|plan|standard|std|estimated?|est|expected|target|budget){_TIME}",
-    "actual": f"(?:actual|real|booked|worked|elapsed){_TIME}|duration|time(?:taken|spent)|hours",
+    "actual": f"(?:actual|act|real|booked|worked|elapsed){_TIME}|duration|time(?:taken|spent)"
+    "|hours",
     "started": f"(?:actual)?(?:start|started|begin|began|from){_STAMP}",
     "ended": f"(?:actual)?(?:end|ended|finish|finished|completed?|stop|to){_STAMP}",
     "status": "progress|done|finished",
@@ -31,7 +36,7 @@ _ALSO = {"operation": ("operation", "sequence"), "status": ("status",)}
 def side_roles(kind: str, headings: Sequence[str], hints: Hints) -> Roles:
     """`kind` is history or progress."""
     roles: Roles = {}
-    barred = set()
+    barred = set(SIDE_ROLES[kind] if hints.is_declared else ())
     for key, name in sorted(hints.columns, key=lambda pair: "." in pair[0]):
         prefix, _, role = key.rpartition(".")
         if role in SIDE_ROLES[kind] and prefix in ("", kind):
@@ -40,12 +45,23 @@ def side_roles(kind: str, headings: Sequence[str], hints: Hints) -> Roles:
             elif prefix and not name:
                 barred.add(role)
     for role in (role for role in SIDE_ROLES[kind] if role not in {*roles, *barred}):
-        free = (index for index in range(len(headings)) if index not in roles.values())
+        free = (
+            index
+            for index, heading in enumerate(headings)
+            if index not in roles.values() and not hints.ignores(heading)
+        )
         if ranked := [
             (rank, i) for i in free if (rank := _rank(kind, role, headings[i])) is not None
         ]:
             roles[role] = min(ranked)[1]
     return roles
+
+
+def roles_of(kind: str, table: Table, hints: Hints) -> Roles:
+    """For a table of any kind."""
+    if kind in SIDE_ROLES:
+        return side_roles(kind, table.headings, hints.for_table(table))
+    return guessed_roles(kind, table, hints)
 
 
 def _rank(kind: str, role: str, heading: str) -> int | None:
@@ -59,18 +75,3 @@ def _rank(kind: str, role: str, heading: str) -> int | None:
     if any(re.fullmatch(_SPELLINGS.get(role, "$."), text) for text in texts):
         return 100 - (role in words)
     return None
-
-
-def require_named(kind: str, labelled: Labelled, hints: Hints) -> None:
-    headings = labelled.table.headings
-    for key, name in hints.columns:
-        if key.startswith(f"{kind}.") and name and not columns_called(headings, name)[0]:
-            place = f"{labelled.table.header_place}: {option_for(key, name)}"
-            raise InputError(f"{place}: no such column; {suggestion(name, headings)}")
-
-
-def meaning_of(kind: str, role: str, labelled: Labelled, hints: Hints) -> Heading:
-    """With the unit that a --column may add."""
-    meaning, given = read_heading(labelled.heading(role)), dict(hints.columns)
-    name = given.get(f"{kind}.{role}") or given.get(role) or ""
-    return meaning._replace(unit=columns_called([labelled.heading(role)], name)[1] or meaning.unit)

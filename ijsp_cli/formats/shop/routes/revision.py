@@ -4,7 +4,7 @@ from collections.abc import Callable, Sequence
 from typing import NamedTuple, Protocol
 
 from ijsp_cli.formats.shop.roles.columns import Columns
-from ijsp_cli.model.calendar import Shift
+from ijsp_cli.model.calendar import Calendar
 
 
 class Durations(NamedTuple):
@@ -31,7 +31,8 @@ class StepRows(NamedTuple):
     added: list[int]  # the set-up and the clean-up among them
     has_no_durations: bool  # so its table has been given a last column for them
     unit: str | None
-    shifts_of: Callable[[str], tuple[Shift, ...]]  # a machine
+    calendar_of: Callable[[str], Calendar]  # a machine; its start has no meaning
+    centre_of: Callable[[str], str]
 
 
 class Reviser(Protocol):

@@ -8,6 +8,8 @@ from itertools import pairwise
 from typing import NamedTuple
 
 from ijsp_cli.formats.notes import warn
+from ijsp_cli.formats.shop.account.unused import NOT_MODELLED
+from ijsp_cli.formats.shop.plant.centres import names_in
 from ijsp_cli.formats.shop.roles.columns import (
     Column,
     ColumnKey,
@@ -51,6 +53,7 @@ def find_routes(
     groups = rows_by(jobs)
     if order is None:
         _warn_of_repeated_names(columns, groups)
+        _warn_of_a_possible_choice(columns, groups)
         return Routes({jobs[rows[0]]: [[row] for row in rows] for rows in groups}, [], set())
     merger = _Merger(columns, unused, order, groups)
     steps = {jobs[rows[0]]: merger.steps(rows) for rows in groups}
@@ -74,6 +77,17 @@ def _warn_of_repeated_names(columns: Columns, groups: list[list[int]]) -> None:
             return
 
 
+def _warn_of_a_possible_choice(columns: Columns, groups: list[list[int]]) -> None:
+    """Routings without steps often list the machines that could each make the product."""
+    machine, several = columns["machine"], [rows for rows in groups if len(rows) > 1]
+    is_a_routing = columns["job"].table is not machine.table
+    if several and is_a_routing and "operation" not in columns and not machine.table.declared:
+        warn(
+            f"{machine.place(several[0][1])}: no column numbers the steps, so a product's rows are "
+            "done in turn. If they are a choice of machines, give them one number in a shop file"
+        )
+
+
 class _Merger:
     def __init__(
         self, columns: Columns, unused: list[Column], order: Order, groups: list[list[int]]
@@ -91,6 +105,7 @@ class _Merger:
         self._is_sure = is_ours or not self._column.is_optional
         self._tells_steps_apart = any(len({self._numbers[r] for r in rows}) > 1 for rows in groups)
         self._warnings: dict[str, str] = {}  # the first of each kind
+        self._lists: dict[ColumnKey, list[list[str]]] = {}
         self.operator_rows: list[int] = []
         self.explained: set[ColumnKey] = set()
 
@@ -131,13 +146,23 @@ class _Merger:
             return [rows]
         column = self._column
         differing = [each for each in self._unused if len({each.cells[row] for row in rows}) > 1]
+        is_repeated = len({self._machines[row] for row in rows}) == 1
+        if is_repeated and len({*map(self._work_named_in, rows)}) == 1 and self._is_sure:
+            self._check_choice(rows, differing)
+        if awaiting := self._column_that_lists(rows):
+            cause = f"{awaiting.name} names the machines of one step number together"
+            self._warn_once(
+                "all", rows[1], f"{cause}, so they are no choice, and all do their work"
+            )
+            return [[row] for row in rows]
         for other in (each for each in differing if _is_about(each, _OTHER_ROUTE)):
             raise Unusable(
                 column,
                 rows[1],
                 f"two rows of job {quoted(self._columns['job'].cells[rows[0]])} have one number in "
                 f"{column.name} and differ in {other.name}, so they may be separate routes. Give "
-                "each route a job of its own. If they are a choice of machines, delete that column",
+                "each route a job of its own. For a choice of machines, --ignore that column",
+                is_needed=True,
             )
         if not self._is_sure and (column.found is Found.GUESS or not self._tells_steps_apart):
             self._warn_once("line", rows[1], self._in_turn_as_a_line_number())
@@ -155,6 +180,17 @@ class _Merger:
         for step in (step for step in steps if len(step) > 1):
             self._check_choice(step, [each for each in differing if each not in self._names])
         return steps
+
+    def _column_that_lists(self, rows: list[int]) -> Column | None:
+        """An unused one in which another step waits for all of these machines."""
+        machines = {name for row in rows for name in self._machines[row]}
+        lists = (each for each in self._unused if has_word(each.heading, NOT_MODELLED))
+        return next((each for each in lists if machines in map(set, self._lists_in(each))), None)
+
+    def _lists_in(self, column: Column) -> list[list[str]]:
+        if column.key not in self._lists:
+            self._lists[column.key] = [names_in(cell) for cell in set(column.cells) if ";" in cell]
+        return self._lists[column.key]
 
     def _in_turn_as_a_line_number(self) -> str:
         return (
@@ -178,7 +214,9 @@ class _Merger:
                         row,
                         f"job {quoted(self._columns['job'].cells[row])} has operation "
                         f"{quoted(column.cells[row])} twice on one machine, first at "
-                        f"{column.place(first)}",
+                        f"{column.place(first)}. If the export repeats a step, a shop file's query "
+                        "can 'select distinct'",
+                        is_needed=True,
                     )
         choice = (
             f"rows with one number in {column.name} are read as a choice, so only one of "

@@ -1,6 +1,7 @@
 """How long each row takes: its time for the whole quantity, with its set-up and clean-up."""
 
 from collections.abc import Hashable, Sequence
+from datetime import datetime
 from fractions import Fraction
 
 from ijsp_cli.formats.hints import Hints
@@ -13,6 +14,7 @@ from ijsp_cli.formats.shop.routes.revision import Durations, StepRows
 from ijsp_cli.formats.shop.tables.layouts import FROM_A_LOG
 from ijsp_cli.formats.shop.values.amounts import Amount
 from ijsp_cli.formats.shop.values.timeline import Timeline
+from ijsp_cli.model.calendar import Calendar
 
 
 class Work:
@@ -24,7 +26,7 @@ class Work:
         centres: Centres,
         hints: Hints,
     ) -> None:
-        self._centres = centres
+        self._centres, self._holidays = centres, hints.holidays
         self._columns, self._timeline = columns, timeline
         self._lo = columns.get("min") or columns["duration"]
         self._hi = columns.get("max") or self._lo
@@ -66,6 +68,7 @@ class Work:
 
     def step_rows(self) -> StepRows:
         columns, rows = self._columns, range(len(self._lo.cells))
+        centres = self._centres
         names = {
             "operation": columns.get("operation") or columns.get("sequence"),
             "product": columns.get("product"),
@@ -78,7 +81,10 @@ class Work:
             [sum(self.added(row)) for row in rows],
             self._lo.heading.startswith(FROM_A_LOG),
             self._timeline.unit,
-            self._centres.shifts_of,
+            lambda name: Calendar(
+                datetime(2000, 1, 1), "s", centres.shifts_of(name), self._holidays
+            ),
+            centres.centre_of,
         )
 
     def _time(self, column: Column, row: int) -> int | None:

@@ -12,9 +12,9 @@ from ijsp_cli.formats.sheets.frames import frame_table
 from ijsp_cli.formats.sheets.pages import Page, text_table
 from ijsp_cli.formats.sheets.records import records_table
 from ijsp_cli.formats.sheets.table import Table
-from ijsp_cli.formats.shop.account.unused import not_modelled
+from ijsp_cli.formats.shop.account.unused import NOT_MODELLED
 from ijsp_cli.formats.shop.pipeline import read_shop
-from ijsp_cli.formats.shop.roles.headings import FIRST_RELEASE
+from ijsp_cli.formats.shop.roles.headings import FIRST_RELEASE, has_word
 from ijsp_cli.formats.shop.tables.header_row import roles_in
 from ijsp_cli.formats.shop.tables.linked import read_pages
 from ijsp_cli.formats.text import at_line
@@ -22,6 +22,8 @@ from ijsp_cli.model.errors import InputError, quoted
 from ijsp_cli.model.instance import Instance
 from ijsp_cli.model.limits import MAX_OPERATIONS
 from ijsp_cli.model.wording import listed
+
+_OF_A_SHOP = "weights due release setup changeovers? shifts? downtime operators? workers?"
 
 
 def read_delimited(
@@ -52,7 +54,7 @@ def read_records(name: str, text: str, source: str, hints: Hints) -> dict[str, I
     found = _with_named_tables(name, table, hints._replace(decimal=None))
     for instance in found.values():
         _check_counts(header, instance, text, source)
-    if unread := [quoted(key) for key in header if not_modelled(key) or key == "weights"]:
+    if unread := [quoted(key) for key in header if has_word(key, f"{NOT_MODELLED} {_OF_A_SHOP}")]:
         warn(f"{source}: not honoured, because only the records are read: {listed(unread)}")
     return {key: _with_machines_in_order(instance) for key, instance in found.items()}
 
@@ -80,4 +82,4 @@ def _with_machines_in_order(instance: Instance) -> Instance:
     index = {name: position for position, name in enumerate(ordered)}
     machine = instance.machine.copy()
     machine[:] = [index[names[old]] for old in instance.machine]
-    return replace(instance, machine=machine, machine_names=ordered)
+    return replace(instance, machine=machine, machine_names=ordered, centre_names=None)

@@ -1,10 +1,12 @@
 """Which row of a file or a sheet is the header of a shop's table."""
 
-from collections.abc import Sequence
+from collections.abc import Collection, Sequence
 from enum import IntEnum
+from statistics import median
 
 from ijsp_cli.formats.hints import Hints
 from ijsp_cli.formats.numbers import is_number
+from ijsp_cli.formats.sheets.cells import tidy
 from ijsp_cli.formats.sheets.delimited import Header, has_a_like_row_below, possible_headers
 from ijsp_cli.formats.sheets.pages import Page
 from ijsp_cli.formats.sheets.table import Record
@@ -78,3 +80,18 @@ def header_for(kind: str, page: Page, hints: Hints) -> Record:
     if kind == "changeovers" and min(lacking):
         return next((row for row in rows if sum(map(bool, row[1])) > 1), rows[0])
     return rows[lacking.index(min(lacking))]
+
+
+def plain_header(page: Page, names: Collection[str] = ()) -> Record:
+    """The first row of words that is about as wide as the table, or the one among such rows that
+    has most of the `names`, which are in lower case."""
+    rows = [(row, [tidy(cell) for cell in row[1] if cell.strip()]) for row in page.top]
+    width = median([len(cells) for _, cells in rows if cells] or [0])
+
+    def fit(row: Record, cells: list[str]) -> tuple[object, ...]:
+        is_wide = bool(cells) and len(cells) >= min(width, max(width / 2, 2))
+        are_words = 2 * sum(map(is_number, cells)) < len(cells)
+        named = sum(cell.casefold() in names for cell in cells)
+        return is_wide, named, are_words, -row[0], len(cells)
+
+    return max(rows, key=lambda each: fit(*each), default=((1, []), []))[0]

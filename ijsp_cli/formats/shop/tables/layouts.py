@@ -54,7 +54,7 @@ def machine_columns(headings: Sequence[str]) -> dict[int, str]:
 def one_step_a_row(table: Table, hints: Hints) -> Table:
     """A row with a time for each machine is a job that visits them from left to right."""
     machines = machine_columns(table.headings)
-    if not machines or dict(hints.columns).get("machine"):
+    if not machines or table.declared or dict(hints.columns).get("machine"):
         return table
     units = {read_heading(table.headings[index]).unit for index in machines}
     others = [index for index in range(len(table.headings)) if index not in machines]
@@ -84,7 +84,8 @@ def with_empty_durations(table: Table, unit: str | None) -> Table:
     """The table with an empty column of durations, for a log to fill."""
     width, heading = len(table.headings), FROM_A_LOG + (f" ({unit})" if unit else "")
     rows: list[Sequence[str]] = [[*row[:width], "", *row[width:]] for row in table.rows]
-    return replace(table, headings=[*table.headings, heading], rows=rows)
+    declared = table.declared and table.declared | {"duration": heading}
+    return replace(table, headings=[*table.headings, heading], rows=rows, declared=declared)
 
 
 def changeovers_of_matrix(table: Table, title: str) -> Table:

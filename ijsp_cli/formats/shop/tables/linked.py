@@ -15,8 +15,10 @@ from ijsp_cli.formats.sheets.pages import Page, file_and_sheet, pages_in
 from ijsp_cli.formats.sheets.table import Record, Table
 from ijsp_cli.formats.sheets.xlsx import Sheet, reading_workbook
 from ijsp_cli.formats.shop.pipeline import read_shop
-from ijsp_cli.formats.shop.roles.assignment import find_roles, missing_roles
-from ijsp_cli.formats.shop.roles.kinds import KINDS, kind_called
+from ijsp_cli.formats.shop.roles.assignment import guessed_roles, missing_roles
+from ijsp_cli.formats.shop.roles.headings import has_word
+from ijsp_cli.formats.shop.roles.kinds import OF_STEPS, kind_called
+from ijsp_cli.formats.shop.roles.suggestions import DESCRIBE, lacking_columns
 from ijsp_cli.formats.shop.tables.header_row import Likeness, header_for, header_in_sheet, roles_in
 from ijsp_cli.formats.shop.tables.layouts import (
     changeovers_of_matrix,
@@ -28,8 +30,6 @@ from ijsp_cli.formats.shop.tables.layouts import (
 from ijsp_cli.model.errors import InputError, quoted, suggestion
 from ijsp_cli.model.instance import Instance
 from ijsp_cli.model.wording import listed
-
-_NEEDS = {"job": "a job", "machine": "a machine", "duration": "a duration"}
 
 
 class _Candidate(NamedTuple):
@@ -62,7 +62,7 @@ def read_pages(stem: str, pages: list[Page], source: str, hints: Hints) -> dict[
         raise _refusal(found, source, hints)
     if mains:
         linked.pop("routings", None)
-    tables = {kind: _table(kind, page, hints) for kind, page in linked.items()}
+    tables = {kind: table_of_kind(kind, page, hints) for kind, page in linked.items()}
     instances = {} if picked or mains else read_shop(stem, tables, hints)
     for page, _, header in picked or mains:
         name = stem if [each.page for each in mains] == [page] else f"{stem}_{page.title}"
@@ -75,6 +75,12 @@ def read_pages(stem: str, pages: list[Page], source: str, hints: Hints) -> dict[
     unread = [each for each in found if each not in mains and each.page not in linked.values()]
     _warn_of_unread([] if picked else unread, source, hints)
     return instances
+
+
+def named_tables(hints: Hints) -> dict[str, Table]:
+    """Those that --table names."""
+    given = ((kind, where) for kind, where in hints.tables if _is_given(where))
+    return {kind: table_of_kind(kind, _named_page(kind, where), hints) for kind, where in given}
 
 
 def _is_given(where: Any) -> bool:
@@ -120,16 +126,20 @@ def _linked_pages(
     return linked
 
 
-def _table(kind: str, page: Page, hints: Hints) -> Table:
+def table_of_kind(kind: str, page: Page, hints: Hints) -> Table:
     table = page.table_under(header_for(kind, page, hints))
     if kind == "changeovers" and missing_roles(kind, table.headings, hints, takes_a_matrix=False):
+        if any(has_word(each, "from") for each in table.headings[1:]):  # a list after all
+            return table
         return changeovers_of_matrix(table, page.title)
     return table
 
 
 def _matrices(candidates: list[_Candidate]) -> tuple[Sheet, Sheet] | None:
     """A sheet with a column of machines beside a column of durations is no matrix."""
-    sheets = (each.page.sheet for each in candidates if _lacking(each) != ["a job"])
+    sheets = (
+        each.page.sheet for each in candidates if _lacking(each, "operations", Hints()) != ["job"]
+    )
     return find_matrices([sheet for sheet in sheets if sheet])
 
 
@@ -152,30 +162,29 @@ def _called(page: Page) -> str:
 
 
 def _refusal(found: list[_Candidate], source: str, hints: Hints) -> InputError:
-    """It says in full what the likeliest page lacks, and briefly what each of the others does."""
+    """It says what the likeliest page lacks."""
     visible = [each for each in found if each.page.is_visible and each.likeness]
     for page, _, header in (each for each in visible if is_a_plan(each.header[1])):
         refuse_a_plan(page.table_under(header))
-    message = f"{source}: no visible sheet or file has a header such as job, machine, min, max"
-    likeliest = min(visible, key=lambda each: len(_lacking(each)), default=None)
-    if likeliest:
-        try:
-            find_roles("operations", likeliest.page.table_under(likeliest.header), hints)
-        except InputError as error:
-            message = str(error)
-        if "product" in roles_in(likeliest.header[1]) and _lacking(likeliest) == ["a job"]:
-            message += ". If these are routings, add a table 'orders' with job and product"
-    others = [each for each in found if each is not likeliest][:10]
-    reasons = [
-        f"As for {_called(each.page)}, {_why_unread(each, source, hints)}" for each in others
-    ]
-    return InputError(". ".join([message, *reasons]))
+    if page_and_kind := min(
+        ((each, kind) for each in visible for kind in OF_STEPS),
+        key=lambda pair: (
+            len(_lacking(pair[0], pair[1], hints)),
+            kind_called(pair[0].page.title) != "routings",
+        ),
+        default=None,
+    ):
+        (page, _, header), kind = page_and_kind
+        if missing := missing_roles(kind, header[1], hints):
+            table = page.table_under(header)
+            return lacking_columns(kind, table, missing, guessed_roles(kind, table, hints))
+        cause = "if these are routings, name them with --table, and their orders too"
+        return InputError(f"{page.source}: it names no job; {cause}. {DESCRIBE}")
+    return InputError(f"{source}: no visible table has a job, a machine and a duration. {DESCRIBE}")
 
 
-def _lacking(candidate: _Candidate) -> list[str]:
-    roles = roles_in(candidate.header[1])
-    roles |= {"duration"} if roles & {"min", "max"} else set()
-    return [words for role, words in _NEEDS.items() if role not in roles]
+def _lacking(candidate: _Candidate, kind: str, hints: Hints) -> list[str]:
+    return missing_roles(kind, candidate.header[1], hints)
 
 
 def _why_unread(candidate: _Candidate, source: str, hints: Hints) -> str:
@@ -186,20 +195,8 @@ def _why_unread(candidate: _Candidate, source: str, hints: Hints) -> str:
         return "it is part of a plan that ijsp wrote"
     if likeness >= Likeness.WHOLE:
         return f"another has a plainer header; pick this one as {source}:{page.title}"
-    if (kind := kind_called(page.title)) and not (
-        kind == "routings" and "job" in roles_in(header[1])
-    ):
+    if kind := kind_called(page.title):
         if missing := missing_roles(kind, header_for(kind, page, hints)[1], hints):
-            needs = listed([*map(repr, missing)])
-            return f"as a table of {kind} it lacks {needs}; name that with --column {kind}.ROLE="
-        if kind in ("routings", "orders") and not dict(hints.tables).get(kind):
-            return f"it is a table of {kind}, which nothing here is joined to"
-        return f"another table gives the {kind}"
-    columns = listed([quoted(cell) for cell in header[1] if cell], 12)
-    if not likeness and not roles_in(header[1]):
-        return "it has no table's header"
-    kinds = listed([name for name in KINDS if name != "operations"], 10, "or")
-    return (
-        f"its header ({columns}) lacks {listed(_lacking(candidate))}. If it holds {kinds}, name "
-        "it with --table"
-    )
+            return f"as a table of {kind} it lacks {listed([*map(repr, missing)])}. {DESCRIBE}"
+        return f"it is a table of {kind}, which nothing here is joined to"
+    return f"its name does not say what it holds. {DESCRIBE}"

@@ -32,6 +32,7 @@ class Selection(NamedTuple):
 
 def select_rows(kind: str, table: Table, columns: Columns) -> Selection:
     keys = [columns[role] for role in KINDS[kind].needed[:2] if role in columns]
+    keys = keys or [columns[role] for role in KINDS[kind].or_else]
     passed_over, kept = Counter[str](), []
     if table.rows and (with_units := _with_units(columns)):
         columns, passed_over["of units"] = with_units, 1

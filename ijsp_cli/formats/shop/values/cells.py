@@ -92,37 +92,37 @@ def typed_columns(
 
 def _those_that_count(columns: Columns, has_changeovers: bool, hints: Hints) -> Columns:
     """A weight needs due dates, a quantity needs a time per piece, and kg is no unit of time."""
+    if "batch" in columns and not columns["batch"].is_optional:
+        columns = _per_batch(columns)
     meanings = [column.meaning for role, column in columns.items() if role in (*WORK, *ADDED_WORK)]
     is_per_batch = any(meaning.is_per_batch for meaning in meanings)
-    idle = (
-        {"product"}
-        if "job" in columns and columns["job"].table is columns["machine"].table
-        else set()
-    )
-    if hints.reviser:
-        idle.clear()
-    if not has_changeovers:
-        idle.add("family")
-    if not hints.is_for_a_plan:
-        idle.add("job_status")
-    if not columns.keys() & set(DUES):
-        idle.add("weight")
-    if not is_per_batch:
-        idle.add("batch")
-    if not (
-        hints.per_piece
-        or hints.reviser
-        or is_per_batch
-        or any(meaning.pieces for meaning in meanings)
-        or _counts_pieces(columns)
-    ):
-        idle |= {"quantity", "completed"}
+    is_per_piece = hints.per_piece or is_per_batch or any(meaning.pieces for meaning in meanings)
+    has_routings = "job" not in columns or columns["job"].table is not columns["machine"].table
     unit = columns.get("unit")
-    if unit and unit.is_optional and not names_a_time_unit(unit.heading):
-        words = {cell.casefold().rstrip(".") for cell in unit.cells}
-        if words <= {"", *_OF_QUANTITY.split()}:
-            idle.add("unit")
-    return {role: column for role, column in columns.items() if role not in idle}
+    is_of_quantity = unit and unit.is_optional and not names_a_time_unit(unit.heading)
+    words = {cell.casefold().rstrip(".") for cell in unit.cells} if unit else set()
+    counts = {
+        "product": has_routings or hints.reviser,
+        "family": has_changeovers,
+        "job_status": hints.is_for_a_plan,
+        "weight": columns.keys() & set(DUES),
+        "batch": is_per_batch,
+        "quantity": is_per_piece or hints.reviser or _counts_pieces(columns),
+        "unit": not (is_of_quantity and words <= {"", *_OF_QUANTITY.split()}),
+    }
+    counts["completed"] = counts["quantity"]
+    return {role: column for role, column in columns.items() if counts.get(role, True)}
+
+
+def _per_batch(columns: Columns) -> Columns:
+    """Whoever names the size of a batch means that the times are for one."""
+    if any(column.meaning.pieces or column.meaning.is_per_batch for column in columns.values()):
+        return columns
+    return columns | {
+        role: replace(column, meaning=column.meaning._replace(is_per_batch=True))
+        for role, column in columns.items()
+        if role in WORK
+    }
 
 
 def _counts_pieces(columns: Columns) -> bool:

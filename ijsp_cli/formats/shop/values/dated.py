@@ -19,7 +19,7 @@ from ijsp_cli.formats.hints import DateOrder, Hints
 from ijsp_cli.formats.notes import warn
 from ijsp_cli.formats.numbers import FINEST, is_number
 from ijsp_cli.formats.shop.roles.columns import Column, Columns, LeftOut, Unusable
-from ijsp_cli.formats.shop.roles.headings import DUES, has_word
+from ijsp_cli.formats.shop.roles.headings import DUES, has_word, words_of
 from ijsp_cli.formats.shop.values.amounts import has_its_own_unit
 from ijsp_cli.model.errors import quoted
 from ijsp_cli.model.wording import counted
@@ -47,6 +47,8 @@ def typed_dates(
     for role, column in columns.items():
         moments = _moments(column, dates[role], order)
         others = replace(column, cells=["" if cell in moments else cell for cell in column.cells])
+        if not column.meaning.unit and words_of(column.heading)[-1:] == ["day"]:
+            others = replace(others, meaning=column.meaning._replace(unit="d"))
         pairs = zip(column.cells, typed_times(others).values, strict=True)
         typed[role] = replace(found[role], values=[moments.get(c, amount) for c, amount in pairs])
     return typed

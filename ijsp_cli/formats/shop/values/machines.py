@@ -8,8 +8,8 @@ from ijsp_cli.formats.shop.roles.columns import Column, Unusable
 from ijsp_cli.formats.shop.roles.headings import lists_machines
 from ijsp_cli.model.errors import quoted
 
-_SURELY_OR = re.compile(r"\s*[;|]\s*")
-_PERHAPS_OR = re.compile(r"\s*[/,]\s*(?:or\s+)?|\s+or\s+", re.IGNORECASE)
+_SURELY_OR = re.compile(r"\s*[;；|]\s*")
+_PERHAPS_OR = re.compile(r"\s*[/,，、／]\s*(?:or\s+)?|\s+or\s+", re.IGNORECASE)
 _AND = re.compile(r"\s*[+&]\s*|\s+and\s+", re.IGNORECASE)
 _LIST = re.compile(r"\[([^\[\]]*)\]|\{([^{}]*)\}|\(([^()]*,[^()]*)\)")
 _SHORT_NAMES = re.compile(r"(?:[A-Za-z]{0,2}\d+(?: |$))+")
@@ -25,9 +25,9 @@ def typed_machines(column: Column) -> Column:
     for cell, names in parts.items():
         found: list[str] = []
         for name in names:
-            pieces = _choice_in(name, known)
+            pieces = [] if column.table.declared else _choice_in(name, known)
             found += pieces or [name]
-            if not pieces and _may_be_several(name, known):
+            if not (pieces or column.table.declared) and _may_be_several(name, known):
                 doubtful.append((cell, name))
         if not found:
             raise Unusable(column, column.values.index(cell), "the machine is empty")
@@ -64,10 +64,7 @@ def _choice_in(name: str, known: set[str]) -> list[str]:
         return [first, *shortened]  # Lathe 1/2
     pieces = [first, *others]
     stems = {stem_of(piece) for piece in pieces if piece in known}
-    is_spelt_out = " or " in name.casefold()
-    if stems and (is_spelt_out or all(stem_of(piece) in stems for piece in pieces)):
-        return pieces
-    return []
+    return pieces if all(stem_of(piece) in stems for piece in pieces) else []
 
 
 def _may_be_several(name: str, known: set[str]) -> bool:

@@ -9,9 +9,9 @@ from ijsp_cli.formats.hints import Hints
 from ijsp_cli.formats.notes import warn
 from ijsp_cli.formats.numbers import NumberStyle, is_number, parse_duration, within_decimals
 from ijsp_cli.formats.sheets.cells import fault_of
-from ijsp_cli.formats.sheets.labelled import Labelled, Roles, labelled_tables
 from ijsp_cli.formats.shop.roles.headings import STAMPS
-from ijsp_cli.formats.shop.roles.side_roles import meaning_of, require_named, side_roles
+from ijsp_cli.formats.shop.roles.side_roles import Roles
+from ijsp_cli.formats.shop.tables.side_tables import SideTable, side_tables
 from ijsp_cli.formats.shop.values.amounts import Amount, amount_with_unit, has_its_own_unit
 from ijsp_cli.formats.shop.values.dated import stamps_in
 from ijsp_cli.formats.shop.values.status import NO_REPORT, RUNNING, Report, status_in, step_key
@@ -34,12 +34,8 @@ class Mark(NamedTuple):
 
 def read_marks(where: str, hints: Hints) -> list[Mark]:
     """The marks of every sheet."""
-    marks: list[Mark] = []
-    for table in labelled_tables(
-        where, "--progress", lambda row: side_roles("progress", row, hints), _NEEDS
-    ):
-        require_named("progress", table, hints)
-        marks += _marks_in(table, hints)
+    tables = side_tables("progress", where, hints, _NEEDS)
+    marks = [mark for table in tables for mark in _marks_in(table, hints)]
     if not marks:
         warn(f"{where}: no step is marked as done, running or cancelled")
     return marks
@@ -57,8 +53,8 @@ def combined(first: Report, second: Report) -> Report:
     return Report(*(other if own == empty else own for own, other, empty in parts))
 
 
-def _marks_in(table: Labelled, hints: Hints) -> Iterator[Mark]:
-    unit = meaning_of("progress", "left", table, hints).unit
+def _marks_in(table: SideTable, hints: Hints) -> Iterator[Mark]:
+    unit = table.meaning("left", hints).unit
     numbers = filter(is_number, table.cells("left") + table.cells("completed"))
     style = NumberStyle(numbers, hints.decimal, table.table.is_comma_separated)
 
@@ -106,7 +102,7 @@ def _marks_in(table: Labelled, hints: Hints) -> Iterator[Mark]:
         )
 
 
-def _stamps(table: Labelled, role: str, hints: Hints) -> list[datetime | None]:
+def _stamps(table: SideTable, role: str, hints: Hints) -> list[datetime | None]:
     cells = table.cells(role)
     try:
         return stamps_in(cells, role == "ended", hints.date_order)

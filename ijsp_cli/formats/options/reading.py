@@ -8,15 +8,15 @@ from typing import Annotated, Any, Literal, TypeVar
 
 from pydantic import BeforeValidator
 
-from ijsp_cli.experiment.config.document import Section
 from ijsp_cli.formats.dates import parse_holidays, parse_option
 from ijsp_cli.formats.hints import DateOrder, Format, Hints
 from ijsp_cli.formats.numbers import DecimalMark
+from ijsp_cli.formats.options.document import Section, Settings
+from ijsp_cli.formats.sheets.cells import tidy
 from ijsp_cli.formats.shifts import parse_shifts
 from ijsp_cli.formats.shop.roles.headings import UNITS
-from ijsp_cli.formats.shop.roles.kinds import KINDS, SIDE_ROLES
+from ijsp_cli.formats.shop.roles.kinds import KINDS, ROLES
 from ijsp_cli.model.errors import InputError, quoted, suggestion
-from ijsp_cli.solvers.base import Settings
 
 Parsed = TypeVar("Parsed")
 
@@ -33,15 +33,23 @@ class _Plain(Settings):
     date_order: DateOrder | None = None
 
 
-READING_KEYS = [*_Plain.model_fields, "column", "columns", "table", "start", "shifts", "holidays"]
+READING_KEYS = [*_Plain.model_fields, "column", "columns", "table", "ignore"]
+READING_KEYS += ["start", "shifts", "holidays"]
+# The further options of a plan. The next plan inherits the first of these lists.
+LASTING_KEYS = ["objective", "ranking", "deadline", "execution", "arrivals", "down", "overtime"]
+LASTING_KEYS += ["spread", "history", "distribution", "correlation"]
+PLAN_KEYS = [*LASTING_KEYS, "progress", "promise", "time_limit", "by_count"]
+PLAN_KEYS += ["from", "continue", "out", "dry_run", "workers", "quiet"]
 
 
 def read_hints(settings: Section, base: Path = Path()) -> Hints:
     """The paths of tables start at `base`."""
-    plain = Section(settings.place)
-    for key in settings.keys() & _Plain.model_fields.keys():
-        plain.put(key, settings[key], settings.place_of(key))
-    hints = Hints(**dict(plain.parse(_Plain)), columns=tuple(named_columns(settings).items()))
+    hints = Hints(
+        **dict(settings.only(*_Plain.model_fields).parse(_Plain)),
+        columns=tuple(named_columns(settings).items()),
+        ignored=frozenset(tidy(str(name)).casefold() for name, _ in settings.listed("ignore")),
+        options=settings,
+    )
 
     def parsed(key: str, parse: Callable[[list[str]], Parsed], default: Parsed) -> Parsed:
         if not (items := [item for item, _ in settings.listed(key)]):
@@ -80,9 +88,8 @@ def as_written(settings: Section) -> dict[str, Any]:
 
 def named_columns(settings: Section) -> dict[str, str]:
     """`column` is the option's, and goes on top of `columns`."""
-    by_kind = {name: kind.roles for name, kind in KINDS.items()} | SIDE_ROLES
     valid = [*dict.fromkeys(role for kind in KINDS.values() for role in kind.roles)]
-    valid += [f"{kind}.{role}" for kind, roles in by_kind.items() for role in roles]
+    valid += [f"{kind}.{role}" for kind, roles in ROLES.items() for role in roles]
     return {
         role: heading
         for key in ("columns", "column")

@@ -11,7 +11,7 @@ from pathlib import Path
 from typing import Any, TypeVar, get_args
 
 import yaml
-from pydantic import BaseModel, ValidationError
+from pydantic import BaseModel, ConfigDict, ValidationError
 
 from ijsp_cli.formats.text import at_line, read_text
 from ijsp_cli.model.errors import InputError, quoted, suggestion
@@ -20,6 +20,12 @@ from ijsp_cli.model.limits import MAX_CONFIG_BYTES, MAX_YAML_DEPTH, MAX_YAML_NOD
 Model = TypeVar("Model", bound=BaseModel)
 
 _SPACING = re.compile(r"(?:^|(?<=[:,-]))[ \xa0]+", re.MULTILINE)
+
+
+class Settings(BaseModel):
+    """Values may come as text: configs and options leave it to the field what "no" or 1e3 is."""
+
+    model_config = ConfigDict(extra="forbid", frozen=True, allow_inf_nan=False)
 
 
 class Items(list[Any]):
@@ -50,6 +56,20 @@ class Section(dict[str, Any]):
                 merged.put(key, value, layer.place_of(key))
         return merged
 
+    def only(self, *keys: str) -> "Section":
+        return self.without(*(self.keys() - set(keys)))
+
+    def without(self, *keys: str) -> "Section":
+        rest = Section(self.place)
+        for key in (key for key in self if key not in keys):
+            rest.put(key, self[key], self.place_of(key))
+        return rest
+
+    def text(self, key: str) -> str:
+        if not isinstance(self[key], str) or not self[key].strip():
+            raise self.error(key, f"{key} must be one text; put quotes around any [, {{ or ': '")
+        return str(self[key])
+
     def allow(self, keys: list[str]) -> None:
         for key in self:
             if key not in keys:
@@ -72,10 +92,11 @@ class Section(dict[str, Any]):
         return [] if value is None else [(value, self.place_of(key))]
 
     def parse(self, model: type[Model]) -> Model:
-        self.allow(list(model.model_fields))
+        fields = {field.alias or name: field for name, field in model.model_fields.items()}
+        self.allow(list(fields))
         values = dict(self)
         for key, value in self.items():  # a name from a fixed list, in any case
-            choices = _choices(model.model_fields[key].annotation)
+            choices = _choices(fields[key].annotation)
             if isinstance(value, str) and value not in choices and value.lower() in choices:
                 values[key] = value.lower()
         try:
@@ -89,7 +110,7 @@ class Section(dict[str, Any]):
         if problem["type"] == "missing":
             raise self.error(key, f"{key} is missing")
         if problem["type"] == "literal_error":
-            cause = suggestion(problem["input"], _choices(model.model_fields[key].annotation))
+            cause = suggestion(problem["input"], _choices(fields[key].annotation))
         shown = "empty" if problem["input"] is None else quoted(problem["input"])
         raise self.error(key, f"{key} cannot be {shown}: {cause}")
 
@@ -98,6 +119,10 @@ def _choices(annotation: Any) -> list[str]:
     if isinstance(annotation, str):
         return [annotation]
     return [choice for part in get_args(annotation) for choice in _choices(part)]
+
+
+def is_yaml(name: str) -> bool:
+    return name.lower().endswith((".yaml", ".yml"))
 
 
 def read_document(path: Path) -> Section:
@@ -142,7 +167,9 @@ class _Composer:
                 if len(found) > 1:
                     raise InputError(f"{self._place(event)}: a second YAML document; keep one")
         if not found or not isinstance(found[0], Section):
-            raise InputError(f"{at_line(self._path, 1)}: expected keys such as 'instances: [ft10]'")
+            raise InputError(
+                f"{at_line(self._path, 1)}: expected keys such as 'instances:' or 'tables:'"
+            )
         return found[0]
 
     def _place(self, event: Any) -> str:

@@ -1,0 +1,1 @@
+"""Options and YAML files, whose values remember where they were given."""

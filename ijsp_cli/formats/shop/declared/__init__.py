@@ -1,0 +1,1 @@
+"""The shop file, in which a user says what an export means."""

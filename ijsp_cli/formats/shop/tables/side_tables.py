@@ -1,0 +1,88 @@
+"""A table beside the shop's own, such as a log or a list of progress, with its columns by role."""
+
+from collections.abc import Callable, Iterator, Mapping
+from pathlib import Path
+from typing import NamedTuple
+
+from ijsp_cli.formats.bundled import shipped_example
+from ijsp_cli.formats.hints import Hints
+from ijsp_cli.formats.sheets.pages import Page, file_and_sheet, pages_in
+from ijsp_cli.formats.sheets.table import Table
+from ijsp_cli.formats.shop.account.unused import warn_of_unused
+from ijsp_cli.formats.shop.roles.assignment import columns_called
+from ijsp_cli.formats.shop.roles.columns import option_for
+from ijsp_cli.formats.shop.roles.headings import Heading, read_heading, with_unit
+from ijsp_cli.formats.shop.roles.side_roles import Roles, side_roles
+from ijsp_cli.formats.shop.tables.layouts import is_a_plan
+from ijsp_cli.model.errors import InputError, quoted, suggestion
+
+
+class SideTable(NamedTuple):
+    kind: str  # history or progress
+    table: Table
+    roles: Roles
+
+    def cells(self, role: str) -> list[str]:
+        """Empty ones where no column has the role."""
+        if role not in self.roles:
+            return [""] * len(self.table.rows)
+        return self.table.cells(self.roles[role])
+
+    def heading(self, role: str) -> str:
+        return self.table.headings[self.roles[role]] if role in self.roles else ""
+
+    def meaning(self, role: str, hints: Hints) -> Heading:
+        """With the unit that a --column may add."""
+        meaning, given = read_heading(self.heading(role)), dict(hints.for_table(self.table).columns)
+        name = given.get(f"{self.kind}.{role}") or given.get(role) or ""
+        return with_unit(meaning, columns_called([self.heading(role)], name)[1] or "") or meaning
+
+
+def side_tables(
+    kind: str, where: str, hints: Hints, needs: Mapping[str, Callable[[Roles], bool]]
+) -> Iterator[SideTable]:
+    """The tables in FILE or FILE:SHEET that have what `needs` names. There is at least one."""
+    nearest: tuple[list[str], str] | None = None
+    declared, is_found = hints.shop_file and hints.shop_file.side_table(kind, where, hints), False
+    own = hints.for_table(declared) if declared else hints
+    for page in [Page.of(kind, declared)] if declared else _pages(where, f"--{kind}"):
+        for row in page.top:
+            roles = side_roles(kind, row[1][:1000], own)
+            if not (names := [name for name, has in needs.items() if not has(roles)]):
+                is_found = True
+                yield _checked(SideTable(kind, page.table_under(row), roles), hints)
+                break
+            if nearest is None or len(names) < len(nearest[0]):
+                nearest = names, page.source
+    if not is_found:
+        names, source = nearest or (list(needs), where)
+        raise InputError(
+            f"{source}: --{kind} needs a column for {' and for '.join(names)}. Name it with "
+            f"--column {kind}.ROLE=HEADER, or in a shop file"
+        )
+
+
+def _checked(side: SideTable, hints: Hints) -> SideTable:
+    table, headings = side.table, side.table.headings
+    for key, name in hints.columns:
+        if key.startswith(f"{side.kind}.") and name and not columns_called(headings, name)[0]:
+            place = f"{table.header_place}: {option_for(key, name)}"
+            raise InputError(f"{place}: no such column; {suggestion(name, headings)}")
+    unused = set(range(len(headings))) - set(side.roles.values())
+    if side.kind == "progress" and not table.declared:  # it may repeat the shop's own columns
+        unused = {index for index in unused if not read_heading(headings[index]).ranks}
+    if not is_a_plan(headings):
+        warn_of_unused(table, {index: table.cells(index) for index in unused}, (), hints)
+    return side
+
+
+def _pages(where: str, option: str) -> list[Page]:
+    if not Path(where).is_file():
+        where = str(shipped_example(where) or where)
+    file, title = file_and_sheet(where)
+    if not (path := Path(file or where).expanduser()).is_file():
+        raise InputError(f"{option}: {where}: no such file")
+    pages = pages_in(path)
+    if title and title not in (titles := [page.title for page in pages]):
+        raise InputError(f"{path}: no sheet {quoted(title)}; {suggestion(title, titles)}")
+    return [page for page in pages if page.title == title or (not title and page.is_visible)]

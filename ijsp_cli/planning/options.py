@@ -1,0 +1,129 @@
+"""A plan's options, from the command line, the shop file and the earlier plan, in that rank."""
+
+import os
+from pathlib import Path
+from typing import Annotated, NamedTuple
+
+from pydantic import Field
+
+from ijsp_cli.formats.escaping import file_name
+from ijsp_cli.formats.notes import log
+from ijsp_cli.formats.options.document import Section, Settings
+from ijsp_cli.formats.options.reading import named_columns, named_tables
+from ijsp_cli.formats.sheets.pages import file_and_sheet
+from ijsp_cli.formats.shop.declared.shop_file import ShopFile, shop_file_at
+from ijsp_cli.model.errors import InputError
+from ijsp_cli.planning.state.memory import MEMORY, Memory, folder_of, holds_a_plan, recall
+from ijsp_cli.planning.state.what_ifs import PERIOD_OPTIONS
+
+_WHERE = ("from", "continue", "out")
+
+
+class Switches(Settings):
+    continues: bool = Field(False, alias="continue")
+    by_count: bool = False
+    dry_run: bool = False
+    quiet: bool = False
+    workers: Annotated[int, Field(ge=1, le=4096)] | None = None
+
+
+class Options(NamedTuple):
+    source: str
+    shop_file: ShopFile | None
+    switches: Switches
+    settings: Section  # all of them
+    given: Section  # today: without those of the earlier plan
+    remembered: Section  # for the next plan: without the shop file's, which it will read anew
+    is_a_what_if: bool
+    earlier: Memory | None
+    previous: Path | None
+    out: Path | None
+
+
+def settle_options(source: str | None, typed: Section) -> Options:
+    shop_file = _shop_file(source)
+    of_file = shop_file.options if shop_file else Section("")
+    if "from" in typed:  # a what-if must not replace the plan that the shop file keeps
+        of_file = of_file.without(*_WHERE)
+    given = of_file.under(typed)
+    continues = _switches(given).continues
+    previous, out = (Path(given[key]) if given.get(key) else None for key in ("from", "out"))
+    if continues:
+        out = _folder_to_continue(source, previous, out)
+        previous = out if holds_a_plan(out) else None
+    previous = previous and folder_of(previous)
+    earlier = recall(previous, "--continue" if continues else "--from") if previous else None
+    inherited = Section(f"{previous}/{MEMORY}", earlier.settings if earlier else {})
+    if not source:
+        source = _source_of(earlier, previous)
+        shop_file = _shop_file(source)
+        of_file = shop_file.options.without(*_WHERE) if shop_file else of_file
+        of_file = of_file if continues else of_file.without("start")
+        given = _above(of_file, typed)
+    if kept := [f"--{key.replace('_', '-')}" for key in inherited if key not in given]:
+        log.info("As in the earlier plan: %s", ", ".join(kept))
+    settings = _above(_above(inherited, of_file), typed)
+    remembered = _above(inherited.without(*(of_file.keys() - set(PERIOD_OPTIONS))), typed)
+    if "start" in settings:
+        remembered["start"] = settings["start"]
+    is_a_what_if = bool(earlier and typed.keys() & {"promise", *PERIOD_OPTIONS} and not continues)
+    switches = _switches(given)
+    return Options(
+        source,
+        shop_file,
+        switches,
+        settings,
+        given,
+        remembered,
+        is_a_what_if,
+        earlier,
+        previous,
+        out,
+    )
+
+
+def default_folder(name: str, kind: str) -> Path:
+    return Path("results", file_name(f"{name}-{kind}"))
+
+
+def _shop_file(source: str | None) -> ShopFile | None:
+    path = shop_file_at(source) if source else None
+    return ShopFile(path) if path else None
+
+
+def _switches(given: Section) -> Switches:
+    return given.only("continue", *Switches.model_fields).parse(Switches)
+
+
+def _folder_to_continue(source: str | None, previous: Path | None, out: Path | None) -> Path:
+    if previous:
+        raise InputError("--continue goes on from the plan in --out, so leave out --from")
+    if not (out or source):
+        raise InputError("--continue needs the shop's table, or the plan's folder as --out")
+    path = Path(file_and_sheet(source or "")[0] or source or "")
+    return out or default_folder(path.resolve().name if path.is_dir() else path.stem, "plan")
+
+
+def _source_of(earlier: Memory | None, previous: Path | None) -> str:
+    if not (earlier and previous and earlier.source):
+        raise InputError("give the shop's table, as in `ijsp plan shop.xlsx`")
+    if earlier.source.startswith("./"):
+        return os.path.relpath(previous.resolve() / earlier.source)
+    return earlier.source
+
+
+def _above(lower: Section, upper: Section) -> Section:
+    """Columns are kept role by role and tables kind by kind. Ignored columns, downtime and overtime
+    add up."""
+    settings, both = lower.under(upper), lower.keys() & upper.keys()
+    if "column" in both:
+        old, new = named_columns(lower), named_columns(upper)
+        old = {role: name for role, name in old.items() if not name or name not in new.values()}
+        settings["column"] = [f"{role}={name}" for role, name in (old | new).items()]
+    if "table" in both:
+        tables = named_tables(lower) | named_tables(upper)
+        settings["table"] = [f"{kind}={file}" for kind, file in tables.items()]
+    for key in both & {"ignore", *PERIOD_OPTIONS}:
+        texts = (text for each in (lower, upper) for text, _ in each.listed(key))
+        settings[key] = list(dict.fromkeys(texts))
+    return settings
