@@ -19,10 +19,12 @@ def pyjobshop_makespan(
     ]
     releases, waits = instance.lane("hi").releases.tolist(), instance.waits.tolist()
     tasks = [model.add_task(earliest_start=releases[op], allow_breaks=True) for op in ops]
-    for op, machine, duration in zip(
-        instance.operation, instance.machine, instance.hi.tolist(), strict=True
-    ):
-        model.add_mode(tasks[op], machines[machine], duration)
+    operators = [model.add_machine() for _ in instance.operator_names]  # for all of a step's time
+    for option, op in enumerate(instance.operation):
+        held = [operators[each] for each in instance.holds.get(option, ())]
+        model.add_mode(
+            tasks[op], [machines[instance.machine[option]], *held], int(instance.hi[option])
+        )
     for earlier, later in zip(*instance.precedences, strict=True):
         model.add_end_before_start(tasks[earlier], tasks[later], delay=waits[earlier])
     for index, machine in enumerate(machines):

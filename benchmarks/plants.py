@@ -8,6 +8,7 @@ from pathlib import Path
 
 import numpy as np
 import pandas as pd
+from numpy.typing import NDArray
 
 START = datetime(2027, 1, 4, 6)
 RANGES = {"crisp": (1, 1), "narrow": (0.85, 1.5), "wide": (0.5, 4)}  # as multiples of the mode
@@ -24,6 +25,7 @@ def plant(
     slack: float = 3.0,
     ranges: str = "narrow",
     is_full: bool = False,
+    is_staffed: bool = False,
     seed: int = 0,
 ) -> Path:
     """Write its tables. `load` is that of the busiest work centre, and an order is due after
@@ -60,6 +62,9 @@ def plant(
     names = [f"C{centre}" for centre in range(centres)]
     tables = {"operations": pd.DataFrame(rows)}
     tables["machines"] = pd.DataFrame({"machine": names, "count": counts})
+    if is_staffed:
+        skills = [";".join(names[centre] for centre in own) for own in staff(rng, counts)]
+        tables["operators"] = operators_table(skills)
     if is_full:
         tables["machines"]["shifts"] = shifts
         downs = rng.uniform(0, releases.max(), 4)
@@ -75,6 +80,21 @@ def plant(
     for kind, table in tables.items():
         table.to_csv(folder / f"{kind}.csv", index=False)
     return folder
+
+
+def staff(rng: np.random.Generator, counts: NDArray[np.int64]) -> list[list[int]]:
+    """Four operators for five machines, and for each the two or three centres that they can run."""
+    centres = np.arange(len(counts))
+    further = rng.permutation(np.repeat(centres, counts - 1))
+    homes = [*centres, *further][: max(round(0.8 * counts.sum()), len(counts))]
+    return [
+        [home, *rng.choice(centres[centres != home], rng.integers(1, 3), replace=False)]
+        for home in homes
+    ]
+
+
+def operators_table(skills: list[str]) -> pd.DataFrame:
+    return pd.DataFrame({"operator": [f"O{n}" for n in range(len(skills))], "machines": skills})
 
 
 def tables_of(folder: Path) -> dict[str, Path]:

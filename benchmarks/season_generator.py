@@ -7,7 +7,7 @@ from typing import Any
 import numpy as np
 import pandas as pd
 
-from benchmarks.plants import RANGES
+from benchmarks.plants import RANGES, operators_table, staff
 from benchmarks.shop_floor import DAY, START
 
 _HOURS = {"Mon-Fri 06:00-14:00": 40, "Mon-Fri 06:00-22:00": 80, "Mon-Sun 00:00-24:00": 168}
@@ -24,6 +24,7 @@ def season(
     rise: float = 1.0,
     most_machines: int = 4,
     is_real: bool = False,
+    is_staffed: bool = False,
 ) -> Path:
     """Five weeks of orders. They are known up to `notice` days before their release, and halfway
     their rate changes by the factor `rise`. A real one has shifts, breakdowns and changeovers."""
@@ -65,6 +66,9 @@ def season(
             rows.append(row)
             truth.append(key | {"known": moment(known * day), "actual": actual})
     tables = {"operations": pd.DataFrame(rows), "truth": pd.DataFrame(truth)}
+    if is_staffed:
+        skills = [";".join(m for each in own for m in machines[each]) for own in staff(rng, counts)]
+        tables["operators"] = operators_table(skills)
     if is_real:
         every = [(name, centre) for centre, names in enumerate(machines) for name in names]
         tables["machines"] = pd.DataFrame(

@@ -4,7 +4,6 @@ The shop floor exports its open orders and its progress, calls the command, and 
 until the next morning. Without dates, the export counts its times from that morning.
 """
 
-import json
 import math
 import shutil
 from collections.abc import Callable
@@ -63,6 +62,8 @@ def _export(floor: ShopFloor, folder: Path) -> None:
             row = step.row | {"status": "done" if is_done else "running" if is_running else ""}
             row["left"] = round(_time_left(floor, step), 1) if is_running else ""
             row["machine"] = step.machine or row["machine"]
+            if floor.skills:
+                row["operator"] = step.operator
             if floor.is_dated:
                 row["ended"] = _shown(step.end) if is_done else ""
             else:
@@ -87,35 +88,43 @@ def _shown(minutes: float) -> str:
 
 def _forecasts(floor: ShopFloor, out: Path) -> dict[Order, tuple[float, float, float]]:
     """Each order's median end, its 95% date and its chance of being late."""
-    medians = json.loads((out / "plan.json").read_text()).get("median_ends", {})
     orders, zero = {each.name: each for each in floor.orders}, 0 if floor.is_dated else floor.now
     return {
-        orders[job]: (zero + floor.minutes(medians[job]), zero + floor.minutes(safe), chance)
-        for job, safe, chance in pd.read_csv(out / "orders.csv")[
-            ["job", "end_p95", "late_chance"]
+        orders[job]: (zero + floor.minutes(median), zero + floor.minutes(safe), chance)
+        for job, median, safe, chance in pd.read_csv(out / "orders.csv")[
+            ["job", "end_median", "end_p95", "late_chance"]
         ].to_numpy()
     }
 
 
 def _following(floor: ShopFloor, steps: pd.DataFrame) -> Choice:
-    rows = {(row["job"], row["operation"]): row for row in steps.to_dict("records")}
+    names = dict.fromkeys(("operator", "operators"), "")
+    records = {
+        (row["job"], row["operation"]): row for row in steps.fillna(names).to_dict("records")
+    }
+    rows = {
+        s: records[key]
+        for s in floor.steps
+        if (key := (s.order.name, s.row["operation"])) in records
+    }
     queues: dict[str, list[Step]] = {}
-    for step in (each for each in floor.steps if (each.order.name, each.row["operation"]) in rows):
-        queues.setdefault(rows[step.order.name, step.row["operation"]]["machine"], []).append(step)
-    for queue in queues.values():
-        queue.sort(key=lambda each: rows[each.order.name, each.row["operation"]]["position"])
+    for owner, place in (("machine", "position"), ("operator", "operator_position")):
+        for step in sorted((s for s in rows if rows[s][owner]), key=lambda each: rows[each][place]):
+            queues.setdefault(rows[step][owner], []).append(step)
 
-    def choice(step: Step, machine: str, changeover: float) -> tuple[float, ...] | None:
-        if not (row := rows.get((step.order.name, step.row["operation"]))):
+    def choice(step: Step, machine: str, who: str, changeover: float) -> tuple[float, ...] | None:
+        if not (row := rows.get(step)):
             return None
         if not math.isnan(row["priority"]):
-            allowed, column = (
-                row["may_use"].split(";"),
-                "priority" + "_with_changeover" * bool(changeover),
-            )
-            return (row[column], -allowed.index(machine)) if machine in allowed else None
-        is_next = next((each for each in queues.get(machine, ()) if not each.machine), None) is step
-        return (0,) if is_next else None
+            machines, people = row["may_use"].split(";"), row["operators"].split(";")
+            if machine not in machines or who not in people:
+                return None
+            priority = row["priority_with_changeover" if changeover else "priority"]
+            return priority, -machines.index(machine), -people.index(who)
+        waiting = (
+            (s for s in queues.get(each, ()) if not s.machine) for each in (machine, who) if each
+        )
+        return (0,) if all(next(each, None) is step for each in waiting) else None
 
     return choice
 

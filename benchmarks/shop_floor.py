@@ -28,7 +28,8 @@ class Step:
     family: str
     wait: float
     work_left: float = 0  # the order's mean work and waits from here on
-    machine: str = ""  # these three once it has begun
+    machine: str = ""  # these four once it has begun
+    operator: str = ""
     start: float = math.inf
     end: float = math.inf
 
@@ -57,8 +58,9 @@ class Order:
         return self.steps[-1].end + self.steps[-1].wait
 
 
-# For a step, a machine and a changeover: how urgent that is, or None if it may not start there.
-Choice = Callable[[Step, str, float], tuple[float, ...] | None]
+# For a step, a machine, an operator and a changeover: how urgent that is, or None if it may not
+# start so.
+Choice = Callable[[Step, str, str, float], tuple[float, ...] | None]
 
 
 class ShopFloor:
@@ -70,6 +72,10 @@ class ShopFloor:
         self.free = dict.fromkeys(sorted({m for step in self.steps for m in step.machines}), 0.0)
         self.family, self._shifts = defaultdict(str), {}
         self._down, self._changeovers = defaultdict(list), {}
+        self.skills: dict[str, list[str]] = {}  # operators keep their machines' hours
+        if "operators" in tables:
+            self.skills = {name: own.split(";") for name, own in tables["operators"].to_numpy()}
+        self._busy_until = dict.fromkeys(self.skills, 0.0)
         if self.is_dated:
             for name, shifts, family in tables["machines"].to_numpy():
                 self.family[name], self._shifts[name] = family, re.split("[- :]", shifts)
@@ -97,11 +103,12 @@ class ShopFloor:
             waiting = [order.steps[order.begun] for order in going if order.ready <= self.now]
             idle = [m for m, free in self.free.items() if free <= self.now == self._opening(m)]
             pairs = [
-                (urgency, -index, step, machine)
+                (urgency, -index, step, machine, who)
                 for index, step in enumerate(waiting)
                 for machine in step.machines
                 if machine in idle
-                and (urgency := choice(step, machine, self._changeover(machine, step))) is not None
+                for who in self._free_operators(machine)
+                if (urgency := choice(step, machine, who, self._changeover(machine, step)))
             ]
             if pairs:
                 self._start(*max(pairs, key=lambda pair: pair[:2])[2:])
@@ -118,10 +125,15 @@ class ShopFloor:
             total += min(end, self.now) - begin
         return total
 
-    def _start(self, step: Step, machine: str) -> None:
+    def _free_operators(self, machine: str) -> list[str]:
+        able = [name for name, own in self.skills.items() if machine in own]
+        return [name for name in able if self._busy_until[name] <= self.now] if able else [""]
+
+    def _start(self, step: Step, machine: str, operator: str) -> None:
         step.start = self._finish(machine, self.now, self._changeover(machine, step))
         step.machine, step.end = machine, self._finish(machine, step.start, step.actual)
         self.free[machine], self.family[machine] = step.end, step.family
+        step.operator, self._busy_until[operator] = operator, step.end
         step.order.begun += 1
 
     def _changeover(self, machine: str, step: Step) -> float:
@@ -174,7 +186,7 @@ class ShopFloor:
 def rule(name: str, floor: ShopFloor) -> Choice:
     k, typical = 3 if floor.is_dated else 1, sum(s.mean for s in floor.steps) / len(floor.steps)
 
-    def choice(step: Step, _machine: str, changeover: float) -> tuple[float]:
+    def choice(step: Step, _machine: str, operator: str, changeover: float) -> tuple[float, int]:
         order, p, left = step.order, step.mean + 4 * changeover, step.work_left
         w, time = order.weight, order.due - floor.now
         priorities = {
@@ -185,7 +197,7 @@ def rule(name: str, floor: ShopFloor) -> Choice:
             "atc": math.log(w / p) - max(0, time / k - 2 * left) / (3 * typical),
             "covert": w / p * max(0.001, 1 - max(0, time - k * left) / (4 * k * left)),
         }
-        return (priorities[name],)
+        return priorities[name], -len(floor.skills.get(operator, ()))
 
     return choice
 

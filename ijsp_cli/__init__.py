@@ -11,6 +11,7 @@ from ijsp_cli.model.version import __version__ as __version__
 
 if TYPE_CHECKING:
     from ijsp_cli.api.commands import compare, plan
+    from ijsp_cli.api.evaluator import Evaluator
     from ijsp_cli.api.runs import (
         IjspError,
         InputError,
@@ -27,6 +28,7 @@ if TYPE_CHECKING:
     )
 
 __all__ = [
+    "Evaluator",
     "IjspError",
     "InputError",
     "Instance",
@@ -42,12 +44,13 @@ __all__ = [
     "solve",
     "solver",
 ]
+_MODULES = {"compare": "commands", "plan": "commands", "Evaluator": "evaluator"}
 
 
 def __getattr__(name: str) -> Any:
     """Loaded on first use, so that `ijsp --help` does not wait for numpy."""
     if name in __all__:
-        module = "commands" if name in ("compare", "plan") else "runs"
+        module = _MODULES.get(name, "runs")
         return getattr(import_module(f"ijsp_cli.api.{module}"), name)
     raise AttributeError(f"module {__name__!r} has no attribute {name!r}")
 

@@ -13,7 +13,7 @@ from ijsp_cli.model.objective import OBJECTIVES
 from ijsp_cli.model.ranking import RANKINGS
 from ijsp_cli.model.schedule import Schedule
 
-INTERVAL_RANKINGS = [name for name, ranking in RANKINGS.items() if not ranking.statistic]
+INTERVAL_RANKINGS = ["mp", "lex1", "lex2", "yx", "crisp"]
 
 
 def shop(*jobs, machines=None):

@@ -47,7 +47,7 @@ def test_a_given_sequence_is_evaluated_tabled_and_drawn():
     instance = read_instance(TABLE)
     result = evaluate(instance, np.array([0, 0, 1]))
     assert (str(result.makespan), result.predicted) == ("[7.5, 10]", Decimal("8.75"))
-    assert result.to_frame().iloc[2].tolist() == ["b", "0", "2", 6.5, 8, 7.5, 10]
+    assert result.to_frame().iloc[2].tolist() == ["b", "0", "2", 6.5, 8, 7.5, 10, None]
     assert abs((simulate(instance, result.sequence) - result.floats.predicted).mean()) < 0.1
     assert result.floats.makespan_lo == 7.5 and np.isnan(result.floats.tardiness_mid)
     figure = result.gantt()

@@ -72,8 +72,13 @@ def plan(
     def table(name: str, *texts: str) -> "pd.DataFrame":
         return pd.read_csv(folder / name, converters=dict.fromkeys(texts, from_cell))
 
-    steps = table("plan.csv", "job", "operation", "machine", "may_use")
-    return Plan(dict(answers), table("orders.csv", "job"), steps, folder)
+    steps = table("plan.csv", "job", "operation", "machine", "may_use", "operator", "operators")
+    return Plan(
+        {each.question: each.in_sentences for each in answers},
+        table("orders.csv", "job"),
+        steps,
+        folder,
+    )
 
 
 def _as_typed(value: Any) -> Any:

@@ -74,6 +74,7 @@ class Result:
     objective: str = "makespan"
     tardiness: Interval | None = None
     choices: tuple[int, ...] = field(default=(), repr=False)
+    operators: tuple[int, ...] = field(default=(), repr=False)
     lower_bound: Decimal | None = None  # as the command prints it: with the published one
 
     @property
@@ -90,7 +91,7 @@ class Result:
 
         header, *rows = timetable(self._schedule)
         frame = pd.DataFrame(rows, columns=header)
-        return frame.assign(**{str(name): as_numbers(frame[name].tolist()) for name in header[3:]})
+        return frame.assign(**{str(name): as_numbers(frame[name].tolist()) for name in header[3:7]})
 
     def gantt(self) -> "Figure":
         """A matplotlib figure, which a notebook shows and `savefig` writes."""
@@ -102,7 +103,7 @@ class Result:
 
     @property
     def _schedule(self) -> Schedule:
-        return Schedule(self.instance, self.sequence, self.choices)
+        return Schedule(self.instance, self.sequence, self.choices, self.operators)
 
 
 def read_instance(
@@ -119,6 +120,7 @@ def read_instance(
     holidays: Sequence[str | date] = (),
     date_order: str | None = None,
     ignore: Sequence[str] = (),
+    operators: int | None = None,
 ) -> Instance:
     """Read a bundled instance by name, a file or shop file, FILE:NAME, or a DataFrame.
 
@@ -128,7 +130,10 @@ def read_instance(
     """
     given: dict[str, object] = {"format": format, "decimal": decimal, "per_piece": per_piece}
     given |= {"columns": dict(columns or {}), "unit": unit, "start": start, "shifts": shifts}
-    given["table"] = dict(tables or {})
+    given |= {
+        "table": dict(tables or {}),
+        "operators": None if operators is None else str(operators),
+    }
     days = [holidays] if isinstance(holidays, str) else list(holidays)
     given |= {"holidays": days, "date_order": date_order}
     given["ignore"] = [ignore] if isinstance(ignore, str) else list(ignore)
@@ -182,6 +187,7 @@ def evaluate(
     sequence: Sequence[int],
     *,
     choices: Sequence[int] = (),
+    operators: Sequence[int] = (),
     objective: str = "makespan",
     ranking: str = "mp",
 ) -> Result:
@@ -192,7 +198,7 @@ def evaluate(
     _require_instance(instance, place := "evaluate()")
     variant = given_variant(Section(place, {"objective": objective, "ranking": ranking}), instance)
     run = Run(instance, variant.algorithm, variant, 0)
-    schedule = Schedule(instance, list(sequence), list(choices)).with_assemblies_last()
+    schedule = Schedule(instance, list(sequence), list(choices), list(operators)).completed()
     return _result(run, given_run(run, schedule, 0.0))
 
 
@@ -236,6 +242,7 @@ def _result(run: Run, finished: Finished) -> Result:
         objective=variant.objective,
         tardiness=record.interval(TARDINESS) if instance.has_dues else None,
         choices=tuple(map(int, finished.choices.split())),
+        operators=tuple(map(int, finished.operators.split())),
         lower_bound=lower_bound(instance, variant.goal.objective, [record]),
     )
 
@@ -245,6 +252,7 @@ def simulate(
     sequence: Sequence[int],
     *,
     choices: Sequence[int] = (),
+    operators: Sequence[int] = (),
     objective: str = "makespan",
     scenarios: int = 1000,
     distribution: str | None = None,
@@ -260,7 +268,7 @@ def simulate(
     sampling = Section("simulate()", settings | {"correlation": correlation}).parse(Sampling)
     measured = objective_for(Section("simulate()", {"objective": objective}), [instance])
     chunks = executions(
-        [Schedule(instance, sequence, choices).with_assemblies_last()], **dict(sampling)
+        [Schedule(instance, sequence, choices, operators).completed()], **dict(sampling)
     )
     ticks = np.concatenate([getattr(chunk, measured.column)[0] for chunk in chunks])
     return ticks / 10 ** measured.decimals(instance)

@@ -25,7 +25,8 @@ def compare(
     metric: Annotated[
         str | None,
         text(
-            "What to compare: makespan_mid, makespan_lo, makespan_hi, width, predicted, epsilon, "
+            "What to compare: makespan_mid, makespan_lo, makespan_hi, width, predicted, "
+            "fuzzy_expected, epsilon, "
             "epsilon_interval, executed_mean, executed_p95, seconds, tardiness_mid, tardiness_lo, "
             "tardiness_hi, tardiness_mean, tardiness_p95, the same five for late_orders, or "
             "late_jobs_mean.  "

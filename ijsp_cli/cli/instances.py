@@ -133,7 +133,7 @@ def convert(
 
 def _features(instance: "Instance") -> str:
     features = {
-        "choices": instance.has_choices,
+        "choices": instance.has_machine_choices,
         "releases": instance.release is not None,
         "due dates": instance.has_dues,
         "modes": instance.mode is not None,

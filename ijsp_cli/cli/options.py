@@ -49,7 +49,8 @@ Ranking = Annotated[
     text(
         "How to compare two intervals: mp (by the midpoint), lex1 (lower end first), lex2 (upper "
         "end first), yx (midpoint, then width) or crisp (as if every duration were its midpoint). "
-        "mean and p95 compare simulated executions instead.  [default: mp]",
+        "fuzzy takes the expected value of (min, mode, max). mean and p95 compare simulated "
+        "executions.  [default: mp]",
         "NAME",
         offers=completion.rankings,
     ),
@@ -102,14 +103,17 @@ _READING = {
     "table": Annotated[
         list[str] | None,
         text(
-            "Name a further table of the shop: orders, routings, machines, shifts, holidays, "
-            "downtime, overtime or changeovers. KIND= leaves one out. May be repeated.",
+            "Name a further table of the shop: orders, routings, machines, operators, shifts, "
+            "holidays, downtime, overtime or changeovers. KIND= leaves one out. May be repeated.",
             "KIND=FILE[:SHEET]",
         ),
     ],
     "ignore": Annotated[
         list[str] | None,
         text("Pass over this column without a warning. May be repeated.", "HEADER"),
+    ],
+    "operators": Annotated[
+        str | None, text("Add N like operators. Each step needs one, on any machine.", "N")
     ],
     "start": Annotated[
         str | None,
@@ -144,8 +148,8 @@ _READING = {
     "format": Annotated[
         str | None,
         text(
-            "The file's layout, if a message asks for it: interval, pairs, flexible, routes-first, "
-            "durations-first, orlib, taillard, ruled, minizinc, json or table.",
+            "The file's layout, if a message asks for it: interval, pairs, flexible, workers, "
+            "routes-first, durations-first, orlib, taillard, ruled, minizinc, json or table.",
             "LAYOUT",
         ),
     ],

@@ -1,6 +1,7 @@
 import gc
 import shutil
 import textwrap
+from collections.abc import Sequence
 from pathlib import Path
 from typing import TYPE_CHECKING, Annotated
 
@@ -100,17 +101,36 @@ def plan(
     ] = None,
     down: Annotated[
         list[str] | None,
-        text('Close a machine, as in "Mill 2027-01-06". May be repeated.', '"MACHINE FROM..TO"'),
+        text(
+            'Take out a machine or an operator, as in "Mill 2027-01-06". May be repeated.',
+            '"NAME FROM..TO"',
+        ),
     ] = None,
     overtime: Annotated[
         list[str] | None,
         text(
-            'Open a machine outside its shifts, as in "Mill 2027-01-09 06:00..14:00". '
+            'Add hours for machines or operators, as in "Mill;Ada 2027-01-09 06:00..14:00". '
             "May be repeated.",
-            '"MACHINE FROM..TO"',
+            '"NAME FROM..TO"',
         ),
     ] = None,
     promise: Annotated[str | None, text("Say what date this order can be given.", "JOB")] = None,
+    add: Annotated[
+        str | None,
+        text(
+            "Try further orders, in the columns of the shop's own table. The plan is kept.", "FILE"
+        ),
+    ] = None,
+    why: Annotated[
+        str | None, text("Show where this order's time goes, and what would save it.", "JOB")
+    ] = None,
+    first: Annotated[
+        list[str] | None, text("Put this order before all others. May be repeated.", "JOB")
+    ] = None,
+    release: Annotated[
+        list[str] | None,
+        text("Give an order another release date. May be repeated.", '"JOB DATE"'),
+    ] = None,
     dry_run: Annotated[
         bool, Option("--dry-run", help="Show what was understood, and stop.")
     ] = False,
@@ -136,6 +156,7 @@ def plan(
     )
     typed = typed.under(given(progress=progress, down=down, overtime=overtime, promise=promise))
     typed = typed.under(given(time_limit=time_limit, arrivals=arrivals, workers=workers, out=out))
+    typed = typed.under(given(add=add, why=why, first=first, release=release))
     switches = {"continue": continues, "by_count": by_count, "dry_run": dry_run, "from": previous}
     typed = typed.under(given(**{key: value or None for key, value in switches.items()}))
     settled = settle_options(source, typed.under(reading))
@@ -146,16 +167,15 @@ def plan(
         return
     answers, folder = make_plan(request)
     width = min(shutil.get_terminal_size().columns, 100)
-    for question, lines in answers:
-        say(question)
-        for line in lines:
-            say(
-                textwrap.fill(
-                    line,
-                    width,
-                    initial_indent="  ",
-                    subsequent_indent="    ",
-                    break_on_hyphens=False,
-                )
-            )
+    wrapper = textwrap.TextWrapper(width, "  ", "    ", break_on_hyphens=False)
+    for answer in answers:
+        say(answer.question, *_as_table([answer.header, *answer.rows] if answer.rows else []))
+        for line in answer.lines:
+            is_command = line.startswith("ijsp ")  # which must stay in one piece
+            say(f"    {line}" if is_command else wrapper.fill(line))
     say("", f"What each machine does is in {folder / 'plan.html'} and plan.xlsx")
+
+
+def _as_table(rows: Sequence[Sequence[str]]) -> list[str]:
+    widths = [max(map(len, column)) for column in zip(*rows, strict=True)]
+    return [("  " + "  ".join(map(str.ljust, row, widths))).rstrip() for row in rows]

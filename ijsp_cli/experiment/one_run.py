@@ -13,11 +13,11 @@ from ijsp_cli.model.goal import Goal
 from ijsp_cli.model.instance import Instance
 from ijsp_cli.model.interval import Interval
 from ijsp_cli.model.objective import MAKESPAN, OBJECTIVES, TARDINESS, Objective
-from ijsp_cli.model.ranking import RANKINGS
+from ijsp_cli.model.ranking import MP, RANKINGS
 from ijsp_cli.model.schedule import Schedule
 from ijsp_cli.simulation.estimates import Purpose, estimate
 from ijsp_cli.solvers.base import Outcome, Params, Stop, Task
-from ijsp_cli.solvers.bounds import bound_on_the_mean
+from ijsp_cli.solvers.bounds import bound_on_the_mean, bounds_for
 from ijsp_cli.solvers.compilation import Build, build_for, ensure_compiled
 from ijsp_cli.solvers.plugins.calls import PluginCall, outcome_of
 from ijsp_cli.solvers.registry import SOLVERS
@@ -110,6 +110,8 @@ class Record:
     late_orders_lo: Decimal | None = None  # only where they are the objective
     late_orders_hi: Decimal | None = None
     attempts: int = 1  # with those that failed, in this command or an earlier one
+    makespan_mode: Decimal | None = None  # only under the ranking fuzzy
+    tardiness_mode: Decimal | None = None
 
     def interval(self, objective: Objective) -> Interval:
         return Interval(*(getattr(self, f"{objective.column}_{end}") for end in ("lo", "hi")))
@@ -125,6 +127,7 @@ class Finished(BaseModel):
     record: Record
     sequence: str
     choices: str = ""
+    operators: str = ""
     convergence: str  # rows of generation,seconds,best,mean
 
 
@@ -156,8 +159,11 @@ def _checked(run: Run, schedule: Schedule, outcome: Outcome, code: str) -> Finis
     instance, goal = run.instance, run.variant.goal
     if not schedule.keeps_running_work_first:
         raise IjspError("the schedule interrupts running work")
-    figures = _figures(schedule, goal, run.seed)
-    bound: Decimal | None = goal.objective.in_units(instance, outcome.bounds[0].total, parts=2)
+    figures, parts = _figures(schedule, goal, run.seed), 4 if goal.ranking.is_fuzzy else 2
+    bound: Decimal | None = goal.objective.in_units(instance, outcome.bounds[0].total, parts)
+    if goal.ranking.is_fuzzy:
+        on_the_midpoint = bounds_for(instance, goal.objective, MP).total
+        figures["bound_mid"] = goal.objective.in_units(instance, on_the_midpoint, parts=2)
     if statistic := goal.ranking.statistic:
         figures["bound_mid"] = bound
     if statistic and goal.as_searched(instance) == goal:
@@ -185,6 +191,7 @@ def _checked(run: Run, schedule: Schedule, outcome: Outcome, code: str) -> Finis
         record=record,
         sequence=" ".join(map(str, schedule.sequence)),
         choices=" ".join(map(str, schedule.choices)),
+        operators=" ".join(map(str, schedule.operators)),
         convergence="\n".join(points),
     )
 
@@ -203,6 +210,10 @@ def _figures(schedule: Schedule, goal: Goal, seed: int) -> dict[str, Any]:
     figures = intervals_of(schedule, goal.objective) | {"predicted": estimate(goal, schedule, seed)}
     if goal.ranking.statistic:
         figures["selection"] = estimate(goal, schedule, purpose=Purpose.SELECTION)
+    for each in (MAKESPAN, TARDINESS) if goal.ranking.is_fuzzy else ():
+        if not each.lacks(schedule.instance):
+            value = schedule.value(each, "mode")
+            figures[f"{each.column}_mode"] = each.in_units(schedule.instance, value, parts=2)
     return figures
 
 

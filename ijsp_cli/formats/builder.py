@@ -26,6 +26,7 @@ class Operation(NamedTuple):
     release: int = 0
     is_alternative: bool = False  # another machine for the job's latest operation
     is_running: bool = False
+    operator: str | None = None
 
 
 class Due(NamedTuple):
@@ -47,6 +48,7 @@ def build_instance(
     place: Callable[[int], str],
     machine_names: Iterable[str] = (),
     dues: Mapping[str, Due] | None = None,
+    operator_names: Iterable[str] = (),
 ) -> Instance:
     """Jobs, and machines beyond `machine_names`, are numbered as they first appear."""
     machines = {machine: index for index, machine in enumerate(machine_names)}
@@ -94,6 +96,11 @@ def build_instance(
         parts["is_due"] = np.array([job in dues for job in jobs], np.int64)
     if len(firsts) < len(options):
         parts["option_counts"] = np.diff([*firsts, len(options)])
+    if staffed := {op.operator for op in options} - {None}:
+        parts["resource_names"] = names = tuple(name for name in operator_names if name in staffed)
+        numbers = {name: number for number, name in enumerate(names)}
+        held = [(index, numbers[op.operator]) for index, op in enumerate(options) if op.operator]
+        parts["held_option"], parts["held_resource"] = np.array(held, np.int64).T.copy()
     if options[0].name is not None:
         parts["operation_names"] = tuple(options[index].name for index in firsts)
     return Instance(

@@ -11,7 +11,7 @@ from ijsp_cli.formats.benchmarks.collections import (
     read_orlib,
     read_taillard,
 )
-from ijsp_cli.formats.benchmarks.flexible import looks_flexible, read_flexible
+from ijsp_cli.formats.benchmarks.flexible import has_workers, looks_flexible, read_flexible
 from ijsp_cli.formats.benchmarks.interval import read_intervals
 from ijsp_cli.formats.benchmarks.matrices import looks_like_matrices, read_matrices
 from ijsp_cli.formats.benchmarks.minizinc import MINIZINC_HEADING, read_minizinc
@@ -24,6 +24,7 @@ from ijsp_cli.formats.options.document import is_yaml
 from ijsp_cli.formats.sheets.pages import pages_in, workbook_pages
 from ijsp_cli.formats.sheets.records import is_json
 from ijsp_cli.formats.sheets.xlsx import is_workbook
+from ijsp_cli.formats.shop.benchmark import with_like_operators
 from ijsp_cli.formats.shop.declared.shop_file import ShopFile
 from ijsp_cli.formats.shop.pipeline import read_shop
 from ijsp_cli.formats.shop.roles.headings import FIRST_RELEASE
@@ -108,7 +109,6 @@ def _read_text(stem: str, text: str, source: str, hints: Hints) -> dict[str, Ins
         found = {each.name: each for each in _read_benchmark(stem, text, source, layout)}
         if hints.tables:
             warn(f"{source}: --table is not used, because this is no table")
-        return found
     except InputError as error:
         if not layout and header is None and _BARE_TABLE.match(text):
             raise InputError(
@@ -118,6 +118,8 @@ def _read_text(stem: str, text: str, source: str, hints: Hints) -> dict[str, Ins
             ) from None
         if layout or header is None:
             raise
+    else:
+        return {key: with_like_operators(each, hints.operators) for key, each in found.items()}
     return read_delimited(stem, text, source, header, hints)  # it will say which columns it lacks
 
 
@@ -142,13 +144,15 @@ def _read_benchmark(stem: str, text: str, source: str, layout: Format | None) ->
         return [read_ruled(stem, text, source)]
     if layout == "minizinc":
         return [read_minizinc(stem, text, source)]
-    body = parse_body(filled_lines(text), source, extras=int(layout in (None, "flexible")))
+    body = parse_body(
+        filled_lines(text), source, extras=int(layout in (None, "flexible", "workers"))
+    )
     return [_read_numbers(stem, body, layout, ends_whole=text[-100:].rstrip(" \t").endswith("\n"))]
 
 
 def _read_numbers(name: str, body: Body, layout: Format | None, ends_whole: bool) -> Instance:
-    if layout == "flexible" or (layout is None and looks_flexible(body)):
-        return read_flexible(name, body)
+    if layout in ("flexible", "workers") or (layout is None and looks_flexible(body)):
+        return read_flexible(name, body, layout == "workers" if layout else has_workers(body))
     if layout == "interval" or (layout is None and any(row.has_intervals for row in body.rows)):
         return read_intervals(name, body)
     if layout in ("routes-first", "durations-first"):

@@ -9,6 +9,7 @@ Format = Literal[
     "interval",
     "pairs",
     "flexible",
+    "workers",
     "routes-first",
     "durations-first",
     "orlib",
@@ -31,6 +32,7 @@ class Hints(NamedTuple):
     tables: tuple[tuple[str, Any], ...] = ()
     ignored: frozenset[str] = frozenset()  # headers in lower case: no role, and no warning
     is_declared: bool = False  # no other column than the named ones has a role
+    operators: int | None = None  # so many like ones, each of whom can run every machine
     per_piece: bool = False
     unit: str | None = None
     start: datetime | None = None
@@ -43,6 +45,7 @@ class Hints(NamedTuple):
     is_for_a_plan: bool = False
     reviser: Any = None  # a `shop.revision.Reviser`, which gives the steps their ranges
     shop_file: Any = None  # the `ShopFile` whose options these include
+    added: Any = None  # the rows of --add, as `tables.added.Added`
     options: Any = None  # the `Section` that these were read from
 
     def for_table(self, table: Table) -> "Hints":

@@ -1,9 +1,11 @@
 """A schedule made elsewhere: each operation's machine, and its start or its position there."""
 
 from collections import defaultdict
+from dataclasses import replace
 from datetime import datetime
 from decimal import Decimal, InvalidOperation
 from graphlib import CycleError, TopologicalSorter
+from heapq import heappop, heappush
 from itertools import groupby, pairwise
 from pathlib import Path
 from typing import NamedTuple
@@ -34,7 +36,9 @@ class _Entry(NamedTuple):
 
 def read_schedule(path: Path, instance: Instance, date_order: DateOrder | None) -> Schedule:
     """Only the order on each machine is taken; the times follow from it."""
-    table = read_plain(path, ("job", "machine"), ("operation", "position", *_TIMES), _ALIASES)
+    table = read_plain(
+        path, ("job", "machine"), ("operation", "position", "operator", *_TIMES), _ALIASES
+    )
     if not (columns := [column for column in ("position", "start") if column in table.columns]):
         raise InputError(f"{table.place}: no column 'start' or 'position' to give the order")
     entries = _entries(path, table.rows, instance)
@@ -54,14 +58,36 @@ def read_schedule(path: Path, instance: Instance, date_order: DateOrder | None) 
         for queue in queues.values()
     ]
     options = np.array([entry.option for entry in sorted(entries, key=lambda entry: entry.op)])
-    return Schedule.of(instance, np.array(_in_order(path, instance, turns, options)), options)
+    has_operators = any("operator" in row.cells for row in table.rows)
+    if has_operators and not instance.holds:
+        warn(f"{table.place}: {instance.name} has no operators, so that column is not used")
+    elif has_operators:
+        options = np.array(
+            [_with_operator(e, instance) for e in sorted(entries, key=lambda e: e.op)]
+        )
+    times = list(zip(others[0] if others else keys, *tie_breaks, strict=True))
+    by_time = [entries[index].op for index in sorted(range(len(keys)), key=times.__getitem__)]
+    order = np.array(_in_order(path, instance, turns, options, by_time))
+    schedule = Schedule.of(instance, order, options)
+    return schedule if has_operators else replace(schedule, operators=()).completed()
+
+
+def _with_operator(entry: _Entry, instance: Instance) -> int:
+    name, machine = entry.row.cells.get("operator"), instance.machine[entry.option]
+    for option in instance.options_of(entry.op):
+        if instance.machine[option] == machine and instance.operator_name(option) == name:
+            return option
+    cause = f"cannot be done there by {quoted(name)}" if name else "needs an operator"
+    raise entry.row.error(f"{_named(instance, entry.op)} {cause}")
 
 
 def _entries(path: Path, rows: list[Row], instance: Instance) -> list[_Entry]:
     jobs = {name: job for job, name in enumerate(instance.job_names)}
     options: dict[tuple[int, str], list[int]] = defaultdict(list)
     for option, op in enumerate(instance.operation.tolist()):
-        options[instance.job[op], instance.machine_names[instance.machine[option]]].append(option)
+        own = options[instance.job[op], instance.machine_names[instance.machine[option]]]
+        if not own or instance.operation[own[-1]] != op:  # else it only has another operator
+            own.append(option)
     # Steps without names may be numbered from 0 or from 1.
     is_from_one = not instance.operation_names and not any(
         row.cells.get("operation") == "0" for row in rows
@@ -143,8 +169,13 @@ def _turns(
 
 
 def _in_order(
-    path: Path, instance: Instance, queues: list[list[list[int]]], options: np.ndarray
+    path: Path,
+    instance: Instance,
+    queues: list[list[list[int]]],
+    options: np.ndarray,
+    by_time: list[int],
 ) -> list[int]:
+    """As far as the machines and routes allow, the operators keep to `by_time`."""
     graph: TopologicalSorter[int] = TopologicalSorter()
     for op in range(instance.operation_count):
         graph.add(op)
@@ -154,7 +185,7 @@ def _in_order(
         for op in later:
             graph.add(op, *earlier)
     try:
-        return list(graph.static_order())
+        graph.prepare()
     except CycleError as error:
         machines = [instance.machine_names[machine] for machine in instance.machine[options]]
         cycle = [f"{_named(instance, op)} on {quoted(machines[op])}" for op in error.args[1]]
@@ -164,6 +195,13 @@ def _in_order(
             f"{path}: the order has a cycle, so it cannot be executed. Each of these must end "
             f"before the next starts: {' -> '.join(cycle)}"
         ) from None
+    place, order, ready = np.argsort(by_time).tolist(), [], list[tuple[int, int]]()
+    while graph.is_active():
+        for op in graph.get_ready():
+            heappush(ready, (place[op], op))
+        order.append(heappop(ready)[1])
+        graph.done(order[-1])
+    return order
 
 
 def _named(instance: Instance, op: int) -> str:

@@ -7,6 +7,7 @@ from pathlib import Path
 from ijsp_cli.formats import bundled
 from ijsp_cli.formats.detect import read_file, read_folder
 from ijsp_cli.formats.hints import Hints
+from ijsp_cli.formats.shop.benchmark import with_like_operators
 from ijsp_cli.formats.shop.roles.kinds import OF_STEPS, kind_called
 from ijsp_cli.model.errors import InputError, quoted, suggestion
 from ijsp_cli.model.instance import Instance
@@ -23,7 +24,10 @@ def find_instances(source: str, hints: Hints, base: Path = Path()) -> list[tuple
     names = bundled.SETS.get(source.lower(), [source.lower()])
     if names[0] in bundled.NAMES:
         if not os.path.isfile(path):
-            return [(f"the bundled {name}", read_bundled(name)) for name in names]
+            return [
+                (f"the bundled {name}", with_like_operators(read_bundled(name), hints.operators))
+                for name in names
+            ]
         log.warning("%s: reading this file, not the bundled benchmark of that name", path)
     if source and os.path.isdir(path):
         return _all_in_folder(path, hints)

@@ -18,6 +18,7 @@ from ijsp_cli.model.instance import Instance
 from ijsp_cli.model.wording import listed
 
 Target = Literal["txt", "csv", "tsv", "xlsx"]
+_IN_ONE_TABLE = ["waits", "assemblies", "operators"]
 
 
 @contextmanager
@@ -78,6 +79,8 @@ def instance_bytes(instance: Instance, target: Target | None, remark: str = "") 
     if lost := _lost_in(instance, target):
         log.warning("%s: as %s, it loses %s", instance.name, target, listed(lost))
     if target == "txt":
+        if instance.holds and not (instance := instance.unconstrained):
+            raise InputError("our benchmark layout has no place for operators; write csv or xlsx")
         return interval_text(instance, remark).encode()
     if target == "xlsx":
         return plain_workbook(tables_of(instance))
@@ -105,7 +108,7 @@ def _lost_in(instance: Instance, target: Target) -> list[str]:
     lost = {"its dates, which become working time": bool(instance.calendar)}
     if instance.has_closed_hours and instance.calendar:
         lost = {f'its start; read it with --start "{instance.calendar.start:%Y-%m-%d %H:%M}"': True}
-    held = {"xlsx": instance.constraints, "txt": []}.get(target, ["waits", "assemblies"])
+    held = {"xlsx": instance.constraints, "txt": []}.get(target, _IN_ONE_TABLE)
     lost |= {f"its {name} (xlsx keeps them)": name not in held for name in instance.constraints}
     if target != "txt":
         lost["its idle machines"] = len(set(instance.machine)) < len(instance.machine_names)
@@ -122,7 +125,7 @@ def _lost_in(instance: Instance, target: Target) -> list[str]:
 def _natural_target(instance: Instance, can_be_a_workbook: bool = True) -> Target:
     """Our layout has no place for names, and one CSV file none for further tables."""
     if instance.constraints or instance.distribution:
-        needs_sheets = set(instance.constraints) - {"waits", "assemblies"}
+        needs_sheets = set(instance.constraints) - set(_IN_ONE_TABLE)
         return "xlsx" if needs_sheets and can_be_a_workbook else "csv"
     names = instance.job_names + instance.machine_names
     return "txt" if all(name.isdecimal() for name in names) else "csv"

@@ -54,6 +54,7 @@ class RealShop(NamedTuple):
     attended: Array  # the most work for which they are held
     attended_hours: Array  # the row in `hours` for that work and for the changeover
     resources: int
+    has_overlaps: bool  # among running steps, on a machine or in a job
     is_unlimited: Array  # by machine, as are the next two
     machine_family: Array
     changeover_row: Array  # where its table begins in `changeover`, counted in rows
@@ -73,13 +74,12 @@ def real_shop(instance: ShopData, parts: int = 1) -> RealShop:
     holds = np.full(
         (options, max(map(len, instance.holds.values()), default=0)), resources, np.uint32
     )
-    attended, attended_hours = np.full(options, np.inf), _indices(instance.machine)
+    attended = np.where(instance.operator < 0, np.inf, instance.attended_limits(parts))
+    attended_hours = _indices(instance.machine)
     shared = instance.attended_hours(parts)
     rows = {each: machines + row for row, each in enumerate(dict.fromkeys(shared.values()))}
     for option, held in instance.holds.items():
         holds[option, : len(held)], attended_hours[option] = held, rows[shared[option]]
-        if instance.attended is not None:
-            attended[option] = parts * instance.attended[option]
     hours = [*instance.open_hours(parts), *rows]
     return RealShop(
         _indices(instance.job),
@@ -99,6 +99,7 @@ def real_shop(instance: ShopData, parts: int = 1) -> RealShop:
         attended,
         attended_hours,
         resources,
+        bool(instance.overlapped.any()),
         instance.unlimited,
         _indices(instance.machine_family, machines),
         _indices(instance.changeover_table, machines) * np.uint32(tables.shape[1]),

@@ -70,6 +70,17 @@ def next_open(shop: RealShop, machine: int, time: float) -> float:
     return max(time, shop.opens[unsigned(span)] + shift)
 
 
+@inline
+def open_until(shop: RealShop, machine: int, time: float) -> float:
+    """When it next closes. That is `time` if it is closed."""
+    if not shop.hours[machine].stop:
+        return math.inf
+    span, shift = span_at(shop, machine, time)
+    return (
+        shop.closes[unsigned(span)] + shift if shop.opens[unsigned(span)] + shift <= time else time
+    )
+
+
 @step
 def _finish_in_spans(shop: RealShop, machine: int, time: float, work: float) -> float:
     hours = shop.hours[machine]

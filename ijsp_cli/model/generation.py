@@ -19,7 +19,7 @@ def symmetric(instance: Instance, spread: Fraction, seed: int) -> Instance:
     durations, decimals, rng = _midpoints(instance, seed)
     deltas = [int(Fraction(rng.random()) * (math.floor(spread * p) + 1)) for p in durations]
     pairs = [(p - delta, p + delta) for p, delta in zip(durations, deltas, strict=True)]
-    return _with_times(replace(instance, mode=None), decimals, **_ends(pairs))
+    return _with_times(replace(instance, mode=None), decimals, **_ends(instance, pairs))
 
 
 def skewed(instance: Instance, below: Fraction, above: Fraction, seed: int) -> Instance:
@@ -30,7 +30,7 @@ def skewed(instance: Instance, below: Fraction, above: Fraction, seed: int) -> I
         return round(p * share * Fraction(rng.random()))
 
     pairs = [(p - reach(p, below), p + reach(p, above)) for p in durations]
-    return _with_times(replace(instance, mode=None), decimals, **_ends(pairs))
+    return _with_times(replace(instance, mode=None), decimals, **_ends(instance, pairs))
 
 
 def widened(instance: Instance, share: Fraction) -> Instance:
@@ -41,7 +41,7 @@ def widened(instance: Instance, share: Fraction) -> Instance:
         lo, hi = lo * 10**extra, hi * 10**extra
         margin = min((hi - lo) * share.numerator // (2 * share.denominator), lo)
         pairs.append((lo - margin, hi + margin))
-    return _with_times(instance, bare.decimals + extra, **_ends(pairs))
+    return _with_times(instance, bare.decimals + extra, **_ends(instance, pairs))
 
 
 def with_due_dates(instance: Instance, factor: Fraction) -> Instance:
@@ -62,7 +62,8 @@ def with_due_dates(instance: Instance, factor: Fraction) -> Instance:
     return _with_times(weighted, bare.decimals, due_lo=dues, due_hi=dues)
 
 
-def _ends(pairs: list[tuple[int, int]]) -> dict[str, list[int]]:
+def _ends(instance: Instance, pairs: list[tuple[int, int]]) -> dict[str, list[int]]:
+    pairs = [pairs[first] for first in instance.first_alike]  # like operators stay alike
     return {"lo": [lo for lo, _ in pairs], "hi": [hi for _, hi in pairs]}
 
 

@@ -33,8 +33,11 @@ class Goal(NamedTuple):
 
     def values(self, schedule: Schedule) -> tuple[int, ...]:
         """Each objective in the ranking's two lanes, in ticks."""
-        lanes = self.ranking.lanes
-        return tuple(schedule.value(each, lane) for each in self.objectives for lane in lanes)
+        return tuple(value for each in self.objectives for value in self._pair(schedule, each))
+
+    def _pair(self, schedule: Schedule, objective: Objective) -> tuple[int, int]:
+        lo, hi = (schedule.value(objective, lane) for lane in self.ranking.lanes)
+        return (lo + hi, schedule.value(objective, "mode")) if self.ranking.is_fuzzy else (lo, hi)
 
     def key_of(self, values: Sequence[Value]) -> tuple[Value, ...]:
         pairs = zip(values[::2], values[1::2], strict=True)
@@ -45,6 +48,5 @@ class Goal(NamedTuple):
 
     def predicted(self, schedule: Schedule) -> Decimal:
         """The mean of the ranking's two lanes. `simulation.estimates` serves every ranking."""
-        instance = schedule.instance
-        parts = 2 * instance.lane(self.ranking.lanes[0]).parts
-        return self.objective.in_units(instance, sum(self.values(schedule)[:2]), parts)
+        total = sum(self._pair(schedule, self.objective))
+        return self.objective.in_units(schedule.instance, total, self.ranking.parts)

@@ -1,9 +1,12 @@
 """When a machine is open, in clock time from the start. Work pauses while it is closed."""
 
 from bisect import bisect_left, bisect_right
-from collections.abc import Iterator
+from collections.abc import Callable, Iterator
 from itertools import accumulate, count
 from typing import TypeVar
+
+import numpy as np
+from numpy.typing import NDArray
 
 Time = TypeVar("Time", int, float)
 Span = tuple[int, int]
@@ -32,6 +35,14 @@ class OpenHours:
         before = self._worked_by[span - 1] if span > 0 else 0
         within = min(time, self.closes[span]) - self.opens[span] if span >= 0 else 0
         return periods * self._in_a_period + before + within
+
+    def worked_by(self, times: NDArray[np.float64]) -> NDArray[np.float64]:
+        """`worked` for many times at once."""
+        periods = np.maximum((times - self.repeat) // float(self.period), 0)
+        edges = np.array([self.opens, self.closes], float).T.ravel()
+        totals = np.repeat(np.array([0, *self._worked_by], float), 2)[1:-1]
+        within = np.interp(times - periods * float(self.period), edges, totals)
+        return periods * float(self._in_a_period) + within
 
     def finish(self, time: Time, work: Time) -> Time:
         """The first moment by which the machine has been open for `work` since `time`."""
@@ -73,11 +84,21 @@ class OpenHours:
         """The hours in which both are open. Those that repeat do so with one period."""
         if self.is_always_open or other.is_always_open:
             return other if self.is_always_open else self
+        return self._combined(other, lambda ours, theirs: united(ours + theirs))
+
+    def united_with(self, other: "OpenHours") -> "OpenHours":
+        if self.is_always_open or other.is_always_open:
+            return ALWAYS_OPEN
+        return self._combined(other, lambda ours, theirs: without(ours, without(ours, theirs)))
+
+    def _combined(
+        self, other: "OpenHours", closed_by: Callable[[list[Span], list[Span]], list[Span]]
+    ) -> "OpenHours":
         period = min(self.period, other.period) % FOR_EVER
         repeat = max(self.repeat, other.repeat)
         repeat += -repeat % period if period else 0
         end = repeat + period
-        closed = united([*self.closed_spans(end), *other.closed_spans(end)])
+        closed = closed_by([*self.closed_spans(end)], [*other.closed_spans(end)])
         return OpenHours(without([(0, repeat), (repeat, end)], closed), repeat, period)
 
 

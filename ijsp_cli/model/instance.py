@@ -14,23 +14,23 @@ from ijsp_cli.model.wording import counted
 if TYPE_CHECKING:
     import pandas as pd
 
-_RESOURCES = ("held_option", "held_resource", "resource_hours", "attended")
+_RESOURCES = ("held_option", "held_resource", "resource_hours", "attended", "is_watched")
 _UNCERTAINTY = ("is_uniform", "effect_op", "effect", "effect_loading")
 
 
 class Instance(ShopData):
     """A job shop with interval durations. Get one from `read_instance`.
 
-    `name`, `job_names`, `machine_names`, `operation_count` and `to_frame` are public. Two instances
-    are equal when their routes, durations, releases and constraints are,
+    `name`, `job_names`, `machine_names`, `operator_names`, `operation_count` and `to_frame` are
+    public. Two instances are equal when their routes, durations, releases and constraints are,
     whatever things are called.
     """
 
     def to_frame(self, table: str = "operations") -> "pd.DataFrame":
         """As a planner's table, job by job, with a row for each machine of each operation.
 
-        A real shop also has the tables "machines", "changeovers" and "downtime". The last lists all
-        closed hours as times from the start, those outside the shifts too.
+        A real shop also has the tables "machines", "operators", "changeovers" and "downtime".
+        The last lists all closed hours as times from the start, those outside the shifts too.
         """
         return frame_of(self, table)
 

@@ -30,6 +30,8 @@ class Ranking:
     second: Weights = (0, 0)
     lanes: tuple[LaneName, LaneName] = ("lo", "hi")
     statistic: Statistic | None = None  # of the objective over scenarios, in place of the lanes
+    # Then the two values are lo + hi and twice that at the modes, which sum to a + 2b + c.
+    is_fuzzy: bool = False
 
     def key(self, lo: Value, hi: Value) -> tuple[Value, Value]:
         """Smaller is better."""
@@ -38,7 +40,12 @@ class Ranking:
     @property
     def sees_intervals(self) -> bool:
         """Otherwise it predicts something else than the interval's midpoint."""
-        return self.lanes == ("lo", "hi") and self.statistic is None
+        return self.lanes == ("lo", "hi") and self.statistic is None and not self.is_fuzzy
+
+    @property
+    def parts(self) -> int:
+        """The sum of its two values, divided by this, is what it predicts."""
+        return 2 if self.lanes == ("lo", "hi") and not self.is_fuzzy else 4
 
     @property
     def figures(self) -> list[Figure]:
@@ -62,6 +69,7 @@ RANKINGS = {
         Ranking("lex2", (0, 1), (1, 0)),
         Ranking("yx", (1, 1), (0, 1)),  # of equal midpoints, the narrower has the smaller hi
         CRISP,
+        Ranking("fuzzy", (1, 1), is_fuzzy=True),
         Ranking("mean", (1, 1), statistic=Statistic("mean", None)),
         Ranking("p95", (1, 1), statistic=Statistic("95th percentile", 0.95)),
     )

@@ -2,7 +2,7 @@
 
 from collections import Counter
 from collections.abc import Sequence
-from dataclasses import dataclass
+from dataclasses import dataclass, replace
 from functools import cached_property
 from graphlib import CycleError, TopologicalSorter
 from itertools import pairwise
@@ -10,12 +10,13 @@ from typing import NamedTuple
 
 import numpy as np
 
+from ijsp_cli.model.assignment import earliest_options
 from ijsp_cli.model.errors import InputError, quoted
 from ijsp_cli.model.instance import Instance
 from ijsp_cli.model.interval import Interval
 from ijsp_cli.model.objective import MAKESPAN, Objective
 from ijsp_cli.model.shop_data import Integers, Lane, LaneName
-from ijsp_cli.model.wording import counted
+from ijsp_cli.model.wording import counted, listed
 
 
 class Times(NamedTuple):
@@ -35,6 +36,7 @@ class Schedule:
     instance: Instance
     sequence: Sequence[int]
     choices: Sequence[int] = ()  # for each mention, which of the operation's machines, from 0
+    operators: Sequence[int] = ()  # for each mention, its operator from 0, or -1 for none
 
     @cached_property
     def operations(self) -> list[int]:
@@ -76,39 +78,64 @@ class Schedule:
 
     @cached_property
     def options(self) -> list[int]:
-        """Each operation's option. Choices that do not fit the instance are refused."""
-        first_option, operations = self.instance.first_option.tolist(), self._as_listed
-        if not len(self.choices) and not self.instance.has_choices:
+        """Each operation's option. Choices and operators that do not fit the instance are refused.
+        Without operators, each operation gets the one with whom it ends first."""
+        instance, operations = self.instance, self._as_listed
+        first_option = instance.first_option.tolist()
+        if not (len(self.choices) or len(self.operators) or instance.has_choices):
             return first_option[:-1]
-        if len(self.choices) != len(operations):
-            raise InputError(
-                f"the sequence needs {counted(len(operations), 'choice')} of machine, "
-                f"not {len(self.choices)}"
-            )
-        options = [0] * len(operations)
-        for entry, (op, choice) in enumerate(zip(operations, self.choices, strict=True)):
-            if choice not in range(count := first_option[op + 1] - first_option[op]):
-                raise InputError(f"the choice at entry {entry} is {choice}, not 0 to {count - 1}")
-            options[op] = first_option[op] + int(choice)
-        return options
+        size, choice = len(operations), instance.choice.tolist()
+        choices = self.choices if len(self.choices) or instance.has_machine_choices else [0] * size
+        if len(choices) != size:
+            wanted = counted(size, "choice")
+            raise InputError(f"the sequence needs {wanted} of machine, not {len(choices)}")
+        if len(self.operators) not in (0, size):
+            wanted = counted(size, "operator")
+            raise InputError(f"the sequence needs {wanted}, not {len(self.operators)}")
+        allowed: list[list[int]] = [[] for _ in operations]
+        for entry, op in enumerate(operations):
+            own = range(first_option[op], first_option[op + 1])
+            allowed[op] = [option for option in own if choice[option] == choices[entry]]
+            if not allowed[op]:
+                last = max(choice[option] for option in own)
+                raise InputError(
+                    f"the choice at entry {entry} is {choices[entry]}, not 0 to {last}"
+                )
+            if len(self.operators):
+                allowed[op] = [self._with_operator(entry, allowed[op])]
+        if any(len(each) > 1 for each in allowed):
+            return earliest_options(instance, operations, allowed)
+        return [each[0] for each in allowed]
+
+    def _with_operator(self, entry: int, options: list[int]) -> int:
+        able, given = self.instance.operator[options].tolist(), self.operators[entry]
+        if given not in able:
+            valid = listed([*map(str, sorted(able))], conjunction="or")
+            raise InputError(f"the operator at entry {entry} is {given}, not {valid}")
+        return options[able.index(given)]
 
     @classmethod
     def of(cls, instance: Instance, order: Integers, options: Integers) -> "Schedule":
         """Builds a schedule from a list of operations, and each operation's option."""
-        choices = (
-            (options - instance.first_option[:-1])[order] if instance.has_choices else order[:0]
-        )
-        return cls(instance, instance.job[order].tolist(), choices.tolist())
+        choices = instance.choice[options[order]].tolist() if instance.has_machine_choices else []
+        operators = instance.operator[options[order]].tolist() if instance.holds else []
+        return cls(instance, instance.job[order].tolist(), choices, operators)
+
+    def completed(self) -> "Schedule":
+        """A schedule from outside, checked and as it is stored: with its operators, and with each
+        step listed behind the jobs that it waits for."""
+        listed_well = self._with_assemblies_last()
+        order, options = np.array(listed_well.operations), np.array(listed_well.options)
+        return Schedule.of(self.instance, order, options) if self.instance.holds else listed_well
 
     @cached_property
     def machine(self) -> Integers:
         """Each operation's machine."""
         return self.instance.machine[self.options]
 
-    def with_assemblies_last(self) -> "Schedule":
-        """The same machine orders, listed so that each step follows the jobs that it waits for."""
+    def _with_assemblies_last(self) -> "Schedule":
         instance, queue = self.instance, self.instance.queue[self.options]
-        if not instance.awaited_jobs or instance.holds:
+        if not instance.awaited_jobs or len(self.operators):
             return self
         graph = TopologicalSorter(dict.fromkeys(self._as_listed, ()))
         for earlier, later in zip(*(ops.tolist() for ops in instance.precedences), strict=True):
@@ -117,7 +144,10 @@ class Schedule:
             if queue[earlier] == queue[later]:
                 graph.add(later, earlier)
         try:
-            return Schedule.of(instance, np.array([*graph.static_order()]), np.array(self.options))
+            reordered = Schedule.of(
+                instance, np.array([*graph.static_order()]), np.array(self.options)
+            )
+            return replace(reordered, operators=())
         except CycleError:
             return self  # `operations` will name a step that comes too early
 
@@ -138,6 +168,7 @@ class Schedule:
         release, wait = lane.releases.tolist(), (lane.parts * instance.waits).tolist()
         open_hours, is_unlimited = instance.open_hours(lane.parts), instance.unlimited.tolist()
         is_running = instance.running.tolist()
+        attended_work = instance.attended_work(lane)[self.options].tolist()
         job_ends, machine_ends = [0] * len(instance.job_names), [0] * len(open_hours)
         attended_hours, held_until = instance.attended_hours(lane.parts), Counter[int]()
         free, prepared, starts, ends = ([0] * len(duration) for _ in Times._fields)
@@ -147,12 +178,10 @@ class Schedule:
                 ready = max(ready, job_ends[awaited])
             hours = open_hours[machine[op]]
             idle_from = machine_ends[machine[op]]
-            attended = duration[op]
+            attended = attended_work[op]
             if resources := instance.holds.get(option, ()):
                 hours = attended_hours[option]
                 idle_from = max(idle_from, *(held_until[r] for r in resources))
-                if instance.attended is not None:
-                    attended = min(attended, lane.parts * int(instance.attended[option]))
             free[op] = hours.next_open(idle_from) if changeover[op] else idle_from
             prepared[op] = hours.finish(idle_from, changeover[op])
             start = 0 if is_running[op] else max(ready, prepared[op])

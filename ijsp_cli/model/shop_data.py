@@ -16,7 +16,7 @@ from ijsp_cli.model.wording import centre_of
 
 Integers = NDArray[np.integer[Any]]
 Floats = NDArray[np.float64]
-LaneName = Literal["lo", "hi", "mid"]
+LaneName = Literal["lo", "hi", "mid", "mode"]
 Distribution = Literal["uniform", "triangular", "lognormal"]
 
 # The fields that are in ticks: those of every shop, and those that only a real shop has.
@@ -46,7 +46,8 @@ class Presence(NamedTuple):
 class ShopData:
     """The content of an `Instance`. A field is None where the shop has no such thing.
 
-    An *option* is one machine for an operation. Without a choice, option i is operation i.
+    An *option* is one machine for an operation, with one operator if it needs any.
+    Without a choice, option i is operation i.
     """
 
     name: str
@@ -102,6 +103,7 @@ class ShopData:
     held_option: Integers | None = None  # each of these holds the resource in `held_resource`
     held_resource: Integers | None = None
     attended: Integers | None = None  # by option: at most so much, after the changeover; else all
+    is_watched: Integers | None = None  # by option: 1 where it is all, whatever `attended` says
     centre_names: tuple[str, ...] | None = None  # by machine, where its name does not tell
     presence: Presence | None = None
     notes: tuple[str, ...] = ()  # the warnings given when it was read
@@ -110,6 +112,7 @@ class ShopData:
     is_for_a_plan: bool = False  # so it takes the kernels that serve every plan
     shop: Any = None  # what it was made from, where it was read for a plan
     _open_hours: dict[int, list[OpenHours]] = field(default_factory=dict, init=False)
+    _attended_hours: dict[int, dict[int, OpenHours]] = field(default_factory=dict, init=False)
 
     @property
     def operation_count(self) -> int:
@@ -133,6 +136,10 @@ class ShopData:
         return self.option_counts is not None
 
     @property
+    def has_machine_choices(self) -> bool:
+        return bool(self.choice.any())
+
+    @property
     def has_dues(self) -> bool:
         return self.due_lo is not None
 
@@ -149,7 +156,7 @@ class ShopData:
             "waits": self.wait,
             "assemblies": self.after_op,
             "outside suppliers": self.is_unlimited,
-            "further resources": self.held_option,
+            "operators": self.held_option,
         }
         names = [name for name, values in fields.items() if values is not None]
         return names + ["overlapping work"] * bool(self.overlapped.any())
@@ -168,6 +175,52 @@ class ShopData:
     def operation(self) -> Integers:
         """Each option's operation."""
         return np.repeat(np.arange(self.operation_count), np.diff(self.first_option))
+
+    @cached_property
+    def choice(self) -> Integers:
+        """By option: which of its operation's machines it has, from 0."""
+        if not self.holds:
+            return np.arange(len(self.machine)) - self.first_option[self.operation]
+        machines: list[dict[int, int]] = [{} for _ in range(self.operation_count)]
+        pairs = zip(self.operation.tolist(), self.machine.tolist(), strict=True)
+        return np.array([machines[op].setdefault(each, len(machines[op])) for op, each in pairs])
+
+    @cached_property
+    def operator(self) -> Integers:
+        """By option: its first resource, or -1."""
+        operator = np.full(len(self.machine), -1)
+        if self.held_option is not None and self.held_resource is not None:
+            operator[self.held_option[::-1]] = self.held_resource[::-1]
+        return operator
+
+    @cached_property
+    def first_alike(self) -> Integers:
+        """By option: the first of its neighbours that differ from it only in their operators."""
+        keys = np.stack([self.operation, self.machine, self.lo, self.hi, self.operator < 0])
+        is_first = np.diff(keys, prepend=-1).any(axis=0)
+        return np.flatnonzero(is_first)[np.cumsum(is_first) - 1]
+
+    @property
+    def operator_names(self) -> tuple[str, ...]:
+        return self.resource_names or ()
+
+    def operator_name(self, option: int) -> str | None:
+        return self.operator_names[self.operator[option]] if self.operator[option] >= 0 else None
+
+    def attended_limits(self, parts: int = 1) -> Floats:
+        """By option: the most work for which it holds its resources."""
+        if self.attended is None:
+            return np.full(len(self.machine), np.inf)
+        return np.where(
+            0 if self.is_watched is None else self.is_watched, np.inf, parts * self.attended
+        )
+
+    def attended_work(self, lane: Lane) -> Integers:
+        """By option. It is the whole duration where the option holds nothing."""
+        if self.attended is None:
+            return lane.durations
+        is_whole = (self.operator < 0) | (self.attended_limits(lane.parts) >= lane.durations)
+        return np.where(is_whole, lane.durations, lane.parts * self.attended)
 
     @cached_property
     def due_weights(self) -> Integers:
@@ -256,14 +309,19 @@ class ShopData:
         """Each machine's open hours, with each tick divided into `parts`."""
         return self._hours_of(self.machine_hours, len(self.machine_names), parts)
 
+    def operator_hours(self, parts: int = 1) -> list[OpenHours]:
+        return self._hours_of(self.resource_hours, len(self.operator_names), parts)
+
     def attended_hours(self, parts: int = 1) -> dict[int, OpenHours]:
         """For each option with resources: when they are there and its machine is open."""
         machines, both = self.open_hours(parts), cache(OpenHours.shared_with)
-        resources = self._hours_of(self.resource_hours, len(self.resource_names or ()), parts)
-        return {
-            option: reduce(both, (resources[each] for each in held), machines[self.machine[option]])
-            for option, held in self.holds.items()
-        }
+        if parts not in self._attended_hours:
+            resources, machine = self.operator_hours(parts), self.machine.tolist()
+            self._attended_hours[parts] = {
+                option: reduce(both, (resources[each] for each in held), machines[machine[option]])
+                for option, held in self.holds.items()
+            }
+        return self._attended_hours[parts]
 
     def _hours_of(self, kinds: Integers | None, count: int, parts: int) -> list[OpenHours]:
         if kinds is None or self.span_counts is None:
@@ -326,8 +384,13 @@ class ShopData:
             np.zeros(len(self.job_names), np.int64) if dues is None else dues
             for dues in (self.due_lo, self.due_hi)
         )
-        if name == "mid":
-            return Lane(self.lo + self.hi, 2 * releases, earliest + latest, parts=2)
+        if name in ("mid", "mode"):
+            twice = self.lo + self.hi  # which also stands in for a mode that is not known
+            if name == "mode" and self.mode is not None:
+                twice = np.where(
+                    0 if self.is_uniform is None else self.is_uniform, twice, 2 * self.mode
+                )
+            return Lane(twice, 2 * releases, earliest + latest, parts=2)
         if name == "lo":
             return Lane(self.lo, releases, latest, parts=1)
         return Lane(self.hi, releases, earliest, parts=1)

@@ -11,6 +11,7 @@ from typing import TYPE_CHECKING, Any
 import numpy as np
 
 from ijsp_cli.model.errors import InputError, quoted, suggestion
+from ijsp_cli.model.hours import OpenHours
 from ijsp_cli.model.interval import EXACT, plain
 from ijsp_cli.model.shop_data import Integers, ShopData
 
@@ -18,14 +19,39 @@ if TYPE_CHECKING:
     import pandas as pd
 
 Cell = str | Decimal | None
-_FRAMES = ("operations", "machines", "changeovers", "downtime")
+_FRAMES = ("operations", "machines", "operators", "changeovers", "downtime")
+_NUMBERS = {"min", "max", "mode", "release", "wait", "due", "due_min", "due_max", "weight"}
 NO_FAMILY = "(none)"  # stands for the steps without a family in a table of changeovers
 
 
-def name_columns(instance: ShopData, is_numbered: bool) -> dict[str, list[Any]]:
+def step_columns(instance: ShopData, is_numbered: bool) -> dict[str, Sequence[Any]]:
+    """Operators who are alike at a step share its row."""
+    columns = _names(instance, is_numbered) | _numbers(instance) | _texts(instance)
+    if not instance.holds:
+        return columns
+    operators: dict[int, list[str]] = {}
+    for option, first in enumerate(instance.first_alike.tolist()):
+        operators.setdefault(first, []).append(instance.operator_name(option) or "")
+    rows: dict[str, Sequence[Any]] = {
+        k: [cells[o] for o in operators] for k, cells in columns.items()
+    }
+    limits = instance.attended_limits()
+    rows["operator"] = [";".join(names) for names in operators.values()]
+    rows["attended"] = [
+        "none"
+        if not any(names)
+        else "all"
+        if limits[o] == np.inf
+        else f"{instance.time(limits[o]):f}"
+        for o, names in operators.items()
+    ]
+    return rows
+
+
+def _names(instance: ShopData, is_numbered: bool) -> dict[str, Sequence[Any]]:
     ops = instance.operation
     jobs = instance.job[ops]
-    columns: dict[str, list[Any]] = {"job": [instance.job_names[job] for job in jobs]}
+    columns: dict[str, Sequence[Any]] = {"job": [instance.job_names[job] for job in jobs]}
     if is_numbered:
         columns["sequence"] = (ops - instance.first_op[jobs] + 1).tolist()
     if instance.operation_names:
@@ -33,7 +59,7 @@ def name_columns(instance: ShopData, is_numbered: bool) -> dict[str, list[Any]]:
     return columns | {"machine": [instance.machine_names[each] for each in instance.machine]}
 
 
-def number_columns(instance: ShopData) -> dict[str, Sequence[Decimal | None]]:
+def _numbers(instance: ShopData) -> dict[str, Sequence[Decimal | None]]:
     ops = instance.operation
     jobs = instance.job[ops]
 
@@ -65,7 +91,7 @@ def number_columns(instance: ShopData) -> dict[str, Sequence[Decimal | None]]:
     return columns
 
 
-def text_columns(instance: ShopData) -> dict[str, Sequence[Cell]]:
+def _texts(instance: ShopData) -> dict[str, Sequence[Cell]]:
     ops, columns = instance.operation.tolist(), dict[str, Sequence[Cell]]()
     if instance.family is not None and instance.family_names:
         columns["family"] = [instance.family_names[instance.family[op]] for op in ops]
@@ -78,7 +104,7 @@ def text_columns(instance: ShopData) -> dict[str, Sequence[Cell]]:
 
 
 def plant_columns(instance: ShopData) -> dict[str, dict[str, Sequence[Cell]]]:
-    """The tables of machines and of changeovers, where the shop needs them."""
+    """The tables of machines, operators and changeovers, where the shop needs them."""
     names, families = instance.machine_names, instance.family_names or ()
     machines: dict[str, Sequence[Cell]] = {"machine": names}
     if instance.is_unlimited is not None:
@@ -88,6 +114,16 @@ def plant_columns(instance: ShopData) -> dict[str, dict[str, Sequence[Cell]]]:
     if instance.machine_family is not None and instance.machine_family.any():
         machines["family"] = [families[family] for family in instance.machine_family]
     tables = {"machines": machines} if len(machines) > 1 else {}
+    if instance.shift_names and instance.resource_hours is not None:
+        skills = (
+            instance.machine[instance.operator == each]
+            for each in range(len(instance.operator_names))
+        )
+        tables["operators"] = {
+            "operator": instance.operator_names,
+            "machines": [";".join(names[each] for each in np.unique(own)) for own in skills],
+            "shifts": [instance.shift_names[kind] for kind in instance.resource_hours],
+        }
     if instance.changeover_table is not None:
         rows = [
             (name, families[before] or NO_FAMILY, families[after] or NO_FAMILY, instance.time(time))
@@ -107,18 +143,25 @@ def as_numbers(cells: Sequence[Decimal | int | None]) -> Any:
     return np.array([np.nan if cell is None else float(cell) for cell in cells])
 
 
+def named_hours(instance: ShopData) -> dict[str, OpenHours]:
+    names = *instance.machine_names, *instance.operator_names
+    return dict(zip(names, instance.open_hours() + instance.operator_hours(), strict=True))
+
+
 def _long_enough(instance: ShopData) -> int:
     """A time by which any machine could have done all the work, one step after another."""
     work = int(np.maximum.reduceat(instance.hi, instance.first_option[:-1]).sum())
     begin = int(instance.lane("hi").releases.max() + instance.waits.sum())
-    return max(hours.finish(max(begin, hours.repeat), work) for hours in instance.open_hours())
+    return max(
+        hours.finish(max(begin, hours.repeat), work) for hours in named_hours(instance).values()
+    )
 
 
 def frame_of(instance: ShopData, kind: str) -> "pd.DataFrame":
     import pandas as pd
 
     if kind == "downtime":
-        hours = zip(instance.machine_names, instance.open_hours(), strict=True)
+        hours = named_hours(instance).items()
         ticks = 10**instance.decimals
         until = _long_enough(instance)
         spans = [
@@ -127,6 +170,10 @@ def frame_of(instance: ShopData, kind: str) -> "pd.DataFrame":
         return pd.DataFrame(spans, columns=["machine", "from", "to"])
     if kind == "machines":
         return pd.DataFrame(plant_columns(instance).get(kind, {"machine": instance.machine_names}))
+    if kind == "operators":
+        return pd.DataFrame(
+            plant_columns(instance).get(kind, {"operator": instance.operator_names})
+        )
     if kind == "changeovers":
         table = pd.DataFrame(
             plant_columns(instance).get(kind), columns=["machine", "from", "to", "duration"]
@@ -134,11 +181,10 @@ def frame_of(instance: ShopData, kind: str) -> "pd.DataFrame":
         return table.assign(duration=as_numbers(table["duration"].tolist()))
     if kind != "operations":
         raise InputError(f"to_frame(): no table {quoted(kind)}; {suggestion(kind, _FRAMES)}")
-    frame = pd.DataFrame(name_columns(instance, is_numbered=True))
+    columns = step_columns(instance, is_numbered=True)
+    frame = pd.DataFrame(columns | {k: as_numbers(columns[k]) for k in columns.keys() & _NUMBERS})
     if "operation" not in frame:  # numbered from 0, as in a result folder
         frame.insert(1, "operation", frame.pop("sequence") - 1)
-    frame = frame.assign(**{k: as_numbers(cells) for k, cells in number_columns(instance).items()})
-    frame = frame.assign(**text_columns(instance))
     frame.attrs = {"name": instance.name} | ({"unit": instance.unit} if instance.unit else {})
     if instance.has_dues or instance.release is not None:
         frame.attrs["dates"] = False  # or a due date of 46391 might be read back as a day in 2027

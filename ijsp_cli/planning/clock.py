@@ -90,6 +90,20 @@ class Clock:
         text = rounded(number, int(number < 10 and size > 60)).removesuffix(".0")
         return f"{text} {word}"
 
+    def unit_for(self, by_the_clock: float) -> tuple[float, str]:
+        """For the parts of this length: the clock time in one unit, and its name."""
+        if not self._unit:
+            return 1, ""
+        return next(each for each in _UNITS[1:] if by_the_clock >= 5 * each[0] or each[0] == 1)
+
+    def hours(self, by_the_clock: float) -> str:
+        """For advice: in whole hours or days."""
+        if not self._unit or by_the_clock < 3600:
+            return self.length(by_the_clock)
+        if by_the_clock < 3 * DAY:
+            return f"{by_the_clock / 3600:.0f} h"
+        return f"{by_the_clock / DAY:,.0f} days"
+
     def work(self, time: float) -> str:
         """A machine's time is never told in days, which would depend on its shifts."""
         seconds = time * self.per_unit

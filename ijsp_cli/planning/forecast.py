@@ -1,6 +1,6 @@
 """What will happen when a schedule is executed. Times are in the instance's own units.
 
-The schedule is executed in scenarios that played no part in its search. Their means, percentiles
+The schedule is executed in scenarios that played no part in its search. Their percentiles
 and shares give each step's times and each order's chance of being late.
 """
 
@@ -25,6 +25,7 @@ from ijsp_cli.simulation.in_order import Outcomes
 from ijsp_cli.simulation.sample import Sample
 from ijsp_cli.solvers.bounds import times_alone
 
+MEDIAN = 0.5
 LIKELY, AT_RISK = 0.5, 0.05  # chances of being late
 _LOOSE = 2  # mean durations by which a typical start must be uncertain to count as loose
 _STEPS = 2_000_000  # in all scenarios together
@@ -39,10 +40,9 @@ class Forecast:
     dispatch: Dispatch
     sample: Sample
     typical: Typical
-    start: Floats  # by operation: the mean
-    end: Floats
-    start_early: Floats  # the 5th percentile
-    end_late: Floats  # the 95th
+    starts: Floats  # a row for each operation, with its times in all scenarios from early to late
+    ends: Floats
+    end_late: Floats  # the 95th percentile
     critical_share: Floats
     work: Floats  # by machine
     job_ends: Floats  # in ticks: a row for each job and a column for each scenario
@@ -53,10 +53,9 @@ class Forecast:
         return cls(
             dispatch,
             sample,
-            Typical(*np.array(dispatch.typical()) / ticks),
-            start=details.starts.mean(axis=1) / ticks,
-            end=details.ends.mean(axis=1) / ticks,
-            start_early=np.quantile(details.starts, 1 - CONFIDENCE, axis=1) / ticks,
+            dispatch.typical().in_units(ticks),
+            starts=np.sort(details.starts) / ticks,
+            ends=np.sort(details.ends) / ticks,
             end_late=np.quantile(details.ends, CONFIDENCE, axis=1) / ticks,
             critical_share=details.critical_share,
             work=details.work / ticks,
@@ -69,7 +68,7 @@ class Forecast:
         size, rng = known.operation_count, generator(Purpose.FORECAST, 1)
         alone = Forecast.of(told, Sample(known, self.sample.goal, rng))
         scale = 10.0 ** (known.decimals - self.instance.decimals)
-        times = ("start", "end", "start_early", "end_late")
+        times = ("starts", "ends", "end_late")
         own = {name: getattr(self, name)[:size] for name in times}
         job_ends = self.job_ends[: len(known.job_names)] * scale
         return replace(alone, sample=self.sample, job_ends=job_ends, **own)
@@ -79,13 +78,24 @@ class Forecast:
             return self
         job_ends = correction.applied(self.instance, self.job_ends)
         ticks = 10**self.instance.decimals
-        end_late = self.end + correction.stretch * (self.end_late - self.end)
+        median = self.at(MEDIAN)[1]
+        end_late = median + correction.stretch * (self.end_late - median)
         last = self.instance.first_op[1:] - 1
         safe = np.quantile(job_ends, CONFIDENCE, axis=1)
         end_late[last] = (safe - self.instance.waits[last]) / ticks
         # No step's date lies after its order's.
         end_late = np.minimum(end_late, end_late[last][self.instance.job])
         return replace(self, job_ends=job_ends, end_late=end_late)
+
+    def at(self, level: float) -> tuple[Floats, Floats]:
+        """Each step's start and end at this percentile. Both occur in a scenario, so unlike means
+        they lie in open hours."""
+        rank = int(level * (self.starts.shape[1] - 1))
+        return self.starts[:, rank], self.ends[:, rank]
+
+    @cached_property
+    def end(self) -> Floats:
+        return self.ends.mean(axis=1)
 
     @property
     def is_uncertain(self) -> bool:
@@ -104,16 +114,10 @@ class Forecast:
     def instance(self) -> Instance:
         return self.schedule.instance
 
-    @property
-    def shows_one_execution(self) -> bool:
-        """Whether the chart shows one execution, because mean times would overlap or mislead."""
-        is_plain = not (self.instance.constraints or self.sample.instance.presence)
-        return not is_plain or bool(self.dispatch.priorities) or self.is_loose
-
     @cached_property
     def is_loose(self) -> bool:
         """Whether a typical step's time is uncertain by several times its length."""
-        spread = np.median(self.end_late - self.start_early - (self.end - self.start))
+        spread = np.median(self.at(CONFIDENCE)[0] - self.at(1 - CONFIDENCE)[0])
         return bool(spread > _LOOSE * np.mean(self.durations))
 
     @cached_property
@@ -157,20 +161,6 @@ class Forecast:
         lane = mean_lane(self.instance, None)
         ends = times_alone(self.instance, lane)[1][:, None] / lane.parts
         return lateness(self.instance, ends)[:, 0] > 0
-
-    @cached_property
-    def load(self) -> Floats:
-        """By machine: its work as a share of its open hours from the first start to the last end.
-
-        It is 0 for an outside supplier, which is never full.
-        """
-        ticks = 10**self.instance.decimals
-        first, last = float(self.start.min()) * ticks, float(self.makespans.mean()) * ticks
-        hours = np.array(
-            [own.worked(last) - own.worked(first) for own in self.instance.open_hours()]
-        )
-        load = np.minimum(self.work * ticks / np.maximum(hours, 1e-9), 1)
-        return np.where(self.instance.unlimited, 0, load)
 
     @cached_property
     def position(self) -> Integers:

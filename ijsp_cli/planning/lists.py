@@ -1,7 +1,7 @@
 """The lists that a shop follows.
 
 In a fixed sequence each machine has a list. By priority, machines that may take the same steps
-share one, with the highest priority at its top.
+share one, with the highest priority at its top. Each operator has one too.
 """
 
 from typing import NamedTuple
@@ -9,6 +9,7 @@ from typing import NamedTuple
 import numpy as np
 
 from ijsp_cli.model.instance import Instance
+from ijsp_cli.model.shop_data import Integers
 from ijsp_cli.model.wording import naturally
 from ijsp_cli.simulation.dispatch import Dispatch
 
@@ -44,24 +45,38 @@ def lists_of(dispatch: Dispatch) -> list[WorkList]:
     return sorted(_lists_of(dispatch), key=lambda each: naturally(each.name))
 
 
-def _lists_of(dispatch: Dispatch) -> list[WorkList]:
+def operator_lists(dispatch: Dispatch) -> list[WorkList]:
+    instance = dispatch.schedule.instance
+    steps = _steps_of(dispatch, instance.operator)
+    lists = (WorkList(name, [], steps.get(n, [])) for n, name in enumerate(instance.operator_names))
+    return sorted((each for each in lists if each.operations), key=lambda e: naturally(e.name))
+
+
+def _steps_of(dispatch: Dispatch, owner: Integers) -> dict[int, list[int]]:
+    """The list of each machine or operator. `owner` gives that of each option."""
     schedule, instance = dispatch.schedule, dispatch.schedule.instance
-    steps: list[list[int]] = [[] for _ in instance.machine_names]
+    options = np.array(schedule.options)[schedule.operations]
+    if dispatch.priorities:
+        shop, policy = dispatch.priorities
+        options = np.flatnonzero(shop.may_use)
+        ops = instance.operation[options]
+        options = options[np.lexsort((-policy.plain[ops], ~instance.running[ops]))]
+    pairs = zip(owner[options].tolist(), instance.operation[options].tolist(), strict=True)
+    steps: dict[int, list[int]] = {}
+    for each, op in dict.fromkeys(pairs):
+        steps.setdefault(each, []).append(op)
+    return steps
+
+
+def _lists_of(dispatch: Dispatch) -> list[WorkList]:
+    instance = dispatch.schedule.instance
+    steps = dict(sorted(_steps_of(dispatch, instance.machine).items()))
     if not dispatch.priorities:
-        for op in schedule.operations:
-            steps[schedule.machine[op]].append(op)
-        return [WorkList(instance.machine_names[m], [m], own) for m, own in enumerate(steps) if own]
-    shop, policy = dispatch.priorities
-    options = np.flatnonzero(shop.may_use)
-    ops = instance.operation[options]
-    for option in options[np.lexsort((-policy.plain[ops], ~instance.running[ops]))]:
-        steps[instance.machine[option]].append(int(instance.operation[option]))
+        return [WorkList(instance.machine_names[m], [m], own) for m, own in steps.items()]
     alike: dict[frozenset[int], list[int]] = {}
-    for machine, own in enumerate(steps):
-        if own:
-            alike.setdefault(
-                frozenset(op for op in own if not instance.running[op]) or frozenset(own), []
-            ).append(machine)
+    for machine, own in steps.items():
+        waiting = frozenset(op for op in own if not instance.running[op])
+        alike.setdefault(waiting or frozenset(own), []).append(machine)
     return [
         WorkList(
             _name_of(instance, machines), machines, _merged(instance, [steps[m] for m in machines])

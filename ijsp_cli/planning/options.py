@@ -17,6 +17,7 @@ from ijsp_cli.planning.state.memory import MEMORY, Memory, folder_of, holds_a_pl
 from ijsp_cli.planning.state.what_ifs import PERIOD_OPTIONS
 
 _WHERE = ("from", "continue", "out")
+_QUESTIONS = {"add", "promise", "why"}  # they leave the plan that a shop file keeps as it is
 
 
 class Switches(Settings):
@@ -49,8 +50,14 @@ def settle_options(source: str | None, typed: Section) -> Options:
     continues = _switches(given).continues
     previous, out = (Path(given[key]) if given.get(key) else None for key in ("from", "out"))
     if continues:
-        out = _folder_to_continue(source, previous, out)
-        previous = out if holds_a_plan(out) else None
+        own = of_file.get("out") if typed.keys() & _QUESTIONS and "continue" not in typed else None
+        kept_in = _folder_to_continue(source, previous, Path(own) if own else out)
+        previous, out = kept_in if holds_a_plan(kept_in) else None, out if own else kept_in
+    if "add" in given or (typed.keys() & _QUESTIONS and "continue" not in typed):
+        is_taken = continues and ("continue" in typed or out == previous)
+        out, continues = None if is_taken or "out" not in typed else out, False
+    if "add" in given and out and previous and out.resolve() == folder_of(previous).resolve():
+        raise InputError(f"--add must leave the plan in {out} as it is; choose another --out")
     previous = previous and folder_of(previous)
     earlier = recall(previous, "--continue" if continues else "--from") if previous else None
     inherited = Section(f"{previous}/{MEMORY}", earlier.settings if earlier else {})
@@ -66,8 +73,9 @@ def settle_options(source: str | None, typed: Section) -> Options:
     remembered = _above(inherited.without(*(of_file.keys() - set(PERIOD_OPTIONS))), typed)
     if "start" in settings:
         remembered["start"] = settings["start"]
-    is_a_what_if = bool(earlier and typed.keys() & {"promise", *PERIOD_OPTIONS} and not continues)
-    switches = _switches(given)
+    is_tried = typed.keys() & {*_QUESTIONS, *PERIOD_OPTIONS, "first", "release"}
+    is_a_what_if = "add" in given or bool(earlier and is_tried and not continues)
+    switches = _switches(given).model_copy(update={"continues": continues})
     return Options(
         source,
         shop_file,

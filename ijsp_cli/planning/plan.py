@@ -4,7 +4,6 @@ It searches for what to tell the shop, simulates how that will be executed, sets
 dispatch rules would achieve, and words the results as answers to a planner's questions.
 """
 
-from dataclasses import replace
 from pathlib import Path
 from typing import Any, NamedTuple
 
@@ -24,20 +23,25 @@ from ijsp_cli.planning.answers.consequences import what_changed
 from ijsp_cli.planning.answers.dates import about_the_ranges, when_done, who_is_late
 from ijsp_cli.planning.answers.future import about_the_future
 from ijsp_cli.planning.answers.promise import when_to_promise
-from ijsp_cli.planning.answers.verdicts import how_much_better, how_to_follow
+from ijsp_cli.planning.answers.trials import Trials
+from ijsp_cli.planning.answers.verdicts import how_much_better, how_to_follow, instruction
+from ijsp_cli.planning.answers.why import why
 from ijsp_cli.planning.clock import Clock
 from ijsp_cli.planning.forecast import Forecast, forecast_sample
 from ijsp_cli.planning.future.outlook import Outlook, outlook_of
 from ijsp_cli.planning.future.reading import Future
-from ijsp_cli.planning.future.track_record import Promise
-from ijsp_cli.planning.output.files import empty_plan_files, plan_files
+from ijsp_cli.planning.future.track_record import Correction, Promise
+from ijsp_cli.planning.output.files import Said, empty_plan_files, plan_files
 from ijsp_cli.planning.output.folder import replacing_plan
+from ijsp_cli.planning.output.handouts import handouts
 from ijsp_cli.planning.request import Request, Work
 from ijsp_cli.planning.search.compiling import compile_for_plans
 from ijsp_cli.planning.search.executions import Found, Search
 from ijsp_cli.planning.search.looking_ahead import SearchAhead
 from ijsp_cli.planning.state.memory import MEMORY, Memory, Planned
 from ijsp_cli.planning.tables import Tables
+from ijsp_cli.simulation.dispatch import Dispatch
+from ijsp_cli.simulation.sample import STEPS
 
 _MOST_THREADS = 4  # they start seconds sooner than processes, but more would wait for Python's lock
 
@@ -87,55 +91,78 @@ def _write_plan(
     doubts: list[Answer],
     files: OwnFiles,
 ) -> list[Answer]:
-    instance, goal, earlier = work.instance, work.variant.goal, request.earlier
-    clock, left, future = Clock(instance), request.reading.left, request.reading.future
-    sample = forecast_sample(outlook.instance if outlook else instance, goal)
-    later = found.dispatch  # the lists for all orders, which the advice on capacity tries
-    if outlook:
-        later = found.later or outlook.behind(found.dispatch)
-        whole = Forecast.of(outlook.followed(found.dispatch, later), sample)
-        forecast = whole.for_known(found.dispatch).corrected(future.correction)
-        if found.rival:
-            rival = outlook.followed(found.rival, found.later or outlook.behind(found.rival))
-            found = found._replace(rival=rival)
-    else:
-        whole = Forecast.of(found.dispatch, sample)
-        forecast = whole.corrected(future.correction)
+    earlier, reading, clock = request.earlier, request.reading, Clock(work.instance)
+    found, whole, forecast = _forecasts(found, work, outlook, reading.future)
     how = how_to_follow(found, whole, work, earlier)
-    tables, changes, said = Tables(forecast, left, clock, how.lines[0], earlier), None, list(doubts)
-    if work.promised is not None:
-        said.append(when_to_promise(work.promised, whole, future.correction, clock))
+    tables, changes = Tables(forecast, reading.left, clock, instruction(found, work), earlier), None
     if earlier:
-        changes = changes_since(earlier, found.dispatch, left.keys, left.gone)
-        said.append(what_changed(earlier, tables, changes))
-    dates = [when_done(forecast, clock, work.deadline, len(left.held)), who_is_late(tables)]
-    said += [
-        *(reversed(dates) if instance.has_dues else dates),
-        how,
-        about_the_future(future, outlook, clock),
-        what_would_help(
-            tables, replace(whole, dispatch=later), outlook.shop if outlook else left.shop
-        ),
-        how_much_better(whole, executed_rules(sample.part(), left.arrivals), goal, clock),
-        *about_the_ranges(request.reading),
-    ]
+        changes = changes_since(earlier, found.dispatch, reading.left.keys, reading.left.gone)
+    said = _answers(request, work, found.later or found.dispatch, outlook, tables)
+    on_top = [*doubts, *said.on_top]
+    if earlier and changes is not None:
+        on_top.append(what_changed(earlier, tables, changes))
+    rules = executed_rules(whole.sample.part(), reading.left.arrivals)
+    better = how_much_better(whole, rules, work.variant.goal, clock)
+    method = [how, *said.method, better, *about_the_ranges(reading)]
+    said = said._replace(on_top=on_top, method=method)
+
     calibration = None
-    if history := request.reading.history:
+    if reading.history:
         from ijsp_cli.estimation.figure import calibration_png
 
-        calibration = calibration_png(history)
-    notes = _notes(request, work, len(sample))
-    title = f"Plan for {instance.name}"
-    warned = [Answer("Warnings", request.warnings)] if request.warnings else []
-    for name, content in plan_files(
-        title, tables, warned + said, request.account, notes, changes, calibration
-    ):
+        calibration = calibration_png(reading.history)
+    title, lists = f"Plan for {work.instance.name}", handouts(tables, reading.future)
+    title += f", {clock.said(clock.calendar.start)}" if clock.calendar else ""
+    title = title.replace("Plan", "What-if", reading.future.is_a_what_if)
+    in_full = _in_full(said, request, _notes(request, work, len(whole.sample)))
+    for name, content in plan_files(title, tables, lists, in_full, changes, calibration):
         files.write(name, content)
-    medians = {order["job"]: order["median_end"] for order in tables.orders}
-    _remember(
-        request, files, _promises(tables, future), operations=_planned(tables), median_ends=medians
+    medians = {order["job"]: order["end_median"] for order in tables.orders}
+    promises = _promises(tables, reading.future)
+    _remember(request, files, promises, operations=_planned(tables), median_ends=medians)
+    return said.answers
+
+
+def _forecasts(
+    found: Found, work: Work, outlook: Outlook | None, future: Future
+) -> tuple[Found, Forecast, Forecast]:
+    """The plans as they will be followed, the forecast for all orders, and that for the known."""
+    sample = forecast_sample(outlook.instance if outlook else work.instance, work.variant.goal)
+    if not outlook:
+        whole = Forecast.of(found.dispatch, sample)
+        return found, whole, whole.corrected(future.correction)
+    later = found.later or outlook.behind(found.dispatch)
+    whole = Forecast.of(outlook.followed(found.dispatch, later), sample)
+    rival = found.rival and outlook.followed(
+        found.rival, found.later or outlook.behind(found.rival)
     )
-    return said
+    known = whole.for_known(found.dispatch).corrected(future.correction)
+    return found._replace(rival=rival, later=later), whole, known
+
+
+def _answers(
+    request: Request, work: Work, plan: Dispatch, outlook: Outlook | None, tables: Tables
+) -> Said:
+    """Those about the orders. `plan` has the lists for all of them, with the expected ones."""
+    left, future, forecast = request.reading.left, request.reading.future, tables.forecast
+    shop, asked = outlook.shop if outlook else left.shop, []
+    trials = Trials(tables, plan, shop, forecast.sample.part(2 * STEPS), future.correction)
+    if work.promised is not None:
+        asked.append(when_to_promise(work.promised, trials, request.command))
+    if work.explained is not None:
+        asked += why(work.explained, trials, request.command)
+    dates = [when_done(forecast, tables.clock, work.deadline, len(left.held)), who_is_late(tables)]
+    advice = what_would_help(Trials(tables, plan, shop, forecast.sample.part(), Correction()))
+    dates = dates[::-1] if work.instance.has_dues else dates
+    return Said(asked, dates, advice, [about_the_future(future, outlook, tables.clock)])
+
+
+def _in_full(said: Said, request: Request, notes: list[str]) -> Said:
+    """With what the terminal has shown already, while the shop was read."""
+    warnings = [Answer("Warnings", request.warnings)] * bool(request.warnings)
+    read = [Answer("What was read?", request.account), Answer("Notes", notes)]
+    method = [*said.method, *(each for each in read if each.lines)]
+    return said._replace(on_top=warnings + said.on_top, method=method)
 
 
 def _write_empty_plan(request: Request, doubts: list[Answer], files: OwnFiles) -> list[Answer]:
@@ -147,7 +174,8 @@ def _write_empty_plan(request: Request, doubts: list[Answer], files: OwnFiles) -
 
 
 def _planned(tables: Tables) -> list[Planned]:
-    copied = ["machine", "priority", "family", *(["start", "end"] if tables.clock.calendar else [])]
+    copied = ["machine", "operator", "priority", "priority_with_changeover", "family"]
+    copied += ["start", "end"] if tables.clock.calendar else []
     return [
         Planned(
             key=tables.left.keys[op], name=row["operation"], **{key: row[key] for key in copied}
@@ -160,7 +188,7 @@ def _planned(tables: Tables) -> list[Planned]:
 def _promises(tables: Tables, future: Future) -> dict[str, Promise]:
     medians, dates = (
         future.arrivals.elapsed + future.axis.of([order[name] for order in tables.orders])
-        for name in ("median_end", "end_p95")
+        for name in ("end_median", "end_p95")
     )
     stretch = future.correction.stretch
     return {
@@ -198,7 +226,7 @@ def _notes(request: Request, work: Work, scenarios: int) -> list[str]:
         if instance.effect is not None:
             links.append("the doubt about the log shared among steps")
         notes.append(
-            f"Times in the tables are means over {counted(scenarios, 'simulated execution')}, with "
+            f"Times are medians over {counted(scenarios, 'simulated execution')}, with "
             f"{' and '.join(links) or 'independent durations'}."
         )
     if instance.started is not None:

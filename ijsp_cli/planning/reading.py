@@ -14,6 +14,8 @@ from ijsp_cli.formats.options.reading import read_hints
 from ijsp_cli.formats.shop.benchmark import shop_of_benchmark
 from ijsp_cli.formats.shop.plant.open_hours import Period
 from ijsp_cli.formats.shop.shop import Shop
+from ijsp_cli.formats.shop.tables.added import Added
+from ijsp_cli.formats.shop.tables.side_tables import pages_named
 from ijsp_cli.formats.shop.values.progress import read_marks
 from ijsp_cli.formats.shop.values.timeline import Timeline
 from ijsp_cli.formats.sources import read_one
@@ -27,7 +29,14 @@ from ijsp_cli.planning.state.memory import Memory, earlier_state
 from ijsp_cli.planning.state.records import State
 from ijsp_cli.planning.state.remaining import Remaining, work_left
 from ijsp_cli.planning.state.reports import state_at
-from ijsp_cli.planning.state.what_ifs import PERIOD_OPTIONS, ends_before, parse_period, with_periods
+from ijsp_cli.planning.state.what_ifs import (
+    PERIOD_OPTIONS,
+    ends_before,
+    parse_period,
+    parse_release,
+    with_periods,
+    with_release,
+)
 
 if TYPE_CHECKING:
     from ijsp_cli.estimation.history import History
@@ -65,6 +74,8 @@ def read_shop(options: Options) -> Reading:
         from ijsp_cli.estimation.history import History
 
         hints = hints._replace(reviser=History(settings["history"], hints))
+    if settings.get("add"):
+        hints = hints._replace(added=Added(pages_named(str(settings["add"]), "--add")))
     spread = parse_spread(str(settings["spread"])) if settings.get("spread") else None
     shop, notes = _read(source, settings, hints)
     shop = with_spread(shop, spread) if spread and not hints.reviser else shop
@@ -72,6 +83,8 @@ def read_shop(options: Options) -> Reading:
     numbers = numbers_in(shop, earlier.numbers if earlier else None)
     if numbers and numbers.calendar != calendar:
         shop = with_dates(shop, numbers.calendar)
+    for text, _ in settings.listed("release"):
+        shop = with_release(shop, *parse_release(str(text), shop, hints.date_order))
     now = calendar.start if calendar else hints.start
     periods = {option: _periods(option, settings, given, shop, hints) for option in PERIOD_OPTIONS}
     before, expected = State(), {}
@@ -105,8 +118,10 @@ def _read(source: str, settings: Section, hints: Hints) -> tuple[Shop, tuple[str
         log.info("%s", error)
         calendar = Calendar(hints.start or datetime.now(), "h")
         return Shop(source, str, (), {}, Timeline("h", AROUND_THE_CLOCK, calendar), 0), ()
-    if not instance.shop and hints.reviser:
-        raise InputError(f"{source}: --history needs a table, not a benchmark")
+    if not instance.shop and (hints.reviser or hints.added):
+        raise InputError(
+            f"{source}: --{'add' if hints.added else 'history'} needs a table, not a benchmark"
+        )
     shop: Shop = instance.shop or shop_of_benchmark(instance, hints)
     shop = replace(shop, name=instance.name)
     has_hours = hints.start or hints.holidays or hints.shifts != AROUND_THE_CLOCK

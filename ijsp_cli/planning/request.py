@@ -3,6 +3,8 @@
 Everything that can be refused is refused here, before any search starts or any file is touched.
 """
 
+import shlex
+from collections.abc import Sequence
 from dataclasses import replace
 from pathlib import Path
 from typing import Any, NamedTuple
@@ -42,6 +44,8 @@ class Work(NamedTuple):
     execution: str  # `best` only where there is a choice
     deadline: tuple[str, float] | None  # as written, and as a time
     promised: int | None  # the job whose date is asked for
+    explained: int | None  # that of --why
+    first: list[int]  # the jobs that go before all others
     is_counted: bool  # see `search/effort.py`
 
 
@@ -54,8 +58,13 @@ class Request(NamedTuple):
     earlier: Memory | None
     settings: dict[str, Any]  # as written, for the next plan to inherit
     account: list[str]
+    command: str  # that begins a what-if on this plan
     warnings: list[str]
     doubts: dict[str, list[str]]  # about the input, by the question that they stand under
+
+
+def written_options(options: Sequence[tuple[str, object]]) -> str:
+    return shlex.join(word for key, text in options for word in (f"--{key}", str(text)))
 
 
 def read_request(options: Options) -> Request:
@@ -85,15 +94,22 @@ def read_request(options: Options) -> Request:
         typed = {str(text) for text, _ in options.remembered.listed(option)}
         kept[option] = [text for text in reading.periods[option] if text in typed]
     kind = "what-if" if options.is_a_what_if else "plan"
+    out = options.out or default_folder(left.shop.name, kind)
+    tried = [
+        (key, text)
+        for key in ("add", "first", "release")
+        for text, _ in options.settings.listed(key)
+    ]
     return Request(
         source,
-        options.out or default_folder(left.shop.name, kind),
+        out,
         options.switches.workers,
         reading,
         work,
         earlier,
         as_written(options.remembered) | kept,
         account,
+        f"ijsp plan {written_options([('from', out), *tried])}",
         warnings,
         doubts,
     )
@@ -125,23 +141,26 @@ def _work(reading: Reading, options: Options) -> Work:
     deadline = None
     if text := settings.get("deadline"):
         deadline = str(text), Clock(instance).deadline(str(text), reading.hints.date_order)
-    if (job := settings.get("promise")) in left.held:
-        raise InputError(f"--promise: {quoted(job)} is on hold, so it has no date")
-    if job is not None and job not in instance.job_names:
-        raise InputError(
-            f"--promise: {source} has no open order {quoted(job)}; "
-            f"{suggestion(job, instance.job_names)}"
-        )
+
+    def job(option: str, given: object) -> int:
+        if (name := str(given)) in left.held:
+            raise InputError(f"--{option}: {quoted(name)} is on hold, so it has no date")
+        if name not in instance.job_names:
+            known = suggestion(name, instance.job_names)
+            raise InputError(f"--{option}: {source} has no open order {quoted(name)}; {known}")
+        return instance.job_names.index(name)
+
     if not instance.has_dues and "objective" not in options.given:  # today's orders may have none
         settings = settings.under(Section("", {"objective": MAKESPAN.name}))
     variant = _variant(settings, reading, instance)
-    promised = None if job is None else instance.job_names.index(job)
     return Work(
         instance,
         variant,
         _execution(settings, variant),
         deadline,
-        promised,
+        job("promise", settings["promise"]) if "promise" in settings else None,
+        job("why", settings["why"]) if "why" in settings else None,
+        [job("first", name) for name, _ in settings.listed("first")],
         options.switches.by_count,
     )
 

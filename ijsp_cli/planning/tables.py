@@ -4,6 +4,7 @@ It joins the forecast's figures to the user's own cells, by step, by order and b
 """
 
 import re
+from collections import Counter
 from datetime import datetime, timedelta
 from functools import cached_property
 from typing import Any
@@ -13,10 +14,14 @@ import numpy as np
 from ijsp_cli.formats.dates import Moment
 from ijsp_cli.formats.sheets.cells import Number, Stamp, Unreadable
 from ijsp_cli.formats.shop.shop import Order
+from ijsp_cli.formats.shop.staffing import staffed
 from ijsp_cli.model.shop_data import Floats
+from ijsp_cli.planning.answers.causes import cause_of
 from ijsp_cli.planning.clock import Clock, Time, written
-from ijsp_cli.planning.forecast import AT_RISK, LIKELY, Forecast
+from ijsp_cli.planning.forecast import AT_RISK, CONFIDENCE, LIKELY, MEDIAN, Forecast
+from ijsp_cli.planning.lead_time import LeadTimes
 from ijsp_cli.planning.lists import lists_of
+from ijsp_cli.planning.load import Loads
 from ijsp_cli.planning.state.memory import Memory
 from ijsp_cli.planning.state.remaining import Remaining
 
@@ -39,55 +44,89 @@ class Tables:
         self.forecast, self.left, self.clock = forecast, left, clock
         self.headings, self._cells, self.roles = left.shop.own_columns
         self.instruction, self.lists = instruction, lists_of(forecast.dispatch)
-        self._before = earlier.orders if earlier else {}
+        self._before, self._medians = (earlier.orders, earlier.median_ends) if earlier else ({}, {})
+        self.loads = Loads(forecast, clock)
+        self.lead_times = LeadTimes(forecast, self.loads, clock)
 
     @cached_property
     def operations(self) -> list[Row]:
         """A row for each operation."""
-        forecast, instance = self.forecast, self.forecast.instance
-        starts, early = (
-            self.clock.times(t, begins=True) for t in (forecast.start, forecast.start_early)
+        forecast, instance, clock = self.forecast, self.forecast.instance, self.clock
+        options, ticks = forecast.schedule.options, 10**instance.decimals
+        starts, ends = self._spans(forecast.starts.mean(axis=1), forecast.end)
+        median_starts, median_ends = self._spans(*forecast.at(MEDIAN))
+        early, late = (
+            clock.times(forecast.at(1 - CONFIDENCE)[0], True),
+            clock.times(forecast.end_late),
         )
-        ends, late = map(self.clock.times, (forecast.end, forecast.end_late))
-        changeovers = forecast.schedule.changeovers / 10**instance.decimals
-        releases = instance.lane("hi").releases / 10**instance.decimals
-        rows = [option.row for step in self.left.shop.steps for option in step.options]
-        # A step of no length need not wait for the next shift, unless it is only released then.
-        for op in np.flatnonzero((forecast.start == forecast.end) & (forecast.start > releases)):
-            starts[op] = early[op] = ends[op]
-        return [
+        ready = instance.lane("hi").releases / ticks
+        earlier, later = instance.precedences
+        np.maximum.at(ready, later, (forecast.at(MEDIAN)[1] + instance.waits / ticks)[earlier])
+        ready_at, turns = clock.times(ready), Counter[str | None]()
+        table_rows = [
+            option.row for step in staffed(self.left.shop).steps for option in step.options
+        ]
+        rows = [
             {
                 "job": instance.job_names[instance.job[op]],
                 "operation": instance.operation_name(op),
-                "machine": instance.machine_names[forecast.schedule.machine[op]],
+                "machine": instance.machine_names[machine],
+                "centre": instance.centre_name(machine),
+                "operator": instance.operator_name(options[op]),
                 "position": int(forecast.position[op]),
                 "start": starts[op],
-                "end": max(starts[op], ends[op]),
-                "end_p95": max(starts[op], late[op]),
+                "end": ends[op],
+                "start_median": median_starts[op],
+                "end_median": median_ends[op],
+                "start_p5": min(early[op], median_starts[op]),
+                "end_p95": max(starts[op], median_ends[op], late[op]),
+                "ready": ready_at[op],
                 "critical_share": round(float(forecast.critical_share[op]), 4),
-                "start_p5": early[op],
-                "is_running": instance.started is not None and bool(instance.started[op]),
+                "is_running": bool(instance.running[op]),
+                "has_arrived": not ready[op],
                 "run_time": float(f"{forecast.durations[op]:.3g}"),
                 "family": None if instance.family is None else instance.family_name(op),
-                "changeover": float(f"{changeovers[op]:.3g}") or None,
+                "changeover": float(f"{forecast.typical.changeovers[op]:.3g}") or None,
                 "due": self._dues[instance.job[op]],
-                "own": [_typed(cells[rows[option]]) for cells in self._cells],
+                "own": [_typed(cells[table_rows[options[op]]]) for cells in self._cells],
             }
             | self._priorities(op)
-            for op, option in enumerate(forecast.schedule.options)
+            for op, machine in enumerate(forecast.schedule.machine.tolist())
         ]
+        for row in map(rows.__getitem__, forecast.schedule.operations):
+            turns[row["operator"]] += 1
+            row["operator_position"] = row["operator"] and turns[row["operator"]]
+        return rows
+
+    def _spans(self, starts: Floats, ends: Floats) -> tuple[list[Time], list[Time]]:
+        instance = self.forecast.instance
+        first, last = self.clock.times(starts, begins=True), self.clock.times(ends)
+        # A step of no length need not wait for the next shift, unless it is only released then.
+        releases = instance.lane("hi").releases / 10**instance.decimals
+        for op in np.flatnonzero((starts == ends) & (starts > releases)):
+            first[op] = last[op]
+        return first, [*map(max, first, last)]
 
     def _priorities(self, op: int) -> Row:
         if not (priorities := self.forecast.dispatch.priorities):
-            return dict.fromkeys(PRIORITY_COLUMNS)
+            return dict.fromkeys((*PRIORITY_COLUMNS, "operators"))
         (shop, policy), instance = priorities, self.forecast.instance
         options = sorted(
             filter(shop.may_use.__getitem__, instance.options_of(op)),
             key=shop.preference.__getitem__,
         )
-        may_use = ";".join(instance.machine_names[instance.machine[option]] for option in options)
-        values = int(policy.plain[op]), int(policy.with_changeover[op]), may_use
-        return dict(zip(PRIORITY_COLUMNS, values, strict=True))
+        machines = dict.fromkeys(instance.machine_names[instance.machine[each]] for each in options)
+        operators = dict.fromkeys(filter(None, map(instance.operator_name, options)))
+        values = int(policy.plain[op]), int(policy.with_changeover[op]), ";".join(machines)
+        return dict(
+            zip(PRIORITY_COLUMNS, values, strict=True), operators=";".join(operators) or None
+        )
+
+    @property
+    def least_time(self) -> float:
+        """The least clock time that is worth acting on: a typical step, and at most an hour."""
+        step = float(np.median(self.forecast.durations) or 1) * self.clock.per_unit
+        return min(step, 3600) if self.forecast.instance.unit else step
 
     @property
     def by_machine(self) -> list[Row]:
@@ -106,9 +145,7 @@ class Tables:
         ends, safe_ends = (
             self.clock.times(each[last] + waits) for each in (forecast.end, forecast.end_late)
         )
-        medians = self.clock.times(
-            np.quantile(forecast.job_ends, 0.5, axis=1, method="lower") / 10**instance.decimals
-        )
+        medians = self.clock.times(forecast.at(MEDIAN)[1][last] + waits)
         rows = []
         for job, name in enumerate(instance.job_names):
             steps = [self.operations[op] for op in instance.operations_of(job)]
@@ -124,15 +161,22 @@ class Tables:
                     if forecast.late_chance[job]
                     else None,
                     "late_alone": bool(forecast.is_late_alone[job]),
-                    "median_end": medians[job],
+                    "end_median": medians[job] if waits[job] else steps[-1]["end_median"],
+                    "cause": self._cause(job),
                     "clock_late_by": self._clock_late_by(job),
                     "previous_end": before and before.end,
                     "previous_late_chance": before and before.late_chance,
-                    "start": steps[0]["start"],
+                    "previous_median": self._medians.get(name, before and before.end),
+                    "start_median": steps[0]["start_median"],
                     "own": [_only([step["own"][c] for step in steps]) for c in self.order_columns],
                 }
             )
         return rows
+
+    def _cause(self, job: int) -> str | None:
+        if round(float(self.forecast.late_chance[job]), 4) < AT_RISK:
+            return None
+        return cause_of(job, self.clock_dues[job], self.forecast, self.lead_times, self.clock)
 
     @cached_property
     def _dues(self) -> list[Time | None]:
@@ -185,7 +229,7 @@ class Tables:
                 "machine": name,
                 "operations": len(forecast.queues[machine]),
                 "work": float(f"{forecast.work[machine]:.4g}"),
-                "load": float(forecast.load[machine]),
+                "load": float(self.loads.machines.peak([machine])),
                 "critical": float(shares[machine]),
             }
             for machine, name in enumerate(forecast.instance.machine_names)
@@ -206,9 +250,13 @@ def risk_of(order: Row) -> str | None:
 
 
 def by_risk(orders: list[Row]) -> list[Row]:
-    return sorted(
-        orders, key=lambda order: (-order["late_chance"] if risk_of(order) else 0, order["end"])
+    """The orders that may be late, the worst first, and then the others as they end."""
+    risky = sorted(
+        filter(risk_of, orders),
+        key=lambda o: (-round(o["late_chance"], 1), -o["clock_late_by"], -o["late_chance"]),
     )
+    safe = (order for order in orders if not risk_of(order))
+    return risky + sorted(safe, key=lambda order: order["end_median"])
 
 
 def shown(cell: Any) -> str:

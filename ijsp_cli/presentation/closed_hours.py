@@ -3,6 +3,7 @@
 from itertools import islice
 from typing import NamedTuple
 
+from ijsp_cli.model.hours import OpenHours
 from ijsp_cli.model.instance import Instance
 
 MOST_CLOSINGS = 1000  # of one machine
@@ -17,8 +18,11 @@ class Closed(NamedTuple):
     spans: list[tuple[float, float]]  # in the instance's unit
 
 
-def closed_hours(instance: Instance, until: float) -> list[Closed]:
-    hours, ticks = instance.open_hours(), 10**instance.decimals
+def closed_hours(
+    instance: Instance, until: float, hours: list[OpenHours] | None = None
+) -> list[Closed]:
+    """Of the machines, unless other `hours` are given."""
+    hours, ticks = hours or instance.open_hours(), 10**instance.decimals
     firsts = [m for m, own in enumerate(hours) if not m or own is not hours[m - 1]]
     most = min(MOST_CLOSINGS, _MOST_BANDS // len(firsts))
     return [

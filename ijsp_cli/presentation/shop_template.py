@@ -6,7 +6,7 @@ from typing import Any
 from ijsp_cli.formats.sheets.book import Book, Table
 
 _PERIOD = {
-    "Machine": "A machine or a work centre. Leave it empty for the whole shop.",
+    "Machine": "A machine, a work centre or an operator. Leave it empty for the whole shop.",
     "From": "A date, with or without a time of day.",
     "To": "A date without a time of day means the end of that day.",
 }
@@ -36,6 +36,11 @@ _NOTES = {
         "Count": "The number of like machines. Write unlimited for an outside supplier.",
         "Shifts": "A name from Shifts, or hours such as Mon-Fri 06:00-14:00.",
         "Family": "What it is set up for now.",
+    },
+    "Operators": {
+        "Operator": "A person. Delete this sheet if people never hold the work up.",
+        "Machines": "What they can run, as A;B. A machine that nobody lists needs no operator.",
+        "Shifts": "A name from Shifts, or their hours.",
     },
     "Shifts": {
         "Name": "The name by which Machines refers to these hours.",
@@ -85,6 +90,7 @@ def _rows(monday: date) -> dict[str, list[list[Any]]]:
             ["Bench", 1, "Day"],
             ["Plater", "unlimited", "Mon-Sun 00:00-24:00"],
         ],
+        "Operators": [["Operator 1", "Saw;Bench", "Day"], ["Operator 2", "Saw;Bench", "Day"]],
         "Shifts": [["Day", "Mon-Fri 06:00-14:00"], ["Two shifts", "Mon-Fri 06:00-22:00"]],
         "Downtime": [["Bench", day(2, 8), day(2, 11)]],
         "Overtime": [["Saw", day(0, 14), day(0, 16)]],

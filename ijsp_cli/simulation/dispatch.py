@@ -12,7 +12,7 @@ from ijsp_cli.model.distributions import Distribution, distribution_for, duratio
 from ijsp_cli.model.schedule import Schedule
 from ijsp_cli.model.shop_data import Floats
 from ijsp_cli.simulation.by_priority import ByPriority, Policy, scenarios_at
-from ijsp_cli.simulation.in_order import Details, InOrder
+from ijsp_cli.simulation.in_order import Details, Executor, InOrder
 from ijsp_cli.simulation.rules import ranks_of
 
 _CHUNK_DURATIONS = 2**19
@@ -21,10 +21,14 @@ _CHUNK_DURATIONS = 2**19
 class Typical(NamedTuple):
     """The execution at mean durations, by operation."""
 
-    changeover_starts: Floats
-    prepared: Floats
+    changeovers: Floats
     starts: Floats
     ends: Floats
+    turns: Floats  # rows of an operation, an operator, and from when to when they attend it
+
+    def in_units(self, ticks: int) -> "Typical":
+        times = (each / ticks for each in (self.changeovers, self.starts, self.ends))
+        return Typical(*times, turns=self.turns / [1, 1, ticks, ticks])  # type: ignore[misc]
 
 
 class Priorities(NamedTuple):
@@ -73,14 +77,16 @@ class Dispatch(NamedTuple):
     def typical(self) -> Typical:
         instance = self.schedule.instance
         lane = mean_lane(instance, None)
-        if not self.priorities:
-            return Typical(*np.array(self.schedule.times(lane), float) / lane.parts)
-        shop, policy = self.priorities
-        results = shop.results(policy, lane.durations[None] / lane.parts, keeps_operations=True)
-        record = shop.execution
-        return Typical(
-            record.taken.copy(), record.prepared.copy(), results.starts[0], results.ends[0]
-        )
+        durations = lane.durations[None] / lane.parts
+        if self.priorities:
+            shop, policy = self.priorities
+            results, record = shop.results(policy, durations, True), shop.execution
+        else:
+            executor, order = Executor(instance), np.array(self.schedule.operations)
+            results = executor.results(order, np.array(self.schedule.options), durations, True)
+            record = executor.execution
+        turns = record.turns[1 : 1 + int(record.turns[0, 0])].copy()
+        return Typical(record.changeover.copy(), results.starts[0], results.ends[0], turns)
 
     def _durations(self, shares: Floats, asked: Distribution | None = None) -> Iterator[Floats]:
         """Some scenarios at a time, as each kind of execution takes them."""

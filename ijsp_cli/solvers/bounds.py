@@ -1,7 +1,7 @@
 """Lower bounds that hold for every schedule of an instance.
 
-The makespan is bounded by the one-machine relaxation and by the work that a group of machines must
-share. Any other objective is bounded by each job being alone in the shop.
+The makespan is bounded by the one-machine relaxation and by the work that a group of machines or
+operators must share. Any other objective is bounded by each job being alone in the shop.
 """
 
 from collections import Counter
@@ -24,9 +24,21 @@ def bounds_for(instance: Instance, objective: Objective, ranking: Ranking) -> Bo
     # The longest path is convex, and so is tardiness. So a bound at the durations lo + hi also
     # bounds the sum of the values at lo and at hi.
     lo, hi, total = (bound_in(instance, objective, instance.lane(n)) for n in ("lo", "hi", "mid"))
+    if ranking.is_fuzzy:
+        return Bounds(lo, hi, _fuzzy_bound(instance, objective, lo + hi))
     if not objective.is_convex_in(instance):
         return Bounds(lo, hi, lo + hi if ranking.lanes == ("lo", "hi") else min(total, lo + hi))
     return Bounds(lo, hi, max(total, lo + hi) if ranking.lanes == ("lo", "hi") else total)
+
+
+def _fuzzy_bound(instance: Instance, objective: Objective, on_the_ends: int) -> int:
+    """On a + 2b + c: lane by lane, or by convexity at the sum of the lanes."""
+    ends, modes = instance.lane("mid"), instance.lane("mode")
+    bound = on_the_ends + bound_in(instance, objective, modes)
+    if not objective.is_convex_in(instance):
+        return bound
+    total = Lane(ends.durations + modes.durations, 2 * ends.releases, 2 * ends.dues, parts=4)
+    return max(bound, bound_in(instance, objective, total))
 
 
 def bound_on_the_mean(instance: Instance, goal: Goal) -> Decimal | None:
@@ -103,27 +115,37 @@ def _makespan_bound(instance: Instance, lane: Lane) -> int:
     (head, job_ends), tail = times_alone(instance, lane), tails_of(instance, work, lane.parts)
     machine, shared = instance.queue, int(job_ends.max())
     if instance.option_counts is not None:
-        shared = max(shared, _shared_work_bound(instance, head, work, tail))
+        machines = np.where(instance.unlimited[instance.machine], -1, instance.machine)
+        shared = max(shared, _shared_work_bound(instance, machines, head, work, tail))
         own = int(machine.max()) + 1 + np.arange(size)  # one with a choice waits for no other
-        machine = np.where(instance.option_counts == 1, machine[instance.first_option[:-1]], own)
+        has_choice = np.maximum.reduceat(instance.choice, instance.first_option[:-1]) > 0
+        has_choice |= instance.unlimited[instance.machine[instance.first_option[:-1]]]
+        machine = np.where(has_choice, own, machine[instance.first_option[:-1]])
+    if instance.holds:  # running steps may share an operator
+        attended = quickest(instance, instance.attended_work(lane))
+        operators = np.where(instance.running[instance.operation], -1, instance.operator)
+        shared = max(shared, _shared_work_bound(instance, operators, head, attended, tail))
     ops, heap = np.arange(size, dtype=np.uint32), np.zeros((size + 1, 2), np.int64)
     return max(shared, one_machine_bound(machine, head, work, tail, ops, new_sorter(size), heap))
 
 
-def _shared_work_bound(instance: Instance, head: Integers, work: Integers, tail: Integers) -> int:
-    """A group of machines must share all the work that no other machine can do."""
-    machines, first = instance.machine.tolist(), instance.first_option.tolist()
+def _shared_work_bound(
+    instance: Instance, server: Integers, head: Integers, work: Integers, tail: Integers
+) -> int:
+    """A group of machines, or of operators, must share all the work that no other can do. `server`
+    gives each option's, or -1 where it waits for none."""
+    machines, first = server.tolist(), instance.first_option.tolist()
     sample = range(0, len(work), 1 + len(work) // 5000)
     choices = Counter(frozenset(machines[first[op] : first[op + 1]]) for op in sample)
     common = [
         group for group, _ in choices.most_common(min(_MOST_GROUP_WORK // len(machines), 100))
     ]
     bound = 0
-    for group in (set(machines), *common):
-        if instance.unlimited[list(group)].any():
-            continue
-        is_inside = np.isin(instance.machine, list(group))
+    for group in (set(machines) - {-1}, *common):
+        is_inside = np.isin(server, list(group))
         ops = np.flatnonzero(np.logical_and.reduceat(is_inside, instance.first_option[:-1]))
+        if -1 in group or not len(ops):
+            continue
         # However many of them are used, each waits for a first operation and after a last one.
         waits = np.cumsum(
             (np.sort(head[ops]) + np.sort(tail[ops]))[: len(group)].tolist(), dtype=object

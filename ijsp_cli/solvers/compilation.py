@@ -70,7 +70,7 @@ def build_for(algorithm: str, instance: Instance, goal: Goal) -> Build:
     if solver is RULE or (solver.runs_memetic and is_annealed(instance, goal)):
         return Build(algorithm)
     windows = solver.runs_memetic and has_windows(goal, instance)
-    if goal.ranking.statistic:
+    if goal.ranking.statistic or (goal.ranking.is_fuzzy and solver.runs_memetic):
         lanes, instance = scenario_type(instance, goal), at_mean_durations(instance, goal)
         goal = Goal(goal.objective)
     problem = Problem(instance, goal, solver.runs_memetic)
@@ -107,6 +107,11 @@ def ensure_compiled(build: Build) -> None:
         params = solver.params()
         if solver is MEMETIC:
             params = MemeticParams(iterations=1000 if build.has_windows else _MOST_MOVES)
+        if build.scenario_type:
+            solver.search(
+                Task(sample, goal._replace(ranking=RANKINGS["fuzzy"]), Stop(generations=1), 0),
+                params,
+            )
         estimate(goal, solver.search(Task(sample, goal, Stop(generations=1), 0), params).schedule)
         if marker := marker_of(build):
             with suppress(OSError):

@@ -51,14 +51,14 @@ class Problem:
         self.is_flexible = is_flexible(instance, goal)
         self.is_real = is_memetic and is_annealed(instance, goal)
         lanes = [instance.lane(name) for name in goal.ranking.lanes]
-        self._parts = lanes[0].parts
         durations, releases, dues = (
             np.stack([lane[i] for lane in lanes], axis=1) for i in range(3)
         )
         self.weights = instance.due_weights * (goal.objective is not MAKESPAN)
         dues = dues * (self.weights > 0)[:, None]
         times = np.concatenate([durations, releases, dues]) if self.is_flexible else durations
-        self.unit = 1 if self.is_real else max(int(np.gcd.reduce(times, axis=None)), 1)
+        is_in_ticks = self.is_real or goal.ranking.is_fuzzy
+        self.unit = 1 if is_in_ticks else max(int(np.gcd.reduce(times, axis=None)), 1)
         self.durations, self.releases = durations // self.unit, releases // self.unit
         longest = np.maximum.reduceat(self.durations[:, 1], instance.first_option[:-1])
         self._horizon = int(longest.sum() + self.releases.max())
@@ -122,13 +122,17 @@ class Problem:
             if ranking.sees_intervals:
                 key += ranking.best_possible(lo, hi, total)
             else:
-                key += ranking.key(total, total)
+                key += ranking.key(total, 0 if ranking.is_fuzzy else total)
         return tuple(key)
 
     @property
     def is_exact(self) -> bool:
         """Whether a search's values are the true ones, and neither estimates nor rounded floats."""
-        is_rounded = self.is_real and 2 * self.goal.objective.worst(self.instance) > 2**53
+        is_in_floats = self.is_real or self.goal.ranking.is_fuzzy
+        is_rounded = (
+            is_in_floats
+            and self.goal.ranking.parts * self.goal.objective.worst(self.instance) > 2**53
+        )
         return not self.goal.ranking.statistic and not is_rounded
 
     @property
@@ -143,4 +147,4 @@ class Problem:
     def midpoint(self, lo_plus_hi: float) -> float:
         """The objective's midpoint in the user's units."""
         ticks = 10 ** self.goal.objective.decimals(self.instance)
-        return float(lo_plus_hi) * self.unit / (2 * self._parts * ticks)
+        return float(lo_plus_hi) * self.unit / (self.goal.ranking.parts * ticks)

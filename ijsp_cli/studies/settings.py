@@ -25,6 +25,7 @@ METRIC_NAMES = {  # in words
     "makespan_hi": "the makespan's upper end",
     "width": "the makespan's width",
     "predicted": "the predicted value",
+    "fuzzy_expected": "the objective's fuzzy expected value",
     "epsilon": "the prediction's error ε",
     "epsilon_interval": "the midpoint's error ε",
     "executed_mean": "the mean executed makespan",

@@ -82,9 +82,9 @@ def test_a_planners_units_and_names_come_back():
     shutil.move("r", "moved")
     here("verify moved")
     assert Path("moved/best/shop__memetic.csv").read_text().splitlines()[1:] == [
-        "Axle,0,Mill 2,0,0,0.1,0.2",
-        "Gearbox,0,Lathe,0,0,2.5,3",
-        "Gearbox,1,Mill 2,2.5,3,6.5,8.25",
+        "Axle,0,Mill 2,0,0,0.1,0.2,",
+        "Gearbox,0,Lathe,0,0,2.5,3,",
+        "Gearbox,1,Mill 2,2.5,3,6.5,8.25,",
     ]
     (summary,) = rows("moved/summary.csv")
     assert summary["best"] == summary["lower_bound"] == "7.375"

@@ -41,6 +41,7 @@ def test_chances_agree_with_an_independent_simulation():
     for row, key in zip(planned, keys, strict=True):
         ends = sorted(each[key] for each in runs)
         assert float(row["end"]) == pytest.approx(fmean(ends), abs=0.4)
+        assert float(row["end_median"]) == pytest.approx(ends[2000], abs=0.5)
         assert float(row["end_p95"]) == pytest.approx(ends[3800], abs=0.8)
         delayed = (max(run(draw | {key: draw[key] + 1e-6}).values()) for draw in draws[:1000])
         share = fmean(after > before for after, before in zip(delayed, makespans, strict=False))
@@ -54,7 +55,7 @@ def test_chances_agree_with_an_independent_simulation():
     def number(after):
         return float(said.split(after)[1].split()[0].rstrip("%."))
 
-    assert number("all done? ") == pytest.approx(fmean(makespans), abs=0.4)
+    assert number("Typically ") == pytest.approx(sorted(makespans)[2000], abs=0.4)
     assert number("and by ") == pytest.approx(sorted(makespans)[3800], abs=0.8)
     assert number("done by 62 is ") == pytest.approx(100 * fmean(m <= 62 for m in makespans), abs=3)
 
@@ -64,9 +65,10 @@ def test_who_is_late_and_what_matters():
     assert "1 of 3 orders with a due date will be on time, each with 95% confidence" in said
     assert "1 will probably be late and 1 may be late." in said
     assert "Hopeless is due 5.0 and ends 9.0, 4.0 late." in said
-    assert "Risky is due 8.0. The chance that it is late is 2" in said.replace("is 19", "is 2")
-    assert "Late even in an empty shop: Hopeless." in said and "Safe is" not in said
-    assert "The bottleneck is A, busy 99% of the time. Next: B (5" in said
+    assert "The chance that it is late is 2" in said.replace("is 19", "is 2")
+    assert "Its own work may take longer than usual" in said
+    assert "Its own work takes 9.0, and it is due in 5.0." in said and "Safe is" not in said
+    assert "The bottleneck is A, busy 100% of the time" in said
     chances = {row["job"]: float(row["late_chance"]) for row in rows("out/orders.csv")}
     assert chances == pytest.approx({"Hopeless": 1, "Risky": 0.2, "Safe": 0, "Free": 0}, abs=0.02)
     assert "1 of 1 order will be on time" in plan(HEAD + "A,M,1,2,9\n")
@@ -74,16 +76,15 @@ def test_who_is_late_and_what_matters():
 
 def test_gains_are_told_in_their_true_direction():
     said = plan(HEAD + "Long,M,10,10,100\nShort,M,1,1,1\n")
-    assert "served: more orders are on time (0 late instead of 1), with 100% less lateness" in said
+    assert "served: more orders are on time (0 late instead of 1). All" in said
     assert (
         "6 rules: as many orders are on time, with about the same lateness. All is done at" in said
     )
     flow = "Long,M,10,10,10\nShort,M,1,1,99\nShort,N,10,10,99\n"
     said = plan(HEAD + flow, "--objective", "makespan")
-    assert "fewer orders are on time (1 late instead of 0), with more lateness" in said
-    assert "lateness. All is done 10.0 earlier" in said
+    assert "fewer orders are on time (1 late instead of 0). All is done 10.0 earlier" in said
     said = plan(HEAD + "Short,M,1,1,99\nShort,N,10,10,99\nLong,M,10,10,10\n")
-    assert "with 100% less lateness in all. All is done 10.0 later" in said
+    assert "(0 late instead of 1). All is done 10.0 later" in said
 
 
 def test_fewer_orders_on_time_with_less_lateness_is_no_contradiction():

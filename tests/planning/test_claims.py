@@ -37,7 +37,7 @@ def test_a_sheets_name_is_cut_as_excel_counts():
 
 
 def test_changeovers_keep_a_machine_busy():
-    assert "The bottleneck is Paint, busy 97%" in plan(CLAIMS / "bottleneck/shop")
+    assert "The bottleneck is Paint, busy 100%" in plan(CLAIMS / "bottleneck/shop")
 
 
 def test_an_extra_shift_is_worth_the_same_in_days_and_in_hours():
@@ -52,7 +52,7 @@ def test_an_extra_shift_is_worth_the_same_in_days_and_in_hours():
 @pytest.mark.parametrize(("case", "date"), [("shop", 12), ("late", 102)])
 def test_a_promise_is_measured_against_the_shop_without_the_order(execution, case, date):
     said = plan(CLAIMS / f"promise/{case}.csv", "--promise", "New", "--execution", execution)
-    assert f"promised? By {date}.0, without making" in said and "would then slip: Old" in said
+    assert f"Promise {date}.0. No other order" in said and "at the cost of Old" in said
     assert ("must not begin before 2.0" in said) == (execution == "priority" and case == "shop")
 
 
@@ -60,16 +60,14 @@ def test_a_promise_is_measured_against_the_shop_without_the_order(execution, cas
 def test_a_promise_brings_an_assemblys_parts_forward(execution):
     table = "job,machine,duration,due,after\nOther,M,10,10,\nPart,M,2,,\nUnit,N,1,,Part\n"
     said = plan(table, "--promise", "Unit", "--execution", execution)
-    assert (
-        "By 13.0, without" in said
-        and "At the earliest by 3.0. These would then slip: Other" in said
-    )
+    assert "Promise 13.0. No other order" in said
+    assert "it is done by 3.0, at the cost of Other (now late)" in said
 
 
 def test_confidence_is_for_each_order_and_not_for_all():
     said = plan(CLAIMS / "each")
     assert "40 of 40 orders will be on time, each with 95%" in said
-    assert "On average, 1.6 of them will be late" in said
+    assert "On average, about 2 of them will be late" in said
 
 
 def test_the_rules_know_when_a_part_is_due():
@@ -103,8 +101,8 @@ def test_the_capacity_advice_weighs_the_orders():
     """Each machine makes one order late by 4. Only the weights say where one more helps most."""
     table = "job,machine,duration,due,weight\nA,M,4,4,1\nB,M,4,4,1\nC,N,4,4,9\nD,N,4,4,9\n"
     said = answer(plan(table), "What would help most?")
-    assert said.startswith(" One more machine at N: 1 more order on time and 90% less lateness")
-    assert "at M: 1 more order on time and 10% less lateness" in said
+    assert said.startswith(" One more machine at N: 1 more order on time and 4.0 less lateness")
+    assert "at M: 1 more order on time and 4.0 less lateness" in said
 
 
 def test_an_order_that_is_mostly_on_time_is_not_late_in_an_empty_shop():

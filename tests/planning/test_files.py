@@ -40,7 +40,7 @@ def test_the_workbook_carries_the_plan_and_the_users_columns():
     header, *cells = book["Furnace"].values
     shown = [dict(zip(header, row, strict=True)) for row in cells]
     assert [(row["Order"], row["Step"], row["Planned start"]) for row in shown] == [
-        (row["job"], row["operation"], datetime.fromisoformat(row["start"]))
+        (row["job"], row["operation"], datetime.fromisoformat(row["start_median"]))
         for row in planned
         if row["machine"] == "Furnace"
     ]
@@ -50,7 +50,7 @@ def test_the_workbook_carries_the_plan_and_the_users_columns():
             row[c] == sheet[row["Order"], row["Step"]][c] for c in ("Customer", "Description")
         )
     assert book["Furnace"].freeze_panes == "A2"
-    assert book["Furnace"].column_dimensions["D"].width >= 20
+    assert book["Orders"].column_dimensions["A"].width >= len("WO-4101")
 
 
 def test_text_stays_text_in_the_workbook():
@@ -96,6 +96,8 @@ def test_the_chart_is_interactive_and_fits_a_phone(opened):
     assert [
         len(set(traces()[0]["marker"]["color"][part])) for part in (slice(4), slice(4, None))
     ] == [1, 1]
+    assert page.locator("#order-name").text_content() == "WO-4101"
+    page.keyboard.press("Escape")
     page.select_option(".follow", "")
     page.check(".critical")
     shares = {(r["job"], r["operation"]): float(r["critical_share"]) for r in rows("out/plan.csv")}
@@ -143,14 +145,27 @@ def test_a_large_plan_can_be_searched_sorted_and_printed(opened):
     page.click("#orders th")
     shown = page.locator("#orders tbody tr:visible td:first-child").all_text_contents()
     assert shown == ["J14", *(f"J{number}" for number in range(140, 150))]
-    assert 3 <= page.pdf(prefer_css_page_size=True).count(b"/Type /Page\n") <= 4
     page.evaluate("dispatchEvent(new Event('beforeprint'))")
     assert [each.locator(".xtick").count() > 2 for each in page.locator(".pages > div").all()] == [
         True,
         True,
     ]
-    phone = opened("out/plan.html", width=390)
-    tops = [phone.locator(part).bounding_box()["y"] for part in (".answers", "#lists", "#gantt")]
+    tablet = opened("out/plan.html", width=800)
+    parts = (".counts", "#late", "#gantt", "#load", "#lists", "#method")
+    tops = [tablet.locator(part).bounding_box()["y"] for part in parts]
+    assert tablet.locator("#method").get_attribute("open") is None
+    tablet.locator("#late button.order").first.focus()
+    tablet.keyboard.press("Enter")
+    name, cause = (tablet.locator(f"#late {e}").first.text_content() for e in ("button", ".cause"))
+    assert tablet.locator("#order-name").text_content() == name
+    assert (
+        cause in tablet.locator("#order").text_content() and tablet.locator("#order tr").count() > 4
+    )
+    tablet.keyboard.press("Escape")
+    tablet.evaluate(
+        "window.print = () => {}; document.querySelector('.list:not(.idle) .print').click()"
+    )
+    assert tablet.pdf(prefer_css_page_size=True).count(b"/Type /Page\n") == 1
     assert tops == sorted(tops)
 
 

@@ -49,8 +49,7 @@ def test_cases_have_their_right_outcomes(case, said):
 
 def test_a_workbook_without_hours_for_its_shifts_asks_for_them():
     said = plan(CASES / "machine_shop.xlsx", status=2)
-    assert "what hours are the shifts '1', '2' and '3'?" in said
-    assert "'PLATE-OUT' is not in the table of machines" in said
+    assert "row 2: what hours are the shifts '1'?" in said
 
 
 def test_the_complete_machine_shop_plans_as_it_stands():

@@ -66,8 +66,10 @@ def test_the_better_kind_of_execution_is_chosen_and_heads_each_list():
     book = openpyxl.load_workbook("out/plan.xlsx")
     assert sorted(book.sheetnames[3:]) == ["C0", "C1", "C2", "C3"]
     (sentence, *_), header, *cells = book["C0"].values
-    assert sentence in said
-    priorities = [row[header.index("Priority")] for row in cells]
+    assert sentence.removeprefix("Plan for shop. ")[:-1] in said
+    soon = [row for row in cells if isinstance(row[0], int)]
+    priorities = [row[header.index("Priority")] for row in soon]
+    assert [row[0] for row in soon] == [*range(1, len(soon) + 1)] and len(soon) > 5
     assert priorities == sorted(priorities, reverse=True)
 
     # Only a machine that waits for the urgent order keeps it on time.
@@ -75,7 +77,9 @@ def test_the_better_kind_of_execution_is_chosen_and_heads_each_list():
     assert "Keep each machine's sequence" in (said := plan(table))
     assert "100% less lateness than priority lists" in said
     assert {row["priority"] + row["may_use"] for row in rows("out/plan.csv")} == {""}
-    assert openpyxl.load_workbook("out/plan.xlsx")["M"].oddHeader.right.text in said
+    assert openpyxl.load_workbook("out/plan.xlsx")["M"].oddHeader.left.text.endswith(
+        "waits beside it."
+    )
 
 
 def test_a_plan_that_loses_to_a_rule_says_so(monkeypatch):

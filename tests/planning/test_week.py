@@ -125,7 +125,7 @@ def test_a_whole_week():
         seconds=1,
     )
     assert any(
-        row["end"].startswith("2027-01-16")
+        row["end_median"].startswith("2027-01-16")
         for row in rows("saturday/plan.csv")
         if row["machine"] == "PAINT"
     )
@@ -232,10 +232,11 @@ def test_a_promise_names_both_dates_and_who_would_slip(execution):
     table = "job,machine,min,max,due\nTight,M,4,4,5\nLoose,M,10,10,99\nNew,M,0,10,\n"
     said = plan(table, "--promise", "New", "--execution", execution)
     harmless, earliest = (
-        float(said.split(words)[1].split(",")[0]) for words in ("promised? By ", "earliest by ")
+        float(said.split(words)[1].split(",")[0])
+        for words in ("promised? Promise ", "it is done by ")
     )
     assert (harmless, earliest) == pytest.approx((13.5, 9.5), abs=0.2)
-    assert "These would then slip: Tight (by 5.0, 9" in said.replace("89.", "90.")
+    assert "at the cost of Tight (late 9" in said.replace("89.", "90.")
     assert "did you mean 'New'" in plan(table, "--promise", "Neww", status=2)
 
 
@@ -244,14 +245,14 @@ def test_what_would_help_is_simulated():
     table += "A,Saw,8,2027-01-04\nB,Saw,8,2027-01-04\nC,Drill,1,2027-01-04\n"
     said = plan(table, "--start", "2027-01-04 06:00", "--shifts", "Mon-Fri 06:00-14:00")
     assert (
-        "One more machine at Saw: 1 more order on time, 100% less lateness and all is done 24 h "
-        "earlier" in said
+        "One more machine at Saw: 1 more order on time, 14 h less lateness in all and all is done "
+        "24 h earlier" in said
     )
     assert (
-        "One more shift at Saw: 1 more order on time, 100% less lateness and all is done 16 h"
-        in said
+        "One more shift at Saw: 1 more order on time, 14 h less lateness in all and all is done "
+        "16 h" in said
     )
-    assert "Nothing is gained by one more machine at Drill or one more shift at Drill" in said
+    assert "Little is gained by one more machine at Drill or one more shift at Drill" in said
 
 
 def test_lateness_is_told_by_the_calendar():

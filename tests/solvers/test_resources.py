@@ -106,15 +106,17 @@ def test_the_evaluator_and_both_executions_agree_with_counting_hours(seed):
 
     shop, priorities = ByPriority(instance), 1.0 * np.random.default_rng(seed).permutation(15)
     shop.results(Policy(priorities, priorities), 1.0 * instance.hi[None])
-    run, free = shop.execution, Counter()
+    run, free, worked = shop.execution, Counter(), Counter()
     assert sorted(run.order) == list(range(15))
-    for op in run.order:  # no step is taken before its resources are free and there
-        option, taken = run.option[op], int(run.taken[op])
-        attended = min(instance.hi[option], case.attended[option])
-        assert case.finish(option, taken, 1, True) == taken + 1
-        for resource in case.holds[option]:
-            assert taken >= free[resource]
-            free[resource] = case.finish(option, taken, run.changeover[op] + attended, True)
+    for op, resource, begin, end in run.turns[1 : 1 + int(run.turns[0, 0])].astype(int):
+        assert begin >= free[resource]  # it does one thing at a time, and only while it is there
+        assert case.finish(run.option[op], begin, end - begin, True) == end
+        free[resource], worked[op, resource] = end, worked[op, resource] + end - begin
+    for op, option in enumerate(run.option):
+        attended = run.changeover[op] + min(instance.hi[option], case.attended[option])
+        assert len(instance.options_of(op)) > 1 or all(
+            worked[op, resource] == attended for resource in case.holds[option]
+        )
 
 
 @pytest.mark.parametrize("seed", range(6))

@@ -151,6 +151,7 @@ def from_sources(sources: list[str], options: Section) -> Experiment:
     given = {
         k: v for k, v in plan.variant.settings().items() if (k, v) != ("objective", "makespan")
     }
+    given |= options.only("operators")
     settings = hashlib.sha256(repr(given).encode()).hexdigest()[:6]
     first = printable(Path(sources[0]).stem or plan.instances[0].name)
     name = f"{first}{'-etc' if len(sources) > 1 else ''}-{label}-{settings}"

@@ -53,6 +53,8 @@ def objective_for(settings: Section, instances: Sequence[Instance]) -> Objective
 
 def _ranking(settings: Section) -> str:
     name = choice_in(settings, "ranking", [*RANKINGS, *ALIASES])
+    if name == "fuzzy" and not objective_for(settings, ()).is_a_time:
+        raise settings.error("ranking", "fuzzy serves only the objectives makespan and tardiness")
     return ALIASES.get(name, name)
 
 
@@ -99,6 +101,10 @@ def resolve_variant(settings: Section, instances: Sequence[Instance] = ()) -> Va
     if algorithm not in able:
         cause = f"{algorithm} cannot serve the ranking {ranking}; only {listed(able)} can"
         raise settings.error("algorithm", cause)
+    if RANKINGS[ranking].is_fuzzy and solvers[algorithm].extra:
+        raise settings.error(
+            "algorithm", f"{algorithm} cannot serve the ranking fuzzy; use memetic"
+        )
     if real and not solvers[algorithm].sees_real_shops:
         cause = f"{algorithm} cannot model the {listed(real.constraints)} of {quoted(real.name)}"
         raise settings.error("algorithm", f"{cause}; use memetic")

@@ -24,6 +24,7 @@ from ijsp_cli.solvers.registry import known_solvers, plugin_call_for
 log = logging.getLogger("ijsp")
 
 ATTEMPTS = 3
+_FIRST_RUNS = 3
 
 
 class Execution(NamedTuple):
@@ -65,25 +66,48 @@ class Runner:
         in_lines = self._execution.logs_progress or len(runs) == 1
         self._progress = Progress(label, runs, len(runs) - len(missing), in_lines)
         with closing(self._progress):
-            for attempt in range(1, ATTEMPTS + 1):
-                for run, reply in executor.run_all(missing):
-                    if not isinstance(reply, Finished):
-                        self.store.note_failure(run.key)
-                    if isinstance(reply, Finished):
-                        self.store.add(reply)
-                        self._progress.count()
-                    elif isinstance(reply, Final):
-                        log.error("%s: %s", describe(run.key), reply)
-                        self.failures[run.key] = reply
-                    elif attempt < ATTEMPTS:
-                        log.warning("%s: %s; it will be tried again", describe(run.key), reply)
-                    else:
-                        log.error("%s failed %d times: %s", describe(run.key), ATTEMPTS, reply)
-                        self.failures[run.key] = reply
-                settled = self.store.records.keys() | self.failures.keys()
-                missing = [run for run in missing if run.key not in settled]
-                if signals.stop_asked:
-                    break
+            for variant, code in {(run.variant_name, _code_of(run)) for run in missing}:
+                self.store.forget_failures_of_other_code(variant, code)
+            self._try_plugins_first(executor, missing)
+            self._carry_out(executor, missing)
+
+    def _carry_out(self, executor: Executor, runs: list[Run]) -> None:
+        for attempt in range(1, ATTEMPTS + 1):
+            settled = self.store.records.keys() | self.failures.keys()
+            for run, reply in executor.run_all([run for run in runs if run.key not in settled]):
+                if isinstance(reply, Finished):
+                    self.store.add(reply)
+                    self._progress.count()
+                    continue
+                self.store.note_failure(run.key, _code_of(run))
+                if isinstance(reply, Final):
+                    log.error("%s: %s", describe(run.key), reply)
+                    self.failures[run.key] = reply
+                elif attempt < ATTEMPTS:
+                    log.warning("%s: %s; it will be tried again", describe(run.key), reply)
+                else:
+                    log.error("%s failed %d times: %s", describe(run.key), ATTEMPTS, reply)
+                    self.failures[run.key] = reply
+            if signals.stop_asked:
+                break
+
+    def _try_plugins_first(self, executor: Executor, missing: list[Run]) -> None:
+        """Each plugin that has never finished a run gets a few, from all over its list. If those
+        all fail alike, its others are not started."""
+        variants, count = self.store.manifest.variants, self._execution.workers or usable_cpus()
+        proven = {variants[record.variant].algorithm for record in self.store.records.values()}
+        for name in sorted({run.variant.algorithm for run in missing if run.call} - proven):
+            own = [run for run in missing if run.variant.algorithm == name]
+            if len(own) <= (count := max(count, _FIRST_RUNS)):
+                continue
+            first = [own[index * (len(own) - 1) // (count - 1)] for index in range(count)]
+            self._carry_out(executor, first)
+            cause, *others = {self.failures.get(run.key) for run in first}
+            if cause and not others:
+                log.error(
+                    "The first %d runs of %s all failed alike, so no more are started", count, name
+                )
+                self.failures |= {run.key: cause for run in own}
 
     def require_success(self) -> None:
         if self.failures:
@@ -132,6 +156,10 @@ class Runner:
             ours = {run.key[:2]: run for run in runs if not run.call}
             announce(run.build for run in ours.values())
         return self._executor
+
+
+def _code_of(run: Run) -> str:
+    return known_solvers()[run.variant.algorithm].code
 
 
 @contextmanager

@@ -108,7 +108,9 @@ class ResultFolder:
         runs = [(key, record.seconds) for key, record in sorted(self.journal.records.items())]
         # No clock tells one given schedule from the next.
         given = (key for key, _ in runs if self.journal.records[key].stop_reason == GIVEN)
-        schedules = "".join(f"{each.sequence},{each.choices};" for each in self.journal.read(given))
+        schedules = "".join(
+            f"{each.sequence},{each.choices}{each.operators};" for each in self.journal.read(given)
+        )
         return hashlib.sha256(f"{runs!r}{schedules}".encode()).hexdigest()[:16]
 
     def losses(self) -> list[str]:
@@ -151,8 +153,8 @@ class ResultFolder:
     def schedule_of(self, finished: Finished) -> Schedule:
         instance = self.instance(finished.record.instance)
         try:
-            lists = ([*map(int, text.split())] for text in (finished.sequence, finished.choices))
-            schedule = Schedule(instance, *lists)
+            texts = finished.sequence, finished.choices, finished.operators
+            schedule = Schedule(instance, *([*map(int, text.split())] for text in texts))
             schedule.operations, schedule.options  # noqa: B018  (kernels rely on these checks)
         except ValueError as error:
             place = f"{self.journal.path}: {describe(finished.record.key)}"

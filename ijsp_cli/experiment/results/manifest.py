@@ -38,6 +38,7 @@ class Manifest(_Versioned):
     notes: dict[str, list[str]] = {}  # the warnings given when each instance was read
     runs: int = 0  # the journal has at least so many
     failed_attempts: list[Key] = []  # of runs that have not yet succeeded
+    failed_code: dict[str, str] = {}  # by variant: the hash of the solver that made those
     discarded: list[Key] = []  # by --overwrite, but perhaps still in the tables
 
 
@@ -88,6 +89,7 @@ class StoredInstance(BaseModel):
     held_option: list[_Natural] | None = None
     held_resource: list[_Natural] | None = None
     attended: list[_Natural] | None = None
+    is_watched: list[_Natural] | None = None
 
     @classmethod
     def of(cls, instance: Instance) -> "StoredInstance":
@@ -103,7 +105,8 @@ class StoredInstance(BaseModel):
 
 
 def version_for(instances: Collection[Instance], variants: Iterable[Variant]) -> int:
-    if any(
+    variants = list(variants)
+    if any(variant.goal.ranking.is_fuzzy for variant in variants) or any(
         each.is_uniform is not None
         or each.effect is not None
         or each.overlapped.any()

@@ -100,8 +100,16 @@ class Store(ResultFolder):
             manifest.packages, manifest.machine = packages, machine
             self._save_manifest()
 
-    def note_failure(self, key: Key) -> None:
+    def note_failure(self, key: Key, code: str) -> None:
         self.manifest.failed_attempts.append(key)
+        self.manifest.failed_code[key[1]] = code
+
+    def forget_failures_of_other_code(self, variant: str, code: str) -> None:
+        """A solver that has been mended makes a first attempt, not a second one."""
+        if self.manifest.failed_code.get(variant, code) != code:
+            failed = self.manifest.failed_attempts
+            failed[:] = [key for key in failed if key[1] != variant]
+            del self.manifest.failed_code[variant]
 
     def add(self, finished: Finished) -> None:
         failed, key = self.manifest.failed_attempts, finished.record.key

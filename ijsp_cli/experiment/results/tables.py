@@ -21,8 +21,10 @@ _RUN_FIGURES = ["predicted", "generations", "evaluations", "seconds", "stop_reas
 _RUN_BOUNDS = ["bound", "bound_lo", "bound_hi"]
 _RUN_LATER = ["tardiness_lo", "tardiness_hi", "code", "bound_mid", "selection"]
 ADDED_IN_FORMAT_2 = {"objective", *_RUN_LATER, "choices", "predicted_mean"}
-ADDED_IN_FORMAT_3 = {"late_orders_lo", "late_orders_hi", "attempts"}  # format 2 may lack them
-_RUN_LATER += ["late_orders_lo", "late_orders_hi", "attempts"]
+# Later releases wrote these into folders of any format.
+ADDED_LATER = {"late_orders_lo", "late_orders_hi", "attempts", "operators", "operator"}
+_RUN_LATER += ["late_orders_lo", "late_orders_hi", "attempts", "makespan_mode", "tardiness_mode"]
+ADDED_LATER |= {"makespan_mode", "tardiness_mode"}
 
 
 class Summary(NamedTuple):
@@ -135,7 +137,9 @@ def _long_table(
 TABLES: dict[str, Callable[[ResultFolder], Iterator[str]]] = {
     "runs.csv": _runs,
     "schedules.csv": lambda folder: _long_table(
-        folder, lambda run: f"{run.sequence},{run.choices}", "sequence,choices"
+        folder,
+        lambda run: f"{run.sequence},{run.choices},{run.operators}",
+        "sequence,choices,operators",
     ),
     "summary.csv": lambda folder: iter([csv_text([Summary._fields, *summarise(folder)])]),
     "convergence.csv": lambda folder: _long_table(
@@ -159,7 +163,7 @@ def best_runs(folder: ResultFolder) -> dict[str, Record]:
 def timetable(schedule: Schedule) -> Iterator[list[object]]:
     """The header, then each operation in sequence order, so every machine's are in its order."""
     instance = schedule.instance
-    yield ["job", "operation", "machine", "start_lo", "start_hi", "end_lo", "end_hi"]
+    yield ["job", "operation", "machine", "start_lo", "start_hi", "end_lo", "end_hi", "operator"]
     machine = schedule.machine.tolist()
     (start_lo, end_lo), (start_hi, end_hi) = schedule.spans("lo"), schedule.spans("hi")
     all_times = np.stack([start_lo, start_hi, end_lo, end_hi], axis=1).tolist()
@@ -170,4 +174,5 @@ def timetable(schedule: Schedule) -> Iterator[list[object]]:
             instance.operation_name(op),
             instance.machine_names[machine[op]],
             *(map(instance.time, times) if instance.decimals else times),
+            instance.operator_name(schedule.options[op]),
         ]

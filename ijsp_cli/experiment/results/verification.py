@@ -10,7 +10,7 @@ from ijsp_cli.experiment.one_run import describe
 from ijsp_cli.experiment.results.folder import ResultFolder
 from ijsp_cli.experiment.results.tables import (
     ADDED_IN_FORMAT_2,
-    ADDED_IN_FORMAT_3,
+    ADDED_LATER,
     TABLES,
     best_runs,
     timetable,
@@ -44,7 +44,7 @@ def _table_faults(folder: ResultFolder, path: Path, chunks: Iterable[str]) -> It
     complete = folder.manifest.tables_current
     # Until a folder of format 1 has been continued to the end, its tables are the old ones.
     optional = ADDED_IN_FORMAT_2 if folder.manifest.format_version == 1 or not complete else set()
-    optional = optional | ADDED_IN_FORMAT_3
+    optional = optional | ADDED_LATER
     csv.field_size_limit(MAX_FILE_BYTES)  # a sequence is one long cell
     expected = csv.DictReader(line for chunk in chunks for line in chunk.split("\n"))
     try:

@@ -18,6 +18,7 @@ from ijsp_cli.model.wording import counted
 Lines = Iterable[tuple[int, str]]
 
 _WORD = re.compile(r"[^\W\d_]{3}")
+_ANY_LABEL = re.compile(r"[^\d(]*[^\W\d_]{3}\D*$")
 _CELL = re.compile(r"\s*(\([^(),]*(?:,[^(),]*){1,2}\)|[^\s()]+)")
 _LABELS = {
     "secuencia de maquinas": "routes",
@@ -51,7 +52,7 @@ class Body:
     header_on_two_lines: bool = False
     rows: list[Row] = field(default_factory=list)
     sections: dict[str, list[Row]] = field(default_factory=dict)
-    has_third_number: bool = False  # in the header: the mean size of a choice, in flexible files
+    third_number: str = ""  # in a flexible file's header: the mean size of a choice, or the workers
 
     def error(self, line: int, cause: str) -> InputError:
         return InputError(f"{at_line(self.source, line)}: {cause}")
@@ -111,7 +112,8 @@ class Body:
         released = with_releases(numbered, self.sections.get("releases"), place_of)
         jobs = list(dict.fromkeys(op.job for op in numbered))
         dues = read_dues(jobs, self.sections, place_of)
-        instance = build_instance(name, released, place_of, map(str, valid), dues)
+        workers = sorted({op.operator for op in numbered if op.operator}, key=int)
+        instance = build_instance(name, released, place_of, map(str, valid), dues, workers)
         if (empty := int((instance.hi == 0).sum())) > 1:
             warn(
                 f"{self.source}: {empty} operations take no time. Each still waits its turn on "
@@ -147,6 +149,9 @@ def parse_body(lines: Lines, source: str, extras: int = 0) -> Body:
         place = at_line(source, line)
         if text[0].isalpha() and (title := " ".join(text[:60].lower().split())) in _LABELS:
             label = _LABELS[title]
+            continue
+        if _ANY_LABEL.match(text, 0, 1000) and len(body.rows) % body.jobs == 0:
+            label = None  # it stands between two matrices, whose shapes tell what they are
             continue
         has_intervals = "(" in text or ")" in text
         cells = _split_intervals(text, place) if has_intervals else split_numbers(text, place)
@@ -186,7 +191,7 @@ def _parse_header(content: Iterator[tuple[int, str]], source: str, extras: int) 
                 jobs,
                 machines,
                 found[0][0] != line,
-                has_third_number=len(found) == 3,
+                third_number=found[2][1] if len(found) == 3 else "",
             )
     raise InputError(
         f"{at_line(source, line)}: no instance here: found neither the number of jobs and of "

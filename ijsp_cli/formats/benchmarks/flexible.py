@@ -1,5 +1,9 @@
 """A flexible job shop. Each job's row has its number of operations, then for each operation its
-number of machines and that many pairs of machine and duration."""
+number of machines and that many pairs of machine and duration.
+
+In a shop with workers, each machine has a number of workers in place of its duration, and then that
+many pairs of worker and duration. Its header's third number counts the workers.
+"""
 
 from collections.abc import Iterator
 
@@ -9,12 +13,12 @@ from ijsp_cli.model.errors import InputError, quoted
 from ijsp_cli.model.instance import Instance
 from ijsp_cli.model.wording import counted
 
-Step = list[tuple[str, str]]
+Step = list[tuple[str, str, str | None]]  # each machine with a duration, and perhaps a worker
 
 
 def looks_flexible(body: Body) -> bool:
     """The counts seldom fit a row by chance. Where they do, full tours show a classical shop."""
-    if body.has_third_number:
+    if body.third_number:
         return True
     fitting = sum(_fits(body, row) for row in body.rows)
     if fitting == len(body.rows) == body.jobs:
@@ -33,18 +37,23 @@ def looks_flexible(body: Body) -> bool:
     return 2 * fitting > len(body.rows) and (is_long or not _could_be_pairs(body, rows_only=True))
 
 
-def read_flexible(name: str, body: Body) -> Instance:
-    jobs = [_steps(body, row) for row in body.rows]
+def has_workers(body: Body) -> bool:
+    plain, staffed = (sum(_fits(body, row, each) for row in body.rows) for each in (False, True))
+    return bool(whole_number(body.third_number)) and staffed > plain
+
+
+def read_flexible(name: str, body: Body, with_workers: bool) -> Instance:
+    jobs = [_steps(body, row, with_workers) for row in body.rows]
     body.expect_rows(body.rows, "the jobs")
     routes = [
-        Row(row.line, [machine for step in steps for machine, _ in step])
+        Row(row.line, [machine for step in steps for machine, *_ in step])
         for row, steps in zip(body.rows, jobs, strict=True)
     ]
     operations = (
-        body.operation(row, job, *option)._replace(is_alternative=index > 0)
+        body.operation(row, job, machine, time)._replace(is_alternative=index > 0, operator=worker)
         for job, (row, steps) in enumerate(zip(body.rows, jobs, strict=True))
         for step in steps
-        for index, option in enumerate(step)
+        for index, (machine, time, worker) in enumerate(step)
     )
     return body.instance(name, routes, operations, is_flexible=True)
 
@@ -75,30 +84,46 @@ def _is_machine(body: Body, cell: str) -> bool:
     return whole_number(cell) in range(body.machines + 1)
 
 
-def _fits(body: Body, row: Row) -> bool:
+def _fits(body: Body, row: Row, with_workers: bool = False) -> bool:
     try:
-        steps = _steps(body, row)
+        steps = _steps(body, row, with_workers)
     except InputError:
         return False
-    return all(_is_machine(body, machine) for step in steps for machine, _ in step)
+    return all(_is_machine(body, machine) for step in steps for machine, *_ in step)
 
 
-def _steps(body: Body, row: Row) -> list[Step]:
-    cells, steps, position = row.cells, [], 1
-    if not (count := whole_number(cells[0])):
-        raise body.error(row.line, f"the number of operations is {quoted(cells[0])}, not 1 or more")
-    for number in range(1, count + 1):
-        which = f"operation {number} of {count}"
-        if position < len(cells) and not whole_number(cells[position]):
-            cause = f"the number of machines of {which} is {quoted(cells[position])}, not 1 or more"
-            raise body.error(row.line, cause)
-        if position == len(cells) or (end := position + 1 + 2 * int(cells[position])) > len(cells):
+def _steps(body: Body, row: Row, with_workers: bool) -> list[Step]:
+    cells, which = iter(row.cells), "its first operation"
+
+    def cell() -> str:
+        if (found := next(cells, None)) is None:
             raise body.error(row.line, f"the row ends inside {which}; is the file cut off?")
-        machines = cells[position + 1 : end : 2]
-        if len({machine.lstrip("0") for machine in machines}) < len(machines):
+        return found
+
+    def count(what: str) -> range:
+        if not (number := whole_number(text := cell())):
+            raise body.error(row.line, f"the number of {what} is {quoted(text)}, not 1 or more")
+        return range(1, number + 1)
+
+    def worker() -> str:
+        number, most = whole_number(text := cell()), whole_number(body.third_number)
+        if number is None or (most and number > most):
+            raise body.error(
+                row.line, f"{which} names {quoted(text)}, which is none of the workers"
+            )
+        return str(number)
+
+    steps: list[Step] = []
+    for number in (operations := count("operations")):
+        which, step = f"operation {number} of {operations[-1]}", Step()
+        for _ in count(f"machines of {which}"):
+            machine = cell()
+            for _ in count(f"workers of {which}") if with_workers else range(1):
+                name = worker() if with_workers else None
+                step.append((machine, cell(), name))
+        if len({(machine.lstrip("0"), name) for machine, _, name in step}) < len(step):
             raise body.error(row.line, f"{which} names a machine twice")
-        steps.append(list(zip(machines, cells[position + 2 : end : 2], strict=True)))
-        position = end
-    if position < len(cells):
-        raise body.error(row.line, f"the row goes on after its {counted(count, 'operation')}")
+        steps.append(step)
+    if next(cells, None) is not None:
+        raise body.error(row.line, f"the row goes on after its {counted(len(steps), 'operation')}")
     return steps

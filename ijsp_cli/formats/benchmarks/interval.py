@@ -38,7 +38,7 @@ def read_intervals(name: str, body: Body) -> Instance:
 def _without_due_dates(body: Body, rows: list[Row]) -> list[Row]:
     """The authors' files end in a row of due dates. In a square instance it looks like a job,
     so only its label or the blank line above it tells a lost or doubled row from a whole file."""
-    if body.sections or any(row.label for row in rows):
+    if body.sections or (rows and rows[-1].label):
         return rows
     if not body.header_on_two_lines or len(rows) < 2 or len(rows[-1].cells) != body.jobs:
         return rows

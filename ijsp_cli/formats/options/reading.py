@@ -6,7 +6,7 @@ from os.path import expanduser
 from pathlib import Path
 from typing import Annotated, Any, Literal, TypeVar
 
-from pydantic import BeforeValidator
+from pydantic import BeforeValidator, Field
 
 from ijsp_cli.formats.dates import parse_holidays, parse_option
 from ijsp_cli.formats.hints import DateOrder, Format, Hints
@@ -17,6 +17,7 @@ from ijsp_cli.formats.shifts import parse_shifts
 from ijsp_cli.formats.shop.roles.headings import UNITS
 from ijsp_cli.formats.shop.roles.kinds import KINDS, ROLES
 from ijsp_cli.model.errors import InputError, quoted, suggestion
+from ijsp_cli.model.limits import MAX_LIKE_MACHINES
 
 Parsed = TypeVar("Parsed")
 
@@ -28,6 +29,7 @@ def _short_unit(unit: Any) -> Any:
 class _Plain(Settings):
     format: Format | None = None
     decimal: DecimalMark | None = None
+    operators: Annotated[int, Field(ge=1, le=MAX_LIKE_MACHINES)] | None = None
     per_piece: bool = False
     unit: Annotated[Literal["s", "min", "h", "d"] | None, BeforeValidator(_short_unit)] = None
     date_order: DateOrder | None = None
@@ -38,7 +40,17 @@ READING_KEYS += ["start", "shifts", "holidays"]
 # The further options of a plan. The next plan inherits the first of these lists.
 LASTING_KEYS = ["objective", "ranking", "deadline", "execution", "arrivals", "down", "overtime"]
 LASTING_KEYS += ["spread", "history", "distribution", "correlation"]
-PLAN_KEYS = [*LASTING_KEYS, "progress", "promise", "time_limit", "by_count"]
+PLAN_KEYS = [
+    *LASTING_KEYS,
+    "progress",
+    "promise",
+    "why",
+    "add",
+    "first",
+    "release",
+    "time_limit",
+    "by_count",
+]
 PLAN_KEYS += ["from", "continue", "out", "dry_run", "workers", "quiet"]
 
 

@@ -18,7 +18,9 @@ _WIDEST, _LONGEST_TITLE, _SUMMARY_COLUMNS, _A4 = 45, 31, 9, 9
 _NOT_IN_XML = re.compile("[\x00-\x08\x0b\x0c\x0e-\x1f\ud800-\udfff\ufffe\uffff]")
 _CELL = {"align": "left", "bottom": 1, "bottom_color": "#D0D0D0"}
 _MARKS = {"bad": {"bg_color": "#F8D3CC"}, "doubtful": {"bg_color": "#FFF0C7"}}
+_MARKS["later"] = {"font_color": "#707070"}
 _WRAPPED = {"text_wrap": True, "valign": "top"}
+_NARROW, _NARROWEST = _WRAPPED | {"font_size": 10, "right": 1, "right_color": "#D0D0D0"}, 13
 
 
 class Share(float):
@@ -28,7 +30,7 @@ class Share(float):
 class Table(NamedTuple):
     header: Sequence[str]
     rows: Sequence[Sequence[Any]]
-    marks: Sequence[str | None] = ()  # by row: bad, or doubtful
+    marks: Sequence[str | None] = ()  # by row: bad, doubtful or later
     choices: tuple[int, Sequence[str]] | None = None  # a column, and what its drop-down offers
     notes: Sequence[str] = ()  # by column: a note on its header
 
@@ -41,24 +43,28 @@ class Book:
 
         self._buffer = io.BytesIO()
         self._book = Workbook(self._buffer, {"in_memory": True, "nan_inf_to_errors": True})
-        self._formats: dict[tuple[str | None, str], Any] = {}
+        self._formats: dict[tuple[str | None, str, bool], Any] = {}
         self._wrapped = self._book.add_format(_WRAPPED)
 
-    def add_table(self, title: str, table: Table, note: str = "", is_on_top: bool = False) -> None:
-        """A `note` heads each printed page. Unless it `is_on_top`, the header is the first row."""
-        sheet, top = self._sheet(title, "" if is_on_top else note), int(is_on_top)
-        last_row, last_column = top + len(table.rows), len(table.header) - 1
+    def add_table(self, title: str, table: Table) -> None:
+        sheet = self._sheet(title)
         sheet.set_landscape()
-        self._fill(sheet, table, top)
-        sheet.freeze_panes(top + 1, 0)
-        sheet.repeat_rows(0, top)
-        sheet.autofilter(top, 0, last_row, last_column)
-        if table.choices and table.rows:
-            column, offered = table.choices
-            drop_down = {"validate": "list", "source": list(offered), "show_error": False}
-            sheet.data_validation(top + 1, column, last_row, column, drop_down)
+        self._fill(sheet, table, 0)
+        _keep_header(sheet, table, 0)
+        sheet.autofilter(0, 0, len(table.rows), len(table.header) - 1)
+
+    def add_list(
+        self, title: str, table: Table, note: str, printed: tuple[int, int], is_on_top: bool
+    ) -> None:
+        """So many rows and columns are `printed`, upright. The `note` heads each page, and unless
+        it `is_on_top`, the header is the first row."""
+        (rows, columns), top = printed, int(is_on_top)
+        sheet = self._sheet(title, "" if is_on_top else note)
+        widths = self._fill(sheet, table, top, narrow=columns)
+        _keep_header(sheet, table, top)
+        sheet.print_area(0, 0, top + rows, columns - 1)
         if is_on_top:
-            self._put_across(sheet, 0, last_column, note, letters=90)
+            self._put_across(sheet, 0, columns - 1, note, letters=sum(widths[:columns]))
 
     def add_summary(
         self, title: str, heading: str, parts: Sequence[tuple[str, Sequence[str]]], table: Table
@@ -93,10 +99,12 @@ class Book:
         sheet.fit_to_pages(1, 0)
         sheet.set_margins(left=0.4, right=0.4, top=1)
         # A page's header takes 255 characters, and & begins a command in it.
-        shown = (
-            _NOT_IN_XML.sub("?", name).replace("[", "(").replace("&", "&&")[: 235 - len(note[:200])]
+        name, note = (
+            _NOT_IN_XML.sub("?", e).replace("[", "(").replace("&", "&&") for e in (name, note)
         )
-        sheet.set_header(f"&L&14 {shown.rstrip('&')}" + (f"&R&9{note[:200]}" if note else ""))
+        note = note[:200].rstrip("&")
+        shown = name[: 235 - len(note)]
+        sheet.set_header(f"&L&14 {shown.rstrip('&')}" + (f"\n&8 {note}" if note else ""))
         sheet.set_footer("&RPage &P of &N")
         return sheet
 
@@ -105,31 +113,48 @@ class Book:
         _put(sheet, row, 0, text, self._wrapped)
         sheet.set_row(row, 15 * (1 + len(text) // letters))
 
-    def _format(self, mark: str | None, number_format: str) -> Any:
-        if (key := (mark, number_format)) not in self._formats:
+    def _format(self, mark: str | None, number_format: str, is_narrow: bool) -> Any:
+        if (key := (mark, number_format, is_narrow)) not in self._formats:
             parts = _CELL | _MARKS.get(mark or "", {}) | {"num_format": number_format}
-            self._formats[key] = self._book.add_format(parts)
+            self._formats[key] = self._book.add_format(parts | (_NARROW if is_narrow else {}))
         return self._formats[key]
 
-    def _fill(self, sheet: Any, table: Table, top: int) -> None:
-        widths = [min(max(map(len, name.split() or [""])) + 5, _WIDEST) for name in table.header]
-        head = self._book.add_format(_WRAPPED | {"bold": True, "bg_color": "#E8EDF2"})
-        for column, name in enumerate(table.header):
-            _put(sheet, top, column, name, head)
+    def _fill(self, sheet: Any, table: Table, top: int, narrow: int = 0) -> list[int]:
+        """The first `narrow` columns wrap their text, to print large. Returns the widths."""
+        head = _WRAPPED | {"bold": True, "bg_color": "#E8EDF2"}
+        heads = [self._book.add_format(head | each) for each in ({}, {"font_size": 8})]
+        widths = []
+        for column, (name, *cells) in enumerate(zip_longest(table.header, *table.rows)):
+            is_narrow, word = column < narrow, max(map(len, (name or "").split() or [""]))
+            _put(sheet, top, column, name, heads[is_narrow])
+            marks = table.marks or [None] * len(cells)
+            for row, (value, mark) in enumerate(zip(cells, marks, strict=True), start=top + 1):
+                style = self._format(mark, _number_format(value, is_narrow), is_narrow)
+                _put(sheet, row, column, value, style)
+            longest = max((_width(each, is_narrow) for each in set(cells)), default=0)
+            width = (
+                max(round(0.7 * word) + 1, longest + 1) if is_narrow else max(word + 5, longest + 2)
+            )
+            widths.append(min(width, _NARROWEST if is_narrow else _WIDEST))
+            sheet.set_column(column, column, widths[-1])
         for column, note in enumerate(table.notes):
             sheet.write_comment(top, column, note, {"author": "ijsp", "width": 280, "height": 110})
-        for index, values in enumerate(table.rows):
-            mark = table.marks[index] if table.marks else None
-            for column, value in enumerate(values):
-                _put(
-                    sheet, top + 1 + index, column, value, self._format(mark, _number_format(value))
-                )
-        for column, cells in enumerate(zip_longest(*table.rows)):
-            widths[column] = max(widths[column], min(max(map(_width, set(cells))) + 2, _WIDEST))
-        for column, width in enumerate(widths):
-            sheet.set_column(column, column, width)
-        lines = (textwrap.wrap(name, w - 3) for name, w in zip(table.header, widths, strict=True))
+        lines = (
+            textwrap.wrap(name, max(w - 3, 9))
+            for name, w in zip(table.header, widths, strict=False)
+        )
         sheet.set_row(top, 15 * min(max(map(len, lines), default=1), 6) + 3)
+        return widths
+
+
+def _keep_header(sheet: Any, table: Table, top: int) -> None:
+    """On the screen and on each page. A column of choices gets its drop-down."""
+    sheet.freeze_panes(top + 1, 0)
+    sheet.repeat_rows(0, top)
+    if table.choices and table.rows:
+        column, offered = table.choices
+        drop_down = {"validate": "list", "source": list(offered), "show_error": False}
+        sheet.data_validation(top + 1, column, top + len(table.rows), column, drop_down)
 
 
 def plain_workbook(sheets: Mapping[str, Sequence[Sequence[Any]]]) -> bytes:
@@ -165,17 +190,17 @@ def _put(sheet: Any, row: int, column: int, value: Any, style: Any) -> None:
         sheet.write_string(row, column, _NOT_IN_XML.sub("?", value)[:32_767], style)
 
 
-def _number_format(value: Any) -> str:
+def _number_format(value: Any, is_narrow: bool) -> str:
     if isinstance(value, Share):
         return "0.00%" if 0.00005 <= value < 0.005 or 0.995 <= value < 1 else "0%"
     if isinstance(value, date):
-        return "ddd yyyy-mm-dd" + " hh:mm" * isinstance(value, datetime)
+        return ("ddd d" if is_narrow else "ddd yyyy-mm-dd") + " hh:mm" * isinstance(value, datetime)
     return "General"
 
 
-def _width(value: Any) -> int:
+def _width(value: Any, is_narrow: bool) -> int:
     if isinstance(value, date):
-        return 20
+        return 11 if is_narrow else 20
     if isinstance(value, Share):
         return 6
     return len(f"{value:.10g}" if isinstance(value, float) else str(value or ""))

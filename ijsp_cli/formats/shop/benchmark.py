@@ -1,12 +1,26 @@
 """A benchmark as a shop, so that a plan treats it like any other."""
 
+from dataclasses import replace
+
 from ijsp_cli.formats.hints import Hints
 from ijsp_cli.formats.numbers import FINEST
+from ijsp_cli.formats.shop.instance import instance_of
+from ijsp_cli.formats.shop.plant.operators import Operator, like_operators
 from ijsp_cli.formats.shop.routes.revision import Durations
 from ijsp_cli.formats.shop.shop import Machine, Option, Order, Shop, Step
 from ijsp_cli.formats.shop.values.timeline import Timeline
 from ijsp_cli.model.calendar import Calendar
+from ijsp_cli.model.errors import InputError
 from ijsp_cli.model.instance import Instance
+
+
+def with_like_operators(instance: Instance, count: int | None) -> Instance:
+    if not count:
+        return instance
+    if instance.holds:
+        raise InputError(f"{instance.name}: it has workers of its own, so leave out --operators")
+    shop = replace(shop_of_benchmark(instance, Hints()), operators=like_operators(count))
+    return replace(instance_of(shop), operation_names=None, notes=instance.notes)
 
 
 def shop_of_benchmark(instance: Instance, hints: Hints) -> Shop:
@@ -15,7 +29,13 @@ def shop_of_benchmark(instance: Instance, hints: Hints) -> Shop:
     def option(index: int) -> Option:
         mode = None if instance.mode is None else tick * int(instance.mode[index])
         ends = tick * int(instance.lo[index]), tick * int(instance.hi[index])
-        return Option(instance.machine_names[instance.machine[index]], Durations(*ends, mode), ends)
+        machine, operator = (
+            instance.machine_names[instance.machine[index]],
+            instance.operator_name(index),
+        )
+        return Option(
+            machine, Durations(*ends, mode), ends, operators=(operator,) if operator else ()
+        )
 
     def step(op: int) -> Step:
         name = instance.operation_name(op)
@@ -39,4 +59,5 @@ def shop_of_benchmark(instance: Instance, hints: Hints) -> Shop:
         Timeline(unit, hints.shifts, calendar),
         instance.decimals,
         holidays=hints.holidays,
+        operators=dict.fromkeys(instance.operator_names, Operator(is_listed=False)),
     )

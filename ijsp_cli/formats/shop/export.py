@@ -2,7 +2,7 @@
 
 from collections.abc import Iterator, Sequence
 from decimal import Decimal
-from itertools import takewhile
+from itertools import chain, takewhile
 
 from ijsp_cli.formats.dates import date_stored_as
 from ijsp_cli.formats.numbers import FINEST, unambiguous
@@ -14,15 +14,15 @@ from ijsp_cli.formats.shop.values.timeline import Timeline
 from ijsp_cli.model.calendar import DAY, SECONDS
 from ijsp_cli.model.hours import Span, united, without
 from ijsp_cli.model.instance import Instance
-from ijsp_cli.model.table import Cell, name_columns, number_columns, plant_columns, text_columns
+from ijsp_cli.model.table import Cell, named_hours, plant_columns, step_columns
 
 
 def tables_of(instance: Instance) -> dict[str, list[list[Cell]]]:
     """The instance's tables by kind. Only a real shop has more than its operations."""
-    columns = name_columns(instance, instance.has_choices or not _names_keep_the_order(instance))
+    columns = step_columns(instance, instance.has_choices or not _names_keep_the_order(instance))
     if "sequence" in columns:
         columns["sequence"] = [*map(Decimal, columns["sequence"])]
-    tables = {"operations": columns | number_columns(instance) | text_columns(instance)}
+    tables = {"operations": columns}
     tables |= plant_columns(instance) | _departures_from_shifts(instance)
     return {kind: list(_rows(each, instance.unit)) for kind, each in tables.items()}
 
@@ -44,16 +44,17 @@ def _heading(name: str, cells: Sequence[Cell], unit: str | None) -> str:
 def _departures_from_shifts(instance: Instance) -> dict[str, dict[str, Sequence[Cell]]]:
     """The tables of downtime and overtime. A holiday counts as downtime."""
     rows: dict[str, list[tuple[Cell, ...]]] = {"downtime": [], "overtime": []}
-    for machine, hours in enumerate(instance.open_hours()):
+    kinds = [each for each in (instance.machine_hours, instance.resource_hours) if each is not None]
+    for (name, hours), own in zip(named_hours(instance).items(), chain(*kinds), strict=False):
         if not hours.repeat:
             continue
         before = takewhile(lambda span, end=hours.repeat: span[0] < end, hours.open_spans())  # type: ignore[misc]
-        actual, usual = united(list(before)), _usual_spans(instance, machine, hours.repeat)
+        actual, usual = united(list(before)), _usual_spans(instance, own, hours.repeat)
         for kind, spans in (
             ("downtime", without(usual, actual)),
             ("overtime", without(actual, usual)),
         ):
-            rows[kind] += [(instance.machine_names[machine], *map(instance.time, s)) for s in spans]
+            rows[kind] += [(name, *map(instance.time, s)) for s in spans]
     return {
         kind: dict(zip(("machine", "from", "to"), zip(*own, strict=True), strict=True))
         for kind, own in rows.items()
@@ -61,9 +62,9 @@ def _departures_from_shifts(instance: Instance) -> dict[str, dict[str, Sequence[
     }
 
 
-def _usual_spans(instance: Instance, machine: int, until: int) -> list[Span]:
-    assert instance.shift_names is not None and instance.machine_hours is not None
-    shifts = parse_shifts(instance.shift_names[instance.machine_hours[machine]])
+def _usual_spans(instance: Instance, kind: int, until: int) -> list[Span]:
+    assert instance.shift_names is not None
+    shifts = parse_shifts(instance.shift_names[kind])
     calendar = instance.calendar
     if not calendar or is_around_the_clock(shifts):
         return [(0, until)]

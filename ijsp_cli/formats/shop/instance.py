@@ -12,7 +12,8 @@ import numpy as np
 from ijsp_cli.formats.builder import Due, Operation, build_instance, decimals_of
 from ijsp_cli.formats.shop.plant.open_hours import Opening, Openings
 from ijsp_cli.formats.shop.precision import rounded_down, within_limits
-from ijsp_cli.formats.shop.shop import REAL_DECIMALS, Order, Shop, Step
+from ijsp_cli.formats.shop.shop import REAL_DECIMALS, ROUNDING, Order, Shop, Step
+from ijsp_cli.formats.shop.staffing import staffed
 from ijsp_cli.formats.shop.values.timeline import When
 from ijsp_cli.model.errors import InputError
 from ijsp_cli.model.instance import Instance
@@ -21,6 +22,7 @@ from ijsp_cli.model.shop_data import MILLION
 
 
 def instance_of(shop: Shop) -> Instance:
+    shop = staffed(shop)
     releases = [each for step in shop.steps for each in step.releases]
     releases += [order.release for order in shop.orders if order.release is not None]
     begins = _in_ticks(shop, releases, begins=True)
@@ -37,14 +39,14 @@ def instance_of(shop: Shop) -> Instance:
     used = {op.machine for op in operations}
     machines = {name: machine for name, machine in shop.machines.items() if name in used}
     instance = replace(
-        build_instance(shop.name, operations, shop.place, machines, dues),
+        build_instance(shop.name, operations, shop.place, machines, dues, shop.operators),
         unit=shop.timeline.unit,
         calendar=shop.timeline.calendar,
         centre_names=tuple(machine.centre for machine in machines.values()),
         distribution=shop.distribution,
         **_uncertainty_fields(shop),
     )
-    return _with_constraints(instance, shop) if shop.is_real else instance
+    return _with_constraints(instance, shop) if shop.is_real or instance.holds else instance
 
 
 def _in_ticks(shop: Shop, whens: Iterable[When], begins: bool) -> dict[When, Any]:
@@ -65,6 +67,7 @@ def _operations(order: Order, ticks: dict[When, int]) -> Iterator[Operation]:
                 release=0 if step.is_running else max(releases),
                 is_alternative=index > 0,
                 is_running=step.is_running,
+                operator=option.operators[0] if option.operators else None,
             )
 
 
@@ -83,10 +86,12 @@ def _uncertainty_fields(shop: Shop) -> dict[str, Any]:
 
 
 def _with_constraints(instance: Instance, shop: Shop) -> Instance:
-    """Adds closed hours, changeovers, waits, assemblies and outside suppliers."""
+    """Adds closed hours, changeovers, waits, assemblies, outside suppliers and attended work."""
     steps, openings = list(shop.steps), _openings(instance, shop)
     lengths = [step.wait for step in steps] + (shop.changeovers.times if shop.changeovers else [])
-    lengths += [each.repeat for each in openings]
+    limits = [option.attended if option.operators else None for s in steps for option in s.options]
+    limits = [each and each // ROUNDING * ROUNDING for each in limits]
+    lengths += [each.repeat for each in openings] + [*filter(None, limits)]
     clock_times = [time for each in set(openings) for span in each.spans for time in span]
     finest = max(instance.decimals, decimals_of({*lengths, *clock_times}))
     tick, scale = 10 ** (MAX_DECIMALS - finest), 10 ** (finest - instance.decimals)
@@ -99,6 +104,9 @@ def _with_constraints(instance: Instance, shop: Shop) -> Instance:
         fields["wait"] = np.array([step.wait // tick for step in steps])
     if any(is_unlimited := [shop.machines[name].is_unlimited for name in instance.machine_names]):
         fields["is_unlimited"] = np.array(is_unlimited, np.int64)
+    if any(each is not None for each in limits):
+        fields["attended"] = np.array([(each or 0) // tick for each in limits])
+        fields["is_watched"] = np.array([each is None for each in limits], np.int64)
     fields |= _hours_fields(instance, openings, tick) | _after_fields(shop)
     fields |= _changeover_fields(instance, shop, steps, tick)
     real = replace(instance, decimals=finest, **fields)
@@ -106,10 +114,12 @@ def _with_constraints(instance: Instance, shop: Shop) -> Instance:
 
 
 def _openings(instance: Instance, shop: Shop) -> list[Opening]:
+    """Of the machines, and then of the operators."""
     if not shop.timeline.is_by_the_clock:
         return []
     openings = Openings(shop.timeline, shop.holidays, shop.overtime, shop.downtime, shop.decimals)
-    return [openings.of(name, shop.machines[name].shifts) for name in instance.machine_names]
+    machines = [openings.of(name, shop.machines[name].shifts) for name in instance.machine_names]
+    return machines + [openings.of(n, shop.operators[n].shifts) for n in instance.operator_names]
 
 
 def _changeover_fields(
@@ -153,14 +163,15 @@ def _by_first_use(instance: Instance) -> list[int]:
 def _hours_fields(instance: Instance, openings: list[Opening], tick: int) -> dict[str, Any]:
     if not any(each.repeat or each.period for each in openings):
         return {}
-    distinct = {
-        each: kind
-        for kind, each in enumerate(dict.fromkeys(openings[m] for m in _by_first_use(instance)))
-    }
+    machines = len(instance.machine_names)
+    by_use = [*(openings[each] for each in _by_first_use(instance)), *openings[machines:]]
+    distinct = {each: kind for kind, each in enumerate(dict.fromkeys(by_use))}
+    kinds = np.array([distinct[each] for each in openings])
     spans = [[time // tick for time in span] for each in distinct for span in each.spans]
     opens, closes = np.array(spans, np.int64).reshape(-1, 2).T.copy()
     return {
-        "machine_hours": np.array([distinct[each] for each in openings]),
+        "machine_hours": kinds[:machines],
+        "resource_hours": kinds[machines:] if instance.holds else None,
         "shift_names": tuple(each.shifts for each in distinct),
         "hours_repeat": np.array([each.repeat // tick for each in distinct]),
         "hours_period": np.array([each.period // tick for each in distinct]),

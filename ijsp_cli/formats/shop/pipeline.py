@@ -61,6 +61,7 @@ _NEEDS = {
     "weight": "there are no due dates",
     "batch": "the times are per piece",
     "quantity": "no time is per piece. Give --per-piece, or a unit such as :min/pc",
+    "attended": "there are no operators",
     "completed": "no column gives the quantity",
 }
 
@@ -71,6 +72,8 @@ def read_shop(name: str, given: dict[str, Table], hints: Hints) -> dict[str, Ins
     The tables go by their kind. There are operations, or else routings and orders.
     """
     tables, left_out, excuses = dict(given), set[ColumnKey](), list[str]()
+    if hints.added:
+        tables = hints.added.to_shop(tables, hints)
     if "operations" in tables:
         refuse_a_plan(tables["operations"])
         tables["operations"] = one_step_a_row(tables["operations"], hints)
@@ -157,14 +160,12 @@ def _read(
         key, full_name = (part, f"{name}_{part}") if len(by_instance) > 1 else (name, name)
         shop = maker.shop(full_name, own, {*own, *finished}, is_in_row_order=order is None)
         instance = instances[key] = instance_of(shop)
-        _warn_of_twins(instance.job_names, shop.place())
-        _warn_of_twins(instance.machine_names, shop.place())
+        for names_of_a_kind in (instance.job_names, instance.machine_names, [*shop.operators]):
+            _warn_of_twins(names_of_a_kind, shop.place())
         if hints.is_for_a_plan:
             instances[key] = replace(instance, shop=shop)
-        elif instance.constraints and _was_solved_by_any(tables, hints):
-            instances[key] = replace(
-                instance, unconstrained=instance_of(_unconstrained(shop, hints))
-            )
+        elif instance.constraints and not hints.operators:
+            instances[key] = replace(instance, unconstrained=_as_released(shop, tables, hints))
     aside = Counter({"passed over, with an operator or a tool": len(routes.operator_rows)})
     tally = Tally(maker.finished_steps, maker.choice_rows, aside + maker.finished_rows, idle)
     _warn_of_guesses(columns)
@@ -198,6 +199,17 @@ def _has_a_unit(columns: Columns) -> bool:
     """Whether a shop file gives the times a unit, and so says that they are for whole steps."""
     times = columns.get("max") or columns["duration"]
     return times.table.declared.get(times.role, times.heading) != times.heading
+
+
+def _as_released(shop: Shop, tables: dict[str, Table], hints: Hints) -> Instance | None:
+    """The shop as an earlier release gave it to every solver, if one did."""
+    nobody = replace(shop.with_options(lambda option: option._replace(operators=())), operators={})
+    nobody = nobody.with_steps(
+        lambda step: step._replace(options=tuple({o.machine: o for o in step.options}.values()))
+    )
+    if shop.operators and not (plain := instance_of(nobody)).constraints:
+        return plain
+    return instance_of(_unconstrained(nobody, hints)) if _was_solved_by_any(tables, hints) else None
 
 
 def _was_solved_by_any(tables: dict[str, Table], hints: Hints) -> bool:

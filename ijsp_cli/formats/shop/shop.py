@@ -5,7 +5,7 @@ done or for a what-if, and `instance.py` turns it into arrays.
 """
 
 from collections.abc import Callable, Iterator, Sequence
-from dataclasses import dataclass, replace
+from dataclasses import dataclass, field, replace
 from datetime import date
 from fractions import Fraction
 from typing import NamedTuple
@@ -13,6 +13,7 @@ from typing import NamedTuple
 from ijsp_cli.formats.numbers import FINEST
 from ijsp_cli.formats.shop.plant.changeovers import Changeovers
 from ijsp_cli.formats.shop.plant.open_hours import Period
+from ijsp_cli.formats.shop.plant.operators import Operator
 from ijsp_cli.formats.shop.routes.revision import Durations
 from ijsp_cli.formats.shop.values.amounts import Amount
 from ijsp_cli.formats.shop.values.status import NO_REPORT, Report
@@ -35,6 +36,21 @@ class Option(NamedTuple):
     setup: int = 0
     cleanup: int = 0
     row: int = 0
+    # Who may do it. With no name, that is whoever can run the machine; None needs nobody.
+    operators: tuple[str, ...] | None = ()
+    attended: int | None = None  # the work that needs them after the changeover; None for all
+
+    def scaled(self, factor: Fraction) -> "Option":
+        def scaled(time: int) -> int:
+            return int(time * factor) // ROUNDING * ROUNDING
+
+        return self._replace(
+            times=self.times.changed(scaled),
+            typed=(scaled(self.typed[0]), scaled(self.typed[1])),
+            setup=scaled(self.setup),
+            cleanup=scaled(self.cleanup),
+            attended=self.attended and scaled(self.attended),
+        )
 
 
 class Step(NamedTuple):
@@ -91,6 +107,7 @@ class Shop:
     changeovers: Changeovers | None = None
     distribution: Distribution | None = None
     own_columns: OwnColumns = OwnColumns()  # noqa: RUF009  (a tuple)
+    operators: dict[str, Operator] = field(default_factory=dict)
     account: tuple[str, ...] = ()
 
     @property
@@ -101,6 +118,9 @@ class Shop:
         """The machine of that name, or those of the work centre."""
         machines = self.machines.items()
         return [each for each, own in machines if name in (each, centre_of(each), own.centre)]
+
+    def operators_called(self, name: str) -> list[str]:
+        return [each for each in self.operators if name in (each, centre_of(each))]
 
     def length(self, amount: Amount, machine: str) -> int:
         """A day of work is a working day of the machine."""
@@ -115,16 +135,10 @@ class Shop:
 
     def with_days_scaled(self, factor: Fraction) -> "Shop":
         """For a shop that counts in days, on an axis whose days have other hours."""
-
-        def scaled(time: int) -> int:
-            return int(time * factor) // ROUNDING * ROUNDING
-
-        def changed(option: Option) -> Option:
-            typed = scaled(option.typed[0]), scaled(option.typed[1])
-            added = scaled(option.setup), scaled(option.cleanup)
-            return Option(option.machine, option.times.changed(scaled), typed, *added, option.row)
-
         if factor == 1:
             return self
-        changeovers = self.changeovers and self.changeovers.with_times(scaled)
-        return replace(self.with_options(changed), changeovers=changeovers, decimals=REAL_DECIMALS)
+        changeovers = self.changeovers and self.changeovers.with_times(
+            lambda time: int(time * factor) // ROUNDING * ROUNDING
+        )
+        scaled = self.with_options(lambda option: option.scaled(factor))
+        return replace(scaled, changeovers=changeovers, decimals=REAL_DECIMALS)

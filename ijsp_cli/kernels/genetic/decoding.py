@@ -268,7 +268,8 @@ measure = by_type({Shop: _measure_makespan, FlexibleShop: _measure_both})
 
 @step
 def write_back(shop: AnyShop, decoder: Decoder, genes: Array) -> None:
-    """Reorder decoded genes by start time, so that appending them gives the same schedule."""
+    """Reorder decoded genes by start time, so that appending them gives the same schedule.
+    Anything else with an entry for each position is reordered alike."""
     for position in range(len(genes)):
         start = vector_at(decoder.start, position)
         # An operation of no length goes before one that starts with it and takes time.

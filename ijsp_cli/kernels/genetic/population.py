@@ -8,6 +8,7 @@ from typing import NamedTuple
 import numpy as np
 
 from ijsp_cli.kernels.genetic.decoding import Decoder, decode, measure, write_back
+from ijsp_cli.kernels.genetic.modes import Modes, add_modes, new_modes
 from ijsp_cli.kernels.jit import Array, inline, step
 from ijsp_cli.kernels.rng import shuffle
 from ijsp_cli.kernels.shop import Shop, copy, rank_of, values_in
@@ -34,10 +35,16 @@ class Population(NamedTuple):
     last_generation: int
     stall: int  # generations without gain that end the run
     shown: int  # the first of the two values that are logged
+    modes: Modes
 
 
 def new_population(
-    shop: Shop, size: int, last_generation: int, stall: int, shown: int = 0
+    shop: Shop,
+    size: int,
+    last_generation: int,
+    stall: int,
+    shown: int = 0,
+    modes: Modes | None = None,
 ) -> Population:
     return Population(
         genes=np.zeros((2, size, len(shop.job)), np.uint32),
@@ -49,6 +56,7 @@ def new_population(
         last_generation=last_generation,
         stall=stall,
         shown=shown,
+        modes=modes or new_modes(shop),
     )
 
 
@@ -58,6 +66,8 @@ def score(shop: Shop, decoder: Decoder, population: Population, genes: Array, ou
     counters = population.counters[0]
     counters.evaluations += 1
     measure(shop, decoder, out)
+    if len(population.modes.duration):
+        add_modes(shop, decoder, population.modes, genes, out)
     if rank_of(shop, out) < rank_of(shop, population.best_values):
         copy(genes, population.best_genes)
         copy(out, population.best_values)

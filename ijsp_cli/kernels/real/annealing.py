@@ -27,7 +27,9 @@ from ijsp_cli.kernels.real.sample import Sample, cost_in_sample
 from ijsp_cli.kernels.real.sequence import (
     Sequence,
     exit_time,
+    find_last_holders,
     relink,
+    resources_done,
     restore_ends,
     restore_stretch,
     retime,
@@ -53,6 +55,7 @@ class Annealing(NamedTuple):
     cooling: float  # the factor on the temperature after each change tried
     workload_weight: float  # on the work that a change adds
     changeover_weight: float
+    resource_weight: float  # on the mean time at which the resources are done
     lane_allowance: float  # how much one lane may lose that the others could win back
     screening: float  # how much more the lane may lose than the sample
     job_share: float  # the share of changes that move a whole job
@@ -68,13 +71,22 @@ class Record(NamedTuple):
     key: Array
     trial_key: Array
     stops: Array  # by lane: how far the last change was timed
+    resources_done: Array  # by lane: on average, in a row for now and one for the last change
     counters: Array
 
 
 def new_record(sequence: Sequence, key_parts: int) -> Record:
     key, trial = np.zeros((2, COLUMNS * key_parts))
     stops, counters = np.zeros(len(sequence.ends), np.int64), np.zeros(1, _COUNTERS)
-    return Record(sequence.order.copy(), sequence.option.copy(), key, trial, stops, counters)
+    return Record(
+        sequence.order.copy(),
+        sequence.option.copy(),
+        key,
+        trial,
+        stops,
+        np.zeros((2, len(stops))),
+        counters,
+    )
 
 
 @inline
@@ -171,6 +183,9 @@ def _is_accepted(
         record.stops[lane], is_timed = retime(shop, sequence, lane, first, last, reach, limit)
         now, before = sequence.values[lane], sequence.saved_values[lane]
         growth = weight * (cost_of(costs, now) - cost_of(costs, before))
+        if settings.resource_weight:
+            done = record.resources_done[1, lane] = resources_done(shop, sequence, lane)
+            growth += weight * settings.resource_weight * (done - record.resources_done[0, lane])
         allowed -= growth
         if not is_timed or growth > room:
             for timed in range(lane + 1):
@@ -194,6 +209,10 @@ def anneal(
     counters, lanes, has_sample = record.counters[0], len(sequence.ends), len(sample.durations) > 0
     cost = cost_in_sample(shop, sequence, sample, settings.costs, signed(0)) if has_sample else 0.0
     stale = len(sequence.order)  # from this place on, the sample has the ends of a dropped change
+    if settings.resource_weight:
+        find_last_holders(shop, sequence, signed(sequence.window.stop))
+        for each in range(lanes):
+            record.resources_done[0, each] = resources_done(shop, sequence, each)
     for made in range(steps):
         if not _is_less(settings.goal, record.key) or sequence.window.first == sequence.window.stop:
             return made
@@ -221,10 +240,11 @@ def anneal(
             if not is_kept:
                 restore_ends(sequence, signed(0), first, record.stops[0])
         if not is_kept:
-            restore_stretch(shop, sequence, first, last)
+            restore_stretch(shop, sequence, first, last, record.stops[0])
             continue
         for each in range(lanes):
             copy(sequence.values[each], sequence.saved_values[each])
+            record.resources_done[0, each] = record.resources_done[1, each]
         if settings.first_column == MAKESPAN:
             update_tails(shop, sequence, last)
         keep_if_best(sequence, settings, record)

@@ -4,6 +4,9 @@ Whenever machines are free and open and steps are ready, the pair with the highe
 then the next, until none is left. Of equal machines the step's preferred one wins. All that happens
 at one moment is taken into account first, and a changeover begins when its step is taken.
 
+A step that needs an operator also waits for one who is free and there. When their shared hours end,
+the step pauses on its machine. The next free operator takes it over, before any new step starts.
+
 Steps that have the same machines, resources and family wait in one *queue*, which is a heap. So a
 decision looks only at the top of a few queues, and an execution costs n log n for n steps.
 `rules.py` does the same for priorities that change with time. A job whose durations are negative
@@ -22,13 +25,15 @@ from ijsp_cli.kernels.real.in_order import (
     Results,
     begin_execution,
     free_for,
+    hold,
     keep_results,
+    resources_free,
     run_operation,
 )
 from ijsp_cli.kernels.real.rules import Rule, best_by_rule, bound_until, renew_bounds
 from ijsp_cli.kernels.real_shop import Arcs, RealShop, option_on
 from ijsp_cli.kernels.shop import fill
-from ijsp_cli.kernels.timing import changeover_time, next_open, ready_in
+from ijsp_cli.kernels.timing import changeover_time, finish, next_open, open_until, ready_in
 
 _ENDS, _ARRIVES, _OPENS, _RESOURCES = range(4)
 _FORBIDDEN = 2**31  # as a preference
@@ -84,7 +89,10 @@ class Simulation(NamedTuple):
     is_behind: Array  # by machine: the next step of its fixed sequence is after the first period
     is_candidate: Array  # by machine: it is in `candidates`
     candidates: Array  # the machines that may be able to start something now
-    counts: Array  # of the machines in `candidates`, and of the operations started
+    paused: Array  # the operations whose attended work outlasts their operator's turn
+    pause_begins: Array  # by operation, as is the next
+    attended_left: Array  # with the changeover
+    counts: Array  # of the machines in `candidates`, of the operations started, and of `paused`
 
 
 def new_queues(shop: RealShop, may_use: Array, preference: Array) -> Queues:
@@ -124,13 +132,16 @@ def new_simulation(shop: RealShop) -> Simulation:
     return Simulation(
         np.zeros((2 * size + 1, 2)),
         np.zeros(size),
-        np.zeros((2 * size + machines + 1, 2)),
+        np.zeros((3 * size + machines + 1, 2)),
         np.zeros(size, np.uint32),
         is_taken,
         is_behind,
         is_candidate,
         np.zeros(machines, np.uint32),
-        np.zeros(2, np.int64),
+        np.zeros(size, np.uint32),
+        np.zeros(size),
+        np.zeros(size),
+        np.zeros(3, np.int64),
     )
 
 
@@ -163,6 +174,40 @@ def _take_out(heap: Array, row: int) -> None:
 
 
 @step
+def _take_turn(
+    shop: RealShop,
+    state: Simulation,
+    execution: Execution,
+    op: int,
+    option: int,
+    now: float,
+    durations: Array,
+) -> None:
+    """The option's operator does as much of the attended work as the hours allow. The step keeps
+    the duration with which it began."""
+    left, machine, first = state.attended_left[op], shop.machine[option], execution.option[op]
+    attended, closing = (
+        min(durations[first], shop.attended[first]),
+        open_until(shop, shop.attended_hours[option], now),
+    )
+    until = min(closing, now + left)
+    hold(shop, execution, op, option, now, until)
+    push(state.events, until, 4 * len(shop.hours) + _RESOURCES)
+    if left > attended:
+        execution.prepared[op] = now + left - attended
+    end = np.inf
+    if until < now + left:
+        state.attended_left[op], state.pause_begins[op] = left - (until - now), until
+        state.paused[unsigned(state.counts[2])] = op
+        state.counts[2] += 1
+    else:
+        end = finish(shop, machine, until, durations[first] - attended)
+        push(state.events, end, 4 * signed(op) + _ENDS)
+    execution.ends[op] = end
+    execution.machine_free[machine] = 0 if shop.is_unlimited[machine] else end
+
+
+@step
 def _start(
     shop: RealShop,
     state: Simulation,
@@ -171,14 +216,26 @@ def _start(
     ready: float,
     now: float,
     durations: Array,
+    may_change_hands: bool,
 ) -> None:
     option = execution.option[op]
+    machine, is_staffed = (
+        shop.machine[option],
+        shop.resources > 0 and shop.holds[option, 0] < shop.resources,
+    )
     execution.order[unsigned(state.counts[1])], execution.taken[op] = op, now
     state.counts[1] += 1
+    state.is_taken[machine] = not shop.is_unlimited[machine]
+    if is_staffed and may_change_hands:
+        changeover = changeover_time(shop, machine, execution.machine_family[machine], op)
+        execution.changeover[op], execution.prepared[op] = changeover, now
+        execution.machine_family[machine] = shop.family[op]
+        state.attended_left[op] = changeover + min(durations[option], shop.attended[option])
+        _take_turn(shop, state, execution, op, unsigned(option), now, durations)
+        return
     end = run_operation(shop, execution, op, ready, now, durations[option])
-    state.is_taken[shop.machine[option]] = not shop.is_unlimited[shop.machine[option]]
     push(state.events, end, 4 * signed(op) + _ENDS)
-    if shop.resources and shop.holds[option, 0] < shop.resources:
+    if is_staffed:
         push(
             state.events,
             execution.held_until[shop.holds[option, 0]],
@@ -200,7 +257,7 @@ def _staffed_option(
     best, preference = signed(-1), signed(_FORBIDDEN)
     for option in range(signed(shop.first_option[op]), signed(shop.first_option[op + 1])):
         is_better = shop.machine[option] == machine and queues.preference[option] < preference
-        if is_better and free_for(shop, execution, option) <= now:
+        if is_better and resources_free(shop, execution, option) <= now:
             hours = signed(shop.attended_hours[option])
             opening = next_open(shop, hours, now)
             if opening <= now:
@@ -209,6 +266,28 @@ def _staffed_option(
                 push(state.events, opening, 4 * hours + _RESOURCES)
                 state.is_taken[hours] = True
     return best
+
+
+@step
+def _hand_over(
+    shop: RealShop,
+    queues: Queues,
+    state: Simulation,
+    execution: Execution,
+    now: float,
+    durations: Array,
+) -> None:
+    count, state.counts[2] = state.counts[2], 0
+    for index in range(count):
+        op, option = unsigned(state.paused[index]), signed(-1)
+        if state.pause_begins[op] <= now:
+            machine = shop.machine[execution.option[op]]
+            option = _staffed_option(shop, queues, state, execution, op, machine, now)
+        if option >= 0:
+            _take_turn(shop, state, execution, op, unsigned(option), now, durations)
+        else:
+            state.paused[unsigned(state.counts[2])] = op
+            state.counts[2] += 1
 
 
 @inline
@@ -269,11 +348,13 @@ def _start_as_told(
     shop: RealShop, state: Simulation, execution: Execution, first: FirstPeriod, durations: Array
 ) -> None:
     """Starts the running steps, and those of a fixed sequence that begin in the first period."""
+    is_by_priority = not (len(first.order) or shop.has_overlaps)
     for op in shop.running:
         execution.option[op] = shop.first_option[op]
         overlapped = free_for(shop, execution, execution.option[op])
         overlapped = max(overlapped, ready_in(shop, execution.ends, unsigned(op)))
-        _start(shop, state, execution, unsigned(op), overlapped, overlapped, durations)
+        begin = 0.0 if is_by_priority else overlapped
+        _start(shop, state, execution, unsigned(op), begin, begin, durations, is_by_priority)
         state.unended[op] += 1  # so it does not arrive again
     fill(state.is_behind, False)
     for op in first.order:
@@ -285,7 +366,7 @@ def _start_as_told(
         if state.is_behind[machine] or max(ready, free) >= first.until:
             execution.ends[op], state.is_behind[machine] = np.inf, not shop.is_unlimited[machine]
         else:
-            _start(shop, state, execution, unsigned(op), ready, free, durations)
+            _start(shop, state, execution, unsigned(op), ready, free, durations, is_by_priority)
             state.unended[op] += 1
 
 
@@ -314,7 +395,7 @@ def simulate(
     begin_execution(shop, execution)
     fill(state.is_taken, False)
     fill(state.bounds_until[: len(queues.first_row) if len(rule.work) else 0], np.inf)
-    state.counts[1] = 0
+    state.counts[1] = state.counts[2] = 0
     for op in range(len(shop.job)):
         state.unended[op] = shop.predecessors.first[op + 1] - shop.predecessors.first[op]
         if durations[shop.first_option[op]] < 0:
@@ -369,12 +450,14 @@ def simulate(
                     push(events, ready, 4 * signed(follower) + _ARRIVES)
                 else:
                     _arrive(queues, state, priorities, rule, follower)
+        if state.counts[2]:
+            _hand_over(shop, queues, state, execution, now, durations)
         while state.counts[0]:
             chosen, option, row = _best_pair(shop, queues, state, execution, priorities, rule, now)
             if row:
                 _take_out(state.waiting[queues.first_row[queues.of_op[chosen]] :], row)
                 execution.option[chosen] = option
-                _start(shop, state, execution, chosen, now, now, durations)
+                _start(shop, state, execution, chosen, now, now, durations, row > 0)
 
 
 @kernel

@@ -13,6 +13,9 @@ from ijsp_cli.kernels.real_shop import RealShop
 from ijsp_cli.kernels.shop import copy, fill
 from ijsp_cli.kernels.timing import changeover_time, ends_in, finish, left_at, ready_in, start_in
 
+TURN = "op", "resource", "begin", "end"
+_TURNS_PER_STEP = 8  # on average, with those of later shifts; any more are not recorded
+
 
 class Execution(NamedTuple):
     """What happened in one execution."""
@@ -26,6 +29,7 @@ class Execution(NamedTuple):
     machine_free: Array  # by machine, as is the next
     machine_family: Array
     held_until: Array  # by resource; the last entry stands for none, and stays 0
+    turns: Array  # at attended work, as in `TURN`; the first row counts them
 
 
 class Results(NamedTuple):
@@ -37,7 +41,7 @@ class Results(NamedTuple):
     ends: Array
     critical: Array  # one row: in how many scenarios each operation was critical
     work: Array  # one row: each machine's work and changeovers in all scenarios
-    latest_end: Array  # work space, by operation and then by machine
+    latest_end: Array  # work space, by operation, then by machine and by resource
 
 
 def new_execution(shop: RealShop) -> Execution:
@@ -55,6 +59,7 @@ def new_execution(shop: RealShop) -> Execution:
         np.zeros(machines),
         family,
         np.zeros(shop.resources + 1),
+        np.zeros((1 + (_TURNS_PER_STEP * size + 1000) * bool(shop.resources), len(TURN))),
     )
 
 
@@ -62,23 +67,52 @@ def new_results(shop: RealShop, scenarios: int, keeps_operations: bool) -> Resul
     size, machines = len(shop.job), len(shop.is_unlimited)
     starts, ends = np.zeros((2, scenarios if keeps_operations else 0, size))
     job_ends = np.zeros((scenarios, len(shop.last_op)))
-    return Results(job_ends, starts, ends, *map(np.zeros, (size, machines, size + machines)))
+    return Results(
+        job_ends, starts, ends, *map(np.zeros, (size, machines, size + machines + shop.resources))
+    )
 
 
 @inline
 def begin_execution(shop: RealShop, execution: Execution) -> None:
     fill(execution.machine_free, 0)
     fill(execution.held_until, 0)
+    execution.turns[0, 0] = 0
     copy(shop.machine_family, execution.machine_family)
+
+
+@inline
+def resources_free(shop: RealShop, execution: Execution, option: int) -> float:
+    free = 0.0
+    for slot in range(shop.holds.shape[1]):
+        free = max(free, execution.held_until[shop.holds[option, slot]])
+    return free
 
 
 @inline
 def free_for(shop: RealShop, execution: Execution, option: int) -> float:
     """When the option's machine and its resources have done their earlier work."""
-    free = execution.machine_free[shop.machine[option]]
+    return max(
+        execution.machine_free[shop.machine[option]], resources_free(shop, execution, option)
+    )
+
+
+@inline
+def hold(
+    shop: RealShop,
+    execution: Execution,
+    op: int,
+    option: int,
+    begin: float,
+    end: float,
+) -> None:
+    """The option's resources take a turn at the operation."""
     for slot in range(shop.holds.shape[1]):
-        free = max(free, execution.held_until[shop.holds[option, slot]])
-    return free
+        resource, row = shop.holds[option, slot], signed(execution.turns[0, 0]) + 1
+        if resource < shop.resources:
+            execution.held_until[resource] = max(execution.held_until[resource], end)
+        if resource < shop.resources and row < len(execution.turns):
+            turn, execution.turns[0, 0] = execution.turns[row], row
+            turn[0], turn[1], turn[2], turn[3] = op, resource, begin, end
 
 
 @inline
@@ -93,9 +127,9 @@ def run_operation(
     prepared = execution.prepared[op] = finish(shop, shop.attended_hours[option], free, changeover)
     end, released = ends_in(shop, op, option, ready, prepared, duration)
     execution.ends[op] = end
-    for slot in range(shop.holds.shape[1]):
-        if shop.holds[option, slot] < shop.resources:
-            execution.held_until[shop.holds[option, slot]] = released
+    if shop.resources:
+        begin = 0.0 if shop.is_running[op] else free if changeover else max(free, ready)
+        hold(shop, execution, op, option, begin, released)
     if not shop.is_unlimited[machine]:
         execution.machine_free[machine], execution.machine_family[machine] = end, shop.family[op]
     return end
@@ -113,6 +147,7 @@ def keep_results(
         return
     latest, size, tolerance = results.latest_end, len(ends), 1e-11 * makespan
     fill(latest, np.inf)
+    machines = len(shop.is_unlimited)
     for place in range(size - 1, -1, -1):
         op = execution.order[place]
         machine, duration = shop.machine[execution.option[op]], durations[execution.option[op]]
@@ -132,10 +167,18 @@ def keep_results(
         # Each entry of `latest` is when a critical successor starts, or is infinite.
         is_critical = left_at(shop, ends, op) >= min(latest[op], makespan) - tolerance
         is_critical |= ends[op] >= latest[size + machine] - tolerance
+        operator = shop.holds[execution.option[op], 0] if shop.resources else shop.resources
+        is_staffed = operator < shop.resources
+        if is_staffed:
+            is_critical |= ends[op] >= latest[size + machines + operator] - tolerance
         results.critical[op] += is_critical
         waits_for_machine = is_critical and execution.prepared[op] >= start - tolerance
         is_held = waits_for_machine and not shop.is_unlimited[machine]
         latest[size + machine] = execution.taken[op] if is_held else np.inf
+        if is_staffed:
+            latest[size + machines + operator] = (
+                execution.taken[op] if waits_for_machine else np.inf
+            )
         arcs = shop.predecessors
         for arc in range(signed(arcs.first[op]), signed(arcs.first[op + 1]) if is_critical else 0):
             latest[arcs.op[arc]] = min(latest[arcs.op[arc]], start)

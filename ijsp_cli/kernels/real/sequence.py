@@ -48,6 +48,7 @@ class Sequence(NamedTuple):
     queue_node: Array  # by option
     holder_before: Array  # by operation and slot: where in `ends` its resource was last let go of
     last_holder: Array  # the same by resource, as work space
+    has_like_operators: bool  # then a change gives each operation behind it the one that fits best
     released: int  # `ends[released + op]` is when it lets go of its resources; 0 if there are none
     window: Window
     exits: Exits
@@ -55,7 +56,8 @@ class Sequence(NamedTuple):
     ends: Array  # by node, and see `released`
     tails: Array  # by node: the work that must follow it, without closed hours
     values: Array
-    saved: Array  # a row each for the stretch's order and options before the change
+    saved: Array  # a row each for the stretch's order and options before the change, and for the
+    # options before `retime`
     saved_ends: Array  # by lane, and as `ends` but by place
     saved_values: Array
     leader: Array  # by node of a queue: its last node before the stretch
@@ -81,11 +83,12 @@ def new_sequence(shop: RealShop, queue: Array, durations: Array, dues: Array) ->
         *(np.zeros(size, np.uint32), np.full(nodes, -1, np.int32), shop.first_option[:-1].copy()),
         *(previous, following, family, np.zeros(size), (size + queue).astype(np.uint32)),
         *holders,
+        False,
         released,
         Window(len(shop.running), size),
         Exits(shop.last_op, shop.job_weight, shop.wait[shop.last_op], dues),
         *(durations, ends, tails, values),
-        *(np.zeros((2, size), np.uint32), np.zeros_like(ends), saved_values),
+        *(np.zeros((3, size), np.uint32), np.zeros_like(ends), saved_values),
         *(leader, follower, latest, np.zeros(nodes + 1, np.uint32), np.zeros(nodes, np.bool_)),
     )
 
@@ -133,15 +136,52 @@ def _link(shop: RealShop, sequence: Sequence, previous: int, node: int) -> float
     return sequence.changeover[node] - before
 
 
+@inline
+def _hold(shop: RealShop, sequence: Sequence, op: int) -> None:
+    for slot in range(shop.holds.shape[1]):
+        resource = shop.holds[sequence.option[op], slot]
+        sequence.holder_before[op, slot] = sequence.last_holder[resource]
+        if resource < shop.resources:
+            sequence.last_holder[resource] = sequence.released + op
+
+
 @step
-def _link_resources(shop: RealShop, sequence: Sequence) -> None:
-    fill(sequence.last_holder, len(sequence.order))  # a queue's node, which always ends at 0
-    for op in sequence.order:
+def find_last_holders(shop: RealShop, sequence: Sequence, stop: int) -> None:
+    """Of each resource, before the place `stop`."""
+    nobody, missing = len(sequence.order), shop.resources  # a queue's node, which always ends at 0
+    fill(sequence.last_holder, nobody)
+    for place in range(stop - 1, -1, -1):
+        op = sequence.order[unsigned(place)]
         for slot in range(shop.holds.shape[1]):
             resource = shop.holds[sequence.option[op], slot]
-            sequence.holder_before[op, slot] = sequence.last_holder[resource]
-            if resource < shop.resources:
+            if resource < shop.resources and sequence.last_holder[resource] == nobody:
                 sequence.last_holder[resource] = sequence.released + op
+                missing -= 1
+        if not missing:
+            return
+
+
+@inline
+def resources_done(shop: RealShop, sequence: Sequence, lane: int) -> float:
+    """On average. `last_holder` must be that of the end."""
+    total = 0.0
+    for resource in range(shop.resources):
+        total += sequence.ends[lane, sequence.last_holder[resource]]
+    return total / shop.resources
+
+
+@inline
+def _take_like_operator(
+    shop: RealShop, sequence: Sequence, ends: Array, op: int, start: float
+) -> None:
+    """The one who became free last before the start, or else the first to become free."""
+    best, best_misfit = 0, np.inf
+    for operator in range(shop.resources):
+        free = ends[sequence.last_holder[operator]]
+        misfit = free if free > start else -free
+        if misfit < best_misfit:
+            best, best_misfit = operator, misfit
+    sequence.option[op] += best - signed(shop.holds[sequence.option[op], 0])
 
 
 @step
@@ -159,18 +199,20 @@ def relink(shop: RealShop, sequence: Sequence, first: int, last: int) -> tuple[i
     for node in touched:
         growth += _link(shop, sequence, sequence.latest[node], sequence.follower[node])
         reach = max(reach, signed(sequence.place[sequence.follower[node]]))
-    if shop.resources:
-        _link_resources(shop, sequence)
-        reach = len(sequence.order) - 1
-    return reach, growth
+    return len(sequence.order) - 1 if shop.resources else reach, growth
 
 
 @inline
-def restore_stretch(shop: RealShop, sequence: Sequence, first: int, last: int) -> None:
+def restore_stretch(shop: RealShop, sequence: Sequence, first: int, last: int, stop: int) -> None:
+    """The first lane was timed up to the place `stop`."""
     for place in range(first, last + 1):
         op = sequence.order[unsigned(place)] = sequence.saved[0, unsigned(place)]
         sequence.option[op] = sequence.saved[1, unsigned(place)]
     relink(shop, sequence, first, last)
+    if shop.resources:
+        find_last_holders(shop, sequence, first)
+        for op in sequence.order[first:stop]:
+            _hold(shop, sequence, op)
 
 
 @inline
@@ -218,11 +260,20 @@ def retime(
     """
     ends, tails, durations = sequence.ends[lane], sequence.tails[lane], sequence.durations[lane]
     saved, arcs, place = sequence.saved_ends[lane], shop.successors, first
-    final = sequence.window.stop - 1
+    final, links = sequence.window.stop - 1, lane == 0 and shop.resources > 0
+    if links:
+        find_last_holders(shop, sequence, first)
     while place <= min(reach, final):
         op = unsigned(sequence.order[unsigned(place)])
-        option, before = sequence.option[op], ends[op]
-        ready, prepared = ready_in(shop, ends, op), prepared_for(shop, sequence, ends, op)
+        ready, before = ready_in(shop, ends, op), ends[op]
+        if links:
+            sequence.saved[2, unsigned(place)] = sequence.option[op]
+            if sequence.has_like_operators:
+                _take_like_operator(
+                    shop, sequence, ends, op, max(ready, ends[sequence.previous[op]])
+                )
+            _hold(shop, sequence, op)
+        option, prepared = sequence.option[op], prepared_for(shop, sequence, ends, op)
         end, released = ends_in(shop, op, option, ready, prepared, durations[option])
         ends[op], saved[unsigned(place)] = end, before
         if sequence.released:
@@ -252,6 +303,8 @@ def restore_ends(sequence: Sequence, lane: int, first: int, stop: int) -> None:
         if sequence.released:
             saved = sequence.saved_ends[lane, sequence.released + place]
             sequence.ends[lane, sequence.released + signed(op)] = saved
+            if not lane:
+                sequence.option[op] = sequence.saved[2, unsigned(place)]
     copy(sequence.saved_values[lane], sequence.values[lane])
 
 

@@ -1,5 +1,6 @@
 """What all answers share."""
 
+from collections.abc import Sequence
 from typing import NamedTuple
 
 import numpy as np
@@ -12,6 +13,13 @@ MOST_NAMED = 5
 class Answer(NamedTuple):
     question: str
     lines: list[str]
+    header: Sequence[str] = ()  # of a table that stands above the lines
+    rows: Sequence[Sequence[str]] = ()
+
+    @property
+    def in_sentences(self) -> list[str]:
+        cells = (zip(self.header, row, strict=True) for row in self.rows)
+        return [", ".join(map(": ".join, each)) for each in cells] + self.lines
 
 
 def clear_gain(ours: Floats, theirs: Floats) -> float:

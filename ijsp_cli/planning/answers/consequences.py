@@ -39,7 +39,7 @@ def what_changed(earlier: Memory, tables: Tables, changes: list[Change]) -> Answ
         if (earlier.orders or not earlier.operations) and order["job"] not in earlier.orders
     ]:
         ends = [
-            f"{order['job']} (ends {tables.clock.brief(order['median_end'])}"
+            f"{order['job']} (ends {tables.clock.brief(order['end_median'])}"
             + (", late)" if order["late_chance"] >= LIKELY else ")")
             for order in new
         ]
@@ -80,7 +80,7 @@ def _moves(pairs: list[tuple[int, Row, Promised]], tables: Tables, earlier: Memo
     start, scenarios = clock.calendar.start if clock.calendar else 0, forecast.job_ends.shape[1]
     for job, order, before in pairs:
         was = earlier.median_ends.get(order["job"])
-        by = clock.between(was or before.end, order["end" if was is None else "median_end"])
+        by = clock.between(was or before.end, order["end" if was is None else "end_median"])
         share = (forecast.clock_ends[job] > clock.between(start, was or before.end)).mean()
         is_clear = scenarios == 1 or abs(share - 0.5) > _ERRORS * 0.5 / scenarios**0.5
         if is_clear and abs(by) > least:
@@ -97,7 +97,7 @@ def _moves(pairs: list[tuple[int, Row, Promised]], tables: Tables, earlier: Memo
 
 
 def _move(order: Row, by: float, clock: Clock) -> str:
-    return f"{order['job']} by {clock.length(by)} (now {clock.brief(order['median_end'])})"
+    return f"{order['job']} by {clock.length(by)} (now {clock.brief(order['end_median'])})"
 
 
 def _sequence(changes: list[Change], operations: int) -> list[str]:

@@ -2,13 +2,14 @@
 
 import numpy as np
 
-from ijsp_cli.model.wording import chance, counted, listed, rounded
+from ijsp_cli.model.wording import chance, counted
 from ijsp_cli.planning.answers.answer import MOST_NAMED, Answer
 from ijsp_cli.planning.clock import Clock
-from ijsp_cli.planning.forecast import AT_RISK, CONFIDENCE, LIKELY, Forecast
+from ijsp_cli.planning.forecast import AT_RISK, CONFIDENCE, LIKELY, MEDIAN, Forecast
 from ijsp_cli.planning.reading import Reading
-from ijsp_cli.planning.tables import Row, Tables
+from ijsp_cli.planning.tables import Row, Tables, by_risk
 
+LATE = "Which orders will be late?"
 NO_UNCERTAINTY = (
     "No uncertainty is known, because each step that is left has one time. For dates that can be "
     "promised, give --history with a log of past work, --spread, or the columns min and max."
@@ -20,13 +21,11 @@ def when_done(
 ) -> Answer:
     ends = forecast.makespans
     slack = forecast.instance.rounding_error / 10**forecast.instance.decimals
-    mean, safe = map(clock.said, clock.times([ends.mean(), np.quantile(ends, CONFIDENCE)]))
-    lines = [f"{mean} on average, and by {safe} with {CONFIDENCE:.0%} confidence."]
-    if forecast.instance.has_closed_hours:  # where the mean may fall in the night
-        (typical,) = map(clock.said, clock.times([np.quantile(ends, 0.5, method="lower")]))
-        lines = [f"Typically {typical}, and by {safe} with {CONFIDENCE:.0%} confidence."]
+    times = np.quantile(ends, MEDIAN, method="lower"), np.quantile(ends, CONFIDENCE)
+    median, safe = map(clock.said, clock.times(times))
+    lines = [f"Typically {median}, and by {safe} with {CONFIDENCE:.0%} confidence."]
     if not forecast.is_uncertain:
-        lines = [f"{mean}, if every step takes exactly its time.", NO_UNCERTAINTY]
+        lines = [f"{median}, if every step takes exactly its time.", NO_UNCERTAINTY]
         if deadline:
             lines.insert(
                 1, f"That {'meets' if ends[0] <= deadline[1] + slack else 'misses'} {deadline[0]}."
@@ -41,7 +40,7 @@ def when_done(
 
 
 def who_is_late(tables: Tables) -> Answer:
-    question, forecast = "Which orders will be late?", tables.forecast
+    question, forecast = LATE, tables.forecast
     if not (dated := [order for order in tables.orders if order["due"] is not None]):
         return Answer(question, ["No order has a due date in this plan."])
     likely, risky = (int((forecast.late_chance >= level).sum()) for level in (LIKELY, AT_RISK))
@@ -57,37 +56,22 @@ def who_is_late(tables: Tables) -> Answer:
     if risky > likely:
         others.append(f"{risky - likely:,} may be late")
     lines = [f"{first}." + (f" {' and '.join(others)}." if others else "")]
-    if forecast.is_uncertain and (mean := float(forecast.late_chance.sum())) >= AT_RISK:
-        lines.append(f"On average, {rounded(mean, 1)} of them will be late.")
-    worst = sorted(
-        dated,
-        key=lambda order: (
-            -round(order["late_chance"], 1),
-            -order["clock_late_by"],
-            -order["late_chance"],
-        ),
-    )
-    lines += [
-        _lateness(order, tables.clock)
-        for order in [o for o in worst if o["late_chance"] >= AT_RISK][:MOST_NAMED]
-    ]
+    if (mean := round(forecast.late_chance.sum())) != likely:
+        lines.append(f"On average, about {mean:,} of them will be late.")
+    worst = [order for order in by_risk(dated) if order["cause"]]
+    lines += [f"{_lateness(o, tables.clock)} {o['cause']}" for o in worst[:MOST_NAMED]]
     if risky > MOST_NAMED:
         lines.append(f"The table of orders names {risky - MOST_NAMED:,} more that may be late.")
-    if alone := [
-        order["job"] for order in dated if order["late_alone"] and order["late_chance"] >= LIKELY
-    ]:
-        lines.append(f"Late even in an empty shop: {listed(alone)}.")
     return Answer(question, lines)
 
 
 def _lateness(order: Row, clock: Clock) -> str:
-    due, end = clock.brief(order["due"]), clock.brief(order["median_end"])
+    due, end = clock.brief(order["due"]), clock.brief(order["end_median"])
     if order["late_chance"] >= 0.995:
-        by = clock.length(max(clock.between(order["due"], order["median_end"]), 0))
+        by = clock.length(max(clock.between(order["due"], order["end_median"]), 0))
         return f"{order['job']} is due {due} and ends {end}, {by} late."
-    by = clock.length(order["clock_late_by"])
     odds = f"The chance that it is late is {chance(order['late_chance'])}"
-    return f"{order['job']} is due {due}. {odds}, and it would then be about {by} late."
+    return f"{order['job']} is due {due} and typically ends {end}. {odds}."
 
 
 def about_the_ranges(reading: Reading) -> list[Answer]:

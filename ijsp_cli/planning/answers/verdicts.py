@@ -3,7 +3,7 @@
 import numpy as np
 
 from ijsp_cli.model.goal import Goal
-from ijsp_cli.model.objective import LATE_ORDERS
+from ijsp_cli.model.objective import LATE_ORDERS, MAKESPAN
 from ijsp_cli.model.shop_data import Floats
 from ijsp_cli.model.wording import rounded
 from ijsp_cli.planning.answers.answer import Answer, clear_gain
@@ -15,16 +15,29 @@ from ijsp_cli.planning.state.memory import Memory
 from ijsp_cli.simulation.in_order import Outcomes
 from ijsp_cli.simulation.rules import TITLES, RuleName
 
+WITH_A_CHANGEOVER = (
+    "A step that needs a changeover counts as just above the position under 'With a changeover'."
+)
 _BATCHES = 10  # a percentile's noise shows between so many parts of the sample
 _LEAST_SHARE = 0.002  # a smaller difference in the end of all work counts as "the same time"
 
 
-def how_to_follow(found: Found, forecast: Forecast, work: Work, earlier: Memory | None) -> Answer:
-    """The answer's first line also heads every printed list."""
-    has_priorities = bool(found.dispatch.priorities)
-    how = "Keep each machine's sequence, even while other work waits beside it"
-    if has_priorities:
+def instruction(found: Found, work: Work) -> str:
+    """It heads every printed list."""
+    has_changeovers = found.dispatch.priorities and work.instance.changeover is not None
+    return f"{_how(found, work)}." + (f" {WITH_A_CHANGEOVER}" if has_changeovers else "")
+
+
+def _how(found: Found, work: Work) -> str:
+    if found.dispatch.priorities:
         how = "Whenever a machine is free, start the highest step on its list that has arrived"
+        return how + " and has a free operator" * bool(work.instance.holds)
+    whose = "machine's and operator's" if work.instance.holds else "machine's"
+    return f"Keep each {whose} sequence, even while other work waits beside it"
+
+
+def how_to_follow(found: Found, forecast: Forecast, work: Work, earlier: Memory | None) -> Answer:
+    has_priorities, how = bool(found.dispatch.priorities), _how(found, work)
     why = "as --execution asked"
     if found.rival:
         theirs = Outcomes.of(forecast.instance, forecast.sample.job_ends(found.rival))
@@ -35,9 +48,7 @@ def how_to_follow(found: Found, forecast: Forecast, work: Work, earlier: Memory 
         why = f"because the ranking {work.variant.ranking} describes a fixed sequence"
     lines = [f"{how}, {why}."]
     if has_priorities and work.instance.changeover is not None:
-        lines.append(
-            "A step for which the machine needs a changeover counts with its second priority."
-        )
+        lines.append(WITH_A_CHANGEOVER)
     if earlier and earlier.operations and earlier.has_priorities != has_priorities:
         lines.append(
             "The earlier plan was followed in the other way; --execution can keep to that."
@@ -50,6 +61,8 @@ def _beside_the_other_way(found: Found, ours: Outcomes, theirs: Outcomes, goal: 
     rival = "a fixed sequence" if found.dispatch.priorities else "priority lists"
     rival += " from a short trial" if found.is_after_a_trial else ""
     for objective in goal.objectives:
+        if objective is not MAKESPAN and _is_nothing_late(ours, theirs):
+            continue
         own, other = (_ranked(each.of_objective(objective), goal) for each in (ours, theirs))
         gain = clear_gain(own, other)
         if abs(gain) > _LEAST_SHARE * other.mean():
@@ -58,6 +71,11 @@ def _beside_the_other_way(found: Found, ours: Outcomes, theirs: Outcomes, goal: 
                 return f"because in simulation that gave {better} than {rival}"
             return f"though in simulation {rival} gave {better}"
     return f"because in simulation {rival} did not do clearly better"
+
+
+def _is_nothing_late(*outcomes: Outcomes) -> bool:
+    """Then a share of the lateness would sound like much, and mean nothing."""
+    return all(round(each.late_jobs.mean()) == 0 for each in outcomes)
 
 
 def _ranked(values: Floats, goal: Goal) -> Floats:
@@ -118,14 +136,16 @@ def _lateness(ours: Outcomes, theirs: Outcomes) -> str:
     """Words the late orders and their lateness, and says so where the two go opposite ways."""
     fewer = clear_gain(ours.late_jobs, theirs.late_jobs)
     less = clear_gain(ours.tardiness, theirs.tardiness)
-    own, other = (rounded(each.late_jobs.mean(), 1).removesuffix(".0") for each in (ours, theirs))
+    own, other = (round(each.late_jobs.mean()) for each in (ours, theirs))
     count = "as many orders are on time" if own == other else "about as many orders are on time"
     if fewer and own != other:
         count = (
             f"{'more' if fewer > 0 else 'fewer'} orders are on time ({own} late instead of {other})"
         )
-    if not less:
+    if not less or _is_nothing_late(ours, theirs):
         return f"{count}, with about the same lateness"
+    if own != other and not (own and other):
+        return count
     if not theirs.tardiness.any():
         return f"{count}, with more lateness"
     way = "less" if less > 0 else "more"

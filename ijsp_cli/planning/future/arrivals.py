@@ -9,8 +9,7 @@ from fractions import Fraction
 from statistics import median
 from typing import NamedTuple
 
-from ijsp_cli.formats.shop.routes.revision import Durations
-from ijsp_cli.formats.shop.shop import Order, Shop
+from ijsp_cli.formats.shop.shop import Option, Order, Shop
 from ijsp_cli.model.errors import InputError, quoted
 from ijsp_cli.planning.future.axis import Axis
 
@@ -24,7 +23,7 @@ _RATE = re.compile(r"(\d{1,6}(?:\.\d+)?)\s*(?:/|per|a)\s*(d|day|w|week)")
 
 
 class ModelStep(NamedTuple):
-    options: tuple[tuple[str, Durations], ...]  # each with its machine
+    options: tuple[Option, ...]
     wait: int
     family: str
 
@@ -70,8 +69,7 @@ class Stream(NamedTuple):
 
     def scaled(self, factor: Fraction) -> "Stream":
         def changed(step: ModelStep) -> ModelStep:
-            options = ((m, times.changed(lambda t: int(t * factor))) for m, times in step.options)
-            return step._replace(options=tuple(options))
+            return step._replace(options=tuple(each.scaled(factor) for each in step.options))
 
         orders = [each._replace(steps=tuple(map(changed, each.steps))) for each in self.orders]
         return self._replace(orders=orders)
@@ -144,7 +142,7 @@ def stream_of(
 
 def _model(order: Order, axis: Axis, seen: float) -> ModelOrder:
     steps = (
-        ModelStep(tuple((o.machine, o.times) for o in step.options), step.wait, step.family)
+        ModelStep(tuple(o._replace(row=0) for o in step.options), step.wait, step.family)
         for step in order.steps
     )
     return ModelOrder(

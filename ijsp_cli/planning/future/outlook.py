@@ -14,6 +14,7 @@ import numpy as np
 from ijsp_cli.formats.numbers import FINEST
 from ijsp_cli.formats.shop.instance import instance_of
 from ijsp_cli.formats.shop.shop import Option, Order, Shop, Step
+from ijsp_cli.formats.shop.staffing import Staffing
 from ijsp_cli.model.instance import Instance
 from ijsp_cli.model.shop_data import Floats, Presence
 from ijsp_cli.planning.clock import Clock
@@ -76,8 +77,8 @@ class Outlook(NamedTuple):
 
 def outlook_of(known: Instance, shop: Shop, stream: Stream, axis: Axis) -> Outlook | None:
     """Adds the pool to the shop. Its orders become known at the times of the next plans."""
-    machines = set(known.machine_names)
-    models = [_on_machines(each, machines) for each in stream.orders]
+    machines, staffing = set(known.machine_names), Staffing(shop)
+    models = [_on_machines(each, machines, staffing) for each in stream.orders]
     weights = np.array(stream.weights) * [bool(each.steps) for each in models]
     if not weights.any():
         return None
@@ -114,19 +115,20 @@ def _time_for(known: Instance, axis: Axis) -> float:
     return float(axis.of(Clock(known).times([end]))[0])
 
 
-def _on_machines(order: ModelOrder, machines: set[str]) -> ModelOrder:
+def _on_machines(order: ModelOrder, machines: set[str], staffing: Staffing) -> ModelOrder:
     """A machine without known work delays no known order, and may not even exist any more."""
-    steps = (
-        step._replace(options=tuple(each for each in step.options if each[0] in machines))
-        for step in order.steps
-    )
+
+    def is_possible(option: Option) -> bool:
+        return option.machine in machines and staffing.operators_of(option) != ()
+
+    steps = (step._replace(options=(*filter(is_possible, step.options),)) for step in order.steps)
     return order._replace(steps=tuple(step for step in steps if step.options))
 
 
 def _drawn(models: list[ModelOrder], chances: Floats, size: int, times: int) -> list[ModelOrder]:
     """Draws `size` orders, stratified by their work, and deals them evenly to the arrival times. A
     plain random draw could give the whole pool too much or too little work."""
-    work = [sum(step.options[0][1].hi for step in each.steps) for each in models]
+    work = [sum(step.options[0].times.hi for step in each.steps) for each in models]
     by_work = np.argsort(np.array(work, float), kind="stable")
     places = np.searchsorted(np.cumsum(chances[by_work]), (np.arange(size) + 0.5) / size)
     dealt = np.random.default_rng(0).permuted(by_work[places].reshape(-1, times), axis=1)
@@ -134,7 +136,4 @@ def _drawn(models: list[ModelOrder], chances: Floats, size: int, times: int) -> 
 
 
 def _steps(order: ModelOrder) -> tuple[Step, ...]:
-    return tuple(
-        Step(tuple(Option(*each) for each in step.options), wait=step.wait, family=step.family)
-        for step in order.steps
-    )
+    return tuple(Step(step.options, wait=step.wait, family=step.family) for step in order.steps)

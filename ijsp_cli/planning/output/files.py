@@ -5,57 +5,73 @@ They are all made from the rows in `tables.py` and the same answers.
 
 from base64 import b64encode
 from collections.abc import Iterator
+from datetime import datetime
+from typing import NamedTuple
 
 from ijsp_cli.formats.escaping import csv_text
 from ijsp_cli.formats.sheets.book import Book, Table
 from ijsp_cli.model.wording import chance
 from ijsp_cli.planning.answers.answer import Answer
 from ijsp_cli.planning.answers.changes import Change
+from ijsp_cli.planning.answers.dates import LATE
+from ijsp_cli.planning.answers.why import time_table
 from ijsp_cli.planning.clock import written
-from ijsp_cli.planning.output.chart import chart_of
+from ijsp_cli.planning.output.chart import chart_of, loads_of
+from ijsp_cli.planning.output.handouts import Handout
 from ijsp_cli.planning.output.workbook import workbook_of
 from ijsp_cli.planning.state.memory import ORDERS, STEPS
 from ijsp_cli.planning.tables import PRIORITY_COLUMNS, Row, Tables, by_risk, risk_of, shown
 from ijsp_cli.presentation.pages import render_page
 
 _PLAN = ["job", "operation", "machine", "position", "start", "end", "end_p95", "critical_share"]
+_PLAN += [*PRIORITY_COLUMNS, "operator", "operators", "start_median", "end_median"]
+_PLAN += ["operator_position"]
 _ORDERS = ["job", "due", "end", "end_p95", "late_chance", "late_by", "late_alone"]
-_ORDERS += ["previous_end", "previous_late_chance"]
+_ORDERS += ["previous_end", "previous_late_chance", "end_median", "cause"]
+
+
+class Said(NamedTuple):
+    """The answers, by where the page has them."""
+
+    on_top: list[Answer]  # warnings, what was asked for, and what has changed
+    dates: list[Answer]
+    advice: Answer
+    method: list[Answer]
+
+    @property
+    def answers(self) -> list[Answer]:
+        return [*self.on_top, *self.dates, self.advice, *self.method]
 
 
 def plan_files(
     title: str,
     tables: Tables,
-    answers: list[Answer],
-    account: list[str],
-    notes: list[str],
+    lists: list[Handout],
+    said: Said,
     changes: list[Change] | None,
     calibration: bytes | None,
 ) -> Iterator[tuple[str, str | bytes]]:
-    yield STEPS, _csv([*_PLAN, *PRIORITY_COLUMNS], tables.by_machine)
+    yield STEPS, _csv(_PLAN, tables.by_machine)
     yield ORDERS, _csv(_ORDERS, tables.orders)
     if changes is not None:
         yield "changes.csv", csv_text([Change._fields, *changes])
     if calibration:
         yield "calibration.png", calibration
-    summary = [*answers, Answer("What was read?", account), Answer("Notes", notes)]
-    yield "plan.xlsx", workbook_of(title, tables, [each for each in summary if each.lines], changes)
-    picture = calibration and b64encode(calibration).decode()
-    given = {
+    yield "plan.xlsx", workbook_of(title, tables, lists, said.answers, changes)
+    given: dict[str, object] = {
         "title": title,
-        "answers": answers,
-        "account": account,
-        "notes": notes,
-        "changes": changes,
-        "calibration": picture,
+        "answers": said.on_top,
+        "told": said,
+        "lists": lists,
     }
+    given |= {"changes": changes, "calibration": calibration and b64encode(calibration).decode()}
     yield "plan.html", render_page("plan.html", given | _for_the_page(tables))
 
 
 def empty_plan_files(title: str, answers: list[Answer]) -> Iterator[tuple[str, str | bytes]]:
-    yield STEPS, _csv([*_PLAN, *PRIORITY_COLUMNS], [])
+    yield STEPS, _csv(_PLAN, [])
     yield ORDERS, _csv(_ORDERS, [])
-    (book := Book()).add_summary("Summary", title, answers, Table([], []))
+    (book := Book()).add_summary("Summary", title, [each[:2] for each in answers], Table([], []))
     # With these headings it serves as tomorrow's --progress, like any other plan.
     book.add_table("Operations", Table(["Order", "Step", "Status"], []))
     yield "plan.xlsx", book.content()
@@ -68,23 +84,28 @@ def _csv(columns: list[str], rows: list[Row]) -> str:
 
 def _for_the_page(tables: Tables) -> dict[str, object]:
     clock, forecast = tables.clock, tables.forecast
+    numbers = {order["job"]: job for job, order in enumerate(tables.jobs)}
     return {
         "instruction": tables.instruction,
+        "late_question": LATE,
         "has_ranges": forecast.is_uncertain,
+        "has_dates": bool(clock.calendar),
         "has_priorities": bool(forecast.dispatch.priorities),
-        "has_changeovers": forecast.instance.changeover is not None,
         "has_earlier": any(order["previous_end"] is not None for order in tables.orders),
         "is_loose": forecast.is_loose,
-        "shows_one_execution": forecast.shows_one_execution,
-        "orders": [order | {"risk": risk_of(order) or ""} for order in by_risk(tables.orders)],
+        "orders": [
+            order | {"risk": risk_of(order) or "", "index": numbers[order["job"]]}
+            for order in by_risk(tables.orders)
+        ],
         "order_headings": [tables.headings[column] for column in tables.order_columns],
-        "machines": tables.machines,
-        "lists": [(name, [tables.operations[op] for op in ops]) for name, _, ops in tables.lists],
+        "own_columns": [(column, tables.headings[column]) for column in tables.own_columns],
+        "times": [time_table(tables, job) for job in range(len(tables.jobs))],
+        "loads": loads_of(tables),
         "chart": chart_of(tables),
         "said": lambda time: "" if time is None else clock.brief(time),
         "sortable": lambda time: "" if time is None else written(time),
         "length": clock.length,
-        "work": clock.work,
         "chance": chance,
         "shown": shown,
+        "listed": lambda cell: clock.brief(cell) if isinstance(cell, datetime) else shown(cell),
     }

@@ -28,6 +28,13 @@ def walkthrough(request: Request) -> list[str]:
     lines = [f"{title}:"]
     for op in instance.operations_of(job):
         parts = [_machines_and_times(instance, op)]
+        if names := dict.fromkeys(
+            filter(None, map(instance.operator_name, instance.options_of(op)))
+        ):
+            is_whole = np.isinf(instance.attended_limits()[instance.first_option[op]])
+            parts.append(
+                f"{'run' if is_whole else 'set up'} by {listed([*names], conjunction='or')}"
+            )
         if instance.started is not None and instance.started[op]:
             parts.append("running now")
         if instance.release is not None and instance.release[op]:
@@ -45,12 +52,12 @@ def walkthrough(request: Request) -> list[str]:
 
 
 def _machines_and_times(instance: Instance, op: int) -> str:
-    machines: dict[str, list[str]] = {}
+    machines: dict[str, dict[str, None]] = {}
     for option in instance.options_of(op):
         name = instance.machine_names[instance.machine[option]]
-        machines.setdefault(_duration(instance, option), []).append(name)
+        machines.setdefault(_duration(instance, option), {})[name] = None
     return ", or ".join(
-        f"{time} on {listed(names, conjunction='or')}" for time, names in machines.items()
+        f"{time} on {listed([*names], conjunction='or')}" for time, names in machines.items()
     )
 
 

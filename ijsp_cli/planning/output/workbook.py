@@ -8,17 +8,20 @@ from ijsp_cli.formats.shop.roles.assignment import PROGRESS
 from ijsp_cli.formats.shop.values.status import CANCELLED, DONE, HOLD, OPEN, RUNNING
 from ijsp_cli.planning.answers.answer import Answer
 from ijsp_cli.planning.answers.changes import Change
+from ijsp_cli.planning.output.handouts import Columns, Handout, filled
 from ijsp_cli.planning.tables import Row, Tables, by_risk, risk_of
 
 _CHANGES = ["Order", "Step", "Machine", "Change", "Where"]
 _MOST_LISTS = 200
 _SAFE_END, _STATUS = "End with 95% confidence", "Status"
 
-Columns = list[tuple[str, list[Any]]]  # each heading with its cells
-
 
 def workbook_of(
-    title: str, tables: Tables, answers: list[Answer], changes: list[Change] | None
+    title: str,
+    tables: Tables,
+    lists: list[Handout],
+    answers: list[Answer],
+    changes: list[Change] | None,
 ) -> bytes:
     book = Book()
     loads = [
@@ -32,25 +35,35 @@ def workbook_of(
         "Load",
         "Share of critical work",
     ]
-    book.add_summary("Summary", title, answers, Table(header, loads))
+    book.add_summary(
+        "Summary", title, [(a.question, a.in_sentences) for a in answers], Table(header, loads)
+    )
     orders = by_risk(tables.orders)
     book.add_table(
         "Orders", _table(_of_orders(tables, orders))._replace(marks=[*map(risk_of, orders)])
     )
     steps = _of_steps(tables, tables.operations, range(len(tables.headings)))
+    steps += filled(_picked(tables.operations, {"Planned operator": "operator"}))
     book.add_table("Operations", _to_mark(tables, tables.operations, steps))
     if changes is not None:
         book.add_table("Changes", Table(_CHANGES, changes))
     has_priorities = bool(tables.forecast.dispatch.priorities)
-    for name, _, ops in tables.lists[:_MOST_LISTS]:
-        rows = [tables.operations[op] for op in ops]
+    for name, rows, printed, soon in lists[:_MOST_LISTS]:
         machine, *others = _of_steps(tables, rows, tables.own_columns)
         # A sheet's title is cut short, so its rows carry the machine's full name.
-        columns = _by_priority(tables, rows) if has_priorities else [*others, machine]
-        book.add_table(
+        further = _by_priority(tables, rows) if has_priorities else [*others, machine]
+        further = filled(further + _for_the_operator(tables, rows))
+        table = _to_mark(tables, rows, printed)
+        further = [each for each in further if each[0] not in table.header]
+        whole = _table(
+            [*zip(table.header, map(list, zip(*table.rows, strict=True)), strict=True), *further]
+        )
+        marks = [None if line < soon else "later" for line in range(len(rows))]
+        book.add_list(
             name,
-            _to_mark(tables, rows, columns + _for_the_operator(tables, rows)),
-            tables.instruction,
+            whole._replace(choices=table.choices, marks=marks),
+            f"{title}. {tables.instruction}",
+            printed=(soon, len(table.header)),
             is_on_top=has_priorities,
         )
     return book.content()
@@ -80,7 +93,9 @@ def _of_orders(tables: Tables, orders: list[Row]) -> Columns:
     columns = [
         *_picked(orders, {"Order": "job"}),
         *((heading, [order["own"][i] for order in orders]) for i, heading in enumerate(headings)),
-        *_picked(orders, {"Due": "due", "Planned start": "start", "Planned end": "end"}),
+        *_picked(
+            orders, {"Due": "due", "Planned start": "start_median", "Planned end": "end_median"}
+        ),
         _safe_ends(tables, orders),
         ("Chance of being late", [Share(order["late_chance"]) for order in orders]),
         *_picked(orders, {tables.clock.titled("Then late by"): "late_by"}),
@@ -97,15 +112,15 @@ def _of_orders(tables: Tables, orders: list[Row]) -> Columns:
         columns.append(("Days late, by the calendar", days))
     if any(order["previous_end"] is not None for order in orders):
         chances = [order["previous_late_chance"] for order in orders]
-        columns += _picked(orders, {"End in the earlier plan": "previous_end"})
+        columns += _picked(orders, {"End in the earlier plan": "previous_median"})
         columns.append(("Chance in the earlier plan", [each and Share(each) for each in chances]))
-    return columns
+    return columns + _picked(orders, {"Cause": "cause"})
 
 
 def _of_steps(tables: Tables, rows: list[Row], own: Sequence[int]) -> Columns:
     keys = {"Machine": "machine", "Position": "position", "Order": "job", "Step": "operation"}
     return [
-        *_picked(rows, keys | {"Planned start": "start", "Planned end": "end"}),
+        *_picked(rows, keys | {"Planned start": "start_median", "Planned end": "end_median"}),
         _safe_ends(tables, rows),
         ("How often critical", [Share(row["critical_share"]) for row in rows]),
         *_users_own(tables, rows, own),
@@ -116,7 +131,12 @@ def _by_priority(tables: Tables, rows: list[Row]) -> Columns:
     keys = {"Priority": "priority", "Priority with a changeover": "priority_with_changeover"}
     if tables.forecast.instance.changeover is None:
         keys.popitem()
-    keys |= {"Order": "job", "Step": "operation", "May use": "may_use", "Expected start": "start"}
+    keys |= {
+        "Order": "job",
+        "Step": "operation",
+        "May use": "may_use",
+        "Expected start": "start_median",
+    }
     return _picked(rows, keys) + _users_own(tables, rows, tables.own_columns)
 
 

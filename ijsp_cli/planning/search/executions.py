@@ -21,6 +21,7 @@ from ijsp_cli.experiment.results.tables import best_of
 from ijsp_cli.model.distributions import mean_lane
 from ijsp_cli.planning.request import BEST, ORDER, PRIORITY, Request, Work
 from ijsp_cli.planning.search.effort import Effort
+from ijsp_cli.planning.search.forward import put_first
 from ijsp_cli.planning.search.priorities import kept_as_before, with_longer_runs
 from ijsp_cli.planning.search.repair import PlanRepair
 from ijsp_cli.planning.search.selection import NEGLIGIBLE, deciding_objective, gain_of
@@ -75,6 +76,10 @@ class Search:
         is_repaired = had_an_order and self._work.execution != PRIORITY
         repair_seconds = _REPAIR_SHARE * seconds if is_repaired else 0
         found = self._found(seconds - repair_seconds, repair_seconds)
+        if first := self._work.first:
+            plans = found.dispatch, found.rival, found.later
+            told, rival, later = (each and put_first(each, first) for each in plans)
+            found = Found(told or found.dispatch, rival, found.is_after_a_trial, later)
         variant = self._work.variant.model_copy(update={"algorithm": "plan", "params": {}})
         chosen, store = Run(self._instance, "plan", variant, 0), self._runner.store
         store.register([chosen], {"plan": request.settings}, overwrite=False)

@@ -39,10 +39,11 @@ def kept_as_before(
     that is clearly worse than the fresh priorities, more and more orders get their fresh ones."""
     assert fresh.priorities
     (shop, policy), instance = fresh.priorities, fresh.schedule.instance
-    was = {each.key: each.priority for each in earlier.operations}
-    kept = _in_the_old_order(
-        instance, policy.plain, np.array([was.get(key) for key in keys], float)
-    )
+    was = {each.key: (each.priority, each.priority_with_changeover) for each in earlier.operations}
+    old = np.array([was.get(key, (None, None)) for key in keys], float).T
+    if not np.isnan(old).any() and is_as_good(same := Dispatch.by_priority(shop, Policy(*old))):
+        return same
+    kept = _in_the_old_order(instance, policy.plain, old[0])
     distance = np.bincount(instance.job, np.abs(kept - policy.plain))
     rank = np.argsort(np.argsort(-distance))[instance.job]
     freed = 0
@@ -61,9 +62,12 @@ def _in_the_old_order(instance: Instance, fresh: Floats, old: Floats) -> Floats:
     from scipy.sparse import coo_array
     from scipy.sparse.csgraph import connected_components
 
-    firsts, size = instance.machine[instance.first_option[:-1]], len(instance.machine_names)
-    links = np.ones(len(instance.machine)), (firsts[instance.operation], instance.machine)
-    group = connected_components(coo_array(links, shape=(size, size)), directed=False)[1][firsts]
+    # Steps meet at a machine or at an operator. The nodes are the steps, and then those two.
+    size, machines, is_staffed = len(fresh), len(instance.machine_names), instance.operator >= 0
+    steps = np.append(instance.operation, instance.operation[is_staffed])
+    others = size + np.append(instance.machine, machines + instance.operator[is_staffed])
+    links = coo_array((np.ones(len(steps)), (steps, others)), shape=(others.max() + 1,) * 2)
+    group = connected_components(links, directed=False)[1]
     kept, ops = fresh.copy(), np.flatnonzero(~np.isnan(old))
     kept[ops[np.lexsort((old[ops], group[ops]))]] = fresh[ops[np.lexsort((fresh[ops], group[ops]))]]
     return kept

@@ -43,11 +43,16 @@ class PlanRepair:
         self._fresh_times, self._fresh_option = self._starts(fresh), np.array(fresh.options)
         self._rank = np.full(len(keys), np.nan)  # each step's place in the earlier plan
         self._old_option = self._fresh_option.copy()
-        planned = {each.key: (rank, each.machine) for rank, each in enumerate(earlier.operations)}
-        for op, key in enumerate(keys):
-            for option in instance.options_of(op) if key in planned else ():
-                if instance.machine_names[instance.machine[option]] == planned[key][1]:
-                    self._rank[op], self._old_option[op] = planned[key][0], option
+        planned = {each.key: (rank, each) for rank, each in enumerate(earlier.operations)}
+        for op in (op for op, key in enumerate(keys) if key in planned):
+            rank, was = planned[keys[op]]
+            # A running step has its operator, whoever was planned.
+            options = [self._fresh_option[op]] if instance.running[op] else instance.options_of(op)
+            if same := [
+                o for o in options if instance.machine_names[instance.machine[o]] == was.machine
+            ]:
+                with_operator = (o for o in same if instance.operator_name(o) == was.operator)
+                self._rank[op], self._old_option[op] = rank, next(with_operator, same[0])
         self._is_new = np.isnan(self._rank)
         self._aim: Key = ()  # the fresh plan's, which is evaluated first
 
@@ -120,7 +125,8 @@ class PlanRepair:
         times, option = draft.times.copy(), draft.option.copy()
         job = instance.operations_of(instance.job[op])
         earliest = times[op - 1] if op > job[0] else self._lane.releases[op]
-        option[op] = rng.choice(instance.options_of(op)) if rng.random() < 0.5 else option[op]
+        if rng.random() < 0.5 and not instance.running[op]:
+            option[op] = rng.choice(instance.options_of(op))
         if rng.random() < 0.5:
             latest = times[op + 1] if op < job[-1] else times.max() + 1
             times[op] = rng.uniform(min(earliest, latest), latest)

@@ -25,7 +25,7 @@ def news_in(report: Report, before: Report) -> Report:
     news = Report(*(new if new != old else empty for new, old, empty in parts))
     if news.time is None and report.time not in (None, before.time):  # it happened once more
         news = news._replace(status=report.status)
-    return news._replace(machine=report.machine)
+    return news._replace(machine=report.machine, operator=report.operator)
 
 
 def is_overruled(report: Report, fact: Fact) -> bool:
@@ -53,7 +53,9 @@ def after_report(
         )
     if fact.status != RUNNING:
         return fact
-    fact = replace(fact, machine=report.machine or fact.machine)
+    fact = replace(
+        fact, machine=report.machine or fact.machine, operator=report.operator or fact.operator
+    )
     if report.left or report.completed:
         return replace(fact, left=report.left, measured=now)
     if report.started and not (fact.left or fact.completed):

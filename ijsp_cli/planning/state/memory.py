@@ -46,7 +46,9 @@ class Planned(BaseModel):
     key: StepKey
     name: str
     machine: str
+    operator: str | None = None
     priority: int | None = None
+    priority_with_changeover: int | None = None
     family: str | None = None  # where there are changeovers
     start: datetime | None = None
     end: datetime | None = None
@@ -81,7 +83,9 @@ class Memory(BaseModel):
     @property
     def expected(self) -> dict[StepKey, Expected]:
         return {
-            each.key: Expected(place, each.machine, each.family, each.start, each.end)
+            each.key: Expected(
+                place, each.machine, each.family, each.start, each.end, each.operator
+            )
             for place, each in enumerate(self.operations)
         }
 

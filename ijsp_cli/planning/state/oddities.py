@@ -21,6 +21,7 @@ class Odd(Enum):
     SKIPPED = "These steps are still planned, though a later one is running or done"
     ELSEWHERE = "These steps are running on a machine that their row does not name, and occupy it"
     UNKNOWN_MACHINE = "These steps are reported on an unknown machine, so they stay on their own"
+    UNKNOWN_OPERATOR = "These steps are reported with an unknown operator, so another is assumed"
     WHICH_MACHINE = "No report says on which machine these steps are running, so one is assumed"
     SHARED_MACHINE = "Several steps are running on one machine, which is busy until all have ended"
     SHARED_ORDER = "Several steps of one order are running, and its next step waits for them all"

@@ -17,7 +17,8 @@ class Fact:
 
     status: str = OPEN
     at: datetime | None = None  # when it got that status
-    machine: str = ""  # if one was reported
+    machine: str = ""  # if one was reported, as is the next
+    operator: str = ""
     completed: int | None = None
     left: Amount | None = None
     measured: datetime | None = None  # when `left` and `completed` were true
@@ -64,3 +65,4 @@ class Expected(NamedTuple):
     family: str | None
     start: datetime | None
     end: datetime | None
+    operator: str | None = None

@@ -4,15 +4,22 @@ from collections.abc import Mapping
 from dataclasses import replace
 from datetime import datetime, timedelta
 from graphlib import TopologicalSorter
+from itertools import pairwise
 from typing import NamedTuple
 
 from ijsp_cli.formats.dates import Moment
 from ijsp_cli.formats.shop.shop import Option, Order, Shop, Step
 from ijsp_cli.formats.shop.values.status import CANCELLED, DONE, HOLD, OPEN, RUNNING
 from ijsp_cli.formats.shop.values.timeline import When
+from ijsp_cli.model.wording import centre_of
 from ijsp_cli.planning.state.oddities import Odd, Oddities
 from ijsp_cli.planning.state.records import Expected, Record, State, StepKey
-from ijsp_cli.planning.state.running import for_open_pieces, option_in_use, time_left
+from ijsp_cli.planning.state.running import (
+    for_open_pieces,
+    option_in_use,
+    time_left,
+    with_operators,
+)
 
 
 class Remaining(NamedTuple):
@@ -20,6 +27,7 @@ class Remaining(NamedTuple):
     keys: list[StepKey]  # of its steps
     gone: dict[StepKey, str]  # the other steps: done, cancelled or on hold
     held: set[str]  # orders that cannot end, since some of their work is on hold
+    came_from: dict[StepKey, str]  # for a step whose predecessor is done: where that was
     arrivals: list[int]  # by order: its rank by release, even where that lies before the start
 
 
@@ -46,6 +54,12 @@ def work_left(
         [key for name in by_name for key in found[name][1]],
         left.gone,
         left.held,
+        {
+            record.key: centre_of(before.machine)
+            for name in by_name
+            for before, record in pairwise(state.route(name))
+            if before.fact.status == DONE
+        },
         _arrivals(shop, [by_name[order.name] for order in orders]),
     )
 
@@ -115,7 +129,7 @@ class _WorkLeft:
         for machine, records in on_machine.items():
             if len(records) > 1:
                 self._odd.note(Odd.SHARED_MACHINE, machine, " and ".join(map(str, records)))
-        return in_use
+        return with_operators(self._shop, in_use, [r for _, r in running], expected, self._odd)
 
     def _running(self, step: Step, record: Record) -> Step:
         option = self._in_use[record.key]

@@ -1,7 +1,7 @@
-"""What is left of a step that has begun, and on which machine it runs."""
+"""What is left of a step that has begun, and on which machine and with whom it runs."""
 
 import math
-from collections.abc import Collection
+from collections.abc import Collection, Mapping
 from datetime import datetime, timedelta
 from fractions import Fraction
 from statistics import NormalDist
@@ -11,12 +11,13 @@ from ijsp_cli.formats.shifts import shift_spans
 from ijsp_cli.formats.shop.plant.open_hours import Period
 from ijsp_cli.formats.shop.routes.revision import Durations
 from ijsp_cli.formats.shop.shop import ROUNDING, Option, Shop, Step
+from ijsp_cli.formats.shop.staffing import Staffing
 from ijsp_cli.formats.shop.values.timeline import When
 from ijsp_cli.model.distributions import TAIL_SCORE
 from ijsp_cli.model.hours import Span, united, without
 from ijsp_cli.model.wording import centre_of
 from ijsp_cli.planning.state.oddities import Odd, Oddities
-from ijsp_cli.planning.state.records import Record
+from ijsp_cli.planning.state.records import Expected, Record, StepKey
 
 _OUTRUN_SHARE = Fraction(1, 10)  # of its time, which a step keeps once it should have ended
 
@@ -45,6 +46,42 @@ def option_in_use(
     if chosen.machine != planned and len({centre_of(each.machine) for each in options}) > 1:
         odd.note(Odd.WHICH_MACHINE, record, chosen.machine)
     return chosen
+
+
+def with_operators(
+    shop: Shop,
+    in_use: dict[StepKey, Option],
+    running: list[Record],
+    expected: Mapping[StepKey, Expected],
+    odd: Oddities,
+) -> dict[StepKey, Option]:
+    """Each option names first who is at it, and then who could take it over. Of those who are
+    there, that is the one reported, or else a free one, if possible as planned."""
+    staffing, staffed, busy, now = Staffing(shop), {}, set[str](), shop.timeline.start
+    absent = {
+        name
+        for name in shop.operators
+        if now and not open_spans(shop, name, now, now + timedelta(seconds=1))
+    }
+    for record in sorted(running, key=lambda each: not each.fact.operator):
+        option, name = in_use[record.key], record.fact.operator
+        reported = [
+            n for n in shop.operators_called(name) if staffing.shares_hours(n, option.machine)
+        ]
+        if name and shop.operators and not shop.operators_called(name):
+            odd.note(Odd.UNKNOWN_OPERATOR, record, name)
+        able = staffing.operators_of(option)
+        if able is None or option.attended is not None:  # its set-up counts as over
+            staffed[record.key] = option._replace(operators=None)
+            continue
+        planned = expected[record.key].operator if record.key in expected else None
+        ranks = {
+            n: (n in absent, n not in reported, n in busy, n != planned) for n in (*able, *reported)
+        }
+        names = tuple(sorted(ranks, key=ranks.__getitem__))
+        staffed[record.key] = option._replace(operators=names or None)
+        busy.update(names[:1])
+    return staffed
 
 
 def for_open_pieces(step: Step, option: Option, completed: int | None, setup: int) -> Durations:
@@ -86,7 +123,7 @@ def time_left(
         times = for_open_pieces(step, option, fact.completed, option.setup if keeps_setup else 0)
         if not (keeps_setup or fact.completed) and option.setup > work:
             odd.note(Odd.LONG_SETUP, record)
-    seconds = open_seconds(shop, option.machine, since, now) if since and now else 0
+    seconds = _worked_seconds(shop, option, since, now) if since and now else 0
     if not (seconds and times.hi):
         return times
     elapsed = shop.timeline.ticks(seconds, shop.decimals, True)
@@ -114,8 +151,17 @@ def _rounded(time: Fraction | float) -> int:
     return round(time / ROUNDING) * ROUNDING
 
 
-def open_seconds(shop: Shop, machine: str, since: datetime, until: datetime) -> int:
-    """For how long the machine was open between two moments."""
+def _worked_seconds(shop: Shop, option: Option, since: datetime, until: datetime) -> int:
+    """For how long the machine was open, with one of its operators there."""
+    spans = open_spans(shop, option.machine, since, until)
+    if option.operators:
+        there = [span for name in option.operators for span in open_spans(shop, name, since, until)]
+        spans = without(spans, without(spans, united(there)))
+    return sum(end - begin for begin, end in spans)
+
+
+def open_spans(shop: Shop, name: str, since: datetime, until: datetime) -> list[Span]:
+    """The hours of a machine or an operator between two moments, in seconds from the first."""
     calendar = shop.timeline.calendar
     assert calendar
 
@@ -125,11 +171,11 @@ def open_seconds(shop: Shop, machine: str, since: datetime, until: datetime) -> 
         return round((calendar.start - since).total_seconds()) + shop.timeline.seconds(when)
 
     def spans(periods: Collection[Period]) -> list[Span]:
-        own = (each for each in periods if each.applies_to(machine))
+        own = (each for each in periods if each.applies_to(name))
         return [(seconds(each.begin, False), seconds(each.end, True)) for each in own]
 
     length = max(until - since, timedelta())
-    shifts = shift_spans(shop.machines[machine].shifts, since, length.days + 1, shop.holidays)
+    end, own = round(length.total_seconds()), (shop.operators | shop.machines)[name].shifts
+    shifts = shift_spans(own, since, length.days + 1, shop.holidays) if own else [(0, end)]
     actual = without(united(shifts + spans(shop.overtime)), united(spans(shop.downtime)))
-    end = round(length.total_seconds())
-    return sum(max(min(b, end) - max(a, 0), 0) for a, b in actual)
+    return united([(max(a, 0), min(b, end)) for a, b in actual])

@@ -1,4 +1,4 @@
-"""Changes to a shop's hours: --down, --overtime, and one more shift."""
+"""Changes to a shop: --down, --overtime, --release, and one more shift."""
 
 import re
 from collections.abc import Collection, Mapping
@@ -8,11 +8,13 @@ from fractions import Fraction
 
 from ijsp_cli.formats.dates import Moment, is_ambiguous, parse_moment
 from ijsp_cli.formats.hints import DateOrder
+from ijsp_cli.formats.notes import warn
 from ijsp_cli.formats.numbers import parse_duration
 from ijsp_cli.formats.shifts import with_one_more
 from ijsp_cli.formats.shop.plant.centres import names_in
 from ijsp_cli.formats.shop.plant.open_hours import Period, fault_of_period
-from ijsp_cli.formats.shop.shop import REAL_DECIMALS, Shop
+from ijsp_cli.formats.shop.shop import REAL_DECIMALS, Order, Shop
+from ijsp_cli.formats.shop.staffing import Staffing
 from ijsp_cli.formats.shop.values.timeline import Timeline, When
 from ijsp_cli.model.calendar import AROUND_THE_CLOCK, DAY, Calendar, seconds_in
 from ijsp_cli.model.errors import InputError, quoted, suggestion
@@ -29,7 +31,7 @@ _PERIOD = re.compile(rf"(?:(.*?) +)??({_WHEN})(?: ?(?:\.\.|(?<=:\d\d)-) ?({_WHEN
 def parse_period(
     option: str, text: str, shop: Shop, order: DateOrder | None, is_new: bool
 ) -> Period:
-    """No machine means all, one date means that whole day, and an end may be just a time of day.
+    """No name means all, one date means that whole day, and an end may be just a time of day.
     The machine of an earlier plan's period may have left the table since."""
     place, found = f"--{option} {quoted(text)}", _PERIOD.fullmatch(text.strip())
     if not found or (not found[3] and not re.fullmatch(r"\d+([-/.])\d+\1\d+", found[2])):
@@ -39,17 +41,53 @@ def parse_period(
     names, begin, end = names_in(found[1] or ""), found[2], found[3] or found[2]
     if re.fullmatch(_CLOCK, end):
         end = f"{re.split('[ T]', begin)[0]} {end}"
-    for name in (name for name in names if is_new and not shop.machines_called(name)):
-        known = dict.fromkeys(name for each in shop.machines for name in (each, centre_of(each)))
-        cause = f"there is no work for a machine {quoted(name)}"
+    called = {name: shop.machines_called(name) + shop.operators_called(name) for name in names}
+    for name in (name for name in names if is_new and not called[name]):
+        every = (*shop.machines, *shop.operators)
+        known = dict.fromkeys(name for each in every for name in (each, centre_of(each)))
+        cause = (
+            f"there is no work for a machine{' or operator' * bool(shop.operators)} {quoted(name)}"
+        )
         raise InputError(f"{place}: {cause}; {suggestion(name, known)}")
-    machines = frozenset(each for name in names for each in shop.machines_called(name))
+    machines = frozenset(each for own in called.values() for each in own)
+    if is_new and option == "overtime" and (absent := _with_own_shifts(shop, machines)):
+        warn(
+            f"{place}: it names no operator, and they keep their shifts. To add one, write "
+            + quoted(f"{absent[0]};{text.strip()}")
+        )
     period = Period(
         machines if names else None, *(_when(each, place, shop, order) for each in (begin, end))
     )
     if fault := fault_of_period(period, (begin, end), _by_the_clock(shop.timeline), shop.decimals):
         raise InputError(f"{place}: {fault}")
     return period
+
+
+def parse_release(text: str, shop: Shop, order: DateOrder | None) -> tuple[str, When]:
+    place, found = f"--release {quoted(text)}", re.fullmatch(rf"(.+?) +({_WHEN})", text.strip())
+    if not found:
+        raise InputError(f'{place}: write it as "WO-7 2027-01-06"')
+    if found[1] not in (names := [each.name for each in shop.orders]):
+        raise InputError(f"{place}: no order {quoted(found[1])}; {suggestion(found[1], names)}")
+    return found[1], _when(found[2], place, shop, order)
+
+
+def with_release(shop: Shop, job: str, when: When) -> Shop:
+    """It takes the place of all the order's releases. One of a later step stays on that step."""
+
+    def released(order: Order) -> Order:
+        steps = tuple(s._replace(releases=(when,) * bool(s.releases)) for s in order.steps)
+        is_by_step = order.release is None and any(step.releases for step in steps)
+        return order._replace(steps=steps, release=None if is_by_step else when)
+
+    return replace(shop, orders=tuple(released(o) if o.name == job else o for o in shop.orders))
+
+
+def _with_own_shifts(shop: Shop, names: frozenset[str]) -> list[str]:
+    """The operators of these machines, unless one of them is named or always there."""
+    staffing, machines = Staffing(shop), sorted(names & shop.machines.keys())
+    able = [name for machine in machines for name in staffing.able(machine, ()) or ()]
+    return [] if any(n in names or not shop.operators[n].shifts for n in able) else able
 
 
 def _when(text: str, place: str, shop: Shop, order: DateOrder | None) -> When:

@@ -6,10 +6,29 @@
 const plain = (text) => String(text).replace(/&/g, "&amp;").replace(/</g, "&lt;").replace(/>/g, "&gt;");
 const PLOT_OPTIONS = { displayModeBar: false, doubleClick: false, showTips: false, typesetMath: false };
 
-function showGantt(root, data) {
+// Gives each bar a `lane` in its row, among as many `lanes` as the bars around it need.
+function sideBySide(bars) {
+  const MOST_LANES = 5;
+  let group = [], ends = [];
+  const close = () => {
+    group.forEach((bar) => { bar.lanes = ends.length; });
+    [group, ends] = [[], []];
+  };
+  for (const bar of [...bars].sort((one, other) => one.row - other.row || one.from - other.from)) {
+    const isFree = (end) => end <= bar.from + 0.1 * (bar.to - bar.from);
+    if (bar.row !== group[0]?.row || ends.every(isFree)) close();
+    const free = ends.findIndex(isFree);
+    bar.lane = free >= 0 ? free : ends.length < MOST_LANES ? ends.length : group.length % MOST_LANES;
+    ends[bar.lane] = bar.to;
+    group.push(bar);
+  }
+  close();
+}
+
+function showGantt(root, data, onPick) {
   root.stopGantt?.();
   const ROW = 30, MARGIN = 64, LETTER = 6.4, GREY = "#dde1e6";
-  const RISK = { doubtful: "#d98a00", bad: "#c62f1b" };
+  const RISK = { doubtful: "#d98a00", bad: "#c62f1b" }, SYMBOL = { doubtful: "diamond", bad: "x" };
   const [chart, follow, critical, uncertain] = [".chart", ".follow", ".critical", ".uncertain"]
     .map((name) => root.querySelector(name));
   const axis = timeAxis(data), { place } = axis, ROWS_ON_A_PAGE = 24, PAGE_ROW = 24, PAGE_WIDTH = 1000;
@@ -19,6 +38,7 @@ function showGantt(root, data) {
   const placed = (each) => ({ ...each, row: rowOf[each.machine], from: place(each.start), to: place(each.end) });
   const bars = data.bars.map((bar) => ({ ...placed(bar), early: place(bar.early), late: place(bar.late) }));
   const changeovers = data.changeovers.map(placed);
+  sideBySide(bars);
   const closed = data.closed.flatMap(({ first, last, spans }) => {
     const isEveryone = last - first + 1 === rowOf.length;
     const bands = isEveryone ? [[last / 2, last + 1]] : rowOf.slice(first, last + 1).map((row) => [row, 1]);
@@ -35,7 +55,7 @@ function showGantt(root, data) {
   const opening = !data.first_days ? last : data.dated ? axis.daysFrom(first, data.first_days) : starts[500] ?? last;
   let range = opening > first && opening < first + 0.8 * (last - first) ? padded(opening) : whole;
 
-  const overlaps = (bar) => data.unlimited[bar.machine]; // an outside supplier does many steps at once
+  const level = (bar) => bar.row + 0.76 * ((bar.lane + 0.5) / bar.lanes - 0.5);
   const followed = () => (follow.value === "" ? null : Number(follow.value));
   const isNarrow = () => chart.clientWidth < 560;
   const short = (name, most) => (name.length > most ? name.slice(0, most - 1) + "…" : name);
@@ -49,19 +69,19 @@ function showGantt(root, data) {
   function traces(width) {
     const perUnit = (width - 130) / (range[1] - range[0]);
     const visible = (bar) => [Math.max(bar.from, range[0]), Math.min(bar.to, range[1])];
-    const labelled = bars.filter((bar) => !overlaps(bar) && (visible(bar)[1] - visible(bar)[0]) * perUnit > LETTER * data.jobs[bar.job].name.length + 6);
+    const labelled = bars.filter((bar) => bar.lanes < 3 && (visible(bar)[1] - visible(bar)[0]) * perUnit > LETTER * data.jobs[bar.job].name.length + 6);
     const own = bars.filter((bar) => bar.job === followed());
     const spread = !uncertain.checked ? [] : followed() === null ? bars : own;
-    const level = (bar) => bar.row + 0.3 + 0.075 * (bar.turn % 3);
+    const below = (bar) => bar.row + 0.3 + 0.075 * (bar.turn % 3);
     const line = (points, style) => ({
       type: "scatter", mode: "lines", hoverinfo: "skip", line: style,
       x: points.map((point) => point[0]), y: points.map((point) => point[1]),
     });
     return [
       {
-        type: "bar", orientation: "h", width: bars.map((bar) => (overlaps(bar) ? 0.15 : uncertain.checked ? 0.5 : 0.72)),
+        type: "bar", orientation: "h", width: bars.map((bar) => (uncertain.checked ? 0.5 : 0.72) / bar.lanes),
         base: bars.map((bar) => bar.from), x: bars.map((bar) => bar.to - bar.from),
-        y: bars.map((bar) => bar.row + overlaps(bar) * 0.16 * ((bar.turn % 5) - 2)), customdata: bars.map((bar) => bar.job),
+        y: bars.map(level), customdata: bars.map((bar) => bar.job),
         marker: {
           color: bars.map(colour),
           line: { color: "#4a4f57", width: bars.map((bar) => ((bar.to - bar.from) * perUnit > 5 ? 0.5 : 0)) },
@@ -80,17 +100,17 @@ function showGantt(root, data) {
         y: closed.map((band) => band.row), width: closed.map((band) => band.width),
       },
       {
-        type: "scatter", mode: "text", hoverinfo: "skip", textfont: { size: 11, color: "#15181c" },
-        x: labelled.map((bar) => (visible(bar)[0] + visible(bar)[1]) / 2), y: labelled.map((bar) => bar.row),
+        type: "scatter", mode: "text", hoverinfo: "skip", textfont: { size: labelled.map((bar) => (bar.lanes > 1 ? 9 : 11)), color: "#15181c" },
+        x: labelled.map((bar) => (visible(bar)[0] + visible(bar)[1]) / 2), y: labelled.map(level),
         text: labelled.map((bar) => plain(data.jobs[bar.job].name)),
       },
-      line(spread.flatMap((bar) => [[bar.early, level(bar)], [bar.late, level(bar)], [null, null]]), { color: "#39424e", width: 1.2 }),
+      line(spread.flatMap((bar) => [[bar.early, below(bar)], [bar.late, below(bar)], [null, null]]), { color: "#39424e", width: 1.2 }),
       line(own.slice(1).flatMap((bar, at) => [[own[at].to, own[at].row], [bar.from, bar.row], [null, null]]), { color: "#15181c", width: 1.3, dash: "dot" }),
       {
         type: "scatter", mode: "markers", hoverinfo: "text", x: dues.map((job) => place(job.due)), y: dues.map(() => -0.85),
         customdata: dues.map((job) => job.index),
         marker: {
-          symbol: "triangle-down", color: dues.map((job) => RISK[job.risk] || "#5c6672"),
+          symbol: dues.map((job) => SYMBOL[job.risk] || "triangle-down"), color: dues.map((job) => RISK[job.risk] || "#5c6672"),
           size: dues.map((job) => (job.risk || job.index === followed() ? 13 : 8)),
           opacity: dues.map((job) => (followed() === null || job.index === followed() ? 1 : 0.2)),
         },
@@ -148,6 +168,7 @@ function showGantt(root, data) {
 
   function pick(index) {
     follow.value = index === followed() ? "" : String(index);
+    if (followed() !== null) onPick?.(index);
     return showFollowed();
   }
 
@@ -169,6 +190,9 @@ function showGantt(root, data) {
   data.jobs.forEach((job, index) => follow.add(new Option(short(job.name, 60), index)));
   follow.onchange = showFollowed;
   critical.onchange = uncertain.onchange = draw;
+  const shift = (share) => show(...range.map((end) => end + share * (range[1] - range[0])));
+  root.querySelector(".earlier").onclick = () => shift(-0.5);
+  root.querySelector(".later-on").onclick = () => shift(0.5);
   root.querySelector(".closer").onclick = () => zoom(0.5);
   root.querySelector(".further").onclick = () => zoom(2);
   root.querySelector(".whole").onclick = () => show(...whole);

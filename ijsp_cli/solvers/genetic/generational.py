@@ -25,6 +25,7 @@ def run_generations(
 ) -> Outcome:
     """`prepare(shop, decoder, population, rng)` gives the function that makes so many steps."""
     from ijsp_cli.kernels.genetic.decoding import new_decoder, to_sequence
+    from ijsp_cli.kernels.genetic.modes import new_modes
     from ijsp_cli.kernels.genetic.population import new_population
     from ijsp_cli.kernels.rng import new_rng
     from ijsp_cli.kernels.shop import values_in
@@ -35,7 +36,11 @@ def run_generations(
     decoder = new_decoder(shop, inserts)
     last = _NEVER if stop.generations is None else stop.generations
     shown = values_in(shop) - 2 * len(task.goal.objectives)
-    population = new_population(shop, size, last, stop.stall or _NEVER, shown)
+    modes = None
+    if task.goal.ranking.is_fuzzy:
+        lane, ops = task.instance.lane("mode"), task.instance.operation
+        modes = new_modes(shop, lane.durations, lane.releases[ops], lane.dues, problem.weights)
+    population = new_population(shop, size, last, stop.stall or _NEVER, shown, modes)
     advance = prepare(shop, decoder, population, new_rng(task.seed))
     decode_work = len(shop.machine) * (1 + int(shop.load.max()) // 64) + 20
     steps = max(1, _SLICE_WORK // (decode_work * decodes_per_step))

@@ -20,7 +20,7 @@ ROLLING_WINDOW = 400
 def has_windows(goal: Goal, instance: Instance) -> bool:
     is_large = instance.operation_count > MOST_WITHOUT_WINDOWS
     is_classical = not is_flexible(instance, goal) and not is_annealed(instance, goal)
-    return is_large and is_classical and not goal.ranking.statistic
+    return is_large and is_classical and not (goal.ranking.statistic or goal.ranking.is_fuzzy)
 
 
 def classical_pace(operations: float) -> float:

@@ -6,6 +6,7 @@ from ijsp_cli.solvers.memetic.budget import Budget
 from ijsp_cli.solvers.memetic.improver import Improver
 from ijsp_cli.solvers.memetic.pace import has_windows
 from ijsp_cli.solvers.memetic.tabu.executed import ExecutedImprover
+from ijsp_cli.solvers.memetic.tabu.fuzzy import FuzzyImprover
 from ijsp_cli.solvers.memetic.tabu.makespan import MakespanImprover
 from ijsp_cli.solvers.memetic.tabu.packing import PackingImprover
 from ijsp_cli.solvers.memetic.tabu.pairs import PairImprover
@@ -24,6 +25,8 @@ def improver_for(problem: Problem, budget: Budget, seed: int) -> Improver:
         kind = MakespanImprover
     elif has_windows(problem.goal, problem.instance):
         kind = WindowImprover
+    if problem.goal.ranking.is_fuzzy:
+        return FuzzyImprover(problem, budget, seed, kind)
     if problem.goal.ranking.statistic:
         return ExecutedImprover(problem, budget, seed, kind)
     return kind(problem, budget, seed)

@@ -46,10 +46,9 @@ class PluginCall(NamedTuple):
             seconds = perf_counter() - began
         if seconds > allowed_seconds(task):
             raise overran(self.name, task)
-        schedule = Schedule(task.instance, answer.sequence, answer.choices)
+        schedule = Schedule(task.instance, answer.sequence, answer.choices, answer.operators)
         try:
-            schedule = schedule.with_assemblies_last()
-            schedule.operations, schedule.options  # noqa: B018  (they check both lists)
+            schedule = schedule.completed()
         except InputError as error:
             cause = f"the solver {quoted(self.name)} returned no schedule: {error}"
             raise SolverFault(cause) from None

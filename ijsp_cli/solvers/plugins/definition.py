@@ -38,6 +38,7 @@ class SolverFault(IjspError):
 class Answer(NamedTuple):
     sequence: list[int]
     choices: list[int]
+    operators: list[int]
     evaluations: int = 0
     points: tuple[Point, ...] = ()
 
@@ -47,7 +48,8 @@ def solver(name: str) -> Callable[[Function], Function]:
 
     It is called with an Instance, and with those of `seed`, `time_limit`, `generations`, `stall`,
     `objective`, `ranking` and `distribution` that it names. Its other keyword arguments are its
-    parameters. It returns a sequence of job indices, or (sequence, choices).
+    parameters. It returns a sequence of job indices, (sequence, choices), or those and the
+    operators.
     """
     if not isinstance(name, str) or not name.strip() or not name.isprintable():
         raise InputError('a solver needs a name, as in @solver("mine")')
@@ -132,19 +134,22 @@ def described(error: BaseException, file: str) -> str:
 
 
 def _as_answer(returned: Any, instance: Instance) -> Answer:
-    sequence, choices = _as_list(returned), list[Any]()
-    if len(sequence) == 2 and _is_list(sequence[0]):
-        sequence, choices = (
-            _as_list(sequence[0]),
-            [] if sequence[1] is None else _as_list(sequence[1]),
-        )
-    jobs = {name: job for job, name in enumerate(instance.job_names)}
-    sequence = [jobs.get(each, each) if isinstance(each, str) else each for each in sequence]
-    for what, entries in (("job index", sequence), ("choice of machine", choices)):
-        for entry in entries:
-            if isinstance(entry, bool) or not isinstance(entry, Integral):
+    parts = _as_list(returned)
+    parts = parts if len(parts) in (2, 3) and _is_list(parts[0]) else [parts]
+    lists = [[] if part is None else _as_list(part) for part in [*parts, None, None][:3]]
+    kinds = {
+        "job index": instance.job_names,
+        "choice of machine": (),
+        "number of an operator": instance.operator_names,
+    }
+    for entries, (what, names) in zip(lists, kinds.items(), strict=True):
+        numbers = {name: number for number, name in enumerate(names)}
+        for index, entry in enumerate(entries):
+            number = numbers.get(entry, entry) if isinstance(entry, str) else entry
+            if isinstance(number, bool) or not isinstance(number, Integral):
                 raise SolverFault(f"returned {quoted(entry)} as a {what}, not a whole number")
-    return Answer([*map(int, sequence)], [*map(int, choices)])
+            entries[index] = int(number)
+    return Answer(lists[0], lists[1], lists[2])
 
 
 def _is_list(value: Any) -> bool:

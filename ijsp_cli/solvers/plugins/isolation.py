@@ -63,8 +63,10 @@ def warm_up(task: Task) -> None:
         instance.in_order_of(np.arange(instance.operation_count, dtype=float)),
         instance.first_option[:-1],
     )
-    settings = {"choices": schedule.choices, "objective": goal.objective.name}
+    settings: dict[str, Any] = {"choices": schedule.choices, "operators": schedule.operators}
+    settings["objective"] = goal.objective.name
     public.evaluate(instance, schedule.sequence, ranking=goal.ranking.name, **settings).to_frame()
+    public.Evaluator(instance)(schedule.sequence, schedule.choices or None)
     public.simulate(instance, schedule.sequence, scenarios=1, **settings)
 
 

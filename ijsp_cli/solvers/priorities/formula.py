@@ -10,6 +10,7 @@ from typing import Any, NamedTuple
 import numpy as np
 
 from ijsp_cli.model.goal import Goal
+from ijsp_cli.model.hours import OpenHours
 from ijsp_cli.model.objective import MAKESPAN
 from ijsp_cli.model.shop_data import Floats, Integers
 from ijsp_cli.simulation.by_priority import Policy
@@ -100,9 +101,18 @@ def _centres(features: Features) -> tuple[Integers, Floats, float]:
     share = features.durations / np.diff(instance.first_option)[instance.operation]
     work = np.bincount(machine, share, len(instance.machine_names)) * ~instance.unlimited
     span = 100 * max(work.max(), 1)
-    open_share = np.array([hours.worked(span) / span for hours in instance.open_hours()]).clip(0.05)
-    load = work / open_share
+
+    def open_shares(hours: list[OpenHours]) -> Floats:
+        return np.array([each.worked(span) / span for each in hours]).clip(0.05)
+
+    open_share = open_shares(instance.open_hours())
+    load = (work / open_share)[machine]
+    if hours := instance.operator_hours():
+        attended = np.minimum(instance.attended_limits() / (features.durations + 1e-9), 1)
+        of_operators = 1.0 * np.bincount(instance.operator + 1, share * attended, len(hours) + 1)
+        of_operators[1:] /= open_shares(hours)
+        load = np.maximum(load, of_operators[instance.operator + 1] * (instance.operator >= 0))
     _, centre = np.unique(np.minimum.reduceat(machine, first), return_inverse=True)
-    of_ops = np.add.reduceat(load[machine], first) / np.diff(instance.first_option)
+    of_ops = np.add.reduceat(load, first) / np.diff(instance.first_option)
     loads = np.bincount(centre, of_ops) / np.bincount(centre)
     return centre, loads / (loads.max() or 1), float(open_share[machine].mean())

@@ -9,12 +9,14 @@ from typing import NamedTuple
 
 import pandas as pd
 
-from ijsp_cli.experiment.one_run import GIVEN
+from ijsp_cli.experiment.one_run import GIVEN, Record
 from ijsp_cli.experiment.results.folder import ResultFolder, open_results
 from ijsp_cli.experiment.results.tables import summarise
 from ijsp_cli.formats.escaping import printable
 from ijsp_cli.model.errors import InputError, quoted
-from ijsp_cli.model.objective import MAKESPAN, OBJECTIVES
+from ijsp_cli.model.goal import Goal
+from ijsp_cli.model.objective import MAKESPAN, OBJECTIVES, TARDINESS
+from ijsp_cli.model.ranking import RANKINGS
 from ijsp_cli.model.wording import listed
 from ijsp_cli.studies.comparison.outside import read_runs
 from ijsp_cli.studies.index import read_index
@@ -101,7 +103,7 @@ def observations(
 
 def _digests(folder: ResultFolder, metric: str, sampling: Robustness | None) -> dict[str, str]:
     """A hash of as much of each instance as the metric depends on."""
-    is_late = metric.startswith(("tardiness", "late")) or (
+    is_late = metric.startswith(("tardiness", "late", "fuzzy")) or (
         metric == "predicted"
         and any(
             folder.manifest.variants[name].objective != MAKESPAN.name for name in folder.variants
@@ -122,6 +124,15 @@ def _prefixes(sources: Sequence[Source]) -> list[str]:
         if len({path[-depth:] for path in paths}) == len(paths):
             return [printable("/".join(path[-depth:])) for path in paths]
     raise InputError("the same result folder or table is given twice")
+
+
+def _fuzzy_expected(folder: ResultFolder, run: Record) -> float:
+    """Also of a schedule that was made under another ranking."""
+    goal = folder.manifest.variants[run.variant].goal
+    if goal.ranking.is_fuzzy:
+        return float(run.predicted)
+    fuzzy = Goal(goal.objective if goal.objective.is_a_time else TARDINESS, RANKINGS["fuzzy"])
+    return float(fuzzy.predicted(next(folder.schedules([run]))))
 
 
 def _folder_table(folder: ResultFolder, sampling: Robustness | None, metric: str) -> pd.DataFrame:
@@ -148,6 +159,8 @@ def _folder_table(folder: ResultFolder, sampling: Robustness | None, metric: str
             "width": float(run.makespan_hi - run.makespan_lo),
             "predicted": float(run.predicted),
         }
+        if metric == "fuzzy_expected":
+            row[metric] = _fuzzy_expected(folder, run)
         for objective in OBJECTIVES.values():
             name, ends = objective.column, run.interval(objective)
             is_wanted = metric.startswith(name) and not objective.lacks(

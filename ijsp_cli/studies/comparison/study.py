@@ -68,6 +68,8 @@ def _aimed_at(goals: list[Goal]) -> str:
     objectives = {goal.objective for goal in goals}
     objective = objectives.pop() if len(objectives) == 1 else MAKESPAN
     rankings = {goal.ranking.name for goal in goals if goal.ranking.statistic}
+    if not rankings and any(goal.ranking.is_fuzzy for goal in goals):
+        return "fuzzy_expected"
     if not rankings:
         return f"{objective.column}_mid"
     return f"{'executed' if objective is MAKESPAN else objective.column}_{min(rankings)}"

@@ -2,6 +2,7 @@
 
 import io
 import logging
+from collections import Counter
 from collections.abc import Iterator
 from functools import partial
 from typing import Any
@@ -14,12 +15,11 @@ from ijsp_cli.experiment.results.tables import best_file, best_of
 from ijsp_cli.formats.escaping import file_name
 from ijsp_cli.model.objective import OBJECTIVES
 from ijsp_cli.model.schedule import Schedule
-from ijsp_cli.model.shop_data import Floats
+from ijsp_cli.model.shop_data import Floats, LaneName
 from ijsp_cli.presentation.closed_hours import closed_hours
 from ijsp_cli.presentation.figures.convergence import GENERATION, SECONDS, averaged, convergence
 from ijsp_cli.presentation.figures.gantt import changeover_spans, gantt
 from ijsp_cli.presentation.figures.style import COLOURS, colour, dashes, render
-from ijsp_cli.simulation.in_order import InOrder
 
 log = logging.getLogger("ijsp")
 
@@ -164,8 +164,30 @@ def _operations(schedule: Schedule) -> Iterator[list[float]]:
     times = np.stack([start_lo, start_hi, end_lo, end_hi], axis=1)
     decimals = schedule.instance.decimals
     rows = (times / 10**decimals if decimals else times).tolist()
-    durations = np.stack([schedule.instance.lo, schedule.instance.hi], axis=1)[schedule.options]
-    shares = InOrder(schedule).details(durations.astype(float)).critical_share
-    critical = (2 * shares).astype(int).tolist()
+    critical = Counter([*_critical(schedule, "lo"), *_critical(schedule, "hi")])
     for op in schedule.operations:
         yield [op, int(schedule.machine[op]), *rows[op], critical[op]]
+
+
+def _critical(schedule: Schedule, name: LaneName) -> set[int]:
+    """Back from the end, each operation that held a critical one up. The kernels find the same, but
+    they would take half a minute to compile."""
+    instance = schedule.instance
+    lane, ends = instance.lane(name), schedule.spans(name)[1]
+    left, prepared = ends + instance.waits, schedule.times(lane).prepared
+    in_route: dict[int, list[int]] = {}
+    for earlier, later in zip(*(each.tolist() for each in instance.precedences), strict=True):
+        in_route.setdefault(later, []).append(earlier)
+    in_queue, last = {}, dict[object, int]()
+    for op in schedule.operations:
+        option = schedule.options[op]
+        owners = [("machine", instance.queue[option]), *instance.holds.get(option, ())]
+        in_queue[op] = [last[owner] for owner in owners if owner in last]
+        last |= dict.fromkeys(owners, op)
+    critical = set(np.flatnonzero(left == left.max()).tolist())
+    for op in (op for op in reversed(schedule.operations) if op in critical):
+        start = max(prepared[op], lane.releases[op], *left[in_route.get(op, [])])
+        critical.update(each for each in in_route.get(op, ()) if left[each] == start)
+        if prepared[op] == start:
+            critical.update(each for each in in_queue[op] if ends[each] == ends[in_queue[op]].max())
+    return critical

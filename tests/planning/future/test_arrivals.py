@@ -63,7 +63,7 @@ def test_recent_days_count_most():
 def test_an_order_is_remembered_with_its_route_weight_and_lead_time():
     (order,) = days([1]).arrivals.orders
     assert (order.due, order.release, order.weight) == (2, 0, 3 * 10**9)
-    assert [(name, times.lo) for name, times in order.steps[0].options] == [("M", 2 * 10**9)]
+    assert [(each.machine, each.times.lo) for each in order.steps[0].options] == [("M", 2 * 10**9)]
 
 
 def test_what_is_remembered_is_bounded():

@@ -98,5 +98,5 @@ def test_a_bad_record_makes_the_dates_and_a_promise_later():
     said = morning(table, 5, "--from", "first", "--promise", "A")
     assert "0 ended by their first 95% date. That is too few" in said and "100% longer" in said
     (order,) = rows("out/orders.csv")
-    assert order["end_p95"] == "2027-01-05 09:48" and "By Tue 2027-01-05 09:4" in said
+    assert order["end_p95"] == "2027-01-05 09:48" and "Promise Tue 2027-01-05 09:48" in said
     assert float(order["late_chance"]) == pytest.approx(0.079, abs=0.005)

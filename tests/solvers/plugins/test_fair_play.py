@@ -63,3 +63,28 @@ def test_a_run_that_failed_before_is_marked():
 def test_a_short_memetic_run_has_a_curve():
     here("solve ta41 --algorithm memetic --time-limit 0.2 --seeds 1 --out r")
     assert len({row["best"] for row in rows("r/convergence.csv")}) >= 4
+
+
+def test_a_run_of_mended_code_is_no_retry():
+    write("p.py", f"{HEAD}@solver('mine')\ndef mine(instance):\n    return 1 / 0\n")
+    ijsp(RUN, 1)
+    write("p.py", f"{HEAD}@solver('mine')\ndef mine(instance):\n    return {TURNS}\n")
+    ijsp(RUN)
+    assert rows("r/runs.csv")[0]["attempts"] == "1"
+
+
+def test_first_runs_that_fail_alike_stop_the_rest_but_others_do_not():
+    body = f"""
+@solver("mine")
+def mine(instance, *, seed, good: int = 99):
+    Path(f"{{good}}-{{seed}}.called").touch()
+    assert seed >= good, "too low"
+    return {TURNS}
+"""
+    write("p.py", HEAD + body)
+    command = RUN.replace("--seeds 1", "--seeds 12")
+    printed = ijsp(command, 1).stderr
+    assert "too low" in printed and "all failed alike" in printed and "12 of the runs" in printed
+    assert len([*Path().glob("99-*")]) == 3
+    ijsp(f"{command} --set good=6 --overwrite", 1)
+    assert len(rows("r/runs.csv")) == 6

@@ -53,7 +53,17 @@ def account_of(
             lines.append(f"{other.capitalize()}, from {each.table.source}. {read}")
             lines += [f"  {line}" for line in _columns(each, idle)]
     work = [] if instances[0].shop else [total_work(instances)]  # a plan adds what is left
-    return [*lines, *work, *_shifts(instances[0])]
+    return [*lines, *work, *_shifts(instances[0]), *_without_operators(instances[0])]
+
+
+def _without_operators(instance: Instance) -> list[str]:
+    staffed = set(instance.machine[instance.operator >= 0].tolist())
+    others = [
+        instance.centre_name(m) for m in range(len(instance.machine_names)) if m not in staffed
+    ]
+    return [f"No operator is needed at {listed([*dict.fromkeys(others)], 10)}"] * bool(
+        staffed and others
+    )
 
 
 def _rows(selection: Selection, parts: list[str], aside: Counter[str]) -> str:
@@ -83,7 +93,9 @@ def _counts(instances: list[Instance]) -> str:
     parts = [", ".join(sizes)]
     if len(instances) > 1:
         parts = [f"{counted(len(instances), 'instance')} with {parts[0]}"]
-    if choices := sum(int((np.diff(each.first_option) > 1).sum()) for each in instances):
+    if first.operator_names:
+        parts[0] += f", {counted(len(first.operator_names), 'operator')}"
+    if choices := sum(len(set(each.operation[each.choice > 0])) for each in instances):
         parts.append(f"{counted(choices, 'choice')} of machine")
     if dues := sum(int(each.is_due.sum()) for each in instances if each.is_due is not None):
         parts.append(counted(dues, "due date"))
@@ -106,7 +118,7 @@ def total_work(instances: list[Instance]) -> str:
     text = amount(1, unit)
     if unit in ("s", "min"):
         text += f" ({amount(3600 if unit == 's' else 60, 'h')})"
-    has_choices = any(each.has_choices for each in instances)
+    has_choices = any(each.has_machine_choices for each in instances)
     return f"Work: {text} in all" + (", on the quickest machines" if has_choices else "")
 
 
@@ -120,11 +132,16 @@ def _shifts(instance: Instance) -> list[str]:
         holidays = f"; {counted(len(calendar.holidays), 'holiday')}" if calendar.holidays else ""
         return [f"Shifts: {hours(described(calendar.shifts))}{holidays}"]
     centres: dict[str, dict[str, None]] = {}
-    for name, kind in zip(instance.machine_names, instance.machine_hours, strict=True):
+    everyone = *instance.machine_names, *instance.operator_names
+    kinds = [
+        *instance.machine_hours,
+        *(() if instance.resource_hours is None else instance.resource_hours),
+    ]
+    for name, kind in zip(everyone, kinds, strict=True):
         centres.setdefault(instance.shift_names[kind], {})[name] = None
     lines = []
     for text, names in centres.items():
-        elsewhere = {centre_of(name) for name in instance.machine_names if name not in names}
+        elsewhere = {centre_of(name) for name in everyone if name not in names}
         called = dict.fromkeys(n if centre_of(n) in elsewhere else centre_of(n) for n in names)
         lines.append(f"Shifts of {listed([*called], 8)}: {hours(text)}")
     more = len(lines) - _MOST_SHIFTS

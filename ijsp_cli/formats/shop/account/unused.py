@@ -17,6 +17,7 @@ from ijsp_cli.model.wording import listed
 
 NOT_MODELLED = "tools? tooling fixtures? predecessors? successors? precedences? prerequisites?"
 _LABELS = "description desc notes? comments? remarks? reason customer name"
+_OUTSIDE = "subcontract subcontracted subcontractor outside external"
 _NEUTRAL = {"", "0", "0.0", "-", "no", "n", "false", "none", "n/a"}
 _MOST_WORDS, _SAMPLE, _MOST_NAMED = 8, 30, 6
 
@@ -55,11 +56,15 @@ def doubt_about(
         return "dates"
     if any(status_in(cell, heading) in FINISHED for cell in sample):
         return "progress" if not hints or hints.is_for_a_plan else "only `ijsp plan` reads progress"
+    if has_word(heading, _OUTSIDE):
+        return "an outside supplier is a machine with the count 'unlimited'"
     if has_word(heading, _LABELS):
         return None
     if any(part.strip() in names for cell in sample for part in re.split("[;|,]", cell)):
         return "names of jobs, steps or machines"
     is_few = len(distinct) <= _MOST_WORDS and all(cell.count(" ") < 3 for cell in distinct)
     if is_few or has_word(heading, NOT_MODELLED):
+        if hints and not names:  # a log's words may be people, whom a plan's files must not name
+            return "a few words"
         return ", ".join(cell[:20] for cell in distinct[:2]) + ", ..." * bool(distinct[2:])
     return None

@@ -91,7 +91,8 @@ class ShopFile:
     def shop_tables(self, hints: Hints) -> dict[str, Table]:
         """Without those that --table replaces."""
         kinds = (k for k in self._tables if k not in SIDE_ROLES and k not in dict(hints.tables))
-        tables = {kind: self._table(kind, hints) for kind in kinds}
+        orders_first = sorted(kinds, key=lambda kind: kind != "orders")  # for --add
+        tables = {kind: self._table(kind, hints) for kind in orders_first}
         self._warn_of_other_sheets()
         return tables
 
@@ -116,6 +117,8 @@ class ShopFile:
             table = page.table_under(plain_header(page, names))
         else:
             table = table_of_kind(kind, page, hints)
+        if "query" not in section:
+            table = _with_added(kind, table, hints)
         ignored = frozenset(tidy(str(name)).casefold() for name, _ in section.listed("ignore"))
         table = replace(table, declared=columns, ignored=ignored)
         _require_columns(table, section.section("columns"))
@@ -131,7 +134,7 @@ class ShopFile:
 
         def read(name: str) -> Table:
             page = self._source(self._sources, name)
-            return page.table_under(plain_header(page, names))
+            return _with_added(kind, page.table_under(plain_header(page, names)), hints)
 
         is_numbered = section.section("columns").keys() & {"operation", "sequence"}
         may_reorder = names & {"join", "group", "union"} and "order" not in text.casefold().split()
@@ -172,6 +175,12 @@ class ShopFile:
                     f"{file}: {self.path.name} does not name {listed(others)}. To pass over a "
                     "sheet, list it under 'sources'"
                 )
+
+
+def _with_added(kind: str, table: Table, hints: Hints) -> Table:
+    """The rows of --add are in the export's own words, so they join it before any query."""
+    is_extended = hints.added and kind in ("orders", "operations")
+    return hints.added.to(table) if is_extended else table
 
 
 def _check_table(kind: str, section: Section) -> None:

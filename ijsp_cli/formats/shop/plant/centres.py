@@ -1,6 +1,7 @@
 """Work centres: how many machines each has, when they are open and what they are set up for."""
 
 import re
+from collections.abc import Collection
 from dataclasses import replace
 from typing import NamedTuple
 
@@ -28,6 +29,7 @@ class Centre(NamedTuple):
     shifts: tuple[Shift, ...] | None = None  # None for the shop's
     family: str = ""
     group: str = ""  # the work centre that it belongs to, if it names one
+    attended: str = ""
 
 
 class Centres:
@@ -69,20 +71,19 @@ class Centres:
     def shifts_of(self, machine: str) -> tuple[Shift, ...]:
         return self.of(machine).shifts or self._shop_shifts
 
-    def matching(self, column: Column | None, rows: int) -> list[frozenset[str] | None]:
-        """For each row, the machines that its cell names, or None for all."""
+    def matching(
+        self, column: Column | None, rows: int, operators: Collection[str] = ()
+    ) -> list[frozenset[str] | None]:
+        """For each row, the machines or operators that its cell names, or None for all."""
         if column is None:
             return [None] * rows
         members: dict[str, list[str]] = {}
-        for name in self.names:
+        for name in dict.fromkeys([*self.names, *self.listed, *operators]):
             for key in {name, centre_of(name), self.centre_of(name)}:
                 members.setdefault(key, []).append(name)
         cells = {cell: names_in(cell) for cell in set(column.cells)}
         named = (name for cell in dict.fromkeys(column.cells) for name in cells[cell])
-        idle = [*self._centres, *self.listed, *map(self.centre_of, self.listed)]
-        warn_of_unmatched(
-            column, named, [*members, *idle], "is no machine here, so that row is idle"
-        )
+        warn_of_unmatched(column, named, members, "is no machine here, so it is passed over")
         machines = {
             cell: frozenset(each for name in names for each in members.get(name, ()))
             if names
@@ -92,8 +93,7 @@ class Centres:
         return [machines[cell] for cell in column.cells]
 
     def _numbered(self, centre: str) -> list[str]:
-        size = self._centres[centre].size
-        return [f"{centre} #{number}" for number in range(1, size + 1)] if size > 1 else [centre]
+        return numbered(centre, self._centres[centre].size)
 
     def _machines_called(self, name: str, column: Column) -> list[str]:
         if members := [each for each, centre in self._centres.items() if centre.group == name]:
@@ -112,13 +112,26 @@ def names_in(cell: str) -> list[str]:
     return [] if [name.casefold() for name in names] in (["*"], ["all"]) else names
 
 
-def _count(cell: str) -> int | None:
+def numbered(name: str, count: int) -> list[str]:
+    return [f"{name} #{number}" for number in range(1, count + 1)] if count > 1 else [name]
+
+
+def attendance_in(cell: str) -> str:
+    """All, setup, none, or a number in the shop's unit."""
+    word = cell.casefold().replace("-", "").replace(" ", "")
+    word = {"yes": "all", "no": "none", "setuponly": "setup"}.get(word, word)
+    if word not in ("", "all", "setup", "none") and not re.fullmatch(r"\d+(\.\d+)?", cell):
+        raise InputError(f"attended is {quoted(cell)}; write all, setup or none")
+    return word
+
+
+def count_in(cell: str) -> int | None:
     if cell.casefold() in _NO_LIMIT:
         return UNLIMITED
     whole = _WHOLE.fullmatch(cell)
     if cell and not (whole and 1 <= int(whole[1]) <= MAX_LIKE_MACHINES):
         raise InputError(
-            f"the count is {quoted(cell)}; write a number of machines from 1 to the limit of "
+            f"the count is {quoted(cell)}; write a number from 1 to the limit of "
             f"{MAX_LIKE_MACHINES:,}, or 'unlimited'"
         )
     return int(whole[1]) if whole else None
@@ -128,7 +141,7 @@ def _counted_in_steps(steps: Columns) -> dict[str, Centre]:
     """A table of steps may give the count beside each machine."""
     if "count" not in steps:
         return {}
-    column, counts = steps["count"].parsed(_count), dict[str, int]()
+    column, counts = steps["count"].parsed(count_in), dict[str, int]()
     for row, (names, count) in enumerate(zip(steps["machine"].values, column.values, strict=True)):
         if count is None:
             continue
@@ -151,10 +164,15 @@ def _listed(columns: Columns, wanted: set[str], shifts: Columns | None) -> dict[
     used = [name for name in row_of if {name, centre_of(name), groups[name]} & wanted]
     rows = [row_of[name] for name in used]
     own = {role: column.take(rows) for role, column in columns.items()}  # idle ones cannot be wrong
-    counts = own["count"].parsed(_count).values if "count" in own else [None] * len(rows)
+    counts = own["count"].parsed(count_in).values if "count" in own else [None] * len(rows)
     hours = shifts_in(own["shifts"], shifts) if "shifts" in own else [None] * len(rows)
     families = map(from_cell, own["family"].cells) if "family" in own else [""] * len(rows)
+    attended = (
+        own["attended"].parsed(attendance_in).values if "attended" in own else [""] * len(rows)
+    )
     return {name: Centre(group=groups[name]) for name in row_of} | {
-        name: Centre(1 if count is None else count, own_hours, family, groups[name])
-        for name, count, own_hours, family in zip(used, counts, hours, families, strict=True)
+        name: Centre(1 if count is None else count, own_hours, family, groups[name], watched)
+        for name, count, own_hours, family, watched in zip(
+            used, counts, hours, families, attended, strict=True
+        )
     }

@@ -7,7 +7,7 @@ from typing import NamedTuple
 from ijsp_cli.formats.numbers import FINEST
 from ijsp_cli.formats.shifts import described, is_around_the_clock, shift_spans
 from ijsp_cli.formats.shop.values.timeline import Timeline, When
-from ijsp_cli.model.calendar import DAY, SECONDS, Shift
+from ijsp_cli.model.calendar import AROUND_THE_CLOCK, DAY, SECONDS, Shift
 from ijsp_cli.model.errors import InputError, quoted
 from ijsp_cli.model.hours import Span, united, without
 from ijsp_cli.model.limits import MAX_CALENDAR_YEARS, MAX_OPEN_SPANS
@@ -76,7 +76,8 @@ class Openings:
         self._known: dict[tuple[object, ...], Opening] = {}
         self._spans_made = 0
 
-    def of(self, machine: str, shifts: tuple[Shift, ...]) -> Opening:
+    def of(self, machine: str, shifts: tuple[Shift, ...] | None) -> Opening:
+        """Also of an operator. One without shifts is there even on a holiday."""
         overtime, downtime = (
             united([(max(a, 0), b) for each, (a, b) in spans.items() if each.applies_to(machine)])
             for spans in (self._overtime, self._downtime)
@@ -86,9 +87,9 @@ class Openings:
         return self._known[key]
 
     def _opening(
-        self, shifts: tuple[Shift, ...], overtime: list[Span], downtime: list[Span]
+        self, own: tuple[Shift, ...] | None, overtime: list[Span], downtime: list[Span]
     ) -> Opening:
-        calendar = self._timeline.calendar
+        calendar, shifts = self._timeline.calendar if own else None, own or AROUND_THE_CLOCK
         last = max((end for _, end in overtime + downtime), default=0)
         usual = regular = [(0, last + 1)]
         week = 0

@@ -11,6 +11,7 @@ from ijsp_cli.formats.notes import warn
 from ijsp_cli.formats.shop.plant.centres import UNLIMITED, Centres
 from ijsp_cli.formats.shop.plant.changeovers import Changeovers
 from ijsp_cli.formats.shop.plant.open_hours import Period, fault_of_period
+from ijsp_cli.formats.shop.plant.operators import read_operators
 from ijsp_cli.formats.shop.roles.columns import Column, Columns, Unusable, option_for
 from ijsp_cli.formats.shop.shop import ROUNDING, Machine
 from ijsp_cli.formats.shop.tables.join import Rows, warn_of_unmatched
@@ -23,7 +24,9 @@ class Plant:
         """`tables` are those of other kinds than orders and steps."""
         columns, self._tables, self._hints = rows.columns, tables, hints
         self.centres = centres = Centres(columns, tables, hints)
+        self.operators = read_operators(columns, tables, centres, hints)
         shifts = set(map(centres.shifts_of, centres.names))
+        shifts |= {each.shifts for each in self.operators.values() if each.shifts}
         self.timeline = settle_timeline(columns, tables, shifts, hints)
         self.waits = self._lengths(columns["wait"]) if "wait" in columns else []
         self.changeovers, times = None, []
@@ -59,7 +62,7 @@ class Plant:
         if not (columns := self._tables.get(kind)):
             return ()
         first, last = columns["from"], columns["to"]
-        machines = self.centres.matching(columns.get("machine"), len(first.values))
+        machines = self.centres.matching(columns.get("machine"), len(first.values), self.operators)
         periods = []
         for row, (begin, end) in enumerate(zip(self.whens(first), self.whens(last), strict=True)):
             if end is None and isinstance(begin, Moment) and begin.is_whole_day:

@@ -136,6 +136,8 @@ def _assigned(
 
 def _ranks(kind: str, heading: str) -> dict[str, int]:
     ranks = read_heading(heading).ranks
+    if kind == "machines" and "operator" in ranks:
+        return ranks
     return ranks if kind in (*OF_STEPS, "orders") else plant_ranks(heading) | ranks
 
 
@@ -167,11 +169,18 @@ def _settle_durations(
 
 
 def _settle_counts(found: dict[str, int], table: Table, named: Collection[int]) -> dict[str, int]:
-    """Beside a work centre, `Machines` may say how many it has."""
+    """Beside a work centre, `Machines` may say how many it has. And where each centre has one row,
+    `Name` only describes it."""
     indices, machine = dict(found), found.get("machine", 0)
     is_plural = "centre" in found and table.headings[machine].casefold() == "machines"
     if is_plural and machine not in named and "".join(table.cells(machine)).isdecimal():
         indices["count"], indices["machine"] = machine, indices.pop("centre")
+    elif (
+        "centre" in found and table.headings[machine].casefold() == "name" and machine not in named
+    ):
+        centres = table.cells(found["centre"])
+        if len(set(centres)) == len(centres):
+            indices["machine"] = indices.pop("centre")
     return indices
 
 

@@ -145,6 +145,8 @@ _SPELLINGS: dict[str, list[_Spelling]] = {
         _Spelling(3, "waiting cooling drying curing", "time"),
     ],
     "after": [_Spelling(2, "after waitsfor", "job jobs order orders")],
+    "operator": [_Spelling(2, "operator operators worker employee", _MORE_IDS)],
+    "attended": [_Spelling(2, "attended attendance")],
     "left": [_Spelling(2, "left timeleft"), _Spelling(3, "left remaining", "=time duration hours")],
     # A plain `Start` or `End` is usually a planned one.
     "started": [
@@ -164,7 +166,10 @@ _SPELLINGS: dict[str, list[_Spelling]] = {
 }
 # In the tables of machines, shifts, downtime, overtime and changeovers.
 _PLANT_SPELLINGS = {
-    "machine": "name centre center",
+    "machine": "name centre center resource operator employee",
+    "operator": "name person",
+    "machines": "machines machine skills canrun qualifications workcenters workcentres workcenter "
+    "workcentre qualifiedworkcenters qualifiedworkcentres qualifiedmachines",
     "centre": "workcentre workcenter centre center workctr wc machinegroup group",
     "count": "count number units quantity qty machines copies",
     "shifts": "shifts shift shiftpattern calendar workinghours hours",

@@ -49,6 +49,11 @@ KINDS = {
     "shifts": Kind(
         "shifts? calendars? working_hours", ("hours",), ("name", "days"), ("start", "end")
     ),
+    "operators": Kind(
+        "operators? employees? workers? staff people personnel skills",
+        ("operator",),
+        ("operator", "machines", "count", "shifts"),
+    ),
     "routings": Kind(
         "routings? routes? process_plans? operations ops steps",
         ("product", "machine", TIMES),
@@ -60,7 +65,7 @@ KINDS = {
     "machines": Kind(
         "machines? work_?cent(?:re|er)s? cent(?:re|er)s resources? work_?stations? equipment",
         ("machine",),
-        ("centre", "machine", "count", "shifts", "family"),
+        ("centre", "machine", "count", "shifts", "family", "attended"),
     ),
     "operations": Kind("", ("job", "machine", TIMES), tuple(STEP_ROLES)),
 }
@@ -78,7 +83,7 @@ SIDE_ROLES = {
         "started",
         "ended",
     ),
-    "progress": ("job", "machine", "operation", "status", "left", "completed", *STAMPS),
+    "progress": ("job", "machine", "operation", "status", "left", "completed", *STAMPS, "operator"),
 }
 
 

@@ -3,6 +3,7 @@
 import re
 from collections import Counter
 from collections.abc import Collection, Hashable, Sequence
+from fractions import Fraction
 from graphlib import CycleError, TopologicalSorter
 from typing import Any, get_args
 
@@ -10,6 +11,8 @@ from ijsp_cli.formats.builder import decimals_of
 from ijsp_cli.formats.escaping import from_cell
 from ijsp_cli.formats.hints import Hints
 from ijsp_cli.formats.numbers import FINEST, shown
+from ijsp_cli.formats.shop.plant.centres import attendance_in
+from ijsp_cli.formats.shop.plant.operators import named_in
 from ijsp_cli.formats.shop.plant.reading import Plant
 from ijsp_cli.formats.shop.roles.columns import Column, Columns, Unusable
 from ijsp_cli.formats.shop.roles.headings import DUES
@@ -58,6 +61,11 @@ class ShopMaker:
             self._values["wait"] = [wait or None for wait in plant.waits]
         if "family" in columns:
             self._values["family"] = [from_cell(cell) or None for cell in columns["family"].cells]
+        self._named = (
+            named_in(columns["operator"], plant.operators) if "operator" in columns else []
+        )
+        if "attended" in columns:
+            columns["attended"] = columns["attended"].parsed(attendance_in)
         self.finished_steps, self.finished_rows = 0, Counter[str]()
         self.choice_rows: list[int] = []  # those that give an open step another machine
 
@@ -85,6 +93,7 @@ class ShopMaker:
             plant.changeovers,
             self._distribution(),
             self._own_columns(),
+            plant.operators,
         )
 
     def _order(self, job: str, route: Route, jobs: set[str]) -> Order:
@@ -139,7 +148,16 @@ class ShopMaker:
 
     def _option(self, row: int, machine: str) -> Option:
         typed, (setup, cleanup) = self._as_typed[row], self._work.added(row)
-        return Option(machine, self._durations[row], (typed.lo, typed.hi), setup, cleanup, row)
+        option = Option(machine, self._durations[row], (typed.lo, typed.hi), setup, cleanup, row)
+        if not self._plant.operators:
+            return option
+        of_row = self._columns["attended"].values[row] if "attended" in self._columns else ""
+        attended = of_row or self._plant.centres.of(machine).attended or "all"
+        if attended == "none":
+            return option._replace(operators=None)
+        limits = {"all": None, "setup": setup}
+        limit = limits[attended] if attended in limits else round(FINEST * Fraction(attended))
+        return option._replace(operators=self._named[row] if self._named else (), attended=limit)
 
     def _unused_quantity(self, row: int) -> int | None:
         """No time depends on it, but a report may count pieces of it."""

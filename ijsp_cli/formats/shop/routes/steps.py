@@ -123,9 +123,9 @@ class _Merger:
         if rows := self.operator_rows:
             example = quoted(self._machines[rows[0]][0])
             warn(
-                f"{self._column.place(rows[0])}: operators and tools, such as {example}, are not "
-                f"modelled. Steps are planned on their machines alone, without "
-                f"{counted(len(rows), 'such row')}"
+                f"{self._column.place(rows[0])}: operators and tools, such as {example}, are no "
+                f"machines, so steps are planned without {counted(len(rows), 'such row')}. Name a "
+                "step's operators in a column 'operator'"
             )
 
     def _without_operators(self, rows: list[int]) -> list[int]:
@@ -146,7 +146,7 @@ class _Merger:
             return [rows]
         column = self._column
         differing = [each for each in self._unused if len({each.cells[row] for row in rows}) > 1]
-        is_repeated = len({self._machines[row] for row in rows}) == 1
+        is_repeated = len({(self._machines[row], self._operator(row)) for row in rows}) == 1
         if is_repeated and len({*map(self._work_named_in, rows)}) == 1 and self._is_sure:
             self._check_choice(rows, differing)
         if awaiting := self._column_that_lists(rows):
@@ -199,16 +199,19 @@ class _Merger:
             + option_for(self._column.role, self._column.heading)
         )
 
+    def _operator(self, row: int) -> str:
+        return self._columns["operator"].cells[row] if "operator" in self._columns else ""
+
     def _work_named_in(self, row: int) -> tuple[str, ...]:
         """`Turn on Lathe 1` and `Turn on Lathe 2` name the same work."""
         machine = self._columns["machine"].cells[row].casefold()
         return tuple(each.cells[row].casefold().replace(machine, "") for each in self._names)
 
     def _check_choice(self, rows: Step, differing: list[Column]) -> None:
-        column, first_rows = self._column, dict[str, int]()
+        column, first_rows = self._column, dict[tuple[str, str], int]()
         for row in rows:
             for machine in self._machines[row]:
-                if (first := first_rows.setdefault(machine, row)) != row:
+                if (first := first_rows.setdefault((machine, self._operator(row)), row)) != row:
                     raise Unusable(
                         column,
                         row,
@@ -218,11 +221,14 @@ class _Merger:
                         "can 'select distinct'",
                         is_needed=True,
                     )
+        machines = list(dict.fromkeys(machine for machine, _ in first_rows))
+        if len(machines) == 1:
+            return
         choice = (
             f"rows with one number in {column.name} are read as a choice, so only one of "
-            f"{listed([*map(quoted, first_rows)], 3)} does the work"
+            f"{listed([*map(quoted, machines)], 3)} does the work"
         )
-        are_alike = len(set(map(stem_of, first_rows))) == 1
+        are_alike = len(set(map(stem_of, machines))) == 1
         if odd := [each for each in differing if not has_word(each.heading, _OF_THE_MACHINE)]:
             self.explained |= {each.key for each in odd}
             names = listed([each.name for each in odd])

@@ -48,7 +48,9 @@ def select_rows(kind: str, table: Table, columns: Columns) -> Selection:
     _refuse_faulty_cells(filled)
     if kind in OF_STEPS:
         filled[keys[0].role] = _filled_down(filled[keys[0].role], filled)
-    elif kind in ("orders", "machines") and "" in (names := filled[keys[0].role]).cells:
+    elif (
+        kind in ("orders", "machines", "operators") and "" in (names := filled[keys[0].role]).cells
+    ):
         raise Unusable(names, names.cells.index(""), f"the {names.role} is empty")
     return Selection(filled, _unused_columns(table, filled, kept), table, passed_over)
 

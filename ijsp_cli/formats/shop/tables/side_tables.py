@@ -45,7 +45,7 @@ def side_tables(
     nearest: tuple[list[str], str] | None = None
     declared, is_found = hints.shop_file and hints.shop_file.side_table(kind, where, hints), False
     own = hints.for_table(declared) if declared else hints
-    for page in [Page.of(kind, declared)] if declared else _pages(where, f"--{kind}"):
+    for page in [Page.of(kind, declared)] if declared else pages_named(where, f"--{kind}"):
         for row in page.top:
             roles = side_roles(kind, row[1][:1000], own)
             if not (names := [name for name, has in needs.items() if not has(roles)]):
@@ -76,7 +76,7 @@ def _checked(side: SideTable, hints: Hints) -> SideTable:
     return side
 
 
-def _pages(where: str, option: str) -> list[Page]:
+def pages_named(where: str, option: str) -> list[Page]:
     if not Path(where).is_file():
         where = str(shipped_example(where) or where)
     file, title = file_and_sheet(where)

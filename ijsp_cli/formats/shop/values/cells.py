@@ -1,7 +1,7 @@
 """From each column's cells to typed values: names, numbers, lengths of time and dates."""
 
 import re
-from collections.abc import Callable
+from collections.abc import Callable, Collection
 from dataclasses import replace
 from functools import partial
 from typing import get_args
@@ -54,7 +54,7 @@ def typed_columns(
     steps: Columns, others: dict[str, Columns], hints: Hints
 ) -> tuple[Columns, dict[str, Columns]]:
     """The steps, and the other tables by kind. They share one way of writing numbers and dates."""
-    columns = _those_that_count(steps, "changeovers" in others, hints)
+    columns = _those_that_count(steps, others, hints)
     for column in columns.values():
         _check_kind_of_cells(column)
     for kind, role in _TIMES_ELSEWHERE:
@@ -90,7 +90,7 @@ def typed_columns(
     return typed, others
 
 
-def _those_that_count(columns: Columns, has_changeovers: bool, hints: Hints) -> Columns:
+def _those_that_count(columns: Columns, others: Collection[str], hints: Hints) -> Columns:
     """A weight needs due dates, a quantity needs a time per piece, and kg is no unit of time."""
     if "batch" in columns and not columns["batch"].is_optional:
         columns = _per_batch(columns)
@@ -103,13 +103,14 @@ def _those_that_count(columns: Columns, has_changeovers: bool, hints: Hints) -> 
     words = {cell.casefold().rstrip(".") for cell in unit.cells} if unit else set()
     counts = {
         "product": has_routings or hints.reviser,
-        "family": has_changeovers,
+        "family": "changeovers" in others,
         "job_status": hints.is_for_a_plan,
         "weight": columns.keys() & set(DUES),
         "batch": is_per_batch,
         "quantity": is_per_piece or hints.reviser or _counts_pieces(columns),
         "unit": not (is_of_quantity and words <= {"", *_OF_QUANTITY.split()}),
     }
+    counts["attended"] = "operator" in columns or "operators" in others or hints.operators
     counts["completed"] = counts["quantity"]
     return {role: column for role, column in columns.items() if counts.get(role, True)}
 

@@ -67,10 +67,10 @@ def _marks_in(table: SideTable, hints: Hints) -> Iterator[Mark]:
         return Amount(number(cell), unit)
 
     unknown: dict[str, int] = {}
-    roles = ("job", "operation", "machine", "status", "left", "completed")
+    roles = ("job", "operation", "machine", "status", "left", "completed", "operator")
     started, ended = (_stamps(table, role, hints) for role in STAMPS)
     rows = zip(*map(table.cells, roles), strict=True)
-    for row, (job, step, machine, cell, left, completed) in enumerate(rows):
+    for row, (job, step, machine, cell, left, completed, operator) in enumerate(rows):
         if not (cell or left or completed or started[row] or ended[row]):
             continue
         place, status = table.table.place(row), status_in(cell, table.heading("status"))
@@ -88,6 +88,7 @@ def _marks_in(table: SideTable, hints: Hints) -> Iterator[Mark]:
                 number(completed, "the quantity completed") if completed else None,
                 started[row],
                 ended[row],
+                str(from_cell(operator)),
             )
         except InputError as error:
             raise InputError(f"{place}: {error}") from None

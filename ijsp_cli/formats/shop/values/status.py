@@ -41,6 +41,7 @@ class Report(NamedTuple):
     completed: int | None = None  # pieces, in the finest ticks
     started: datetime | None = None
     ended: datetime | None = None
+    operator: str = ""
 
     @property
     def time(self) -> datetime | None:

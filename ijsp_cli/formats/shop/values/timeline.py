@@ -98,7 +98,8 @@ def settle_timeline(
         len(weeks) > 1 or any(c.cells for c in elsewhere) or (has_waits and ever_closes)
     )
     if needs and ever_closes and (is_by_the_clock or shifts != {hints.shifts}):
-        column = others.get("machines", {}).get("shifts") or columns.get("wait") or elsewhere[0]
+        shifted = (each["shifts"] for each in others.values() if "shifts" in each)
+        column = next(shifted, None) or columns.get("wait") or elsewhere[0]
         raise Unusable(column, None, f"{column.name} needs {needs}, to place the shifts in time")
     own = (
         AROUND_THE_CLOCK

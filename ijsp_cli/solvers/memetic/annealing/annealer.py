@@ -14,6 +14,7 @@ from ijsp_cli.kernels import objectives
 from ijsp_cli.kernels.jit import Array
 from ijsp_cli.kernels.real import annealing, changes, sample, sequence
 from ijsp_cli.kernels.real_shop import real_shop
+from ijsp_cli.model.instance import Instance
 from ijsp_cli.model.objective import MAKESPAN
 from ijsp_cli.model.shop_data import Floats
 from ijsp_cli.solvers.memetic.budget import Budget
@@ -23,6 +24,7 @@ from ijsp_cli.solvers.problem import Problem
 _TIE_WEIGHT = 0.01  # what the makespan counts beside tardiness, in the lightest job's weight
 # A change pays for the work and the changeovers that it adds, divided by the number of machines.
 _WORKLOAD_WEIGHT, _LATE_WORKLOAD_WEIGHT, _CHANGEOVER_WEIGHT = 7.0, 1.0, 0.6
+_RESOURCE_WEIGHT = 1.0  # the makespan alone does not show an operator's idle time until it is gone
 _JOB_SHARE, _TRANSFER_SHARE, _OFF_PATH_SHARE = 0.05, 0.7, 0.2  # see `annealing.Annealing`
 _LATE_ORDER = 8.0  # a late order costs so many typical durations
 _TARDINESS_SHARE = 0.02  # what tardiness counts beside late orders
@@ -46,6 +48,8 @@ class Annealer:
         instance, self._budget, self._rng = problem.instance, budget, rng
         self.shop = real_shop(instance, parts)
         self.sequence = sequence.new_sequence(self.shop, instance.queue, *lanes)
+        self.sequence = self.sequence._replace(has_like_operators=_has_like_operators(instance))
+        has_choices = instance.has_machine_choices or not self.sequence.has_like_operators
         self.sample = sample.new_sample(self.sequence, 0)
         self._scratch = changes.new_scratch(self.sequence)
         self.record = annealing.new_record(self.sequence, len(key_weights))
@@ -71,10 +75,11 @@ class Annealer:
             cooling=1.0,
             workload_weight=(_LATE_WORKLOAD_WEIGHT if is_late else _WORKLOAD_WEIGHT) * per_machine,
             changeover_weight=_CHANGEOVER_WEIGHT * per_machine,
+            resource_weight=_RESOURCE_WEIGHT * bool(instance.holds and not is_late),
             lane_allowance=0.3 * self.scale / len(lane_weights),
             screening=_SCREENING * self.scale,
-            job_share=_JOB_SHARE,
-            transfer_share=_TRANSFER_SHARE,
+            job_share=0.0 if self.sequence.has_like_operators else _JOB_SHARE,
+            transfer_share=_TRANSFER_SHARE * has_choices,
             off_path_share=_OFF_PATH_SHARE,
         )
         self._usual, self.work_factor = self.settings, 1.0
@@ -120,13 +125,13 @@ class Annealer:
         running = np.isin(solution.order, self.shop.running)
         self.sequence.order[:] = solution.order[np.argsort(~running, kind="stable")]
         self.sequence.option[:] = solution.option
-        sequence.load(self.shop, self.sequence)
+        self._time_all()
         if by_time:
             movable = self.sequence.order[self.sequence.window.first :]
             movable[:] = movable[
                 np.argsort(self.sequence.ends[0, self.sequence.released + movable], kind="stable")
             ]
-            sequence.load(self.shop, self.sequence)
+            self._time_all()
         self.record.order[:], self.record.option[:] = self.sequence.order, self.sequence.option
         self._begin_record()
         self._budget.used += round(_MOVES_PER_START * self._cost)
@@ -138,12 +143,16 @@ class Annealer:
         whole, settings = self.sequence, self.settings
         self.sequence = whole._replace(window=sequence.Window(int(first), int(stop)), exits=exits)
         self.settings = settings._replace(goal=np.full(len(settings.goal), -1.0))
-        sequence.load(self.shop, self.sequence)
+        self._time_all()
         self._begin_record()
         try:
             yield
         finally:
             self.sequence, self.settings = whole, settings
+
+    def _time_all(self) -> None:
+        """Each operation keeps its operator, so that a stored schedule keeps its values."""
+        sequence.load(self.shop, self.sequence._replace(has_like_operators=False))
 
     def _begin_record(self) -> None:
         self.record.key[:], self._scratch.path[0] = np.inf, 0
@@ -187,3 +196,12 @@ class Annealer:
             return now < steps or made >= tries
 
         budget.in_slices(f"anneal {len(self.sample.durations)}", advance)
+
+
+def _has_like_operators(instance: Instance) -> bool:
+    """Whether any operator can take any option's place, at any time and with its duration."""
+    count, options = len(instance.operator_names), np.arange(len(instance.machine))
+    if not count or len(set(instance.operator_hours())) > 1 or len(instance.holds) < len(options):
+        return False
+    is_in_turn = instance.operator == options % count
+    return bool((is_in_turn & (instance.first_alike == options - options % count)).all())

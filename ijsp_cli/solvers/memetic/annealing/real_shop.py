@@ -75,10 +75,8 @@ class RealShopImprover(Improver):
         weights = np.array([ranking.first, ranking.second], float)
         if self._validation:
             lanes, weights = [mean_lane(instance, problem.goal.distribution)], np.ones((1, 1))
-        self._parts = lanes[0].parts
-        self._lane_of = self._with_distinct_lanes(lanes, weights)
+        self._set_up_annealer(lanes, weights)
         self._heat = 1.0 if problem.goal.objective is MAKESPAN else _LATE_HEAT
-        self._size = _SIZE
         self._for_priorities = _FOR_PRIORITIES[bool(instance.constraints)]
         self._size = _SIZE if problem.goal.objective is MAKESPAN else _LATE_SIZE
         self._is_rolled, self._seed = is_rolled(instance, problem.goal), seed
@@ -89,16 +87,22 @@ class RealShopImprover(Improver):
         if instance.changeover is not None and self._heat == 1 and not self._is_flow_shop:
             self._heat, self._size = _CHANGEOVER_HEAT, _CHANGEOVER_SIZE
 
-    def _with_distinct_lanes(self, lanes: list[Lane], weights: Floats) -> list[int]:
-        """Set up the annealer with the weightier lane first, and with one where the two are equal.
-        Returns where each of the ranking's lanes went."""
-        lane_of = [1, 0] if weights[0, 0] < weights[0, -1] else [0, 1]
-        if np.array_equal(lanes[0].durations, lanes[-1].durations) and np.array_equal(
-            lanes[0].dues, lanes[-1].dues
+    def _set_up_annealer(self, lanes: list[Lane], weights: Floats) -> None:
+        """With the weightier lane first, and with one where the two are equal. `_to_pair` makes the
+        ranking's two values from the annealer's lanes."""
+        instance, to_pair = self._problem.instance, np.eye(len(lanes))[[0, -1]]
+        if self._problem.goal.ranking.is_fuzzy:
+            ends = (Lane(2 * e.durations, 2 * e.releases, 2 * e.dues, 2) for e in lanes)
+            lanes, to_pair = [instance.lane("mode"), *ends], np.array([[0, 0.5, 0.5], [1, 0, 0]])
+            weights = weights @ to_pair
+        elif all(
+            np.array_equal(one, other)
+            for one, other in zip(lanes[0][:3], lanes[-1][:3], strict=True)
         ):
-            lanes, weights, lane_of = lanes[:1], weights.sum(axis=1, keepdims=True), [0, 0]
-        elif lane_of[0]:
-            lanes, weights = lanes[::-1], weights[:, ::-1].copy()
+            lanes, weights, to_pair = lanes[:1], weights.sum(axis=1, keepdims=True), np.ones((2, 1))
+        elif weights[0, 0] < weights[0, -1]:
+            lanes, weights, to_pair = lanes[::-1], weights[:, ::-1].copy(), to_pair[::-1]
+        self._parts, self._to_pair = lanes[0].parts, to_pair
         times = (
             np.array([each.durations for each in lanes], float),
             np.array([each.dues for each in lanes], float),
@@ -108,7 +112,6 @@ class RealShopImprover(Improver):
         )
         goal = self._annealer.settings.goal
         goal[:], goal[: len(self._problem.best_key)] = np.inf, self._problem.best_key
-        return lane_of
 
     def shape(self, moves: float) -> tuple[int, int]:
         operations = self._problem.instance.operation_count
@@ -301,7 +304,7 @@ class RealShopImprover(Improver):
         annealer = self._annealer
         annealer.load(solution)
         sequence, size = annealer.sequence, len(solution.order)
-        columns = sequence.values[self._lane_of, annealer.settings.first_column :]
+        columns = self._to_pair @ sequence.values[:, annealer.settings.first_column :]
         values = tuple(int(value) for value in columns.T.ravel())
         key = known_key or self._problem.goal.key_of(values)
         if self._validation and not known_key:

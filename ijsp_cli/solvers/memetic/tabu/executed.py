@@ -31,7 +31,6 @@ _FULL_RISK_WEIGHT = 100
 _COST, _LATE_COST = 7.0, 4.0  # of a move in scenarios, in moves at the mean durations
 # The budget's share that is spent at the mean durations, by the intervals' spread about them.
 _SPREADS, _SPLITS = (0.1, 0.25), (0.8, 0.25)
-_SIZE = 0.3  # of the moves, as they count for the population's size
 _ROUND = 0.3  # moves in one sample, for each operation
 _PATIENCE, _PATIENCE_ALONE = 3, 2000  # rounds without gain that end a member's search
 
@@ -69,6 +68,9 @@ class _ScenarioSearch(LocalSearch):
 
 
 class ExecutedImprover:
+    sampling = Sampling
+    size_share = 0.3  # of the moves, as they count for the population's size
+
     def __init__(
         self, problem: Problem, budget: Budget, seed: int, kind: type[PairImprover]
     ) -> None:
@@ -79,7 +81,7 @@ class ExecutedImprover:
         self._plain = kind(plain, budget, seed)
         self._plain.is_a_surrogate = True
         self._first = self._plain.first(None)
-        self._sampling = Sampling(problem, Schedule.of(instance, *self._first), seed)
+        self._sampling = self.sampling(problem, Schedule.of(instance, *self._first), seed)
         self._search = _ScenarioSearch(problem, self._sampling, self._plain)
         self._operations, self._is_alone, self._is_new = instance.operation_count, False, True
         self._ticks = 10 ** self._goal.objective.decimals(instance)
@@ -88,7 +90,7 @@ class ExecutedImprover:
 
     def shape(self, moves: float) -> tuple[int, int]:
         size, depth = self._plain.shape(
-            _SIZE * moves * (self._split + (1 - self._split) / self._search.cost)
+            self.size_share * moves * (self._split + (1 - self._split) / self._search.cost)
         )
         self._is_alone = size == 2
         return (2, 10**9) if self._is_alone else (size, depth)

@@ -17,7 +17,7 @@ from ijsp_cli.model.goal import Goal
 from ijsp_cli.model.instance import Instance
 from ijsp_cli.model.objective import MAKESPAN
 from ijsp_cli.model.schedule import Schedule
-from ijsp_cli.model.shop_data import Floats, Integers
+from ijsp_cli.model.shop_data import Floats, Integers, Lane
 from ijsp_cli.simulation.estimates import Purpose, generator
 from ijsp_cli.solvers.bounds import quickest
 from ijsp_cli.solvers.problem import Problem
@@ -31,9 +31,14 @@ _MOST_DURATIONS_IN_A_ROW = 1000  # beyond it, a typical one would be under ten u
 
 
 def at_mean_durations(instance: Instance, goal: Goal) -> Instance:
-    """Crisp, in some finer unit."""
+    """Crisp, in some finer unit. A fuzzy one keeps the means of its lower and its upper half."""
     lane = mean_lane(instance, goal.distribution)
-    crisp = replace(instance, lo=lane.durations, hi=lane.durations, mode=None, distribution=None)
+    lo = hi = lane.durations
+    if goal.ranking.is_fuzzy:
+        modes = instance.lane("mode")
+        lane = Lane(modes.durations, 2 * modes.releases, 2 * modes.dues, parts=4)
+        lo, hi = (2 * end + modes.durations for end in (instance.lo, instance.hi))
+    crisp = replace(instance, lo=lo, hi=hi, mode=None, distribution=None)
     crisp = crisp if instance.release is None else replace(crisp, release=lane.releases)
     return replace(crisp, due_lo=lane.dues, due_hi=lane.dues) if instance.has_dues else crisp
 

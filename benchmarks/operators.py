@@ -1,0 +1,75 @@
+"""Shops with operators: published ones, small ones beside PyJobShop, and staffed plants."""
+
+from pathlib import Path
+
+import pandas as pd
+
+from benchmarks.common import fresh, save, solved
+from benchmarks.planning import planned
+from benchmarks.plants import plant, tables_of
+from benchmarks.season_generator import season
+from benchmarks.seasons import play
+from ijsp_cli import read_instance, solve
+from ijsp_cli.model.goal import Goal
+from ijsp_cli.planning.answers.baselines import executed_rules
+from ijsp_cli.planning.forecast import forecast_sample
+
+_SECONDS = 10
+_ONE_RUN = "--algorithm", "memetic", "--seeds", 1, "--time-limit", _SECONDS
+
+
+def _save_gaps(name: str, table: pd.DataFrame) -> None:
+    table = table.assign(above_pct=100 * (table["makespan_mid"] / table["best_known"] - 1))
+    save(name, table)
+    print(f"On average {table['above_pct'].mean():.2f}% above the best known")
+
+
+def operators(data: Path) -> None:
+    known, runs = pd.read_csv(data / "operators.csv"), []
+    for count, own in known.groupby("operators"):
+        files = [data / f"operators/{name}.txt" for name in own["instance"]]
+        found = solved("operators", *files, "--operators", count, *_ONE_RUN)
+        runs.append(own.merge(found[["instance", "makespan_mid"]], validate="1:1"))
+    _save_gaps("operators", pd.concat(runs))
+
+
+def workers(data: Path) -> None:
+    known = pd.read_csv(data / "workers.csv")
+    known["best_known"] = known[["suite_best", "competitor_best"]].min(axis=1)
+    runs = solved("workers", data / "workers", *_ONE_RUN)
+    _save_gaps("workers", known.merge(runs[["instance", "makespan_mid"]]))
+
+
+def staffed_plants(_data: Path) -> None:
+    """The rules' operators take steps over as the plan's do, in a sample of their own."""
+    rows = []
+    for orders in (80, 300):
+        for ranges in ("narrow", "wide"):
+            folder = plant(fresh("staffed"), orders, ranges=ranges, is_staffed=True, seed=orders)
+            instance = read_instance(folder / "operations.csv", tables=tables_of(folder))
+            rules = executed_rules(forecast_sample(instance, Goal()), []).values()
+            best_rule = min(each.tardiness.mean() for each in rules) / 10**instance.decimals
+            row = planned(folder)
+            name = f"staffed-{orders}-{ranges}"
+            rows.append({"plant": name, "of_best_rule": row["tardiness"] / best_rule} | row)
+    save("staffed-plants", pd.DataFrame(rows))
+
+
+def staffed_season(_data: Path) -> None:
+    folder = season(fresh("season-staffed"), seed=101, load=0.85, is_staffed=True)
+    save("staffed-season", pd.DataFrame([play(folder, fresh("season"))]))
+
+
+def operators_pyjobshop(_data: Path) -> None:
+    from benchmarks.plain_pyjobshop import pyjobshop_makespan
+
+    rows = []
+    for orders in (6, 17, 50):
+        folder = plant(
+            fresh("plant"), orders, load=30, ranges="crisp", is_staffed=True, seed=orders
+        )
+        instance = read_instance(folder / "operations.csv", tables=tables_of(folder))
+        ours = int(solve(instance, time_limit=_SECONDS).makespan.hi)
+        theirs = pyjobshop_makespan(instance, _SECONDS)
+        rows.append({"steps": instance.operation_count, "ijsp": ours, "pyjobshop": theirs})
+    save("operators-pyjobshop", pd.DataFrame(rows))

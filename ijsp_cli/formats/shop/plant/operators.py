@@ -1,0 +1,81 @@
+"""The table of operators, and what a step's row says about who runs it and for how long."""
+
+from typing import NamedTuple
+
+from ijsp_cli.formats.escaping import from_cell
+from ijsp_cli.formats.hints import Hints
+from ijsp_cli.formats.shop.plant.calendars import shifts_in
+from ijsp_cli.formats.shop.plant.centres import Centres, count_in, names_in, numbered
+from ijsp_cli.formats.shop.roles.columns import Column, Columns, Unusable
+from ijsp_cli.formats.shop.tables.join import warn_of_unmatched
+from ijsp_cli.model.calendar import AROUND_THE_CLOCK, Shift
+from ijsp_cli.model.errors import InputError, quoted
+from ijsp_cli.model.wording import centre_of
+
+_NOBODY_IN_PARTICULAR = ("-", "any", "anyone", "n/a", "tbd")
+
+
+class Operator(NamedTuple):
+    shifts: tuple[Shift, ...] | None = None  # None for one who is there whenever a machine is open
+    machines: frozenset[str] | None = None  # None for all
+    is_listed: bool = True  # or only named by steps
+
+
+def like_operators(count: int) -> dict[str, Operator]:
+    return {f"Operator {number}": Operator() for number in range(1, count + 1)}
+
+
+def read_operators(
+    steps: Columns, tables: dict[str, Columns], centres: Centres, hints: Hints
+) -> dict[str, Operator]:
+    table, named = tables.get("operators"), steps.get("operator")
+    if hints.operators:
+        for column in filter(None, (table["operator"] if table else None, named)):
+            raise InputError(f"{column.place()}: it names operators, so leave out --operators")
+        return like_operators(hints.operators)
+    operators = _listed(table, tables.get("shifts"), centres, hints) if table else {}
+    if not named:
+        return operators
+    known = {name for each in operators for name in (each, centre_of(each))}
+    others = [n for cell in dict.fromkeys(named.cells) for n in _names(cell) if n not in known]
+    if table:
+        cause = "is not in the table of operators, and so has the machine's hours"
+        warn_of_unmatched(named, others, known, cause)
+    return operators | dict.fromkeys(others, Operator(is_listed=False))
+
+
+def named_in(column: Column, operators: dict[str, Operator]) -> list[tuple[str, ...]]:
+    """For each row, who may do its step. One who counts as two has two names."""
+    members: dict[str, list[str]] = {}
+    for name in operators:
+        for key in {name, centre_of(name)}:
+            members.setdefault(key, []).append(name)
+    return list(
+        column.parsed(lambda cell: (*(m for n in _names(cell) for m in members[n]),)).values
+    )
+
+
+def _names(cell: str) -> list[str]:
+    return [] if cell.casefold() in _NOBODY_IN_PARTICULAR else names_in(cell)
+
+
+def _listed(
+    table: Columns, shifts: Columns | None, centres: Centres, hints: Hints
+) -> dict[str, Operator]:
+    """Several rows for one operator may each give a machine."""
+    names, rows = table["operator"], len(table["operator"].cells)
+    counts = table["count"].parsed(count_in).values if "count" in table else [None] * rows
+    hours = shifts_in(table["shifts"], shifts) if "shifts" in table else [None] * rows
+    of_shop = None if hints.shifts == AROUND_THE_CLOCK else hints.shifts
+    operators: dict[str, Operator] = {}
+    for row, machines in enumerate(centres.matching(table.get("machines"), rows)):
+        if counts[row] == 0:
+            raise Unusable(table["count"], row, "an operator's count cannot be unlimited")
+        for name in numbered(from_cell(names.cells[row]), counts[row] or 1):
+            first = operators.setdefault(name, Operator(hours[row] or of_shop, machines))
+            if hours[row] not in (None, first.shifts):
+                raise Unusable(names, row, f"{quoted(name)} has two rows with different shifts")
+            runs_all = machines is None or first.machines is None
+            both = None if runs_all else frozenset().union(machines or (), first.machines or ())
+            operators[name] = first._replace(machines=both)
+    return operators

@@ -1,0 +1,185 @@
+"""--why: where one order's time goes, and what would save it."""
+
+from collections.abc import Iterable, Iterator
+from datetime import datetime, timedelta
+from itertools import islice, pairwise
+from typing import NamedTuple
+
+import numpy as np
+
+from ijsp_cli.formats.shop.shop import Shop
+from ijsp_cli.model.wording import chance, listed
+from ijsp_cli.planning.answers.additions import in_shop
+from ijsp_cli.planning.answers.answer import Answer
+from ijsp_cli.planning.answers.trials import Figures, Trials
+from ijsp_cli.planning.clock import Clock, written
+from ijsp_cli.planning.forecast import AT_RISK, MEDIAN
+from ijsp_cli.planning.lead_time import KINDS
+from ijsp_cli.planning.request import written_options
+from ijsp_cli.planning.search.forward import put_first, with_its_parts
+from ijsp_cli.planning.state.running import open_spans
+from ijsp_cli.planning.state.what_ifs import parse_period, parse_release, with_periods, with_release
+from ijsp_cli.planning.tables import Tables
+
+_WORTHWHILE = 0.25  # the share of its lateness that a remedy must save, if not its chance
+_MOST_TRIED, _EVENING, _SHIFT = 10, timedelta(hours=4), timedelta(hours=8)
+
+
+class _Remedy(NamedTuple):
+    words: list[str]
+    options: list[tuple[str, str]]  # of `plan`
+
+
+_Tried = tuple[_Remedy, Figures, Clock]
+
+
+def why(job: int, trials: Trials, command: str) -> list[Answer]:
+    tables, order = trials.tables, trials.tables.jobs[job]
+    name, end = order["job"], tables.clock.said(order["end_median"])
+    lines = [f"It typically ends {end}."]
+    if order["due"] is not None:
+        due, odds = tables.clock.brief(order["due"]), chance(order["late_chance"])
+        lines[0] += f" It is due {due}, and the chance that it is late is {odds}."
+    spent = Answer(f"Where does the time of {name} go?", lines, *time_table(tables, job))
+    if not order["cause"]:
+        return [spent]
+    lines.append(order["cause"])
+    return [spent, Answer(f"What would save {name}?", _remedies(job, trials, command))]
+
+
+def time_table(tables: Tables, job: int) -> tuple[list[str], list[list[str]]]:
+    """Each step's parts, in one unit, rounded so that they add up as they are shown."""
+    steps, clock = tables.lead_times.of(job), tables.clock
+    lengths = np.array([[step.parts[kind] for kind in KINDS] for step in steps])
+    size, unit = clock.unit_for(lengths.sum())
+    tenths = np.diff(np.round(10 * lengths.cumsum() / size), prepend=0).reshape(lengths.shape)
+    used = np.flatnonzero(tenths.any(axis=0))
+
+    def cells(values: list[float]) -> list[str]:
+        return [f"{each / 10:.1f}" if each else "-" for each in (*values, sum(values))]
+
+    ends = clock.times([step.end for step in steps])
+    rows = [
+        [
+            row["operation"],
+            row["centre"],
+            *cells(own[used].tolist()),
+            clock.brief(max(end, row["end_median"])),
+        ]
+        for step, own, end in zip(steps, tenths, ends, strict=True)
+        for row in [tables.operations[step.op]]
+    ]
+    end = clock.brief(tables.jobs[job]["end_median"])
+    rows.append(["All", "", *cells(tenths.sum(axis=0)[used].tolist()), end])
+    total = f"Sum ({unit})" if unit else "Sum"
+    return ["Step", "At", *(KINDS[kind] for kind in used), total, "Ends"], rows
+
+
+def _remedies(job: int, trials: Trials, command: str) -> list[str]:
+    """The best of each kind. One that is not enough is also tried together with another."""
+    name, before = trials.tables.jobs[job]["job"], trials.as_planned
+    late_by = before.late_by[job].mean()
+
+    def rank(figures: Figures) -> tuple[int, int]:
+        share = figures.late_by[job].mean() / (late_by or 1)
+        return int(figures.is_late[job].mean() / AT_RISK + 0.5), round(share / _WORTHWHILE)
+
+    def best(tried: Iterable[_Tried]) -> _Tried:
+        return min(tried, key=lambda each: rank(each[1]))
+
+    first = _Remedy(["putting it first"], [("first", name)])
+    found = [_tried(job, trials, first)]
+    for kind in (_earlier_releases, _overtimes):
+        if remedies := list(islice(kind(job, trials), _MOST_TRIED)):
+            chosen = best(_tried(job, trials, each) for each in remedies)
+            others = [first, *(e for e in remedies if kind is _overtimes and e is not chosen[0])]
+            both = (
+                _Remedy(chosen[0].words + e.words, chosen[0].options + e.options) for e in others
+            )
+            if rank(chosen[1])[0]:
+                chosen = best([chosen, *(_tried(job, trials, each) for each in both)])
+            if first.options[0] not in chosen[0].options or rank(chosen[1]) < rank(found[0][1]):
+                found.append(chosen)
+    lines = []
+    for remedy, after, clock in sorted(found, key=lambda each: rank(each[1])):
+        gain = before.is_late[job].mean() - (risk := after.is_late[job].mean())
+        is_less_late = after.late_by[job].mean() < (1 - _WORTHWHILE) * late_by
+        if gain >= 2 * AT_RISK or is_less_late:
+            (end,) = clock.times([np.quantile(after.times[job], MEDIAN, method="lower")])
+            payers = trials.payers(before, after, trials.harmed(before, after))
+            words = ", and ".join(remedy.words)
+            lines.append(
+                f"{words[0].upper()}{words[1:]}: it ends {clock.brief(end)}, and the chance that "
+                f"it is late is {chance(risk)}. "
+                + (f"These would pay: {payers}." if payers else "No other order would pay.")
+            )
+            lines.append(f"{command} {written_options([*remedy.options, ('why', name)])}")
+    return lines or ["Putting it first, overtime and an earlier release would all gain little."]
+
+
+def _tried(job: int, trials: Trials, remedy: _Remedy) -> _Tried:
+    shop, plan = trials.shop, trials.plan
+    for option, text in remedy.options:
+        if option == "release":
+            shop = with_release(shop, *parse_release(text, shop, None))
+        elif option == "overtime":
+            period = parse_period(option, text, shop, None, is_new=False)
+            shop = with_periods(shop, {"down": [], option: [period]})
+    plan = plan if shop is trials.shop else in_shop(plan, shop)
+    plan = put_first(plan, [job for option, _ in remedy.options if option == "first"])
+    return remedy, trials.figures(plan), Clock(plan.schedule.instance)
+
+
+def _earlier_releases(job: int, trials: Trials) -> Iterator[_Remedy]:
+    """Of the order or the part that is released last. The least change comes first."""
+    instance, clock = trials.tables.forecast.instance, trials.tables.clock
+    releases = instance.lane("hi").releases * with_its_parts(instance, job) / 10**instance.decimals
+    name = instance.job_names[instance.job[releases.argmax()]]
+    whose = "it" if name == instance.job_names[job] else f"its part {name}"
+    earlier = releases.max() * np.linspace(1, 0, _MOST_TRIED)[1:] if releases.any() else []
+    times = clock.times(earlier, begins=True)
+    for when in dict.fromkeys(f"{t:%Y-%m-%d}" if clock.calendar else f"{t:.0f}" for t in times):
+        words = f"releasing {whose} {'on' if clock.calendar else 'at'} {when}"
+        yield _Remedy([words], [("release", f"{name} {when}")])
+
+
+def _overtimes(job: int, trials: Trials) -> Iterator[_Remedy]:
+    """For the order's next work centres and their people, in a closing that it sits through."""
+    tables, shop, clock = trials.tables, trials.shop, trials.tables.clock
+    if not clock.calendar:
+        return
+    ops = np.flatnonzero(with_its_parts(tables.forecast.instance, job))
+    steps = sorted(map(tables.operations.__getitem__, ops), key=lambda row: row["end_median"])
+    steps = [row for row in steps if not shop.machines[row["machine"]].is_unlimited]
+    periods = {
+        period
+        for row in steps
+        for name in filter(None, (row["machine"], row["operator"]))
+        for period in _closings(
+            shop,
+            name,
+            max(row["ready"] - timedelta(days=1), clock.calendar.start),
+            min(row["end_median"], tables.jobs[job]["due"]),
+        )
+    }
+    for begin, end in sorted(periods):
+        rows = [row for row in steps if row["end_median"] > begin][:2]
+        rows = rows[:1] + [r for r in rows[1:] if r["ready"] <= rows[0]["end_median"]]
+        names = [*dict.fromkeys(row[k] for k in ("centre", "operator") for row in rows if row[k])]
+        words = f"overtime for {listed(names)} on {clock.brief(begin)} to {end:%H:%M}"
+        yield _Remedy(
+            [words], [("overtime", f"{';'.join(names)} {written(begin)}..{written(end)}")]
+        )
+
+
+def _closings(
+    shop: Shop, name: str, since: datetime, until: datetime
+) -> Iterator[tuple[datetime, datetime]]:
+    """Of each time that it closes: the evening, and a shift on the first day off."""
+    for (_, last), (first, _) in pairwise(
+        open_spans(shop, name, since, until + timedelta(weeks=1))
+    ):
+        closes, opens = (since + timedelta(seconds=each) for each in (last, first))
+        morning = datetime.combine(closes.date() + timedelta(days=1), opens.time())
+        periods = (closes, min(closes + _EVENING, opens)), (morning, morning + _SHIFT)
+        yield from ((begin, end) for begin, end in periods if begin < min(opens, until))

@@ -1,0 +1,54 @@
+// The plan's page: its chart, the panel for one order, and printing the lists.
+"use strict";
+
+function showPlan(chart, times) {
+  const $ = (selector) => document.querySelector(selector), all = (selector) => [...document.querySelectorAll(selector)];
+  const gantt = $("#gantt"), panel = $("#order"), byOperator = $(".by-operator");
+
+  function showOrder(job) {
+    const cause = $(`#late [data-job="${job}"]`)?.closest("tr").querySelector(".cause").textContent;
+    const [header, rows] = times[job], table = panel.querySelector("table"), { name, due, note } = chart.jobs[job];
+    $("#order-name").textContent = name;
+    panel.querySelector("p").textContent = [due === null ? "" : `Due ${due}, with a ${note}.`, cause].join(" ");
+    table.replaceChildren();
+    for (const cells of [header, ...rows]) {
+      const row = table.insertRow();
+      for (const text of cells) row.appendChild(document.createElement(cells === header ? "th" : "td")).textContent = text;
+    }
+    panel.showModal();
+  }
+
+  function operatorChart() {
+    const { machines, closed, turns } = chart.operators;
+    const bars = turns.map((turn) => ({ ...chart.bars[turn.bar], ...turn, early: turn.start, late: turn.end }));
+    return { ...chart, machines, closed, bars, centres: null, changeovers: [], unlimited: machines.map(() => false) };
+  }
+
+  const draw = () => showGantt(gantt, byOperator?.checked ? operatorChart() : chart, showOrder);
+  if (byOperator) byOperator.onchange = draw;
+  draw();
+  searchAndSort($("#orders"), $("#search"));
+  document.addEventListener("click", ({ target }) => {
+    if (target.matches("button.order")) showOrder(Number(target.dataset.job));
+    if (target === panel) panel.close();
+  });
+
+  // A list prints only while it is open. A button prints its lists alone, and the browser prints all.
+  let wereOpen = [];
+  addEventListener("beforeprint", () => {
+    wereOpen = all(".list[open]");
+    all(".list").forEach((list) => { list.open = true; });
+  });
+  addEventListener("afterprint", () => {
+    all(".list").forEach((list) => { list.open = wereOpen.includes(list); list.classList.remove("chosen"); });
+    document.body.classList.remove("lists-only");
+  });
+  for (const button of all("button.print")) {
+    button.onclick = () => {
+      const own = button.closest(".list");
+      (own ? [own] : all(".list")).forEach((list) => list.classList.add("chosen"));
+      document.body.classList.add("lists-only");
+      print();
+    };
+  }
+}
