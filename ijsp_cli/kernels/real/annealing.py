@@ -33,7 +33,7 @@ from ijsp_cli.kernels.real.sequence import (
     restore_ends,
     restore_stretch,
     retime,
-    sort_by_ends,
+    sort_by_time,
     update_tails,
 )
 from ijsp_cli.kernels.real_shop import RealShop
@@ -251,6 +251,6 @@ def anneal(
         counters.kept += 1
         scratch.path[0] = 0
         if counters.kept % _SORT_EVERY == 0:
-            sort_by_ends(sequence)
+            sort_by_time(sequence)
             stale = 0
     return steps

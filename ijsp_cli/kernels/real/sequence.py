@@ -327,15 +327,21 @@ def update_tails(shop: RealShop, sequence: Sequence, last: int) -> None:
             tails[op] = tail
 
 
+@inline
+def _time_of(sequence: Sequence, op: int) -> float:
+    """Like operators are given out in the order of the list, which works best by starts."""
+    if sequence.has_like_operators:
+        return sequence.ends[0, op] - sequence.durations[0, sequence.option[op]]
+    return sequence.ends[0, sequence.released + signed(op)]
+
+
 @step
-def sort_by_ends(sequence: Sequence) -> None:
-    """Sorts the list by time, which keeps the stretches of later changes short."""
-    order = sequence.order
-    ends = sequence.ends[0, sequence.released :]
-    (front, stop) = sequence.window
+def sort_by_time(sequence: Sequence) -> None:
+    """That keeps the stretches of later changes short."""
+    order, (front, stop) = sequence.order, sequence.window
     for index in range(front, stop):
-        op, place = order[index], index
-        while place > front and ends[order[unsigned(place - 1)]] > ends[op]:
+        op, place, time = order[index], index, _time_of(sequence, order[index])
+        while place > front and _time_of(sequence, order[unsigned(place - 1)]) > time:
             order[unsigned(place)] = order[unsigned(place - 1)]
             place -= 1
         order[unsigned(place)] = op

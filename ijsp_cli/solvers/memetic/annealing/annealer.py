@@ -203,5 +203,7 @@ def _has_like_operators(instance: Instance) -> bool:
     count, options = len(instance.operator_names), np.arange(len(instance.machine))
     if not count or len(set(instance.operator_hours())) > 1 or len(instance.holds) < len(options):
         return False
+    if instance.attended is not None:  # then `sort_by_time` could reorder an operator's steps
+        return False
     is_in_turn = instance.operator == options % count
     return bool((is_in_turn & (instance.first_alike == options - options % count)).all())
