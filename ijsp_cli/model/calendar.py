@@ -52,6 +52,8 @@ class Calendar:
         minutes = np.round(np.array(times, float) * seconds_in(self.unit, self.shifts) / 60)
         target = self._worked_by_start + 60 * minutes.astype(np.int64) + (begins | (minutes == 0))
         start, reach = np.datetime64(self.start, "s"), DAY
+        if self.shifts == AROUND_THE_CLOCK and not self.holidays:
+            return np.asarray(start + (target - self._worked_by_start + 29), "datetime64[m]")
         while (self._worked(start + reach) < target).any() or (
             self._worked(start - reach) >= target
         ).any():

@@ -24,6 +24,7 @@ _UNITS = ((DAY, "days"), (3600, "h"), (60, "min"), (1, "s"))
 class Clock:
     def __init__(self, instance: Instance) -> None:
         self.calendar, self._unit = instance.calendar, instance.unit
+        self._known_until = -np.inf  # how far `on_the_clock` has listed the closed hours
         self._decimals = min(instance.decimals + 2, 9)
         typical = instance.hi.mean() / 10**instance.decimals or 1
         self._spoken_decimals = max(1, 1 - int(np.floor(np.log10(typical))))
@@ -60,19 +61,14 @@ class Clock:
             self.calendar.shifts == AROUND_THE_CLOCK and not self.calendar.holidays
         ):
             return worked
-        start = np.datetime64(self.calendar.start)
-        until = self.calendar.moments(max(times.max(), 0), begins=True)
-        closed = np.array(self.calendar.closed_hours(until.max() + 1), "datetime64[s]").reshape(
-            -1, 2
-        )
-        closed = np.maximum(closed, start)
-        lost = np.concatenate(
-            [[0], np.cumsum(np.diff(closed).astype("timedelta64[s]").astype(float))]
-        )
-        return (
-            worked
-            + lost[np.searchsorted(self.calendar.working_seconds(closed[:, 0]), worked - 1e-3)]
-        )
+        if times.max() > self._known_until:
+            self._known_until = 2 * max(float(times.max()), 0)
+            until = self.calendar.moments(self._known_until, begins=True).max() + 1
+            closed = np.array(self.calendar.closed_hours(until), "datetime64[s]").reshape(-1, 2)
+            closed = np.maximum(closed, np.datetime64(self.calendar.start))
+            self._closings = self.calendar.working_seconds(closed[:, 0])
+            self._lost = np.append(0, np.cumsum(np.diff(closed).astype(float)))
+        return worked + self._lost[np.searchsorted(self._closings, worked - 1e-3)]
 
     def between(self, first: Time, second: Time) -> float:
         """The clock time from the first moment to the second."""

@@ -14,7 +14,7 @@ from ijsp_cli.planning.answers.answer import Answer
 from ijsp_cli.planning.answers.trials import Figures, Trials
 from ijsp_cli.planning.clock import Clock, written
 from ijsp_cli.planning.forecast import AT_RISK, MEDIAN
-from ijsp_cli.planning.lead_time import KINDS
+from ijsp_cli.planning.lead_time import KINDS, WAIT
 from ijsp_cli.planning.request import written_options
 from ijsp_cli.planning.search.forward import put_first, with_its_parts
 from ijsp_cli.planning.state.running import open_spans
@@ -58,19 +58,12 @@ def time_table(tables: Tables, job: int) -> tuple[list[str], list[list[str]]]:
     def cells(values: list[float]) -> list[str]:
         return [f"{each / 10:.1f}" if each else "-" for each in (*values, sum(values))]
 
-    ends = clock.times([step.end for step in steps])
-    rows = [
-        [
-            row["operation"],
-            row["centre"],
-            *cells(own[used].tolist()),
-            clock.brief(max(end, row["end_median"])),
-        ]
-        for step, own, end in zip(steps, tenths, ends, strict=True)
-        for row in [tables.operations[step.op]]
-    ]
-    end = clock.brief(tables.jobs[job]["end_median"])
-    rows.append(["All", "", *cells(tenths.sum(axis=0)[used].tolist()), end])
+    rows = []
+    for step, own in zip(steps, tenths, strict=True):
+        row = tables.operations[step.op]
+        end = clock.times([step.end])[0] if step.parts[WAIT] else row["end_median"]
+        rows.append([row["operation"], row["centre"], *cells(own[used].tolist()), clock.brief(end)])
+    rows.append(["All", "", *cells(tenths.sum(axis=0)[used].tolist()), rows[-1][-1]])
     total = f"Sum ({unit})" if unit else "Sum"
     return ["Step", "At", *(KINDS[kind] for kind in used), total, "Ends"], rows
 
