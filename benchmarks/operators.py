@@ -45,7 +45,9 @@ def staffed_plants(_data: Path) -> None:
     rows = []
     for orders in (80, 300):
         for ranges in ("narrow", "wide"):
-            folder = plant(fresh("staffed"), orders, ranges=ranges, is_staffed=True, seed=orders)
+            folder = plant(
+                fresh("staffed"), orders, load=1.25, ranges=ranges, is_staffed=True, seed=orders
+            )
             instance = read_instance(folder / "operations.csv", tables=tables_of(folder))
             rules = executed_rules(forecast_sample(instance, Goal()), []).values()
             best_rule = min(each.tardiness.mean() for each in rules) / 10**instance.decimals

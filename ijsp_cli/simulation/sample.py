@@ -22,6 +22,7 @@ from ijsp_cli.simulation.in_order import Executor
 Key = tuple[float, ...]
 _FEWEST, _MOST = 32, 10_000  # scenarios
 _OVERHEAD = 150  # what a scenario costs besides its steps
+_OPTIONS_PER_STEP = 3  # so many options with an operator cost as much as one more step
 STEPS = 250_000  # in all scenarios together, for a comparison that is made many times
 
 
@@ -75,5 +76,7 @@ class Sample:
         return tuple(statistic.of(each) if statistic else float(each.mean()) for each in values)
 
     def _size_for(self, steps: int) -> int:
-        size = min(max(steps // (self.instance.operation_count + _OVERHEAD), _FEWEST), _MOST)
+        instance = self.instance
+        cost = instance.operation_count + _OVERHEAD + len(instance.holds) // _OPTIONS_PER_STEP
+        size = min(max(steps // cost, _FEWEST), _MOST)
         return size if self.instance.is_uncertain else 1
