@@ -2,11 +2,12 @@
 
 from pathlib import Path
 
+import numpy as np
 import pandas as pd
 
 from benchmarks.common import fresh, save, solved
 from benchmarks.planning import planned
-from benchmarks.plants import plant, tables_of
+from benchmarks.plants import operators_table, plant, staff, tables_of
 from benchmarks.season_generator import season
 from benchmarks.seasons import play
 from ijsp_cli import read_instance, solve
@@ -40,20 +41,22 @@ def workers(data: Path) -> None:
     _save_gaps("workers", known.merge(runs[["instance", "makespan_mid"]]))
 
 
-def staffed_plants(_data: Path) -> None:
-    """The rules' operators take steps over as the plan's do, in a sample of their own."""
+def staffed_plants(data: Path) -> None:
+    """The plain plants of 80 and 300 orders, with operators."""
     rows = []
-    for orders in (80, 300):
-        for ranges in ("narrow", "wide"):
-            folder = plant(
-                fresh("staffed"), orders, load=1.25, ranges=ranges, is_staffed=True, seed=orders
-            )
-            instance = read_instance(folder / "operations.csv", tables=tables_of(folder))
-            rules = executed_rules(forecast_sample(instance, Goal()), []).values()
-            best_rule = min(each.tardiness.mean() for each in rules) / 10**instance.decimals
-            row = planned(folder)
-            name = f"staffed-{orders}-{ranges}"
-            rows.append({"plant": name, "of_best_rule": row["tardiness"] / best_rule} | row)
+    for source in sorted((data.parent / "plants").glob("plain-[38]0*")):
+        steps, folder = pd.read_csv(source / "operations.csv"), fresh("staffed")
+        centres = steps["machine"].unique()
+        counts = np.array([each.count(";") + 1 for each in centres])
+        skills = [";".join(centres[own]) for own in staff(np.random.default_rng(0), counts)]
+        folder.mkdir(parents=True)
+        steps.to_csv(folder / "operations.csv", index=False)
+        operators_table(skills).to_csv(folder / "operators.csv", index=False)
+        instance = read_instance(folder / "operations.csv", tables=tables_of(folder))
+        rules = executed_rules(forecast_sample(instance, Goal()), []).values()
+        best_rule = min(each.tardiness.mean() for each in rules) / 10**instance.decimals
+        row = planned(folder)
+        rows.append({"plant": source.name, "of_best_rule": row["tardiness"] / best_rule} | row)
     save("staffed-plants", pd.DataFrame(rows))
 
 

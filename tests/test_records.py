@@ -28,3 +28,12 @@ def test_the_published_figures_beside_them_are_the_sources(data):
         assert (
             float(row["lower_bound"]) <= float(row["makespan_mid"]) <= float(row["best_published"])
         )
+
+
+def test_every_fuzzy_record_is_what_its_sequence_gives(data):
+    records = rows(ROOT / "results/reference/fuzzy.csv")
+    assert len(records) == 17
+    for row in records:
+        instance = read_instance(data / f"fuzzy/{row['instance']}.txt")
+        result = evaluate(instance, [*map(int, row["sequence"].split())], ranking="fuzzy")
+        assert result.predicted == float(row["expected"])

@@ -10,8 +10,8 @@ from ijsp_cli.cli.app import app
 _OPENING = """\
 # Commands and options
 
-This page lists every command with its options, as `--help` prints them, except that an option which
-several commands share is explained only once. `make docs` writes it from the program.
+This page lists every command's options as `--help` prints them. One that several commands share is
+explained only once. `make docs` writes the page from the program.
 """
 
 
@@ -26,6 +26,7 @@ def _sections(command: Any, name: str, told: set[str], parent: Any = None) -> It
     options = [each for each in command.params if each.param_type_name == "option"]
     shared = [each for each in options if each.help in told and not each.hidden]
     told.update(each.help for each in options)
+    command.epilog = None
     command.params = [each for each in command.params if each not in shared]
     yield f"## {context.command_path}\n\n```text\n{command.get_help(context)}\n```\n"
     if shared:

@@ -65,7 +65,7 @@ class Clock:
             self._known_until = 2 * max(float(times.max()), 0)
             until = self.calendar.moments(self._known_until, begins=True).max() + 1
             closed = np.array(self.calendar.closed_hours(until), "datetime64[s]").reshape(-1, 2)
-            closed = np.maximum(closed, np.datetime64(self.calendar.start))
+            closed = np.maximum(closed, np.datetime64(self.calendar.start, "s"))
             self._closings = self.calendar.working_seconds(closed[:, 0])
             self._lost = np.append(0, np.cumsum(np.diff(closed).astype(float)))
         return worked + self._lost[np.searchsorted(self._closings, worked - 1e-3)]

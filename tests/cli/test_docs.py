@@ -7,7 +7,6 @@ Blocks marked console or py need a checkout or a cluster.
 
 import os
 import re
-import shutil
 import subprocess
 import sys
 from pathlib import Path
@@ -46,14 +45,12 @@ def test_examples_run_and_links_resolve(page):
         if kind in ("crontab", "make"):
             write("experiment.yaml", "instances: [ft06]\nseeds: 2\n")
             write("shop.csv", "job,machine,duration (h)\nA,M,2\n")
-        if kind in ("yaml", "c") or re.match(r"# \w+\.py\n", block):
+        if kind == "yaml" or re.match(r"# \w+\.py\n", block):
             write(block.split()[1], block)
         elif kind == "csv":
             write("shop.csv", block)
         elif kind == "python":
             subprocess.run([sys.executable, "-c", block], check=True)
-        elif kind == "sh" and block.startswith("cc ") and not shutil.which("cc"):
-            pytest.skip("this example needs a C compiler")
         elif kind == "sh":
             shell(block)
         elif kind == "crontab":

@@ -97,3 +97,11 @@ def test_expected_orders_need_operators_too():
 def test_a_machine_that_nobody_can_run_is_refused_with_its_row():
     said = plan(shop(TWO, "Ada,Saw,Sat 06:00-14:00", f"Ben,Drill,{EARLY}"), *MONDAY, status=2)
     assert "operations.csv, line 2" in said and "nobody can ever run 'Saw'" in said
+
+
+@EITHER_WAY
+def test_one_more_shift_comes_with_its_crew(execution):
+    source = shop("A,1,Saw,16,2027-01-04\n", f"Ada,,{EARLY}", f"Ben,,{LATE}")
+    write("s/machines.csv", f"machine,shifts\nSaw,{EARLY}\n")
+    said = plan(source, *MONDAY, "--execution", execution)
+    assert "One more shift at Saw: 1 more order on time" in said

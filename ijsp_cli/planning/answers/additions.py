@@ -1,5 +1,6 @@
 """A plan's lists in a shop with one more machine, shift, person or skill."""
 
+from collections.abc import Iterator
 from dataclasses import replace
 from typing import Any
 
@@ -12,7 +13,7 @@ from ijsp_cli.model.assignment import earliest_options
 from ijsp_cli.model.instance import Instance
 from ijsp_cli.model.schedule import Schedule
 from ijsp_cli.simulation.by_priority import ByPriority
-from ijsp_cli.simulation.dispatch import Dispatch, Priorities
+from ijsp_cli.simulation.dispatch import Dispatch
 
 _BY_OPTION = ("machine", "lo", "hi", "mode", "is_uniform", "attended", "is_watched")
 _BY_MACHINE = ("is_unlimited", "machine_family", "changeover_table", "machine_hours")
@@ -20,14 +21,22 @@ _NAME = "one more"
 
 
 def in_shop(dispatch: Dispatch, shop: Shop) -> Dispatch:
-    """The shop has the same steps and options, but other hours or releases."""
+    """The shop has the same steps, but other hours or releases. Those may let further operators
+    meet a machine."""
     presence = dispatch.schedule.instance.presence
     changed = replace(instance_of(shop), is_for_a_plan=True, presence=presence)
-    schedule, priorities = replace(dispatch.schedule, instance=changed), dispatch.priorities
-    return Dispatch(
-        schedule,
-        priorities and Priorities(ByPriority(changed, priorities.shop.may_use), priorities.policy),
-    )
+    old = {way: option for option, way in enumerate(_ways(dispatch.schedule.instance))}
+    source = np.array([old.get(way, -1) for way in _ways(changed)])
+    if priorities := dispatch.priorities:
+        may_use = priorities.shop.may_use[source] | (source < 0)
+        return Dispatch.by_priority(ByPriority(changed, may_use), priorities.policy)
+    options = np.flatnonzero(np.isin(source, dispatch.schedule.options))
+    return Dispatch(Schedule.of(changed, np.array(dispatch.schedule.operations), options))
+
+
+def _ways(instance: Instance) -> Iterator[tuple[int, int, str | None]]:
+    names = map(instance.operator_name, range(len(instance.machine)))
+    return zip(instance.operation.tolist(), instance.machine.tolist(), names, strict=True)
 
 
 def with_another_machine(dispatch: Dispatch, like: int) -> Dispatch:

@@ -118,13 +118,22 @@ def with_periods(shop: Shop, periods: Mapping[str, Collection[Period]]) -> Shop:
 
 
 def with_another_shift(shop: Shop, machines: Collection[str]) -> Shop:
+    """The shift has a crew like that of the others."""
     longer = {
         name: machine._replace(shifts=with_one_more(machine.shifts))
         if name in machines
         else machine
         for name, machine in shop.machines.items()
     }
-    return replace(on_the_clock(shop), machines=longer)
+    staffing = Staffing(shop)
+    crew = {name for machine in machines for name in staffing.able(machine, ()) or ()}
+    operators = {
+        name: each._replace(shifts=with_one_more(each.shifts))
+        if name in crew and each.shifts
+        else each
+        for name, each in shop.operators.items()
+    }
+    return replace(on_the_clock(shop), machines=longer, operators=operators)
 
 
 def on_the_clock(shop: Shop) -> Shop:

@@ -70,3 +70,18 @@ def test_plain_options_find_the_first_releases_folder_and_schedule():
     here("solve ft10 --seeds 1 --generations 20")
     (run,) = rows("results/ft10-ga-89bde5/runs.csv")
     assert (run["makespan_mid"], run["evaluations"]) == ("1039", "5206")
+
+
+def test_a_fuzzy_folder_with_operators_opens_whole():
+    shutil.copytree(FIXTURES / "format_4", "r")
+    assert "all 2 runs verified" in here("verify r").stdout
+    assert "3 runs, 2 of them stored" in here("solve r/config.yaml --seeds 3 --out r").stderr
+
+
+def test_a_plan_of_the_fourth_release_keeps_its_operators_and_their_absences():
+    shutil.copytree(FIXTURES / "plan_4", "monday")
+    assert "The remaining steps keep" in plan("monday/shop.yaml", "--from", "monday", out="again")
+    steps = rows("again/plan.csv")
+    assert (steps[0]["job"], steps[0]["operator"]) == ("WO-1", "Operator 2")
+    assert not any("01-05" in s["start_median"] for s in steps if s["machine"] == "Lathe")
+    assert "verified" in here("verify monday").stdout

@@ -1,7 +1,8 @@
 """The search for a classical shop's makespan, whose first schedules are packed into a horizon.
 
 It starts from the lower bound as the horizon, runs `kernels/search/packing.py`, and lengthens the
-horizon while the jobs and the machines cannot agree on times within it.
+horizon while the jobs and the machines cannot agree on times within it. This beats a dispatch rule,
+which never lets a machine wait and so holds up long jobs at every step.
 """
 
 import math
