@@ -53,7 +53,7 @@ def test_chances_agree_with_an_independent_simulation():
     assert any(0.1 < float(order["late_chance"]) < 0.9 for order in orders)
 
     def number(after):
-        return float(said.split(after)[1].split()[0].rstrip("%."))
+        return float(said.split(after)[1].split()[0].rstrip("%.,"))
 
     assert number("Typically ") == pytest.approx(sorted(makespans)[2000], abs=0.4)
     assert number("and by ") == pytest.approx(sorted(makespans)[3800], abs=0.8)

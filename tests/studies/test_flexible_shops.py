@@ -40,7 +40,7 @@ def test_from_solve_to_report():
     write("r/journal.jsonl", "")
     here("solve c.yaml --out r")
     assert tables("r") == whole
-    write("r/schedules.csv", re.sub(r"0\n", "1\n", Path("r/schedules.csv").read_text()))
+    write("r/schedules.csv", re.sub(r"0,\n", "1,\n", Path("r/schedules.csv").read_text()))
     assert "choices is" in here("verify r", 1).stderr
 
 

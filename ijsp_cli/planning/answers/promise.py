@@ -47,7 +47,7 @@ def when_to_promise(job: int, trials: Trials, command: str) -> Answer:
 
     def is_sooner(one: _Offer, other: _Offer) -> bool:
         dates = clock.on_the_clock(np.array([one.date, other.date]))
-        return bool(dates[1] - dates[0] >= trials.tables.least_time)
+        return bool(dates[1] - dates[0] > min(trials.tables.least_time, 0.01 * dates[1]))
 
     def said(each: _Offer) -> str:
         return clock.said(clock.times([each.date])[0])
