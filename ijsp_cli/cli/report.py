@@ -1,3 +1,4 @@
+import gc
 import os
 from contextlib import closing
 from pathlib import Path
@@ -20,7 +21,7 @@ def report(
     ] = None,
     figures: Annotated[
         bool,
-        Option(help="Also write each chart as SVG and PDF, which takes about a second a chart."),
+        Option(help="Also write each chart as SVG and PDF."),
     ] = True,
     quiet: options.Quiet = False,
 ) -> None:
@@ -34,6 +35,7 @@ def report(
     from ijsp_cli.studies.report.charts import cases_in, figure_files
     from ijsp_cli.studies.report.page import report_page
 
+    gc.set_threshold(100_000)  # drawing makes many objects, and collecting them is slow
     out = out or folder
     is_file = out.suffix.lower() in (".html", ".htm") and not out.is_dir()
     page = out if is_file else out / "report.html"

@@ -130,6 +130,7 @@ def test_an_added_order_speaks_the_exports_words_and_borrows_a_route():
         ("job,machin,duration (h)\nQ,Saw,1\n", "has no 'machin'; did you mean 'machine'"),
         ("job,operation,machine,duration (h)\nQ,1,Saw,long\n", "new.csv, line 2"),
         ("job,machine,duration (h)\n", "needs rows"),
+        ("job;operation;machine;duration (h)\nQ;1;Saw;1.300\n", "ambiguous"),
     ],
 )
 def test_faults_in_added_rows_name_their_file(added, cause):

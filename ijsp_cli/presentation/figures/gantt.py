@@ -1,9 +1,12 @@
 import colorsys
+from functools import cache
 from typing import Any
 
 import numpy as np
+from matplotlib.artist import Artist
 from matplotlib.collections import PolyCollection
 from matplotlib.figure import Figure
+from matplotlib.font_manager import FontProperties
 from matplotlib.patches import Patch
 
 from ijsp_cli.model.objective import TARDINESS
@@ -110,7 +113,34 @@ def _label_bars(axes: Any, schedule: Schedule, bars: Span) -> None:
     instance = schedule.instance
     inches = (bars[1] - bars[0]) / axes.get_xlim()[1] * (_WIDTH - 1)
     inches[instance.unlimited[schedule.machine]] = 0  # those bars lie over each other
+    labels = _Labels()
     for op in np.flatnonzero(inches > _INCHES_PER_LETTER)[:_MOST_SHAPES]:
         if inches[op] > _INCHES_PER_LETTER * len(name := instance.job_names[instance.job[op]]):
             place = (bars[0][op] + bars[1][op]) / 2, schedule.machine[op]
-            axes.text(*place, name, ha="center", va="center_baseline", size=7, in_layout=False)
+            labels.texts.append((place, name))
+    axes.add_artist(labels)
+
+
+class _Labels(Artist):
+    """Many short centred texts. A `Text` for each would take most of the chart's time."""
+
+    zorder = 3
+
+    def __init__(self) -> None:
+        super().__init__()
+        self.texts: list[tuple[tuple[float, float], str]] = []
+        self._font = FontProperties(size=7)
+        self.set_in_layout(False)
+
+    def draw(self, renderer: Any) -> None:
+        pen, height = renderer.new_gc(), renderer.get_canvas_width_height()[1]
+        measure = cache(
+            lambda text: renderer.get_text_width_height_descent(text, self._font, False)
+        )
+        for place, text in self.texts:
+            x, y = (
+                self.get_transform().transform(place)
+                - np.array([measure(text)[0], measure("0")[1]]) / 2
+            )
+            renderer.draw_text(pen, x, height - y if renderer.flipy() else y, text, self._font, 0)
+        pen.restore()

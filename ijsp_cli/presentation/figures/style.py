@@ -2,10 +2,14 @@
 
 import io
 import math
+import sys
 import warnings
 from collections.abc import Callable, Iterable, Iterator, Mapping
+from concurrent.futures import ProcessPoolExecutor
 from contextlib import contextmanager
 from functools import cache
+from itertools import repeat
+from multiprocessing import get_context
 from typing import Any
 
 import matplotlib
@@ -69,11 +73,25 @@ def render(draw: Callable[[], Figure], *kinds: str) -> dict[str, bytes]:
     files = {}
     with our_style():
         figure = draw()
-        for kind in kinds:
-            figure.savefig(buffer := io.BytesIO(), format=kind, metadata=_NO_DATE[kind])
-            figure.set_layout_engine("none")  # laid out once is enough
-            files[kind] = buffer.getvalue()
+        if engine := figure.get_layout_engine():  # or each file would cost a trial drawing
+            engine.execute(figure)
+        with matplotlib.rc_context({"figure.constrained_layout.use": False}):
+            figure.set_layout_engine(None)
+            for kind in kinds:
+                Figure.savefig(figure, buffer := io.BytesIO(), format=kind, metadata=_NO_DATE[kind])
+                files[kind] = buffer.getvalue()
     return files
+
+
+def render_all(
+    drawings: list[Callable[[], Figure]], workers: int, *kinds: str
+) -> list[dict[str, bytes]]:
+    """Forked workers have matplotlib loaded already. Elsewhere, starting them would not pay."""
+    if sys.platform != "linux" or min(workers, len(drawings)) < 2:
+        return [render(draw, *kinds) for draw in drawings]
+    _style()
+    with ProcessPoolExecutor(min(workers, len(drawings)), get_context("fork")) as pool:
+        return list(pool.map(render, drawings, *map(repeat, kinds)))
 
 
 def panels(count: int, most_columns: int, width: float, height: float) -> tuple[Figure, list[Any]]:

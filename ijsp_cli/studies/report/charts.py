@@ -9,6 +9,7 @@ from typing import Any
 
 import numpy as np
 
+from ijsp_cli.experiment.host import usable_cpus
 from ijsp_cli.experiment.one_run import Record
 from ijsp_cli.experiment.results.folder import ResultFolder
 from ijsp_cli.experiment.results.tables import best_file, best_of
@@ -19,7 +20,7 @@ from ijsp_cli.model.shop_data import Floats, LaneName
 from ijsp_cli.presentation.closed_hours import closed_hours
 from ijsp_cli.presentation.figures.convergence import GENERATION, SECONDS, averaged, convergence
 from ijsp_cli.presentation.figures.gantt import changeover_spans, gantt
-from ijsp_cli.presentation.figures.style import COLOURS, colour, dashes, render
+from ijsp_cli.presentation.figures.style import COLOURS, colour, dashes, render_all
 
 log = logging.getLogger("ijsp")
 
@@ -66,7 +67,7 @@ def cases_in(folder: ResultFolder) -> list[Case]:
 
 
 def figure_files(folder: ResultFolder, cases: list[Case]) -> dict[str, bytes]:
-    drawings = {}
+    drawings: dict[str, Any] = {}
     for case in cases:
         for variant, best in case.bests.items():
             title = f"{case.name}, {variant}, seed {best.seed}"
@@ -83,10 +84,11 @@ def figure_files(folder: ResultFolder, cases: list[Case]) -> dict[str, bytes]:
             )
     if len(drawings) > _MOST_DRAWN_UNANNOUNCED:
         log.info("Drawing %d charts as SVG and PDF; --no-figures leaves them out", len(drawings))
+    drawn = render_all([*drawings.values()], usable_cpus(), "svg", "pdf")
     return {
         f"figures/{name}.{kind}": content
-        for name, draw in drawings.items()
-        for kind, content in render(draw, "svg", "pdf").items()
+        for name, files in zip(drawings, drawn, strict=True)
+        for kind, content in files.items()
     }
 
 

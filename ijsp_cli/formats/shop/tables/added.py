@@ -107,7 +107,11 @@ def _extended(table: Table, own: Table) -> Table:
         return line.place if isinstance(line, _Line) else table.place_of_line(line)
 
     return replace(
-        table, rows=[*table.rows, *rows], lines=[*table.lines, *lines], place_of_line=place
+        table,
+        rows=[*table.rows, *rows],
+        lines=[*table.lines, *lines],
+        place_of_line=place,
+        is_comma_separated=table.is_comma_separated and own.is_comma_separated,
     )
 
 
