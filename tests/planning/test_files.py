@@ -162,6 +162,11 @@ def test_a_large_plan_can_be_searched_sorted_and_printed(opened):
         cause in tablet.locator("#order").text_content() and tablet.locator("#order tr").count() > 4
     )
     tablet.keyboard.press("Escape")
+    tablet.locator(".list summary").first.click()
+    assert not tablet.locator(".later").first.is_visible()
+    tablet.check("#whole-lists")
+    assert tablet.locator(".later").first.is_visible()
+    tablet.uncheck("#whole-lists")
     tablet.evaluate(
         "window.print = () => {}; document.querySelector('.list:not(.idle) .print').click()"
     )

@@ -28,6 +28,7 @@ function showPlan(chart, times) {
   if (byOperator) byOperator.onchange = draw;
   draw();
   searchAndSort($("#orders"), $("#search"));
+  $("#whole-lists").onchange = ({ target }) => $("#lists").classList.toggle("in-full", target.checked);
   document.addEventListener("click", ({ target }) => {
     if (target.matches("button.order")) showOrder(Number(target.dataset.job));
     if (target === panel) panel.close();
