@@ -41,7 +41,10 @@ class Loads:
         self._ticks, machine = 10**instance.decimals, forecast.schedule.machine
         self.edges = _days(clock, typical.starts.min(), typical.ends.max())
         hours, work = instance.open_hours(), forecast.durations + typical.changeovers
-        self.machines, self.operators = self._idle(hours), self._idle(instance.operator_hours())
+        self.machines, self.operators = (
+            self._without_work(hours),
+            self._without_work(instance.operator_hours()),
+        )
         for row in np.flatnonzero(~instance.unlimited).tolist():  # a supplier is never full
             ops = machine == row
             spent = self._spent(hours[row], typical.starts[ops], typical.ends[ops])
@@ -61,7 +64,7 @@ class Loads:
         first, stop = np.searchsorted(self.edges, [begin, end], "right").tolist()
         return slice(max(first - 1, 0), stop)
 
-    def _idle(self, hours: list[OpenHours]) -> Load:
+    def _without_work(self, hours: list[OpenHours]) -> Load:
         worked = [each.worked_by(self.edges * self._ticks) / self._ticks for each in hours]
         open_hours = np.diff(np.reshape(worked, (len(hours), len(self.edges))))
         return Load(np.zeros_like(open_hours), open_hours)

@@ -111,9 +111,9 @@ def _write_plan(
         from ijsp_cli.estimation.figure import calibration_png
 
         calibration = calibration_png(reading.history)
-    title, lists = f"Plan for {work.instance.name}", handouts(tables, reading.future)
+    kind = "What-if" if reading.future.is_a_what_if else "Plan"
+    title, lists = f"{kind} for {work.instance.name}", handouts(tables, reading.future)
     title += f", {clock.said(clock.calendar.start)}" if clock.calendar else ""
-    title = title.replace("Plan", "What-if", reading.future.is_a_what_if)
     in_full = _in_full(said, request, _notes(request, work, len(whole.sample)))
     for name, content in plan_files(title, tables, lists, in_full, changes, calibration):
         files.write(name, content)
@@ -143,7 +143,7 @@ def _forecasts(
 def _answers(
     request: Request, work: Work, plan: Dispatch, outlook: Outlook | None, tables: Tables
 ) -> Said:
-    """Those about the orders. `plan` has the lists for all of them, with the expected ones."""
+    """The answers about the orders. `plan` covers the expected orders as well as the known ones."""
     left, future, forecast = request.reading.left, request.reading.future, tables.forecast
     shop, asked = outlook.shop if outlook else left.shop, []
     trials = Trials(tables, plan, shop, forecast.sample.part(2 * STEPS), future.correction)
@@ -158,7 +158,7 @@ def _answers(
 
 
 def _in_full(said: Said, request: Request, notes: list[str]) -> Said:
-    """With what the terminal has shown already, while the shop was read."""
+    """Adds the warnings, the account and the notes, which the files show beside the answers."""
     warnings = [Answer("Warnings", request.warnings)] * bool(request.warnings)
     read = [Answer("What was read?", request.account), Answer("Notes", notes)]
     method = [*said.method, *(each for each in read if each.lines)]

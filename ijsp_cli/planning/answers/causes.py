@@ -71,8 +71,5 @@ def _waiting(step: StepTime, kind: str, forecast: Forecast, times: LeadTimes, cl
     if not names and forecast.sample.instance.presence:
         names = ["orders that are still to come"]
     behind = f", behind {listed(names, _MOST_AHEAD)}" if names else ""
-    return (
-        f"It waits {length} of open hours in the queue at {centre}{behind}."
-        if clock.calendar
-        else f"It waits {length} in the queue at {centre}{behind}."
-    )
+    hours = " of open hours" if clock.calendar else ""
+    return f"It waits {length}{hours} in the queue at {centre}{behind}."

@@ -72,7 +72,8 @@ def when_to_promise(job: int, trials: Trials, command: str) -> Answer:
         best = planned
     sure = f", with {CONFIDENCE:.0%} confidence" if forecast.is_uncertain else ""
     lines = [f"Promise {said(best)}{sure}."]
-    is_in_time = best.date <= forecast.dues[job]
+    due_time = forecast.dues[job]
+    is_in_time = best.date <= due_time
     if due is not None:
         lines[0] += f" That {'meets' if is_in_time else 'misses'} its due date, {clock.brief(due)}."
     if not is_in_time and 0 < (risk := trials.tables.jobs[job]["late_chance"]) < 1:
@@ -86,7 +87,7 @@ def when_to_promise(job: int, trials: Trials, command: str) -> Answer:
     if best.held_until:
         (until,) = clock.times([best.held_until], begins=True)
         lines.append(f"For that, its work must not begin before {clock.said(until)}.")
-    elif due is None or best.date < planned.date > forecast.dues[job]:
+    elif due is None or planned.date > max(best.date, due_time):
         lines.append("To hold the shop to that date, make it the order's due date.")
     if not is_in_time and is_sooner(first, best):
         payers = trials.payers(without, first.figures, first.harmed) or "no other order"

@@ -124,7 +124,7 @@ def _tried(job: int, trials: Trials, remedy: _Remedy) -> _Tried:
 
 
 def _earlier_releases(job: int, trials: Trials) -> Iterator[_Remedy]:
-    """Of the order or the part that is released last. The least change comes first."""
+    """Earlier releases for the order, or for its part that is released last, the nearest first."""
     instance, clock = trials.tables.forecast.instance, trials.tables.clock
     releases = instance.lane("hi").releases * with_its_parts(instance, job) / 10**instance.decimals
     name = instance.job_names[instance.job[releases.argmax()]]
@@ -137,7 +137,7 @@ def _earlier_releases(job: int, trials: Trials) -> Iterator[_Remedy]:
 
 
 def _overtimes(job: int, trials: Trials) -> Iterator[_Remedy]:
-    """For the order's next work centres and their people, in a closing that it sits through."""
+    """Overtime for the order's next work centres and operators, in closed hours that delay it."""
     tables, shop, clock = trials.tables, trials.shop, trials.tables.clock
     if not clock.calendar:
         return
@@ -168,7 +168,7 @@ def _overtimes(job: int, trials: Trials) -> Iterator[_Remedy]:
 def _closings(
     shop: Shop, name: str, since: datetime, until: datetime
 ) -> Iterator[tuple[datetime, datetime]]:
-    """Of each time that it closes: the evening, and a shift on the first day off."""
+    """Each time that a machine or an operator stops: that evening, and a shift on the day off."""
     for (_, last), (first, _) in pairwise(
         open_spans(shop, name, since, until + timedelta(weeks=1))
     ):
