@@ -96,37 +96,6 @@ def skewed(jobs: int, machines: int, seed: int) -> Instance:
     return replace(crisp, name=f"skewed_{jobs}x{machines}_{seed}", lo=lo, mode=mode, hi=hi)
 
 
-def unrelated(
-    jobs: int, machines: int, length: int, choices: int, longest: int, seed: int
-) -> Instance:
-    """As Brandimarte's: few kinds of operation, with unrelated times on their machines."""
-    rng = np.random.default_rng(seed)
-    kinds = [
-        [
-            (m, rng.integers(1 + longest // 5, longest + 1))
-            for m in rng.permutation(machines)[:count]
-        ]
-        for count in rng.integers(1, choices + 1, 2 * length)
-    ]
-    steps = [[kinds[kind] for kind in rng.permutation(len(kinds))[:length]] for _ in range(jobs)]
-    return _crisp(f"unrelated_{jobs}x{machines}_{seed}", steps, machines)
-
-
-def similar(jobs: int, machines: int, share: float, spread: int, seed: int) -> Instance:
-    """As Dauzère-Pérès and Paulli's: long jobs, and times that differ little between machines."""
-    rng = np.random.default_rng(seed)
-
-    def step() -> Step:
-        able: list[Any] = np.flatnonzero(rng.random(machines) < share).tolist() or [
-            rng.integers(machines)
-        ]
-        time = rng.integers(10 + spread, 101)
-        return [(machine, time + rng.integers(-spread, spread + 1)) for machine in able]
-
-    steps = [[step() for _ in range(rng.integers(15, 26))] for _ in range(jobs)]
-    return _crisp(f"similar_{jobs}x{machines}_{share}_{spread}_{seed}", steps, machines)
-
-
 def real(operations: int, seed: int) -> Instance:
     """Intervals, releases, weighted due dates, and two or three machines a step.
 

@@ -1,5 +1,6 @@
 """The `ijsp` command: how it starts, and every way in which it ends."""
 
+import gc
 import io
 import os
 import signal
@@ -30,6 +31,7 @@ def main() -> None:
         _report("interrupted; the same command continues")
         status = 128 + signals.received
     _flush_or_drop()
+    gc.freeze()  # or Python would search all objects for garbage on its way out
     sys.exit(status)
 
 

@@ -1,6 +1,7 @@
 import pytest
 from hypothesis import HealthCheck, settings
 
+from ijsp_cli.experiment.host import collect_garbage_seldom
 from ijsp_cli.solvers.plugins.definition import DEFINED
 from tests.browsing import browser, opened  # noqa: F401  (fixtures)
 from tests.commands import DATA
@@ -14,6 +15,7 @@ settings.register_profile(
     suppress_health_check=list(HealthCheck),
 )
 settings.load_profile("seeded")
+collect_garbage_seldom()
 
 
 @pytest.fixture

@@ -1,6 +1,5 @@
 """Instances and single runs, for a notebook or a plugin."""
 
-import logging
 import os
 from collections.abc import Mapping, Sequence
 from dataclasses import dataclass, field
@@ -21,6 +20,7 @@ from ijsp_cli.experiment.config.variants import (
 )
 from ijsp_cli.experiment.one_run import Finished, Run, execute, given_run
 from ijsp_cli.experiment.results.tables import TABLES, lower_bound, timetable
+from ijsp_cli.formats.notes import log
 from ijsp_cli.formats.options.document import Section
 from ijsp_cli.formats.options.reading import read_hints
 from ijsp_cli.formats.shop.tables.files import read_frame
@@ -43,8 +43,6 @@ from ijsp_cli.studies.settings import Sampling
 if TYPE_CHECKING:
     import pandas as pd
     from matplotlib.figure import Figure
-
-log = logging.getLogger("ijsp")
 
 
 class _Floats(NamedTuple):

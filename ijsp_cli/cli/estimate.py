@@ -1,4 +1,3 @@
-import logging
 from datetime import datetime
 from pathlib import Path
 from typing import TYPE_CHECKING, Annotated
@@ -6,7 +5,7 @@ from typing import TYPE_CHECKING, Annotated
 from typer import Argument
 
 from ijsp_cli.cli import options
-from ijsp_cli.cli.output import example, say, say_whole
+from ijsp_cli.cli.output import example, log, say, say_whole
 from ijsp_cli.cli.tables import say_table
 from ijsp_cli.model.errors import InputError
 
@@ -59,7 +58,7 @@ def estimate(
     instance = read_one(source, hints._replace(reviser=learnt, start=start))
     if learnt.rows is None:
         raise InputError(f"{source}: a benchmark names no products or steps; give a table")
-    logging.getLogger("ijsp").info("%s", "\n  ".join(learnt.account()))
+    log.info("%s", "\n  ".join(learnt.account()))
     out = out or Path(file_name(f"{instance.name}-ranges") + ".csv")
     # A text table can be written again without loss, but a workbook cannot.
     exports = map(str, shop_file.files) if shop_file else ()
@@ -82,8 +81,8 @@ def estimate(
             for name, low, bias, high, steps in learnt.centres.itertuples()
         ]
         say_table(["work centre", "steps", "median", "90% range"], cells, 1)
-    if picture := calibration_png(learnt):
-        write_file(out.with_name(f"{out.stem}-calibration.png"), picture)
+    if learnt.backtest:
+        write_file(out.with_name(f"{out.stem}-calibration.png"), calibration_png(learnt))
     advice = f"; plan it with --correlation {learnt.correlation:g}" if learnt.correlation else ""
     say(
         "",

@@ -5,7 +5,7 @@ import shutil
 import sys
 import textwrap
 
-log = logging.getLogger("ijsp")
+from ijsp_cli.formats.notes import log as log
 
 
 def example(*commands: str) -> str:

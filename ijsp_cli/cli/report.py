@@ -1,4 +1,3 @@
-import gc
 import os
 from contextlib import closing
 from pathlib import Path
@@ -29,26 +28,32 @@ def report(
 
     The page needs no network and no other file.
     """
+    from ijsp_cli.experiment.execution.forks import Forks
+    from ijsp_cli.experiment.host import collect_garbage_seldom, usable_cpus
+
+    collect_garbage_seldom()  # first, since the imports gain from it too
     from ijsp_cli.experiment.results.ownership import OwnFiles, is_our_page, not_ours
     from ijsp_cli.formats.writing import write_file
     from ijsp_cli.studies.index import runs_in
     from ijsp_cli.studies.report.charts import cases_in, figure_files
-    from ijsp_cli.studies.report.page import report_page
 
-    gc.set_threshold(100_000)  # drawing makes many objects, and collecting them is slow
     out = out or folder
     is_file = out.suffix.lower() in (".html", ".htm") and not out.is_dir()
     page = out if is_file else out / "report.html"
     runs = runs_in(folder)
     cases = cases_in(runs) if runs else []
-    text = report_page(folder, runs, cases)
-    if is_file and page.name != "report.html":
+    with closing(Forks(usable_cpus())) as forks:
+        drawings = figure_files(runs, cases, forks) if runs and figures and not is_file else []
+        from ijsp_cli.studies.report.page import report_page  # pandas loads while they draw
+
+        contents = {page.name: report_page(folder, runs, cases).encode(errors="replace")}
+        for drawn in drawings:
+            contents |= drawn()
+    if page.name != "report.html":
         if os.path.lexists(page) and not is_our_page(page):
             raise not_ours(page)
-        write_file(page, text)
+        write_file(page, contents[page.name])
     else:
-        contents = {page.name: text.encode(errors="replace")}
-        contents |= figure_files(runs, cases) if runs and figures and not is_file else {}
         with closing(OwnFiles(page.parent)) as files:
             files.require_ours(contents)
             for name, content in contents.items():

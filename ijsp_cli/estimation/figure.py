@@ -10,8 +10,8 @@ from ijsp_cli.presentation.figures.style import COLOURS, render, short
 _MOST_CENTRES = 24
 
 
-def calibration_png(history: History) -> bytes | None:
-    return render(lambda: _figure(history), "png")["png"] if history.backtest else None
+def calibration_png(history: History) -> bytes:
+    return render(lambda: _figure(history), "png")["png"]
 
 
 def _figure(history: History) -> Figure:

@@ -1,5 +1,6 @@
 """What this process runs on."""
 
+import gc
 import math
 import os
 import platform
@@ -10,6 +11,11 @@ from pathlib import Path
 from ijsp_cli.model.version import __version__
 
 _CGROUPS = Path("/sys/fs/cgroup")
+
+
+def collect_garbage_seldom() -> None:
+    """Or that would take a fifth of the time to compile, to draw, or to write a large plan."""
+    gc.set_threshold(100_000)
 
 
 def usable_cpus() -> int:

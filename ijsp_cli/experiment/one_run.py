@@ -13,13 +13,13 @@ from ijsp_cli.model.goal import Goal
 from ijsp_cli.model.instance import Instance
 from ijsp_cli.model.interval import Interval
 from ijsp_cli.model.objective import MAKESPAN, OBJECTIVES, TARDINESS, Objective
-from ijsp_cli.model.ranking import MP, RANKINGS
+from ijsp_cli.model.ranking import CRISP, MP, RANKINGS
 from ijsp_cli.model.schedule import Schedule
 from ijsp_cli.simulation.estimates import Purpose, estimate
-from ijsp_cli.solvers.base import Outcome, Params, Stop, Task
+from ijsp_cli.solvers.base import Outcome, Params, Point, Stop, Task
 from ijsp_cli.solvers.bounds import bound_on_the_mean, bounds_for
 from ijsp_cli.solvers.compilation import Build, build_for, ensure_compiled
-from ijsp_cli.solvers.plugins.calls import PluginCall, outcome_of
+from ijsp_cli.solvers.plugins.calls import FINISHED, PluginCall, outcome_of
 from ijsp_cli.solvers.registry import SOLVERS
 
 Key = tuple[str, str, int]  # instance, variant, seed
@@ -184,15 +184,17 @@ def _checked(run: Run, schedule: Schedule, outcome: Outcome, code: str) -> Finis
     )
     if fault := _bound_fault(record, goal):
         raise IjspError(fault)
-    points = (
-        f"{p.generation},{p.seconds:.6f},{p.best:.15g},{p.mean:.10g}" for p in outcome.convergence
-    )
+    points, value = outcome.convergence, float(record.predicted)
+    if outcome.stop_reason in (FINISHED, GIVEN):  # nothing has said what the schedule is worth
+        generation = points[-1].generation + 1 if points else 0
+        points = [*points, Point(generation, outcome.seconds, value, value)]
+    rows = (f"{p.generation},{p.seconds:.6f},{p.best:.15g},{p.mean:.10g}" for p in points)
     return Finished(
         record=record,
         sequence=" ".join(map(str, schedule.sequence)),
         choices=" ".join(map(str, schedule.choices)),
         operators=" ".join(map(str, schedule.operators)),
-        convergence="\n".join(points),
+        convergence="\n".join(rows),
     )
 
 
@@ -221,19 +223,21 @@ def fault_in(record: Record, schedule: Schedule, goal: Goal) -> str | None:
     """What, if anything, the schedule contradicts in the record."""
     for name, value in _figures(schedule, goal, record.seed).items():
         stored = getattr(record, name)
-        if stored != value and not (
-            stored is not None and _rounds_alike(name, stored, value, schedule, goal)
-        ):
+        if stored != value and not _may_differ(name, stored, value, schedule, goal):
             return f"{name} is {stored}, but the sequence gives {value}"
     return _bound_fault(record, goal)
 
 
-def _rounds_alike(
-    name: str, stored: Decimal, value: Decimal, schedule: Schedule, goal: Goal
+def _may_differ(
+    name: str, stored: Decimal | None, value: Decimal, schedule: Schedule, goal: Goal
 ) -> bool:
-    """Another processor may add an estimate's floats in another order."""
-    if not goal.ranking.statistic or name not in ("predicted", "selection"):
+    if stored is None or name not in ("predicted", "selection"):
         return False
+    if goal.as_searched(schedule.instance).ranking == CRISP and not goal.objective.is_a_time:
+        return 2 * stored == value  # as release 3.0.0 stored it
+    if not goal.ranking.statistic:
+        return False
+    # Another processor may add an estimate's floats in another order.
     last_digit = goal.objective.in_units(schedule.instance, 1, parts=1000)
     return abs(stored - value) <= max(last_digit, value.scaleb(-12))
 

@@ -1,18 +1,16 @@
 """From what a user names (a benchmark, a set, a file, FILE:NAME or a folder) to instances."""
 
-import logging
 import os
 from pathlib import Path
 
 from ijsp_cli.formats import bundled
 from ijsp_cli.formats.detect import read_file, read_folder
 from ijsp_cli.formats.hints import Hints
+from ijsp_cli.formats.notes import log
 from ijsp_cli.formats.shop.benchmark import with_like_operators
 from ijsp_cli.formats.shop.roles.kinds import OF_STEPS, kind_called
 from ijsp_cli.model.errors import InputError, quoted, suggestion
 from ijsp_cli.model.instance import Instance
-
-log = logging.getLogger("ijsp")
 
 _NOTES = {"readme", "sources", "license", "licence", "copying", "makefile", "thumbs", "desktop"}
 _OTHER_KINDS = {".md", ".yaml", ".yml", ".log", ".pdf", ".png", ".py", ".sh"}

@@ -10,6 +10,8 @@ from typing import Any, TypeVar
 
 import numba
 from numba.core.caching import CompileResultCacheImpl, FunctionCache, _CacheLocator
+from numba.core.codegen import JITCodeLibrary
+from numba.core.compiler import Compiler
 from numba.extending import overload
 from numpy.typing import NDArray
 
@@ -70,6 +72,33 @@ class _ForgivingCache(FunctionCache):
             super().save_overload(signature, compiled)
 
 
+class _PartCode(JITCodeLibrary):
+    """The code of a function that only kernels call. numba would optimise and assemble it alone,
+    and again in each of its callers. Leaving that to the kernel saves a quarter of the time."""
+
+    @property
+    def codegen(self) -> "_PartCode":
+        return self
+
+    def set_env(self, *_: Any) -> None:
+        pass
+
+    def _optimize_final_module(self) -> None:
+        pass
+
+    def _finalize_final_module(self) -> None:
+        self._finalized = True
+
+
+class _PartCompiler(Compiler):
+    def compile_extra(self, function: Any) -> Any:
+        self.state.library = _PartCode(self.state.targetctx.codegen(), function.__qualname__)
+        return super().compile_extra(function)
+
+
+_OF_A_PART = {"no_cpython_wrapper": True, "pipeline_class": _PartCompiler, **_OPTIONS}
+
+
 def kernel(function: Function) -> Function:
     """An entry point from Python, kept on disk once compiled."""
     compiled = numba.njit(nogil=True, **_OPTIONS)(function)
@@ -80,12 +109,12 @@ def kernel(function: Function) -> Function:
 
 def step(function: Function) -> Function:
     """A large part of a kernel, callable from compiled code only."""
-    return numba.njit(no_cpython_wrapper=True, **_OPTIONS)(function)
+    return numba.njit(**_OF_A_PART)(function)
 
 
 def inline(function: Function) -> Function:
     """A small part of a kernel, callable from compiled code only."""
-    return numba.njit(no_cpython_wrapper=True, forceinline=True, **_OPTIONS)(function)
+    return numba.njit(forceinline=True, **_OF_A_PART)(function)
 
 
 def by_type(functions: Mapping[type, Any]) -> Callable[..., Any]:

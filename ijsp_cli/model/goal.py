@@ -25,6 +25,13 @@ class Goal(NamedTuple):
             chain.append(chain[-1].tie_break)
         return chain
 
+    @property
+    def parts(self) -> int:
+        """The sum of the ranking's two values, divided by this, is what it predicts. Times at the
+        midpoints and at the modes come doubled, but a count of orders does not."""
+        is_doubled = self.ranking.lanes != ("lo", "hi") or self.ranking.is_fuzzy
+        return 4 if is_doubled and self.objective.is_a_time else 2
+
     def as_searched(self, instance: Instance) -> "Goal":
         """Without uncertain durations, all scenarios are the one at the midpoints."""
         if self.ranking.statistic and not instance.has_ranges:
@@ -49,4 +56,4 @@ class Goal(NamedTuple):
     def predicted(self, schedule: Schedule) -> Decimal:
         """The mean of the ranking's two lanes. `simulation.estimates` serves every ranking."""
         total = sum(self._pair(schedule, self.objective))
-        return self.objective.in_units(schedule.instance, total, self.ranking.parts)
+        return self.objective.in_units(schedule.instance, total, self.parts)

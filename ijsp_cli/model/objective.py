@@ -62,10 +62,6 @@ class Objective:
 class Makespan(Objective):
     name, title, better = "makespan", "makespan", "less time to the end"
 
-    @property
-    def column(self) -> str:
-        return self.name.replace("-", "_")
-
     def value(self, instance: Instance, lane: Lane, job_ends: Sequence[int]) -> int:
         return max(job_ends)
 
@@ -81,10 +77,6 @@ class Tardiness(Objective):
 
     name, title, better = "tardiness", "tardiness", "less lateness"
     tie_break: Objective = MAKESPAN
-
-    @property
-    def column(self) -> str:
-        return self.name.replace("-", "_")
 
     def value(self, instance: Instance, lane: Lane, job_ends: Sequence[int]) -> int:
         jobs = zip(instance.due_weights.tolist(), job_ends, lane.dues.tolist(), strict=True)

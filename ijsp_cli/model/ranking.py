@@ -43,11 +43,6 @@ class Ranking:
         return self.lanes == ("lo", "hi") and self.statistic is None and not self.is_fuzzy
 
     @property
-    def parts(self) -> int:
-        """The sum of its two values, divided by this, is what it predicts."""
-        return 2 if self.lanes == ("lo", "hi") and not self.is_fuzzy else 4
-
-    @property
     def figures(self) -> list[Figure]:
         """What it compares, in turn."""
         return [_FIGURES[weights] for weights in (self.first, self.second) if any(weights)]

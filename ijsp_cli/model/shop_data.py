@@ -123,7 +123,7 @@ class ShopData:
         dues_are = self.due_lo is None or np.array_equal(self.due_lo, self.due_hi)  # type: ignore[arg-type]
         return not self.has_ranges and dues_are
 
-    @property
+    @cached_property
     def has_ranges(self) -> bool:
         return bool((self.lo != self.hi).any())
 

@@ -130,4 +130,4 @@ class Clock:
 
 
 def written(time: Time | None) -> str | float | None:
-    return f"{time:%Y-%m-%d %H:%M}" if isinstance(time, datetime) else time
+    return time.isoformat(" ", "minutes") if isinstance(time, datetime) else time

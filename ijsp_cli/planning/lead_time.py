@@ -86,7 +86,7 @@ class LeadTimes:
     def _split(
         self, op: int, lengths: list[float], ready: float, start: float, end: float
     ) -> dict[str, float]:
-        release, parts, waiting, working, wait = lengths
+        release, for_parts, waiting, working, wait = lengths
         machine, operators = int(self._forecast.schedule.machine[op]), self.operators(op)
 
         def within(hours: OpenHours, begin: float, until: float) -> float:
@@ -103,8 +103,16 @@ class LeadTimes:
         days = self._loads.days(ready, start)
         if operators and self._lacks_people(self._machines(op), operators, days.start, days.stop):
             queue = 0
-        lengths = [release, parts, queue, open_time - queue - work, waiting + working - open_time]
-        return {k: max(v, 0) for k, v in zip(KINDS, [*lengths, work, wait], strict=True)}
+        lengths = [
+            release,
+            for_parts,
+            queue,
+            open_time - queue - work,
+            waiting + working - open_time,
+        ]
+        parts = zip(KINDS, [*lengths, work, wait], strict=True)
+        noise = 1e-9 * end * self._clock.per_unit  # what is left of equal floats is no cause
+        return {kind: length if length > noise else 0 for kind, length in parts}
 
     def _hours_with_any_of(self, machine: int, operators: tuple[int, ...]) -> OpenHours:
         hours = self._instance.operator_hours()

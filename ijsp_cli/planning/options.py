@@ -47,18 +47,7 @@ def settle_options(source: str | None, typed: Section) -> Options:
     if "from" in typed:  # a what-if must not replace the plan that the shop file keeps
         of_file = of_file.without(*_WHERE)
     given = of_file.under(typed)
-    continues = _switches(given).continues
-    previous, out = (Path(given[key]) if given.get(key) else None for key in ("from", "out"))
-    if continues:
-        own = of_file.get("out") if typed.keys() & _QUESTIONS and "continue" not in typed else None
-        kept_in = _folder_to_continue(source, previous, Path(own) if own else out)
-        previous, out = kept_in if holds_a_plan(kept_in) else None, out if own else kept_in
-    if "add" in given or (typed.keys() & _QUESTIONS and "continue" not in typed):
-        is_taken = continues and ("continue" in typed or out == previous)
-        out, continues = None if is_taken or "out" not in typed else out, False
-    if "add" in given and out and previous and out.resolve() == folder_of(previous).resolve():
-        raise InputError(f"--add must leave the plan in {out} as it is; choose another --out")
-    previous = previous and folder_of(previous)
+    previous, out, continues = _folders(source, given, typed, of_file)
     earlier = recall(previous, "--continue" if continues else "--from") if previous else None
     inherited = Section(f"{previous}/{MEMORY}", earlier.settings if earlier else {})
     if not source:
@@ -88,6 +77,28 @@ def settle_options(source: str | None, typed: Section) -> Options:
         previous,
         out,
     )
+
+
+def _folders(
+    source: str | None, given: Section, typed: Section, of_file: Section
+) -> tuple[Path | None, Path | None, bool]:
+    """The earlier plan's folder, the new one's, and whether the new plan continues the old."""
+    previous, out = (Path(given[key]) if given.get(key) else None for key in ("from", "out"))
+    continues = _switches(given).continues
+    only_asks = bool(typed.keys() & _QUESTIONS) and "continue" not in typed
+    if continues and only_asks and of_file.get("out"):
+        kept_in = _folder_to_continue(source, previous, Path(of_file["out"]))
+    elif continues:
+        kept_in = out = _folder_to_continue(source, previous, out)
+    if continues:
+        previous = kept_in if holds_a_plan(kept_in) else None
+    if only_asks or "add" in given:  # the kept plan stays, so the answer needs another folder
+        names_the_kept_plan = continues and ("continue" in typed or out == previous)
+        out, continues = out if "out" in typed and not names_the_kept_plan else None, False
+    previous = previous and folder_of(previous)
+    if "add" in given and out and previous and out.resolve() == previous.resolve():
+        raise InputError(f"--add must leave the plan in {out} as it is; choose another --out")
+    return previous, out, continues
 
 
 def default_folder(name: str, kind: str) -> Path:

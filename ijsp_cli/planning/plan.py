@@ -4,13 +4,18 @@ It searches for what to tell the shop, simulates how that will be executed, sets
 dispatch rules would achieve, and words the results as answers to a planner's questions.
 """
 
+from contextlib import closing
+from functools import partial
 from pathlib import Path
 from typing import Any, NamedTuple
 
 from ijsp_cli.experiment import signals
+from ijsp_cli.experiment.execution.forks import Forks
 from ijsp_cli.experiment.execution.runner import Execution, Runner, running_in
 from ijsp_cli.experiment.host import usable_cpus
+from ijsp_cli.experiment.one_run import Run, given_run
 from ijsp_cli.experiment.results.ownership import OwnFiles
+from ijsp_cli.experiment.results.store import Store
 from ijsp_cli.formats.sheets.pages import file_and_sheet
 from ijsp_cli.formats.writing import path_from
 from ijsp_cli.model.objective import MAKESPAN
@@ -34,6 +39,7 @@ from ijsp_cli.planning.future.track_record import Correction, Promise
 from ijsp_cli.planning.output.files import Said, empty_plan_files, plan_files
 from ijsp_cli.planning.output.folder import replacing_plan
 from ijsp_cli.planning.output.handouts import handouts
+from ijsp_cli.planning.output.workbook import workbook_of
 from ijsp_cli.planning.request import Request, Work
 from ijsp_cli.planning.search.compiling import compile_for_plans
 from ijsp_cli.planning.search.executions import Found, Search
@@ -41,7 +47,7 @@ from ijsp_cli.planning.search.looking_ahead import SearchAhead
 from ijsp_cli.planning.state.memory import MEMORY, Memory, Planned
 from ijsp_cli.planning.tables import Tables
 from ijsp_cli.simulation.dispatch import Dispatch
-from ijsp_cli.simulation.sample import STEPS
+from ijsp_cli.simulation.sample import STEPS, Sample
 
 _MOST_THREADS = 4  # they start seconds sooner than processes, but more would wait for Python's lock
 
@@ -56,15 +62,18 @@ def make_plan(request: Request, in_threads: bool = False) -> Plan:
     execution = Execution(
         workers, logs_progress=True, in_threads=in_threads or workers <= _MOST_THREADS
     )
-    doubts = [Answer(question, lines) for question, lines in request.doubts.items() if lines]
-    with replacing_plan(request.out) as draft:
+    # A caller's own program may have threads, which a fork would lose.
+    with (
+        replacing_plan(request.out) as draft,
+        closing(Forks(1 if in_threads else workers)) as forks,
+    ):
         with running_in(draft, execution) as runner:
             if work := request.work:
                 found, outlook = _search(runner, request, work, workers)
-                said = _write_plan(request, work, found, outlook, doubts, runner.store.files)
+                said = _write_plan(request, work, found, outlook, runner.store, forks)
             else:
                 runner.store.register([], {"plan": request.settings}, overwrite=False)
-                said = _write_empty_plan(request, doubts, runner.store.files)
+                said = _write_empty_plan(request, runner.store.files)
         runner.store.files.require_written()
     return Plan(said, request.out)
 
@@ -84,50 +93,53 @@ def _search(
 
 
 def _write_plan(
-    request: Request,
-    work: Work,
-    found: Found,
-    outlook: Outlook | None,
-    doubts: list[Answer],
-    files: OwnFiles,
+    request: Request, work: Work, found: Found, outlook: Outlook | None, store: Store, forks: Forks
 ) -> list[Answer]:
     earlier, reading, clock = request.earlier, request.reading, Clock(work.instance)
-    found, whole, forecast = _forecasts(found, work, outlook, reading.future)
-    how = how_to_follow(found, whole, work, earlier)
+    sample = forecast_sample(outlook.instance if outlook else work.instance, work.variant.goal)
+    rules = forks.start(partial(executed_rules, sample.part(), reading.left.arrivals))
+    found, whole, forecast = _forecasts(found, sample, outlook, reading.future)
     tables, changes = Tables(forecast, reading.left, clock, instruction(found, work), earlier), None
+    said = _answers(request, work, found.later or found.dispatch, outlook, tables, forks)
+    said.on_top[:0] = _doubts(request)
     if earlier:
         changes = changes_since(earlier, found.dispatch, reading.left.keys, reading.left.gone)
-    said = _answers(request, work, found.later or found.dispatch, outlook, tables)
-    on_top = [*doubts, *said.on_top]
-    if earlier and changes is not None:
-        on_top.append(what_changed(earlier, tables, changes))
-    rules = executed_rules(whole.sample.part(), reading.left.arrivals)
-    better = how_much_better(whole, rules, work.variant.goal, clock)
-    method = [how, *said.method, better, *about_the_ranges(reading)]
-    said = said._replace(on_top=on_top, method=method)
+        said.on_top.append(what_changed(earlier, tables, changes))
+    said.method.insert(0, how_to_follow(found, whole, work, earlier))
+    said.method.append(how_much_better(whole, rules(), work.variant.goal, clock))
+    said.method.extend(about_the_ranges(reading))
 
-    calibration = None
-    if reading.history:
-        from ijsp_cli.estimation.figure import calibration_png
-
-        calibration = calibration_png(reading.history)
     kind = "What-if" if reading.future.is_a_what_if else "Plan"
     title, lists = f"{kind} for {work.instance.name}", handouts(tables, reading.future)
     title += f", {clock.said(clock.calendar.start)}" if clock.calendar else ""
-    in_full = _in_full(said, request, _notes(request, work, len(whole.sample)))
-    for name, content in plan_files(title, tables, lists, in_full, changes, calibration):
-        files.write(name, content)
+    in_full = _in_full(said, request, _notes(request, work, len(sample)))
+    workbook = forks.start(partial(workbook_of, title, tables, lists, in_full.answers, changes))
+    _store_as_a_run(request, work, found, store)
+    for name, content in plan_files(title, tables, lists, in_full, changes, reading.history):
+        store.files.write(name, content)
     medians = {order["job"]: order["end_median"] for order in tables.orders}
     promises = _promises(tables, reading.future)
-    _remember(request, files, promises, operations=_planned(tables), median_ends=medians)
+    _remember(request, store.files, promises, operations=_planned(tables), median_ends=medians)
+    store.files.write("plan.xlsx", workbook())
     return said.answers
 
 
+def _store_as_a_run(request: Request, work: Work, found: Found, store: Store) -> None:
+    """As the variant `plan`, so that the folder serves `verify` and the studies too."""
+    variant = work.variant.model_copy(update={"algorithm": "plan", "params": {}})
+    run = Run(work.instance, "plan", variant, 0)
+    store.register([run], {"plan": request.settings}, overwrite=False)
+    store.add(given_run(run, found.dispatch.schedule, found.seconds))
+
+
+def _doubts(request: Request) -> list[Answer]:
+    return [Answer(question, lines) for question, lines in request.doubts.items() if lines]
+
+
 def _forecasts(
-    found: Found, work: Work, outlook: Outlook | None, future: Future
+    found: Found, sample: Sample, outlook: Outlook | None, future: Future
 ) -> tuple[Found, Forecast, Forecast]:
     """The plans as they will be followed, the forecast for all orders, and that for the known."""
-    sample = forecast_sample(outlook.instance if outlook else work.instance, work.variant.goal)
     if not outlook:
         whole = Forecast.of(found.dispatch, sample)
         return found, whole, whole.corrected(future.correction)
@@ -141,20 +153,26 @@ def _forecasts(
 
 
 def _answers(
-    request: Request, work: Work, plan: Dispatch, outlook: Outlook | None, tables: Tables
+    request: Request,
+    work: Work,
+    plan: Dispatch,
+    outlook: Outlook | None,
+    tables: Tables,
+    forks: Forks,
 ) -> Said:
     """The answers about the orders. `plan` covers the expected orders as well as the known ones."""
     left, future, forecast = request.reading.left, request.reading.future, tables.forecast
     shop, asked = outlook.shop if outlook else left.shop, []
+    uncorrected = Trials(tables, plan, shop, forecast.sample.part(), Correction())
+    advice = forks.start(partial(what_would_help, uncorrected))
     trials = Trials(tables, plan, shop, forecast.sample.part(2 * STEPS), future.correction)
     if work.promised is not None:
         asked.append(when_to_promise(work.promised, trials, request.command))
     if work.explained is not None:
         asked += why(work.explained, trials, request.command)
     dates = [when_done(forecast, tables.clock, work.deadline, len(left.held)), who_is_late(tables)]
-    advice = what_would_help(Trials(tables, plan, shop, forecast.sample.part(), Correction()))
     dates = dates[::-1] if work.instance.has_dues else dates
-    return Said(asked, dates, advice, [about_the_future(future, outlook, tables.clock)])
+    return Said(asked, dates, advice(), [about_the_future(future, outlook, tables.clock)])
 
 
 def _in_full(said: Said, request: Request, notes: list[str]) -> Said:
@@ -165,8 +183,8 @@ def _in_full(said: Said, request: Request, notes: list[str]) -> Said:
     return said._replace(on_top=warnings + said.on_top, method=method)
 
 
-def _write_empty_plan(request: Request, doubts: list[Answer], files: OwnFiles) -> list[Answer]:
-    said = [*doubts, Answer("When is it all done?", ["No work is left to plan."])]
+def _write_empty_plan(request: Request, files: OwnFiles) -> list[Answer]:
+    said = [*_doubts(request), Answer("When is it all done?", ["No work is left to plan."])]
     for name, content in empty_plan_files(f"Plan for {request.reading.left.shop.name}", said):
         files.write(name, content)
     _remember(request, files, {}, operations=[])

@@ -26,6 +26,8 @@ def bounds_for(instance: Instance, objective: Objective, ranking: Ranking) -> Bo
     lo, hi, total = (bound_in(instance, objective, instance.lane(n)) for n in ("lo", "hi", "mid"))
     if ranking.is_fuzzy:
         return Bounds(lo, hi, _fuzzy_bound(instance, objective, lo + hi))
+    if not objective.is_a_time:  # a count, unlike a time, does not double with the durations
+        total *= 2
     if not objective.is_convex_in(instance):
         return Bounds(lo, hi, lo + hi if ranking.lanes == ("lo", "hi") else min(total, lo + hi))
     return Bounds(lo, hi, max(total, lo + hi) if ranking.lanes == ("lo", "hi") else total)

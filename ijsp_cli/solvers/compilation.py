@@ -3,7 +3,6 @@
 A solver is compiled by running it on a tiny sample instance of the same kind as the real one.
 """
 
-import logging
 import platform
 from collections.abc import Iterable, Iterator
 from contextlib import ExitStack, contextmanager, suppress
@@ -16,6 +15,7 @@ import numpy as np
 from filelock import FileLock
 
 from ijsp_cli.formats.escaping import file_name
+from ijsp_cli.formats.notes import log
 from ijsp_cli.formats.writing import has_locks
 from ijsp_cli.kernels.cache import cache_folder
 from ijsp_cli.model.goal import Goal
@@ -30,8 +30,6 @@ from ijsp_cli.solvers.memetic.tabu.sampling import at_mean_durations, scenario_t
 from ijsp_cli.solvers.problem import Problem, is_annealed
 from ijsp_cli.solvers.registry import SOLVERS
 from ijsp_cli.solvers.rule import RULE
-
-log = logging.getLogger("ijsp")
 
 
 class Build(NamedTuple):

@@ -117,12 +117,13 @@ class Problem:
         ranking, key = self.goal.ranking, list[int]()
         if not self.is_exact:  # a sample proves nothing
             return (-1,)
-        for bounds in self.bounds:
+        for objective, bounds in zip(self.goal.objectives, self.bounds, strict=True):
             lo, hi, total = (-(-bound // self.unit) for bound in bounds)
             if ranking.sees_intervals:
                 key += ranking.best_possible(lo, hi, total)
             else:
-                key += ranking.key(total, 0 if ranking.is_fuzzy else total)
+                is_of_one_lane = objective.is_a_time and not ranking.is_fuzzy
+                key += ranking.key(total, total if is_of_one_lane else 0)
         return tuple(key)
 
     @property
@@ -130,8 +131,7 @@ class Problem:
         """Whether a search's values are the true ones, and neither estimates nor rounded floats."""
         is_in_floats = self.is_real or self.goal.ranking.is_fuzzy
         is_rounded = (
-            is_in_floats
-            and self.goal.ranking.parts * self.goal.objective.worst(self.instance) > 2**53
+            is_in_floats and self.goal.parts * self.goal.objective.worst(self.instance) > 2**53
         )
         return not self.goal.ranking.statistic and not is_rounded
 
@@ -147,4 +147,4 @@ class Problem:
     def midpoint(self, lo_plus_hi: float) -> float:
         """The objective's midpoint in the user's units."""
         ticks = 10 ** self.goal.objective.decimals(self.instance)
-        return float(lo_plus_hi) * self.unit / (self.goal.ranking.parts * ticks)
+        return float(lo_plus_hi) * self.unit / (self.goal.parts * ticks)

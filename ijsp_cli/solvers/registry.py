@@ -4,11 +4,11 @@ Configs and options look a solver up here. Plugins come from files, installed pa
 notebook.
 """
 
-import logging
 from collections.abc import Iterable
 from pathlib import Path
 from typing import NamedTuple
 
+from ijsp_cli.formats.notes import log
 from ijsp_cli.model.errors import InputError, quoted
 from ijsp_cli.solvers.base import Params, Solver, Stop
 from ijsp_cli.solvers.exact.cpsat import CPSAT
@@ -19,8 +19,6 @@ from ijsp_cli.solvers.plugins.calls import PluginCall
 from ijsp_cli.solvers.plugins.definition import BUILT_IN, DEFINED, Definition
 from ijsp_cli.solvers.plugins.origins import File, Origin, installed
 from ijsp_cli.solvers.rule import RULE
-
-log = logging.getLogger("ijsp")
 
 SOLVERS: dict[str, Solver] = {
     "ga": GA,

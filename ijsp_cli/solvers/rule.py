@@ -38,7 +38,7 @@ def search(task: Task, params: RuleParams) -> Outcome:
     watch, features = Watch(None), Features(task.instance, task.goal.distribution)
     name = params.rule or ("atc" if task.goal.objective.tie_break else "most-work-remaining")
     schedule = ByPriority(task.instance).schedule(policy_of(features, name), features.durations)
-    return outcome_of(schedule, task, watch.seconds, "finished")
+    return outcome_of(schedule, task, watch.seconds)
 
 
 RULE = Solver(

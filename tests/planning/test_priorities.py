@@ -2,6 +2,7 @@
 
 import math
 import random
+import shutil
 from pathlib import Path
 from statistics import fmean
 
@@ -13,7 +14,7 @@ from ijsp_cli import read_instance, solve
 from ijsp_cli.planning.search import executions as search
 from ijsp_cli.simulation.by_priority import Policy
 from ijsp_cli.simulation.dispatch import Dispatch
-from tests.commands import here, rows, write
+from tests.commands import FIXTURES, here, rows, write
 from tests.planning.plans import EXAMPLE, plan, saved
 
 PRIORITY = ["--execution", "priority"]
@@ -155,6 +156,19 @@ def test_late_orders_gives_one_up_to_save_the_others(execution):
         plan(table, "--execution", execution, "--objective", objective)
         late[objective] = sum(float(row["late_chance"]) for row in rows("out/orders.csv"))
     assert late == {"tardiness": 4, "late-orders": 1}
+
+
+@pytest.mark.parametrize("ranking", ["crisp", "mean", "mp"])
+def test_late_orders_are_predicted_in_whole_orders(ranking):
+    write("shop.csv", "job,machine,duration,due\nA,M,2,1\nB,N,2,1\nC,P,2,1\n")
+    here(f"solve shop.csv --objective late-orders --ranking {ranking} --seeds 1 --out r")
+    (run,) = rows("r/runs.csv")
+    assert (run["predicted"], run["bound"]) == ("3", "3")
+    assert rows("r/convergence.csv")[-1]["best"] == "3"
+
+
+def test_late_orders_that_the_third_release_halved_still_verify():
+    here(["verify", shutil.copytree(FIXTURES / "format_3_late_orders", "r")])
 
 
 def test_late_orders_serves_the_studies():

@@ -1,12 +1,12 @@
 """From layers of settings (a config, one of its variants, the options) to one checked variant."""
 
-import logging
 from collections.abc import Sequence
 from dataclasses import replace
 from functools import cache
 from typing import get_args
 
 from ijsp_cli.experiment.one_run import Variant
+from ijsp_cli.formats.notes import log
 from ijsp_cli.formats.options.document import Section
 from ijsp_cli.model.distributions import Distribution, distribution_for
 from ijsp_cli.model.errors import quoted, require_extra, suggestion
@@ -17,8 +17,6 @@ from ijsp_cli.model.ranking import ALIASES, RANKINGS
 from ijsp_cli.model.wording import listed
 from ijsp_cli.solvers.base import Stop
 from ijsp_cli.solvers.registry import SOLVERS, Plugin, find_installed, known_solvers
-
-log = logging.getLogger("ijsp")
 
 
 def overlay(base: Section, layer: Section, merge_stop: bool = False) -> Section:

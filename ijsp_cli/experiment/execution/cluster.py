@@ -14,11 +14,10 @@ from typing import Any
 from ijsp_cli.experiment import signals
 from ijsp_cli.experiment.execution.executor import Reply, attempt
 from ijsp_cli.experiment.one_run import Run
+from ijsp_cli.formats.notes import log
 from ijsp_cli.model.errors import IjspError, InputError, quoted, require_extra
 from ijsp_cli.model.loaded_code import changed_on_disk, whole_code
 from ijsp_cli.model.version import __version__
-
-log = logging.getLogger("ijsp")
 
 _CONNECT_SECONDS = 4
 _LOOK_SECONDS = 2

@@ -19,6 +19,7 @@ from typing import Any, NamedTuple
 
 from ijsp_cli.experiment import signals
 from ijsp_cli.experiment.execution.executor import Reply, attempt
+from ijsp_cli.experiment.host import collect_garbage_seldom
 from ijsp_cli.experiment.one_run import Run
 
 # A fork would hand the folder's lock, and the other workers' pipes, to every worker.
@@ -123,6 +124,7 @@ def _ctrl_c_blocked() -> Iterator[None]:
 
 def _serve(pipe: Connection) -> None:
     signal.signal(signal.SIGINT, signal.SIG_IGN)
+    collect_garbage_seldom()
     threading.Thread(target=_end_with_parent, daemon=True).start()
 
     def report(best: float | None) -> bool:

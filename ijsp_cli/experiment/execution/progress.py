@@ -10,8 +10,7 @@ from collections.abc import Sequence
 from tqdm import tqdm
 
 from ijsp_cli.experiment.one_run import Run
-
-log = logging.getLogger("ijsp")
+from ijsp_cli.formats.notes import log
 
 _TICK_SECONDS, _LINE_SECONDS = 0.5, 2.0
 _BAR = "{l_bar}{bar}| {n_fmt}/{total_fmt} runs [{elapsed}<{remaining}{postfix}]"

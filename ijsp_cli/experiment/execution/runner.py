@@ -1,6 +1,5 @@
 """Completing a list of runs: the one path from every command to an executor and a folder."""
 
-import logging
 from collections.abc import Iterator, Sequence
 from contextlib import closing, contextmanager, suppress
 from pathlib import Path
@@ -16,12 +15,11 @@ from ijsp_cli.experiment.one_run import Finished, Key, Run, describe
 from ijsp_cli.experiment.results.caveats import shown_code
 from ijsp_cli.experiment.results.locking import locked
 from ijsp_cli.experiment.results.store import Store
+from ijsp_cli.formats.notes import log
 from ijsp_cli.model.errors import IjspError
 from ijsp_cli.model.wording import counted, listed
 from ijsp_cli.solvers.compilation import announce
 from ijsp_cli.solvers.registry import known_solvers, plugin_call_for
-
-log = logging.getLogger("ijsp")
 
 ATTEMPTS = 3
 _FIRST_RUNS = 3

@@ -2,7 +2,6 @@
 
 import copy
 import hashlib
-import logging
 import os
 import shlex
 from collections.abc import Iterable, Iterator
@@ -30,12 +29,11 @@ from ijsp_cli.experiment.results.manifest import (
 from ijsp_cli.experiment.results.recovery import from_tables, keys_in_tables
 from ijsp_cli.formats.bundled import NAMES, SETS
 from ijsp_cli.formats.escaping import file_name
+from ijsp_cli.formats.notes import log
 from ijsp_cli.model.errors import InputError
 from ijsp_cli.model.instance import Instance
 from ijsp_cli.model.schedule import Schedule
 from ijsp_cli.model.wording import counted
-
-log = logging.getLogger("ijsp")
 
 MANIFEST, JOURNAL = "manifest.json", "journal.jsonl"
 

@@ -1,6 +1,5 @@
 """One writer to a folder at a time."""
 
-import logging
 import os
 from collections.abc import Iterator
 from contextlib import closing, contextmanager
@@ -10,10 +9,9 @@ from filelock import FileLock, Timeout
 
 from ijsp_cli.experiment.results import replacement
 from ijsp_cli.experiment.results.ownership import OwnFiles
+from ijsp_cli.formats.notes import log
 from ijsp_cli.formats.writing import has_locks, writing_to
 from ijsp_cli.model.errors import IjspError, InputError
-
-log = logging.getLogger("ijsp")
 
 
 @contextmanager

@@ -6,7 +6,6 @@ one of ours that the user has edited is set aside first.
 
 import hashlib
 import json
-import logging
 import os
 import shutil
 from collections.abc import Iterable, Iterator
@@ -15,11 +14,10 @@ from itertools import count
 from pathlib import Path
 
 from ijsp_cli.formats.escaping import file_name
+from ijsp_cli.formats.notes import log
 from ijsp_cli.formats.writing import replacing, write_file, writing_to
 from ijsp_cli.model.errors import IjspError, InputError
 from ijsp_cli.model.wording import listed
-
-log = logging.getLogger("ijsp")
 
 LEDGER = ".ijsp-files"
 

@@ -1,6 +1,5 @@
 """Adding to a result folder. The caller holds its lock."""
 
-import logging
 import time
 from collections.abc import Iterable, Sequence
 from dataclasses import replace
@@ -20,12 +19,11 @@ from ijsp_cli.experiment.results.manifest import (
 from ijsp_cli.experiment.results.ownership import OwnFiles
 from ijsp_cli.experiment.results.tables import TABLES, best_file, best_runs, timetable
 from ijsp_cli.formats.escaping import csv_text
+from ijsp_cli.formats.notes import log
 from ijsp_cli.formats.writing import write_file
 from ijsp_cli.model.errors import InputError, quoted
 from ijsp_cli.model.instance import Instance
 from ijsp_cli.model.wording import counted
-
-log = logging.getLogger("ijsp")
 
 _WORK_PER_REFRESH = 100  # the tables of a running experiment take a hundredth of its time
 _MIN_REFRESH_SECONDS = 1.0

@@ -2,7 +2,7 @@
 
 import csv
 import re
-from collections.abc import Callable, Iterator, Sequence
+from collections.abc import Iterator
 from itertools import islice
 from typing import NamedTuple
 
@@ -21,10 +21,6 @@ class Header(NamedTuple):
     cells: list[str]
     delimiter: str
     end: int  # in the text
-
-
-def find_header(text: str, accepts: Callable[[Sequence[str]], bool]) -> Header | None:
-    return next((row for row in possible_headers(text) if accepts(row.cells[:1000])), None)
 
 
 def has_a_like_row_below(text: str, header: Header) -> bool:

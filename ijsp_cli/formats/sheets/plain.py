@@ -1,8 +1,7 @@
 """Tables with fixed column names, as CSV or xlsx: figures, runs and schedules made elsewhere."""
 
 import re
-from collections.abc import Callable, Collection, Iterable, Mapping, Sequence
-from itertools import islice
+from collections.abc import Collection, Mapping, Sequence
 from pathlib import Path
 from typing import NamedTuple
 
@@ -10,10 +9,8 @@ from ijsp_cli.formats.escaping import from_cell
 from ijsp_cli.formats.notes import log
 from ijsp_cli.formats.numbers import NumberStyle
 from ijsp_cli.formats.sheets.cells import fault_of, tidy
-from ijsp_cli.formats.sheets.delimited import HEADER_SEARCH_LINES, find_header, records
-from ijsp_cli.formats.sheets.table import Place, Record
-from ijsp_cli.formats.sheets.xlsx import open_sheets, reading_workbook
-from ijsp_cli.formats.text import at_line, decode, read_bytes
+from ijsp_cli.formats.sheets.pages import pages_in
+from ijsp_cli.formats.text import at_line
 from ijsp_cli.model.errors import InputError, quoted
 from ijsp_cli.model.wording import listed
 
@@ -59,52 +56,36 @@ def read_plain(
     def is_header(headings: Sequence[str]) -> bool:
         return set(needed) <= set(names(headings))
 
-    data, is_comma_separated = read_bytes(path), False
-    lacking = f"no header with {', '.join(needed)} follows"
-    if data.startswith(b"PK\x03\x04"):
-        header, body, place = _from_workbook(path, data, is_header, lacking)
-    elif found := find_header(text := decode(data, path), is_header):
-        header, body = (found.line, found.cells), records(text, found, path)
-        place, is_comma_separated = (lambda line: at_line(path, line)), found.delimiter == ","
-    else:
-        raise InputError(f"{at_line(path, 1)}: {lacking}")
-    columns, known = names(header[1]), {*needed, *optional}
+    found = [
+        (page, header)
+        for page in pages_in(path)
+        if page.is_visible and (header := next((r for r in page.top if is_header(r[1])), None))
+    ]
+    if not found:
+        raise InputError(f"{at_line(path, 1)}: no header with {', '.join(needed)} follows")
+    if len(found) > 1:
+        titles = listed([quoted(page.title) for page, _ in found])
+        raise InputError(f"{path}: the sheets {titles} all fit; keep one")
+    table = found[0][0].table_under(found[0][1])
+    columns, known = names(table.headings), {*needed, *optional}
     if twice := [column for column in columns if column in known and columns.count(column) > 1]:
-        raise InputError(f"{place(header[0])}: two columns are called {twice[0]}")
+        raise InputError(f"{table.header_place}: two columns are called {twice[0]}")
     rows = []
-    for line, cells in body:
+    for row, cells in enumerate(table.rows):
         filled = {key: tidy(cell) for key, cell in zip(columns, cells, strict=False) if tidy(cell)}
         if filled and not (len(filled) == 1 and next(iter(filled.values())).startswith("#")):
             rows.append(
-                Row(place(line), {k: from_cell(v) for k, v in filled.items() if k in known})
+                Row(table.place(row), {k: from_cell(v) for k, v in filled.items() if k in known})
             )
             for key, cell in rows[-1].cells.items():
                 if fault := fault_of(cell):
                     raise rows[-1].error(f"{key} {fault}")
     if not rows:
-        raise InputError(f"{place(header[0])}: no rows follow the header")
-    pairs = zip(header[1], columns, strict=True)
-    unused = [tidy(heading) for heading, column in pairs if column and column not in known]
+        raise InputError(f"{table.header_place}: no rows follow the header")
+    pairs = zip(table.headings, columns, strict=True)
+    unused = [heading for heading, column in pairs if column and column not in known]
     if unused:
         log.info("%s: not used: %s", path, listed([*map(quoted, unused)], 8))
-    return Plain(place(header[0]), [c for c in columns if c in known], rows, is_comma_separated)
-
-
-def _from_workbook(
-    path: Path, data: bytes, is_header: Callable[[Sequence[str]], bool], lacking: str
-) -> tuple[Record, Iterable[Record], Place]:
-    found = []
-    with reading_workbook(path):
-        for sheet in open_sheets(data, str(path)):
-            top = islice(sheet.rows(), HEADER_SEARCH_LINES)
-            header = next((row for row in top if is_header(row[1])), None)
-            if header and sheet.is_visible:
-                found.append((sheet, header))
-        if not found:
-            raise InputError(f"{path}: {lacking}")
-        if len(found) > 1:
-            titles = listed([quoted(sheet.title) for sheet, _ in found])
-            raise InputError(f"{path}: the sheets {titles} all fit; keep one")
-        sheet, header = found[0]
-        body = list(islice(sheet.rows(), header[0], None))
-    return header, body, lambda row: f"{path}, sheet {quoted(sheet.title)}, row {row}"
+    return Plain(
+        table.header_place, [c for c in columns if c in known], rows, table.is_comma_separated
+    )

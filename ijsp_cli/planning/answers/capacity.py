@@ -109,4 +109,4 @@ def _gain(before: Figures, after: Figures, tables: Tables) -> tuple[list[float],
         parts.append(f"{clock.hours(late)} less lateness in all")
     if end >= max(least, _LEAST_SHARE * before.ends.max(axis=0).mean()):
         parts.append(f"all is done {clock.hours(end)} earlier")
-    return [weighted, orders, end], listed(parts)
+    return [weighted, orders, end] if is_less_late or count else [0, 0, end], listed(parts)

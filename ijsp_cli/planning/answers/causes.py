@@ -28,12 +28,12 @@ def cause_of(job: int, due: float, forecast: Forecast, times: LeadTimes, clock: 
     totals = Counter[str]()
     for step in steps:
         totals.update(step.parts)
-    instance, usual = forecast.instance, clock.per_unit * forecast.durations
+    instance = forecast.instance
     step = max(steps, key=lambda each: max(each.parts[kind] for kind in (PARTS, QUEUE, OPERATOR)))
     kind = max((PARTS, QUEUE, OPERATOR), key=step.parts.__getitem__)
     own, until_release = totals[WORK] + totals[WAIT], totals[RELEASE]
     is_hopeless = forecast.is_late_alone[job] and totals[PARTS] < max(own, until_release)
-    overrun = totals[WORK] - usual[instance.operations_of(job)].sum()
+    overrun = totals[WORK] - clock.per_unit * forecast.durations[instance.operations_of(job)].sum()
     if due <= 0:
         return "It was due before the plan starts."
     if not is_hopeless and step.parts[kind] > max(overrun, 1e-9):

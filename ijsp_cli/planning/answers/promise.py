@@ -31,74 +31,98 @@ class _Offer(NamedTuple):
 
 
 def when_to_promise(job: int, trials: Trials, command: str) -> Answer:
-    """The date is the earliest that harms no more orders than the plan itself does. At most one
-    other date is named: a sooner one where it is needed, or else one that harms nobody."""
-    forecast, clock, plan = trials.tables.forecast, trials.tables.clock, trials.plan
-    instance, name = plan.schedule.instance, forecast.instance.job_names[job]
-    own = with_its_parts(instance, job)
-    moved = (_with_priorities if plan.priorities else _in_the_sequence)(plan, own)
-    without = trials.figures(next(moved))
-
-    def offer(figures: Figures, held_until: float = 0) -> _Offer:
-        harmed = [n for n in trials.harmed(without, figures) if not own[instance.first_op[n]]]
-        return _Offer(
-            float(np.quantile(figures.times[job], CONFIDENCE)), harmed, figures, held_until
-        )
-
-    def is_sooner(one: _Offer, other: _Offer) -> bool:
-        dates = clock.on_the_clock(np.array([one.date, other.date]))
-        return bool(dates[1] - dates[0] > min(trials.tables.least_time, 0.01 * dates[1]))
-
-    def said(each: _Offer) -> str:
-        return clock.said(clock.times([each.date])[0])
-
-    planned, first = offer(trials.as_planned), offer(trials.figures(put_first(plan, [job])))
-    # The whole forecast knows the plan's own date better, and the tables show that one.
-    planned = planned._replace(
-        date=np.quantile(forecast.job_ends[job], CONFIDENCE) / 10**forecast.instance.decimals
-    )
-    offers = [planned, first, *(offer(trials.figures(each)) for each in moved)]
-    if plan.priorities and all(each.harmed for each in offers):
-        ends = np.delete(without.times, instance.job[own], axis=0).max(axis=1)
-        for until in np.unique(np.quantile(ends, np.linspace(0, 1, _TRIALS))):
-            held = _held_back(plan, own, int(np.ceil(until * 10**instance.decimals)))
-            offers.append(offer(trials.figures(held), until))
-    offers.sort(key=lambda each: (each.date, len(each.harmed), each.held_until))
-    # Only a due date is a reason for others to pay.
-    due = trials.tables.jobs[job]["due"]
-    may_pay = set(() if due is None else planned.harmed)
-    best = next((each for each in offers if set(each.harmed) <= may_pay), planned)
-    if set(planned.harmed) <= may_pay and not is_sooner(best, planned):
-        best = planned
-    sure = f", with {CONFIDENCE:.0%} confidence" if forecast.is_uncertain else ""
-    lines = [f"Promise {said(best)}{sure}."]
-    due_time = forecast.dues[job]
+    """At most one other date is named: a sooner one where it is needed, or else one that harms
+    nobody."""
+    tables, offers = trials.tables, _Offers(job, trials)
+    clock, order, best, first = tables.clock, tables.jobs[job], offers.best, offers.first
+    name, due, due_time = order["job"], order["due"], tables.forecast.dues[job]
     is_in_time = best.date <= due_time
+
+    def said(offer: _Offer) -> str:
+        return clock.said(clock.times([offer.date])[0])
+
+    sure = f", with {CONFIDENCE:.0%} confidence" if tables.forecast.is_uncertain else ""
+    lines = [f"Promise {said(best)}{sure}."]
     if due is not None:
         lines[0] += f" That {'meets' if is_in_time else 'misses'} its due date, {clock.brief(due)}."
-    if not is_in_time and 0 < (risk := trials.tables.jobs[job]["late_chance"]) < 1:
+    if not is_in_time and 0 < (risk := order["late_chance"]) < 1:
         lines.append(f"In this plan, the chance that it ends after its due date is {chance(risk)}.")
     if best.harmed:
-        lines.append(
-            f"These orders pay for it: {trials.payers(without, best.figures, best.harmed)}."
-        )
+        lines.append(f"These orders pay for it: {offers.payers(best)}.")
     else:
         lines.append("No other order becomes late for it, and no late one later.")
     if best.held_until:
         (until,) = clock.times([best.held_until], begins=True)
         lines.append(f"For that, its work must not begin before {clock.said(until)}.")
-    elif due is None or planned.date > max(best.date, due_time):
+    elif due is None or offers.planned.date > max(best.date, due_time):
         lines.append("To hold the shop to that date, make it the order's due date.")
-    if not is_in_time and is_sooner(first, best):
-        payers = trials.payers(without, first.figures, first.harmed) or "no other order"
+    if not is_in_time and offers.is_sooner(first, best):
+        payers = offers.payers(first) or "no other order"
         lines.append(f"If it goes first, it is done by {said(first)}, at the cost of {payers}:")
         lines.append(f"{command} {written_options([('first', name), ('promise', name)])}")
     elif not is_in_time and due is not None:
         lines.append("Putting it first gains little. To see what would help:")
         lines.append(f"{command} {written_options([('why', name)])}")
-    elif best.harmed and (harmless := next((o for o in offers if not o.harmed), None)):
+    elif best.harmed and (harmless := next((o for o in offers.by_date if not o.harmed), None)):
         lines.append(f"Nobody would pay if it were promised for {said(harmless)}.")
     return Answer(f"When can {name} be promised?", lines)
+
+
+class _Offers:
+    """The dates that an order could be given, each with the orders that would pay for it."""
+
+    def __init__(self, job: int, trials: Trials) -> None:
+        plan, forecast = trials.plan, trials.tables.forecast
+        self._job, self._trials = job, trials
+        self._own = with_its_parts(plan.schedule.instance, job)
+        without, *moved = (_with_priorities if plan.priorities else _in_sequence)(plan, self._own)
+        self._without = trials.figures(without)
+        # The whole forecast knows the plan's own date better, and the tables show that one.
+        date = np.quantile(forecast.job_ends[job], CONFIDENCE) / 10**forecast.instance.decimals
+        self.planned, self.first = (
+            self._of(plan)._replace(date=date),
+            self._of(put_first(plan, [job])),
+        )
+        offers = [self.planned, self.first, *map(self._of, moved)]
+        if plan.priorities and all(each.harmed for each in offers):
+            offers += self._held_back()
+        self.by_date = sorted(
+            offers, key=lambda each: (each.date, len(each.harmed), each.held_until)
+        )
+
+    @property
+    def best(self) -> _Offer:
+        """The earliest that harms no other orders than the plan itself does. Only a due date is a
+        reason for others to pay."""
+        planned, due = self.planned, self._trials.tables.jobs[self._job]["due"]
+        may_pay = set(() if due is None else planned.harmed)
+        best = next((each for each in self.by_date if set(each.harmed) <= may_pay), planned)
+        is_as_good = set(planned.harmed) <= may_pay and not self.is_sooner(best, planned)
+        return planned if is_as_good else best
+
+    def is_sooner(self, one: _Offer, other: _Offer) -> bool:
+        tables = self._trials.tables
+        dates = tables.clock.on_the_clock(np.array([one.date, other.date]))
+        return bool(dates[1] - dates[0] > min(tables.least_time, 0.01 * dates[1]))
+
+    def payers(self, offer: _Offer) -> str:
+        return self._trials.payers(self._without, offer.figures, offer.harmed)
+
+    def _of(self, dispatch: Dispatch, held_until: float = 0) -> _Offer:
+        figures, first_op = self._trials.figures(dispatch), dispatch.schedule.instance.first_op
+        harmed = self._trials.harmed(self._without, figures)
+        others = [job for job in harmed if not self._own[first_op[job]]]
+        return _Offer(
+            float(np.quantile(figures.times[self._job], CONFIDENCE)), others, figures, held_until
+        )
+
+    def _held_back(self) -> Iterator[_Offer]:
+        """Until ever more of the other orders have ended."""
+        plan, instance = self._trials.plan, self._trials.plan.schedule.instance
+        ends = np.delete(self._without.times, instance.job[self._own], axis=0).max(axis=1)
+        for until in np.unique(np.quantile(ends, np.linspace(0, 1, _TRIALS))):
+            ticks = int(np.ceil(until * 10**instance.decimals))
+            yield self._of(_held_back(plan, self._own, ticks), until)
 
 
 def _with_priorities(plan: Dispatch, own: Mask) -> Iterator[Dispatch]:
@@ -119,7 +143,7 @@ def _held_back(plan: Dispatch, own: Mask, until: int) -> Dispatch:
     return lowest._replace(priorities=Priorities(held, policy))
 
 
-def _in_the_sequence(plan: Dispatch, own: Mask) -> Iterator[Dispatch]:
+def _in_sequence(plan: Dispatch, own: Mask) -> Iterator[Dispatch]:
     """Yields the plan with the order last, which is as good as without it, and then with it ever
     further forward."""
     starts = plan.typical().starts

@@ -113,23 +113,27 @@ def how_much_better(
         lines.append(f"Against {title}: {said}.")
     if forecast.instance.presence:
         lines.append("These figures count the expected orders too.")
-    gains = (
-        clear_gain(ours.of_objective(each), rules[best].of_objective(each))
-        for each in goal.objectives
-    )
-    gain, objective = next(
-        ((g, each) for g, each in zip(gains, goal.objectives, strict=True) if g), (0, None)
-    )
-    if gain < 0 and (objective is goal.objective or not ours.of_objective(goal.objective).any()):
+    if _is_worse(ours, rules[best], goal):
         lines.insert(
             0,
             f"The plan is worse than a simple rule, {TITLES[best]}, on average. Follow that, or "
             "give the search more time.",
         )
     fewest = min(rules.values(), key=lambda each: each.late_orders.mean())
-    if goal.objective is not LATE_ORDERS and clear_gain(ours.late_orders, fewest.late_orders) < 0:
+    could_be_fewer = clear_gain(ours.late_orders, fewest.late_orders) < 0
+    if goal.objective is not LATE_ORDERS and could_be_fewer and not _is_nothing_late(ours):
         lines.append("For the most orders on time, plan with --objective late-orders.")
     return Answer("How much better is it?", lines)
+
+
+def _is_worse(ours: Outcomes, theirs: Outcomes, goal: Goal) -> bool:
+    """A tie-break counts only where the plan's own objective is 0."""
+    for objective in goal.objectives:
+        if gain := clear_gain(ours.of_objective(objective), theirs.of_objective(objective)):
+            is_slight = objective is not MAKESPAN and _is_nothing_late(ours)
+            counts = objective is goal.objective or not ours.of_objective(goal.objective).any()
+            return gain < 0 and counts and not is_slight
+    return False
 
 
 def _lateness(ours: Outcomes, theirs: Outcomes) -> str:

@@ -29,8 +29,19 @@ class _Remedy(NamedTuple):
     words: list[str]
     options: list[tuple[str, str]]  # of `plan`
 
+    def together_with(self, other: "_Remedy") -> "_Remedy":
+        return _Remedy(self.words + other.words, self.options + other.options)
 
-_Tried = tuple[_Remedy, Figures, Clock]
+
+class _Tried(NamedTuple):
+    rank: tuple[int, int]  # the order's chance of being late and its lateness, both coarsely
+    remedy: _Remedy
+    figures: Figures
+    clock: Clock
+
+
+def _best(tried: Iterable[_Tried]) -> _Tried:
+    return min(tried, key=lambda each: each.rank)
 
 
 def why(job: int, trials: Trials, command: str) -> list[Answer]:
@@ -69,34 +80,10 @@ def time_table(tables: Tables, job: int) -> tuple[list[str], list[list[str]]]:
 
 
 def _remedies(job: int, trials: Trials, command: str) -> list[str]:
-    """The best of each kind. One that is not enough is also tried together with another."""
-    name, before = trials.tables.jobs[job]["job"], trials.as_planned
-    late_by = before.late_by[job].mean()
-
-    def rank(figures: Figures) -> tuple[int, int]:
-        share = figures.late_by[job].mean() / (late_by or 1)
-        return int(figures.is_late[job].mean() / AT_RISK + 0.5), round(share / _WORTHWHILE)
-
-    def best(tried: Iterable[_Tried]) -> _Tried:
-        return min(tried, key=lambda each: rank(each[1]))
-
-    first = _Remedy(["putting it first"], [("first", name)])
-    found = [_tried(job, trials, first)]
-    for kind in (_earlier_releases, _overtimes):
-        if remedies := list(islice(kind(job, trials), _MOST_TRIED)):
-            chosen = best(_tried(job, trials, each) for each in remedies)
-            others = [first, *(e for e in remedies if kind is _overtimes and e is not chosen[0])]
-            both = (
-                _Remedy(chosen[0].words + e.words, chosen[0].options + e.options) for e in others
-            )
-            if rank(chosen[1])[0]:
-                chosen = best([chosen, *(_tried(job, trials, each) for each in both)])
-            if first.options[0] not in chosen[0].options or rank(chosen[1]) < rank(found[0][1]):
-                found.append(chosen)
-    lines = []
-    for remedy, after, clock in sorted(found, key=lambda each: rank(each[1])):
+    name, before, lines = trials.tables.jobs[job]["job"], trials.as_planned, []
+    for _, remedy, after, clock in sorted(_best_of_each_kind(job, trials), key=lambda e: e.rank):
         gain = before.is_late[job].mean() - (risk := after.is_late[job].mean())
-        is_less_late = after.late_by[job].mean() < (1 - _WORTHWHILE) * late_by
+        is_less_late = after.late_by[job].mean() < (1 - _WORTHWHILE) * before.late_by[job].mean()
         if gain >= 2 * AT_RISK or is_less_late:
             (end,) = clock.times([np.quantile(after.times[job], MEDIAN, method="lower")])
             payers = trials.payers(before, after, trials.harmed(before, after))
@@ -110,6 +97,22 @@ def _remedies(job: int, trials: Trials, command: str) -> list[str]:
     return lines or ["Putting it first, overtime and an earlier release would all gain little."]
 
 
+def _best_of_each_kind(job: int, trials: Trials) -> Iterator[_Tried]:
+    """One that leaves the order at risk is also tried together with another."""
+    first = _Remedy(["putting it first"], [("first", trials.tables.jobs[job]["job"])])
+    yield (first_alone := _tried(job, trials, first))
+    for kind in (_earlier_releases, _overtimes):
+        if not (remedies := list(islice(kind(job, trials), _MOST_TRIED))):
+            continue
+        alone = best = _best(_tried(job, trials, each) for each in remedies)
+        if alone.rank[0]:
+            others = [each for each in remedies if kind is _overtimes and each is not alone.remedy]
+            pairs = (alone.remedy.together_with(each) for each in (first, *others))
+            best = _best([alone, *(_tried(job, trials, each) for each in pairs)])
+        if first.options[0] not in best.remedy.options or best.rank < first_alone.rank:
+            yield best
+
+
 def _tried(job: int, trials: Trials, remedy: _Remedy) -> _Tried:
     shop, plan = trials.shop, trials.plan
     for option, text in remedy.options:
@@ -120,7 +123,10 @@ def _tried(job: int, trials: Trials, remedy: _Remedy) -> _Tried:
             shop = with_periods(shop, {"down": [], option: [period]})
     plan = plan if shop is trials.shop else in_shop(plan, shop)
     plan = put_first(plan, [job for option, _ in remedy.options if option == "first"])
-    return remedy, trials.figures(plan), Clock(plan.schedule.instance)
+    figures = trials.figures(plan)
+    share = figures.late_by[job].mean() / (trials.as_planned.late_by[job].mean() or 1)
+    rank = int(figures.is_late[job].mean() / AT_RISK + 0.5), round(share / _WORTHWHILE)
+    return _Tried(rank, remedy, figures, Clock(plan.schedule.instance))
 
 
 def _earlier_releases(job: int, trials: Trials) -> Iterator[_Remedy]:

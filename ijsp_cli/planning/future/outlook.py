@@ -66,7 +66,9 @@ class Outlook(NamedTuple):
     def behind(self, told: Dispatch) -> Dispatch:
         """Priorities with the known steps as planned, and below them the pool as it arrives."""
         may_use = np.ones(len(self.instance.machine), bool)
-        plain = with_changeover = -np.argsort(np.argsort(told.typical().starts)) * 1.0
+        plain = with_changeover = (
+            -np.argsort(np.argsort(told.typical().starts, kind="stable")) * 1.0
+        )
         if told.priorities:
             plain, with_changeover = told.priorities.policy[:2]
             may_use[: len(self.known.machine)] = told.priorities.shop.may_use

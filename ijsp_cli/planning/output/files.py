@@ -6,7 +6,7 @@ They are all made from the rows in `tables.py` and the same answers.
 from base64 import b64encode
 from collections.abc import Iterator
 from datetime import datetime
-from typing import NamedTuple
+from typing import TYPE_CHECKING, NamedTuple
 
 from ijsp_cli.formats.escaping import csv_text
 from ijsp_cli.formats.sheets.book import Book, Table
@@ -18,10 +18,12 @@ from ijsp_cli.planning.answers.why import time_table
 from ijsp_cli.planning.clock import written
 from ijsp_cli.planning.output.chart import chart_of, loads_of
 from ijsp_cli.planning.output.handouts import Handout
-from ijsp_cli.planning.output.workbook import workbook_of
 from ijsp_cli.planning.state.memory import ORDERS, STEPS
 from ijsp_cli.planning.tables import PRIORITY_COLUMNS, Row, Tables, by_risk, risk_of, shown
 from ijsp_cli.presentation.pages import render_page
+
+if TYPE_CHECKING:
+    from ijsp_cli.estimation.history import History
 
 _PLAN = ["job", "operation", "machine", "position", "start", "end", "end_p95", "critical_share"]
 _PLAN += [*PRIORITY_COLUMNS, "operator", "operators", "start_median", "end_median"]
@@ -49,15 +51,18 @@ def plan_files(
     lists: list[Handout],
     said: Said,
     changes: list[Change] | None,
-    calibration: bytes | None,
+    history: "History | None",
 ) -> Iterator[tuple[str, str | bytes]]:
+    """All but the workbook."""
     yield STEPS, _csv(_PLAN, tables.by_machine)
     yield ORDERS, _csv(_ORDERS, tables.orders)
     if changes is not None:
         yield "changes.csv", csv_text([Change._fields, *changes])
-    if calibration:
-        yield "calibration.png", calibration
-    yield "plan.xlsx", workbook_of(title, tables, lists, said.answers, changes)
+    calibration = None
+    if history and history.backtest:
+        from ijsp_cli.estimation.figure import calibration_png
+
+        yield "calibration.png", (calibration := calibration_png(history))
     given: dict[str, object] = {
         "title": title,
         "answers": said.on_top,

@@ -14,7 +14,11 @@ import numpy as np
 from tqdm import tqdm
 
 from ijsp_cli.experiment import signals
-from ijsp_cli.solvers.base import Stop, Task
+from ijsp_cli.experiment.host import collect_garbage_seldom
+from ijsp_cli.formats.notes import log
+from ijsp_cli.model.objective import MAKESPAN
+from ijsp_cli.solvers.base import Stop
+from ijsp_cli.solvers.bounds import bound_in
 from ijsp_cli.solvers.compilation import (
     FOR_PLANS,
     announce,
@@ -26,11 +30,9 @@ from ijsp_cli.solvers.compilation import (
 )
 from ijsp_cli.solvers.memetic.budget import Budget
 from ijsp_cli.solvers.problem import Problem
-from ijsp_cli.solvers.rule import RULE, RuleParams
 from ijsp_cli.solvers.watch import Watch
 
-log = logging.getLogger("ijsp")
-_PARTS = "annealing", "execution"
+_PARTS = "annealing", "the rest"
 _LOG_EVERY = 10  # seconds, where there is no terminal
 
 
@@ -76,19 +78,21 @@ def _in_processes(groups: list[tuple[str, ...]]) -> None:
 
 
 def _compile(part: str) -> None:
-    task = Task(sample_of(FOR_PLANS), goal_of(FOR_PLANS), Stop(), 0)
-    if part == "execution":
-        RULE.search(task, RuleParams())
-        return
     from ijsp_cli.kernels.rng import new_rng
     from ijsp_cli.solvers.memetic.annealing.annealer import Annealer
+    from ijsp_cli.solvers.memetic.annealing.real_shop import RealShopImprover
 
-    problem, lane = Problem(task.instance, task.goal), task.instance.lane("hi")
-    budget, times = Budget(Watch(None), 1, 1, Stop(), None), (lane.durations, lane.dues)
-    durations, dues = (each[None].astype(float) for each in times)
-    Annealer(problem, budget, new_rng(0), (durations, dues), np.ones((1, 1))).anneal(0, 1, 1)
+    problem = Problem(sample_of(FOR_PLANS), goal_of(FOR_PLANS))
+    budget, lane = Budget(Watch(None), 1, 1, Stop(), None), problem.instance.lane("hi")
+    if part == "annealing":
+        durations, dues = (each[None].astype(float) for each in (lane.durations, lane.dues))
+        Annealer(problem, budget, new_rng(0), (durations, dues), np.ones((1, 1))).anneal(0, 1, 1)
+    else:
+        RealShopImprover(problem, budget, 0).first(None)
+        bound_in(problem.instance, MAKESPAN, lane)
 
 
 if __name__ == "__main__":
+    collect_garbage_seldom()
     for each in sys.argv[1:]:
         _compile(each)

@@ -6,7 +6,6 @@ time goes to the one that is clearly ahead, or else to both. With an earlier pla
 goes to keeping that plan instead.
 """
 
-import logging
 import time
 from collections.abc import Callable
 from concurrent.futures import ThreadPoolExecutor
@@ -16,8 +15,9 @@ import numpy as np
 
 from ijsp_cli.experiment import signals
 from ijsp_cli.experiment.execution.runner import Runner
-from ijsp_cli.experiment.one_run import Run, given_run
+from ijsp_cli.experiment.one_run import Run
 from ijsp_cli.experiment.results.tables import best_of
+from ijsp_cli.formats.notes import log
 from ijsp_cli.model.distributions import mean_lane
 from ijsp_cli.planning.request import BEST, ORDER, PRIORITY, Request, Work
 from ijsp_cli.planning.search.effort import Effort
@@ -36,8 +36,6 @@ from ijsp_cli.solvers.priorities.search import PrioritySearch
 from ijsp_cli.solvers.problem import is_rolled
 from ijsp_cli.solvers.rule import RULE, RuleParams
 
-log = logging.getLogger("ijsp")
-
 _REPAIR_SHARE = 0.25  # the share of the time that goes to repairing an earlier fixed sequence
 _TRIAL_SHARE, _LONGEST_TRIAL = 0.12, 6.0  # the trial's share of the time, and its most seconds
 # After the trial, the fixed sequence's distance from the lower bound is divided by that of the
@@ -52,6 +50,7 @@ class Found(NamedTuple):
     rival: Dispatch | None  # the best of the other kind of execution, where both were tried
     is_after_a_trial: bool  # whether the losing kind had only the short trial
     later: Dispatch | None = None  # where orders are expected: what stands in for the next plans
+    seconds: float = 0
 
 
 def trial_of(seconds: float) -> float:
@@ -69,7 +68,6 @@ class Search:
         self._is_over = False
 
     def run(self) -> Found:
-        """Searches, and stores the schedule that is chosen as the variant `plan`."""
         request, began = self._request, time.monotonic()
         seconds = self._work.variant.stop.time_limit or 0
         had_an_order = request.earlier and not request.earlier.has_priorities
@@ -80,11 +78,7 @@ class Search:
             plans = found.dispatch, found.rival, found.later
             told, rival, later = (each and put_first(each, first) for each in plans)
             found = Found(told or found.dispatch, rival, found.is_after_a_trial, later)
-        variant = self._work.variant.model_copy(update={"algorithm": "plan", "params": {}})
-        chosen, store = Run(self._instance, "plan", variant, 0), self._runner.store
-        store.register([chosen], {"plan": request.settings}, overwrite=False)
-        store.add(given_run(chosen, found.dispatch.schedule, time.monotonic() - began))
-        return found
+        return found._replace(seconds=time.monotonic() - began)
 
     def _found(self, seconds: float, repair_seconds: float) -> Found:
         kinds = [ORDER, PRIORITY] if self._work.execution == BEST else [self._work.execution]

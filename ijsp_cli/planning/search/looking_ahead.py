@@ -4,11 +4,11 @@ Priorities are searched for the known and the future orders together. They also 
 plans to come: any other candidate is followed until the next plan, and then gives way to them.
 """
 
-import logging
 from typing import NamedTuple
 
 from ijsp_cli.experiment import signals
 from ijsp_cli.experiment.execution.runner import Runner
+from ijsp_cli.formats.notes import log
 from ijsp_cli.model.ranking import RANKINGS
 from ijsp_cli.planning.answers.answer import clear_gain
 from ijsp_cli.planning.future.outlook import Outlook
@@ -21,8 +21,6 @@ from ijsp_cli.simulation.dispatch import Dispatch
 from ijsp_cli.simulation.estimates import Purpose, generator
 from ijsp_cli.simulation.sample import STEPS, Sample
 from ijsp_cli.solvers.priorities.search import PrioritySearch
-
-log = logging.getLogger("ijsp")
 
 
 class _Gain(NamedTuple):

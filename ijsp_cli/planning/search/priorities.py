@@ -45,7 +45,7 @@ def kept_as_before(
         return same
     kept = _in_the_old_order(instance, policy.plain, old[0])
     distance = np.bincount(instance.job, np.abs(kept - policy.plain))
-    rank = np.argsort(np.argsort(-distance))[instance.job]
+    rank = np.argsort(np.argsort(-distance, kind="stable"))[instance.job]
     freed = 0
     while freed < len(distance):
         plain = np.where(rank < freed, policy.plain + 0.5, kept)

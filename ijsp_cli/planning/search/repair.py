@@ -75,7 +75,8 @@ class PlanRepair:
         is_in_old_job = np.isin(job, job[~self._is_new])  # such a step follows the one before it
         ranks = np.where(self._is_new, np.where(is_in_old_job, -1, 1e9), self._rank)
         draft = self._settled(self._evaluated(ranks, self._old_option))
-        as_fresh = np.where(self._is_new, self._fresh_times, draft.times)
+        # Half a tick puts a new step before the old ones that start at the same time.
+        as_fresh = np.where(self._is_new, self._fresh_times - 0.5, draft.times)
         draft = self._settled(min(draft, self._evaluated(as_fresh, draft.option), key=_cost))
         new = np.flatnonzero(self._is_new)
         for _ in range(_TRIES_PER_NEW_OPERATION * len(new)):

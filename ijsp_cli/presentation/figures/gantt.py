@@ -4,10 +4,11 @@ from typing import Any
 
 import numpy as np
 from matplotlib.artist import Artist
-from matplotlib.collections import PolyCollection
+from matplotlib.collections import PathCollection
 from matplotlib.figure import Figure
 from matplotlib.font_manager import FontProperties
 from matplotlib.patches import Patch
+from matplotlib.path import Path
 
 from ijsp_cli.model.objective import TARDINESS
 from ijsp_cli.model.schedule import Schedule
@@ -47,8 +48,8 @@ def gantt(schedule: Schedule, title: str) -> Figure:
         (middle, late, (_HALF_BAR, _HALF_ROW), 0.45),
         (middle, middle, (-_HALF_BAR, _HALF_BAR), 1.0),
     ):
-        band = _band(schedule.machine, top, bottom, heights)
-        band.set(facecolor=palette[instance.job], alpha=opacity)
+        band = _band(schedule.machine, top, bottom, heights, instance.first_op[1:-1])
+        band.set(facecolor=palette, alpha=opacity)
         axes.add_collection(band)
     ends = float(schedule.makespan.lo), float(schedule.makespan.hi)
     stoppages = _draw_stoppages(axes, schedule, ends[1])
@@ -98,14 +99,15 @@ def _draw_stoppages(axes: Any, schedule: Schedule, until: float) -> list[str]:
 
 
 def _band(
-    machine: Integers, top: Span, bottom: Span, heights: tuple[float, float]
-) -> PolyCollection:
+    machine: Integers, top: Span, bottom: Span, heights: tuple[float, float], cuts: Any = ()
+) -> PathCollection:
+    """The shapes between two `cuts` have one colour, and are drawn quickly as one path."""
     upper, lower = machine + heights[0], machine + heights[1]
     corners = np.array([(top[0], upper), (top[1], upper), (bottom[1], lower), (bottom[0], lower)])
+    paths = [*map(Path.make_compound_path_from_polys, np.split(corners.transpose(2, 0, 1), cuts))]
     crowded = len(machine) > _MOST_SHAPES
-    shapes = list(corners.transpose(2, 0, 1))
-    return PolyCollection(
-        shapes, edgecolor=_EDGE, linewidth=0 if crowded else 0.3, rasterized=crowded
+    return PathCollection(
+        paths, edgecolor=_EDGE, linewidth=0 if crowded else 0.3, rasterized=crowded
     )
 
 

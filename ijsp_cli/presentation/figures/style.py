@@ -2,14 +2,10 @@
 
 import io
 import math
-import sys
 import warnings
 from collections.abc import Callable, Iterable, Iterator, Mapping
-from concurrent.futures import ProcessPoolExecutor
 from contextlib import contextmanager
 from functools import cache
-from itertools import repeat
-from multiprocessing import get_context
 from typing import Any
 
 import matplotlib
@@ -69,9 +65,23 @@ class Picture(Figure):
         return buffer.getvalue()
 
 
+@contextmanager
+def _without_layout_tables() -> Iterator[None]:
+    """A PDF file places each glyph itself. Cutting a font's tables for that down to the glyphs in
+    use would take a third of the file's time, and matplotlib has no setting to drop them."""
+    from fontTools.subset import Options
+
+    usual = Options._drop_tables_default
+    Options._drop_tables_default = [*usual, "GSUB", "GPOS", "GDEF", "MATH", "kern"]
+    try:
+        yield
+    finally:
+        Options._drop_tables_default = usual
+
+
 def render(draw: Callable[[], Figure], *kinds: str) -> dict[str, bytes]:
     files = {}
-    with our_style():
+    with our_style(), _without_layout_tables():
         figure = draw()
         if engine := figure.get_layout_engine():  # or each file would cost a trial drawing
             engine.execute(figure)
@@ -81,17 +91,6 @@ def render(draw: Callable[[], Figure], *kinds: str) -> dict[str, bytes]:
                 Figure.savefig(figure, buffer := io.BytesIO(), format=kind, metadata=_NO_DATE[kind])
                 files[kind] = buffer.getvalue()
     return files
-
-
-def render_all(
-    drawings: list[Callable[[], Figure]], workers: int, *kinds: str
-) -> list[dict[str, bytes]]:
-    """Forked workers have matplotlib loaded already. Elsewhere, starting them would not pay."""
-    if sys.platform != "linux" or min(workers, len(drawings)) < 2:
-        return [render(draw, *kinds) for draw in drawings]
-    _style()
-    with ProcessPoolExecutor(min(workers, len(drawings)), get_context("fork")) as pool:
-        return list(pool.map(render, drawings, *map(repeat, kinds)))
 
 
 def panels(count: int, most_columns: int, width: float, height: float) -> tuple[Figure, list[Any]]:

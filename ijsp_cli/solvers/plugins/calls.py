@@ -10,8 +10,7 @@ from typing import Any, NamedTuple
 
 from ijsp_cli.model.errors import InputError, quoted
 from ijsp_cli.model.schedule import Schedule
-from ijsp_cli.simulation.estimates import estimate
-from ijsp_cli.solvers.base import Outcome, Point, Task
+from ijsp_cli.solvers.base import Outcome, Task
 from ijsp_cli.solvers.bounds import bounds_for
 from ijsp_cli.solvers.plugins.definition import DEFINED, Definition, SolverFault
 from ijsp_cli.solvers.plugins.isolation import (
@@ -22,6 +21,8 @@ from ijsp_cli.solvers.plugins.isolation import (
     warm_up,
 )
 from ijsp_cli.solvers.plugins.origins import Origin, digest
+
+FINISHED = "finished"  # the stop_reason of a solver that decides for itself when to stop
 
 
 class PluginCall(NamedTuple):
@@ -52,16 +53,12 @@ class PluginCall(NamedTuple):
         except InputError as error:
             cause = f"the solver {quoted(self.name)} returned no schedule: {error}"
             raise SolverFault(cause) from None
-        outcome = outcome_of(schedule, task, seconds, "finished")
-        last = outcome.convergence[0]._replace(
-            generation=answer.points[-1].generation + 1 if answer.points else 0
-        )
-        return replace(outcome, evaluations=answer.evaluations, convergence=[*answer.points, last])
+        outcome = outcome_of(schedule, task, seconds)
+        return replace(outcome, evaluations=answer.evaluations, convergence=[*answer.points])
 
 
-def outcome_of(schedule: Schedule, task: Task, seconds: float, reason: str) -> Outcome:
+def outcome_of(schedule: Schedule, task: Task, seconds: float, reason: str = FINISHED) -> Outcome:
     """The outcome for a schedule that comes with no account of its search."""
     goal = task.goal
     bounds = tuple(bounds_for(task.instance, each, goal.ranking) for each in goal.objectives)
-    value = float(estimate(goal, schedule, task.seed))
-    return Outcome(schedule, None, bounds, 0, 0, seconds, reason, [Point(0, seconds, value, value)])
+    return Outcome(schedule, None, bounds, 0, 0, seconds, reason)

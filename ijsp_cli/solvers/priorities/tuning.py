@@ -43,7 +43,8 @@ class Tuning:
         noise, sample = np.vstack([noise, -noise]), self._trials.sample
         totals = self._totals(core, self._numbers + self._formula.spreads * noise, sample)
         emphasis = core.costs.emphasis(totals.mean(axis=1))
-        step = min(emphasis.mean(), 2) * self._gains @ noise[(emphasis @ totals).argsort()]
+        ranks = (emphasis[:, None] * totals).sum(axis=0).argsort(kind="stable")
+        step = min(emphasis.mean(), 2) * self._gains @ noise[ranks]
         return step, core.expected(self.policy, sample)
 
     def _totals(self, core: Core, numbers: Floats, count: int) -> Floats:

@@ -1,6 +1,5 @@
 """The runs of several result folders and outside tables as one table, ready to compare."""
 
-import logging
 from collections import Counter
 from collections.abc import Sequence
 from math import nan
@@ -13,6 +12,7 @@ from ijsp_cli.experiment.one_run import GIVEN, Record
 from ijsp_cli.experiment.results.folder import ResultFolder, open_results
 from ijsp_cli.experiment.results.tables import summarise
 from ijsp_cli.formats.escaping import printable
+from ijsp_cli.formats.notes import log
 from ijsp_cli.model.errors import InputError, quoted
 from ijsp_cli.model.goal import Goal
 from ijsp_cli.model.objective import MAKESPAN, OBJECTIVES, TARDINESS
@@ -22,8 +22,6 @@ from ijsp_cli.studies.comparison.outside import read_runs
 from ijsp_cli.studies.index import read_index
 from ijsp_cli.studies.robustness.executions import FIGURES, LATENESS, as_solved, robustness_table
 from ijsp_cli.studies.settings import Robustness
-
-log = logging.getLogger("ijsp")
 
 SIMULATED = FIGURES + LATENESS
 

@@ -1,28 +1,26 @@
 """Each instance's best schedules and its convergence: as data for the page, and as figures."""
 
 import io
-import logging
 from collections import Counter
-from collections.abc import Iterator
+from collections.abc import Callable, Iterator
 from functools import partial
 from typing import Any
 
 import numpy as np
 
-from ijsp_cli.experiment.host import usable_cpus
+from ijsp_cli.experiment.execution.forks import Forks
 from ijsp_cli.experiment.one_run import Record
 from ijsp_cli.experiment.results.folder import ResultFolder
 from ijsp_cli.experiment.results.tables import best_file, best_of
 from ijsp_cli.formats.escaping import file_name
+from ijsp_cli.formats.notes import log
 from ijsp_cli.model.objective import OBJECTIVES
 from ijsp_cli.model.schedule import Schedule
 from ijsp_cli.model.shop_data import Floats, LaneName
 from ijsp_cli.presentation.closed_hours import closed_hours
 from ijsp_cli.presentation.figures.convergence import GENERATION, SECONDS, averaged, convergence
 from ijsp_cli.presentation.figures.gantt import changeover_spans, gantt
-from ijsp_cli.presentation.figures.style import COLOURS, colour, dashes, render_all
-
-log = logging.getLogger("ijsp")
+from ijsp_cli.presentation.figures.style import COLOURS, colour, dashes, render
 
 _MOST_DRAWN_UNANNOUNCED = 10
 _MOST_SEEDS_DRAWN, _MOST_POINTS = 200, 80
@@ -66,7 +64,10 @@ def cases_in(folder: ResultFolder) -> list[Case]:
     return [Case(folder, name, groups) for name, groups in by_instance.items()]
 
 
-def figure_files(folder: ResultFolder, cases: list[Case]) -> dict[str, bytes]:
+def figure_files(
+    folder: ResultFolder, cases: list[Case], forks: Forks
+) -> list[Callable[[], dict[str, bytes]]]:
+    """Starts to draw them. Each function that it returns waits for one core's files."""
     drawings: dict[str, Any] = {}
     for case in cases:
         for variant, best in case.bests.items():
@@ -84,12 +85,16 @@ def figure_files(folder: ResultFolder, cases: list[Case]) -> dict[str, bytes]:
             )
     if len(drawings) > _MOST_DRAWN_UNANNOUNCED:
         log.info("Drawing %d charts as SVG and PDF; --no-figures leaves them out", len(drawings))
-    drawn = render_all([*drawings.values()], usable_cpus(), "svg", "pdf")
-    return {
-        f"figures/{name}.{kind}": content
-        for name, files in zip(drawings, drawn, strict=True)
-        for kind, content in files.items()
-    }
+    names, count = sorted(drawings), min(forks.cores, len(drawings))
+
+    def drawn(core: int) -> dict[str, bytes]:
+        return {
+            f"figures/{name}.{kind}": content
+            for name in names[core::count]
+            for kind, content in render(drawings[name], "svg", "pdf").items()
+        }
+
+    return [forks.start(partial(drawn, core)) for core in range(count)]
 
 
 def chart_data(folder: ResultFolder, cases: list[Case]) -> list[dict[str, Any]]:

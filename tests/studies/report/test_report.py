@@ -14,7 +14,9 @@ NAMES = ["=1+1", "<b>x</b>", "$a_1$", "../x"]
 
 def test_a_bar_runs_from_its_early_times_to_its_late_ones():
     figure = gantt(Schedule(shop([(0, 2, 5), (1, 3, 4)]), [0, 0]), "")
-    upper, lower, bar = (band.get_paths()[1].vertices[:4, 0] for band in figure.axes[0].collections)
+    upper, lower, bar = (
+        band.get_paths()[0].vertices[5:9, 0] for band in figure.axes[0].collections
+    )
     assert upper.tolist() == [2, 5, 7, 3.5]
     assert bar.tolist() == [3.5, 7, 7, 3.5]
     assert lower.tolist() == [3.5, 7, 9, 5]
