@@ -2,7 +2,7 @@ PYTHON ?= python3
 BIN := .venv/bin
 IJSP := $(BIN)/ijsp
 QUICK := tests/test_imports.py tests/model tests/formats tests/kernels tests/experiment/config \
-	tests/simulation tests/solvers/priorities
+	tests/simulation tests/solvers/priorities tests/planning/search tests/planning/state/test_rules.py
 
 .PHONY: run install format docs lint check test test-lowest mutate bench bench-exact bench-records paper paper-quick clean
 
