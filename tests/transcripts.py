@@ -1,6 +1,6 @@
 """Comparing all that a command says and writes with a text that has been read and found right.
 
-After a change that is meant, `APPROVE=1 pytest -k examples` writes the texts anew. Read their diff.
+CONTRIBUTING.md says how to write those texts anew.
 """
 
 import html
