@@ -1,8 +1,9 @@
 PYTHON ?= python3
 BIN := .venv/bin
 IJSP := $(BIN)/ijsp
-QUICK := tests/test_imports.py tests/model tests/formats tests/kernels tests/experiment/config \
-	tests/simulation tests/solvers/priorities tests/planning/search tests/planning/state/test_rules.py
+QUICK := tests/test_imports.py tests/model tests/formats tests/experiment/config tests/simulation \
+	tests/solvers/priorities tests/planning/search tests/planning/state/test_rules.py \
+	tests/planning/test_examples.py tests/estimation/test_examples.py
 
 .PHONY: run install format docs lint check test test-lowest mutate bench bench-exact bench-records paper paper-quick clean
 
@@ -24,7 +25,7 @@ lint: .venv/installed-dev
 	$(BIN)/mypy
 	$(BIN)/lint-imports --no-cache
 
-# The daily loop. It leaves out the tests that start processes, a browser or LaTeX.
+# The daily loop. It leaves out the tests that compile each time, or start processes, a browser or LaTeX.
 check: lint
 	$(BIN)/pytest -q -n 2 $(QUICK)
 

@@ -8,11 +8,13 @@ import sys
 from contextlib import suppress
 
 from ijsp_cli.experiment import signals
+from ijsp_cli.experiment.host import collect_garbage_seldom
 from ijsp_cli.model.errors import IjspError, InputError
 
 
 def main() -> None:
     signals.install()
+    collect_garbage_seldom()
     # Nothing here gains from BLAS threads, and each worker would start one for every core.
     os.environ.setdefault("OPENBLAS_NUM_THREADS", "1")
     for stream in (sys.stdout, sys.stderr):

@@ -143,13 +143,11 @@ def plan(
     It says when all is done, which orders will be late and what would help most, and writes
     plan.html and plan.xlsx. Ctrl-C stops the search and still writes the best plan so far.
     """
-    from ijsp_cli.experiment.host import collect_garbage_seldom
     from ijsp_cli.planning.options import settle_options
     from ijsp_cli.planning.output.walkthrough import walkthrough
     from ijsp_cli.planning.plan import make_plan
     from ijsp_cli.planning.request import read_request
 
-    collect_garbage_seldom()
     typed = given(objective=objective, ranking=ranking, deadline=deadline, execution=execution)
     typed = typed.under(
         given(spread=spread, history=history, distribution=distribution, correlation=correlation)

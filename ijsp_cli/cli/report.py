@@ -29,9 +29,7 @@ def report(
     The page needs no network and no other file.
     """
     from ijsp_cli.experiment.execution.forks import Forks
-    from ijsp_cli.experiment.host import collect_garbage_seldom, usable_cpus
-
-    collect_garbage_seldom()  # first, since the imports gain from it too
+    from ijsp_cli.experiment.host import usable_cpus
     from ijsp_cli.experiment.results.ownership import OwnFiles, is_our_page, not_ours
     from ijsp_cli.formats.writing import write_file
     from ijsp_cli.studies.index import runs_in

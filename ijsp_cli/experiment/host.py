@@ -5,7 +5,6 @@ import math
 import os
 import platform
 from contextlib import suppress
-from importlib.metadata import PackageNotFoundError, version
 from pathlib import Path
 
 from ijsp_cli.model.version import __version__
@@ -14,7 +13,7 @@ _CGROUPS = Path("/sys/fs/cgroup")
 
 
 def collect_garbage_seldom() -> None:
-    """Or that would take a fifth of the time to compile, to draw, or to write a large plan."""
+    """Or that would take a fifth of the time to import, to compile, or to write a large plan."""
     gc.set_threshold(100_000)
 
 
@@ -54,6 +53,8 @@ def describe_machine() -> dict[str, object]:
 
 
 def package_versions() -> dict[str, str]:
+    from importlib.metadata import PackageNotFoundError, version
+
     versions = {"python": platform.python_version(), "ijsp": __version__}
     for package in ("numpy", "numba", "scipy", "ortools", "optuna", "distributed"):
         with suppress(PackageNotFoundError):

@@ -1,6 +1,7 @@
 """HTML pages, from the files in templates/. All that goes into them is escaped."""
 
 import re
+from functools import cache
 from pathlib import Path
 from typing import Any
 
@@ -10,6 +11,7 @@ from markupsafe import Markup, escape
 _TEMPLATES = Path(__file__).with_name("templates")
 
 
+@cache
 def _chart_script(*names: str) -> Markup:
     """Plotly's library, which its Python package ships, and our chart on top of it."""
     from plotly.offline import get_plotlyjs
@@ -25,6 +27,11 @@ def _with_code(line: str) -> Markup:
 
 
 def render_page(template: str, content: dict[str, Any]) -> str:
+    return _environment().get_template(template).render(content)
+
+
+@cache
+def _environment() -> Environment:
     environment = Environment(
         loader=FileSystemLoader(_TEMPLATES),
         autoescape=True,
@@ -34,4 +41,4 @@ def render_page(template: str, content: dict[str, Any]) -> str:
     environment.globals |= {"chart_script": _chart_script}
     environment.filters["with_code"] = _with_code
     environment.policies["json.dumps_kwargs"] = {"separators": (",", ":")}
-    return environment.get_template(template).render(content)
+    return environment

@@ -2,19 +2,22 @@
 
 Blocks marked sh, python, make and crontab are run. A block whose first line names a file is saved
 under that name, and a csv block as shop.csv.
-Blocks marked console or py need a checkout or a cluster.
+Blocks marked console or py need a checkout or a cluster. The README and the tutorials run in a real
+shell. Elsewhere a block of plain commands runs in this process, with shorter plans, to save time.
 """
 
 import os
 import re
+import shlex
 import subprocess
 import sys
 from pathlib import Path
+from unittest.mock import patch
 
 import pytest
 
 from ijsp_cli import __version__
-from tests.commands import ROOT, ijsp, write
+from tests.commands import ROOT, here, ijsp, write
 from tools.command_reference import reference
 
 PAGES = [ROOT / "README.md", ROOT / "CONTRIBUTING.md", *sorted(ROOT.glob("docs/*.md"))]
@@ -28,6 +31,16 @@ def shell(script, **environment):
     )
     assert done.returncode == 0, f"{script}\n{done.stderr}"
     return done.stdout + done.stderr
+
+
+def run(script):
+    lines = script.replace("\\\n", "").strip().splitlines()
+    if all(re.fullmatch(r" *ijsp [^|<>$*&`]*", line) for line in lines):
+        with patch("ijsp_cli.planning.request.SECONDS", 0.5):
+            for line in lines:
+                here(shlex.split(line, comments=True)[1:])
+    else:
+        shell(script)
 
 
 def anchors(page):
@@ -52,7 +65,7 @@ def test_examples_run_and_links_resolve(page):
         elif kind == "python":
             subprocess.run([sys.executable, "-c", block], check=True)
         elif kind == "sh":
-            shell(block)
+            (shell if page.stem.startswith(("README", "tutorial")) else run)(block)
         elif kind == "crontab":
             command = block.split(maxsplit=5)[5].replace("/srv/shop", ".")
             command = command.replace("--start today", "--start today --time-limit 0.1")
@@ -69,9 +82,9 @@ def test_every_help_has_an_example_that_runs():
     commands = re.findall(r"^  (\w+)  ", ijsp("--help").stdout.split("Commands:")[1], re.MULTILINE)
     assert len(commands) == 11
     for command in ["", *commands, "instances list", "instances generate", "instances convert"]:
-        example = ijsp(f"{command} --help").stdout.split("Example:\n")[1]
+        example = here(f"{command} --help").stdout.split("Example:\n")[1]
         assert f"ijsp {command}" in example
-        shell(example)
+        run(example)
 
 
 def our_words(page):
