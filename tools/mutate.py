@@ -15,6 +15,7 @@ import tempfile
 from collections import Counter
 from collections.abc import Iterator
 from concurrent.futures import ThreadPoolExecutor
+from itertools import islice
 from pathlib import Path
 from typing import NamedTuple
 from xml.etree import ElementTree
@@ -55,6 +56,20 @@ def faults_in(file: Path) -> Iterator[Fault]:
         for occurrence, ((line, _), _) in enumerate(places):
             if line in inside:
                 yield Fault(file, line, name, occurrence)
+
+
+def code_with(fault: Fault) -> str:
+    operator = get_operator(f"core/{fault.operator}")()
+    return mutate_code(fault.file.read_text(), operator, fault.occurrence)
+
+
+def is_python(fault: Fault) -> bool:
+    """`not` before `:=` is not, and so is no fault that anyone could commit."""
+    try:
+        ast.parse(code_with(fault))
+    except SyntaxError:
+        return False
+    return True
 
 
 def record_tests() -> tuple[CoverageData, dict[str, float]]:
@@ -105,10 +120,7 @@ def is_caught(fault: Fault, tests: list[str]) -> bool:
     with tempfile.TemporaryDirectory() as folder:
         for part in ("ijsp_cli", "tests", "benchmarks", "examples", "instances", "configs"):
             shutil.copytree(part, Path(folder, part))
-        operator = get_operator(f"core/{fault.operator}")()
-        Path(folder, fault.file).write_text(
-            mutate_code(fault.file.read_text(), operator, fault.occurrence)
-        )
+        Path(folder, fault.file).write_text(code_with(fault))
         command = [sys.executable, "-m", "pytest", "-xq", "--tb=no", "--assert=plain", *tests]
         environment = os.environ | {"PYTHONPATH": folder, "PYTEST_DISABLE_PLUGIN_AUTOLOAD": "1"}
         try:
@@ -122,12 +134,12 @@ def is_caught(fault: Fault, tests: list[str]) -> bool:
 
 def main(count: int = 120, seed: int = 0) -> None:
     data, seconds = record_tests()
-    rng, sample = random.Random(seed), []
+    rng, sample = random.Random(seed), list[Fault]()
     for folder in FOLDERS:
         files = sorted(Path("ijsp_cli", folder).rglob("*.py"))
-        sample += rng.sample(
-            [each for file in files for each in faults_in(file)], count // len(FOLDERS)
-        )
+        faults = [each for file in files for each in faults_in(file)]
+        rng.shuffle(faults)
+        sample += islice(filter(is_python, faults), count // len(FOLDERS))
     tests = [tests_for(fault, data, seconds) for fault in sample]
     caught = 0
     with ThreadPoolExecutor(os.cpu_count()) as pool:

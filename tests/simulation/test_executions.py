@@ -118,3 +118,10 @@ def test_equal_steps_go_by_the_table_and_arrivals_replace_releases():
     features = Features(shop("job,machine,duration\nA,M,1\nB,M,1\nC,M,1\n"))
     assert (np.diff(rule_for(features, "shortest")[1].log_ratio) < 0).all()
     assert rule_for(features, "first-come", [2, 0, 1])[0].tolist() == [1, 3, 2]
+
+
+def test_weights_keep_their_decimals_and_an_order_that_is_never_late_weighs_next_to_nothing():
+    features = Features(shop("job,machine,duration,due,weight\nA,M,0,5,2.5\nB,M,8,,1\n"))
+    assert features.weight == pytest.approx([2.5, 2.5e-6])
+    assert rule_for(features, "shortest")[1].work == pytest.approx([4e-9, 8], rel=1e-6)
+    assert Features(shop("job,machine,duration\nA,M,1\n")).weight.tolist() == [1]

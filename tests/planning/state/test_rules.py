@@ -182,3 +182,8 @@ def test_a_running_step_is_with_someone_who_is_there(reported, first):
     floor.report("A,1,M,5,", f"job,step,status,operator A,1,running,{reported}")
     assert floor.left.shop.orders[0].steps[0].options[0].operators[0] == first
     assert (Odd.UNKNOWN_OPERATOR in floor.odd) == (reported == "Nobody")
+
+
+def test_pieces_that_are_done_shorten_neither_the_set_up_nor_the_clean_up():
+    floor = Floor("job,step,machine,quantity,Setup (h),Run time (h/pc),Cleanup (h),Completed qty\n")
+    assert floor.report("A,1,M,10,3,0.5,1,6") == "A:1@M:6"

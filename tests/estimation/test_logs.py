@@ -1,0 +1,80 @@
+"""How a log's cells become past steps, and what is said about it."""
+
+from types import SimpleNamespace
+
+import openpyxl
+import pytest
+
+from ijsp_cli.estimation.history import History
+from ijsp_cli.estimation.log import Log
+from ijsp_cli.formats.hints import Hints
+from ijsp_cli.model.calendar import Calendar
+from tests.commands import rows, write
+from tests.estimation.test_ranges import estimate
+
+LOG = "job,machine,actual (h)\n" + "".join(f"J{n},M,{2 + n / 10}\n" for n in range(4))
+
+
+def steps(text, unit="h", **hints):
+    log = Log(str(write("log.csv", text)), Hints(**hints))
+    return log.steps(unit, lambda _: Calendar("2026-01-01", "h"))
+
+
+@pytest.mark.parametrize(
+    ("heading", "cell", "hours"),
+    [
+        ("actual (min/pc)", "3", 2.5),
+        ("actual (min/100 pc)", "30", 0.25),
+        ("actual (min)", "1.5 h", 1.5),
+        ("actual (s)", "1:30:00", 1.5),
+        ("actual (d)", "0.5", 12),
+    ],
+)
+def test_an_actual_time_comes_in_the_shops_unit(heading, cell, hours):
+    assert steps(f"job,machine,quantity,{heading}\nA,M,50,{cell}\n")["actual"][0] == hours
+
+
+@pytest.mark.parametrize(
+    ("order", "first", "second"), [("dmy", "05/05", "06/05"), ("mdy", "05/05", "05/06")]
+)
+@pytest.mark.parametrize("layout", ["{}/2026 08:00", "{}/26 8:00"])
+def test_a_date_that_fits_both_orders_does_not_decide_for_the_others(order, first, second, layout):
+    times = ",".join(layout.format(each) for each in (first, second))
+    assert steps(f"job,machine,started,ended\nA,M,{times}\n", date_order=order)["actual"][0] == 24
+
+
+def test_a_planned_time_that_each_report_repeats_counts_once():
+    log = "job,machine,planned,actual\nA,M,4,1\nA,M,4,2\nB,M,1,1\nB,M,2,1\n"
+    assert steps(log)[["planned", "actual"]].to_numpy().tolist() == [[4, 3], [3, 2]]
+
+
+def test_a_logs_further_sheet_is_named(caplog):
+    book = openpyxl.Workbook()
+    for sheet in (book.active, book.create_sheet("May")):
+        for row in (["job", "machine", "actual"], ["A", "M", 1]):
+            sheet.append(row)
+    book.save("log.xlsx")
+    Log("log.xlsx", Hints())
+    assert "sheet 'May': not read" in caplog.text
+
+
+@pytest.mark.parametrize(("heading", "is_assumed"), [("duration", True), ("duration (h)", False)])
+def test_a_unit_that_is_taken_from_the_log_is_named(heading, is_assumed):
+    said = estimate(f"job,machine,{heading}\nA,M,2\n", LOG)
+    assert ("so they are taken to be in h" in said) == is_assumed
+
+
+@pytest.mark.parametrize("of_steps", [False, True])
+@pytest.mark.parametrize("of_totals", [False, True])
+def test_either_failure_of_the_backtest_brings_a_warning(of_steps, of_totals, caplog):
+    history = History(str(write("log.csv", LOG)), Hints())
+    history.backtest = SimpleNamespace(is_far_off=of_steps, totals_are_far_off=of_totals)
+    history.warn_if_far_off()
+    assert ("far from holding 90%" in caplog.text) == (of_steps or of_totals)
+
+
+def test_a_table_without_durations_gains_only_the_new_columns():
+    estimate("job,machine,Note\nA,M,x\n", LOG)
+    (row,) = rows("ranges.csv")
+    assert list(row) == ["job", "machine", "Note", "min", "max", "distribution", "time unit"]
+    assert row["Note"] == "x" and float(row["min"]) < 2.15 < float(row["max"])
