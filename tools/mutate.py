@@ -95,8 +95,7 @@ def record_tests() -> tuple[CoverageData, dict[str, float]]:
 
 
 def tests_for(fault: Fault, data: CoverageData, seconds: dict[str, float]) -> list[str]:
-    """The examples see most, so they come first. Then one case of each test comes before a second
-    case of any."""
+    """One case of each test comes before a second case of any. The examples are always run."""
     contexts = data.contexts_by_lineno(str(fault.file.resolve()))
     reaching: list[str] = next(
         (contexts[n] for n in range(fault.line, fault.line - 9, -1) if n in contexts), []
@@ -107,10 +106,10 @@ def tests_for(fault: Fault, data: CoverageData, seconds: dict[str, float]) -> li
     cases, ranks = Counter[str](), {}
     for test in tests:
         cases[name := test.partition("[")[0]] += 1
-        ranks[test] = "test_examples" not in name, cases[name] * seconds[test]
+        ranks[test] = cases[name] * seconds[test]
     chosen, total = [], 0.0
     for test in sorted(tests, key=ranks.__getitem__):
-        if total < _SECONDS:
+        if total < _SECONDS or "test_examples" in test:
             chosen.append(test)
         total += seconds[test]
     return chosen

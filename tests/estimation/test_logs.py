@@ -7,7 +7,10 @@ import pytest
 
 from ijsp_cli.estimation.history import History
 from ijsp_cli.estimation.log import Log
+from ijsp_cli.estimation.spread import parse_spread, with_spread
 from ijsp_cli.formats.hints import Hints
+from ijsp_cli.formats.numbers import FINEST
+from ijsp_cli.formats.sources import read_one
 from ijsp_cli.model.calendar import Calendar
 from tests.commands import rows, write
 from tests.estimation.test_ranges import estimate
@@ -78,3 +81,19 @@ def test_a_table_without_durations_gains_only_the_new_columns():
     (row,) = rows("ranges.csv")
     assert list(row) == ["job", "machine", "Note", "min", "max", "distribution", "time unit"]
     assert row["Note"] == "x" and float(row["min"]) < 2.15 < float(row["max"])
+
+
+def test_a_range_is_written_per_piece_where_its_column_is():
+    estimate("job,machine,quantity,min (h/pc),max (h/pc)\nA,M,10,0.3,0.3\n", LOG)
+    (row,) = rows("ranges.csv")
+    assert float(row["min (h/pc)"]) * float(row["max (h/pc)"]) == pytest.approx(0.3**2, rel=0.1)
+
+
+def test_a_spread_is_rounded_to_two_more_decimals():
+    table = write("shop.csv", "job,machine,duration\nA,M,1\n")
+    shop = with_spread(read_one(str(table), Hints(is_for_a_plan=True)).shop, parse_spread("12.34%"))
+    assert [each / FINEST for each in shop.orders[0].steps[0].options[0].times[:3]] == [
+        0.88,
+        1.12,
+        1,
+    ]

@@ -125,3 +125,9 @@ def test_weights_keep_their_decimals_and_an_order_that_is_never_late_weighs_next
     assert features.weight == pytest.approx([2.5, 2.5e-6])
     assert rule_for(features, "shortest")[1].work == pytest.approx([4e-9, 8], rel=1e-6)
     assert Features(shop("job,machine,duration\nA,M,1\n")).weight.tolist() == [1]
+
+
+def test_of_two_free_machines_a_step_takes_the_one_that_is_quicker_on_average():
+    instance = shop("job,step,machine,min,max\nA,1,M,1,9\nA,1,N,4,4\n")
+    flat = np.zeros(1)
+    assert Dispatch.by_priority(ByPriority(instance), Policy(flat, flat)).schedule.choices == [1]

@@ -8,12 +8,14 @@ import pytest
 from ijsp_cli import read_instance
 from ijsp_cli.formats.options.document import Section
 from ijsp_cli.model.objective import LATE_ORDERS, MAKESPAN, TARDINESS
+from ijsp_cli.model.schedule import Schedule
 from ijsp_cli.planning.options import settle_options
 from ijsp_cli.planning.request import read_request
 from ijsp_cli.planning.search.effort import Effort
 from ijsp_cli.planning.search.executions import Search
 from ijsp_cli.planning.search.looking_ahead import SearchAhead, _Gain
 from ijsp_cli.planning.search.selection import gain_of, threshold
+from ijsp_cli.simulation.dispatch import Dispatch
 from ijsp_cli.simulation.sample import Sample
 from ijsp_cli.solvers.base import Stop
 from tests.commands import write
@@ -173,5 +175,14 @@ def test_with_future_orders_a_sequence_must_be_clearly_ahead(execution, gain, ea
     search._near_the_earlier = lambda fresh, _: fresh
     found = search.prepare(0, 0, earlier).run()
     assert found.dispatch is told and sorted(search.given[-len(rest) :]) == rest
+    assert any(each.endswith("to 0.12") for each in search.given) == (execution == "best")
     assert (found.rival is None) == (execution != "best")
     assert found.is_after_a_trial == (execution == "best" and not gain[1])
+
+
+def test_of_each_kind_the_best_offer_is_kept():
+    asked = request("order")
+    search, instance = Search(None, asked, asked.work, 1), asked.work.instance
+    for sequence in ([1, 0, 2], [0, 1, 2], [1, 2, 0]):
+        search._offer("order", [Dispatch(Schedule(instance, sequence))])
+    assert search._best["order"][1].schedule.sequence == [0, 1, 2]

@@ -153,3 +153,10 @@ def moves_of_a_repair():
 def test_examples():
     """See tests/transcripts.py. A slip in a move would only keep fewer of the old places."""
     assert_as_approved(moves_of_a_repair(), EXAMPLES / "repair.txt")
+
+
+def test_a_fresh_plan_takes_back_the_old_pairs_that_cost_nothing():
+    instance = shop("job,machine,duration,due\nA,M,10,10\nB,M,10,99\nC,M,10,99\n")
+    search = repair(instance, Schedule(instance, [0, 1, 2]), Schedule(instance, [2, 1, 0]), "ABC")
+    fresh = search._evaluated(search._fresh_times, search._fresh_option)
+    assert names(search._schedule(search._with_old_pairs(fresh, fresh.cost, until=9))) == "ACB"

@@ -187,3 +187,14 @@ def test_a_running_step_is_with_someone_who_is_there(reported, first):
 def test_pieces_that_are_done_shorten_neither_the_set_up_nor_the_clean_up():
     floor = Floor("job,step,machine,quantity,Setup (h),Run time (h/pc),Cleanup (h),Completed qty\n")
     assert floor.report("A,1,M,10,3,0.5,1,6") == "A:1@M:6"
+
+
+def test_a_step_that_is_first_seen_done_may_have_ended_at_any_time():
+    header = "job,step,machine,duration (h),status,wait (h)\n"
+    floor = Floor(header)
+    floor.report("A,1,M,1,done,5 A,2,N,1,,")
+    assert Odd.WAIT_UNKNOWN in floor.odd and not floor.left.shop.orders[0].steps[0].releases
+    floor = Floor(header)
+    floor.report("A,1,M,1,,5 A,2,N,1,,")
+    floor.report("A,1,M,1,done,5 A,2,N,1,,", later=2)
+    assert floor.left.shop.orders[0].steps[0].releases[0].time == MONDAY + timedelta(hours=7)
