@@ -114,12 +114,11 @@ def _first_plan() -> Iterator[Row]:
 
 
 def _beside_the_search() -> Iterator[Row]:
-    """Plants with every constraint. The second time, nothing is compiled."""
+    """Plants with every constraint. The median of three leaves out one that compiles."""
     options = ["--start", START, "--time-limit", 1, "--quiet"]
     for orders, target in ((60, "at most 4"), (1700, "at most 12")):
         folder = plant(fresh("plant"), orders, ranges="wide", is_full=True, seed=101)
-        for _ in range(2):
-            usage = ijsp("plan", folder, *options, "--out", fresh("plan"))
+        usage = sorted(ijsp("plan", folder, *options, "--out", fresh("plan")) for _ in range(3))[1]
         steps = len(pd.read_csv(OUT / "plan/plan.csv"))
         yield f"a plan of {steps} steps, less its search: seconds", usage.seconds - 1, target
         yield "the same: MB", max(usage[1:]), "under 500"
