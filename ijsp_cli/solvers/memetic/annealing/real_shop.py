@@ -52,8 +52,9 @@ _IN_SCENARIOS = 0.006, 0.001  # the first temperature and the last, when anneali
 _VALIDATED = 100_000  # steps in the validation sample
 _ROUND, _ROUNDS = 10, 4  # moves in one sample, for each operation; samples between validations
 _RISK = 3.0  # see `Annealer.load_with`
-# A large shop spends this share of its budget on priorities, without and with constraints.
-_FOR_PRIORITIES = 0.6, 0.25
+# A large shop spends a share of its budget on priorities: less if it has scenarios or constraints.
+_FOR_PRIORITIES, _WITH_SCENARIOS, _WITH_CONSTRAINTS = 0.6, 0.4, 0.25
+_ROLLED = 0.4  # with scenarios, the share of the rest that goes to windows at the mean durations
 _MOVES_PER_STEP = 0.2  # simulating one step costs so many moves
 _PADDINGS = (0.1, 0.2, 0.35, 0.5)  # shares of the way from the mean duration to the longest
 _AT_MEANS = 0.5  # the share of each search that is spent at the mean durations
@@ -77,7 +78,8 @@ class RealShopImprover(Improver):
             lanes, weights = [mean_lane(instance, problem.goal.distribution)], np.ones((1, 1))
         self._set_up_annealer(lanes, weights)
         self._heat = 1.0 if problem.goal.objective is MAKESPAN else _LATE_HEAT
-        self._for_priorities = _FOR_PRIORITIES[bool(instance.constraints)]
+        in_a_plain_shop = _WITH_SCENARIOS if self._validation else _FOR_PRIORITIES
+        self._for_priorities = _WITH_CONSTRAINTS if instance.constraints else in_a_plain_shop
         self._size = _SIZE if problem.goal.objective is MAKESPAN else _LATE_SIZE
         self._is_rolled, self._seed = is_rolled(instance, problem.goal), seed
         self._rolling = Rolling(problem, self._annealer, budget, seed)
@@ -209,9 +211,10 @@ class RealShopImprover(Improver):
 
     def improved(self, solution: Solution) -> Member:
         if self._is_rolled:
-            return self._rolled(solution)
-        temperatures = self._temperatures(self._depth / self._problem.instance.operation_count)
-        member = self._annealed(solution, *temperatures, _AT_MEANS if self._validation else 1.0)
+            member = self._rolled(solution, _ROLLED if self._validation else 1.0)
+        else:
+            temperatures = self._temperatures(self._depth / self._problem.instance.operation_count)
+            member = self._annealed(solution, *temperatures, _AT_MEANS if self._validation else 1.0)
         return self._annealed_in_scenarios(member) if self._validation else member
 
     def _temperatures(self, moves_per_operation: float) -> tuple[float, float]:
@@ -223,16 +226,18 @@ class RealShopImprover(Improver):
         )
         return hot, min(self._heat * _COLD, hot / 3)
 
-    def _rolled(self, solution: Solution) -> Member:
+    def _rolled(self, solution: Solution, share: float) -> Member:
         """Under a ranking by scenarios, a window is kept only if it holds up in those."""
         budget, start, goal = self._budget, self._budget.used, self._problem.best_key
-        moves = (1 - self._for_priorities) * self._depth
+        moves, begun = share * (1 - self._for_priorities) * self._depth, budget.progress(0)
         member = self._member(solution)
         for latest in self._rolling.improved(solution, moves, self._temperatures, self._key):
             if latest is not solution:
                 solution, member = latest, self._member(latest)
                 budget.watch.offer(self.shown(member))
-            is_spent = budget.used - start >= self._depth and not budget.stop.time_limit
+            is_spent = budget.used - start >= (moves if self._validation else self._depth)
+            if budget.stop.time_limit:
+                is_spent = budget.progress(0) - begun >= share * (1 - begun)
             if is_spent or budget.reason() or member.key <= goal:
                 break
         return member
