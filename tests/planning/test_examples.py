@@ -142,7 +142,9 @@ def arrivals():
     yield from planned(f"{options} --arrivals 4/week")
     write("shop.csv", table + "C,M,2,4,2027-01-08\n")
     yield from planned('--continue --start "2027-01-05 06:00" --execution order --promise C')
-    memory = json.loads(Path("out/plan.json").read_text())
+    # Versions of pydantic write a zero as 0 or as -0.0.
+    text = Path("out/plan.json").read_text()
+    memory = json.loads(text, parse_int=float, parse_float=lambda number: float(number) + 0.0)
     yield json.dumps(memory["arrivals"])
     for name, promise in memory["record"]["open"].items():
         yield f"{name}: {[round(each, 3) for each in promise]}"
