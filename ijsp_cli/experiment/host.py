@@ -13,7 +13,7 @@ _CGROUPS = Path("/sys/fs/cgroup")
 
 
 def collect_garbage_seldom() -> None:
-    """Or that would take a fifth of the time to import, to compile, or to write a large plan."""
+    """At its usual rate, collecting takes a fifth of an import, a compilation or a large plan."""
     gc.set_threshold(100_000)
 
 

@@ -111,7 +111,7 @@ class LeadTimes:
             waiting + working - open_time,
         ]
         parts = zip(KINDS, [*lengths, work, wait], strict=True)
-        noise = 1e-9 * end * self._clock.per_unit  # what is left of equal floats is no cause
+        noise = 1e-9 * end * self._clock.per_unit  # rounding errors are no cause of delay
         return {kind: length if length > noise else 0 for kind, length in parts}
 
     def _hours_with_any_of(self, machine: int, operators: tuple[int, ...]) -> OpenHours:

@@ -125,7 +125,7 @@ def _write_plan(
 
 
 def _store_as_a_run(request: Request, work: Work, found: Found, store: Store) -> None:
-    """As the variant `plan`, so that the folder serves `verify` and the studies too."""
+    """Stores the schedule as the variant `plan`, so that `verify` and the studies can read it."""
     variant = work.variant.model_copy(update={"algorithm": "plan", "params": {}})
     run = Run(work.instance, "plan", variant, 0)
     store.register([run], {"plan": request.settings}, overwrite=False)

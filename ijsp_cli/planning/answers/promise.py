@@ -31,8 +31,8 @@ class _Offer(NamedTuple):
 
 
 def when_to_promise(job: int, trials: Trials, command: str) -> Answer:
-    """At most one other date is named: a sooner one where it is needed, or else one that harms
-    nobody."""
+    """Names the date to promise, and at most one other: a sooner one if the first misses the due
+    date, or else one that delays no other order."""
     tables, offers = trials.tables, _Offers(job, trials)
     clock, order, best, first = tables.clock, tables.jobs[job], offers.best, offers.first
     name, due, due_time = order["job"], order["due"], tables.forecast.dues[job]
@@ -92,8 +92,8 @@ class _Offers:
 
     @property
     def best(self) -> _Offer:
-        """The earliest that harms no other orders than the plan itself does. Only a due date is a
-        reason for others to pay."""
+        """The earliest offer that delays only orders which the plan itself delays. An order
+        without a due date may delay none."""
         planned, due = self.planned, self._trials.tables.jobs[self._job]["due"]
         may_pay = set(() if due is None else planned.harmed)
         best = next((each for each in self.by_date if set(each.harmed) <= may_pay), planned)
@@ -117,7 +117,7 @@ class _Offers:
         )
 
     def _held_back(self) -> Iterator[_Offer]:
-        """Until ever more of the other orders have ended."""
+        """Offers in which the order does not begin until more and more of the others have ended."""
         plan, instance = self._trials.plan, self._trials.plan.schedule.instance
         ends = np.delete(self._without.times, instance.job[self._own], axis=0).max(axis=1)
         for until in np.unique(np.quantile(ends, np.linspace(0, 1, _TRIALS))):

@@ -98,7 +98,7 @@ def _remedies(job: int, trials: Trials, command: str) -> list[str]:
 
 
 def _best_of_each_kind(job: int, trials: Trials) -> Iterator[_Tried]:
-    """One that leaves the order at risk is also tried together with another."""
+    """A remedy that leaves the order at risk is also tried together with another."""
     first = _Remedy(["putting it first"], [("first", trials.tables.jobs[job]["job"])])
     yield (first_alone := _tried(job, trials, first))
     for kind in (_earlier_releases, _overtimes):

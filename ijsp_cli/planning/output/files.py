@@ -53,7 +53,7 @@ def plan_files(
     changes: list[Change] | None,
     history: "History | None",
 ) -> Iterator[tuple[str, str | bytes]]:
-    """All but the workbook."""
+    """The name and content of each file but the workbook, which is built beside them."""
     yield STEPS, _csv(_PLAN, tables.by_machine)
     yield ORDERS, _csv(_ORDERS, tables.orders)
     if changes is not None:

@@ -67,8 +67,8 @@ class Picture(Figure):
 
 @contextmanager
 def _without_layout_tables() -> Iterator[None]:
-    """A PDF file places each glyph itself. Cutting a font's tables for that down to the glyphs in
-    use would take a third of the file's time, and matplotlib has no setting to drop them."""
+    """Leaves out a font's layout tables, which a PDF file does not use. Cutting them down to the
+    glyphs in use takes a third of the file's time, and matplotlib has no setting to drop them."""
     from fontTools.subset import Options
 
     usual = Options._drop_tables_default

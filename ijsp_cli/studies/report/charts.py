@@ -67,7 +67,7 @@ def cases_in(folder: ResultFolder) -> list[Case]:
 def figure_files(
     folder: ResultFolder, cases: list[Case], forks: Forks
 ) -> list[Callable[[], dict[str, bytes]]]:
-    """Starts to draw them. Each function that it returns waits for one core's files."""
+    """Starts to draw the charts. Each function that it returns waits for one core's files."""
     drawings: dict[str, Any] = {}
     for case in cases:
         for variant, best in case.bests.items():
