@@ -14,7 +14,7 @@ from ijsp_cli.formats.sources import read_all
 from ijsp_cli.model import generation
 from ijsp_cli.model.goal import Goal
 from ijsp_cli.model.schedule import Schedule
-from ijsp_cli.solvers.memetic.tabu.sampling import at_mean_durations
+from ijsp_cli.solvers.problem import at_mean_durations
 
 BASE = "crisp at the means"
 _SCENARIOS = 10_000

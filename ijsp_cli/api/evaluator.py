@@ -50,7 +50,7 @@ class Evaluator:
             shares = stratified_shares(
                 instance, generator(Purpose.SEARCH, sampling.seed), _SCENARIOS
             )
-            dues = np.tile(instance.lane("mid").dues / 2, (_SCENARIOS, 1))
+            dues = np.tile(instance.dues, (_SCENARIOS, 1))
             self._lanes = Lanes(
                 instance, scenarios_at(instance, shares, sampling.distribution), dues
             )

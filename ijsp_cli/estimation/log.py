@@ -24,6 +24,7 @@ from ijsp_cli.formats.shop.tables.side_tables import side_tables
 from ijsp_cli.formats.shop.values.amounts import amount_with_unit, has_its_own_unit
 from ijsp_cli.formats.shop.values.status import step_key
 from ijsp_cli.model.calendar import DAY, Calendar, seconds_in
+from ijsp_cli.model.collecting import grouped
 from ijsp_cli.model.errors import InputError, quoted
 from ijsp_cli.model.shop_data import Floats
 from ijsp_cli.model.wording import centre_of, counted, listed
@@ -258,10 +259,7 @@ class Log:
         """The seconds for which each row's machine was open between its start and its end."""
         worked = np.full(len(machines), np.nan)
         is_known = (started.notna() & ended.notna()).to_numpy()
-        by_calendar: dict[Calendar, list[str]] = {}
-        for name in set(machines):
-            by_calendar.setdefault(calendar_of(name), []).append(name)
-        for calendar, names in by_calendar.items():
+        for calendar, names in grouped((calendar_of(m), m) for m in set(machines)).items():
             rows = is_known & machines.isin(names).to_numpy()
             seconds = calendar.working_seconds
             worked[rows] = seconds(ended[rows].to_numpy()) - seconds(started[rows].to_numpy())

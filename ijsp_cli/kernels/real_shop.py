@@ -83,15 +83,15 @@ def real_shop(instance: ShopData, parts: int = 1) -> RealShop:
     hours = [*instance.open_hours(parts), *rows]
     return RealShop(
         _indices(instance.job),
-        parts * instance.lane("hi").releases.astype(float),
+        parts * instance.releases.astype(float),
         instance.running,
         parts * instance.waits.astype(float),
         family := _indices(instance.family, size),
         _indices(np.where(instance.running, tables.shape[2], family)),
-        _arcs(later, earlier, size),
-        _arcs(earlier, later, size),
+        new_arcs(later, earlier, size),
+        new_arcs(earlier, later, size),
         _indices(instance.running_order),
-        _indices(instance.first_op[1:] - 1),
+        _indices(instance.last_op),
         instance.due_weights.astype(float),
         _indices(instance.first_option),
         _indices(instance.machine),
@@ -119,7 +119,7 @@ def _indices(values: Integers | None, size: int = 0) -> Array:
     return np.zeros(size, np.uint32) if values is None else values.astype(np.uint32)
 
 
-def _arcs(owners: Integers, others: Integers, size: int) -> Arcs:
+def new_arcs(owners: Integers, others: Integers, size: int) -> Arcs:
     first = np.concatenate([[0], np.cumsum(np.bincount(owners, minlength=size))])
     return Arcs(_indices(first), _indices(others[np.argsort(owners, kind="stable")]))
 

@@ -52,7 +52,7 @@ def with_due_dates(instance: Instance, factor: Fraction) -> Instance:
     """
     bare, jobs = instance.bare, len(instance.job_names)
     lane = bare.lane("mid")
-    quickest = np.minimum.reduceat(lane.durations, bare.first_option[:-1])
+    quickest = bare.least(lane.durations)
     work = np.add.reduceat(quickest, bare.first_op[:-1]).tolist()
     releases = lane.releases[bare.first_op[:-1]].tolist()
     dues = [math.floor((r + factor * w) / 2) for r, w in zip(releases, work, strict=True)]

@@ -12,9 +12,8 @@ from ijsp_cli.model.shop_data import Floats, Lane
 
 def lateness(instance: Instance, job_ends: Floats) -> Floats:
     """How late each job (a row) is in each scenario (a column), and 0 where it is on time."""
-    late = job_ends - instance.lane("mid").dues[:, None] / 2
-    is_due = False if instance.is_due is None else instance.is_due[:, None] > 0
-    return np.where(is_due & (late > instance.rounding_error), late, 0)
+    late = job_ends - instance.dues[:, None]
+    return np.where(instance.has_due[:, None] & (late > instance.rounding_error), late, 0)
 
 
 class Objective:

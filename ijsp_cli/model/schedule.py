@@ -219,7 +219,7 @@ class Schedule:
         instance, lane = self.instance, self.instance.lane(name)
         if name not in self._job_ends:
             ends = np.array(self.times(lane).ends, np.int64) + lane.parts * instance.waits
-            self._job_ends[name] = ends[instance.first_op[1:] - 1].tolist()
+            self._job_ends[name] = ends[instance.last_op].tolist()
         return objective.value(instance, lane, self._job_ends[name])
 
     def interval(self, objective: Objective) -> Interval:

@@ -10,8 +10,9 @@ import numpy as np
 from numpy.typing import NDArray
 
 from ijsp_cli.model.calendar import Calendar
+from ijsp_cli.model.collecting import grouped, places_of
 from ijsp_cli.model.hours import ALWAYS_OPEN, OpenHours
-from ijsp_cli.model.interval import EXACT, plain
+from ijsp_cli.model.interval import EXACT, Interval, plain
 from ijsp_cli.model.wording import centre_of
 
 Integers = NDArray[np.integer[Any]]
@@ -222,12 +223,34 @@ class ShopData:
         is_whole = (self.operator < 0) | (self.attended_limits(lane.parts) >= lane.durations)
         return np.where(is_whole, lane.durations, lane.parts * self.attended)
 
+    def least(self, by_option: Any) -> Any:
+        """For each operation, the least among its options."""
+        return np.minimum.reduceat(by_option, self.first_option[:-1])
+
+    def most(self, by_option: Any) -> Any:
+        return np.maximum.reduceat(by_option, self.first_option[:-1])
+
+    @property
+    def last_op(self) -> Integers:
+        return self.first_op[1:] - 1
+
+    @property
+    def releases(self) -> Integers:
+        return np.zeros(self.operation_count, np.int64) if self.release is None else self.release
+
+    @cached_property
+    def has_due(self) -> NDArray[np.bool_]:
+        return np.zeros(len(self.job_names), bool) if self.is_due is None else self.is_due > 0
+
+    @cached_property
+    def dues(self) -> Floats:
+        """The midpoint of each job's due date, and 0 without one."""
+        return self.lane("mid").dues / 2
+
     @cached_property
     def due_weights(self) -> Integers:
         """Each job's weight, and 0 for one that is never late."""
-        if self.weight is None or self.is_due is None:
-            return np.zeros(len(self.job_names), np.int64)
-        return self.weight * self.is_due
+        return self.has_due * (0 if self.weight is None else self.weight)
 
     @cached_property
     def waits(self) -> Integers:
@@ -277,7 +300,7 @@ class ShopData:
         later = np.flatnonzero(np.diff(self.job) == 0) + 1
         if self.after_op is None or self.after_job is None:
             return later - 1, later
-        last_ops = self.first_op[self.after_job + 1] - 1
+        last_ops = self.last_op[self.after_job]
         return np.concatenate([later - 1, last_ops]), np.concatenate([later, self.after_op])
 
     @cached_property
@@ -292,7 +315,7 @@ class ShopData:
         """The operations by these times, but with running work first and none before what it
         must follow."""
         earlier, later = self.precedences
-        places = np.argsort(np.argsort(times, kind="stable")) * 1.0
+        places = places_of(times) * 1.0
         places[self.running_order] = np.arange(-len(self.running_order), 0)
         while (is_early := places[later] <= places[earlier]).any():
             np.maximum.at(places, later[is_early], places[earlier[is_early]] + 2**-20)
@@ -340,9 +363,9 @@ class ShopData:
     @cached_property
     def horizon(self) -> int:
         """No schedule ends later."""
-        longest = np.maximum.reduceat(self.hi, self.first_option[:-1])
+        longest = self.most(self.hi)
         work = int(longest.sum()) + self.operation_count * int(self.changeovers.max())
-        begin = int(self.lane("hi").releases.max())
+        begin = int(self.releases.max())
         weekly = [
             each
             for each in {*self.open_hours(), *self.attended_hours().values()}
@@ -367,7 +390,7 @@ class ShopData:
         """Machines renumbered as they appear, so that no result depends on their labels."""
         first_use = np.full(len(self.machine_names), len(self.machine))
         np.minimum.at(first_use, self.machine, np.arange(len(self.machine)))
-        return np.argsort(np.argsort(first_use))[self.machine]
+        return places_of(first_use)[self.machine]
 
     @cached_property
     def queue(self) -> Integers:
@@ -377,9 +400,6 @@ class ShopData:
 
     def lane(self, name: LaneName) -> Lane:
         """A job is least late with the shortest durations and the latest due date."""
-        releases = (
-            np.zeros(self.operation_count, np.int64) if self.release is None else self.release
-        )
         earliest, latest = (
             np.zeros(len(self.job_names), np.int64) if dues is None else dues
             for dues in (self.due_lo, self.due_hi)
@@ -390,10 +410,10 @@ class ShopData:
                 twice = np.where(
                     0 if self.is_uniform is None else self.is_uniform, twice, 2 * self.mode
                 )
-            return Lane(twice, 2 * releases, earliest + latest, parts=2)
+            return Lane(twice, 2 * self.releases, earliest + latest, parts=2)
         if name == "lo":
-            return Lane(self.lo, releases, latest, parts=1)
-        return Lane(self.hi, releases, earliest, parts=1)
+            return Lane(self.lo, self.releases, latest, parts=1)
+        return Lane(self.hi, self.releases, earliest, parts=1)
 
     def times(self) -> dict[str, Integers]:
         fields = {name: getattr(self, name) for name in (*TIMES, *REAL_TIMES)}
@@ -421,11 +441,21 @@ class ShopData:
         return str(op - self.first_op[self.job[op]])
 
     def family_name(self, op: int) -> str:
-        return (
-            self.family_names[self.family[op]]
-            if self.family_names and self.family is not None
-            else ""
-        )
+        if self.family is None or not self.family_names:
+            return ""
+        return self.family_names[self.family[op]]
+
+    def due_of(self, job: int) -> Interval:
+        return Interval(*(self.time(ends[job]) for ends in (self.due_lo, self.due_hi)))  # type: ignore[index]
+
+    def weight_of(self, job: int) -> Decimal:
+        return plain(EXACT.divide(int(self.weight[job]), 10**self.weight_decimals))  # type: ignore[index]
+
+    def duration_of(self, option: int) -> list[Decimal]:
+        """Its min, its mode if the shop has any, and its max."""
+        return [
+            self.time(ends[option]) for ends in (self.lo, self.mode, self.hi) if ends is not None
+        ]
 
     def time(self, ticks: int, parts: int = 1) -> Decimal:
         """`ticks / parts` in the user's units."""
@@ -433,8 +463,6 @@ class ShopData:
 
 
 def _grouped(owners: Integers | None, members: Integers | None) -> dict[int, list[int]]:
-    groups: dict[int, list[int]] = {}
-    if owners is not None and members is not None:
-        for owner, member in zip(owners.tolist(), members.tolist(), strict=True):
-            groups.setdefault(owner, []).append(member)
-    return groups
+    if owners is None or members is None:
+        return {}
+    return grouped(zip(owners.tolist(), members.tolist(), strict=True))

@@ -10,9 +10,9 @@ from typing import TYPE_CHECKING, Any
 
 import numpy as np
 
+from ijsp_cli.model.collecting import rows_by
 from ijsp_cli.model.errors import InputError, quoted, suggestion
 from ijsp_cli.model.hours import OpenHours
-from ijsp_cli.model.interval import EXACT, plain
 from ijsp_cli.model.shop_data import Integers, ShopData
 
 if TYPE_CHECKING:
@@ -29,23 +29,16 @@ def step_columns(instance: ShopData, is_numbered: bool) -> dict[str, Sequence[An
     columns = _names(instance, is_numbered) | _numbers(instance) | _texts(instance)
     if not instance.holds:
         return columns
-    operators: dict[int, list[str]] = {}
-    for option, first in enumerate(instance.first_alike.tolist()):
-        operators.setdefault(first, []).append(instance.operator_name(option) or "")
-    rows: dict[str, Sequence[Any]] = {
-        k: [cells[o] for o in operators] for k, cells in columns.items()
-    }
-    limits = instance.attended_limits()
-    rows["operator"] = [";".join(names) for names in operators.values()]
-    rows["attended"] = [
-        "none"
-        if not any(names)
-        else "all"
-        if limits[o] == np.inf
-        else f"{instance.time(limits[o]):f}"
-        for o, names in operators.items()
-    ]
-    return rows
+    alike, limits = rows_by(instance.first_alike.tolist()), instance.attended_limits()
+
+    def attended(option: int) -> str:
+        if option not in instance.holds:
+            return "none"
+        return "all" if limits[option] == np.inf else f"{instance.time(limits[option]):f}"
+
+    rows = {name: [cells[option] for option in alike] for name, cells in columns.items()}
+    operators = [";".join(instance.operator_name(o) or "" for o in own) for own in alike.values()]
+    return {**rows, "operator": operators, "attended": [*map(attended, alike)]}
 
 
 def _names(instance: ShopData, is_numbered: bool) -> dict[str, Sequence[Any]]:
@@ -75,26 +68,23 @@ def _numbers(instance: ShopData) -> dict[str, Sequence[Decimal | None]]:
         columns["release"] = times(instance.release[ops])
     if instance.wait is not None:
         columns["wait"] = times(instance.wait[ops])
-    if instance.is_due is not None and instance.weight is not None:
+    if instance.has_dues:
         lo, hi = instance.lane("hi").dues[jobs], instance.lane("lo").dues[jobs]
-        of_jobs = (
-            {"due": times(lo)} if (lo == hi).all() else {"due_min": times(lo), "due_max": times(hi)}
-        )
-        one = 10**instance.weight_decimals
-        if (instance.weight != one).any():
-            of_jobs["weight"] = [
-                plain(EXACT.divide(w, one)) for w in instance.weight[jobs].tolist()
-            ]
+        of_jobs = {"due_min": times(lo), "due_max": times(hi)}
+        if (lo == hi).all():
+            of_jobs = {"due": times(lo)}
+        if set(weights := [*map(instance.weight_of, range(len(instance.job_names)))]) != {1}:
+            of_jobs["weight"] = [weights[job] for job in jobs]
         for name, cells in of_jobs.items():
-            pairs = zip(cells, instance.is_due[jobs], strict=True)
+            pairs = zip(cells, instance.has_due[jobs], strict=True)
             columns[name] = [cell if is_due else None for cell, is_due in pairs]
     return columns
 
 
 def _texts(instance: ShopData) -> dict[str, Sequence[Cell]]:
     ops, columns = instance.operation.tolist(), dict[str, Sequence[Cell]]()
-    if instance.family is not None and instance.family_names:
-        columns["family"] = [instance.family_names[instance.family[op]] for op in ops]
+    if instance.family is not None:
+        columns["family"] = [*map(instance.family_name, ops)]
     if awaited := instance.awaited_jobs:
         names = instance.job_names
         columns["after"] = [";".join(names[job] for job in awaited.get(op, ())) for op in ops]
@@ -150,8 +140,8 @@ def named_hours(instance: ShopData) -> dict[str, OpenHours]:
 
 def _long_enough(instance: ShopData) -> int:
     """A time by which any machine could have done all the work, one step after another."""
-    work = int(np.maximum.reduceat(instance.hi, instance.first_option[:-1]).sum())
-    begin = int(instance.lane("hi").releases.max() + instance.waits.sum())
+    work = int(instance.most(instance.hi).sum())
+    begin = int(instance.releases.max() + instance.waits.sum())
     return max(
         hours.finish(max(begin, hours.repeat), work) for hours in named_hours(instance).values()
     )
@@ -168,12 +158,9 @@ def frame_of(instance: ShopData, kind: str) -> "pd.DataFrame":
             (name, a / ticks, b / ticks) for name, own in hours for a, b in own.closed_spans(until)
         ]
         return pd.DataFrame(spans, columns=["machine", "from", "to"])
-    if kind == "machines":
-        return pd.DataFrame(plant_columns(instance).get(kind, {"machine": instance.machine_names}))
-    if kind == "operators":
-        return pd.DataFrame(
-            plant_columns(instance).get(kind, {"operator": instance.operator_names})
-        )
+    names = {"machines": instance.machine_names, "operators": instance.operator_names}
+    if kind in names:
+        return pd.DataFrame(plant_columns(instance).get(kind, {kind[:-1]: names[kind]}))
     if kind == "changeovers":
         table = pd.DataFrame(
             plant_columns(instance).get(kind), columns=["machine", "from", "to", "duration"]

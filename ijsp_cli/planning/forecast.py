@@ -10,6 +10,7 @@ from functools import cached_property
 import numpy as np
 from numpy.typing import NDArray
 
+from ijsp_cli.model.collecting import grouped
 from ijsp_cli.model.distributions import mean_lane
 from ijsp_cli.model.goal import Goal
 from ijsp_cli.model.instance import Instance
@@ -80,7 +81,7 @@ class Forecast:
         ticks = 10**self.instance.decimals
         median = self.at(MEDIAN)[1]
         end_late = median + correction.stretch * (self.end_late - median)
-        last = self.instance.first_op[1:] - 1
+        last = self.instance.last_op
         safe = np.quantile(job_ends, CONFIDENCE, axis=1)
         end_late[last] = (safe - self.instance.waits[last]) / ticks
         # No step's date lies after its order's.
@@ -143,8 +144,8 @@ class Forecast:
     @cached_property
     def dues(self) -> Floats:
         """Each job's due date, or NaN if it has none."""
-        dues = self.instance.lane("mid").dues / 2 / 10**self.instance.decimals
-        return np.where(0 if self.instance.is_due is None else self.instance.is_due, dues, np.nan)
+        dues = self.instance.dues / 10**self.instance.decimals
+        return np.where(self.instance.has_due, dues, np.nan)
 
     @cached_property
     def late_chance(self) -> Floats:
@@ -172,10 +173,8 @@ class Forecast:
 
     @cached_property
     def queues(self) -> list[list[int]]:
-        queues: list[list[int]] = [[] for _ in self.instance.machine_names]
-        for op in self.schedule.operations:
-            queues[self.schedule.machine[op]].append(op)
-        return queues
+        queues = grouped((self.schedule.machine[op], op) for op in self.schedule.operations)
+        return [queues.get(machine, []) for machine in range(len(self.instance.machine_names))]
 
     @cached_property
     def lateness(self) -> Floats:

@@ -39,7 +39,7 @@ class LeadTimes:
         self._forecast, self._loads, self._clock = forecast, loads, clock
         self._instance = instance = forecast.instance
         self._ticks = 10**instance.decimals
-        self._releases = instance.lane("hi").releases / self._ticks
+        self._releases = instance.releases / self._ticks
         self._waits, self._hours = instance.waits / self._ticks, instance.open_hours()
         self._staffed_hours = cache(self._hours_with_any_of)
         self._lacks_people = cache(self._are_people_fuller)

@@ -8,6 +8,7 @@ from typing import NamedTuple
 
 import numpy as np
 
+from ijsp_cli.model.collecting import grouped
 from ijsp_cli.model.instance import Instance
 from ijsp_cli.model.shop_data import Integers
 from ijsp_cli.model.wording import naturally
@@ -62,10 +63,7 @@ def _steps_of(dispatch: Dispatch, owner: Integers) -> dict[int, list[int]]:
         ops = instance.operation[options]
         options = options[np.lexsort((-policy.plain[ops], ~instance.running[ops]))]
     pairs = zip(owner[options].tolist(), instance.operation[options].tolist(), strict=True)
-    steps: dict[int, list[int]] = {}
-    for each, op in dict.fromkeys(pairs):
-        steps.setdefault(each, []).append(op)
-    return steps
+    return grouped(dict.fromkeys(pairs))
 
 
 def _lists_of(dispatch: Dispatch) -> list[WorkList]:

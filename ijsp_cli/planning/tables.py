@@ -59,7 +59,7 @@ class Tables:
             clock.times(forecast.at(1 - CONFIDENCE)[0], True),
             clock.times(forecast.end_late),
         )
-        ready = instance.lane("hi").releases / ticks
+        ready = instance.releases / ticks
         earlier, later = instance.precedences
         np.maximum.at(ready, later, (forecast.at(MEDIAN)[1] + instance.waits / ticks)[earlier])
         ready_at, turns = clock.times(ready), Counter[str | None]()
@@ -102,7 +102,7 @@ class Tables:
         instance = self.forecast.instance
         first, last = self.clock.times(starts, begins=True), self.clock.times(ends)
         # A step of no length need not wait for the next shift, unless it is only released then.
-        releases = instance.lane("hi").releases / 10**instance.decimals
+        releases = instance.releases / 10**instance.decimals
         for op in np.flatnonzero((starts == ends) & (starts > releases)):
             first[op] = last[op]
         return first, [*map(max, first, last)]
@@ -140,7 +140,7 @@ class Tables:
     @cached_property
     def jobs(self) -> list[Row]:
         forecast, instance = self.forecast, self.forecast.instance
-        last = instance.first_op[1:] - 1
+        last = instance.last_op
         waits = instance.waits[last] / 10**instance.decimals
         ends, safe_ends = (
             self.clock.times(each[last] + waits) for each in (forecast.end, forecast.end_late)

@@ -7,6 +7,7 @@ from typing import TYPE_CHECKING, NamedTuple
 import numpy as np
 from numpy.typing import NDArray
 
+from ijsp_cli.model.collecting import places_of
 from ijsp_cli.model.distributions import Distribution, distribution_for, durations_at
 from ijsp_cli.model.instance import Instance
 from ijsp_cli.model.schedule import Schedule
@@ -53,7 +54,7 @@ class ByPriority:
         self.may_use = np.ones(len(instance.machine), bool) if may_use is None else may_use
         self.execution = new_execution(self.shop)
         # The lower is preferred: the quicker machine, and else the one that is listed first.
-        self.preference = np.argsort(np.argsort(instance.lo + instance.hi, kind="stable"))
+        self.preference = places_of(instance.lo + instance.hi)
         queues = new_queues(self.shop, self.may_use, self.preference)
         self.state = self.shop, queues, new_simulation(self.shop)
 

@@ -111,7 +111,7 @@ class InOrder:
             durations = np.pad(durations, ((0, 0), (0, -count % _BATCH)))
         sizes = len(instance.job_names), len(instance.machine_names)
         results = [np.empty((rows, durations.shape[1])) for rows in sizes]
-        release = np.repeat(instance.lane("hi").releases.astype(float), _BATCH)
+        release = np.repeat(instance.releases.astype(float), _BATCH)
         times = (in_batches(each, _BATCH) for each in (release, durations, *results))
         own_rows = np.arange(len(durations))
         execute_in_order(self._order, instance.job, own_rows, self._machine, *times)

@@ -21,7 +21,7 @@ class Lanes:
     def __init__(self, instance: Instance, durations: Floats, dues: Floats) -> None:
         """Both have a row for each lane."""
         self._instance, self._durations, self._dues = instance, durations, dues
-        releases = np.tile(instance.lane("hi").releases, (len(durations), 1))
+        releases = np.tile(instance.releases, (len(durations), 1))
         numbers = instance.first_op, instance.first_option, instance.machine
         times = instance.due_weights, durations, releases, dues
         self._shop: tuple[Any, ...] = (

@@ -10,6 +10,7 @@ from typing import TYPE_CHECKING, Literal
 
 import numpy as np
 
+from ijsp_cli.model.collecting import places_of
 from ijsp_cli.model.distributions import Distribution, mean_lane
 from ijsp_cli.model.instance import Instance
 from ijsp_cli.model.shop_data import Floats
@@ -72,7 +73,7 @@ class Features:
 
     def remaining(self, amounts: Floats) -> Floats:
         """For each operation, the sum from it to the end of its job."""
-        done, last = np.cumsum(amounts, axis=-1), self.instance.first_op[1:] - 1
+        done, last = np.cumsum(amounts, axis=-1), self.instance.last_op
         return done.take(last[self.instance.job], axis=-1) - done + amounts
 
 
@@ -86,7 +87,7 @@ def rule_for(
     from ijsp_cli.kernels.real.rules import Rule, no_rule
 
     instance, ops = features.instance, features.instance.operation
-    releases = instance.lane("hi").releases[instance.first_op[:-1]]
+    releases = instance.releases[instance.first_op[:-1]]
     fixed = {
         "first-come": -np.array(arrivals or releases.tolist(), float)[instance.job],
         "earliest-due": -features.due,
@@ -107,13 +108,11 @@ def rule_for(
         slack_scale = np.maximum(4 * k * features.left, 1e-9)
     by_table = ranks_of(np.zeros(len(slack_scale)))
     log_ratio = np.log(features.weight[ops] / work) + _TIE_BREAK * by_table[ops]
-    best_ratio = np.maximum.reduceat(log_ratio, instance.first_option[:-1])
+    best_ratio = instance.most(log_ratio)
     parts = work, log_ratio, best_ratio, latest_start, slack_scale
     return by_table, Rule(*parts, name == "covert", features.mean_work)
 
 
 def ranks_of(priorities: Floats) -> Floats:
     """Whole numbers in the same order. Of equal priorities, the earlier operation's is higher."""
-    ranks = np.empty(len(priorities))
-    ranks[np.argsort(-priorities, kind="stable")] = np.arange(len(priorities), 0, -1)
-    return ranks
+    return float(len(priorities)) - places_of(-priorities)

@@ -64,21 +64,16 @@ def _without_overlaps(instance: Instance, lane: Lane) -> Lane:
     return lane._replace(durations=lane.durations * ~instance.overlapped[instance.operation])
 
 
-def quickest(instance: Instance, durations: Integers) -> Integers:
-    """Each operation's duration on its quickest machine."""
-    return np.minimum.reduceat(durations, instance.first_option[:-1])
-
-
 def work_after(instance: Instance, work: Integers) -> Integers:
     """For each operation, the work left in its job once it has ended."""
     done = np.cumsum(work)
-    return done[instance.first_op[1:] - 1][instance.job] - done
+    return done[instance.last_op][instance.job] - done
 
 
 def times_alone(instance: Instance, lane: Lane) -> tuple[Integers, Integers]:
     """Each operation's earliest start and each job's earliest end, with no wait for a machine."""
     lane = _without_overlaps(instance, lane)
-    work = quickest(instance, lane.durations)
+    work = instance.least(lane.durations)
     if instance.release is None and not instance.constraints:
         left = work + work_after(instance, work)
         return left[instance.first_op[instance.job]] - left, left[instance.first_op[:-1]]
@@ -113,18 +108,18 @@ def _makespan_bound(instance: Instance, lane: Lane) -> int:
     from ijsp_cli.kernels.bounds import one_machine_bound
     from ijsp_cli.kernels.sorting import new_sorter
 
-    work, size = quickest(instance, lane.durations), instance.operation_count
+    work, size = instance.least(lane.durations), instance.operation_count
     (head, job_ends), tail = times_alone(instance, lane), tails_of(instance, work, lane.parts)
     machine, shared = instance.queue, int(job_ends.max())
     if instance.option_counts is not None:
         machines = np.where(instance.unlimited[instance.machine], -1, instance.machine)
         shared = max(shared, _shared_work_bound(instance, machines, head, work, tail))
         own = int(machine.max()) + 1 + np.arange(size)  # one with a choice waits for no other
-        has_choice = np.maximum.reduceat(instance.choice, instance.first_option[:-1]) > 0
+        has_choice = instance.most(instance.choice) > 0
         has_choice |= instance.unlimited[instance.machine[instance.first_option[:-1]]]
         machine = np.where(has_choice, own, machine[instance.first_option[:-1]])
     if instance.holds:  # running steps may share an operator
-        attended = quickest(instance, instance.attended_work(lane))
+        attended = instance.least(instance.attended_work(lane))
         operators = np.where(instance.running[instance.operation], -1, instance.operator)
         shared = max(shared, _shared_work_bound(instance, operators, head, attended, tail))
     ops, heap = np.arange(size, dtype=np.uint32), np.zeros((size + 1, 2), np.int64)

@@ -26,8 +26,7 @@ from ijsp_cli.simulation.estimates import estimate
 from ijsp_cli.solvers.base import Stop, Task
 from ijsp_cli.solvers.memetic.evolution import MEMETIC, MemeticParams
 from ijsp_cli.solvers.memetic.pace import MOST_WITHOUT_WINDOWS, has_windows
-from ijsp_cli.solvers.memetic.tabu.sampling import at_mean_durations, scenario_type
-from ijsp_cli.solvers.problem import Problem, is_annealed
+from ijsp_cli.solvers.problem import Problem, at_mean_durations, is_annealed, scenario_type
 from ijsp_cli.solvers.registry import SOLVERS
 from ijsp_cli.solvers.rule import RULE
 

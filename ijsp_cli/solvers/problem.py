@@ -5,21 +5,24 @@ search may stop.
 """
 
 from collections.abc import Sequence
+from dataclasses import replace
 from functools import cached_property
 from typing import Any
 
 import numpy as np
 
+from ijsp_cli.model.distributions import distribution_for, mean_lane
 from ijsp_cli.model.goal import Goal
 from ijsp_cli.model.instance import Instance
 from ijsp_cli.model.objective import MAKESPAN
-from ijsp_cli.model.shop_data import Integers
+from ijsp_cli.model.shop_data import Integers, Lane
 from ijsp_cli.solvers.base import Bounds
 from ijsp_cli.solvers.bounds import bounds_for
 
 DECODER_TYPES = ("int16", "int32", "int64")
 GRAPH_TYPES = ("int32", "int64")
 _MOST_WITHOUT_ROLLING, _MOST_FOR_TABU_SEARCH = 1000, 4000  # operations, with due dates
+_MOST_DURATIONS_IN_A_ROW = 1000  # beyond it, a typical one would be under ten units long
 
 
 def is_annealed(instance: Instance, goal: Goal) -> bool:
@@ -38,8 +41,7 @@ def is_rolled(instance: Instance, goal: Goal) -> bool:
 
 def is_flexible(instance: Instance, goal: Goal) -> bool:
     """Whether it needs more than the classical shop's kernels."""
-    waits = instance.release is not None or instance.started is not None
-    return waits or instance.has_choices or goal.objective is not MAKESPAN
+    return instance.release is not None or instance.has_choices or goal.objective is not MAKESPAN
 
 
 class Problem:
@@ -60,7 +62,7 @@ class Problem:
         is_in_ticks = self.is_real or goal.ranking.is_fuzzy
         self.unit = 1 if is_in_ticks else max(int(np.gcd.reduce(times, axis=None)), 1)
         self.durations, self.releases = durations // self.unit, releases // self.unit
-        longest = np.maximum.reduceat(self.durations[:, 1], instance.first_option[:-1])
+        longest = instance.most(self.durations[:, 1])
         self._horizon = int(longest.sum() + self.releases.max())
         self.dues = np.minimum(dues // self.unit, self._horizon)
 
@@ -90,8 +92,6 @@ class Problem:
         from ijsp_cli.kernels.shop import FlexibleShop
 
         instance, machine = self.instance, self.instance.machine_by_first_use
-        started = np.zeros(instance.operation_count + 1, np.bool_)
-        started[:-1] = False if instance.started is None else instance.started
         return FlexibleShop(
             first_op=instance.first_op.astype(np.uint32),
             job=instance.job.astype(np.uint32),
@@ -103,7 +103,6 @@ class Problem:
             release=release,
             due=due,
             job_weight=self.weights,
-            started=started,
         )
 
     @cached_property
@@ -148,3 +147,27 @@ class Problem:
         """The objective's midpoint in the user's units."""
         ticks = 10 ** self.goal.objective.decimals(self.instance)
         return float(lo_plus_hi) * self.unit / (self.goal.parts * ticks)
+
+
+def at_mean_durations(instance: Instance, goal: Goal) -> Instance:
+    """Crisp, in some finer unit. A fuzzy one keeps the means of its lower and its upper half."""
+    lane = mean_lane(instance, goal.distribution)
+    lo = hi = lane.durations
+    if goal.ranking.is_fuzzy:
+        modes = instance.lane("mode")
+        lane = Lane(modes.durations, 2 * modes.releases, 2 * modes.dues, parts=4)
+        lo, hi = (2 * end + modes.durations for end in (instance.lo, instance.hi))
+    crisp = replace(instance, lo=lo, hi=hi, mode=None, distribution=None)
+    crisp = crisp if instance.release is None else replace(crisp, release=lane.releases)
+    return replace(crisp, due_lo=lane.dues, due_hi=lane.dues) if instance.has_dues else crisp
+
+
+def scenario_type(instance: Instance, goal: Goal) -> str:
+    work = instance.least(instance.hi).astype(float)
+    load = np.bincount(
+        instance.machine, (work / np.diff(instance.first_option))[instance.operation]
+    )
+    span = instance.releases.max() + load.max() + np.bincount(instance.job, work).max()
+    if distribution_for(instance, goal.distribution) == "lognormal":  # most are far below `hi`
+        work = np.sqrt(work * instance.least(instance.lo))
+    return "int16" if span <= _MOST_DURATIONS_IN_A_ROW * work.mean() else "int32"

@@ -6,6 +6,7 @@ from statistics import fmean
 from ijsp_cli.experiment.one_run import Record
 from ijsp_cli.experiment.results.folder import ResultFolder
 from ijsp_cli.experiment.results.tables import Summary
+from ijsp_cli.model.collecting import grouped
 from ijsp_cli.model.ranking import CRISP, MP
 from ijsp_cli.model.wording import counted, rounded
 
@@ -24,9 +25,7 @@ def is_optimal(folder: ResultFolder, record: Record, row: Summary) -> bool:
 def standings(folder: ResultFolder, summaries: list[Summary]) -> list[str]:
     """The best first. The summaries share an objective."""
     lines, groups = [], folder.groups()
-    by_variant: dict[str, list[Summary]] = {}
-    for row in summaries:
-        by_variant.setdefault(row.variant, []).append(row)
+    by_variant = grouped((row.variant, row) for row in summaries)
     for variant, own in sorted(by_variant.items(), key=lambda item: _distance(item[1])):
         name = variant if variant == own[0].method else f"{variant}, {own[0].method}"
         if len(own) < len({row.instance for row in summaries}):

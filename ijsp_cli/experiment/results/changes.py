@@ -54,11 +54,9 @@ def _only_adds(stored: Instance, new: Instance) -> bool:
 
 
 def _due(instance: Instance, job: int) -> str:
-    if instance.is_due is None or not instance.is_due[job]:
+    if not instance.has_due[job]:
         return "never due"
-    lo, hi = (instance.time(instance.lane(end).dues[job]) for end in ("hi", "lo"))
-    weight = instance.due_weights[job] / 10**instance.weight_decimals
-    return f"due at [{lo:f}, {hi:f}] with weight {weight:.15g}"
+    return f"due at {instance.due_of(job)} with weight {instance.weight_of(job):f}"
 
 
 def _shown(value: object) -> str:
@@ -71,13 +69,12 @@ def _labels(instance: Instance) -> tuple[object, ...]:
 
 
 def _operation(instance: Instance, op: int) -> str:
-    ends = [times for times in (instance.lo, instance.mode, instance.hi) if times is not None]
     options = " or ".join(
         f"on {quoted(instance.machine_names[instance.machine[option]])} "
-        f"for [{', '.join(f'{instance.time(end[option]):f}' for end in ends)}]"
+        f"for [{', '.join(f'{end:f}' for end in instance.duration_of(option))}]"
         for option in instance.options_of(op)
     )
-    if instance.release is not None and instance.release[op]:
-        options += f" from {instance.time(instance.release[op]):f}"
+    if release := instance.releases[op]:
+        options += f" from {instance.time(release):f}"
     job = quoted(instance.job_names[instance.job[op]])
     return f"job {job}, operation {quoted(instance.operation_name(op))} {options}"

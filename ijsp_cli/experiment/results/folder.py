@@ -30,6 +30,7 @@ from ijsp_cli.experiment.results.recovery import from_tables, keys_in_tables
 from ijsp_cli.formats.bundled import NAMES, SETS
 from ijsp_cli.formats.escaping import file_name
 from ijsp_cli.formats.notes import log
+from ijsp_cli.model.collecting import grouped
 from ijsp_cli.model.errors import InputError
 from ijsp_cli.model.instance import Instance
 from ijsp_cli.model.schedule import Schedule
@@ -132,10 +133,7 @@ class ResultFolder:
 
     def groups(self) -> dict[tuple[str, str], list[Record]]:
         """The runs of each instance and variant, all in the order of the tables."""
-        groups: dict[tuple[str, str], list[Record]] = {}
-        for key in sorted(self.records):
-            groups.setdefault(key[:2], []).append(self.records[key])
-        return groups
+        return grouped((key[:2], self.records[key]) for key in sorted(self.records))
 
     def instance(self, name: str) -> Instance:
         if name not in self._instances:

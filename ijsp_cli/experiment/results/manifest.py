@@ -1,11 +1,12 @@
 """manifest.json, and the copies of the instances that make a result folder complete."""
 
 from collections.abc import Collection, Iterable
+from dataclasses import fields
 from pathlib import Path
-from typing import Annotated, Any, TypeVar
+from typing import Annotated, Any, Self, TypeVar
 
 import numpy as np
-from pydantic import BaseModel, Field, ValidationError
+from pydantic import BaseModel, Field, ValidationError, create_model
 
 from ijsp_cli.experiment.one_run import Key, Variant
 from ijsp_cli.model.calendar import Calendar
@@ -13,6 +14,7 @@ from ijsp_cli.model.distributions import Distribution
 from ijsp_cli.model.errors import InputError
 from ijsp_cli.model.instance import Instance
 from ijsp_cli.model.limits import MAX_DECIMALS, MAX_TOTAL_TICKS
+from ijsp_cli.model.shop_data import Integers
 
 # Each version only adds to the one before, whose missing parts have defaults. A folder gets a
 # higher version only once it holds something that the release before would misread.
@@ -42,7 +44,9 @@ class Manifest(_Versioned):
     discarded: list[Key] = []  # by --overwrite, but perhaps still in the tables
 
 
-class StoredInstance(BaseModel):
+class _Stored(BaseModel):
+    """The fields of an instance that are no plain array of natural numbers."""
+
     name: str
     decimals: Annotated[int, Field(ge=0, le=MAX_DECIMALS)]
     job_names: tuple[str, ...]
@@ -52,47 +56,20 @@ class StoredInstance(BaseModel):
     machine: list[_Natural]
     lo: list[_Natural]
     hi: list[_Natural]
-    option_counts: list[_Natural] | None = None
-    mode: list[_Natural] | None = None
-    release: list[_Natural] | None = None
     due_lo: list[_Signed] | None = None
     due_hi: list[_Signed] | None = None
-    is_due: list[_Natural] | None = None
     weight: list[Annotated[int, Field(ge=0, lt=2**63)]] | None = None
     weight_decimals: Annotated[int, Field(ge=0, le=MAX_DECIMALS)] = 0
-    started: list[_Natural] | None = None
     unit: str | None = None
     calendar: Calendar | None = None
     distribution: Distribution | None = None
-    is_uniform: list[_Natural] | None = None
-    effect_op: list[_Natural] | None = None
-    effect: list[_Natural] | None = None
     effect_loading: list[_Signed] | None = None
-    wait: list[_Natural] | None = None
-    after_op: list[_Natural] | None = None
-    after_job: list[_Natural] | None = None
-    is_unlimited: list[_Natural] | None = None
     family_names: tuple[str, ...] | None = None
-    family: list[_Natural] | None = None
-    machine_family: list[_Natural] | None = None
-    changeover_table: list[_Natural] | None = None
-    changeover: list[_Natural] | None = None
-    machine_hours: list[_Natural] | None = None
     shift_names: tuple[str, ...] | None = None
-    hours_repeat: list[_Natural] | None = None
-    hours_period: list[_Natural] | None = None
-    span_counts: list[_Natural] | None = None
-    opens: list[_Natural] | None = None
-    closes: list[_Natural] | None = None
     resource_names: tuple[str, ...] | None = None
-    resource_hours: list[_Natural] | None = None
-    held_option: list[_Natural] | None = None
-    held_resource: list[_Natural] | None = None
-    attended: list[_Natural] | None = None
-    is_watched: list[_Natural] | None = None
 
     @classmethod
-    def of(cls, instance: Instance) -> "StoredInstance":
+    def of(cls, instance: Instance) -> Self:
         values = {name: getattr(instance, name) for name in cls.model_fields}
         return cls(**{k: v.tolist() if isinstance(v, np.ndarray) else v for k, v in values.items()})
 
@@ -102,6 +79,14 @@ class StoredInstance(BaseModel):
             for name, value in self
         }
         return Instance(**values)
+
+
+_ARRAYS: dict[str, Any] = {
+    each.name: (list[_Natural] | None, None)
+    for each in fields(Instance)
+    if each.type == Integers | None and each.name not in _Stored.model_fields
+}
+StoredInstance = create_model("StoredInstance", __base__=_Stored, **_ARRAYS)
 
 
 def version_for(instances: Collection[Instance], variants: Iterable[Variant]) -> int:

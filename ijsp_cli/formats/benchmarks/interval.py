@@ -54,11 +54,8 @@ def interval_text(instance: Instance, remark: str = "") -> str:
     jobs = [instance.operations_of(job) for job in range(len(instance.job_names))]
     size = len(jobs), len(instance.machine_names)
     title = f"# {instance.name}  {size[0]} jobs  {size[1]} machines  {remark}"
-    ends = [times for times in (instance.lo, instance.mode, instance.hi) if times is not None]
-    durations = [
-        f"({','.join(f'{instance.time(end):f}' for end in option)})"
-        for option in zip(*ends, strict=True)
-    ]
+    options = map(instance.duration_of, range(len(instance.machine)))
+    durations = [f"({','.join(f'{end:f}' for end in ends)})" for ends in options]
     if instance.has_choices:
         rows = list(flexible_rows(instance, durations))
     else:

@@ -8,7 +8,6 @@ from ijsp_cli.formats.notes import warn
 from ijsp_cli.formats.numbers import FINEST, parse_duration, parse_signed, parse_weight
 from ijsp_cli.model.errors import InputError
 from ijsp_cli.model.instance import Instance
-from ijsp_cli.model.interval import EXACT, plain
 
 SECTIONS = ("due dates", "weights", "releases")
 NEVER_DUE = "-"
@@ -73,16 +72,16 @@ def _values(
 
 
 def section_lines(instance: Instance) -> Iterator[str]:
-    if instance.is_due is not None and instance.weight is not None:
-        lo, hi = (map(instance.time, instance.lane(end).dues) for end in ("hi", "lo"))
-        dues = zip(lo, hi, instance.is_due, strict=True)
+    jobs = range(len(instance.job_names))
+    if instance.has_dues:
+        dues = zip(map(instance.due_of, jobs), instance.has_due, strict=True)
         yield "DUE DATES"
-        yield " ".join(f"({lo:f},{hi:f})" if is_due else NEVER_DUE for lo, hi, is_due in dues)
-        if (instance.weight != (one := 10**instance.weight_decimals)).any():
+        yield " ".join(f"({due.lo:f},{due.hi:f})" if is_due else NEVER_DUE for due, is_due in dues)
+        if set(weights := [*map(instance.weight_of, jobs)]) != {1}:
             yield "WEIGHTS"
-            yield " ".join(f"{plain(EXACT.divide(w, one)):f}" for w in instance.weight.tolist())
+            yield " ".join(f"{weight:f}" for weight in weights)
     if instance.release is not None:
         yield "RELEASES"
-        for job in range(len(instance.job_names)):
+        for job in jobs:
             releases = instance.release[instance.operations_of(job)]
             yield " ".join(f"{instance.time(release):f}" for release in releases)

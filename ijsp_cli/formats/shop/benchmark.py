@@ -24,7 +24,7 @@ def with_like_operators(instance: Instance, count: int | None) -> Instance:
 
 
 def shop_of_benchmark(instance: Instance, hints: Hints) -> Shop:
-    tick, releases = FINEST // 10**instance.decimals, instance.lane("hi").releases.tolist()
+    tick, releases = FINEST // 10**instance.decimals, instance.releases.tolist()
 
     def option(index: int) -> Option:
         mode = None if instance.mode is None else tick * int(instance.mode[index])
@@ -43,10 +43,10 @@ def shop_of_benchmark(instance: Instance, hints: Hints) -> Shop:
 
     def order(job: int, name: str) -> Order:
         plain = Order(name, tuple(map(step, instance.operations_of(job))))
-        if instance.is_due is None or instance.weight is None or not instance.is_due[job]:
+        if not instance.has_due[job]:
             return plain
         dues = tuple(tick * int(instance.lane(end).dues[job]) for end in ("hi", "lo"))
-        weight = int(instance.weight[job]) * FINEST // 10**instance.weight_decimals
+        weight = int(instance.due_weights[job]) * FINEST // 10**instance.weight_decimals
         return plain._replace(dues=dues, weight=weight)
 
     unit, start = instance.unit or hints.unit, hints.start

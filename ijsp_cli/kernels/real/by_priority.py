@@ -31,7 +31,7 @@ from ijsp_cli.kernels.real.in_order import (
     run_operation,
 )
 from ijsp_cli.kernels.real.rules import Rule, best_by_rule, bound_until, renew_bounds
-from ijsp_cli.kernels.real_shop import Arcs, RealShop, option_on
+from ijsp_cli.kernels.real_shop import Arcs, RealShop, new_arcs, option_on
 from ijsp_cli.kernels.shop import fill
 from ijsp_cli.kernels.timing import changeover_time, finish, next_open, open_until, ready_in
 
@@ -103,27 +103,19 @@ def new_queues(shop: RealShop, may_use: Array, preference: Array) -> Queues:
     for op, family in enumerate(shop.family.tolist()):
         own = frozenset(ways[o] for o in range(first[op], first[op + 1]) if allowed[o])
         of_op[op] = keys.setdefault((own, family), len(keys))
-    of_queues = [sorted({each for each, _ in own}) for own, _ in keys]
-    served: list[list[int]] = [[] for _ in shop.is_unlimited]
-    for queue, machines in enumerate(of_queues):
-        for each in machines:
-            served[each].append(queue)
+    pairs = sorted({(queue, each) for (own, _), queue in keys.items() for each, _ in own})
+    queues, machines = np.array(pairs).T
     is_first = np.diff(shop.predecessors.first) == 0
     is_first[shop.running] = False
     firsts = np.flatnonzero(is_first).astype(np.uint32)
     return Queues(
         of_op,
         np.concatenate([[0], np.cumsum(np.bincount(of_op) + 1)]).astype(np.uint32),
-        _lists(of_queues),
-        _lists(served),
+        new_arcs(queues, machines, len(keys)),
+        new_arcs(machines, queues, len(shop.is_unlimited)),
         np.where(may_use, preference, _FORBIDDEN).astype(np.uint32),
         firsts[np.argsort(shop.release[firsts], kind="stable")],
     )
-
-
-def _lists(lists: list[list[int]]) -> Arcs:
-    first = np.cumsum([0, *map(len, lists)]).astype(np.uint32)
-    return Arcs(first, np.array([item for each in lists for item in each], np.uint32))
 
 
 def new_simulation(shop: RealShop) -> Simulation:

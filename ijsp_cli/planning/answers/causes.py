@@ -41,7 +41,7 @@ def cause_of(job: int, due: float, forecast: Forecast, times: LeadTimes, clock: 
     if not is_hopeless and overrun > 1e-9:
         return "Its own work may take longer than usual, and it has no time to spare."
     if until_release and own < due and until_release >= min(totals.total() - due, own):
-        last = instance.lane("hi").releases[instance.operations_of(job)].max()
+        last = instance.releases[instance.operations_of(job)].max()
         (release,) = clock.times([last / 10**instance.decimals], begins=True)
         when = clock.brief(release).removesuffix(" 00:00")
         return f"It is not released until {when}, which leaves too little time."

@@ -138,7 +138,7 @@ def _held_back(plan: Dispatch, own: Mask, until: int) -> Dispatch:
     instance, lowest = plan.schedule.instance, raised(plan, own, -2 * len(own))
     assert lowest.priorities
     shop, policy = lowest.priorities
-    releases = np.maximum(instance.lane("hi").releases, until * (own & ~instance.running))
+    releases = np.maximum(instance.releases, until * (own & ~instance.running))
     held = ByPriority(replace(instance, release=releases), shop.may_use)
     return lowest._replace(priorities=Priorities(held, policy))
 

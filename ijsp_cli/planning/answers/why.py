@@ -132,7 +132,7 @@ def _tried(job: int, trials: Trials, remedy: _Remedy) -> _Tried:
 def _earlier_releases(job: int, trials: Trials) -> Iterator[_Remedy]:
     """Earlier releases for the order, or for its part that is released last, the nearest first."""
     instance, clock = trials.tables.forecast.instance, trials.tables.clock
-    releases = instance.lane("hi").releases * with_its_parts(instance, job) / 10**instance.decimals
+    releases = instance.releases * with_its_parts(instance, job) / 10**instance.decimals
     name = instance.job_names[instance.job[releases.argmax()]]
     whose = "it" if name == instance.job_names[job] else f"its part {name}"
     earlier = releases.max() * np.linspace(1, 0, _MOST_TRIED)[1:] if releases.any() else []

@@ -15,6 +15,7 @@ from ijsp_cli.formats.numbers import FINEST
 from ijsp_cli.formats.shop.instance import instance_of
 from ijsp_cli.formats.shop.shop import Option, Order, Shop, Step
 from ijsp_cli.formats.shop.staffing import Staffing
+from ijsp_cli.model.collecting import places_of
 from ijsp_cli.model.instance import Instance
 from ijsp_cli.model.shop_data import Floats, Presence
 from ijsp_cli.planning.clock import Clock
@@ -66,9 +67,7 @@ class Outlook(NamedTuple):
     def behind(self, told: Dispatch) -> Dispatch:
         """Priorities with the known steps as planned, and below them the pool as it arrives."""
         may_use = np.ones(len(self.instance.machine), bool)
-        plain = with_changeover = (
-            -np.argsort(np.argsort(told.typical().starts, kind="stable")) * 1.0
-        )
+        plain = with_changeover = -places_of(told.typical().starts) * 1.0
         if told.priorities:
             plain, with_changeover = told.priorities.policy[:2]
             may_use[: len(self.known.machine)] = told.priorities.shop.may_use

@@ -11,6 +11,7 @@ from typing import NamedTuple
 import numpy as np
 
 from ijsp_cli.formats.shop.values.status import CANCELLED, DONE
+from ijsp_cli.model.collecting import places_of
 from ijsp_cli.model.instance import Instance
 from ijsp_cli.model.shop_data import Floats
 from ijsp_cli.planning.clock import Clock
@@ -58,7 +59,7 @@ class Correction(NamedTuple):
             times += np.linspace(0, 1e-3 * times[-1], _GRID)  # so that it can be inverted
         ends = np.interp(job_ends, ticks, times)
         median = np.median(ends, axis=1, keepdims=True)
-        ranks = (ends.argsort(axis=1, kind="stable").argsort(axis=1) + 0.5) / ends.shape[1]
+        ranks = (places_of(ends) + 0.5) / ends.shape[1]
         tail = ((ranks - 0.5).clip(0) / (CONFIDENCE - 0.5)) ** _TAIL_POWER
         if self.next_plan is not None:
             ends = ends + _PUT_BACK * tail * (ends - self.next_plan).clip(0)

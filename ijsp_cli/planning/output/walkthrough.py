@@ -5,6 +5,7 @@ It lets a planner check the quantities, set-ups and units before trusting a plan
 
 import numpy as np
 
+from ijsp_cli.model.collecting import grouped
 from ijsp_cli.model.instance import Instance
 from ijsp_cli.model.wording import listed
 from ijsp_cli.planning.answers.dates import about_the_ranges
@@ -21,29 +22,25 @@ def walkthrough(request: Request) -> list[str]:
     job = int(np.argmax(np.diff(instance.first_op)))
     name, ticks = instance.job_names[job], 10**instance.decimals
     title = f"Order {name}, step by step"
-    if instance.is_due is not None and instance.is_due[job]:
-        (time,) = clock.times([instance.lane("mid").dues[job] / 2 / ticks])
+    if instance.has_due[job]:
+        (time,) = clock.times([instance.dues[job] / ticks])
         due = due_of(request.reading.left.shop.orders[job], time) or time
         title += f". It is due at {clock.said(due)}"
     lines = [f"{title}:"]
     for op in instance.operations_of(job):
         parts = [_machines_and_times(instance, op)]
-        if names := dict.fromkeys(
-            filter(None, map(instance.operator_name, instance.options_of(op)))
-        ):
+        if names := [*filter(None, map(instance.operator_name, instance.options_of(op)))]:
             is_whole = np.isinf(instance.attended_limits()[instance.first_option[op]])
-            parts.append(
-                f"{'run' if is_whole else 'set up'} by {listed([*names], conjunction='or')}"
-            )
-        if instance.started is not None and instance.started[op]:
+            parts.append(f"{'run' if is_whole else 'set up'} by {_any_of(names)}")
+        if instance.running[op]:
             parts.append("running now")
-        if instance.release is not None and instance.release[op]:
-            (time,) = clock.times([instance.release[op] / ticks], begins=True)
+        if instance.releases[op]:
+            (time,) = clock.times([instance.releases[op] / ticks], begins=True)
             parts.append(f"not before {clock.said(time)}")
         if jobs := instance.awaited_jobs.get(op):
             parts.append(f"after {listed([instance.job_names[each] for each in jobs])}")
-        if instance.family is not None and instance.family_names and instance.family[op]:
-            parts.append(f"family {instance.family_names[instance.family[op]]}")
+        if family := instance.family_name(op):
+            parts.append(f"family {family}")
         if instance.waits[op]:
             wait = f"{_number(instance, instance.waits[op])} {instance.unit or ''}"
             parts.append(f"then a wait of {wait.strip()}")
@@ -51,14 +48,16 @@ def walkthrough(request: Request) -> list[str]:
     return lines + [line for answer in about_the_ranges(request.reading) for line in answer.lines]
 
 
+def _any_of(names: list[str]) -> str:
+    return listed([*dict.fromkeys(names)], conjunction="or")
+
+
 def _machines_and_times(instance: Instance, op: int) -> str:
-    machines: dict[str, dict[str, None]] = {}
-    for option in instance.options_of(op):
-        name = instance.machine_names[instance.machine[option]]
-        machines.setdefault(_duration(instance, option), {})[name] = None
-    return ", or ".join(
-        f"{time} on {listed([*names], conjunction='or')}" for time, names in machines.items()
+    machines = grouped(
+        (_duration(instance, option), instance.machine_names[instance.machine[option]])
+        for option in instance.options_of(op)
     )
+    return ", or ".join(f"{time} on {_any_of(names)}" for time, names in machines.items())
 
 
 def _number(instance: Instance, ticks: int) -> str:

@@ -4,6 +4,7 @@ from collections.abc import Callable
 
 import numpy as np
 
+from ijsp_cli.model.collecting import places_of
 from ijsp_cli.model.instance import Instance
 from ijsp_cli.model.shop_data import Floats
 from ijsp_cli.planning.search.selection import NEGLIGIBLE, gain_of
@@ -45,7 +46,7 @@ def kept_as_before(
         return same
     kept = _in_the_old_order(instance, policy.plain, old[0])
     distance = np.bincount(instance.job, np.abs(kept - policy.plain))
-    rank = np.argsort(np.argsort(-distance, kind="stable"))[instance.job]
+    rank = places_of(-distance)[instance.job]
     freed = 0
     while freed < len(distance):
         plain = np.where(rank < freed, policy.plain + 0.5, kept)

@@ -24,6 +24,7 @@ from ijsp_cli.formats.shop.values.status import (
     Report,
     step_key,
 )
+from ijsp_cli.model.collecting import grouped
 from ijsp_cli.model.errors import quoted
 from ijsp_cli.planning.state.facts import after_report, is_overruled, news_in
 from ijsp_cli.planning.state.identity import identified
@@ -45,9 +46,7 @@ def state_at(
     morning = _Morning(
         now, shop, earlier, expected, keeps_marks=marks is None and now == earlier.now
     )
-    by_order: dict[str, list[Mark]] = {}
-    for mark in marks or ():
-        by_order.setdefault(mark.job, []).append(mark)
+    by_order = grouped((mark.job, mark) for mark in marks or ())
     present = {order.name: order for order in shop.orders}
     orders = {
         name: morning.records(present.get(name) or Order(name, ()), by_order.get(name, []))

@@ -10,12 +10,13 @@ from typing import Any, NamedTuple
 import numpy as np
 from ortools.sat.python import cp_model
 
+from ijsp_cli.model.collecting import rows_by
 from ijsp_cli.model.errors import IjspError
 from ijsp_cli.model.instance import Instance
 from ijsp_cli.model.objective import MAKESPAN, TARDINESS, Objective
 from ijsp_cli.model.schedule import Schedule
 from ijsp_cli.model.shop_data import Lane
-from ijsp_cli.solvers.bounds import quickest, work_after
+from ijsp_cli.solvers.bounds import work_after
 
 
 class Answer(NamedTuple):
@@ -38,9 +39,7 @@ class ExactModel:
         self.model, self.solver = cp_model.CpModel(), cp_model.CpSolver()
         self._graphs: list[Graph] = []
         self._op = instance.operation.tolist()
-        self.machines: list[list[int]] = [[] for _ in instance.machine_names]  # their options
-        for option, machine in enumerate(instance.machine_by_first_use.tolist()):
-            self.machines[machine].append(option)
+        self.machines = rows_by(instance.machine.tolist()).values()  # their options
         self._taken: dict[int, Any] = {}  # a Boolean for each option that has rivals
         for options in map(instance.options_of, range(instance.operation_count)):
             if len(options) > 1:
@@ -49,9 +48,9 @@ class ExactModel:
 
     def add_graph(self, lane: Lane, ends_by: int | None = None) -> Graph:
         model, instance, length = self.model, self._instance, lane.durations.tolist()
-        longest = np.maximum.reduceat(lane.durations, instance.first_option[:-1])
+        longest = instance.most(lane.durations)
         horizon = int(longest.sum() + lane.releases.max()) if ends_by is None else ends_by
-        least = quickest(instance, lane.durations)
+        least = instance.least(lane.durations)
         latest = (horizon - least - work_after(instance, least)).tolist()
         windows = zip(lane.releases.tolist(), latest, strict=True)
         starts = [model.new_int_var(first, max(first, last), "") for first, last in windows]

@@ -9,6 +9,7 @@ from typing import Any, NamedTuple
 
 import numpy as np
 
+from ijsp_cli.model.collecting import places_of
 from ijsp_cli.model.goal import Goal
 from ijsp_cli.model.hours import OpenHours
 from ijsp_cli.model.objective import MAKESPAN
@@ -52,9 +53,7 @@ class Formula:
         self._features, instance = features, features.instance
         self.has_dues = goal.objective is not MAKESPAN
         self.centre, self._load, open_share = _centres(features)
-        self._price_of = np.minimum(
-            np.argsort(np.argsort(-self._load, kind="stable")), _MOST_PRICES
-        )
+        self._price_of = np.minimum(places_of(-self._load), _MOST_PRICES)
         self.spreads = np.array([*_SPREADS, *[_CENTRE_SPREAD] * (self._price_of.max() + 1)])
         self.step = features.mean_work / open_share  # a typical one's clock time, in ticks
         self._work = features.work / features.mean_work + 1e-3

@@ -53,8 +53,8 @@ class Refining:
         instance = trials.instance
         self._trials, self._step, self._job, self._moves = trials, formula.step, instance.job, 0
         self._plain, self._penalty = policy.plain, policy.plain - policy.with_changeover
-        self._firsts, self._lasts = instance.first_op[:-1], instance.first_op[1:] - 1
-        self._releases = instance.lane("hi").releases[self._firsts]
+        self._firsts, self._lasts = instance.first_op[:-1], instance.last_op
+        self._releases = instance.releases[self._firsts]
         self._by_release = self._releases.argsort()
         gaps = np.abs(np.diff(self._plain[np.lexsort((expected.starts, formula.centre))]))
         self._gap = float(np.median(gaps)) + 1e-3 if len(gaps) else 1.0

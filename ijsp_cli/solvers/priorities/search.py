@@ -14,7 +14,6 @@ from ijsp_cli.model.instance import Instance
 from ijsp_cli.simulation.by_priority import Policy, policy_of
 from ijsp_cli.simulation.dispatch import Dispatch
 from ijsp_cli.simulation.rules import Features
-from ijsp_cli.solvers.bounds import quickest
 from ijsp_cli.solvers.priorities.formula import Formula
 from ijsp_cli.solvers.priorities.refining import Refining
 from ijsp_cli.solvers.priorities.trials import Expected, Trials
@@ -86,9 +85,7 @@ class PrioritySearch:
             trials.restrict(best[1])
         expected = trials.cores[0].expected(self._rule, 6 * trials.sample)
         if trials.instance.presence:  # some possible orders came in none of those executions
-            starts = (
-                trials.instance.lane("hi").releases[trials.instance.first_op[:-1]].astype(float)
-            )
+            starts = trials.instance.releases[trials.instance.first_op[:-1]].astype(float)
             expected = Expected(starts[trials.instance.job], starts, 0 * starts).toward(
                 [expected], 1
             )
@@ -98,7 +95,7 @@ class PrioritySearch:
         """A free machine takes any step that it may, so a slow one is better left out."""
         instance = self._features.instance
         work = instance.lo + instance.hi
-        slowness = (work + 1e-9) / (quickest(instance, work)[instance.operation] + 1e-9)
+        slowness = (work + 1e-9) / (instance.least(work)[instance.operation] + 1e-9)
         masks = (slowness <= most for most in _SLOWEST)
         return list({mask.tobytes(): mask for mask in masks}.values())
 

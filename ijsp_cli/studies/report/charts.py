@@ -14,6 +14,7 @@ from ijsp_cli.experiment.results.folder import ResultFolder
 from ijsp_cli.experiment.results.tables import best_file, best_of
 from ijsp_cli.formats.escaping import file_name
 from ijsp_cli.formats.notes import log
+from ijsp_cli.model.collecting import grouped
 from ijsp_cli.model.objective import OBJECTIVES
 from ijsp_cli.model.schedule import Schedule
 from ijsp_cli.model.shop_data import Floats, LaneName
@@ -58,10 +59,8 @@ class Case:
 
 
 def cases_in(folder: ResultFolder) -> list[Case]:
-    by_instance: dict[str, dict[str, list[Record]]] = {}
-    for (instance, variant), records in folder.groups().items():
-        by_instance.setdefault(instance, {})[variant] = records
-    return [Case(folder, name, groups) for name, groups in by_instance.items()]
+    by_instance = grouped((key[0], (key[1], runs)) for key, runs in folder.groups().items())
+    return [Case(folder, name, dict(groups)) for name, groups in by_instance.items()]
 
 
 def figure_files(
@@ -121,8 +120,7 @@ def chart_data(folder: ResultFolder, cases: list[Case]) -> list[dict[str, Any]]:
 
 def _shop(case: Case) -> dict[str, Any]:
     instance, until = case.instance, float(max(best.makespan_hi for best in case.bests.values()))
-    dues = instance.lane("mid").dues / 2 / 10**instance.decimals
-    is_due = instance.is_due if instance.is_due is not None else np.zeros(len(dues))
+    dues, is_due = instance.dues / 10**instance.decimals, instance.has_due
     return {
         "axis": f"time ({instance.unit})" if instance.unit else "time",
         "machines": instance.machine_names,
@@ -182,9 +180,8 @@ def _critical(schedule: Schedule, name: LaneName) -> set[int]:
     instance = schedule.instance
     lane, ends = instance.lane(name), schedule.spans(name)[1]
     left, prepared = ends + instance.waits, schedule.times(lane).prepared
-    in_route: dict[int, list[int]] = {}
-    for earlier, later in zip(*(each.tolist() for each in instance.precedences), strict=True):
-        in_route.setdefault(later, []).append(earlier)
+    earlier, later = instance.precedences
+    in_route = grouped(zip(later.tolist(), earlier.tolist(), strict=True))
     in_queue, last = {}, dict[object, int]()
     for op in schedule.operations:
         option = schedule.options[op]

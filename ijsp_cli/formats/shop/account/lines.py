@@ -3,14 +3,13 @@
 from collections import Counter
 from typing import NamedTuple
 
-import numpy as np
-
 from ijsp_cli.formats.sheets.cells import column_letters
 from ijsp_cli.formats.shifts import described, hours_a_week, parse_shifts
 from ijsp_cli.formats.shop.roles.columns import ColumnKey
 from ijsp_cli.formats.shop.roles.kinds import OF_STEPS
 from ijsp_cli.formats.shop.tables.join import Rows
 from ijsp_cli.formats.shop.tables.rows import Selection
+from ijsp_cli.model.collecting import grouped
 from ijsp_cli.model.instance import Instance
 from ijsp_cli.model.wording import centre_of, counted, listed
 
@@ -57,12 +56,10 @@ def account_of(
 
 
 def _without_operators(instance: Instance) -> list[str]:
-    staffed = set(instance.machine[instance.operator >= 0].tolist())
-    others = [
-        instance.centre_name(m) for m in range(len(instance.machine_names)) if m not in staffed
-    ]
-    return [f"No operator is needed at {listed([*dict.fromkeys(others)], 10)}"] * bool(
-        staffed and others
+    others = set(range(len(instance.machine_names))) - set(instance.machine[instance.operator >= 0])
+    centres = dict.fromkeys(map(instance.centre_name, sorted(others)))
+    return (
+        [f"No operator is needed at {listed([*centres], 10)}"] if instance.holds and others else []
     )
 
 
@@ -97,7 +94,7 @@ def _counts(instances: list[Instance]) -> str:
         parts[0] += f", {counted(len(first.operator_names), 'operator')}"
     if choices := sum(len(set(each.operation[each.choice > 0])) for each in instances):
         parts.append(f"{counted(choices, 'choice')} of machine")
-    if dues := sum(int(each.is_due.sum()) for each in instances if each.is_due is not None):
+    if dues := sum(int(each.has_due.sum()) for each in instances):
         parts.append(counted(dues, "due date"))
     if first.unit:
         start = f" from {first.calendar.start:%Y-%m-%d %H:%M}" if first.calendar else ""
@@ -107,8 +104,7 @@ def _counts(instances: list[Instance]) -> str:
 
 def total_work(instances: list[Instance]) -> str:
     def total(end: str) -> float:
-        quickest = (np.minimum.reduceat(getattr(i, end), i.first_option[:-1]) for i in instances)
-        return sum(float(i.time(work.sum())) for i, work in zip(instances, quickest, strict=True))
+        return sum(float(each.time(each.least(getattr(each, end)).sum())) for each in instances)
 
     def amount(scale: float, unit: str | None) -> str:
         ends = dict.fromkeys(f"{round(total(end) / scale, 2):,.15g}" for end in ("lo", "hi"))
@@ -131,14 +127,9 @@ def _shifts(instance: Instance) -> list[str]:
     if instance.shift_names is None or instance.machine_hours is None:
         holidays = f"; {counted(len(calendar.holidays), 'holiday')}" if calendar.holidays else ""
         return [f"Shifts: {hours(described(calendar.shifts))}{holidays}"]
-    centres: dict[str, dict[str, None]] = {}
     everyone = *instance.machine_names, *instance.operator_names
-    kinds = [
-        *instance.machine_hours,
-        *(() if instance.resource_hours is None else instance.resource_hours),
-    ]
-    for name, kind in zip(everyone, kinds, strict=True):
-        centres.setdefault(instance.shift_names[kind], {})[name] = None
+    kinds = [*instance.machine_hours, *(instance.resource_hours if instance.holds else ())]  # type: ignore[misc]
+    centres = grouped(zip(map(instance.shift_names.__getitem__, kinds), everyone, strict=True))
     lines = []
     for text, names in centres.items():
         elsewhere = {centre_of(name) for name in everyone if name not in names}

@@ -12,6 +12,7 @@ from ijsp_cli.formats.shifts import parse_shifts
 from ijsp_cli.formats.shop.roles.columns import Column, Columns, Unusable
 from ijsp_cli.formats.shop.values.dated import stamps_in
 from ijsp_cli.model.calendar import AROUND_THE_CLOCK, Shift
+from ijsp_cli.model.collecting import rows_by
 from ijsp_cli.model.errors import quoted
 
 _NEVER_OPEN = ("closed", "never", "none", "off", "0", "")
@@ -38,9 +39,7 @@ def with_calendars(tables: dict[str, Columns], hints: Hints) -> tuple[dict[str, 
 
 def shifts_in(column: Column, table: Columns | None) -> list[tuple[Shift, ...] | None]:
     """Each cell names rows of the table of shifts, or is written like --shifts."""
-    named: dict[str, list[int]] = {}
-    for row, name in enumerate(table["name"].cells if table and "name" in table else ()):
-        named.setdefault(name, []).append(row)
+    named = rows_by(table["name"].cells if table and "name" in table else ())
     hours: dict[str, tuple[Shift, ...] | None] = {"": None}
     for cell in filter(None, dict.fromkeys(column.cells)):
         source, row, text = column, column.cells.index(cell), cell

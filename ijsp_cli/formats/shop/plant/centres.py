@@ -12,6 +12,7 @@ from ijsp_cli.formats.shop.plant.calendars import shifts_in
 from ijsp_cli.formats.shop.roles.columns import Column, Columns, Unusable
 from ijsp_cli.formats.shop.tables.join import warn_of_unmatched
 from ijsp_cli.model.calendar import Shift
+from ijsp_cli.model.collecting import grouped
 from ijsp_cli.model.errors import InputError, quoted
 from ijsp_cli.model.limits import MAX_LIKE_MACHINES
 from ijsp_cli.model.wording import centre_of, listed
@@ -77,10 +78,10 @@ class Centres:
         """For each row, the machines or operators that its cell names, or None for all."""
         if column is None:
             return [None] * rows
-        members: dict[str, list[str]] = {}
-        for name in dict.fromkeys([*self.names, *self.listed, *operators]):
-            for key in {name, centre_of(name), self.centre_of(name)}:
-                members.setdefault(key, []).append(name)
+        everyone = dict.fromkeys([*self.names, *self.listed, *operators])
+        members = grouped(
+            (key, n) for n in everyone for key in {n, centre_of(n), self.centre_of(n)}
+        )
         cells = {cell: names_in(cell) for cell in set(column.cells)}
         named = (name for cell in dict.fromkeys(column.cells) for name in cells[cell])
         warn_of_unmatched(column, named, members, "is no machine here, so it is passed over")

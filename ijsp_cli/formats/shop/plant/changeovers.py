@@ -10,6 +10,7 @@ from ijsp_cli.formats.escaping import from_cell
 from ijsp_cli.formats.shop.plant.centres import Centres
 from ijsp_cli.formats.shop.roles.columns import Columns, Unusable
 from ijsp_cli.formats.shop.tables.join import warn_of_unmatched
+from ijsp_cli.model.collecting import rows_by
 from ijsp_cli.model.limits import MAX_CHANGEOVER_CELLS, MAX_FAMILIES
 from ijsp_cli.model.shop_data import Integers
 from ijsp_cli.model.table import NO_FAMILY
@@ -59,9 +60,7 @@ class Changeovers:
         column = self._columns["from"]
         if len(families) > MAX_FAMILIES + 1:
             raise Unusable(column, None, f"more than the limit of {MAX_FAMILIES:,} families")
-        by_machines: dict[frozenset[str] | None, list[int]] = {}
-        for row, names in enumerate(self._machines):
-            by_machines.setdefault(names, []).append(row)
+        by_machines = rows_by(self._machines)
         index = {name: place for place, name in enumerate(families)} | {NO_FAMILY: 0}
         del index[""]
         known: dict[tuple[object, ...], int] = {}

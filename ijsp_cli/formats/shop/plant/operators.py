@@ -1,5 +1,6 @@
 """The table of operators, and what a step's row says about who runs it and for how long."""
 
+from collections.abc import Sequence
 from typing import NamedTuple
 
 from ijsp_cli.formats.escaping import from_cell
@@ -9,6 +10,7 @@ from ijsp_cli.formats.shop.plant.centres import Centres, count_in, names_in, num
 from ijsp_cli.formats.shop.roles.columns import Column, Columns, Unusable
 from ijsp_cli.formats.shop.tables.join import warn_of_unmatched
 from ijsp_cli.model.calendar import AROUND_THE_CLOCK, Shift
+from ijsp_cli.model.collecting import grouped
 from ijsp_cli.model.errors import InputError, quoted
 from ijsp_cli.model.wording import centre_of
 
@@ -44,15 +46,10 @@ def read_operators(
     return operators | dict.fromkeys(others, Operator(is_listed=False))
 
 
-def named_in(column: Column, operators: dict[str, Operator]) -> list[tuple[str, ...]]:
+def named_in(column: Column, operators: dict[str, Operator]) -> Sequence[tuple[str, ...]]:
     """For each row, who may do its step. One who counts as two has two names."""
-    members: dict[str, list[str]] = {}
-    for name in operators:
-        for key in {name, centre_of(name)}:
-            members.setdefault(key, []).append(name)
-    return list(
-        column.parsed(lambda cell: (*(m for n in _names(cell) for m in members[n]),)).values
-    )
+    members = grouped((key, name) for name in operators for key in {name, centre_of(name)})
+    return column.parsed(lambda cell: (*(m for n in _names(cell) for m in members[n]),)).values
 
 
 def _names(cell: str) -> list[str]:

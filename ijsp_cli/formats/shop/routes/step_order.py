@@ -16,6 +16,7 @@ from ijsp_cli.formats.shop.roles.columns import (
     option_for,
 )
 from ijsp_cli.formats.shop.roles.headings import has_word
+from ijsp_cli.model.collecting import rows_by
 from ijsp_cli.model.errors import quoted
 
 _STEP = re.compile(r"([^\d-]*|\D+-)(-?[0-9]{1,18}(?:[.,][0-9]{1,18})?)\.?")
@@ -34,7 +35,7 @@ class Order(NamedTuple):
 
 def settle_order(columns: Columns, jobs: Sequence[Hashable]) -> Order | None:
     """A sequence column wins over numbered operations, unless it is only a guess."""
-    groups = rows_by(jobs)
+    groups = [*rows_by(jobs).values()]
     by_operation = _by_operation(columns.get("operation"), jobs, "sequence" not in columns)
     column = columns.get("sequence")
     if column is None:
@@ -78,13 +79,6 @@ def step_numbers(
             return numbers, row
         numbers.append(Decimal(step[2].replace(",", ".")))
     return numbers, None
-
-
-def rows_by(keys: Iterable[Hashable]) -> list[list[int]]:
-    groups: dict[Hashable, list[int]] = {}
-    for row, key in enumerate(keys):
-        groups.setdefault(key, []).append(row)
-    return list(groups.values())
 
 
 def first_disagreement(
@@ -134,7 +128,7 @@ def _is_an_id(column: Column) -> bool:
 
 
 def _counts_turns(numbers: list[Decimal], machine: Column) -> bool:
-    queues = rows_by(machine.values)
+    queues = [*rows_by(machine.values).values()]
     are_distinct = all(len({numbers[row] for row in rows}) == len(rows) for rows in queues)
     return are_distinct and counts_up(numbers, queues)
 

@@ -19,8 +19,9 @@ from ijsp_cli.formats.shop.roles.columns import (
     option_for,
 )
 from ijsp_cli.formats.shop.roles.headings import has_word
-from ijsp_cli.formats.shop.routes.step_order import Order, counts_up, rows_by
+from ijsp_cli.formats.shop.routes.step_order import Order, counts_up
 from ijsp_cli.formats.shop.values.machines import stem_of
+from ijsp_cli.model.collecting import rows_by
 from ijsp_cli.model.errors import quoted
 from ijsp_cli.model.wording import counted, listed
 
@@ -50,7 +51,7 @@ class Routes(NamedTuple):
 def find_routes(
     columns: Columns, unused: list[Column], jobs: Sequence[Hashable], order: Order | None
 ) -> Routes:
-    groups = rows_by(jobs)
+    groups = [*rows_by(jobs).values()]
     if order is None:
         _warn_of_repeated_names(columns, groups)
         _warn_of_a_possible_choice(columns, groups)
@@ -112,7 +113,7 @@ class _Merger:
     def steps(self, rows: list[int]) -> list[Step]:
         in_order = sorted(rows, key=self._numbers.__getitem__)
         steps: list[Step] = []
-        for positions in rows_by(self._numbers[row] for row in in_order):
+        for positions in rows_by(self._numbers[row] for row in in_order).values():
             tied = [in_order[position] for position in positions]
             steps += self._tied(self._without_operators(tied)) if len(tied) > 1 else [tied]
         return steps
@@ -167,7 +168,9 @@ class _Merger:
         if not self._is_sure and (column.found is Found.GUESS or not self._tells_steps_apart):
             self._warn_once("line", rows[1], self._in_turn_as_a_line_number())
             return [[row] for row in rows]
-        steps = [[rows[i] for i in each] for each in rows_by(map(self._work_named_in, rows))]
+        steps = [
+            [rows[i] for i in each] for each in rows_by(map(self._work_named_in, rows)).values()
+        ]
         if len(steps) > 1:
             names = [each.name for each in self._names if len({each.cells[r] for r in rows}) > 1]
             self._warn_once(

@@ -10,8 +10,8 @@ from ijsp_cli.formats.builder import check_size
 from ijsp_cli.formats.notes import warn
 from ijsp_cli.formats.shop.roles.columns import Column, Columns, Unusable
 from ijsp_cli.formats.shop.roles.headings import DUES
-from ijsp_cli.formats.shop.routes.step_order import rows_by
 from ijsp_cli.formats.shop.values.status import CANCELLED, DONE, status_in
+from ijsp_cli.model.collecting import rows_by
 from ijsp_cli.model.errors import NoWork, quoted
 
 _MOST_NAMED = 3
@@ -44,7 +44,7 @@ def warn_of_unmatched(
 def joined(steps: Rows, orders: Rows) -> tuple[Rows, Counter[str]]:
     """A row for each step of each order. With the orders and routings that gave no step."""
     job = orders.columns["job"]
-    for rows in (rows for rows in rows_by(job.cells) if len(rows) > 1):
+    for rows in (rows for rows in rows_by(job.cells).values() if len(rows) > 1):
         cause = f"the order {quoted(job.cells[rows[0]])} has two rows, the first at"
         raise Unusable(job, rows[1], f"{cause} {job.place(rows[0])}")
     is_by_job = "job" in steps.columns
@@ -92,7 +92,7 @@ def _by_product(routings: Columns, orders: Columns) -> tuple[list[int], list[int
     job, products = orders["job"], routings["product"].cells
     if not (product := orders.get("product")):
         raise Unusable(job, None, "the orders need a column 'product' to find their routings")
-    routes = {products[rows[0]]: rows for rows in rows_by(products)}
+    routes = rows_by(products)
     for row in (row for row in _open_orders(orders) if product.cells[row] not in routes):
         nearest = get_close_matches(product.cells[row], list(routes)[:5000], n=1, cutoff=0.5)
         cause = (

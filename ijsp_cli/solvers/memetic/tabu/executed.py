@@ -19,8 +19,8 @@ from ijsp_cli.solvers.memetic.budget import Budget
 from ijsp_cli.solvers.memetic.improver import Member, Solution
 from ijsp_cli.solvers.memetic.tabu.local_search import LocalSearch
 from ijsp_cli.solvers.memetic.tabu.pairs import PairImprover
-from ijsp_cli.solvers.memetic.tabu.sampling import Sampling, at_mean_durations
-from ijsp_cli.solvers.problem import Problem
+from ijsp_cli.solvers.memetic.tabu.sampling import Sampling
+from ijsp_cli.solvers.problem import Problem, at_mean_durations
 
 _TENURE, _LATE_TENURE = (6, 14), (2, 6)
 _FREQUENCY_PENALTY = 0.1  # of a mean duration

@@ -3,64 +3,31 @@
 It holds a small stratified sample to search in, and a larger validation sample to compare by.
 """
 
-from dataclasses import replace
-
 import numpy as np
 
-from ijsp_cli.model.distributions import (
-    distribution_for,
-    durations_at,
-    mean_lane,
-    stratified_shares,
-)
-from ijsp_cli.model.goal import Goal
-from ijsp_cli.model.instance import Instance
+from ijsp_cli.kernels.execution import execute_in_order
+from ijsp_cli.kernels.search.validation import draw_stratified, score_scenarios
+from ijsp_cli.kernels.simd import as_rows, zeros_for
 from ijsp_cli.model.objective import MAKESPAN
 from ijsp_cli.model.schedule import Schedule
-from ijsp_cli.model.shop_data import Floats, Integers, Lane
+from ijsp_cli.model.shop_data import Floats, Integers
+from ijsp_cli.simulation.by_priority import scenarios_at
 from ijsp_cli.simulation.estimates import Purpose, generator
-from ijsp_cli.solvers.bounds import quickest
-from ijsp_cli.solvers.problem import Problem
+from ijsp_cli.solvers.problem import Problem, scenario_type
 
 _LANES = 64
 _MOST_VALIDATED, _MOST_DURATIONS = 2048, 2**24  # scenarios, and durations in them
 _VALIDATED_WORK = 400_000
-_SHUFFLES, _POOL = 4096, 32
+_SHUFFLES = 4096
 _TYPICAL_END = 10_000  # of the 32,767 that an int16 holds
-_MOST_DURATIONS_IN_A_ROW = 1000  # beyond it, a typical one would be under ten units long
-
-
-def at_mean_durations(instance: Instance, goal: Goal) -> Instance:
-    """Crisp, in some finer unit. A fuzzy one keeps the means of its lower and its upper half."""
-    lane = mean_lane(instance, goal.distribution)
-    lo = hi = lane.durations
-    if goal.ranking.is_fuzzy:
-        modes = instance.lane("mode")
-        lane = Lane(modes.durations, 2 * modes.releases, 2 * modes.dues, parts=4)
-        lo, hi = (2 * end + modes.durations for end in (instance.lo, instance.hi))
-    crisp = replace(instance, lo=lo, hi=hi, mode=None, distribution=None)
-    crisp = crisp if instance.release is None else replace(crisp, release=lane.releases)
-    return replace(crisp, due_lo=lane.dues, due_hi=lane.dues) if instance.has_dues else crisp
-
-
-def scenario_type(instance: Instance, goal: Goal) -> str:
-    work = quickest(instance, instance.hi).astype(float)
-    load = np.bincount(
-        instance.machine, (work / np.diff(instance.first_option))[instance.operation]
-    )
-    span = instance.lane("hi").releases.max() + load.max() + np.bincount(instance.job, work).max()
-    if distribution_for(instance, goal.distribution) == "lognormal":  # most are far below `hi`
-        work = np.sqrt(work * quickest(instance, instance.lo))
-    return "int16" if span <= _MOST_DURATIONS_IN_A_ROW * work.mean() else "int32"
 
 
 class Sampling:
     def __init__(self, problem: Problem, typical: Schedule, seed: int) -> None:
         """Times are scaled to suit schedules like the `typical` one."""
-        from ijsp_cli.kernels.simd import as_rows, zeros_for
 
         self._instance = instance = problem.instance
-        self._distribution = distribution_for(instance, problem.goal.distribution)
+        self._distribution = problem.goal.distribution
         self._type = np.dtype(scenario_type(instance, problem.goal))
         self._rng = generator(Purpose.SEARCH, seed)
         statistic = problem.goal.ranking.statistic
@@ -77,11 +44,6 @@ class Sampling:
         self._shuffles = self._rng.permuted(
             np.tile(np.arange(_LANES, dtype=np.uint8), (_SHUFFLES, 1)), axis=1
         )
-        self._correlation = problem.goal.correlation
-        count = max(min(_POOL, _MOST_DURATIONS // 4 // self._quantiles.size), 2)
-        self._pool = (
-            np.stack([self._correlated() for _ in range(count)]) if self._correlation else None
-        )
         lane = instance.lane("mid")
         release, due = (
             as_rows(np.repeat(self._whole(times / 2)[:, None], _LANES, axis=1))
@@ -97,22 +59,12 @@ class Sampling:
         self._tardiness = as_rows(np.zeros((self.batches, _LANES), np.float32))
 
     def redraw(self, rng: Integers) -> None:
-        from ijsp_cli.kernels.search.validation import draw_stratified
 
         durations = self.shop.duration["slots"]
-        if self._pool is not None:  # each job takes its durations from any of these samples
-            instance = self._instance
-            sample = self._rng.integers(len(self._pool), size=len(instance.job_names))
-            durations[:] = self._pool[
-                sample[instance.job[instance.operation]], np.arange(len(durations))
-            ]
-            return
         draw_stratified(rng, self.shop.first_option, self._quantiles, self._shuffles, durations)
 
     def validate(self, order: Integers, option: Integers) -> tuple[float, float]:
         """The statistic of tardiness and of the makespan in the validation sample, in its scale."""
-        from ijsp_cli.kernels.execution import execute_in_order
-        from ijsp_cli.kernels.search.validation import score_scenarios
 
         shop, ends = self.shop, (self._job_ends, self._machine_ends)
         durations = self._validation_durations
@@ -132,9 +84,6 @@ class Sampling:
         """Each operation's stratified quantiles, shuffled. An option's batches stand together."""
         size, options = self._instance.operation_count, len(self._instance.machine)
         count = min(_MOST_VALIDATED, max(_VALIDATED_WORK // size, 256), _MOST_DURATIONS // options)
-        if self._correlation:
-            batches = [self._correlated() for _ in range(max(count // _LANES, 1))]
-            return np.stack(batches, axis=1).reshape(-1, _LANES)
         batches = []
         for offset in (np.arange(max(count // _LANES, 1)) + 0.5) / max(count // _LANES, 1):
             order = self._shuffles[self._rng.integers(_SHUFFLES, size=size)]
@@ -143,17 +92,9 @@ class Sampling:
             )
         return np.stack(batches, axis=1).reshape(-1, _LANES)
 
-    def _correlated(self) -> Integers:
-        return self._durations(
-            stratified_shares(self._instance, self._rng, _LANES, self._correlation)
-        )
-
     def _durations(self, shares: Floats) -> Integers:
-        instance = self._instance
-        options = np.arange(len(instance.machine))
-        return self._whole(
-            durations_at(instance, options, shares[instance.operation], self._distribution)
-        )
+        return self._whole(scenarios_at(self._instance, shares, self._distribution).T)
 
     def _whole(self, ticks: Floats) -> Integers:
-        return np.round(ticks * self.scale).clip(0, np.iinfo(self._type).max).astype(self._type)
+        whole = np.round(ticks * self.scale).clip(0, np.iinfo(self._type).max)
+        return np.ascontiguousarray(whole, self._type)
