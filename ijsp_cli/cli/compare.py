@@ -13,6 +13,7 @@ EXAMPLE = example("ijsp compare results/first results/second --out results/both"
 _MOST_VARIANTS_PRINTED = 6
 
 
+@options.with_groups
 def compare(
     sources: Annotated[
         list[Path],
@@ -26,11 +27,9 @@ def compare(
         str | None,
         text(
             "What to compare: makespan_mid, makespan_lo, makespan_hi, width, predicted, "
-            "fuzzy_expected, epsilon, "
-            "epsilon_interval, executed_mean, executed_p95, seconds, tardiness_mid, tardiness_lo, "
-            "tardiness_hi, tardiness_mean, tardiness_p95, the same five for late_orders, or "
-            "late_jobs_mean.  "
-            "[default: the objective's midpoint]",
+            "fuzzy_expected, epsilon, epsilon_interval, executed_mean, executed_p95, seconds, "
+            "tardiness_mid, tardiness_lo, tardiness_hi, tardiness_mean, tardiness_p95, the same "
+            "five for late_orders, or late_jobs_mean.  [default: the objective's midpoint]",
             "NAME",
             offers=completion.metrics,
         ),
@@ -47,16 +46,8 @@ def compare(
     ] = None,
     scenarios: options.Scenarios = None,
     figures: options.Figures = True,
-    seeds: options.Seeds = None,
-    generations: options.Generations = None,
-    stall: options.Stall = None,
-    time_limit: options.TimeLimit = None,
-    plugins: options.Plugins = None,
-    workers: options.Workers = None,
-    scheduler: options.Scheduler = None,
-    out: options.Out = None,
-    overwrite: options.Overwrite = False,
-    quiet: options.Quiet = False,
+    *,
+    runs: options.Runs,
 ) -> None:
     """Set variants side by side, with statistical tests.
 
@@ -64,7 +55,6 @@ def compare(
     --out, they go into the result folder if you give just one, and otherwise under results/.
     The folder metrics/ keeps the tables of each metric that you have compared.
     """
-    from ijsp_cli.experiment.execution.runner import Execution
     from ijsp_cli.experiment.results.locking import locked
     from ijsp_cli.formats.escaping import file_name, printable
     from ijsp_cli.presentation.typesetting import shown_cells
@@ -78,9 +68,7 @@ def compare(
     )
     if variant:
         asked.put("variants", variant, "--variant")
-    if experiment := experiment_in(
-        sources, seeds, generations, stall, time_limit, plugins, takes_tables=True
-    ):
+    if experiment := experiment_in(sources, runs, takes_tables=True):
         asked = experiment.settings.section("compare").under(asked)
         check_variants(asked, list(experiment.plans))
         if asked.get("published"):
@@ -90,8 +78,7 @@ def compare(
             log.warning("%s", warning)
         section = experiment.settings.section("robustness")
         sampling = section.parse(Robustness) if section else None
-        execution = Execution(workers, scheduler, overwrite)
-        with completed(experiment, out, execution) as (folder, files):
+        with completed(experiment, runs) as (folder, files):
             study = comparison_study([folder], asked, figures, sampling)
             study.save(files)
     else:
@@ -99,7 +86,7 @@ def compare(
         names = (path.stem if path.is_file() else path.resolve().name for path in sources)
         is_one_folder = len(sources) == 1 and sources[0].is_dir()
         default = Path("results", file_name(printable("-vs-".join(names))))
-        out = out or (sources[0] if is_one_folder else default)
+        out = runs.out or (sources[0] if is_one_folder else default)
         study = comparison_study(opened, asked, figures, None)
         with locked(out) as files:
             study.save(files)

@@ -1,6 +1,6 @@
 from datetime import datetime
 from pathlib import Path
-from typing import TYPE_CHECKING, Annotated
+from typing import Annotated
 
 from typer import Argument
 
@@ -9,13 +9,10 @@ from ijsp_cli.cli.output import example, log, say, say_whole
 from ijsp_cli.cli.tables import say_table
 from ijsp_cli.model.errors import InputError
 
-if TYPE_CHECKING:
-    from ijsp_cli.formats.options.document import Section
-
 EXAMPLE = example("ijsp estimate examples/orders.csv --history examples/log.csv --out ranges.csv")
 
 
-@options.reads_instances
+@options.with_groups
 def estimate(
     source: Annotated[
         str, Argument(help="The shop's table, or a shop file.", metavar="TABLE", show_default=False)
@@ -29,7 +26,7 @@ def estimate(
         Path | None,
         options.text("The CSV or xlsx file to write.  [default: NAME-ranges.csv]", "FILE"),
     ] = None,
-    reading: "Section",
+    reading: options.Reading,
     overwrite: options.Overwrite = False,
     quiet: options.Quiet = False,
 ) -> None:
@@ -46,10 +43,10 @@ def estimate(
     from ijsp_cli.formats.sheets.pages import file_and_sheet
     from ijsp_cli.formats.shop.declared.shop_file import ShopFile, shop_file_at
     from ijsp_cli.formats.sources import read_one
-    from ijsp_cli.formats.writing import write_file
+    from ijsp_cli.formats.writing import write_file, write_new
 
     shop_file = ShopFile(path) if (path := shop_file_at(source)) else None
-    settings = shop_file.options.under(reading) if shop_file else reading
+    settings = shop_file.options.under(reading.section) if shop_file else reading.section
     hints = read_hints(settings)._replace(shop_file=shop_file)
     if not (history := history or settings.get("history")):
         raise InputError("give the log of past work, as --history FILE")
@@ -63,15 +60,13 @@ def estimate(
     # A text table can be written again without loss, but a workbook cannot.
     exports = map(str, shop_file.files) if shop_file else ()
     for own in (history, source if out.suffix.lower() == ".xlsx" else "", *exports):
-        file = Path(file_and_sheet(own)[0] or own)
+        file = file_and_sheet(own)[0]
         if out.is_file() and file.is_file() and out.samefile(file):
             raise InputError(
                 f"{out}: this is your own file, which would be harmed; choose another --out"
             )
     content = table_with_ranges(learnt.rows, learnt.durations, hints, source, out)
-    if out.is_file() and not overwrite and out.read_bytes() != content:
-        raise InputError(f"{out}: exists already; give --overwrite to replace it")
-    write_file(out, content)
+    write_new({out: content}, overwrite)
     learnt.warn_if_far_off()
     say(*learnt.sentences())
     if len(learnt.centres):

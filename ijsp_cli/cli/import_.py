@@ -1,5 +1,5 @@
 from pathlib import Path
-from typing import TYPE_CHECKING, Annotated
+from typing import Annotated
 
 from typer import Argument, Option
 
@@ -8,16 +8,13 @@ from ijsp_cli.cli.options import given, text
 from ijsp_cli.cli.output import example, log, say
 from ijsp_cli.model.errors import InputError
 
-if TYPE_CHECKING:
-    from ijsp_cli.formats.options.document import Section
-
 EXAMPLE = example(
     "ijsp solve ft06 --seeds 1 --out made",
     "ijsp import ft06 made/best/ft06__ga.csv --variant theirs --out results/first",
 )
 
 
-@options.reads_instances
+@options.with_groups
 def import_(
     source: Annotated[str, Argument(help="One instance.", show_default=False)],
     schedule: Annotated[
@@ -36,7 +33,7 @@ def import_(
     ] = 0,
     objective: options.Objective = None,
     ranking: options.Ranking = None,
-    reading: "Section",
+    reading: options.Reading,
     out: options.Out = None,
     overwrite: options.Overwrite = False,
     quiet: options.Quiet = False,
@@ -51,7 +48,6 @@ def import_(
     from ijsp_cli.experiment.execution.runner import Execution, running_in
     from ijsp_cli.experiment.one_run import Run, given_run
     from ijsp_cli.formats.escaping import file_name, printable
-    from ijsp_cli.formats.options.reading import read_hints
     from ijsp_cli.formats.schedules import read_schedule
     from ijsp_cli.formats.sources import read_one
     from ijsp_cli.model.objective import MAKESPAN, TARDINESS
@@ -59,7 +55,7 @@ def import_(
 
     if seconds != seconds:
         raise InputError("--seconds: nan is not a number")
-    hints = read_hints(reading)
+    hints = reading.hints
     instance, name = read_one(source, hints), printable(variant or schedule.stem)
     settings = given_variant(given(objective=objective, ranking=ranking), instance)
     run = Run(instance, name, settings, parse_seed(seed or 0, "--seed"))

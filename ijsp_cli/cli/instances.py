@@ -10,7 +10,6 @@ from ijsp_cli.cli.tables import say_table
 from ijsp_cli.model.errors import InputError
 
 if TYPE_CHECKING:
-    from ijsp_cli.formats.options.document import Section
     from ijsp_cli.model.instance import Instance
 
 app = Typer(
@@ -32,16 +31,17 @@ To = Annotated[Kind | None, Option(help="Write our benchmark layout (txt), or a 
 
 
 @app.command("list", epilog=example("ijsp instances list hard12"))
-@options.reads_instances
+@options.with_groups
 def list_instances(
     sources: Annotated[
         list[str] | None, Argument(help=_SOURCES, show_default="all bundled")
     ] = None,
     *,
-    reading: "Section",
+    reading: options.Reading,
 ) -> None:
     """Show instances with their sizes and published lower bounds."""
     from ijsp_cli.formats.bundled import FAMILIES, SETS, published_bound
+    from ijsp_cli.formats.sources import read_all
 
     rows = [
         [
@@ -52,7 +52,7 @@ def list_instances(
             str(published_bound(instance) or "-"),
             _features(instance),
         ]
-        for instance in _read(sources or list(FAMILIES), reading)
+        for instance in read_all(sources or list(FAMILIES), reading.hints)
     ]
     header = ["instance", "durations", "jobs", "machines", "operations", "lower bound"]
     if any(row[-1] for row in rows):
@@ -63,7 +63,7 @@ def list_instances(
 
 
 @app.command(epilog=example("ijsp instances generate ft10 la21 --spread 30% --seed 1 --out wide"))
-@options.reads_instances
+@options.with_groups
 def generate(
     sources: Sources,
     *,
@@ -93,17 +93,18 @@ def generate(
         ),
     ] = None,
     to: To = None,
-    reading: "Section",
+    reading: options.Reading,
     out: Destination = None,
     overwrite: options.Overwrite = False,
     quiet: options.Quiet = False,
 ) -> None:
     """Draw random intervals around crisp durations, and add due dates."""
     from ijsp_cli.experiment.config.instance_generator import Recipe
+    from ijsp_cli.formats.sources import read_all
 
     intervals = given(spread=spread, skewed=skewed, below=below, widen=widen, seed=seed)
     recipe, made = intervals.under(given(due_factor=due_factor)).parse(Recipe), []
-    for instance in _read(sources, reading):
+    for instance in read_all(sources, reading.hints):
         made.append(recipe.apply(instance))
         if instance.mode is not None and made[-1].mode is None:
             log.warning("%s: its modes are dropped with its old intervals", instance.name)
@@ -117,18 +118,20 @@ def generate(
 
 
 @app.command(epilog=example("ijsp instances convert ft06 --out shop.xlsx"))
-@options.reads_instances
+@options.with_groups
 def convert(
     sources: Sources,
     *,
     to: To = None,
-    reading: "Section",
+    reading: options.Reading,
     out: Destination = None,
     overwrite: options.Overwrite = False,
     quiet: options.Quiet = False,
 ) -> None:
     """Write instances in our layout, or as a planner's table."""
-    _write(_read(sources, reading), to, out, overwrite)
+    from ijsp_cli.formats.sources import read_all
+
+    _write(read_all(sources, reading.hints), to, out, overwrite)
 
 
 def _features(instance: "Instance") -> str:
@@ -143,13 +146,6 @@ def _features(instance: "Instance") -> str:
     )
 
 
-def _read(sources: list[str], reading: "Section") -> list["Instance"]:
-    from ijsp_cli.formats.options.reading import read_hints
-    from ijsp_cli.formats.sources import read_all
-
-    return read_all(sources, read_hints(reading))
-
-
 def _write(
     instances: list["Instance"],
     to: Kind | None,
@@ -157,7 +153,7 @@ def _write(
     overwrite: bool,
     remark: str = "",
 ) -> None:
-    from ijsp_cli.formats.writing import instance_bytes, instance_files, write_file
+    from ijsp_cli.formats.writing import instance_bytes, instance_files, write_new
 
     if out is None:
         if len(instances) > 1 or to == "xlsx":
@@ -165,9 +161,5 @@ def _write(
         print(instance_bytes(instances[0], to, remark).decode(), end="", flush=True)
         return
     files = instance_files(instances, to, out, remark)
-    for path, content in files.items():
-        if path.exists() and not overwrite and (path.is_dir() or path.read_bytes() != content):
-            raise InputError(f"{path}: exists already; give --overwrite to replace it")
-    for path, content in files.items():
-        write_file(path, content)
+    write_new(files, overwrite)
     say(f"Wrote {next(iter(files))}" if len(files) == 1 else f"Wrote {len(files)} files to {out}")

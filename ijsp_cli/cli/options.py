@@ -1,18 +1,21 @@
 """Options that several commands share, so that they read the same everywhere."""
 
 from collections.abc import Callable
+from dataclasses import dataclass, fields
 from functools import wraps
 from inspect import Parameter, Signature, signature
 from pathlib import Path
 from typing import TYPE_CHECKING, Annotated, Any
 
-from typer import Argument, Option
+from typer import Option
 
 from ijsp_cli.cli import completion
 from ijsp_cli.cli.output import be_quiet
 from ijsp_cli.model.errors import InputError, quoted
 
 if TYPE_CHECKING:
+    from ijsp_cli.experiment.execution.runner import Execution
+    from ijsp_cli.formats.hints import Hints
     from ijsp_cli.formats.options.document import Section
 
 
@@ -23,19 +26,6 @@ def text(description: str, metavar: str, *names: str, offers: Any = None) -> Any
     )
 
 
-Results = Annotated[
-    list[Path],
-    Argument(
-        help="Result folders, or a config whose runs are completed first.", show_default=False
-    ),
-]
-Seeds = Annotated[
-    str | None,
-    text("Make N runs, with the seeds 0 to N - 1.  [default: 30; 1 for cpsat and rule]", "N"),
-]
-Generations = Annotated[str | None, text("Stop after N generations.", "N")]
-Stall = Annotated[str | None, text("Stop after N generations without improvement.", "N")]
-TimeLimit = Annotated[str | None, text("Stop each run after S seconds.", "S")]
 Objective = Annotated[
     str | None,
     text(
@@ -54,10 +44,6 @@ Ranking = Annotated[
         "NAME",
         offers=completion.rankings,
     ),
-]
-Plugins = Annotated[
-    list[Path] | None,
-    text("Load your own solvers from this file. May be repeated.", "FILE.py", "--plugin"),
 ]
 Distribution = Annotated[
     str | None,
@@ -81,7 +67,6 @@ Scenarios = Annotated[
 Workers = Annotated[
     int | None, Option(min=1, max=4096, metavar="N", help="How many cores to use.  [default: all]")
 ]
-Scheduler = Annotated[str | None, text("Run on the Dask cluster at tcp://HOST:PORT.", "ADDRESS")]
 Out = Annotated[Path | None, text("The result folder.  [default: under results/]", "DIR")]
 Overwrite = Annotated[
     bool, Option("--overwrite", help="Replace what is stored under the same name, if it differs.")
@@ -90,87 +75,135 @@ Figures = Annotated[bool, Option(help="Draw the figures, as PNG and PDF.")]
 Quiet = Annotated[bool, Option("--quiet", "-q", callback=be_quiet, help="Print only errors.")]
 
 
-# Wherever instance files are read.
-_READING = {
-    "column": Annotated[
+@dataclass
+class Reading:
+    """The options of a command that reads instance files."""
+
+    column: Annotated[
         list[str] | None,
         text(
             "Say what a column of your table means, as in due=Deadline. ROLE= leaves a column out. "
             "May be repeated.",
             "ROLE=HEADER",
         ),
-    ],
-    "table": Annotated[
+    ] = None
+    table: Annotated[
         list[str] | None,
         text(
             "Name a further table of the shop: orders, routings, machines, operators, shifts, "
             "holidays, downtime, overtime or changeovers. KIND= leaves one out. May be repeated.",
             "KIND=FILE[:SHEET]",
         ),
-    ],
-    "ignore": Annotated[
+    ] = None
+    ignore: Annotated[
         list[str] | None,
         text("Pass over this column without a warning. May be repeated.", "HEADER"),
-    ],
-    "operators": Annotated[
+    ] = None
+    operators: Annotated[
         str | None, text("Add N like operators. Each step needs one, on any machine.", "N")
-    ],
-    "start": Annotated[
+    ] = None
+    start: Annotated[
         str | None,
         text(
             'When work begins: "2027-01-04 06:00", now, today or tomorrow.  '
             "[default: the earliest release]",
             "DATE",
         ),
-    ],
-    "shifts": Annotated[
+    ] = None
+    shifts: Annotated[
         str | None,
         text(
             'The working hours, as "Mon-Fri 06:00-14:00,14:30-22:00".  [default: always]', "HOURS"
         ),
-    ],
-    "holidays": Annotated[
+    ] = None
+    holidays: Annotated[
         list[str] | None, text("Days without work, as 2027-01-01,2027-03-26..2027-03-29.", "DATES")
-    ],
-    "unit": Annotated[
+    ] = None
+    unit: Annotated[
         str | None,
         text("The unit of the times: s, min, h or d.  [default: from the headers]", "UNIT"),
-    ],
-    "per_piece": Annotated[
+    ] = None
+    per_piece: Annotated[
         bool | None, Option("--per-piece", help="Multiply the times by the quantity.")
-    ],
-    "date_order": Annotated[
+    ] = None
+    date_order: Annotated[
         str | None, text("How to read 03/04/2027: dmy (day first) or mdy (month first).", "ORDER")
-    ],
-    "decimal": Annotated[
+    ] = None
+    decimal: Annotated[
         str | None, text("Which is the decimal mark in 1,250 or 1.250: comma or point.", "MARK")
-    ],
-    "format": Annotated[
+    ] = None
+    format: Annotated[
         str | None,
         text(
             "The file's layout, if a message asks for it: interval, pairs, flexible, workers, "
             "routes-first, durations-first, orlib, taillard, ruled, minizinc, json or table.",
             "LAYOUT",
         ),
-    ],
-}
+    ] = None
+
+    @property
+    def section(self) -> "Section":
+        return given(**vars(self))
+
+    @property
+    def hints(self) -> "Hints":
+        from ijsp_cli.formats.options.reading import read_hints
+
+        return read_hints(self.section)
 
 
-def reads_instances(command: Callable[..., None]) -> Callable[..., None]:
-    """Puts all the options for reading files in the place of the parameter `reading`."""
-    parameters = list(signature(command).parameters.values())
-    at = [parameter.name for parameter in parameters].index("reading")
-    parameters[at : at + 1] = [
-        Parameter(name, parameters[at].kind, default=None, annotation=annotation)
-        for name, annotation in _READING.items()
-    ]
+@dataclass
+class Runs:
+    """The options of a command that makes runs."""
+
+    seeds: Annotated[
+        str | None,
+        text("Make N runs, with the seeds 0 to N - 1.  [default: 30; 1 for cpsat and rule]", "N"),
+    ] = None
+    generations: Annotated[str | None, text("Stop after N generations.", "N")] = None
+    stall: Annotated[str | None, text("Stop after N generations without improvement.", "N")] = None
+    time_limit: Annotated[str | None, text("Stop each run after S seconds.", "S")] = None
+    plugin: Annotated[
+        list[Path] | None, text("Load your own solvers from this file. May be repeated.", "FILE.py")
+    ] = None
+    workers: Workers = None
+    scheduler: Annotated[
+        str | None, text("Run on the Dask cluster at tcp://HOST:PORT.", "ADDRESS")
+    ] = None
+    out: Out = None
+    overwrite: Overwrite = False
+    quiet: Quiet = False
+
+    @property
+    def section(self) -> "Section":
+        stop = given(generations=self.generations, stall=self.stall, time_limit=self.time_limit)
+        return given(seeds=self.seeds, stop=stop)
+
+    @property
+    def execution(self) -> "Execution":
+        from ijsp_cli.experiment.execution.runner import Execution
+
+        return Execution(self.workers, self.scheduler, self.overwrite)
+
+
+def with_groups(command: Callable[..., None]) -> Callable[..., None]:
+    """A parameter of the type `Reading` or `Runs` stands for all the options of that group."""
+    parameters, groups = list[Parameter](), {}
+    for name, own in signature(command).parameters.items():
+        if own.annotation in (Reading, Runs):
+            groups[name] = own.annotation
+            parameters += signature(own.annotation).parameters.values()
+        else:
+            parameters.append(own)
 
     @wraps(command)
     def wrapped(**values: Any) -> None:
-        reading = given(**{name: values.pop(name) for name in _READING})
-        command(reading=reading, **values)
+        for name, group in groups.items():
+            values[name] = group(*(values.pop(each.name) for each in fields(group)))
+        command(**values)
 
-    wrapped.__signature__ = Signature(parameters)  # type: ignore[attr-defined]
+    by_name = [each.replace(kind=Parameter.KEYWORD_ONLY) for each in parameters]
+    wrapped.__signature__ = Signature(by_name)  # type: ignore[attr-defined]
     wrapped.__annotations__ = {parameter.name: parameter.annotation for parameter in parameters}
     return wrapped
 

@@ -2,7 +2,7 @@ import shutil
 import textwrap
 from collections.abc import Sequence
 from pathlib import Path
-from typing import TYPE_CHECKING, Annotated
+from typing import Annotated
 
 from typer import Argument, Option
 
@@ -10,16 +10,13 @@ from ijsp_cli.cli import completion, options
 from ijsp_cli.cli.options import given, text
 from ijsp_cli.cli.output import be_quiet, example, say
 
-if TYPE_CHECKING:
-    from ijsp_cli.formats.options.document import Section
-
 EXAMPLE = example(
     'ijsp plan examples/workshop.csv --start "2027-01-04 06:00" \\',
     '    --shifts "Mon-Fri 06:00-22:00" --time-limit 1 --out monday',
 )
 
 
-@options.reads_instances
+@options.with_groups
 def plan(
     source: Annotated[
         str | None,
@@ -133,7 +130,7 @@ def plan(
     dry_run: Annotated[
         bool, Option("--dry-run", help="Show what was understood, and stop.")
     ] = False,
-    reading: "Section",
+    reading: options.Reading,
     workers: options.Workers = None,
     out: options.Out = None,
     quiet: options.Quiet = False,
@@ -157,7 +154,7 @@ def plan(
     typed = typed.under(given(add=add, why=why, first=first, release=release))
     switches = {"continue": continues, "by_count": by_count, "dry_run": dry_run, "from": previous}
     typed = typed.under(given(**{key: value or None for key, value in switches.items()}))
-    settled = settle_options(source, typed.under(reading))
+    settled = settle_options(source, typed.under(reading.section))
     be_quiet(settled.switches.quiet)
     request = read_request(settled)
     if settled.switches.dry_run:

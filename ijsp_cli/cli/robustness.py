@@ -1,5 +1,8 @@
 from contextlib import ExitStack
+from pathlib import Path
 from typing import Annotated, Any
+
+from typer import Argument
 
 from ijsp_cli.cli import options
 from ijsp_cli.cli.options import given, text
@@ -13,8 +16,14 @@ EXAMPLE = example(
 )
 
 
+@options.with_groups
 def robustness(
-    sources: options.Results,
+    sources: Annotated[
+        list[Path],
+        Argument(
+            help="Result folders, or a config whose runs are completed first.", show_default=False
+        ),
+    ],
     scenarios: options.Scenarios = None,
     distribution: options.Distribution = None,
     correlation: options.Correlation = None,
@@ -27,16 +36,8 @@ def robustness(
         str | None, text("The seed of the random scenarios.  [default: 0]", "N")
     ] = None,
     figures: options.Figures = True,
-    seeds: options.Seeds = None,
-    generations: options.Generations = None,
-    stall: options.Stall = None,
-    time_limit: options.TimeLimit = None,
-    plugins: options.Plugins = None,
-    workers: options.Workers = None,
-    scheduler: options.Scheduler = None,
-    out: options.Out = None,
-    overwrite: options.Overwrite = False,
-    quiet: options.Quiet = False,
+    *,
+    runs: options.Runs,
 ) -> None:
     """Execute every schedule in random scenarios.
 
@@ -44,7 +45,6 @@ def robustness(
     ends, and by what share the predicted makespan is off on average (epsilon).
     The files go into each result folder, unless --out is given.
     """
-    from ijsp_cli.experiment.execution.runner import Execution
     from ijsp_cli.experiment.results.folder import open_results
     from ijsp_cli.experiment.results.locking import locked
     from ijsp_cli.studies.robustness.study import robustness_study
@@ -53,18 +53,17 @@ def robustness(
     asked = given(
         scenarios=scenarios, distribution=distribution, widen=widen, deadline=deadline, seed=seed
     ).under(given(correlation=correlation))
-    if experiment := experiment_in(sources, seeds, generations, stall, time_limit, plugins):
+    if experiment := experiment_in(sources, runs):
         asked = experiment.settings.section("robustness").under(asked)
     settings = asked.parse(Robustness)
-    if out and len(sources) > 1:
+    if runs.out and len(sources) > 1:
         raise InputError("--out takes one folder's study; `ijsp compare` sets several side by side")
     for path in sources:
         with ExitStack() as stack:
             if experiment:
-                execution = Execution(workers, scheduler, overwrite)
-                folder, files = stack.enter_context(completed(experiment, out, execution))
+                folder, files = stack.enter_context(completed(experiment, runs))
             else:
-                files, folder = stack.enter_context(locked(out or path)), open_results(path)
+                files, folder = stack.enter_context(locked(runs.out or path)), open_results(path)
             study = robustness_study(folder, settings, figures)
             study.save(files)
         _print_table(study.tables["robustness_summary"])

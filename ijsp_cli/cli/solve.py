@@ -11,7 +11,6 @@ from ijsp_cli.model.errors import InputError
 
 if TYPE_CHECKING:
     from ijsp_cli.experiment.config.experiment import Experiment
-    from ijsp_cli.formats.options.document import Section
 
 EXAMPLE = example(
     "ijsp solve ft10 la21 --seeds 5 --stall 25 --out results/first",
@@ -19,7 +18,7 @@ EXAMPLE = example(
 )
 
 
-@options.reads_instances
+@options.with_groups
 def solve(
     sources: Annotated[
         list[str],
@@ -44,10 +43,6 @@ def solve(
     objective: options.Objective = None,
     ranking: options.Ranking = None,
     distribution: options.Distribution = None,
-    seeds: options.Seeds = None,
-    generations: options.Generations = None,
-    stall: options.Stall = None,
-    time_limit: options.TimeLimit = None,
     params: Annotated[
         list[str] | None,
         text("Set a parameter of the solver, as in population=100.", "KEY=VALUE", "--set"),
@@ -55,13 +50,8 @@ def solve(
     variant: Annotated[
         str | None, text("What to call these runs.  [default: the algorithm]", "NAME")
     ] = None,
-    plugins: options.Plugins = None,
-    reading: "Section",
-    workers: options.Workers = None,
-    scheduler: options.Scheduler = None,
-    out: options.Out = None,
-    overwrite: options.Overwrite = False,
-    quiet: options.Quiet = False,
+    runs: options.Runs,
+    reading: options.Reading,
 ) -> None:
     """Find the schedule with the best interval makespan, tardiness or late orders.
 
@@ -73,22 +63,15 @@ def solve(
     from ijsp_cli.cli.summary import print_summary
     from ijsp_cli.experiment.config.experiment import from_sources, is_config
     from ijsp_cli.experiment.config.unconstrained import named_apart
-    from ijsp_cli.experiment.execution.runner import Execution, running_in
+    from ijsp_cli.experiment.execution.runner import running_in
     from ijsp_cli.experiment.results.caveats import caveats
     from ijsp_cli.solvers.registry import load_plugins
     from ijsp_cli.studies.index import stale_files
 
-    load_plugins(plugins or [])
-    overrides = given(
-        algorithm=algorithm,
-        ranking=ranking,
-        seeds=seeds,
-        stop=given(generations=generations, stall=stall, time_limit=time_limit),
-        params=assignments(params),
-        variant=variant,
-        objective=objective,
-        distribution=distribution,
-    ).under(reading)
+    load_plugins(runs.plugin or [])
+    method = given(algorithm=algorithm, params=assignments(params), variant=variant)
+    goal = given(objective=objective, ranking=ranking, distribution=distribution)
+    overrides = method.under(goal).under(runs.section).under(reading.section)
     if not any(map(is_config, sources)):
         experiment = from_sources(sources, overrides)
     elif len(sources) == 1:
@@ -96,11 +79,11 @@ def solve(
     else:
         raise InputError("give either one config or instances; a config lists its own instances")
     _hint_at_intervals(experiment)
-    out = out or experiment.default_folder
+    out = runs.out or experiment.default_folder
     experiment = named_apart(experiment, out)
-    with running_in(out, Execution(workers, scheduler, overwrite)) as runner:
+    with running_in(out, runs.execution) as runner:
         runner.complete(experiment.runs(), experiment.resolved())
-    if not quiet and runner.store.records:
+    if not runs.quiet and runner.store.records:
         print_summary(runner.store)
         for warning in [*caveats([runner.store], with_notes=False), *stale_files(runner.store)]:
             log.warning("%s", warning)

@@ -5,14 +5,13 @@ from contextlib import contextmanager
 from pathlib import Path
 from typing import TYPE_CHECKING
 
-from ijsp_cli.cli.options import given
+from ijsp_cli.cli.options import Runs
 from ijsp_cli.cli.output import log
 from ijsp_cli.model.errors import IjspError, InputError
 from ijsp_cli.model.wording import counted
 
 if TYPE_CHECKING:
     from ijsp_cli.experiment.config.experiment import Experiment
-    from ijsp_cli.experiment.execution.runner import Execution
     from ijsp_cli.experiment.results.folder import ResultFolder
     from ijsp_cli.experiment.results.ownership import OwnFiles
     from ijsp_cli.formats.options.document import Section
@@ -31,47 +30,36 @@ def read_config(path: Path, overrides: "Section") -> "Experiment":
     return experiment
 
 
-def experiment_in(
-    paths: list[Path],
-    seeds: str | None,
-    generations: str | None,
-    stall: str | None,
-    time_limit: str | None,
-    plugins: list[Path] | None,
-    takes_tables: bool = False,
-) -> "Experiment | None":
+def experiment_in(paths: list[Path], runs: Runs, takes_tables: bool = False) -> "Experiment | None":
     """None where the paths are result folders, or tables of runs."""
     from ijsp_cli.experiment.config.experiment import is_config
     from ijsp_cli.experiment.results.folder import require_results
     from ijsp_cli.solvers.registry import load_plugins
 
-    stop = given(generations=generations, stall=stall, time_limit=time_limit)
     if len(paths) == 1 and is_config(str(paths[0])):
-        load_plugins(plugins or [])
-        return read_config(paths[0], given(seeds=seeds, stop=stop))
+        load_plugins(runs.plugin or [])
+        return read_config(paths[0], runs.section)
     for path in paths:
         if is_config(str(path)):
             raise InputError(f"{path}: give either one config or result folders")
         if not (takes_tables and path.is_file()):
             require_results(path)
-    if plugins:
+    if runs.plugin:
         log.warning("--plugin is not needed: a folder is analysed without it")
-    if seeds or stop:
+    if runs.section:
         raise InputError("--seeds and the stops go with a config; a folder's runs are done")
     return None
 
 
 @contextmanager
-def completed(
-    experiment: "Experiment", out: Path | None, execution: "Execution"
-) -> Iterator[tuple["ResultFolder", "OwnFiles"]]:
+def completed(experiment: "Experiment", runs: Runs) -> Iterator[tuple["ResultFolder", "OwnFiles"]]:
     """The config's own runs, whatever else its folder holds."""
     from ijsp_cli.experiment.config.unconstrained import named_apart
     from ijsp_cli.experiment.execution.runner import running_in
 
-    out = out or experiment.default_folder
+    out = runs.out or experiment.default_folder
     experiment = named_apart(experiment, out)
-    with running_in(out, execution) as runner:
+    with running_in(out, runs.execution) as runner:
         runner.complete(experiment.runs(), experiment.resolved())
         runner.require_only_faults()
         runner.close()
@@ -82,8 +70,7 @@ def completed(
         if len(folder.variants) < len(experiment.plans):
             runner.require_success()
         if others := len(runner.store.records) - len(folder.records):
-            runs = counted(others, "stored run")
-            log.info("Left out: %s that the config does not ask for", runs)
+            log.info("Left out: %s that the config does not ask for", counted(others, "stored run"))
         yield folder, runner.store.files
 
 

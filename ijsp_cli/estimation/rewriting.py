@@ -55,7 +55,7 @@ def table_with_ranges(
 
 
 def _other_tables(source: str, steps: Table) -> list[str]:
-    path = Path(file_and_sheet(source)[0] or source)
+    path = file_and_sheet(source)[0]
     if path.is_dir():
         return [
             quoted(each.name) for each in sorted(path.iterdir()) if str(each) not in steps.source
@@ -113,7 +113,7 @@ def _edited_workbook(source: str, rows: StepRows, changes: Changes) -> bytes | N
     values, because saving would otherwise lose those values."""
     from openpyxl import load_workbook
 
-    path, table = Path(file_and_sheet(source)[0]), rows.columns["machine"].table
+    path, table = file_and_sheet(source)[0], rows.columns["machine"].table
     if path.suffix.lower() != ".xlsx":
         return None
     book = load_workbook(path, data_only=True)

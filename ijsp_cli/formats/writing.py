@@ -129,3 +129,12 @@ def _natural_target(instance: Instance, can_be_a_workbook: bool = True) -> Targe
         return "xlsx" if needs_sheets and can_be_a_workbook else "csv"
     names = instance.job_names + instance.machine_names
     return "txt" if all(name.isdecimal() for name in names) else "csv"
+
+
+def write_new(files: dict[Path, bytes], overwrite: bool) -> None:
+    """Writes all or none. A file that holds something else is replaced only with `overwrite`."""
+    for path, content in files.items():
+        if path.exists() and not overwrite and (path.is_dir() or path.read_bytes() != content):
+            raise InputError(f"{path}: exists already; give --overwrite to replace it")
+    for path, content in files.items():
+        write_file(path, content)

@@ -119,7 +119,7 @@ def _folder_to_continue(source: str | None, previous: Path | None, out: Path | N
         raise InputError("--continue goes on from the plan in --out, so leave out --from")
     if not (out or source):
         raise InputError("--continue needs the shop's table, or the plan's folder as --out")
-    path = Path(file_and_sheet(source or "")[0] or source or "")
+    path = file_and_sheet(source or "")[0]
     return out or default_folder(path.resolve().name if path.is_dir() else path.stem, "plan")
 
 

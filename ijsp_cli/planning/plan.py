@@ -223,7 +223,7 @@ def _remember(request: Request, files: OwnFiles, promises: dict[str, Promise], *
     # An empty table names no unit, so the earlier record would seem not to fit and be dropped.
     if earlier and (reading.future.is_a_what_if or not reading.future.arrivals.dues):
         plan |= {"arrivals": earlier.arrivals, "record": earlier.record}
-    if Path(file_and_sheet(source)[0] or source).exists():
+    if file_and_sheet(source)[0].exists():
         source = path_from(request.out, Path(source))
     memory = Memory(
         settings=request.settings,

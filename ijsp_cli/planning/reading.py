@@ -15,7 +15,7 @@ from ijsp_cli.formats.shop.benchmark import shop_of_benchmark
 from ijsp_cli.formats.shop.plant.open_hours import Period
 from ijsp_cli.formats.shop.shop import Shop
 from ijsp_cli.formats.shop.tables.added import Added
-from ijsp_cli.formats.shop.tables.side_tables import pages_named
+from ijsp_cli.formats.shop.tables.side_tables import visible_pages
 from ijsp_cli.formats.shop.values.progress import read_marks
 from ijsp_cli.formats.shop.values.timeline import Timeline
 from ijsp_cli.formats.sources import read_one
@@ -75,7 +75,7 @@ def read_shop(options: Options) -> Reading:
 
         hints = hints._replace(reviser=History(settings["history"], hints))
     if settings.get("add"):
-        hints = hints._replace(added=Added(pages_named(str(settings["add"]), "--add")))
+        hints = hints._replace(added=Added(visible_pages(str(settings["add"]), "--add")))
     spread = parse_spread(str(settings["spread"])) if settings.get("spread") else None
     shop, notes = _read(source, settings, hints)
     shop = with_spread(shop, spread) if spread and not hints.reviser else shop

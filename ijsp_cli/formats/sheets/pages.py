@@ -1,5 +1,6 @@
 """A sheet, a text file or a DataFrame, before it is known which of its rows is the header."""
 
+import os
 from collections.abc import Callable
 from dataclasses import dataclass
 from functools import partial
@@ -12,7 +13,7 @@ from ijsp_cli.formats.sheets.records import is_json, records_table
 from ijsp_cli.formats.sheets.table import Record, Table
 from ijsp_cli.formats.sheets.xlsx import Sheet, is_workbook, open_sheets, reading_workbook
 from ijsp_cli.formats.text import at_line, decode, read_bytes
-from ijsp_cli.model.errors import InputError, quoted
+from ijsp_cli.model.errors import InputError, quoted, suggestion
 from ijsp_cli.model.wording import counted, listed
 
 
@@ -33,12 +34,33 @@ class Page:
         return self.sheet is None or self.sheet.is_visible
 
 
-def file_and_sheet(where: str) -> tuple[str, str]:
+def file_and_sheet(where: str) -> tuple[Path, str]:
     """Splits FILE:SHEET. A file that exists is taken whole, even with a colon in its name."""
-    if Path(where).expanduser().is_file():
-        return where, ""
     file, _, sheet = where.rpartition(":")
-    return file, sheet
+    if not file or os.path.exists(os.path.expanduser(where)):
+        file, sheet = where, ""
+    return Path(os.path.expanduser(file)), sheet
+
+
+def pages_named(
+    where: str, place: str, read: Callable[[Path], list[Page]] | None = None
+) -> list[Page]:
+    """The pages of FILE, or the one of FILE:SHEET. `place` is where the user named it."""
+    path, title = file_and_sheet(where)
+    if not os.path.isfile(path):
+        raise InputError(f"{place}: {where}: no such file")
+    pages = (read or pages_in)(path)
+    if title not in ("", *(titles := [page.title for page in pages])):
+        known = suggestion(title, titles) if pages else "it is empty"
+        raise InputError(f"{place}: {path} has no sheet {quoted(title)}; {known}")
+    return [page for page in pages if title in ("", page.title)]
+
+
+def only_page(pages: list[Page], where: str, place: str) -> Page:
+    if len(pages) != 1:
+        known = suggestion("", [page.title for page in pages]) if pages else "it is empty"
+        raise InputError(f"{place}: {where} needs its sheet, as FILE:SHEET; {known}")
+    return pages[0]
 
 
 def pages_in(path: Path) -> list[Page]:

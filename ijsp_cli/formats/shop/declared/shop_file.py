@@ -15,7 +15,7 @@ from ijsp_cli.formats.notes import log, warn
 from ijsp_cli.formats.options.document import Section, is_yaml, read_document
 from ijsp_cli.formats.options.reading import PLAN_KEYS, READING_KEYS, read_hints
 from ijsp_cli.formats.sheets.cells import tidy
-from ijsp_cli.formats.sheets.pages import Page, file_and_sheet, pages_in
+from ijsp_cli.formats.sheets.pages import Page, file_and_sheet, only_page, pages_in, pages_named
 from ijsp_cli.formats.sheets.table import Table
 from ijsp_cli.formats.shop.declared.queries import Query, names_in_query
 from ijsp_cli.formats.shop.roles.assignment import columns_called, missing_roles
@@ -86,7 +86,7 @@ class ShopFile:
         sections = [self._tables.section(kind) for kind in self._tables]
         named = [each.text("source") for each in sections if "source" in each]
         named = [*map(self._sources.text, self._sources), *named]
-        return [Path(file_and_sheet(str(self._path_of(each)))[0]) for each in named]
+        return [file_and_sheet(str(self._path_of(each)))[0] for each in named]
 
     def shop_tables(self, hints: Hints) -> dict[str, Table]:
         """Without those that --table replaces."""
@@ -150,17 +150,9 @@ class ShopFile:
         return self._page(str(self._path_of(section.text(key))), section.place_of(key))
 
     def _page(self, where: str, place: str) -> Page:
-        file, title = file_and_sheet(where)
-        if not os.path.isfile(file):
-            raise InputError(f"{place}: {file or where}: no such file")
-        pages = self._pages_in(Path(file))
-        fitting = [page for page in pages if title in ("", page.title)]
-        if len(fitting) != 1:
-            cause = f"has no sheet {quoted(title)}" if title else "needs its sheet, as FILE:SHEET"
-            titles = suggestion(title, [page.title for page in pages]) if pages else "it is empty"
-            raise InputError(f"{place}: {file} {cause}; {titles}")
-        self._files.setdefault(Path(file), set()).add(fitting[0].title)
-        return fitting[0]
+        page = only_page(pages_named(where, place, self._pages_in), where, place)
+        self._files.setdefault(file_and_sheet(where)[0], set()).add(page.title)
+        return page
 
     def _path_of(self, text: str) -> Path:
         return self.path.parent / os.path.expanduser(text)

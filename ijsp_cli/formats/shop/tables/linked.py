@@ -11,7 +11,7 @@ from typing import Any, NamedTuple
 from ijsp_cli.formats.hints import Hints
 from ijsp_cli.formats.notes import warn
 from ijsp_cli.formats.sheets.frames import frame_table
-from ijsp_cli.formats.sheets.pages import Page, file_and_sheet, pages_in
+from ijsp_cli.formats.sheets.pages import Page, only_page, pages_named
 from ijsp_cli.formats.sheets.table import Record, Table
 from ijsp_cli.formats.sheets.xlsx import Sheet, reading_workbook
 from ijsp_cli.formats.shop.pipeline import read_shop
@@ -27,7 +27,7 @@ from ijsp_cli.formats.shop.tables.layouts import (
     refuse_a_plan,
     table_of_matrices,
 )
-from ijsp_cli.model.errors import InputError, quoted, suggestion
+from ijsp_cli.model.errors import InputError, quoted
 from ijsp_cli.model.instance import Instance
 from ijsp_cli.model.wording import listed
 
@@ -95,17 +95,8 @@ def _named_page(kind: str, where: Any) -> Page:
     """`where` is FILE, FILE:SHEET or a DataFrame."""
     if not isinstance(where, str):
         return Page.of(kind, frame_table(where, f"the DataFrame of {kind}"))
-    file, title = file_and_sheet(where)
-    if not Path(file or where).is_file():
-        raise InputError(f"--table {kind}: {where}: no such file")
-    pages = pages_in(Path(file))
-    fitting = [page for page in pages if page.title == title]
-    if not title:
-        fitting = pages if len(pages) == 1 else [p for p in pages if kind_called(p.title) == kind]
-    if len(fitting) != 1:
-        titles = suggestion(title, [page.title for page in pages])
-        raise InputError(f"--table {kind}: say which sheet of {file}, as FILE:SHEET; {titles}")
-    return fitting[0]
+    pages = pages_named(where, place := f"--table {kind}")
+    return only_page([p for p in pages if kind_called(p.title) == kind] or pages, where, place)
 
 
 def _linked_pages(

@@ -1,12 +1,12 @@
 """A table beside the shop's own, such as a log or a list of progress, with its columns by role."""
 
+import os
 from collections.abc import Callable, Iterator, Mapping
-from pathlib import Path
 from typing import NamedTuple
 
 from ijsp_cli.formats.bundled import shipped_example
 from ijsp_cli.formats.hints import Hints
-from ijsp_cli.formats.sheets.pages import Page, file_and_sheet, pages_in
+from ijsp_cli.formats.sheets.pages import Page, file_and_sheet, pages_named
 from ijsp_cli.formats.sheets.table import Table
 from ijsp_cli.formats.shop.account.unused import warn_of_unused
 from ijsp_cli.formats.shop.roles.assignment import columns_called
@@ -14,7 +14,7 @@ from ijsp_cli.formats.shop.roles.columns import option_for
 from ijsp_cli.formats.shop.roles.headings import Heading, read_heading, with_unit
 from ijsp_cli.formats.shop.roles.side_roles import Roles, side_roles
 from ijsp_cli.formats.shop.tables.layouts import is_a_plan
-from ijsp_cli.model.errors import InputError, quoted, suggestion
+from ijsp_cli.model.errors import InputError, suggestion
 
 
 class SideTable(NamedTuple):
@@ -45,7 +45,7 @@ def side_tables(
     nearest: tuple[list[str], str] | None = None
     declared, is_found = hints.shop_file and hints.shop_file.side_table(kind, where, hints), False
     own = hints.for_table(declared) if declared else hints
-    for page in [Page.of(kind, declared)] if declared else pages_named(where, f"--{kind}"):
+    for page in [Page.of(kind, declared)] if declared else visible_pages(where, f"--{kind}"):
         for row in page.top:
             roles = side_roles(kind, row[1][:1000], own)
             if not (names := [name for name, has in needs.items() if not has(roles)]):
@@ -76,13 +76,9 @@ def _checked(side: SideTable, hints: Hints) -> SideTable:
     return side
 
 
-def pages_named(where: str, option: str) -> list[Page]:
-    if not Path(where).is_file():
-        where = str(shipped_example(where) or where)
-    file, title = file_and_sheet(where)
-    if not (path := Path(file or where).expanduser()).is_file():
-        raise InputError(f"{option}: {where}: no such file")
-    pages = pages_in(path)
-    if title and title not in (titles := [page.title for page in pages]):
-        raise InputError(f"{path}: no sheet {quoted(title)}; {suggestion(title, titles)}")
-    return [page for page in pages if page.title == title or (not title and page.is_visible)]
+def visible_pages(where: str, option: str) -> list[Page]:
+    """A hidden sheet is read only if it is named."""
+    where = where if os.path.isfile(where) else str(shipped_example(where) or where)
+    return [
+        page for page in pages_named(where, option) if page.is_visible or file_and_sheet(where)[1]
+    ]
