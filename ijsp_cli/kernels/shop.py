@@ -32,6 +32,7 @@ class FlexibleShop(NamedTuple):
     release: Array  # a pair for each operation
     due: Array  # a pair for each job, as each lane sees it
     job_weight: Array  # all 0 where only the makespan counts
+    started: Array  # by operation, and for none: whether it must stay first on its machine
 
 
 AnyShop = Shop | FlexibleShop

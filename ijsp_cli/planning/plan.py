@@ -40,7 +40,7 @@ from ijsp_cli.planning.output.files import Said, empty_plan_files, plan_files
 from ijsp_cli.planning.output.folder import replacing_plan
 from ijsp_cli.planning.output.handouts import handouts
 from ijsp_cli.planning.output.workbook import workbook_of
-from ijsp_cli.planning.request import Request, Work
+from ijsp_cli.planning.request import PRIORITY, Request, Work
 from ijsp_cli.planning.search.compiling import compile_for_plans
 from ijsp_cli.planning.search.executions import Found, Search
 from ijsp_cli.planning.search.looking_ahead import SearchAhead
@@ -48,6 +48,8 @@ from ijsp_cli.planning.state.memory import MEMORY, Memory, Planned
 from ijsp_cli.planning.tables import Tables
 from ijsp_cli.simulation.dispatch import Dispatch
 from ijsp_cli.simulation.sample import STEPS, Sample
+from ijsp_cli.solvers.compilation import FOR_PLANS, build_for
+from ijsp_cli.solvers.memetic.evolution import MEMETIC
 
 _MOST_THREADS = 4  # they start seconds sooner than processes, but more would wait for Python's lock
 
@@ -83,7 +85,8 @@ def _search(
 ) -> tuple[Found, Outlook | None]:
     future, shop = request.reading.future, request.reading.left.shop
     with signals.patient():
-        compile_for_plans(workers)
+        for_an_order = build_for(MEMETIC.label, work.instance, work.variant.goal)
+        compile_for_plans(FOR_PLANS if work.execution == PRIORITY else for_an_order, workers)
         outlook = (
             outlook_of(work.instance, shop, future.stream, future.axis) if future.stream else None
         )

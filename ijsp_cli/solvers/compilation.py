@@ -98,21 +98,28 @@ def compiling_alone(build: Build) -> Iterator[None]:
 @cache
 def ensure_compiled(build: Build) -> None:
     with compiling_alone(build):
-        solver, goal = SOLVERS[build.algorithm], goal_of(build)
-        samples = (sample_of(build, scale) for scale in _SCALES)
-        sample = next(each for each in samples if build_for(build.algorithm, each, goal) == build)
-        params = solver.params()
-        if solver is MEMETIC:
-            params = MemeticParams(iterations=1000 if build.has_windows else _MOST_MOVES)
-        if build.scenario_type:
-            solver.search(
-                Task(sample, goal._replace(ranking=RANKINGS["fuzzy"]), Stop(generations=1), 0),
-                params,
-            )
-        estimate(goal, solver.search(Task(sample, goal, Stop(generations=1), 0), params).schedule)
+        warm_up(build)
         if marker := marker_of(build):
             with suppress(OSError):
                 marker.touch()
+
+
+def warm_up(build: Build) -> None:
+    solver, goal, stop = SOLVERS[build.algorithm], goal_of(build), Stop(generations=1)
+    samples = (sample_of(build, scale) for scale in _SCALES)
+    sample = next(each for each in samples if build_for(build.algorithm, each, goal) == build)
+    params = solver.params()
+    if solver is MEMETIC:
+        params = MemeticParams(iterations=1000 if build.has_windows else _MOST_MOVES)
+    if build.scenario_type:
+        solver.search(Task(sample, goal._replace(ranking=RANKINGS["fuzzy"]), stop, 0), params)
+    estimate(goal, solver.search(Task(sample, goal, stop, 0), params).schedule)
+
+
+def is_missing(build: Build) -> bool:
+    """Whether there is a cache, and it lacks the build."""
+    marker = marker_of(build)
+    return marker is not None and not marker.exists()
 
 
 def marker_of(build: Build) -> Path | None:

@@ -22,15 +22,22 @@ from ijsp_cli.solvers.bounds import bounds_for
 DECODER_TYPES = ("int16", "int32", "int64")
 GRAPH_TYPES = ("int32", "int64")
 _MOST_WITHOUT_ROLLING, _MOST_FOR_TABU_SEARCH = 1000, 4000  # operations, with due dates
+_MOST_IN_A_SMALL_PLAN = 250  # operations; up to there, annealing is as good as the tabu search
 _MOST_DURATIONS_IN_A_ROW = 1000  # beyond it, a typical one would be under ten units long
 
 
 def is_annealed(instance: Instance, goal: Goal) -> bool:
-    """Whether a memetic search anneals it. In a small job shop the tabu search has up to a fifth
-    less tardiness, but it knows no real shop, and each kind of it takes its own compilation."""
-    if instance.constraints or instance.is_for_a_plan or not goal.objective.is_a_time:
+    """Whether a memetic search anneals it. The tabu search weighs many more moves a second, but it
+    knows no real shop, and each kind of it takes its own compilation. So a plan takes it only
+    where that pays: in a larger shop, without scenarios."""
+    size, ranking = instance.operation_count, goal.as_searched(instance).ranking
+    if instance.constraints or not goal.objective.is_a_time:
         return True
-    return goal.objective is not MAKESPAN and instance.operation_count > _MOST_FOR_TABU_SEARCH
+    if instance.is_for_a_plan and (
+        ranking.statistic or ranking.is_fuzzy or size <= _MOST_IN_A_SMALL_PLAN
+    ):
+        return True
+    return goal.objective is not MAKESPAN and size > _MOST_FOR_TABU_SEARCH
 
 
 def is_rolled(instance: Instance, goal: Goal) -> bool:
@@ -41,7 +48,8 @@ def is_rolled(instance: Instance, goal: Goal) -> bool:
 
 def is_flexible(instance: Instance, goal: Goal) -> bool:
     """Whether it needs more than the classical shop's kernels."""
-    return instance.release is not None or instance.has_choices or goal.objective is not MAKESPAN
+    waits = instance.release is not None or instance.started is not None
+    return waits or instance.has_choices or goal.objective is not MAKESPAN
 
 
 class Problem:
@@ -103,6 +111,7 @@ class Problem:
             release=release,
             due=due,
             job_weight=self.weights,
+            started=np.append(instance.running, False),
         )
 
     @cached_property

@@ -5,9 +5,11 @@ import shutil
 import subprocess
 import sys
 import time
+from dataclasses import replace
 from itertools import product
 from pathlib import Path
 
+import numpy as np
 import pytest
 from numba.core.dispatcher import Dispatcher
 
@@ -20,6 +22,7 @@ from ijsp_cli.solvers.compilation import Build, build_for, sample_of
 from ijsp_cli.solvers.memetic.evolution import MEMETIC
 from tests.commands import ROOT
 from tests.planning.plans import EXAMPLE, WEEK, plan
+from tests.shops import goal, random_shop
 
 
 def memetic_builds():
@@ -76,6 +79,27 @@ def test_the_cache_is_found_again_after_a_reinstall_and_old_ones_are_removed(tmp
     assert (tmp_path / "ijsp/notes").exists()
 
 
+@pytest.mark.parametrize(
+    ("jobs", "has_ranges", "ranking", "wait", "takes_the_tabu_search"),
+    [
+        (26, False, "mean", None, True),
+        (26, True, "crisp", None, True),
+        (25, False, "mean", None, False),
+        (26, True, "mean", None, False),
+        (26, True, "fuzzy", None, False),
+        (26, False, "mean", 1, False),
+    ],
+)
+def test_only_a_larger_plain_plan_without_scenarios_compiles_a_search_of_its_own(
+    jobs, has_ranges, ranking, wait, takes_the_tabu_search
+):
+    shop = random_shop(0, jobs, 10, machines=5)
+    shop = replace(shop, is_for_a_plan=True, hi=shop.hi if has_ranges else shop.lo)
+    shop = replace(shop, wait=wait and np.full(shop.operation_count, wait))
+    build = build_for("memetic", shop, goal(ranking))
+    assert (build != compilation.FOR_PLANS) == takes_the_tabu_search
+
+
 def test_the_warm_up_for_plans_compiles_all_that_any_plan_needs():
     """A kernel that met other types later would be compiled on the search's clock."""
     compilation.ensure_compiled(compilation.FOR_PLANS)
@@ -87,7 +111,8 @@ def test_the_warm_up_for_plans_compiles_all_that_any_plan_needs():
     for table, options in (
         ("ft06", []),
         (EXAMPLE, [*WEEK, "--down", "2027-01-05", "--promise", "WO-4101", "--ranking", "p95"]),
-        (plant(Path("large"), 180, ranges="crisp"), ["--execution", "order"]),
+        (plant(Path("large"), 180), ["--execution", "order"]),
+        (plant(Path("crisp"), 50, ranges="crisp"), ["--execution", "order"]),
     ):
         plan(table, *options, seconds=0.1)
     assert {each: len(each.signatures) for each in kernels} == before

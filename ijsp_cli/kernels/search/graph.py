@@ -65,6 +65,7 @@ class FlexibleGraph(NamedTuple):
     option: Array  # by operation
     machine: Array  # by operation; "none" is on no machine
     any_on: Array  # one of each machine's operations; if it is elsewhere, the machine is empty
+    started: Array  # as in the shop
 
 
 AnySide = Side | ReleasedSide
@@ -99,6 +100,7 @@ def new_graph(shop: AnyShop) -> Any:
         *graph[1:],
         option=shop.first_option[:-1].copy(),
         machine=np.full(size + 1, len(shop.load), np.uint32),
+        started=shop.started,
         any_on=np.zeros(len(shop.load), np.uint32),
     )
 
@@ -236,7 +238,22 @@ def can_pass(graph: AnyGraph, ahead: AnySide, mover: int, target: int) -> bool:
 
 
 @inline
+def _never(graph: AnyGraph, mover: int, target: int) -> bool:
+    return False
+
+
+@inline
+def _one_has_started(graph: FlexibleGraph, mover: int, target: int) -> bool:
+    return graph.started[mover] | graph.started[target]
+
+
+_disturbs_running_work = by_type({Graph: _never, FlexibleGraph: _one_has_started})
+
+
+@inline
 def can_move(graph: AnyGraph, mover: int, target: int) -> bool:
+    if _disturbs_running_work(graph, mover, target):
+        return False
     if graph.place[mover] < graph.place[target]:
         return can_pass(graph, graph.after, mover, target)
     return can_pass(graph, graph.before, mover, target)
@@ -290,6 +307,8 @@ def move(graph: AnyGraph, mover: int, target: int) -> None:
 def can_transfer(graph: FlexibleGraph, mover: int, leader: int, follower: int) -> bool:
     """Whether `mover` can surely go between two neighbours on another machine, or none."""
     none = len(graph.order)
+    if graph.started[follower]:
+        return False
     if leader != none and graph.place[leader] > graph.place[mover]:
         return can_pass(graph, graph.after, mover, leader)
     if follower != none and graph.place[follower] < graph.place[mover]:

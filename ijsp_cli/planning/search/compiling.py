@@ -1,9 +1,10 @@
-"""Compiling the kernels that serve every plan, on several cores and with progress.
+"""Compiling the kernels that a plan needs, on several cores and with progress.
 
 numba compiles one function at a time, so each part gets a process of its own. They leave their code
 in the cache, from which the plan then loads it.
 """
 
+import json
 import logging
 import subprocess
 import sys
@@ -21,33 +22,41 @@ from ijsp_cli.solvers.base import Stop
 from ijsp_cli.solvers.bounds import bound_in
 from ijsp_cli.solvers.compilation import (
     FOR_PLANS,
+    Build,
     announce,
     compiling_alone,
     ensure_compiled,
     goal_of,
-    marker_of,
+    is_missing,
     sample_of,
+    warm_up,
 )
 from ijsp_cli.solvers.memetic.budget import Budget
 from ijsp_cli.solvers.problem import Problem
 from ijsp_cli.solvers.watch import Watch
 
-_PARTS = "annealing", "the rest"
+_ANNEALING, _THE_REST = "annealing", "the rest"
 _LOG_EVERY = 10  # seconds, where there is no terminal
 
 
-def compile_for_plans(workers: int) -> None:
-    announce([FOR_PLANS])
-    marker = marker_of(FOR_PLANS)
-    if marker and not marker.exists():
-        with compiling_alone(FOR_PLANS):
-            if not marker.exists():
-                _in_processes([_PARTS] if workers == 1 else [(part,) for part in _PARTS])
-    if not signals.stop_asked:
-        ensure_compiled(FOR_PLANS)
+def compile_for_plans(for_an_order: Build, workers: int) -> None:
+    """`for_an_order` is what the search for a fixed sequence needs, mostly `FOR_PLANS` itself."""
+    builds = {FOR_PLANS, for_an_order}
+    announce(builds)
+    if missing := [*filter(is_missing, builds)]:
+        with compiling_alone(missing[0]):
+            parts = [part for build in filter(is_missing, missing) for part in _parts_of(build)]
+            _in_processes([parts] if parts and workers == 1 else [[part] for part in parts])
+    for build in builds:
+        if not signals.stop_asked:
+            ensure_compiled(build)
 
 
-def _in_processes(groups: list[tuple[str, ...]]) -> None:
+def _parts_of(build: Build) -> list[str]:
+    return [_ANNEALING, _THE_REST] if build == FOR_PLANS else [json.dumps(build)]
+
+
+def _in_processes(groups: list[list[str]]) -> None:
     """If one fails, its part is compiled in this process afterwards."""
     began, is_shown = time.monotonic(), sys.stderr.isatty() and log.isEnabledFor(logging.INFO)
     layout = "{desc}: {n} of {total} parts, {elapsed}"
@@ -84,12 +93,14 @@ def _compile(part: str) -> None:
 
     problem = Problem(sample_of(FOR_PLANS), goal_of(FOR_PLANS))
     budget, lane = Budget(Watch(None), 1, 1, Stop(), None), problem.instance.lane("hi")
-    if part == "annealing":
+    if part == _ANNEALING:
         durations, dues = (each[None].astype(float) for each in (lane.durations, lane.dues))
         Annealer(problem, budget, new_rng(0), (durations, dues), np.ones((1, 1))).anneal(0, 1, 1)
-    else:
+    elif part == _THE_REST:
         RealShopImprover(problem, budget, 0).first(None)
         bound_in(problem.instance, MAKESPAN, lane)
+    else:
+        warm_up(Build(*json.loads(part)))
 
 
 if __name__ == "__main__":

@@ -1,5 +1,7 @@
 """With releases, choices and due dates: the incremental graph against full recomputation."""
 
+from dataclasses import replace
+
 import numpy as np
 import pytest
 from hypothesis import given
@@ -85,6 +87,19 @@ def test_every_step_leaves_a_true_graph_and_true_values(objective, instance, see
         checked(improver)
         best = Schedule.of(instance, memory.best_order, memory.best_option)
         assert problem.ticks(improver.best_values()) == problem.goal.values(best)
+
+
+@pytest.mark.parametrize("objective", ["makespan", "tardiness"])
+@given(instances, seeds)
+def test_running_work_stays_first_on_its_machine(objective, instance, seed):
+    firsts = [op for op in instance.first_op[:-1] if len(instance.options_of(op)) == 1]
+    on_machine = {instance.machine[instance.first_option[op]]: op for op in firsts}
+    is_running = np.isin(np.arange(instance.operation_count), [*on_machine.values()])
+    instance = replace(instance, started=1 * is_running, release=instance.releases * ~is_running)
+    improver, _ = started(instance, seed, objective)
+    for steps in [1] * 20 + [600]:
+        improver.advance(steps)
+        assert checked(improver).keeps_running_work_first
 
 
 @pytest.mark.parametrize(

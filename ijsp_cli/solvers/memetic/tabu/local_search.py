@@ -8,6 +8,8 @@ from abc import ABC, abstractmethod
 from collections.abc import Callable
 from typing import Any
 
+import numpy as np
+
 from ijsp_cli.kernels.jit import Array
 from ijsp_cli.kernels.search import graph, tabu
 from ijsp_cli.kernels.search.moves import AnyMoves
@@ -24,6 +26,8 @@ class LocalSearch(ABC):
     def __init__(self, shop: Any, budget: Budget, rng: Array, settings: tabu.TabuSettings) -> None:
         self.shop, self.budget, self.rng, self.settings = shop, budget, rng, settings
         self.graph, self.memory = graph.new_graph(shop), tabu.new_memory(shop)
+        self._is_flexible = isinstance(self.graph, graph.FlexibleGraph)
+        self._has_started = self._is_flexible and shop.started.any()
 
     @abstractmethod
     def advance(self, steps: int) -> int:
@@ -35,9 +39,12 @@ class LocalSearch(ABC):
         return tabu.TabuSearch(*parts)
 
     def load(self, solution: Solution) -> None:
-        if isinstance(self.graph, graph.FlexibleGraph):
+        order = solution.order
+        if self._is_flexible:
             self.graph.option[:] = solution.option
-        tabu.begin_search(self.shop, self.graph, self.memory, self.settings, solution.order)
+        if self._has_started:
+            order = order[np.argsort(~self.shop.started[order], kind="stable")]
+        tabu.begin_search(self.shop, self.graph, self.memory, self.settings, order)
 
     def searched(self, solution: Solution, most_moves: float = math.inf) -> Solution:
         self.load(solution)
