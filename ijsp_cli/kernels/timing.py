@@ -109,7 +109,11 @@ def ends_in(
 ) -> tuple[float, float]:
     """When the operation ends, and when it lets go of its resources. A running one has started, but
     cannot end before the work that it overlaps."""
-    could_start, attended = later(ready, prepared), min(duration, shop.attended[option])
+    could_start = later(ready, prepared)
+    if not (shop.resources or shop.has_overlaps):  # most shops, which need only this much
+        end = finish(shop, shop.machine[option], could_start, duration)
+        return end, end
+    attended = min(duration, shop.attended[option])
     start = 0.0 if shop.is_running[op] else could_start
     end = released = finish(shop, shop.attended_hours[option], start, attended)
     if attended < duration:

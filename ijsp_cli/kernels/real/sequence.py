@@ -128,6 +128,8 @@ def open_stretch(sequence: Sequence, first: int, last: int) -> None:
 @inline
 def _link(shop: RealShop, sequence: Sequence, previous: int, node: int) -> float:
     """Links two nodes of a queue, and returns by how much the changeover before `node` grows."""
+    if sequence.previous[node] == previous:  # as most are; a change never moves both elsewhere
+        return 0.0
     sequence.following[previous], sequence.previous[node] = node, previous
     if node >= len(sequence.order):
         return 0.0
@@ -353,6 +355,7 @@ def sort_by_time(sequence: Sequence) -> None:
 def load(shop: RealShop, sequence: Sequence) -> None:
     """Link and time the list and the options as they stand, in every lane."""
     last = len(sequence.order) - 1
+    fill(sequence.previous, len(sequence.place))  # no node, so that every link is made anew
     open_stretch(sequence, signed(0), signed(-1))
     for node in range(last + 1, len(sequence.place)):
         touch(sequence, node, node, node)
