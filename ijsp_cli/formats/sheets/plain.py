@@ -56,13 +56,15 @@ def read_plain(
     def is_header(headings: Sequence[str]) -> bool:
         return set(needed) <= set(names(headings))
 
+    pages = pages_in(path)
     found = [
         (page, header)
-        for page in pages_in(path)
+        for page in pages
         if page.is_visible and (header := next((r for r in page.top if is_header(r[1])), None))
     ]
     if not found:
-        raise InputError(f"{at_line(path, 1)}: no header with {', '.join(needed)} follows")
+        place = path if any(page.sheet for page in pages) else at_line(path, 1)
+        raise InputError(f"{place}: no header with {', '.join(needed)} follows")
     if len(found) > 1:
         titles = listed([quoted(page.title) for page, _ in found])
         raise InputError(f"{path}: the sheets {titles} all fit; keep one")

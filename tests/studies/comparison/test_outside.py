@@ -3,9 +3,11 @@
 import shutil
 from pathlib import Path
 
+import pandas as pd
 import pytest
 
 from ijsp_cli.formats.sheets.plain import read_plain
+from ijsp_cli.model.errors import InputError
 from tests.commands import here, rows, write
 
 HEADER = "instance,variant,seed,makespan_lo,makespan_hi\n"
@@ -75,3 +77,9 @@ def test_a_lone_remark_may_stand_in_any_column(remark):
     assert [row.cells for row in table.rows] == [
         {"instance": "ft06", "method": "theirs", "best": "55"}
     ]
+
+
+def test_a_workbook_without_the_header_is_not_given_a_line():
+    pd.DataFrame({"name": ["a"], "value": [1]}).to_excel("p.xlsx", index=False)
+    with pytest.raises(InputError, match=r"^p\.xlsx: no header with instance, method follows"):
+        read_plain(Path("p.xlsx"), ["instance", "method"], ["best"], {})
