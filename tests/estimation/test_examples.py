@@ -25,7 +25,9 @@ def drawn(monkeypatch):
     lines = []
 
     def render(draw, kind):
-        for axes in draw().axes:
+        panels = draw().axes
+        for place, axes in enumerate(panels):
+            assert axes.get_subplotspec().get_geometry() == (1, len(panels), place, place)
             lines.append(" ".join(label.get_text() for label in axes.get_yticklabels()))
             lines.extend(str(line.get_xydata()[::12].round(2).tolist()) for line in axes.lines)
         return {kind: b""}

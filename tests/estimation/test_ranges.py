@@ -213,3 +213,34 @@ def test_the_search_sees_long_tails():
     ends = simulate(instance, [0, 1], scenarios=20_000) - 6
     assert np.median(ends) == pytest.approx(3, rel=0.06)
     assert (ends > 299.999).mean() == pytest.approx(0.01, abs=0.003)
+
+
+def test_times_for_a_hundred_pieces_are_written_for_a_hundred_pieces():
+    log = logs.log(50, np.random.default_rng(0))
+    estimate("job,machine,quantity,min (h),max (h)\nA,Mill,20,2,2\n", log)
+    whole = [float(rows("ranges.csv")[0][f"{end} (h)"]) for end in ("min", "max")]
+    estimate("job,machine,quantity,min (h/100 pcs),max (h/100 pcs)\nA,Mill,20,10,10\n", log)
+    per_hundred = [float(rows("ranges.csv")[0][f"{end} (h/100 pcs)"]) for end in ("min", "max")]
+    assert per_hundred == pytest.approx([5 * each for each in whole])
+
+
+def test_a_typed_range_keeps_its_cells_as_they_were_written():
+    shop = "job,machine,min (h),max (h)\nA,Mill,2,2\nA,Paint,0:20,90 min\n"
+    estimate(shop, logs.log(50, np.random.default_rng(0)))
+    assert [*rows("ranges.csv")[1].values()][2:4] == ["0:20", "90 min"]
+
+
+def test_only_merged_cells_that_get_a_range_are_split():
+    book = openpyxl.Workbook()
+    for row in (
+        ["job", "min (h)", "max (h)", "machine"],
+        ["A", 2, 2, "Mill"],
+        [None, 2, None, "Saw"],
+    ):
+        book.active.append(row)
+    book.active.merge_cells("A2:A3"), book.active.merge_cells("C2:C3"), book.save("shop.xlsx")
+    logs.log(50, np.random.default_rng(0)).to_csv("log.csv", index=False)
+    here("estimate shop.xlsx --history log.csv --out ranges.xlsx")
+    sheet = openpyxl.load_workbook("ranges.xlsx").active
+    assert [*map(str, sheet.merged_cells.ranges)] == ["A2:A3"]
+    assert sheet["C2"].value != sheet["C3"].value

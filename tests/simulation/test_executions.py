@@ -35,6 +35,11 @@ def test_a_histogram_gives_the_mean_and_the_quantiles_of_its_values():
     assert single.quantile(0.5) == 3
 
 
+def test_a_histogram_keeps_values_beyond_its_range():
+    (histogram := Histogram(10, 20)).add(np.array([4.0, 30]))
+    assert [each.tolist() for each in histogram.values()] == [[4, 30], [1, 1]]
+
+
 def test_lanes_give_late_orders_tardiness_and_the_makespan():
     schedule = Schedule(shop(), [0, 0, 1])
     lanes = Lanes.named(schedule.instance, ("lo", "mid", "hi"))

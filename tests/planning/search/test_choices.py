@@ -186,3 +186,16 @@ def test_of_each_kind_the_best_offer_is_kept():
     for sequence in ([1, 0, 2], [0, 1, 2], [1, 2, 0]):
         search._offer("order", [Dispatch(Schedule(instance, sequence))])
     assert search._best["order"][1].schedule.sequence == [0, 1, 2]
+
+
+@pytest.mark.parametrize(("gain", "is_kept"), [(-0.9, True), (-1.1, False)])
+def test_with_future_orders_earlier_priorities_stay_within_a_threshold(monkeypatch, gain, is_kept):
+    monkeypatch.setattr(
+        "ijsp_cli.planning.search.looking_ahead.kept_as_before",
+        lambda fresh, earlier, keys, is_as_good: is_as_good(fresh),
+    )
+    asked = request("priority")
+    outlook = SimpleNamespace(instance=asked.work.instance)
+    search = type("", (Scripted, SearchAhead), {})(None, asked, asked.work, 1, outlook)
+    search._gain = lambda _: _Gain(gain, True)
+    assert search.prepare(0, 0, "priority")._near_the_earlier(PRIORITIES, 0) is is_kept
