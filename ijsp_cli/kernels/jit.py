@@ -5,6 +5,7 @@ A kernel takes arrays that Python has allocated, and only changes them.
 
 from collections.abc import Callable, Mapping
 from contextlib import suppress
+from functools import cache
 from pathlib import Path
 from typing import Any, TypeVar
 
@@ -12,13 +13,15 @@ import numba
 from numba.core.caching import CompileResultCacheImpl, FunctionCache, _CacheLocator
 from numba.core.codegen import JITCodeLibrary
 from numba.core.compiler import Compiler
-from numba.extending import overload
+from numba.extending import overload, typeof_impl
 from numpy.typing import NDArray
 
 from ijsp_cli.kernels.cache import cache_folder
+from ijsp_cli.kernels.reference import Reference
 
 Array = NDArray[Any]
 Function = TypeVar("Function", bound=Callable[..., Any])
+Class = TypeVar("Class", bound=type)
 
 # An unsigned index spares numba's test for a negative one.
 unsigned: Callable[[Any], int] = numba.uint64
@@ -90,7 +93,39 @@ class _PartCode(JITCodeLibrary):
         self._finalized = True
 
 
-class _PartCompiler(Compiler):
+class _RememberingContext:
+    """numba's typing context, which works out each signature only once. Type inference asks again
+    in each of its rounds, and searches dozens of overloads for every answer."""
+
+    def __init__(self, context: Any) -> None:
+        self._context = context
+        self._signatures: dict[Any, Any] = {}
+
+    def __getattr__(self, name: str) -> Any:
+        return getattr(self._context, name)
+
+    def resolve_function_type(self, function: Any, arguments: Any, keywords: Any) -> Any:
+        call = function, tuple(arguments), tuple(keywords.items())
+        if self._signatures.get(call) is None:
+            self._signatures[call] = self._context.resolve_function_type(
+                function, arguments, keywords
+            )
+        return self._signatures[call]
+
+
+@cache
+def _remembering(context: Any, _flags: Any) -> _RememberingContext:
+    """One for each set of flags, since numba compiles an overload with those of its caller."""
+    return _RememberingContext(context)
+
+
+class _KernelCompiler(Compiler):
+    def compile_extra(self, function: Any) -> Any:
+        self.state.typingctx = _remembering(self.state.typingctx, self.state.flags)
+        return super().compile_extra(function)
+
+
+class _PartCompiler(_KernelCompiler):
     def compile_extra(self, function: Any) -> Any:
         self.state.library = _PartCode(self.state.targetctx.codegen(), function.__qualname__)
         return super().compile_extra(function)
@@ -101,7 +136,7 @@ _OF_A_PART = {"no_cpython_wrapper": True, "pipeline_class": _PartCompiler, **_OP
 
 def kernel(function: Function) -> Function:
     """An entry point from Python, kept on disk once compiled."""
-    compiled = numba.njit(nogil=True, **_OPTIONS)(function)
+    compiled = numba.njit(nogil=True, pipeline_class=_KernelCompiler, **_OPTIONS)(function)
     if cache_folder():
         compiled._cache = _ForgivingCache(function)
     return compiled
@@ -115,6 +150,13 @@ def step(function: Function) -> Function:
 def inline(function: Function) -> Function:
     """A small part of a kernel, callable from compiled code only."""
     return numba.njit(forceinline=True, **_OF_A_PART)(function)
+
+
+def by_reference(named_tuple: Class) -> Class:
+    """For a named tuple of many arrays. Kernels cannot make, unpack or return such a tuple."""
+    as_a_tuple = typeof_impl.dispatch(tuple)
+    typeof_impl.register(named_tuple, lambda value, how: Reference(as_a_tuple(value, how)))
+    return named_tuple
 
 
 def by_type(functions: Mapping[type, Any]) -> Callable[..., Any]:

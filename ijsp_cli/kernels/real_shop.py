@@ -9,7 +9,7 @@ from typing import NamedTuple
 
 import numpy as np
 
-from ijsp_cli.kernels.jit import Array, inline, unsigned
+from ijsp_cli.kernels.jit import Array, by_reference, inline, unsigned
 from ijsp_cli.model.hours import OpenHours
 from ijsp_cli.model.shop_data import Integers, ShopData
 
@@ -34,6 +34,7 @@ class Arcs(NamedTuple):
     op: Array
 
 
+@by_reference
 class RealShop(NamedTuple):
     job: Array  # by operation, as are the next five
     release: Array

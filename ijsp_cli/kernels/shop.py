@@ -6,10 +6,11 @@ A kernel is compiled for each of them apart, so the classical shop pays nothing 
 
 from typing import NamedTuple
 
-from ijsp_cli.kernels.jit import Array, by_type, inline
+from ijsp_cli.kernels.jit import Array, by_reference, by_type, inline
 from ijsp_cli.kernels.simd import HI, LO
 
 
+@by_reference
 class Shop(NamedTuple):
     first_op: Array  # job j owns operations first_op[j] to first_op[j + 1] - 1
     job: Array  # by operation
@@ -19,6 +20,7 @@ class Shop(NamedTuple):
     weights: tuple[tuple[int, int], tuple[int, int]]  # see model.ranking
 
 
+@by_reference
 class FlexibleShop(NamedTuple):
     """An *option* is one machine for an operation. `machine`, `duration` and `load` go by those."""
 

@@ -10,7 +10,7 @@ from typing import NamedTuple
 
 import numpy as np
 
-from ijsp_cli.kernels.jit import Array, by_type, inline, kernel, signed, step
+from ijsp_cli.kernels.jit import Array, by_reference, by_type, inline, kernel, signed, step
 from ijsp_cli.kernels.shop import AnyShop, FlexibleShop, Shop, copy, fill, rank
 from ijsp_cli.kernels.simd import (
     BLOCK,
@@ -36,6 +36,7 @@ _SHORT_LINE_BLOCKS = 4  # two bits a gap fill an int64
 _EVEN_BITS = 0x5555555555555555
 
 
+@by_reference
 class Decoder(NamedTuple):
     inserts: bool  # False appends every operation
     short_blocks: int  # the blocks in every line, or 0 where lines are long and differ

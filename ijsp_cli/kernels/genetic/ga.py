@@ -21,7 +21,7 @@ from ijsp_cli.kernels.genetic.population import (
 )
 from ijsp_cli.kernels.genetic.replacement import GENERATIONAL, best_two, keep_elite
 from ijsp_cli.kernels.genetic.selection import select
-from ijsp_cli.kernels.jit import Array, inline, kernel
+from ijsp_cli.kernels.jit import Array, by_reference, inline, kernel
 from ijsp_cli.kernels.rng import uniform
 from ijsp_cli.kernels.shop import Shop, copy, values_in
 from ijsp_cli.kernels.sorting import Sorter, new_sorter
@@ -41,6 +41,7 @@ class Operators(NamedTuple):
     writes_back: bool  # a chromosome takes on the order of its decoded schedule
 
 
+@by_reference
 class Breeding(NamedTuple):
     """Work space for breeding."""
 

@@ -9,7 +9,7 @@ import numpy as np
 
 from ijsp_cli.kernels.genetic.decoding import Decoder, decode, measure, write_back
 from ijsp_cli.kernels.genetic.modes import Modes, add_modes, new_modes
-from ijsp_cli.kernels.jit import Array, inline, step
+from ijsp_cli.kernels.jit import Array, by_reference, inline, step
 from ijsp_cli.kernels.rng import shuffle
 from ijsp_cli.kernels.shop import Shop, copy, rank_of, values_in
 from ijsp_cli.kernels.simd import HI, LO
@@ -25,6 +25,7 @@ _COUNTERS = np.dtype(
 )
 
 
+@by_reference
 class Population(NamedTuple):
     genes: Array  # generation g is genes[g % 2]
     values: Array  # of each member: see `values_in`

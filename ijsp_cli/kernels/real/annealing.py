@@ -12,7 +12,7 @@ from typing import NamedTuple
 
 import numpy as np
 
-from ijsp_cli.kernels.jit import Array, inline, kernel, signed, step
+from ijsp_cli.kernels.jit import Array, by_reference, inline, kernel, signed, step
 from ijsp_cli.kernels.objectives import COLUMNS, MAKESPAN, Costs, cost_of
 from ijsp_cli.kernels.real.changes import (
     NONE,
@@ -44,6 +44,7 @@ _COUNTERS = np.dtype([("tried", np.int64), ("kept", np.int64), ("temperature", n
 _SORT_EVERY, _TRACE_EVERY = 64, 8  # changes kept; changes tried
 
 
+@by_reference
 class Annealing(NamedTuple):
     """The settings of one run of annealing."""
 
@@ -63,6 +64,7 @@ class Annealing(NamedTuple):
     off_path_share: float  # the share that pick an operation off the critical path
 
 
+@by_reference
 class Record(NamedTuple):
     """The best schedule so far."""
 

@@ -19,7 +19,7 @@ from typing import NamedTuple
 import numpy as np
 
 from ijsp_cli.kernels.heap import pop, push, size_of
-from ijsp_cli.kernels.jit import Array, inline, kernel, signed, step, unsigned
+from ijsp_cli.kernels.jit import Array, by_reference, inline, kernel, signed, step, unsigned
 from ijsp_cli.kernels.real.in_order import (
     Execution,
     Results,
@@ -39,6 +39,7 @@ _ENDS, _ARRIVES, _OPENS, _RESOURCES = range(4)
 _FORBIDDEN = 2**31  # as a preference
 
 
+@by_reference
 class Priorities(NamedTuple):
     """Two priorities for each operation. The higher goes first, and within a queue both must give
     the same sequence."""
@@ -47,6 +48,7 @@ class Priorities(NamedTuple):
     with_changeover: Array
 
 
+@by_reference
 class FirstPeriod(NamedTuple):
     """What the shop follows until the next plan: a fixed sequence, other priorities, or neither."""
 
@@ -67,6 +69,7 @@ def first_period(
     return FirstPeriod(float(until), *sequence, *(priorities or np.zeros((2, 0))))
 
 
+@by_reference
 class Queues(NamedTuple):
     """Which queue each step joins, and which machines serve it. No execution changes this."""
 
@@ -78,6 +81,7 @@ class Queues(NamedTuple):
     by_release: Array  # the operations that wait for no other and have not started
 
 
+@by_reference
 class Simulation(NamedTuple):
     """The state of one execution."""
 

@@ -12,7 +12,7 @@ from typing import NamedTuple
 
 import numpy as np
 
-from ijsp_cli.kernels.jit import Array, inline, signed, step, unsigned
+from ijsp_cli.kernels.jit import Array, by_reference, inline, signed, step, unsigned
 from ijsp_cli.kernels.real.sequence import (
     Sequence,
     blocker_of,
@@ -33,6 +33,7 @@ _MOST_PASSED = 40  # on the way to a step of the same family, or to a gap
 _TRIED, _BLUR = 4, 0.3  # options for a promising gap; the noise on their durations
 
 
+@by_reference
 class Scratch(NamedTuple):
     path: Array  # a critical path, from its end; the first entry counts its operations
     mark: Array  # by node; all `_STAYS` between changes

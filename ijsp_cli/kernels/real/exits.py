@@ -6,12 +6,13 @@ wait for it. `annealing/rolling.py` turns those into due dates at the window's e
 
 from typing import NamedTuple
 
-from ijsp_cli.kernels.jit import Array, inline, kernel, signed
+from ijsp_cli.kernels.jit import Array, by_reference, inline, kernel, signed
 from ijsp_cli.kernels.real.sequence import Sequence, prepared_for
 from ijsp_cli.kernels.real_shop import RealShop
 from ijsp_cli.kernels.timing import left_at, ready_in
 
 
+@by_reference
 class Paths(NamedTuple):
     """For each node, what the paths that lead on from it mean for the jobs."""
 

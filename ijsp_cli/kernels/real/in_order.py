@@ -8,7 +8,7 @@ from typing import NamedTuple
 
 import numpy as np
 
-from ijsp_cli.kernels.jit import Array, inline, kernel, signed, step
+from ijsp_cli.kernels.jit import Array, by_reference, inline, kernel, signed, step
 from ijsp_cli.kernels.real_shop import RealShop
 from ijsp_cli.kernels.shop import copy, fill
 from ijsp_cli.kernels.timing import changeover_time, ends_in, finish, left_at, ready_in, start_in
@@ -17,6 +17,7 @@ TURN = "op", "resource", "begin", "end"
 _TURNS_PER_STEP = 8  # on average, with those of later shifts; any more are not recorded
 
 
+@by_reference
 class Execution(NamedTuple):
     """What happened in one execution."""
 
@@ -32,6 +33,7 @@ class Execution(NamedTuple):
     turns: Array  # at attended work, as in `TURN`; the first row counts them
 
 
+@by_reference
 class Results(NamedTuple):
     """What is kept of many executions, with a row for each. All but `job_ends` may be empty, and
     are then not kept."""

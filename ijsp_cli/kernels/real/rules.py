@@ -11,7 +11,7 @@ from typing import NamedTuple
 import numpy as np
 
 from ijsp_cli.kernels.heap import push, size_of
-from ijsp_cli.kernels.jit import Array, inline, step, unsigned
+from ijsp_cli.kernels.jit import Array, by_reference, inline, step, unsigned
 from ijsp_cli.kernels.real_shop import RealShop, option_on
 
 CHANGEOVER_FACTOR = 4.0  # a rule counts a changeover as so many times its length
@@ -19,6 +19,7 @@ _LEAST_URGENCY = 0.001  # under cost over time
 _LONG_QUEUE = 32  # in a shorter one, a bound that holds for ever is close enough
 
 
+@by_reference
 class Rule(NamedTuple):
     """Its priority is `log(weight / (work + 4 changeover))`, less a term for the step's slack."""
 

@@ -8,7 +8,7 @@ from typing import NamedTuple
 
 import numpy as np
 
-from ijsp_cli.kernels.jit import Array, inline, signed, step, unsigned
+from ijsp_cli.kernels.jit import Array, by_reference, inline, signed, step, unsigned
 from ijsp_cli.kernels.objectives import Costs
 from ijsp_cli.kernels.real.sequence import Sequence
 from ijsp_cli.kernels.real_shop import RealShop
@@ -31,6 +31,7 @@ from ijsp_cli.kernels.timing import end_time, ready_time, span_at
 SCENARIOS = 32
 
 
+@by_reference
 class Sample(NamedTuple):
     durations: Array  # a row for each option; empty where the annealing has no sample
     ends: Array  # as in the sequence

@@ -11,7 +11,7 @@ from typing import NamedTuple
 
 import numpy as np
 
-from ijsp_cli.kernels.jit import Array, inline, kernel, signed, step, unsigned
+from ijsp_cli.kernels.jit import Array, by_reference, inline, kernel, signed, step, unsigned
 from ijsp_cli.kernels.objectives import COLUMNS, add_job
 from ijsp_cli.kernels.real_shop import RealShop
 from ijsp_cli.kernels.shop import copy, fill
@@ -34,6 +34,7 @@ class Exits(NamedTuple):
     dues: Array  # a row for each lane
 
 
+@by_reference
 class Sequence(NamedTuple):
     """A schedule under search. Its nodes are the operations, and after them one for each queue,
     which is the sequence of one machine."""

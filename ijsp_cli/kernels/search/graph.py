@@ -12,7 +12,7 @@ from typing import Any, NamedTuple
 
 import numpy as np
 
-from ijsp_cli.kernels.jit import Array, by_type, inline, signed, step, unsigned
+from ijsp_cli.kernels.jit import Array, by_reference, by_type, inline, signed, step, unsigned
 from ijsp_cli.kernels.shop import AnyShop, FlexibleShop, Shop, copy, fill
 from ijsp_cli.kernels.simd import HI, LO, Vector, later, slot, store, vector_at, zeros_for
 from ijsp_cli.kernels.sorting import Sorter, new_sorter, sort_by_keys
@@ -36,6 +36,7 @@ class ReleasedSide(NamedTuple):
     release: Array
 
 
+@by_reference
 class Graph(NamedTuple):
     before: Side  # length: when the operation ends
     after: Side  # length: from its start to the end of the schedule
@@ -49,6 +50,7 @@ class Graph(NamedTuple):
     exits: Array  # of a window: the neighbours after it, each linked to one of its operations
 
 
+@by_reference
 class FlexibleGraph(NamedTuple):
     """The graph of a flexible shop. Fill `option` before `build`."""
 

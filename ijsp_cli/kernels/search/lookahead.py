@@ -8,7 +8,7 @@ from typing import NamedTuple
 
 import numpy as np
 
-from ijsp_cli.kernels.jit import Array, inline, signed, step, unsigned
+from ijsp_cli.kernels.jit import Array, by_reference, inline, signed, step, unsigned
 from ijsp_cli.kernels.search.graph import FlexibleGraph
 from ijsp_cli.kernels.search.moves import STAYS, SampledMoves
 from ijsp_cli.kernels.search.pinning import pins_of
@@ -34,6 +34,7 @@ from ijsp_cli.kernels.timing import end_time, ready_time
 SLOTS = 2 * BLOCK
 
 
+@by_reference
 class Lookahead(NamedTuple):
     width: int  # slots for each candidate: one where lo and hi are the same, and else two
     ends: Array  # a block for each operation, and one for none

@@ -9,7 +9,7 @@ from typing import NamedTuple
 
 import numpy as np
 
-from ijsp_cli.kernels.jit import Array
+from ijsp_cli.kernels.jit import Array, by_reference
 from ijsp_cli.kernels.search.paths import Path, new_path
 from ijsp_cli.kernels.shop import AnyShop, FlexibleShop
 from ijsp_cli.kernels.simd import zeros_for
@@ -17,6 +17,7 @@ from ijsp_cli.kernels.simd import zeros_for
 STAYS = 2**32 - 1  # the option of a reordering
 
 
+@by_reference
 class Moves(NamedTuple):
     """Reorderings. Some may make a cycle: `can_move` is asked only of those in the lead."""
 
@@ -26,6 +27,7 @@ class Moves(NamedTuple):
     change: Array  # the estimated change in the makespan, in each lane
 
 
+@by_reference
 class FlexibleMoves(NamedTuple):
     """Reorderings and transfers, scored by `change` plus `extra`."""
 
@@ -39,6 +41,7 @@ class FlexibleMoves(NamedTuple):
     nearby: Array  # by option: an operation near the gap that was last found for it
 
 
+@by_reference
 class SampledMoves(NamedTuple):
     """Reorderings and transfers whose whole score is in `extra`."""
 

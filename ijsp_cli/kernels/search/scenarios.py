@@ -8,7 +8,16 @@ from typing import NamedTuple
 
 import numpy as np
 
-from ijsp_cli.kernels.jit import Array, by_type, inline, kernel, signed, step, unsigned
+from ijsp_cli.kernels.jit import (
+    Array,
+    by_reference,
+    by_type,
+    inline,
+    kernel,
+    signed,
+    step,
+    unsigned,
+)
 from ijsp_cli.kernels.rng import below
 from ijsp_cli.kernels.search.graph import FlexibleGraph, makespan_of
 from ijsp_cli.kernels.search.lateness import TieBreak, draw_moves
@@ -32,6 +41,7 @@ from ijsp_cli.kernels.simd import (
 from ijsp_cli.kernels.timing import end_time, ready_time
 
 
+@by_reference
 class Sample(NamedTuple):
     values: Array  # float32 rows: each lane's value, and its weight
     lanes: Array  # the same memory, lane by lane
@@ -41,12 +51,14 @@ class Sample(NamedTuple):
     overflow: int  # a makespan at which sums may have stopped short
 
 
+@by_reference
 class Estimates(NamedTuple):
     """Moves are scored from heads and tails, which suits the makespan."""
 
     gain_weight: float  # of the gains that an estimate promises, against its losses
 
 
+@by_reference
 class Trials(NamedTuple):
     """Each move is scored by a pass over the graph, which tardiness needs."""
 

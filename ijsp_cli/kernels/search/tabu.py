@@ -10,7 +10,7 @@ from typing import Any, NamedTuple
 
 import numpy as np
 
-from ijsp_cli.kernels.jit import Array, by_type, inline, kernel, signed, unsigned
+from ijsp_cli.kernels.jit import Array, by_reference, by_type, inline, kernel, signed, unsigned
 from ijsp_cli.kernels.rng import below, uniform
 from ijsp_cli.kernels.search.graph import (
     AnyGraph,
@@ -62,6 +62,7 @@ class TabuSettings(NamedTuple):
     transfer_tenure: int = 1  # how many tenures an operation stays off the machine that it left
 
 
+@by_reference
 class TabuMemory(NamedTuple):
     banned_until: Array  # [a, column[b]]: until when a may not be put back before b
     column: Array  # by operation
