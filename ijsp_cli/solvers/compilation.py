@@ -82,7 +82,7 @@ def announce(builds: Iterable[Build]) -> None:
         if (marker := marker_of(build)) is None:
             log.warning("Compiling %s. No cache folder is writable: set XDG_CACHE_HOME", build[0])
         elif not marker.exists():
-            log.warning("Compiling %s, once: this takes about half a minute", build)
+            log.warning("Compiling %s, once: this can take half a minute", build)
 
 
 @contextmanager

@@ -23,21 +23,25 @@ DECODER_TYPES = ("int16", "int32", "int64")
 GRAPH_TYPES = ("int32", "int64")
 _MOST_WITHOUT_ROLLING, _MOST_FOR_TABU_SEARCH = 1000, 4000  # operations, with due dates
 _MOST_IN_A_SMALL_PLAN = 250  # operations; up to there, annealing is as good as the tabu search
+_MOST_IN_A_PLANS_SCENARIOS = 750  # operations, with due dates; beyond it, annealing is better
 _MOST_DURATIONS_IN_A_ROW = 1000  # beyond it, a typical one would be under ten units long
 
 
 def is_annealed(instance: Instance, goal: Goal) -> bool:
     """Whether a memetic search anneals it. The tabu search weighs many more moves a second, but it
     knows no real shop, and each kind of it takes its own compilation. So a plan takes it only
-    where that pays: in a larger shop, without scenarios."""
+    where that pays: in a larger shop. Its scenarios have independent durations."""
     size, ranking = instance.operation_count, goal.as_searched(instance).ranking
+    most = _MOST_FOR_TABU_SEARCH
     if instance.constraints or not goal.objective.is_a_time:
         return True
-    if instance.is_for_a_plan and (
-        ranking.statistic or ranking.is_fuzzy or size <= _MOST_IN_A_SMALL_PLAN
-    ):
+    if instance.is_for_a_plan and (ranking.is_fuzzy or size <= _MOST_IN_A_SMALL_PLAN):
         return True
-    return goal.objective is not MAKESPAN and size > _MOST_FOR_TABU_SEARCH
+    if instance.is_for_a_plan and ranking.statistic:
+        if goal.correlation or instance.effect is not None:
+            return True
+        most = _MOST_IN_A_PLANS_SCENARIOS
+    return goal.objective is not MAKESPAN and size > most
 
 
 def is_rolled(instance: Instance, goal: Goal) -> bool:

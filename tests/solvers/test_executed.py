@@ -36,6 +36,18 @@ def test_the_mean_and_the_percentile_can_want_different_machines():
     assert safe.predicted == 12 and safe.bound is None
 
 
+@pytest.mark.parametrize("objective", ["makespan", "tardiness"])
+def test_running_work_stays_first_though_the_urgent_order_would_gain(objective):
+    table = "job,step,machine,min,max,due\nA,1,M,40,60,500\nB,1,M,1,3,50\nB,2,N,40,60,50\n"
+    free = read_instance(write("shop.csv", table))
+    running = replace(free, started=np.array([1, 0, 0]))
+    firsts = [
+        solve(each, objective=objective, ranking="mean", **SHORT).sequence[0]
+        for each in (free, running)
+    ]
+    assert firsts == [1, 0]
+
+
 def test_the_distribution_decides():
     """U's mean is 10 if it is uniform, and 20 / 3 if it peaks at 0."""
     table = "job,step,machine,min,mode,max\nA,1,U,0,0,20\nA,1,S,8,8,8\n"

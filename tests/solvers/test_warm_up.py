@@ -17,12 +17,13 @@ from benchmarks.plants import plant
 from ijsp_cli.model.goal import Goal
 from ijsp_cli.model.objective import OBJECTIVES
 from ijsp_cli.model.ranking import RANKINGS
+from ijsp_cli.planning.search import compiling
 from ijsp_cli.solvers import compilation
 from ijsp_cli.solvers.compilation import Build, build_for, sample_of
 from ijsp_cli.solvers.memetic.evolution import MEMETIC
 from tests.commands import ROOT
 from tests.planning.plans import EXAMPLE, WEEK, plan
-from tests.shops import goal, random_shop
+from tests.shops import goal, random_shop, with_features
 
 
 def memetic_builds():
@@ -79,25 +80,39 @@ def test_the_cache_is_found_again_after_a_reinstall_and_old_ones_are_removed(tmp
     assert (tmp_path / "ijsp/notes").exists()
 
 
+def compiles_a_search_of_its_own(jobs, aim, **fields):
+    shop = with_features(random_shop(0, jobs, 10, machines=5), 0, ["dues"])
+    shop = replace(shop, is_for_a_plan=True, **fields)
+    return build_for("memetic", shop, aim) != compilation.FOR_PLANS
+
+
 @pytest.mark.parametrize(
-    ("jobs", "has_ranges", "ranking", "wait", "takes_the_tabu_search"),
+    ("jobs", "ranking", "objective", "takes_the_tabu_search"),
     [
-        (26, False, "mean", None, True),
-        (26, True, "crisp", None, True),
-        (25, False, "mean", None, False),
-        (26, True, "mean", None, False),
-        (26, True, "fuzzy", None, False),
-        (26, False, "mean", 1, False),
+        (25, "crisp", "tardiness", False),
+        (26, "crisp", "tardiness", True),
+        (76, "crisp", "tardiness", True),
+        (25, "mean", "tardiness", False),
+        (26, "mean", "tardiness", True),
+        (75, "p95", "tardiness", True),
+        (76, "mean", "tardiness", False),
+        (76, "mean", "makespan", True),
+        (26, "mean", "late-orders", False),
+        (26, "fuzzy", "tardiness", False),
     ],
 )
-def test_only_a_larger_plain_plan_without_scenarios_compiles_a_search_of_its_own(
-    jobs, has_ranges, ranking, wait, takes_the_tabu_search
+def test_a_plan_takes_the_tabu_search_where_that_pays(
+    jobs, ranking, objective, takes_the_tabu_search
 ):
-    shop = random_shop(0, jobs, 10, machines=5)
-    shop = replace(shop, is_for_a_plan=True, hi=shop.hi if has_ranges else shop.lo)
-    shop = replace(shop, wait=wait and np.full(shop.operation_count, wait))
-    build = build_for("memetic", shop, goal(ranking))
-    assert (build != compilation.FOR_PLANS) == takes_the_tabu_search
+    assert compiles_a_search_of_its_own(jobs, goal(ranking, objective)) == takes_the_tabu_search
+
+
+def test_a_plan_anneals_where_the_tabu_search_would_miss_something():
+    ones, mean = np.ones(260, np.int64), goal("mean")
+    shared = {"effect_op": np.arange(260), "effect": 0 * ones, "effect_loading": ones}
+    assert not compiles_a_search_of_its_own(26, mean, wait=ones)
+    assert not compiles_a_search_of_its_own(26, mean, **shared)
+    assert not compiles_a_search_of_its_own(26, mean._replace(correlation=0.3))
 
 
 def test_the_warm_up_for_plans_compiles_all_that_any_plan_needs():
@@ -116,3 +131,18 @@ def test_the_warm_up_for_plans_compiles_all_that_any_plan_needs():
     ):
         plan(table, *options, seconds=0.1)
     assert {each: len(each.signatures) for each in kernels} == before
+
+
+@pytest.mark.parametrize(
+    ("is_tabu", "workers", "sizes"),
+    [(False, 1, [2]), (False, 2, [1, 1]), (True, 1, [3]), (True, 2, [1, 2]), (True, 8, [1, 1, 1])],
+)
+def test_the_parts_are_shared_among_the_cores(monkeypatch, is_tabu, workers, sizes):
+    started = []
+    monkeypatch.setattr(compiling, "is_missing", lambda _: True)
+    monkeypatch.setattr(compiling, "ensure_compiled", lambda _: None)
+    monkeypatch.setattr(compiling, "_in_processes", started.extend)
+    build = Build("memetic", "int32") if is_tabu else compilation.FOR_PLANS
+    compiling.compile_for_plans(build, workers)
+    assert [len(parts) for parts in started] == sizes
+    assert ("int32" in started[0][0]) == is_tabu

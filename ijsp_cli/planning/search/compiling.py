@@ -1,6 +1,6 @@
 """Compiling the kernels that a plan needs, on several cores and with progress.
 
-numba compiles one function at a time, so each part gets a process of its own. They leave their code
+numba compiles one function at a time, so each core gets a process of its own. They leave their code
 in the cache, from which the plan then loads it.
 """
 
@@ -41,12 +41,14 @@ _LOG_EVERY = 10  # seconds, where there is no terminal
 
 def compile_for_plans(for_an_order: Build, workers: int) -> None:
     """`for_an_order` is what the search for a fixed sequence needs, mostly `FOR_PLANS` itself."""
-    builds = {FOR_PLANS, for_an_order}
+    builds = dict.fromkeys([for_an_order, FOR_PLANS])
     announce(builds)
     if missing := [*filter(is_missing, builds)]:
         with compiling_alone(missing[0]):
             parts = [part for build in filter(is_missing, missing) for part in _parts_of(build)]
-            _in_processes([parts] if parts and workers == 1 else [[part] for part in parts])
+            # The tabu search takes as long as the other two, so those are the ones to share a core.
+            groups = [*([part] for part in parts[: workers - 1]), parts[workers - 1 :]]
+            _in_processes([group for group in groups if group])
     for build in builds:
         if not signals.stop_asked:
             ensure_compiled(build)

@@ -25,7 +25,6 @@ _TYPICAL_END = 10_000  # of the 32,767 that an int16 holds
 class Sampling:
     def __init__(self, problem: Problem, typical: Schedule, seed: int) -> None:
         """Times are scaled to suit schedules like the `typical` one."""
-
         self._instance = instance = problem.instance
         self._distribution = problem.goal.distribution
         self._type = np.dtype(scenario_type(instance, problem.goal))
@@ -59,13 +58,11 @@ class Sampling:
         self._tardiness = as_rows(np.zeros((self.batches, _LANES), np.float32))
 
     def redraw(self, rng: Integers) -> None:
-
         durations = self.shop.duration["slots"]
         draw_stratified(rng, self.shop.first_option, self._quantiles, self._shuffles, durations)
 
     def validate(self, order: Integers, option: Integers) -> tuple[float, float]:
         """The statistic of tardiness and of the makespan in the validation sample, in its scale."""
-
         shop, ends = self.shop, (self._job_ends, self._machine_ends)
         durations = self._validation_durations
         execute_in_order(order, shop.job, option, shop.machine, shop.release, durations, *ends)
