@@ -1,5 +1,6 @@
 """How a log's cells become past steps, and what is said about it."""
 
+import re
 from types import SimpleNamespace
 
 import openpyxl
@@ -12,6 +13,7 @@ from ijsp_cli.formats.hints import Hints
 from ijsp_cli.formats.numbers import FINEST
 from ijsp_cli.formats.sources import read_one
 from ijsp_cli.model.calendar import Calendar
+from ijsp_cli.model.errors import InputError
 from tests.commands import rows, write
 from tests.estimation.test_ranges import estimate
 
@@ -97,3 +99,30 @@ def test_a_spread_is_rounded_to_two_more_decimals():
         1.12,
         1,
     ]
+
+
+def test_a_product_and_a_quantity_in_one_row_hold_for_the_whole_order():
+    log = "job,machine,product,quantity,actual\nA,M,Shaft,5,1\nA,N,,,2\nB,M,Gear,7,1\n"
+    assert steps(log)[["job", "product", "quantity"]].to_numpy().tolist() == [
+        ["A", "Shaft", 5],
+        ["A", "Shaft", 5],
+        ["B", "Gear", 7],
+    ]
+
+
+def test_a_spread_without_a_percent_sign_is_a_share_below_one():
+    assert parse_spread("0.3") == parse_spread("30%")
+    with pytest.raises(InputError, match="is no spread"):
+        parse_spread("0..30")
+
+
+def test_the_work_centres_that_are_furthest_off_are_named_first():
+    factors = {"A": 1.5, "B": 2, "C": 0.7, "D": 0.4}
+    reports = (
+        f"J{n},{name},1,{factor * (0.98 + n % 5 / 100)}\n"
+        for n in range(20)
+        for name, factor in factors.items()
+    )
+    shop = "job,machine,duration (h)\n" + "".join(f"X,{name},1\n" for name in factors)
+    said = estimate(shop, "job,machine,planned (h),actual (h)\n" + "".join(reports))
+    assert re.search(r"Longer than planned: B \S+ and A .* Shorter than planned: D \S+ and C", said)

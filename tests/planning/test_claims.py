@@ -1,12 +1,14 @@
 """Shops on which a sentence of the plan could easily be false."""
 
 from pathlib import Path
+from types import SimpleNamespace
 
 import numpy as np
 import openpyxl
 import pytest
 
 from ijsp_cli.planning.answers.answer import clear_gain
+from ijsp_cli.planning.answers.trials import Figures, Trials
 from ijsp_cli.planning.search import executions as search
 from ijsp_cli.simulation.dispatch import Dispatch
 from tests.commands import CASES, here, rows, write
@@ -134,3 +136,22 @@ def test_rounded_thirds_do_not_miss_a_deadline():
 def test_the_end_of_all_work_says_that_it_leaves_out_work_on_hold():
     write("shop.csv", "job,machine,duration,status\nA,M,1,hold\nB,M,1,\n")
     assert "without the work on hold, of 1 order" in plan(Path("shop.csv"))
+
+
+def test_an_order_is_harmed_if_it_is_late_by_more_where_it_was_late_already():
+    def figures(*late_by):
+        hours = np.array(late_by, float)
+        return Figures(hours, hours, hours, 1.0 * (hours > 0))
+
+    trials = SimpleNamespace(tables=SimpleNamespace(least_time=1))
+    before, after = figures([2, 0], [2, 0], [0, 0]), figures([6, 0], [2.5, 0], [0, 1])
+    assert Trials.harmed(trials, before, after) == [2, 0]
+
+
+def test_a_plan_stores_how_long_it_searched(monkeypatch):
+    ticks = SimpleNamespace(monotonic=iter([1000.0, 1007.0]).__next__)
+    monkeypatch.setattr(search, "time", ticks)
+    plan("job,machine,min,max\nA,M,1,2\nB,M,1,2\n")
+    assert [float(row["seconds"]) for row in rows("out/runs.csv") if row["variant"] == "plan"] == [
+        7
+    ]

@@ -136,3 +136,9 @@ def test_of_two_free_machines_a_step_takes_the_one_that_is_quicker_on_average():
     instance = shop("job,step,machine,min,max\nA,1,M,1,9\nA,1,N,4,4\n")
     flat = np.zeros(1)
     assert Dispatch.by_priority(ByPriority(instance), Policy(flat, flat)).schedule.choices == [1]
+
+
+def test_a_fixed_sequence_keeps_a_wait_outside_a_plan_too():
+    instance = shop("job,machine,duration,wait\nA,M,2,5\nA,N,3,\n")
+    ends = InOrder(Schedule(instance, [0, 0])).job_ends(np.array([[2.0], [3.0]]))
+    assert ends.tolist() == [[10]]

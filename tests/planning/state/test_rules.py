@@ -198,3 +198,10 @@ def test_a_step_that_is_first_seen_done_may_have_ended_at_any_time():
     floor.report("A,1,M,1,,5 A,2,N,1,,")
     floor.report("A,1,M,1,done,5 A,2,N,1,,", later=2)
     assert floor.left.shop.orders[0].steps[0].releases[0].time == MONDAY + timedelta(hours=7)
+
+
+@pytest.mark.parametrize(("part", "is_odd"), [("", True), ("done", False)])
+def test_an_assembly_that_runs_before_its_part_is_done_is_named(part, is_odd):
+    floor = Floor("job,step,machine,duration (h),status,after\n")
+    floor.report(f"P,1,M,1,{part}, A,1,N,1,running,P")
+    assert bool(floor.odd.get(Odd.WITHOUT_PARTS)) == is_odd
