@@ -115,7 +115,7 @@ class _RememberingContext:
 
 @cache
 def _remembering(context: Any, _flags: Any) -> _RememberingContext:
-    """One for each set of flags, since numba compiles an overload with those of its caller."""
+    """Each set of flags has its own, since numba compiles an overload with its caller's flags."""
     return _RememberingContext(context)
 
 
@@ -153,7 +153,7 @@ def inline(function: Function) -> Function:
 
 
 def by_reference(named_tuple: Class) -> Class:
-    """For a named tuple of many arrays. Kernels cannot make, unpack or return such a tuple."""
+    """Kernels get a tuple of this class as one pointer, and cannot make, unpack or return it."""
     as_a_tuple = typeof_impl.dispatch(tuple)
     typeof_impl.register(named_tuple, lambda value, how: Reference(as_a_tuple(value, how)))
     return named_tuple

@@ -38,15 +38,15 @@ class _Pointer(models.PrimitiveModel):
 
 @unbox(Reference)
 def _on_the_stack(reference: Reference, value: Any, call: Any) -> NativeValue:
-    """The copy lasts as long as the call from Python."""
+    """Copies the tuple to the stack, where it lasts as long as the call from Python."""
     native = call.unbox(reference.dtype, value)
 
-    def release() -> None:
+    def lower_reference_counts() -> None:
         if call.context.enable_nrt:
             call.context.nrt.decref(call.builder, reference.dtype, native.value)
 
     pointer = cgutils.alloca_once_value(call.builder, native.value)
-    return NativeValue(pointer, native.is_error, release)
+    return NativeValue(pointer, native.is_error, lower_reference_counts)
 
 
 @infer_getattr

@@ -50,6 +50,11 @@ def durations_at(
     return np.ascontiguousarray(lo + shares * width)
 
 
+def is_correlated(instance: ShopData, correlation: float) -> bool:
+    """Whether durations move together: within a job, or through an effect that they share."""
+    return bool(correlation) or instance.effect is not None
+
+
 def random_shares(
     instance: ShopData, rng: np.random.Generator, count: int, correlation: float = 0
 ) -> Floats:
@@ -65,7 +70,7 @@ def stratified_shares(
     A possible order that does not come has NaN.
     """
     strata = rng.permuted(np.tile(np.arange(count), (instance.operation_count, 1)), axis=1)
-    if correlation or instance.effect is not None:
+    if is_correlated(instance, correlation):
         strata = random_shares(instance, rng, count, correlation).argsort(axis=1).argsort(axis=1)
     shares = (strata + rng.random(strata.shape)) / count
     if instance.presence:
@@ -82,7 +87,7 @@ def correlated(
 ) -> Floats:
     """The steps of a job share that part of the variance of their normal scores. An effect that
     steps share is drawn once for each scenario."""
-    if not correlation and instance.effect is None:
+    if not is_correlated(instance, correlation):
         return shares
     from scipy.special import ndtr, ndtri
 

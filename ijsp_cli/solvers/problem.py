@@ -11,7 +11,7 @@ from typing import Any
 
 import numpy as np
 
-from ijsp_cli.model.distributions import distribution_for, mean_lane
+from ijsp_cli.model.distributions import distribution_for, is_correlated, mean_lane
 from ijsp_cli.model.goal import Goal
 from ijsp_cli.model.instance import Instance
 from ijsp_cli.model.objective import MAKESPAN
@@ -29,19 +29,18 @@ _MOST_DURATIONS_IN_A_ROW = 1000  # beyond it, a typical one would be under ten u
 
 def is_annealed(instance: Instance, goal: Goal) -> bool:
     """Whether a memetic search anneals it. The tabu search weighs many more moves a second, but it
-    knows no real shop, and each kind of it takes its own compilation. So a plan takes it only
-    where that pays: in a larger shop. Its scenarios have independent durations."""
+    knows no real shop and no correlated durations, and each kind of it takes its own compilation.
+    So a plan takes it only where that pays: in a larger shop."""
     size, ranking = instance.operation_count, goal.as_searched(instance).ranking
-    most = _MOST_FOR_TABU_SEARCH
+    is_for_due_dates = goal.objective is not MAKESPAN
     if instance.constraints or not goal.objective.is_a_time:
         return True
     if instance.is_for_a_plan and (ranking.is_fuzzy or size <= _MOST_IN_A_SMALL_PLAN):
         return True
     if instance.is_for_a_plan and ranking.statistic:
-        if goal.correlation or instance.effect is not None:
-            return True
-        most = _MOST_IN_A_PLANS_SCENARIOS
-    return goal.objective is not MAKESPAN and size > most
+        is_too_large = is_for_due_dates and size > _MOST_IN_A_PLANS_SCENARIOS
+        return is_too_large or is_correlated(instance, goal.correlation)
+    return is_for_due_dates and size > _MOST_FOR_TABU_SEARCH
 
 
 def is_rolled(instance: Instance, goal: Goal) -> bool:

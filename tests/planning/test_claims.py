@@ -152,6 +152,5 @@ def test_a_plan_stores_how_long_it_searched(monkeypatch):
     ticks = SimpleNamespace(monotonic=iter([1000.0, 1007.0]).__next__)
     monkeypatch.setattr(search, "time", ticks)
     plan("job,machine,min,max\nA,M,1,2\nB,M,1,2\n")
-    assert [float(row["seconds"]) for row in rows("out/runs.csv") if row["variant"] == "plan"] == [
-        7
-    ]
+    seconds = [float(row["seconds"]) for row in rows("out/runs.csv") if row["variant"] == "plan"]
+    assert seconds == [7]

@@ -107,6 +107,13 @@ def test_a_plan_takes_the_tabu_search_where_that_pays(
     assert compiles_a_search_of_its_own(jobs, goal(ranking, objective)) == takes_the_tabu_search
 
 
+@pytest.mark.parametrize(("jobs", "takes_the_tabu_search"), [(25, False), (26, True), (76, True)])
+def test_a_plan_without_ranges_has_no_scenarios_under_mean(jobs, takes_the_tabu_search):
+    times = np.ones(10 * jobs, np.int64)
+    found = compiles_a_search_of_its_own(jobs, goal("mean", "tardiness"), lo=times, hi=times)
+    assert found == takes_the_tabu_search
+
+
 def test_a_plan_anneals_where_the_tabu_search_would_miss_something():
     ones, mean = np.ones(260, np.int64), goal("mean")
     shared = {"effect_op": np.arange(260), "effect": 0 * ones, "effect_loading": ones}

@@ -46,9 +46,7 @@ def compile_for_plans(for_an_order: Build, workers: int) -> None:
     if missing := [*filter(is_missing, builds)]:
         with compiling_alone(missing[0]):
             parts = [part for build in filter(is_missing, missing) for part in _parts_of(build)]
-            # The tabu search takes as long as the other two, so those are the ones to share a core.
-            groups = [*([part] for part in parts[: workers - 1]), parts[workers - 1 :]]
-            _in_processes([group for group in groups if group])
+            _in_processes(_by_core(parts, workers))
     for build in builds:
         if not signals.stop_asked:
             ensure_compiled(build)
@@ -56,6 +54,15 @@ def compile_for_plans(for_an_order: Build, workers: int) -> None:
 
 def _parts_of(build: Build) -> list[str]:
     return [_ANNEALING, _THE_REST] if build == FOR_PLANS else [json.dumps(build)]
+
+
+def _by_core(parts: list[str], cores: int) -> list[list[str]]:
+    """The last core takes all parts that are left. So a tabu search must come first, since it
+    compiles for as long as both parts of `FOR_PLANS` together."""
+    groups = [[part] for part in parts[: cores - 1]]
+    if left := parts[cores - 1 :]:
+        groups.append(left)
+    return groups
 
 
 def _in_processes(groups: list[list[str]]) -> None:
