@@ -4,6 +4,9 @@ import csv
 import io
 import logging
 import os
+import re
+import shlex
+import shutil
 import subprocess
 import sys
 import time
@@ -106,3 +109,14 @@ def wait_until(condition, seconds=120):
         assert time.monotonic() < end, "waited in vain"
         time.sleep(0.01)
     return value
+
+
+def enter_case(name):
+    """Copies the files of a case, such as `reading/yaml_hash`, into the test's folder."""
+    shutil.copytree(CASES / name, ".", dirs_exist_ok=True)
+
+
+def said(command, status=0):
+    """All that a command prints, in one line. The command is quoted as in a shell."""
+    done = here(shlex.split(command), status)
+    return re.sub(r"\s+", " ", f"{done.stdout} {done.stderr}")

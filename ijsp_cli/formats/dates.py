@@ -7,9 +7,12 @@ from functools import lru_cache
 from typing import NamedTuple
 
 from ijsp_cli.formats.hints import DateOrder
+from ijsp_cli.formats.notes import warn
+from ijsp_cli.formats.times_of_day import parse_time_of_day, written_time
 from ijsp_cli.model.errors import quoted
 
-_YEARS = range(1970, 2200)
+LAST_YEAR = 2199
+_YEARS = range(1970, LAST_YEAR + 1)
 MOST_HOLIDAYS = 10_000
 _IN_FIGURES = re.compile(r"(?<![\d:./-])(\d{1,2})([/.-]) ?(\d{1,2})\2 ?(\d{4}|\d{2})(?!\d)")
 _YEAR_FIRST = re.compile(r"(?<!\d)\d{4}[/.-]\d{1,2}[/.-]\d{1,2}(?!\d)|^\d{8}$")
@@ -19,6 +22,11 @@ _ZONE = re.compile(
     r"(\d:\d\d(?:\.\d+)?) ?(?:Z|[-+]\d\d(?::?\d\d)?|(?![AP]M)[A-Z]{2,4}(?:[-+]\d+)?)$"
 )
 _RELATIVE = re.compile(r"\s*(today|tomorrow)\b", re.IGNORECASE)
+# dateutil drops the minutes of 10.45am, so these times are rewritten for it.
+_OTHER_TIME = re.compile(
+    r"(?i)(?<![^ T])(?:\d{1,2}(?:[.,h]\d+){1,2} ?[ap]\.?m\b\.?|\d{1,2}\.\d+ ?(?:h|uhr)\b|noon)"
+    r"|(?<=\d[ T])\d{1,2}(?:\.\d\d){1,2}$"
+)
 _SERIAL_DAYS = range(36_526, 73_051)  # the years 2000 to 2099, as a spreadsheet counts days
 _SERIAL_ZERO = datetime(1899, 12, 30)
 
@@ -32,9 +40,14 @@ class Moment(NamedTuple):
         return self.time + timedelta(days=self.is_whole_day)
 
 
+def _date_in_figures(text: str) -> re.Match[str] | None:
+    """The time 10.45.30 behind a date is not one."""
+    return _IN_FIGURES.search(_OTHER_TIME.sub("", text))
+
+
 def shown_order(text: str) -> DateOrder | None:
     """The only order in which this date can be read. Dots always have the day first."""
-    if match := _IN_FIGURES.search(text):
+    if match := _date_in_figures(text):
         if int(match[1]) > 12 or match[2] == ".":
             return "dmy"
         return "mdy" if int(match[3]) > 12 else None
@@ -42,7 +55,7 @@ def shown_order(text: str) -> DateOrder | None:
 
 
 def is_ambiguous(text: str) -> bool:
-    match = _IN_FIGURES.search(text)
+    match = _date_in_figures(text)
     return match is not None and shown_order(text) is None and int(match[1]) != int(match[3])
 
 
@@ -51,8 +64,14 @@ def parse_moment(text: str, order: DateOrder | None) -> Moment | None:
     """None for what is no whole date, or has a time zone."""
     from dateutil import parser
 
+    if len(text) > 60:
+        return None
+    try:
+        text = _with_plain_time(text)
+    except ValueError:
+        return None
     in_figures = _IN_FIGURES.search(text)
-    if len(text) > 60 or not (in_figures or _YEAR_FIRST.search(text) or _MONTH_NAME.search(text)):
+    if not (in_figures or _YEAR_FIRST.search(text) or _MONTH_NAME.search(text)):
         return None
     if midnight := _END_OF_DAY.fullmatch(text):
         day = parse_moment(midnight[1].strip(), order)
@@ -72,6 +91,10 @@ def parse_moment(text: str, order: DateOrder | None) -> Moment | None:
     if first.date() != second.date() or first.tzinfo or first.year not in _YEARS:
         return None
     return Moment(first.replace(microsecond=0), first.hour != second.hour)
+
+
+def _with_plain_time(text: str) -> str:
+    return _OTHER_TIME.sub(lambda time: written_time(parse_time_of_day(time[0]).seconds), text)
 
 
 def has_time_zone(text: str) -> bool:
@@ -109,12 +132,23 @@ def parse_option(text: str, order: DateOrder | None) -> datetime:
     return moment.time
 
 
-def parse_holidays(items: Iterable[str], order: DateOrder | None) -> tuple[date, ...]:
+def are_whole_days(begin: datetime, end: datetime) -> bool:
+    """Programs write a plain date as its midnight, and the end of one as 23:59."""
+    return f"{begin:%H:%M}" == "00:00" and f"{end:%H:%M}" in ("00:00", "23:59")
+
+
+def parse_holidays(items: Iterable[str], order: DateOrder | None, place: str) -> tuple[date, ...]:
     """Dates separated by commas, and ranges such as 2026-12-24..2026-12-26."""
     days: set[date] = set()
     for item in (part for each in items for part in re.split("[,;]", each) if part.strip()):
         first, _, last = item.partition("..")
-        begin, end = (parse_option(text, order).date() for text in (first, last or first))
+        times = [parse_option(text, order) for text in (first, last or first)]
+        begin, end = (each.date() for each in times)
+        if not are_whole_days(*times):
+            warn(
+                f"{place}: holidays are whole days, so the times in {quoted(item)} are not used. "
+                "For some hours, give --down or a table of downtime"
+            )
         if end < begin:
             raise ValueError(f"{quoted(item)} ends before it begins")
         days.update(begin + timedelta(days=count) for count in range((end - begin).days + 1))

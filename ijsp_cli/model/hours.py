@@ -27,6 +27,13 @@ class OpenHours:
         self._worked_by = list(accumulate(end - begin for begin, end in spans))
         self._in_a_period = sum(end - begin for begin, end in spans if begin >= repeat)
 
+    @property
+    def mean_span(self) -> float:
+        """Of those that repeat."""
+        return (
+            self._in_a_period / (len(self.opens) - bisect_left(self.opens, self.repeat) or 1) or 1.0
+        )
+
     def worked(self, time: Time) -> Time:
         """For how long the machine has been open by then."""
         periods = int(max((time - self.repeat) // self.period, 0))

@@ -164,7 +164,7 @@ def test_verify_finds_tampering(file, old, new, message):
 
 
 def test_a_newer_format_is_refused():
-    write("r/manifest.json", '{"format_version": 5}')
+    write("r/manifest.json", '{"format_version": 6}')
     assert "needs a newer ijsp" in here("solve ft06 --out r", 2).stderr
 
 

@@ -9,7 +9,8 @@ import numpy as np
 from pydantic import BaseModel, Field, ValidationError, create_model
 
 from ijsp_cli.experiment.one_run import Key, Variant
-from ijsp_cli.model.calendar import Calendar
+from ijsp_cli.formats.shifts import parse_shifts
+from ijsp_cli.model.calendar import Calendar, days_in_rota
 from ijsp_cli.model.distributions import Distribution
 from ijsp_cli.model.errors import InputError
 from ijsp_cli.model.instance import Instance
@@ -18,7 +19,7 @@ from ijsp_cli.model.shop_data import Integers
 
 # Each version only adds to the one before, whose missing parts have defaults. A folder gets a
 # higher version only once it holds something that the release before would misread.
-FORMAT_VERSION, OLDEST_WRITTEN = 4, 2
+FORMAT_VERSION, OLDEST_WRITTEN = 5, 2
 
 Stored = TypeVar("Stored", bound=BaseModel)
 _Natural = Annotated[int, Field(ge=0, le=MAX_TOTAL_TICKS)]
@@ -91,6 +92,8 @@ StoredInstance = create_model("StoredInstance", __base__=_Stored, **_ARRAYS)
 
 def version_for(instances: Collection[Instance], variants: Iterable[Variant]) -> int:
     variants = list(variants)
+    if any(map(_has_a_rota, instances)):
+        return 5
     if any(variant.goal.ranking.is_fuzzy for variant in variants) or any(
         each.is_uniform is not None
         or each.effect is not None
@@ -106,6 +109,12 @@ def version_for(instances: Collection[Instance], variants: Iterable[Variant]) ->
         for variant in variants
     )
     return 3 if is_new else OLDEST_WRITTEN
+
+
+def _has_a_rota(instance: Instance) -> bool:
+    if instance.calendar and days_in_rota(instance.calendar.shifts) > 7:
+        return True
+    return any(days_in_rota(parse_shifts(text)) > 7 for text in instance.shift_names or ())
 
 
 def read_stored(path: Path, model: type[Stored]) -> Stored:

@@ -1,132 +1,131 @@
-"""The tables of shifts and of holidays, and periods that have their date in a column of its own."""
+"""The shop's own shifts and holidays, and periods that have their date in a column of its own."""
 
-import re
 from dataclasses import replace
-from datetime import date, timedelta
+from datetime import date, datetime, timedelta
 
-from ijsp_cli.formats.dates import MOST_HOLIDAYS
+from ijsp_cli.formats.dates import MOST_HOLIDAYS, are_whole_days, date_stored_as, parse_moment
 from ijsp_cli.formats.hints import Hints
 from ijsp_cli.formats.notes import warn
-from ijsp_cli.formats.sheets.cells import Elapsed
-from ijsp_cli.formats.shifts import parse_shifts
-from ijsp_cli.formats.shop.roles.columns import Column, Columns, Unusable
-from ijsp_cli.formats.shop.values.dated import stamps_in
-from ijsp_cli.model.calendar import AROUND_THE_CLOCK, Shift
-from ijsp_cli.model.collecting import rows_by
-from ijsp_cli.model.errors import quoted
-
-_NEVER_OPEN = ("closed", "never", "none", "off", "0", "")
-_TIME_OF_DAY = re.compile(r"\d{1,2}:\d\d(?::\d\d)?(?: ?[ap]m)?", re.IGNORECASE)
+from ijsp_cli.formats.shop.plant.shift_table import shifts_of_rows, with_hours
+from ijsp_cli.formats.shop.roles.columns import Column, Columns, UnusableCalendar
+from ijsp_cli.formats.shop.roles.kinds import OF_PERIODS
+from ijsp_cli.formats.shop.values.dated import BEGINNINGS, stamps_in
+from ijsp_cli.formats.times_of_day import TimeOfDay, parse_time_of_day, span_between, written_time
+from ijsp_cli.model.calendar import AROUND_THE_CLOCK
 
 
-def with_calendars(tables: dict[str, Columns], hints: Hints) -> tuple[dict[str, Columns], Hints]:
-    """The tables in their usual columns, and the hints with the shop's shifts and holidays."""
+def with_calendars(
+    tables: dict[str, Columns], steps: Columns, hints: Hints
+) -> tuple[dict[str, Columns], Hints]:
+    """The tables in their usual columns, and the hints with the shop's shifts and holidays. The
+    table of holidays keeps only the rows that close part of a day."""
     tables = dict(tables)
-    for kind in tables.keys() & {"downtime", "overtime", "holidays"}:
+    releases = (cell for role in steps.keys() & BEGINNINGS for cell in set(steps[role].cells))
+    has_a_start = hints.start or any(parse_moment(cell, None) for cell in releases)
+    for kind in tables.keys() & OF_PERIODS:
         tables[kind] = _with_whole_dates(tables[kind])
-    if "holidays" in tables:
-        days = {*hints.holidays, *_holidays(tables["holidays"], hints)}
-        if hints.start:
-            hints = hints._replace(holidays=tuple(sorted(days)))
-        elif days:
-            warn(f"{tables['holidays']['from'].place()}: holidays are not used without --start")
+    if holidays := tables.pop("holidays", None):
+        days, parts_of_days = _holidays(holidays, hints)
+        if has_a_start:
+            hints = hints._replace(holidays=tuple(sorted({*hints.holidays, *days})))
+            tables |= {"holidays": parts_of_days} if parts_of_days["from"].cells else {}
+        elif holidays["from"].cells:
+            warn(f"{holidays['from'].place()}: holidays are not used without --start")
     if "shifts" in tables:
-        tables["shifts"] = table = _with_hours(tables["shifts"])
-        if not any("shifts" in each for each in tables.values()):
-            hints = _with_the_shops_shifts(table["hours"], hints)
+        tables["shifts"] = with_hours(tables["shifts"], hints.date_order)
+        if not any(any(each["shifts"].cells) for each in tables.values() if "shifts" in each):
+            hints = _with_the_shops_shifts(tables["shifts"], bool(has_a_start), hints)
     return tables, hints
 
 
-def shifts_in(column: Column, table: Columns | None) -> list[tuple[Shift, ...] | None]:
-    """Each cell names rows of the table of shifts, or is written like --shifts."""
-    named = rows_by(table["name"].cells if table and "name" in table else ())
-    hours: dict[str, tuple[Shift, ...] | None] = {"": None}
-    for cell in filter(None, dict.fromkeys(column.cells)):
-        source, row, text = column, column.cells.index(cell), cell
-        names = [cell] if cell in named else [name.strip() for name in re.split("[;+]", cell)]
-        if table and all(name in named for name in names):
-            source, row = table["hours"], named[names[0]][0]
-            text = "; ".join(source.cells[each] for name in names for each in named[name])
-        if text.casefold() in _NEVER_OPEN:
-            raise Unusable(source, row, f"the shifts {quoted(cell)} are never open, but have work")
-        try:
-            hours[cell] = parse_shifts(text)
-        except ValueError as error:
-            cause = f"the shifts {quoted(text)}: {error}"
-            if source is column and not re.search(r"\d ?(-|–|to) ?\d|\d[ap]m", cell):
-                cause = (
-                    f"what hours are the shifts {quoted(cell)}? Write them here as "
-                    "'Mon-Fri 06:00-14:00', or under that name in a table 'shifts'"
-                )
-            raise Unusable(source, row, cause) from None
-    return [hours[cell] for cell in column.cells]
-
-
-def _with_the_shops_shifts(hours: Column, hints: Hints) -> Hints:
+def _with_the_shops_shifts(table: Columns, has_a_start: bool, hints: Hints) -> Hints:
     """No machine names a shift, so the shop works them all."""
-    cause = "--shifts is given" if hints.shifts != AROUND_THE_CLOCK else "that needs --start"
-    if hints.start and hints.shifts == AROUND_THE_CLOCK:
-        try:
-            return hints._replace(shifts=parse_shifts("; ".join(hours.cells)))
-        except ValueError as error:
-            cause = str(error)
-    warn(f"{hours.place()}: no machine names these shifts, and they are not the shop's: {cause}")
-    return hints
-
-
-def _with_hours(table: Columns) -> Columns:
-    """Days, a start and an end become hours, as --shifts has them."""
-    column = table.get("hours") or table["start"]
-    cells = list(column.cells)
-    if "hours" not in table:
-        pairs = zip(table["start"].cells, table["end"].cells, strict=True)
-        cells = [f"{_on_the_clock(a)}-{_on_the_clock(b)}" if a or b else "" for a, b in pairs]
-    if "days" in table:
-        pairs = zip(table["days"].cells, cells, strict=True)
-        cells = [f"{days.replace(';', ',') or 'daily'} {own}" if own else "" for days, own in pairs]
-    elif "hours" not in table:
-        warn(f"{column.place()}: no column gives the days, so these shifts are worked every day")
-    return table | {"hours": replace(column, cells=cells)}
-
-
-def _on_the_clock(cell: str) -> str:
-    """A workbook has 6:00 as 6:00:00, and may have 24:00 as its first day."""
-    if cell == "1900-01-01":
-        return "24:00"
-    short = re.sub(r"(?<=\d:\d\d):00", "", cell)
-    return short.zfill(5) if isinstance(cell, Elapsed) else short
+    hours = table["hours"]
+    if hints.shifts != AROUND_THE_CLOCK or not has_a_start or not hours.cells:
+        cause = "--shifts is given" if hints.shifts != AROUND_THE_CLOCK else "that needs --start"
+        cause = cause if hours.cells else "the table is empty"
+        warn(
+            f"{hours.place()}: no machine names these shifts, and they are not the shop's: {cause}"
+        )
+        return hints
+    if not (shifts := shifts_of_rows(table, range(len(hours.cells)))):
+        raise UnusableCalendar(hours, 0, "these shifts are never open")
+    return hints._replace(shifts=shifts)
 
 
 def _with_whole_dates(table: Columns) -> Columns:
     """A time of day gets its row's date, and a row without times is that whole day."""
     if "date" not in table:
         return table
-    days, joined = table["date"], dict(table)
-    for role in ("from", "to"):
-        column = table.get(role) or replace(days, role=role, cells=[""] * len(days.cells))
-        pairs = zip(days.cells, map(_on_the_clock, column.cells), strict=True)
-        cells = [
-            f"{day.removesuffix(' 00:00:00')} {cell}"
-            if _TIME_OF_DAY.fullmatch(cell)
-            else cell or day
-            for day, cell in pairs
-        ]
-        joined[role] = replace(column, cells=cells)
-    return joined
+    days = table["date"]
+    first, last = (
+        table.get(role) or replace(days, role=role, cells=[""] * len(days.cells))
+        for role in ("from", "to")
+    )
+    periods = [_period(days, first, last, row) for row in range(len(days.cells))]
+    return table | {
+        "from": replace(first, cells=[begin for begin, _ in periods]),
+        "to": replace(last, cells=[end for _, end in periods]),
+    }
 
 
-def _holidays(table: Columns, hints: Hints) -> list[date]:
-    first, last, days = table["from"], table["to"], list[date]()
+def _period(days: Column, first: Column, last: Column, row: int) -> tuple[str, str]:
+    day = days.cells[row]
+    if not day:
+        return first.cells[row], last.cells[row]
+    begin, end = _time_of_day(first, row), _time_of_day(last, row)
+    seconds = [each and each.seconds for each in (begin, end)]
+    if begin and end and begin != end:
+        try:
+            seconds = list(span_between(begin, end))
+        except ValueError as error:
+            raise UnusableCalendar(first, row, str(error)) from None
+    date_alone = date_stored_as(day) or day.removesuffix(" 00:00:00")
+    begins, ends = (
+        (column.cells[row] or day) if time is None else f"{date_alone} {written_time(time)}"
+        for column, time in zip((first, last), seconds, strict=True)
+    )
+    return begins, ends
+
+
+def _time_of_day(column: Column, row: int) -> TimeOfDay | None:
+    """None for an empty cell, and for one with a date of its own."""
+    cell = column.cells[row]
+    if not cell or parse_moment(date_stored_as(cell) or cell, None):
+        return None
     try:
-        stamps = stamps_in([*first.cells, *last.cells], False, hints.date_order)
+        return parse_time_of_day(cell)
+    except ValueError as error:
+        raise UnusableCalendar(column, row, f"in {column.name}, {error}") from None
+
+
+def _holidays(table: Columns, hints: Hints) -> tuple[list[date], Columns]:
+    """The whole days, and the table with only the other rows."""
+    first, last, days, partial_rows = table["from"], table["to"], list[date](), []
+    stamps = _stamps(first, last, hints)
+    last_cells = list(last.cells)
+    for row, (begin, end) in enumerate(zip(stamps, stamps[len(first.cells) :], strict=False)):
+        if not begin or (end and end.date() < begin.date()):
+            cause = "a holiday needs a date, and cannot end before it begins"
+            raise UnusableCalendar(first, row, cause)
+        end = end or begin
+        if are_whole_days(begin, end):
+            days += [begin.date() + timedelta(n) for n in range((end - begin).days + 1)]
+        else:
+            partial_rows.append(row)
+        if begin == end and not are_whole_days(begin, end):
+            warn(f"{first.place(row)}: the shop is taken to close from {begin:%H:%M} on that day")
+            last_cells[row] = f"{begin:%Y-%m-%d}"
+        if len(days) > MOST_HOLIDAYS:
+            raise UnusableCalendar(last, row, f"more than the limit of {MOST_HOLIDAYS:,} holidays")
+    table = table | {"to": replace(last, cells=last_cells)}
+    return days, {role: column.take(partial_rows) for role, column in table.items()}
+
+
+def _stamps(first: Column, last: Column, hints: Hints) -> list[datetime | None]:
+    try:
+        return stamps_in([*first.cells, *last.cells], False, hints.date_order)
     except ValueError as error:
         cell, cause = error.args
         column = first if cell in first.cells else last
-        raise Unusable(column, column.cells.index(cell), f"{column.name} {cause}") from None
-    for row, (begin, end) in enumerate(zip(stamps, stamps[len(first.cells) :], strict=False)):
-        if not begin or (end and end < begin):
-            raise Unusable(first, row, "a holiday needs a date, and cannot end before it begins")
-        days += [begin.date() + timedelta(n) for n in range(((end or begin) - begin).days + 1)]
-        if len(days) > MOST_HOLIDAYS:
-            raise Unusable(last, row, f"more than the limit of {MOST_HOLIDAYS:,} holidays")
-    return days
+        raise UnusableCalendar(column, column.cells.index(cell), f"{column.name} {cause}") from None

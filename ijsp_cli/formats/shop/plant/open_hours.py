@@ -5,14 +5,14 @@ from datetime import date
 from typing import NamedTuple
 
 from ijsp_cli.formats.numbers import FINEST
-from ijsp_cli.formats.shifts import described, is_around_the_clock, shift_spans
+from ijsp_cli.formats.shifts import described
 from ijsp_cli.formats.shop.values.timeline import Timeline, When
-from ijsp_cli.model.calendar import AROUND_THE_CLOCK, DAY, SECONDS, Shift
+from ijsp_cli.model.calendar import AROUND_THE_CLOCK, DAY, FIRST_MONDAY, SECONDS, Shift
 from ijsp_cli.model.errors import InputError, quoted
 from ijsp_cli.model.hours import Span, united, without
 from ijsp_cli.model.limits import MAX_CALENDAR_YEARS, MAX_OPEN_SPANS
+from ijsp_cli.model.shifts import is_around_the_clock, shift_spans
 
-_WEEK = 7 * DAY
 _LONGEST = MAX_CALENDAR_YEARS * 366 * DAY  # in seconds
 
 
@@ -64,8 +64,10 @@ class Openings:
         overtime: Collection[Period],
         downtime: Collection[Period],
         decimals: int,
+        rota_days: int,
     ) -> None:
-        self._timeline, self._decimals = timeline, decimals
+        """All hours that repeat do so after `rota_days`, so that they can be combined."""
+        self._timeline, self._decimals, self._rota_days = timeline, decimals, rota_days
         self._overtime, self._downtime = (
             {each: _span(each, timeline, decimals) for each in periods}
             for periods in (overtime, downtime)
@@ -92,30 +94,31 @@ class Openings:
         calendar, shifts = self._timeline.calendar if own else None, own or AROUND_THE_CLOCK
         last = max((end for _, end in overtime + downtime), default=0)
         usual = regular = [(0, last + 1)]
-        week = 0
+        rota = 0
         if calendar:
-            week = _WEEK * FINEST // SECONDS[calendar.unit]
+            rota = self._rota_days * DAY * FINEST // SECONDS[calendar.unit]
             days = max(((day - calendar.start.date()).days for day in self._holidays), default=0)
-            weeks = max(last // week, days // 7) + 4
-            self._spans_made += 7 * weeks * len(shifts)
+            days = self._rota_days * (max(last // rota, days // self._rota_days) + 4)
+            self._spans_made += days * len(shifts)
             if self._spans_made > MAX_OPEN_SPANS:
                 raise InputError(
                     f"the machines' open hours pass the limit of {MAX_OPEN_SPANS:,} shifts in all, "
                     "up to their last holiday, downtime or overtime; leave out the distant ones"
                 )
-            usual, regular = (self._in_ticks(shifts, weeks, off) for off in ((), self._holidays))
+            usual, regular = (self._in_ticks(shifts, days, off) for off in ((), self._holidays))
         actual = without(united(regular + overtime), downtime)
         repeat = max((end for _, end in without(usual, actual) + without(actual, usual)), default=0)
-        period = 0 if is_around_the_clock(shifts) else week
+        period = 0 if is_around_the_clock(shifts) else rota
         repeat += -repeat % period if period else 0
         spans = [(a, min(b, repeat)) for a, b in actual if a < repeat]
         spans += [(max(a, repeat), min(b, repeat + period)) for a, b in actual]
-        return Opening(described(shifts), tuple(s for s in spans if s[0] < s[1]), repeat, period)
+        text = described(shifts, calendar.start.date() if calendar else FIRST_MONDAY)
+        return Opening(text, tuple(s for s in spans if s[0] < s[1]), repeat, period)
 
     def _in_ticks(
-        self, shifts: tuple[Shift, ...], weeks: int, holidays: Collection[date]
+        self, shifts: tuple[Shift, ...], days: int, holidays: Collection[date]
     ) -> list[Span]:
         assert self._timeline.calendar
-        spans = shift_spans(shifts, self._timeline.calendar.start, 7 * weeks, holidays)
+        spans = shift_spans(shifts, self._timeline.calendar.start, days, holidays)
         ticks = self._timeline.ticks
         return [(ticks(a, self._decimals, True), ticks(b, self._decimals, False)) for a, b in spans]

@@ -17,6 +17,9 @@ from ijsp_cli.formats.shop.shop import ROUNDING, Machine
 from ijsp_cli.formats.shop.tables.join import Rows, warn_of_unmatched
 from ijsp_cli.formats.shop.values.amounts import Amount
 from ijsp_cli.formats.shop.values.timeline import When, settle_timeline
+from ijsp_cli.model.calendar import days_in_rota
+from ijsp_cli.model.errors import InputError
+from ijsp_cli.model.limits import MAX_ROTA_WEEKS
 
 
 class Plant:
@@ -27,6 +30,11 @@ class Plant:
         self.operators = read_operators(columns, tables, centres, hints)
         shifts = set(map(centres.shifts_of, centres.names))
         shifts |= {each.shifts for each in self.operators.values() if each.shifts}
+        if days_in_rota(shift for each in shifts for shift in each) > 7 * MAX_ROTA_WEEKS:
+            raise InputError(
+                f"{columns['machine'].table.source}: the shop's rotas only repeat together after "
+                f"more than the limit of {MAX_ROTA_WEEKS} weeks"
+            )
         self.timeline = settle_timeline(columns, tables, shifts, hints)
         self.waits = self._lengths(columns["wait"]) if "wait" in columns else []
         self.changeovers, times = None, []
