@@ -13,6 +13,7 @@ from typing import Any, TypeVar, get_args
 import yaml
 from pydantic import BaseModel, ConfigDict, ValidationError
 
+from ijsp_cli.formats.notes import warn
 from ijsp_cli.formats.text import at_line, read_text
 from ijsp_cli.model.errors import InputError, quoted, suggestion
 from ijsp_cli.model.limits import MAX_CONFIG_BYTES, MAX_YAML_DEPTH, MAX_YAML_NODES
@@ -26,6 +27,12 @@ class Settings(BaseModel):
     """Values may come as text: configs and options leave it to the field what "no" or 1e3 is."""
 
     model_config = ConfigDict(extra="forbid", frozen=True, allow_inf_nan=False)
+
+
+class _Folded(str):
+    """Text whose lines YAML has joined."""
+
+    lines: list[str]
 
 
 class Items(list[Any]):
@@ -69,6 +76,16 @@ class Section(dict[str, Any]):
         if not isinstance(self[key], str) or not self[key].strip():
             raise self.error(key, f"{key} must be one text; put quotes around any [, {{ or ': '")
         return str(self[key])
+
+    def text_with_its_lines(self, key: str) -> str:
+        """For SQL, in which a comment would otherwise take in all the lines below it."""
+        text, parts = self.text(key), []
+        for line in getattr(self[key], "lines", ()):
+            comment = line[line.find("--") :].strip() if "--" in line else None
+            if comment and comment in text:
+                before, _, text = text.partition(comment)
+                parts.append(before + comment)
+        return "\n".join([*parts, text])
 
     def allow(self, keys: list[str]) -> None:
         for key in self:
@@ -156,6 +173,7 @@ def _editors_lines(text: str) -> list[int]:
 class _Composer:
     def __init__(self, events: Iterator[Any], path: Path, text: str) -> None:
         self._events, self._path, self._lines = events, path, _editors_lines(text)
+        self._texts = re.split("[\n\x85\u2028\u2029]", text)  # by line, as YAML counts them
         self._anchors: dict[str, tuple[Any, int, int]] = {}  # the value, its nodes, its depth
         self._nodes = self._deepest = 0
 
@@ -198,8 +216,7 @@ class _Composer:
         nodes_before, deepest_before, self._deepest = self._nodes, self._deepest, depth
         self._count(event, 1, depth)
         if isinstance(event, yaml.ScalarEvent):
-            is_null = not event.style and event.value in ("", "~", "null", "Null", "NULL")
-            value = None if is_null else event.value
+            value = self._scalar(event)
         elif isinstance(event, yaml.SequenceStartEvent):
             value = self._items(depth + 1)
         else:
@@ -208,6 +225,23 @@ class _Composer:
             self._anchors[event.anchor] = value, self._nodes - nodes_before, self._deepest - depth
         self._deepest = max(self._deepest, deepest_before)
         return value
+
+    def _scalar(self, event: Any) -> str | None:
+        first, last = event.start_mark.line, event.end_mark.line
+        if not event.style and event.value in ("", "~", "null", "Null", "NULL"):
+            return None
+        rest = "".join(self._texts[last : last + 1])[event.end_mark.column :]
+        if not event.style and (lost := re.match(r" (#\d\S*)", rest)):
+            whole = f"{event.value} {lost[1]}"
+            warn(
+                f"{self._place(event)}: ' #' begins a comment, so the value is "
+                f'{quoted(event.value)}. To keep the rest, write "{whole}" in quotes'
+            )
+        if first == last or event.style == "|":
+            return str(event.value)
+        folded = _Folded(event.value)
+        folded.lines = self._texts[first:last]
+        return folded
 
     def _items(self, depth: int) -> Items:
         items = Items()
@@ -220,15 +254,34 @@ class _Composer:
         section = Section(place)
         while not isinstance(event := next(self._events), yaml.MappingEndEvent):
             key, here = self._value(event, depth), self._place(event)
+            if key is None and isinstance(event, yaml.ScalarEvent):  # an export's word NULL
+                key = event.value
             if not isinstance(key, str) or not key.strip():
                 raise InputError(f"{here}: a key must be a name")
             if key in section:
                 first = section.place_of(key).rpartition(", ")[2]
                 raise InputError(f"{here}: the key {quoted(key)} is repeated; first on {first}")
-            section.put(key, self._value(next(self._events), depth), here)
+            value_event = next(self._events)
+            self._check_for_a_split_value(event, key, value_event)
+            section.put(key, self._value(value_event, depth), here)
         for base, here in section.listed("<<"):
             if not isinstance(base, Section):
                 raise InputError(f"{here}: << takes keys and values")
             section = base.under(section)
         section.pop("<<", None)
         return section
+
+    def _check_for_a_split_value(self, key_event: Any, key: str, value_event: Any) -> None:
+        """In {Low: 0,5} the comma ends the value, and 5 becomes a key without one."""
+        line, start = self._texts[key_event.start_mark.line], key_event.start_mark.column
+        has_a_colon = line[key_event.end_mark.column :].lstrip().startswith(":")
+        if has_a_colon or getattr(value_event, "value", None) != "" or "," not in line[:start]:
+            return
+        whole = re.split(r": |[{]", line[: key_event.end_mark.column])[-1].strip()
+        cause = (
+            f"the key {quoted(key)} has no colon, and the comma before it ends a value. If that "
+            f'is one value, write "{whole}"'
+        )
+        if re.search(r"\d,$", line[:start]) and key[0].isdigit():
+            raise InputError(f"{self._place(key_event)}: {cause}")
+        warn(f"{self._place(key_event)}: {cause}")

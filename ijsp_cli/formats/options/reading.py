@@ -2,6 +2,7 @@
 
 import re
 from collections.abc import Callable
+from datetime import date
 from os.path import expanduser
 from pathlib import Path
 from typing import Annotated, Any, Literal, TypeVar
@@ -10,14 +11,17 @@ from pydantic import BeforeValidator, Field
 
 from ijsp_cli.formats.dates import parse_holidays, parse_option
 from ijsp_cli.formats.hints import DateOrder, Format, Hints
+from ijsp_cli.formats.notes import warn
 from ijsp_cli.formats.numbers import DecimalMark
 from ijsp_cli.formats.options.document import Section, Settings
 from ijsp_cli.formats.sheets.cells import tidy
-from ijsp_cli.formats.shifts import parse_shifts
+from ijsp_cli.formats.sheets.frames import A_FRAME, FrameName, frame_name, is_frame
+from ijsp_cli.formats.shifts import parse_shifts, read_shifts
 from ijsp_cli.formats.shop.roles.headings import UNITS
 from ijsp_cli.formats.shop.roles.kinds import KINDS, ROLES
 from ijsp_cli.model.errors import InputError, quoted, suggestion
 from ijsp_cli.model.limits import MAX_LIKE_MACHINES
+from ijsp_cli.model.shifts import Shifts
 
 Parsed = TypeVar("Parsed")
 
@@ -71,15 +75,25 @@ def read_hints(settings: Section, base: Path = Path()) -> Hints:
         except ValueError as error:
             raise settings.error(key, f"{key}: {error}") from None
 
+    def shifts(items: list[str]) -> Shifts:
+        text = "; ".join(items)
+        for _, doubt in read_shifts([text]).doubts:
+            warn(f"{settings.place_of('shifts')}: shifts: {doubt}")
+        return parse_shifts(text)
+
+    def holidays(items: list[str]) -> tuple[date, ...]:
+        return parse_holidays(items, order, settings.place_of("holidays"))
+
     order = hints.date_order
     tables = named_tables(settings).items()
     return hints._replace(
         tables=tuple(
-            (k, str(base / expanduser(v)) if isinstance(v, str) and v else v) for k, v in tables
+            (kind, where if where in ("", A_FRAME) else str(base / expanduser(where)))
+            for kind, where in tables
         ),
         start=parsed("start", lambda items: parse_option(" ".join(items), order), None),
-        shifts=parsed("shifts", lambda items: parse_shifts("; ".join(items)), hints.shifts),
-        holidays=parsed("holidays", lambda items: parse_holidays(items, order), ()),
+        shifts=parsed("shifts", shifts, hints.shifts),
+        holidays=parsed("holidays", holidays, ()),
     )
 
 
@@ -132,8 +146,8 @@ def _assignments(
             raise InputError(
                 f"{place}: unknown {words[0]} {quoted(name)}; {suggestion(name, valid)}"
             )
-        is_a_frame = key == "table" and hasattr(value, "itertuples")
-        if name in found or not (isinstance(value, str | Path) or is_a_frame):
+        value = frame_name(value) if key == "table" and is_frame(value) else value
+        if name in found or not isinstance(value, str | Path):
             raise InputError(f"{place}: the {words[0]} {quoted(name)} takes one {words[1]}")
-        found[name] = value if is_a_frame else str(value).strip()
+        found[name] = value if isinstance(value, FrameName) else str(value).strip()
     return found

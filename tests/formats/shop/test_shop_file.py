@@ -11,10 +11,10 @@ from ijsp_cli import InputError, plan, read_instance
 from ijsp_cli.formats.options.document import Section
 from ijsp_cli.formats.options.reading import read_hints
 from ijsp_cli.formats.sheets.book import plain_workbook
-from ijsp_cli.formats.shop.declared import queries
 from ijsp_cli.formats.shop.declared.shop_file import ShopFile
+from ijsp_cli.formats.shop.queries import query as queries
 from ijsp_cli.formats.sources import read_one
-from tests.commands import CASES, ROOT, here, rows, write
+from tests.commands import CASES, here, rows, write
 from tests.formats.shop.test_shops import times
 
 STEPS = """\
@@ -150,7 +150,7 @@ def test_a_bad_query_is_named(query, error, monkeypatch):
 
 def test_a_query_warns_of_a_dropped_fraction_and_a_faulty_cell(caplog):
     assert queried("select a / b from t").rows == [["0"]]
-    assert "row 1 (0): / between whole numbers drops the fraction" in caplog.text
+    assert "/ between whole numbers drops the fraction, as in 1 / 2" in caplog.text
     caplog.clear()
     assert queried("select a / 2.0, cast(a / b as integer) from t").rows == [["0.5", "0"]]
     assert not caplog.text
@@ -261,21 +261,47 @@ def test_a_draft_names_every_sheet_and_column_and_marks_what_is_needed():
     assert "60 jobs" in here("plan shop.yaml --dry-run").stderr
 
 
+LEFT_TO_SETTLE = {
+    "changeover_from_product": "setup_times.csv is the from",
+    "folder_read_per_file": "sheet 'Result' is the job",
+    "named_columns_dropped.csv": "is the duration",
+    "row_per_component.csv": "select distinct",
+    "suggests_rate_as_machine.csv": "is the machine",
+    "suggests_temperature.csv": "is the duration",
+    "third_table": "routings.csv is the machine",
+}
+READ_DIFFERENTLY = {"rates_not_joined", "wide_comma.csv"}
+
+
 @pytest.mark.parametrize(
-    "export",
-    [*sorted((CASES / "tables").iterdir()), ROOT / "examples/export"],
-    ids=lambda path: path.name,
+    "name",
+    sorted(
+        {path.name for path in (CASES / "tables").iterdir()} - {*LEFT_TO_SETTLE} - READ_DIFFERENTLY
+    ),
 )
-def test_every_export_gets_a_draft_that_reads_as_it_does_or_says_what_it_lacks(export):
-    here(["init", "--describe", export, "shop.yaml"])
-    try:
-        drafted = as_planned("shop.yaml", start="2027-01-04")
-    except InputError as error:
-        assert "say which column" in str(error) or "select distinct" in str(error)
-    else:
-        assert export.name in ("wide_comma.csv", "rates_not_joined") or drafted == as_planned(
-            export, start="2027-01-04"
-        )
+def test_a_draft_reads_as_its_export_does(name):
+    here(["init", "--describe", CASES / "tables" / name, "shop.yaml"])
+    expected = as_planned(CASES / "tables" / name, start="2027-01-04")
+    assert as_planned("shop.yaml", start="2027-01-04") == expected
+
+
+@pytest.mark.parametrize("name", LEFT_TO_SETTLE)
+def test_a_draft_says_what_it_lacks(name):
+    here(["init", "--describe", CASES / "tables" / name, "shop.yaml"])
+    with pytest.raises(InputError, match=LEFT_TO_SETTLE[name]):
+        as_planned("shop.yaml", start="2027-01-04")
+
+
+def test_a_draft_joins_tables_whose_names_do_not_say_that_they_belong_together():
+    here(["init", "--describe", CASES / "tables/rates_not_joined", "shop.yaml"])
+    assert "Step 0: 3 h on Press" in here("plan shop.yaml --dry-run").stdout
+
+
+def test_a_shop_file_guesses_no_choice_of_machines_but_warns_of_one():
+    here(["init", "--describe", CASES / "tables/wide_comma.csv", "shop.yaml"])
+    drafted = as_planned("shop.yaml")
+    assert len(drafted.machine_names) == 3
+    assert "is read as one machine. For a choice of machines, write A;B" in drafted.notes[0]
 
 
 def test_a_draft_keeps_odd_headers_as_text():

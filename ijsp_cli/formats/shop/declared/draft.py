@@ -9,7 +9,7 @@ from typing import NamedTuple
 
 from ijsp_cli.formats.hints import Hints
 from ijsp_cli.formats.sheets.cells import column_letters
-from ijsp_cli.formats.sheets.pages import Page, pages_in
+from ijsp_cli.formats.sheets.pages import Page, file_and_sheet, pages_named
 from ijsp_cli.formats.sheets.table import Table
 from ijsp_cli.formats.shop.account.unused import doubt_about
 from ijsp_cli.formats.shop.declared.shop_file import TO_DO
@@ -69,8 +69,9 @@ def draft_for(export: Path, shop_file: Path) -> str:
 
 def _sources(export: Path, folder: Path) -> Iterator[_Source]:
     names: set[str] = set()
-    for file in instance_files(export) if os.path.isdir(export) else [export]:
-        pages, where = pages_in(file), path_from(folder, file).removeprefix("./")
+    for given in instance_files(export) if os.path.isdir(export) else [export]:
+        pages, file = pages_named(str(given), "--describe"), file_and_sheet(str(given))[0]
+        where = path_from(folder, file).removeprefix("./")
         for page in pages:
             name = re.sub(r"\W+", "_", page.title.casefold()).strip("_") or "sheet"
             name = f"sheet_{name}" if name[0].isdigit() or name == "null" else name
@@ -96,6 +97,9 @@ def _kinds(sources: list[_Source]) -> dict[str, str]:
     def lacking(name: str, kind: str) -> int:
         return len(missing_roles(kind, tables[name].headings, Hints()))
 
+    for name in (name for name in tables if titled[name] == "orders"):
+        if not lacking(name, "operations") or _repeats_a_job(tables[name]):
+            titled[name] = None  # its rows are steps, whatever it is called
     kinds = OF_STEPS if "orders" in titled.values() else OF_STEPS[:1]
     steps = min(
         ((name, kind) for name in tables for kind in kinds),
@@ -107,6 +111,12 @@ def _kinds(sources: list[_Source]) -> dict[str, str]:
         if kind and kind not in OF_STEPS and name not in found.values():
             found.setdefault(kind, name)
     return {name: kind for kind, name in found.items()}
+
+
+def _repeats_a_job(table: Table) -> bool:
+    roles = roles_of("operations", table, Hints())
+    jobs = [*filter(None, table.cells(roles["job"]))] if "job" in roles else []
+    return len(set(jobs)) < len(jobs) and bool(roles.keys() & {"operation", "sequence", "machine"})
 
 
 def _described(kind: str, table: Table) -> list[str]:

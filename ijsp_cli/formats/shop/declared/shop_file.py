@@ -14,10 +14,9 @@ from ijsp_cli.formats.hints import Hints
 from ijsp_cli.formats.notes import log, warn
 from ijsp_cli.formats.options.document import Section, is_yaml, read_document
 from ijsp_cli.formats.options.reading import PLAN_KEYS, READING_KEYS, read_hints
-from ijsp_cli.formats.sheets.cells import tidy
+from ijsp_cli.formats.sheets.cells import tidy, translated
 from ijsp_cli.formats.sheets.pages import Page, file_and_sheet, only_page, pages_in, pages_named
 from ijsp_cli.formats.sheets.table import Table
-from ijsp_cli.formats.shop.declared.queries import Query, names_in_query
 from ijsp_cli.formats.shop.roles.assignment import columns_called, missing_roles
 from ijsp_cli.formats.shop.roles.kinds import OF_STEPS, ROLES, SIDE_ROLES
 from ijsp_cli.formats.shop.roles.side_roles import roles_of
@@ -129,19 +128,21 @@ class ShopFile:
         return _with_values(kind, table, section.section("values"), hints)
 
     def _queried(self, kind: str, section: Section, hints: Hints) -> Table:
-        text, place = section.text("query"), f"{section.place_of('query')}, the query for {kind}"
-        names = names_in_query(text)
+        from ijsp_cli.formats.shop.queries.query import Query  # its parser is slow to load
+
+        place = f"{section.place_of('query')}, the query for {kind}"
+        query = Query(section.text_with_its_lines("query"), place, hints)
 
         def read(name: str) -> Table:
-            page = self._source(self._sources, name)
+            page, names = self._source(self._sources, name), query.parsed.columns
             return _with_added(kind, page.table_under(plain_header(page, names)), hints)
 
         is_numbered = section.section("columns").keys() & {"operation", "sequence"}
-        may_reorder = names & {"join", "group", "union"} and "order" not in text.casefold().split()
+        may_reorder = query.parsed.may_reorder
         if kind in OF_STEPS and section.get("columns") and may_reorder and not is_numbered:
             warn(f"{place}: its rows may come in any sequence. Number the steps, or add 'order by'")
         sources = {name: partial(read, name) for name in self._sources}
-        return Query(text, place, hints.decimal).table(sources)
+        return query.table(sources)
 
     def _source(self, section: Section, key: str) -> Page:
         """A table's source may be one of the named ones."""
@@ -220,7 +221,9 @@ def _with_values(kind: str, table: Table, values: Section, hints: Hints) -> Tabl
         meanings = dict.fromkeys((tidy(word).casefold() for word in words), "")
         meanings |= {tidy(word).casefold(): text for word, text in _texts(words).items()}
         for row in rows:
-            row[roles[role]] = meanings.get(tidy(row[roles[role]]).casefold(), row[roles[role]])
+            word = row[roles[role]]
+            if (meaning := meanings.get(tidy(word).casefold())) is not None:
+                row[roles[role]] = translated(word, meaning)
     return replace(table, rows=[*rows])
 
 

@@ -1,0 +1,1 @@
+"""A shop file's SQL queries over the sheets and files of an export."""
