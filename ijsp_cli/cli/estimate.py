@@ -7,6 +7,7 @@ from typer import Argument
 from ijsp_cli.cli import options
 from ijsp_cli.cli.output import example, log, say, say_whole
 from ijsp_cli.cli.tables import say_table
+from ijsp_cli.formats.commands import command_text
 from ijsp_cli.model.errors import InputError
 
 EXAMPLE = example("ijsp estimate examples/orders.csv --history examples/log.csv --out ranges.csv")
@@ -78,10 +79,15 @@ def estimate(
         say_table(["work centre", "steps", "median", "90% range"], cells, 1)
     if learnt.backtest:
         write_file(out.with_name(f"{out.stem}-calibration.png"), calibration_png(learnt))
-    advice = f"; plan it with --correlation {learnt.correlation:g}" if learnt.correlation else ""
     say(
         "",
         "A table cannot say that steps share the doubt about the log. `ijsp plan --history` counts",
         "that, so its dates are safer.",
     )
-    say_whole("", f"Wrote {out}{advice}")
+    options_used = ["--correlation", f"{learnt.correlation:g}"] if learnt.correlation else []
+    following = f"Plan it with: {command_text(['ijsp', 'plan', out, *options_used])}"
+    if shop_file:  # the new table lacks its other tables and its options
+        log_option = [] if history == settings.get("history") else ["--history", history]
+        command = command_text(["ijsp", "plan", source, *log_option])
+        following = f"It is for you to read. To plan with these ranges, run: {command}"
+    say_whole("", f"Wrote {out}. {following}")

@@ -5,6 +5,7 @@ from typer import Argument, Option
 
 from ijsp_cli.cli import options
 from ijsp_cli.cli.output import example, say
+from ijsp_cli.formats.commands import command_text
 from ijsp_cli.model.errors import InputError
 from ijsp_cli.model.wording import counted
 
@@ -25,7 +26,9 @@ def init(
     ] = None,
     describe: Annotated[
         Path | None,
-        options.text("Draft a shop file for this export: a file or a folder.", "SOURCE"),
+        options.text(
+            "Draft a shop file for this export: a file, FILE:SHEET or a folder.", "SOURCE"
+        ),
     ] = None,
     overwrite: options.Overwrite = False,
     quiet: options.Quiet = False,
@@ -44,18 +47,19 @@ def init(
         raise InputError(f"{path}: its name must end in .yaml or .yml")
     if path.exists() and not overwrite:
         raise InputError(f"{path}: exists already; give --overwrite to replace it")
+    name = command_text([path])
     if shop:
         from ijsp_cli.presentation.shop_template import first_day, template_bytes
 
         write_file(shop, template_bytes())
-        say(f'Wrote {shop}. Plan it with: ijsp plan {shop} --start "{first_day()} 06:00"')
+        say(f'Wrote {shop}. Plan it with: ijsp plan {name} --start "{first_day()} 06:00"')
     elif describe:
         from ijsp_cli.formats.shop.declared.draft import TO_DO, draft_for
 
         export = describe if describe.exists() else shipped_example(str(describe)) or describe
         write_file(path, draft := draft_for(export, path))
         marks = counted(draft.count(TO_DO) - 1, "line")
-        say(f"Wrote {path}, with {marks} marked {TO_DO}. Check it with: ijsp plan {path} --dry-run")
+        say(f"Wrote {path}, with {marks} marked {TO_DO}. Check it with: ijsp plan {name} --dry-run")
     else:
         write_file(path, (CONFIGS / "template.yaml").read_bytes())
-        say(f"Wrote {path}. Run it with: ijsp solve {path}")
+        say(f"Wrote {path}. Run it with: ijsp solve {name}")

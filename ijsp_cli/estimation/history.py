@@ -19,7 +19,7 @@ from ijsp_cli.model.distributions import TAIL_SCORE
 from ijsp_cli.model.errors import InputError
 from ijsp_cli.model.wording import centre_of, counted, listed
 
-_FEWEST_STEPS = 3
+_FEWEST_STEPS, _ENOUGH_STEPS = 3, 20
 _ENOUGH_PLANNED = 0.25  # the share of the log's steps that must have a planned time
 _NOTABLE = 0.05  # a work centre is named if it runs this much longer or shorter than planned
 _P95_SCORE = 1.645  # the 95th percentile of the standard normal distribution
@@ -33,7 +33,8 @@ class History(Reviser):
         self._steps: pd.DataFrame | None = None
         self.rows: StepRows | None = None
         self.durations: list[Durations] = []
-        self._is_learnt = self._is_covered = np.zeros(0, bool)  # for each of today's rows
+        # For each of today's rows.
+        self._is_learnt = self._is_covered = self._is_measured = np.zeros(0, bool)
         self._has_planned = False  # whether the log has enough planned times
         self._is_relative = False  # whether today's ranges are multiples of today's times
         self._like_the_log = 0.0  # the share of today's steps that the log has for their product
@@ -45,6 +46,9 @@ class History(Reviser):
 
     def uses(self, heading: str) -> bool:
         return bool(columns_called(self._log.table.headings, heading)[0])
+
+    def has_measured(self, row: int) -> bool:
+        return bool(self._is_measured[row])
 
     def revised(self, rows: StepRows) -> list[Durations]:
         """Typed ranges stay. Where the log has no planned times, a typed time stays the median
@@ -68,6 +72,7 @@ class History(Reviser):
         self._is_covered = self._model(self._is_relative).knows(today).to_numpy()
         is_known = self._knows_the_very_step(today)
         keeps_its_time = (has_a_time & ~is_known & ~is_relative).to_numpy() & self._is_learnt
+        self._is_measured = self._is_learnt & self._is_covered & ~keeps_its_time
         median = np.where(keeps_its_time, today["planned"], median)
         self._like_the_log, self._kept_medians = float(is_known.mean()), int(keeps_its_time.sum())
         ends = (Estimate(median, spread).at(score) for score in (-TAIL_SCORE, TAIL_SCORE))
@@ -185,6 +190,12 @@ class History(Reviser):
             raise InputError(
                 f"{self.account()[0]}. That leaves {counted(len(steps), 'step')}, and ranges need "
                 f"{_FEWEST_STEPS}"
+            )
+        if len(steps) < _ENOUGH_STEPS:
+            warn(
+                f"{self._log.table.source}: it has only {counted(len(steps), 'step')}, so its "
+                f"ranges are little more than guesses. Until it has {_ENOUGH_STEPS}, type min and "
+                "max or give --spread"
             )
         has_planned = steps["planned"] > 0
         self._has_planned = bool(

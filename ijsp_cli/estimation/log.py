@@ -51,6 +51,7 @@ class Log:
         numbers = {cell for own in cells for cell in set(own) if is_number(cell)}
         self._style = NumberStyle(numbers, hints.decimal, self.table.is_comma_separated)
         self.passed_over = Counter[str]()
+        self._summed_steps = 0
 
     @property
     def unit(self) -> str | None:
@@ -70,10 +71,14 @@ class Log:
             quoted(each) for i, each in enumerate(headings) if each and i not in self.roles.values()
         ]
         reasons = [f"{count:,} {reason}" for reason, count in self.passed_over.items()]
+        summed = (
+            f"The pieces of several bookings are added up, in {counted(self._summed_steps, 'step')}"
+        )
         used = len(self.table.rows) - self.passed_over.total()
         return [
             f"{self.table.source}: {counted(len(self.table.rows), 'row')}: {used:,} used"
             + (f"; passed over {listed(reasons, 10)}" if reasons else ""),
+            *filter(None, [self.table.origin, summed * bool(self._summed_steps)]),
             f"Columns: {', '.join(named)}",
             *([f"Not used: {listed(unused, 12)}"] if unused else []),
         ]
@@ -130,7 +135,6 @@ class Log:
         return rows[has_time]
 
     def _added_up(self, rows: pd.DataFrame) -> pd.DataFrame:
-        """A planned time that every report of a step repeats counts once."""
         rows = rows.assign(
             product=rows["product"].replace("", None),
             arrival=rows.groupby("job", sort=False).ngroup(),
@@ -142,15 +146,19 @@ class Log:
                 **{
                     role: (role, "first") for role in ("operation", "machine", "product", "arrival")
                 },
-                quantity=("quantity", "max"),
+                reports=("actual", "size"),
                 started=("started", "min"),
                 actual=("actual", "sum"),
-                least=("planned", "min"),
-                most=("planned", "max"),
-                planned=("planned", "sum"),
+                **{
+                    f"{role}_{figure}": (role, figure)
+                    for role in ("quantity", "planned")
+                    for figure in ("min", "max", "sum")
+                },
             )
         )
-        steps["planned"] = steps["planned"].where(steps["least"] < steps["most"], steps["most"])
+        steps["planned"] = _of_whole_steps(steps, "planned")
+        steps["quantity"] = _quantities(steps)
+        self._summed_steps = int((steps["quantity"] > steps["quantity_max"]).sum())
         by_job = steps.groupby("job")
         for role in ("product", "quantity"):
             steps[role] = steps[role].fillna(by_job[role].transform("first"))
@@ -264,6 +272,24 @@ class Log:
             seconds = calendar.working_seconds
             worked[rows] = seconds(ended[rows].to_numpy()) - seconds(started[rows].to_numpy())
         return worked
+
+
+def _of_whole_steps(steps: pd.DataFrame, role: str) -> pd.Series:
+    """A figure that every report of a step repeats counts once, unless most steps show that each
+    report has its own. Then equal ones are equal parts."""
+    least, most, total = (steps[f"{role}_{figure}"] for figure in ("min", "max", "sum"))
+    differs, has_several = least < most, (steps["reports"] > 1) & most.notna()
+    is_by_report = 2 * differs.sum() > has_several.sum()
+    return total.where(differs | (has_several & is_by_report), most)
+
+
+def _quantities(steps: pd.DataFrame) -> pd.Series:
+    """Where another step of the order has one report, that shows how many pieces it has. So a
+    running total, or a few pieces that are done again, add nothing."""
+    most, total = steps["quantity_max"], steps["quantity_sum"]
+    of_order = most.where(steps["reports"] == 1).groupby(steps["job"]).transform("max")
+    guessed = _of_whole_steps(steps, "quantity")
+    return guessed.mask(total == of_order, total).mask(most == of_order, most)
 
 
 def _layouts(cells: Sequence[str], order: DateOrder | None) -> list[str]:

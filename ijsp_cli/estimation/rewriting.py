@@ -1,8 +1,10 @@
 """A shop's table of steps, written again with the ranges that it was given."""
 
 import io
+from datetime import timedelta
 from decimal import Decimal
 from pathlib import Path
+from typing import Any, NamedTuple
 from zipfile import ZipFile
 
 from ijsp_cli.formats.escaping import csv_text, from_cell
@@ -11,15 +13,30 @@ from ijsp_cli.formats.notes import warn
 from ijsp_cli.formats.numbers import FINEST, unambiguous
 from ijsp_cli.formats.sheets.book import plain_workbook
 from ijsp_cli.formats.sheets.cells import Number
+from ijsp_cli.formats.sheets.number_formats import unit_in
 from ijsp_cli.formats.sheets.pages import file_and_sheet, pages_in
 from ijsp_cli.formats.sheets.table import Table
+from ijsp_cli.formats.shop.roles.headings import UNITS
 from ijsp_cli.formats.shop.routes.revision import Durations, StepRows
-from ijsp_cli.model.calendar import seconds_in
+from ijsp_cli.formats.shop.values.amounts import has_its_own_unit
+from ijsp_cli.model.calendar import SECONDS, seconds_in
 from ijsp_cli.model.errors import InputError, quoted
 from ijsp_cli.model.table import Cell
 from ijsp_cli.model.wording import counted, listed
 
-Changes = dict[tuple[int, int], Cell]  # by row and column; the header is row -1
+
+class _Length(NamedTuple):
+    number: Decimal
+    unit: str | None
+    seconds: float
+    needs_its_unit: bool  # since no heading or column gives it
+
+    @property
+    def cell(self) -> Cell:
+        return f"{self.number:f} {self.unit}" if self.needs_its_unit else self.number
+
+
+Changes = dict[tuple[int, int], Cell | _Length]  # by row and column; the header is row -1
 
 
 def table_with_ranges(
@@ -48,7 +65,8 @@ def table_with_ranges(
         old: list[Cell] = [
             Decimal(cell) if isinstance(cell, Number) else from_cell(cell) for cell in kept
         ]
-        lines.append([changes.get((row, c), old[c] if c < len(old) else None) for c in range(size)])
+        new = (changes.get((row, c), old[c] if c < len(old) else None) for c in range(size))
+        lines.append([each.cell if isinstance(each, _Length) else each for each in new])
     if out.suffix.lower() == ".xlsx":
         return plain_workbook({"operations": lines})
     return csv_text(lines).encode()
@@ -87,16 +105,22 @@ def _changes(rows: StepRows, durations: list[Durations], hints: Hints, width: in
                 and (role in new or times != rows.durations[index])
             ):
                 work = max(time - rows.added[index], min(time, FINEST // 1000)) / FINEST
-                changes[row, place[role]] = unambiguous(
-                    Decimal(f"{work / _scale(rows, role, index, hints):.6g}") + 0
-                )
+                changes[row, place[role]] = _length(work, rows, role, index, hints)
     return changes
 
 
-def _scale(rows: StepRows, role: str, index: int, hints: Hints) -> float:
-    """What 1 in that cell will mean, in the shop's unit."""
+def _length(work: float, rows: StepRows, role: str, index: int, hints: Hints) -> _Length:
     column, units = rows.columns.get(role), rows.columns.get("unit")
-    unit = (column and column.meaning.unit) or (units and units.values[index]) or rows.unit
+    stated = (column and column.meaning.unit) or (units and units.values[index])
+    unit = stated or rows.unit
+    number = unambiguous(Decimal(f"{work / _scale(rows, unit, index, hints):.6g}") + 0)
+    had_its_unit = column is not None and has_its_own_unit(column.cells[index])
+    seconds = float(number) * seconds_in(unit or "h", hints.shifts)
+    return _Length(number, unit, seconds, had_its_unit and not stated)
+
+
+def _scale(rows: StepRows, unit: str | None, index: int, hints: Hints) -> float:
+    """What 1 in a cell with this unit will mean, in the shop's unit."""
     scale = (
         seconds_in(unit, hints.shifts) / seconds_in(rows.unit, hints.shifts)
         if unit and rows.unit
@@ -127,12 +151,27 @@ def _edited_workbook(source: str, rows: StepRows, changes: Changes) -> bytes | N
                 sheet.unmerge_cells(str(merged))
                 for line, column in merged.cells:
                     sheet.cell(line, column).value = value
-        for (row, column), value in changes.items():
-            sheet.cell(table.header_line if row < 0 else table.lines[row], column + 1).value = value
+        for (row, column), new in changes.items():
+            _put(sheet.cell(table.header_line if row < 0 else table.lines[row], column + 1), new)
         _warn_of_losses(path)
         book.save(buffer := io.BytesIO())
         return buffer.getvalue()
     return None
+
+
+def _put(cell: Any, value: Cell | _Length) -> None:
+    """A cell's format may say what its number means, as [h]:mm or 0 "min" do."""
+    from openpyxl.styles.numbers import is_date_format
+
+    if not isinstance(value, _Length):
+        cell.value = value
+    elif unit := UNITS.get(unit_in(cell.number_format)):
+        is_its_own = unit == value.unit
+        cell.value = value.number if is_its_own else round(value.seconds / SECONDS[unit], 6)
+    elif is_date_format(cell.number_format):
+        cell.value, cell.number_format = timedelta(seconds=round(value.seconds)), "[h]:mm:ss"
+    else:
+        cell.value = value.cell
 
 
 def _warn_of_losses(path: Path) -> None:

@@ -2,6 +2,7 @@
 
 import csv
 import os
+from dataclasses import replace
 from functools import cache
 from pathlib import Path
 
@@ -51,3 +52,9 @@ def published_bound(instance: Instance) -> int | None:
         if instance.has_choices or instance.constraints
         else _bounds().get(instance.midpoint_digest)
     )
+
+
+def published_fuzzy_bound(instance: Instance) -> int | None:
+    """On the expected makespan, where the durations (a + 2b + c) / 4 are a benchmark's."""
+    twice, odd = divmod(instance.lo + instance.hi + instance.lane("mode").durations, 2)
+    return None if odd.any() else published_bound(replace(instance, lo=0 * twice, hi=twice))

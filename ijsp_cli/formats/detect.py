@@ -78,8 +78,8 @@ def read_shop_file(path: Path, hints: Hints) -> dict[str, Instance]:
     with keeping_notes() as notes:
         hints = (hints.shop_file or ShopFile(path)).beneath(hints)
         tables = hints.shop_file.shop_tables(hints) | named_tables(hints)
-        if "operations" in tables and tables.pop("routings", None):
-            warn(f"{path}: the routings are not used, because there is a table of operations")
+        if "operations" in tables and "orders" not in tables and tables.pop("routings", None):
+            warn(f"{path}: the routings are not used, because there is no table of orders")
         if "operations" not in tables and not {"routings", "orders"} <= tables.keys():
             raise InputError(f"{path}: --table leaves no operations, nor orders and routings")
         found = read_shop(printable(path.stem), tables, hints)

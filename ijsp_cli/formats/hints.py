@@ -28,8 +28,8 @@ class Hints(NamedTuple):
     format: Format | None = None
     decimal: DecimalMark | None = None
     columns: tuple[tuple[str, str], ...] = ()  # a role and its header; empty leaves the role out
-    # A kind of table, and FILE, FILE:SHEET or a DataFrame; empty text leaves the kind out.
-    tables: tuple[tuple[str, Any], ...] = ()
+    # A kind of table, and FILE, FILE:SHEET or a `FrameName`; empty text leaves the kind out.
+    tables: tuple[tuple[str, str], ...] = ()
     ignored: frozenset[str] = frozenset()  # headers in lower case: no role, and no warning
     is_declared: bool = False  # no other column than the named ones has a role
     operators: int | None = None  # so many like ones, each of whom can run every machine

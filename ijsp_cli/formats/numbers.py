@@ -64,6 +64,10 @@ def is_number(text: str) -> bool:
     return bool(_GROUPED.fullmatch(text) or _NUMBER.fullmatch(text.replace(",", ".")))
 
 
+def may_be_thousands(text: str) -> bool:
+    return bool(_EITHER_WAY.fullmatch(text.lstrip("-−")))
+
+
 def shown(ticks: int) -> str:
     return f"{plain(EXACT.divide(ticks, FINEST)):f}"
 
@@ -82,7 +86,7 @@ def within_decimals(text: str) -> str:
 
 def unambiguous(number: Decimal) -> Decimal:
     """The same number, with a trailing zero if a reader could take its decimals for thousands."""
-    return Decimal(f"{number}0") if _EITHER_WAY.fullmatch(str(number).lstrip("-")) else number
+    return Decimal(f"{number}0") if may_be_thousands(str(number)) else number
 
 
 class NumberStyle:

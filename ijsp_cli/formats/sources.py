@@ -7,8 +7,10 @@ from ijsp_cli.formats import bundled
 from ijsp_cli.formats.detect import read_file, read_folder
 from ijsp_cli.formats.hints import Hints
 from ijsp_cli.formats.notes import log
+from ijsp_cli.formats.sheets.frames import FrameName
 from ijsp_cli.formats.shop.benchmark import with_like_operators
 from ijsp_cli.formats.shop.roles.kinds import OF_STEPS, kind_called
+from ijsp_cli.formats.shop.tables.files import read_frame
 from ijsp_cli.model.errors import InputError, quoted, suggestion
 from ijsp_cli.model.instance import Instance
 
@@ -78,6 +80,13 @@ def read_all(sources: list[str], hints: Hints) -> list[Instance]:
 
 def read_one(source: str, hints: Hints) -> Instance:
     """A folder of several files is taken as the tables of one shop."""
+    if isinstance(source, FrameName):
+        first, *others = read_frame(source.frame, hints)
+        if others:
+            raise InputError(
+                f"the DataFrame: holds {1 + len(others)} instances; give the rows of one"
+            )
+        return first
     folder = Path(os.path.expanduser(source))
     files = instance_files(folder) if source and os.path.isdir(folder) else []
     if _are_linked(files) or (files and _has_named_steps(hints)):

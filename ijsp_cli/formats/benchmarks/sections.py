@@ -34,6 +34,12 @@ def read_dues(
     except InputError as error:  # the makespan can do without them
         warn(f"{error}, so the due dates are not used")
         return {}
+    rows = sections["due dates"]
+    if with_a_mode := [row for row in rows if any(cell.count(",") > 1 for cell in row.cells)]:
+        warn(
+            f"{place(with_a_mode[0].line)}: due dates have no mode, so (a,b,c) is read as (a,c), "
+            "with the midpoint as its most likely value"
+        )
     triples = zip(jobs, ends, weights, strict=True)
     return {job: Due(due[0], due[1], weight) for job, due, weight in triples if due}
 

@@ -26,6 +26,18 @@ class Elapsed(str):
     """A workbook's length of time, written as hours:minutes:seconds."""
 
 
+class Translated(str):
+    """What a shop file says that a cell stands for."""
+
+    word: str  # as the export has it
+
+
+def translated(word: str, meaning: str) -> str:
+    cell = Translated(tidy(meaning))
+    cell.word = tidy(word)
+    return cell
+
+
 class Unreadable(str):
     """A cell whose text is its fault. It does harm only in a column that is used."""
 
@@ -37,9 +49,8 @@ def as_text(value: object) -> str:
     if type(value) is int:
         return Number(value)
     if isinstance(value, datetime):  # a workbook keeps a plain date as its midnight
-        return Stamp(
-            f"{value + timedelta(seconds=0.5):%Y-%m-%d %H:%M:%S}".removesuffix(" 00:00:00")
-        )
+        rounded = value + timedelta(seconds=0.5 if value.year < datetime.max.year else 0)
+        return Stamp(f"{rounded.year:04}-{rounded:%m-%d %H:%M:%S}".removesuffix(" 00:00:00"))
     if isinstance(value, time):  # a length under a day has the format of a time of day
         value = datetime.combine(datetime.min, value) - datetime.min
     if isinstance(value, timedelta):

@@ -13,6 +13,7 @@ from ijsp_cli.model.errors import InputError
 HEADER_SEARCH_LINES = 200
 _MAX_ROW = 100_000
 _LETTER, _DIGIT = re.compile(r"[^\W\d_]"), re.compile(r"\d")
+_SEPARATOR_LINE = re.compile(r'(?i)"?sep=([^\w\n"])"?\n')  # Excel's way to name one
 _LINE = re.compile(r"[^\n]*\n|[^\n]+")
 
 
@@ -31,13 +32,17 @@ def has_a_like_row_below(text: str, header: Header) -> bool:
 
 def possible_headers(text: str, may_have_one_column: bool = False) -> Iterator[Header]:
     lines = list(islice(_LINE.finditer(text), HEADER_SEARCH_LINES))
+    declared = _SEPARATOR_LINE.match(text)
+    separators = dict.fromkeys((declared[1] if declared else "") + "\t;,|")
     for index, match in enumerate(lines):
+        if declared and not index:
+            continue
         if not _LETTER.search(text, match.start(), min(match.end(), match.start() + _MAX_ROW)):
             continue
         # A heading may wrap inside its quotes.
         following = [line.group()[:_MAX_ROW] for line in lines[index : index + 10]]
-        marks = [mark for mark in "\t;,|" if mark in following[0]]
-        for delimiter in marks or "\t" * (may_have_one_column and not index):
+        marks = [mark for mark in separators if mark in following[0]]
+        for delimiter in marks or "\t" * (may_have_one_column and index == bool(declared)):
             reader = csv.reader(following, delimiter=delimiter, skipinitialspace=True)
             try:
                 cells = next(reader)

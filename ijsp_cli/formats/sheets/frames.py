@@ -9,6 +9,24 @@ from ijsp_cli.formats.escaping import to_cell
 from ijsp_cli.formats.sheets.cells import Number, Unreadable, as_text
 from ijsp_cli.formats.sheets.table import Table
 
+A_FRAME = "<DataFrame>"
+
+
+class FrameName(str):
+    """A DataFrame where the name of a file is expected. What is stored of it is only `A_FRAME`."""
+
+    frame: Any
+
+
+def is_frame(value: object) -> bool:
+    return hasattr(value, "itertuples")
+
+
+def frame_name(frame: Any) -> FrameName:
+    name = FrameName(A_FRAME)
+    name.frame = frame
+    return name
+
 
 def frame_table(frame: Any, source: str = "the DataFrame") -> Table:
     """A named index counts as columns. Errors give a row by its position, as `iloc` takes it."""

@@ -9,6 +9,7 @@ from pathlib import Path
 
 from ijsp_cli.formats.notes import warn
 from ijsp_cli.formats.sheets.delimited import HEADER_SEARCH_LINES, Header, possible_headers, records
+from ijsp_cli.formats.sheets.frames import A_FRAME, FrameName, frame_table
 from ijsp_cli.formats.sheets.records import is_json, records_table
 from ijsp_cli.formats.sheets.table import Record, Table
 from ijsp_cli.formats.sheets.xlsx import Sheet, is_workbook, open_sheets, reading_workbook
@@ -46,6 +47,11 @@ def pages_named(
     where: str, place: str, read: Callable[[Path], list[Page]] | None = None
 ) -> list[Page]:
     """The pages of FILE, or the one of FILE:SHEET. `place` is where the user named it."""
+    if isinstance(where, FrameName):
+        role = place.rpartition(" ")[2].lstrip("-")
+        return [Page.of(role, frame_table(where.frame, f"the DataFrame of {role}"))]
+    if where == A_FRAME:
+        raise InputError(f"{place}: the earlier plan had a DataFrame for this, so give it again")
     path, title = file_and_sheet(where)
     if not os.path.isfile(path):
         raise InputError(f"{place}: {where}: no such file")

@@ -9,7 +9,8 @@ from ijsp_cli.formats.escaping import from_cell
 from ijsp_cli.formats.notes import log
 from ijsp_cli.formats.numbers import NumberStyle
 from ijsp_cli.formats.sheets.cells import fault_of, tidy
-from ijsp_cli.formats.sheets.pages import pages_in
+from ijsp_cli.formats.sheets.frames import FrameName
+from ijsp_cli.formats.sheets.pages import pages_in, pages_named
 from ijsp_cli.formats.text import at_line
 from ijsp_cli.model.errors import InputError, quoted
 from ijsp_cli.model.wording import listed
@@ -47,7 +48,7 @@ class Plain(NamedTuple):
 
 
 def read_plain(
-    path: Path, needed: Sequence[str], optional: Collection[str], aliases: Mapping[str, str]
+    path: Path | str, needed: Sequence[str], optional: Collection[str], aliases: Mapping[str, str]
 ) -> Plain:
     def names(headings: Sequence[str]) -> list[str]:
         own = [re.sub(r"[ -]", "_", tidy(heading).casefold()) for heading in headings]
@@ -56,7 +57,7 @@ def read_plain(
     def is_header(headings: Sequence[str]) -> bool:
         return set(needed) <= set(names(headings))
 
-    pages = pages_in(path)
+    pages = pages_named(path, "runs") if isinstance(path, FrameName) else pages_in(Path(path))
     found = [
         (page, header)
         for page in pages

@@ -24,6 +24,7 @@ class Table:
     is_comma_separated: bool
     declared: dict[str, str] = field(default_factory=dict)  # by a shop file: each role's header
     ignored: frozenset[str] = frozenset()
+    origin: str = ""  # for the account: how a query made it
     _columns: dict[int, list[str]] = field(default_factory=dict, init=False)
 
     @classmethod

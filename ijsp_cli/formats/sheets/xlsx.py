@@ -17,7 +17,8 @@ from typing import Any
 
 from defusedxml.ElementTree import fromstring, iterparse
 
-from ijsp_cli.formats.sheets.cells import Number, Unreadable, as_text
+from ijsp_cli.formats.sheets.cells import Number, Unreadable
+from ijsp_cli.formats.sheets.number_formats import shown_text
 from ijsp_cli.model.errors import InputError, quoted
 from ijsp_cli.model.limits import MAX_LINES, MAX_OPERATIONS, MAX_UNPACKED_BYTES
 
@@ -50,9 +51,10 @@ class Sheet:
 
     def rows(self) -> Iterator[Row]:
         self._cells.reset_dimensions()  # some writers state a wrong size, which would drop rows
+        epoch = self._cells.parent.epoch
         spans: list[tuple[int, int, list[str]]] = []  # last row, first column, what they show
-        for number, row in enumerate(islice(self._cells.values, MAX_LINES), start=1):
-            cells = [as_text(value) for value in row[:_MOST_COLUMNS]]
+        for number, row in enumerate(islice(self._cells.rows, MAX_LINES), start=1):
+            cells = [shown_text(cell, epoch) for cell in row[:_MOST_COLUMNS]]
             for column in self._uncalculated.get(number, ()):
                 _put(cells, column, [_NEVER_CALCULATED])
             for last_row, first, last in self._merged.get(number, ()):

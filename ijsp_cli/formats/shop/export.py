@@ -6,7 +6,7 @@ from itertools import chain, takewhile
 
 from ijsp_cli.formats.dates import date_stored_as
 from ijsp_cli.formats.numbers import FINEST, unambiguous
-from ijsp_cli.formats.shifts import is_around_the_clock, parse_shifts, shift_spans
+from ijsp_cli.formats.shifts import parse_shifts
 from ijsp_cli.formats.shop.roles.headings import WORK
 from ijsp_cli.formats.shop.routes.step_order import step_numbers
 from ijsp_cli.formats.shop.values.dated import DATED, NUMBERS
@@ -14,6 +14,7 @@ from ijsp_cli.formats.shop.values.timeline import Timeline
 from ijsp_cli.model.calendar import DAY, SECONDS
 from ijsp_cli.model.hours import Span, united, without
 from ijsp_cli.model.instance import Instance
+from ijsp_cli.model.shifts import is_around_the_clock, shift_spans
 from ijsp_cli.model.table import Cell, named_hours, plant_columns, step_columns
 
 

@@ -15,6 +15,7 @@ from ijsp_cli.formats.shop.precision import rounded_down, within_limits
 from ijsp_cli.formats.shop.shop import REAL_DECIMALS, ROUNDING, Order, Shop, Step
 from ijsp_cli.formats.shop.staffing import staffed
 from ijsp_cli.formats.shop.values.timeline import When
+from ijsp_cli.model.calendar import days_in_rota
 from ijsp_cli.model.errors import InputError
 from ijsp_cli.model.instance import Instance
 from ijsp_cli.model.limits import MAX_DECIMALS, MAX_TOTAL_TICKS
@@ -117,7 +118,12 @@ def _openings(instance: Instance, shop: Shop) -> list[Opening]:
     """Of the machines, and then of the operators."""
     if not shop.timeline.is_by_the_clock:
         return []
-    openings = Openings(shop.timeline, shop.holidays, shop.overtime, shop.downtime, shop.decimals)
+    everyone = [each.shifts for each in shop.machines.values()]
+    everyone += [each.shifts for each in shop.operators.values() if each.shifts]
+    days = days_in_rota(shift for shifts in everyone for shift in shifts)
+    openings = Openings(
+        shop.timeline, shop.holidays, shop.overtime, shop.downtime, shop.decimals, days
+    )
     machines = [openings.of(name, shop.machines[name].shifts) for name in instance.machine_names]
     return machines + [openings.of(n, shop.operators[n].shifts) for n in instance.operator_names]
 

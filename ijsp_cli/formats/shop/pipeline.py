@@ -38,6 +38,7 @@ from ijsp_cli.formats.shop.roles.columns import (
     Found,
     LeftOut,
     Unusable,
+    UnusableCalendar,
     option_for,
 )
 from ijsp_cli.formats.shop.roles.kinds import KINDS, OF_STEPS
@@ -47,6 +48,7 @@ from ijsp_cli.formats.shop.routes.steps import Step, find_routes
 from ijsp_cli.formats.shop.shop import Shop
 from ijsp_cli.formats.shop.tables.join import Rows, joined
 from ijsp_cli.formats.shop.tables.layouts import one_step_a_row, refuse_a_plan, with_empty_durations
+from ijsp_cli.formats.shop.tables.own_steps import orders_with_routings, stacked
 from ijsp_cli.formats.shop.tables.rows import Selection, select_rows
 from ijsp_cli.formats.shop.values.cells import typed_columns
 from ijsp_cli.formats.shop.values.timeline import Timeline
@@ -63,13 +65,14 @@ _NEEDS = {
     "quantity": "no time is per piece. Give --per-piece, or a unit such as :min/pc",
     "attended": "there are no operators",
     "completed": "no column gives the quantity",
+    "scrap": "no column gives the quantity",
 }
 
 
 def read_shop(name: str, given: dict[str, Table], hints: Hints) -> dict[str, Instance]:
     """One instance under its own name, or several by the cells of an `instance` column.
 
-    The tables go by their kind. There are operations, or else routings and orders.
+    The tables go by their kind. There are operations, or routings and orders, or all three.
     """
     tables, left_out, excuses = dict(given), set[ColumnKey](), list[str]()
     if hints.added:
@@ -90,6 +93,8 @@ def read_shop(name: str, given: dict[str, Table], hints: Hints) -> dict[str, Ins
                 break
             except Unusable as problem:
                 kind = next(kind for kind in tables if tables[kind] is problem.column.table)
+                if isinstance(problem, UnusableCalendar) and hints.start:
+                    raise InputError(str(problem)) from None
                 if _may_leave_out_column(problem, hints):
                     left_out.add(problem.column.key)
                     excuses.append(f"{problem}. So {problem.column.name} is not used")
@@ -112,6 +117,8 @@ def _may_leave_out_column(problem: Unusable, hints: Hints) -> bool:
 
 def _may_leave_out_table(kind: str, tables: dict[str, Table], hints: Hints) -> bool:
     """Earlier releases solved a workbook's operations without its other sheets."""
+    if kind == "routings" and "operations" in tables:
+        return True
     is_a_guess = kind not in dict(hints.tables) and kind != "operations" and not hints.shop_file
     return is_a_guess and "operations" in tables and not hints.is_for_a_plan
 
@@ -132,16 +139,16 @@ def _read(
         kind: select_rows(kind, table, find_roles(kind, table, hints, left_out))
         for kind, table in tables.items()
     }
-    of_steps = "operations" if "operations" in tables else "routings"
-    rows, idle = Rows(*selections[of_steps][:2]), Counter[str]()
-    if "orders" in tables:
-        rows, idle = joined(rows, Rows(*selections["orders"][:2]))
     others = {
         kind: each.columns for kind, each in selections.items() if kind not in (*OF_STEPS, "orders")
     }
-    others, hints = with_calendars(others, hints)
-    columns, others = typed_columns(rows.columns, others, hints)
-    unused = rows.unused + [each for role, each in rows.columns.items() if role not in columns]
+    parts_of_rows, idle = _joined_rows(selections)
+    others, hints = with_calendars(others, parts_of_rows[0].columns, hints)
+    typed = [_typed_rows(each, others, hints) for each in parts_of_rows]
+    rows, others = typed[0]
+    if typed[1:]:
+        rows = stacked(rows, typed[1][0], selections["orders"].columns["job"].cells)
+    columns, unused = rows
 
     names = columns["job"].values
     parts = columns["instance"].values if "instance" in columns else [""] * len(names)
@@ -171,6 +178,37 @@ def _read(
     _warn_of_guesses(columns)
     _warn_of_unused(selections, unused, left_out | routes.explained, columns, hints)
     return instances, account_of([*instances.values()], selections, Rows(columns, unused), tally)
+
+
+def _joined_rows(selections: dict[str, Selection]) -> tuple[list[Rows], Counter[str]]:
+    """The steps from the routings, and those from the operations. With the rows that gave none."""
+    tables = {kind: Rows(each.columns, each.unused) for kind, each in selections.items()}
+    if "orders" not in tables:
+        return [tables["operations"]], Counter()
+    operations, routings, orders = map(tables.get, ("operations", "routings", "orders"))
+    assert orders
+    if not (operations and routings):
+        rows, idle = joined(operations or tables["routings"], orders)
+        return [rows], idle
+    routed = orders_with_routings(operations.columns, routings.columns, orders.columns)
+    if not routed:
+        raise Unusable(routings.columns["product"], None, "no open order takes its steps from here")
+    jobs, with_own = orders.columns["job"].cells, set(operations.columns["job"].cells)
+    only_routed = {row for row in routed if jobs[row] not in with_own}
+    others = [row for row in range(len(jobs)) if row not in only_routed] or [routed[0]]
+    (rows, idle), (own, own_idle) = (
+        joined(routings, orders.take(routed)),
+        joined(operations, orders.take(others)),
+    )
+    return [rows, own], idle + Counter(orders=own_idle["orders"])
+
+
+def _typed_rows(
+    rows: Rows, others: dict[str, Columns], hints: Hints
+) -> tuple[Rows, dict[str, Columns]]:
+    columns, others = typed_columns(rows.columns, others, hints)
+    idle = [each for role, each in rows.columns.items() if role not in columns]
+    return Rows(columns, rows.unused + idle), others
 
 
 def _warn_of_unused(

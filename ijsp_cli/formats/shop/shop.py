@@ -40,6 +40,16 @@ class Option(NamedTuple):
     operators: tuple[str, ...] | None = ()
     attended: int | None = None  # the work that needs them after the changeover; None for all
 
+    def at_efficiency(self, efficiency: Fraction) -> "Option":
+        """Only its run takes longer."""
+
+        def longer(time: int) -> int:
+            run = max(time - self.setup - self.cleanup, 0)
+            return time + round((run / efficiency - run) / ROUNDING) * ROUNDING
+
+        typed = longer(self.typed[0]), longer(self.typed[1])
+        return self._replace(times=self.times.changed(longer), typed=typed)
+
     def scaled(self, factor: Fraction) -> "Option":
         def scaled(time: int) -> int:
             return int(time * factor) // ROUNDING * ROUNDING

@@ -1,14 +1,13 @@
 """Who can do each step: from a shop's operators to one option for each machine and operator."""
 
-from datetime import datetime
 from functools import cache, cached_property
 
 from ijsp_cli.formats.builder import check_size
-from ijsp_cli.formats.shifts import shift_spans
 from ijsp_cli.formats.shop.shop import Option, Shop, Step
 from ijsp_cli.model.calendar import Shift
 from ijsp_cli.model.errors import InputError, quoted
 from ijsp_cli.model.hours import without
+from ijsp_cli.model.shifts import whole_rotas
 from ijsp_cli.model.wording import listed
 
 
@@ -17,10 +16,10 @@ def staffed(shop: Shop) -> Shop:
     if not shop.operators:
         return shop
     staffing = Staffing(shop)
-    whole = shop.with_steps(staffing.step)
-    what = "operations, with each machine and operator of a choice"
-    check_size(sum(len(step.options) for step in whole.steps), shop.place(), what)
-    return whole
+    options = ((option, step.is_running) for step in shop.steps for option in step.options)
+    size = sum(max(len(staffing.operators_of(*each) or ()), 1) for each in options)
+    check_size(size, shop.place(), "operations, with each machine and operator of a choice")
+    return shop.with_steps(staffing.step)
 
 
 class Staffing:
@@ -43,11 +42,14 @@ class Staffing:
     def operators_of(self, option: Option, is_running: bool = False) -> tuple[str, ...] | None:
         """The preferred one first, or None if it needs nobody. The floor is right about who is at
         a running step."""
-        if option.operators is None or (option.attended == 0 and not self._shop.changeovers):
+        if option.operators is None or (option.attended == 0 and not self._has_changeovers(option)):
             return None
         if is_running and option.operators:
             return option.operators
         return self.able(option.machine, option.operators)
+
+    def _has_changeovers(self, option: Option) -> bool:
+        return bool(self._shop.changeovers and self._shop.changeovers.concern(option.machine))
 
     def shares_hours(self, operator: str, machine: str) -> bool:
         own = self._shop.operators[operator].shifts
@@ -86,5 +88,5 @@ class Staffing:
 
 @cache
 def _overlap(one: tuple[Shift, ...], other: tuple[Shift, ...]) -> bool:
-    first, second = (shift_spans(each, datetime(2001, 1, 1), 7) for each in (one, other))
+    first, second = whole_rotas([one, other])
     return without(first, second) != first

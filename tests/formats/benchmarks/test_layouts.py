@@ -289,6 +289,6 @@ def test_outside_intervals_give_the_known_makespans(data):
     known = rows(data / "best_known.csv")
     assert len(known) == 12
     for row in known:
-        instance = read_instance(next(data.glob(f"*/{row['instance']}.txt")))
+        instance = read_instance(min(data.glob(f"*/{row['instance']}.txt")))
         schedule = Schedule(instance, [*map(int, row["sequence"].split())])
         assert schedule.makespan.mid == float(row["makespan_mid"]) >= published_bound(instance)

@@ -4,13 +4,14 @@ from collections import Counter
 from typing import NamedTuple
 
 from ijsp_cli.formats.sheets.cells import column_letters
-from ijsp_cli.formats.shifts import described, hours_a_week, parse_shifts
+from ijsp_cli.formats.shifts import described, parse_shifts
 from ijsp_cli.formats.shop.roles.columns import ColumnKey
 from ijsp_cli.formats.shop.roles.kinds import OF_STEPS
 from ijsp_cli.formats.shop.tables.join import Rows
 from ijsp_cli.formats.shop.tables.rows import Selection
 from ijsp_cli.model.collecting import grouped
 from ijsp_cli.model.instance import Instance
+from ijsp_cli.model.shifts import hours_a_week
 from ijsp_cli.model.wording import centre_of, counted, listed
 
 _MOST_SHIFTS = 6
@@ -28,7 +29,7 @@ class Tally(NamedTuple):
 def account_of(
     instances: list[Instance], selections: dict[str, Selection], rows: Rows, tally: Tally
 ) -> list[str]:
-    kind = next(kind for kind in OF_STEPS if kind in selections)
+    kind = next(kind for kind in reversed(OF_STEPS) if kind in selections)
     steps, idle = selections[kind], {column.key for column in rows.unused}
     lines = [f"{steps.table.source}: {_counts(instances)}", *_columns(steps, idle)]
     parts = [
@@ -77,7 +78,8 @@ def _columns(selection: Selection, idle: set[ColumnKey]) -> list[str]:
         column.name if column.heading else f"column {column_letters(column.index)}"
         for column in sorted(unused, key=lambda each: each.index)
     ]
-    return [f"Columns: {', '.join(roles)}", *([f"Not used: {listed(names, 20)}"] if names else [])]
+    lines = [selection.table.origin, f"Columns: {', '.join(roles)}"]
+    return [*filter(None, lines), *([f"Not used: {listed(names, 20)}"] if names else [])]
 
 
 def _counts(instances: list[Instance]) -> str:
@@ -126,7 +128,7 @@ def _shifts(instance: Instance) -> list[str]:
         return []
     if instance.shift_names is None or instance.machine_hours is None:
         holidays = f"; {counted(len(calendar.holidays), 'holiday')}" if calendar.holidays else ""
-        return [f"Shifts: {hours(described(calendar.shifts))}{holidays}"]
+        return [f"Shifts: {hours(described(calendar.shifts, calendar.start.date()))}{holidays}"]
     everyone = *instance.machine_names, *instance.operator_names
     kinds = [*instance.machine_hours, *(instance.resource_hours if instance.holds else ())]  # type: ignore[misc]
     centres = grouped(zip(map(instance.shift_names.__getitem__, kinds), everyone, strict=True))

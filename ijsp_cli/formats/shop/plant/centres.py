@@ -1,16 +1,20 @@
 """Work centres: how many machines each has, when they are open and what they are set up for."""
 
 import re
-from collections.abc import Collection
+from collections.abc import Callable, Collection, Iterable
 from dataclasses import replace
-from typing import NamedTuple
+from fractions import Fraction
+from functools import partial
+from typing import Any, NamedTuple
 
 from ijsp_cli.formats.builder import check_size
 from ijsp_cli.formats.escaping import from_cell
 from ijsp_cli.formats.hints import Hints
-from ijsp_cli.formats.shop.plant.calendars import shifts_in
+from ijsp_cli.formats.shop.plant.efficiency import efficiencies
+from ijsp_cli.formats.shop.plant.shift_table import shifts_in
 from ijsp_cli.formats.shop.roles.columns import Column, Columns, Unusable
 from ijsp_cli.formats.shop.tables.join import warn_of_unmatched
+from ijsp_cli.formats.shop.values.cells import checked_name
 from ijsp_cli.model.calendar import Shift
 from ijsp_cli.model.collecting import grouped
 from ijsp_cli.model.errors import InputError, quoted
@@ -31,6 +35,8 @@ class Centre(NamedTuple):
     family: str = ""
     group: str = ""  # the work centre that it belongs to, if it names one
     attended: str = ""
+    efficiency: Fraction | None = None
+    parents: tuple[str, ...] = ()  # its work centre, and those that hold that one in turn
 
 
 class Centres:
@@ -41,7 +47,11 @@ class Centres:
         if listing := tables.get("machines"):
             wanted = {*used, *map(centre_of, used)}
             names = _listed(listing, wanted, tables.get("shifts"))
-            known = [*names, *map(centre_of, names), *(each.group for each in names.values())]
+            known = [
+                *names,
+                *map(centre_of, names),
+                *(p for each in names.values() for p in each.parents),
+            ]
             warn_of_unmatched(
                 machine,
                 (name for name in used if centre_of(name) not in names),
@@ -49,6 +59,7 @@ class Centres:
                 "is not in the table of machines, so it is one machine with the shop's shifts",
             )
             self._centres |= names
+        check_size(sum(each.size for each in self._centres.values()), machine.place(), "machines")
         self._machines = {name: self._machines_called(name, machine) for name in used}
         self.names = list(dict.fromkeys(each for own in self._machines.values() for each in own))
         self.listed = [name for centre in self._centres for name in self._numbered(centre)]
@@ -80,7 +91,7 @@ class Centres:
             return [None] * rows
         everyone = dict.fromkeys([*self.names, *self.listed, *operators])
         members = grouped(
-            (key, n) for n in everyone for key in {n, centre_of(n), self.centre_of(n)}
+            (key, n) for n in everyone for key in {n, centre_of(n), *self.of(n).parents}
         )
         cells = {cell: names_in(cell) for cell in set(column.cells)}
         named = (name for cell in dict.fromkeys(column.cells) for name in cells[cell])
@@ -97,7 +108,7 @@ class Centres:
         return numbered(centre, self._centres[centre].size)
 
     def _machines_called(self, name: str, column: Column) -> list[str]:
-        if members := [each for each, centre in self._centres.items() if centre.group == name]:
+        if members := [each for each, centre in self._centres.items() if name in centre.parents]:
             return [machine for each in members for machine in self._numbered(each)]
         if name in self._centres:
             return self._numbered(name)
@@ -154,26 +165,67 @@ def _counted_in_steps(steps: Columns) -> dict[str, Centre]:
 
 
 def _listed(columns: Columns, wanted: set[str], shifts: Columns | None) -> dict[str, Centre]:
+    """A row for a work centre that other rows name is no machine. They inherit what it says."""
     machine, group = columns["machine"], columns.get("centre")
+    machine.parsed(partial(checked_name, "machine"))
     row_of: dict[str, int] = {}
     for row, cell in enumerate(machine.cells):
         for name in names_in(cell) if group else [str(from_cell(cell))]:
             if (first := row_of.setdefault(name, row)) != row:
                 cause = f"{quoted(name)} has two rows, the first at {machine.place(first)}"
                 raise Unusable(machine, row, cause)
-    groups = {name: from_cell(group.cells[row]) if group else "" for name, row in row_of.items()}
-    used = [name for name in row_of if {name, centre_of(name), groups[name]} & wanted]
-    rows = [row_of[name] for name in used]
-    own = {role: column.take(rows) for role, column in columns.items()}  # idle ones cannot be wrong
-    counts = own["count"].parsed(count_in).values if "count" in own else [None] * len(rows)
-    hours = shifts_in(own["shifts"], shifts) if "shifts" in own else [None] * len(rows)
-    families = map(from_cell, own["family"].cells) if "family" in own else [""] * len(rows)
-    attended = (
-        own["attended"].parsed(attendance_in).values if "attended" in own else [""] * len(rows)
-    )
-    return {name: Centre(group=groups[name]) for name in row_of} | {
-        name: Centre(1 if count is None else count, own_hours, family, groups[name], watched)
-        for name, count, own_hours, family, watched in zip(
-            used, counts, hours, families, attended, strict=True
-        )
+    parents = _parents(group, row_of) if group else dict.fromkeys(row_of, ())
+    holders = {p for own in parents.values() for p in own if parents.get(p) not in (None, (p,))}
+    used = [name for name in row_of if {name, centre_of(name), *parents[name]} & wanted]
+    used = [*dict.fromkeys([*used, *(p for name in used for p in parents[name] if p in holders)])]
+    rows = _centres_in(
+        columns, [row_of[name] for name in used], shifts
+    )  # idle ones cannot be wrong
+    centres = dict(zip(used, rows, strict=True))
+    listed_machines = {}
+    for name in (name for name in row_of if name not in holders):
+        centre = centres.get(name, Centre())
+        for above in (centres[each] for each in parents[name] if each in holders & centres.keys()):
+            centre = centre._replace(
+                shifts=centre.shifts or above.shifts,
+                attended=centre.attended or above.attended,
+                efficiency=centre.efficiency or above.efficiency,
+            )
+        group_name = parents[name][0] if parents[name] else ""
+        listed_machines[name] = centre._replace(group=group_name, parents=parents[name])
+    return listed_machines
+
+
+def _parents(group: Column, row_of: dict[str, int]) -> dict[str, tuple[str, ...]]:
+    """A machine may share its name with its own work centre."""
+    group.parsed(lambda cell: cell and checked_name("work centre", cell))
+    above = {name: str(from_cell(group.cells[row])) for name, row in row_of.items()}
+    parents = {}
+    for name, parent in above.items():
+        chain = [parent] if parent else []
+        while chain and (higher := above.get(chain[-1])) and higher != chain[-1]:
+            if higher in chain:
+                raise Unusable(
+                    group, row_of[name], f"the work centre {quoted(higher)} holds itself"
+                )
+            chain.append(higher)
+        parents[name] = tuple(chain)
+    return parents
+
+
+def _centres_in(columns: Columns, rows: list[int], shifts: Columns | None) -> list[Centre]:
+    own = {role: column.take(rows) for role, column in columns.items()}
+    readers: dict[str, Callable[[Column], Iterable[Any]]] = {
+        "count": lambda column: column.parsed(count_in).values,
+        "shifts": lambda column: shifts_in(column, shifts),
+        "family": lambda column: map(from_cell, column.cells),
+        "attended": lambda column: column.parsed(attendance_in).values,
+        "efficiency": efficiencies,
     }
+    values = (
+        read(own[role]) if role in own else [None] * len(rows) for role, read in readers.items()
+    )
+    return [
+        Centre(1 if count is None else count, hours, family or "", "", attended or "", efficiency)
+        for count, hours, family, attended, efficiency in zip(*values, strict=True)
+    ]

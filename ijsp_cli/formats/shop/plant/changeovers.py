@@ -2,6 +2,7 @@
 
 from collections.abc import Callable, Sequence
 from copy import copy
+from functools import cached_property
 from typing import NamedTuple
 
 import numpy as np
@@ -36,6 +37,13 @@ class Changeovers:
         changed = copy(self)
         changed.times = [*map(change, self.times)]
         return changed
+
+    def concern(self, machine: str) -> bool:
+        return any(own is None or machine in own for own in self._with_a_time)
+
+    @cached_property
+    def _with_a_time(self) -> set[frozenset[str] | None]:
+        return {own for own, time in zip(self._machines, self.times, strict=True) if time}
 
     @property
     def families(self) -> set[str]:

@@ -15,11 +15,18 @@ from ijsp_cli.formats.shop.roles.headings import (
     with_unit,
 )
 from ijsp_cli.formats.shop.roles.kinds import KINDS, OF_STEPS, SIDE_ROLES
-from ijsp_cli.formats.shop.roles.suggestions import lacking_columns
+from ijsp_cli.formats.shop.roles.suggestions import DESCRIBE, lacking_columns
 from ijsp_cli.model.errors import InputError, quoted, suggestion
 
 NEEDED = ("job", "machine", "min", "max", "duration")
-PROGRESS = ("status", "job_status", "completed", "left", *STAMPS)  # only a plan takes work away
+PROGRESS = (
+    "status",
+    "job_status",
+    "completed",
+    "scrap",
+    "left",
+    *STAMPS,
+)  # only a plan takes work away
 
 
 def find_roles(
@@ -72,7 +79,10 @@ def require_named_columns(tables: dict[str, Table], hints: Hints) -> None:
         place = f"{fitting[0].header_place}: {option_for(key, name)}"
         found = [len(columns_called(table.headings, name)[0]) for table in fitting]
         if max(found) > 1:
-            raise InputError(f"{place}: two columns have that name; rename one")
+            raise InputError(
+                f"{place}: two columns have that name. Rename one, or tell them apart with a "
+                f"query, which calls the second '{name} ' and its letter. {DESCRIBE}"
+            )
         if not any(found):
             headings = (heading for table in fitting for heading in table.headings if heading)
             raise InputError(f"{place}: no such column; {suggestion(name, headings)}")

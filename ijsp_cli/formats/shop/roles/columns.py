@@ -1,11 +1,11 @@
 """A column that plays a role, as the stages hand it on."""
 
-import shlex
 from collections.abc import Callable, Sequence
 from dataclasses import dataclass, replace
 from enum import Enum
 from typing import Any
 
+from ijsp_cli.formats.commands import command_text
 from ijsp_cli.formats.sheets.cells import tidy
 from ijsp_cli.formats.sheets.table import Table
 from ijsp_cli.formats.shop.roles.headings import Heading
@@ -33,6 +33,8 @@ class Column:
     rows: Sequence[int]  # in the table
     cells: Sequence[str]
     values: Sequence[Any] = ()  # typed; None for an empty cell
+    # Where the rows come from two tables: each one's column there, or None if it has none.
+    origins: Sequence["Column | None"] = ()
 
     @property
     def heading(self) -> str:
@@ -48,7 +50,13 @@ class Column:
         return quoted(self.heading)
 
     def place(self, row: int | None = None) -> str:
-        return self.table.header_place if row is None else self.table.place(self.rows[row])
+        if row is None or (self.origins and not self.origins[row]):
+            return self.table.header_place
+        return self.origin(row).table.place(self.rows[row])
+
+    def origin(self, row: int) -> "Column":
+        """The column whose heading says what this row's cell means."""
+        return (self.origins[row] if self.origins else None) or self
 
     def take(self, rows: Sequence[int]) -> "Column":
         """The column with only these rows, before it is typed. The row -1 gives an empty cell."""
@@ -88,5 +96,9 @@ class LeftOut(Unusable):
     """Even a plan can do without this column, which is seldom what its heading suggests."""
 
 
+class UnusableCalendar(Unusable):
+    """Without these hours the shop would work around the clock, so no dated shop does without."""
+
+
 def option_for(role: str, heading: str) -> str:
-    return "--column " + shlex.quote(f"{role}={tidy(heading)}")
+    return command_text(["--column", f"{role}={tidy(heading)}"])

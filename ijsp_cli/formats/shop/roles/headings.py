@@ -122,6 +122,7 @@ _SPELLINGS: dict[str, list[_Spelling]] = {
         _Spelling(4, _QUANTITY, "=ordered required planned total"),
     ],
     "completed": [_Spelling(2, _QUANTITY, "=completed complete done finished produced good")],
+    "scrap": [_Spelling(2, "scrap scrapped", _QUANTITY)],
     "batch": [_Spelling(2, "batch", "=size qty quantity")],
     "unit": [_Spelling(2, "unit units uom", "=time duration"), _Spelling(3, "unit units")],
     "job_status": [_Spelling(2, "status state", "=job order workorder wo")],
@@ -174,9 +175,11 @@ _PLANT_SPELLINGS = {
     "count": "count number units quantity qty machines copies",
     "shifts": "shifts shift shiftpattern calendar workinghours hours",
     "family": "currentfamily setupfor initialfamily",
+    "efficiency": "efficiency efficiencypct efficiencypercent efficiencyfactor",
     "name": "name shift shifts shiftname shiftpattern calendar code id",
     "hours": "hours workinghours times time",
     "days": "days day weekdays weekday",
+    "week": "week weekof rotaweek weekbeginning weekstarting weekcommencing",
     "start": "start begin from starttime",
     "end": "end to until endtime",
     "date": "date day holiday",
@@ -274,6 +277,10 @@ def read_heading(heading: str) -> Heading:
         ranks = ranks or ({"batch": 3} if is_per_batch and "quantity" in spellings else {})
     if remark or unit:  # in kg, say
         ranks.pop("weight", None)
+    if "%" in heading or remark not in ("", *_QUANTITY.split()):  # an allowance, and no count
+        ranks.pop("scrap", None)
+    if unit and words[:1] == ["remaining"] and set(words[1:]) <= {"in", *UNITS}:
+        ranks["left"] = 3  # without a unit of time, it may count pieces
     if "".join(words).startswith(("piecetime", "unittime")):
         pieces = pieces or 1
     guesses = frozenset(role for role, spelling in spellings.items() if spelling.is_guess)

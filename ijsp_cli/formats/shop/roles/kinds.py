@@ -24,6 +24,7 @@ _NOT_OF_ROUTINGS = (
     "status",
     "job_status",
     "completed",
+    "scrap",
     "left",
     *STAMPS,
     "release",
@@ -47,7 +48,7 @@ KINDS = {
         "change_?overs? set_?ups? transitions?", ("from", "to", "duration"), ("machine",)
     ),
     "shifts": Kind(
-        "shifts? calendars? working_hours", ("hours",), ("name", "days"), ("start", "end")
+        "shifts? calendars? working_hours", ("hours",), ("name", "days", "week"), ("start", "end")
     ),
     "operators": Kind(
         "operators? employees? workers? staff people personnel skills",
@@ -65,10 +66,11 @@ KINDS = {
     "machines": Kind(
         "machines? work_?cent(?:re|er)s? cent(?:re|er)s resources? work_?stations? equipment",
         ("machine",),
-        ("centre", "machine", "count", "shifts", "family", "attended"),
+        ("centre", "machine", "count", "shifts", "family", "attended", "efficiency"),
     ),
     "operations": Kind("", ("job", "machine", TIMES), tuple(STEP_ROLES)),
 }
+OF_PERIODS = ("downtime", "overtime", "holidays")  # holidays only where they take part of a day
 OF_STEPS = ("operations", "routings")
 # Tables that are not part of the shop. Where two roles could take one column, the first does.
 SIDE_ROLES = {
@@ -83,7 +85,17 @@ SIDE_ROLES = {
         "started",
         "ended",
     ),
-    "progress": ("job", "machine", "operation", "status", "left", "completed", *STAMPS, "operator"),
+    "progress": (
+        "job",
+        "machine",
+        "operation",
+        "status",
+        "left",
+        "completed",
+        *STAMPS,
+        "operator",
+        "scrap",
+    ),
 }
 
 

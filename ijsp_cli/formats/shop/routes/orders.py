@@ -44,6 +44,8 @@ class ShopMaker:
             self._durations = hints.reviser.revised(self._work.step_rows())
         self._reports = TableReports(columns, self._work.quantities)
         self._decimals = decimals_of(t for each in set(self._durations) for t in each[:3] if t)
+        if any(plant.centres.of(name).efficiency not in (None, 1) for name in plant.centres.names):
+            self._decimals = max(self._decimals, REAL_DECIMALS)
         if plant.is_real:
             self._decimals = min(max(self._decimals, plant.decimals), REAL_DECIMALS)
         # Two cells agree if they give the same time, however they are written.
@@ -88,7 +90,7 @@ class ShopMaker:
             self._decimals,
             plant.is_real,
             self._hints.holidays,
-            plant.periods("downtime", self._decimals),
+            plant.periods("downtime", self._decimals) + plant.periods("holidays", self._decimals),
             plant.periods("overtime", self._decimals),
             plant.changeovers,
             self._distribution(),
@@ -141,7 +143,7 @@ class ShopMaker:
             self._value("wait", live, whose) or 0,
             str(self._value("family", live, whose) or ""),
             self._awaited("after", live, jobs),
-            self._work.quantities[first] if self._work.quantities else self._unused_quantity(first),
+            self._work.pieces(first) or self._unused_quantity(first),
             self._work.batch(first),
             report,
         )
@@ -149,6 +151,9 @@ class ShopMaker:
     def _option(self, row: int, machine: str) -> Option:
         typed, (setup, cleanup) = self._as_typed[row], self._work.added(row)
         option = Option(machine, self._durations[row], (typed.lo, typed.hi), setup, cleanup, row)
+        if efficiency := self._plant.centres.of(machine).efficiency:
+            is_measured = self._hints.reviser and self._hints.reviser.has_measured(row)
+            option = option if is_measured else option.at_efficiency(efficiency)
         if not self._plant.operators:
             return option
         of_row = self._columns["attended"].values[row] if "attended" in self._columns else ""
@@ -234,7 +239,12 @@ class ShopMaker:
     def _own_columns(self) -> OwnColumns:
         """The orders' columns come first."""
         columns = self._columns
-        shown_anyway = ("job", "machine", "operation" if "operation" in columns else "sequence")
+        shown_anyway = (
+            "job",
+            "job_quantity",
+            "machine",
+            "operation" if "operation" in columns else "sequence",
+        )
         roles = {column: role for role, column in columns.items() if role not in shown_anyway}
         own = sorted(
             (column for column in [*roles, *self._unused] if column.heading),

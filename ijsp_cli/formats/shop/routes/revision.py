@@ -43,5 +43,8 @@ class Reviser(Protocol):
     def uses(self, heading: str) -> bool:
         """Whether a --column with this header has found it there."""
 
+    def has_measured(self, row: int) -> bool:
+        """Whether the row's new durations already show how quick its machine is."""
+
     def revised(self, rows: StepRows) -> list[Durations]:
         """New durations for the rows. Those that differ from the rows' own are lognormal."""

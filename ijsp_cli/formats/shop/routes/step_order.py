@@ -34,8 +34,17 @@ class Order(NamedTuple):
 
 
 def settle_order(columns: Columns, jobs: Sequence[Hashable]) -> Order | None:
-    """A sequence column wins over numbered operations, unless it is only a guess."""
     groups = [*rows_by(jobs).values()]
+    if order := _chosen_order(columns, jobs, groups):
+        _warn_of_outline_numbers(order, groups)
+        _warn_of_unset_numbers(order, groups)
+    return order
+
+
+def _chosen_order(
+    columns: Columns, jobs: Sequence[Hashable], groups: list[list[int]]
+) -> Order | None:
+    """A sequence column wins over numbered operations, unless it is only a guess."""
     by_operation = _by_operation(columns.get("operation"), jobs, "sequence" not in columns)
     column = columns.get("sequence")
     if column is None:
@@ -69,15 +78,33 @@ def settle_order(columns: Columns, jobs: Sequence[Hashable]) -> Order | None:
 def step_numbers(
     cells: Sequence[str], jobs: Sequence[Hashable]
 ) -> tuple[list[Decimal], int | None]:
-    """Reads numbers from 10, 20 or Op1, Op2. Also returns the first row that does not fit."""
-    numbers: list[Decimal] = []
+    """Reads numbers from 10, 20 or Op1, Op2. Also returns the first row that does not fit.
+
+    Beside 1.9, only an outline has 1.10, and there it comes later.
+    """
+    texts, misfit = _numbers_as_written(cells, jobs)
+    fractions = {text.partition(".")[2] for text in texts}
+    has_tens = any(len(each) > 1 and each.endswith("0") and int(each) for each in fractions)
+    is_an_outline = has_tens and any(len(each) == 1 for each in fractions)
+    return [*map(_in_an_outline if is_an_outline else Decimal, texts)], misfit
+
+
+def _in_an_outline(text: str) -> Decimal:
+    whole, _, part = text.partition(".")
+    return Decimal(f"{whole}.{part.zfill(18)}")
+
+
+def _numbers_as_written(
+    cells: Sequence[str], jobs: Sequence[Hashable]
+) -> tuple[list[str], int | None]:
+    numbers: list[str] = []
     prefixes: dict[Hashable, str] = {}
     for row, (cell, job) in enumerate(zip(cells, jobs, strict=True)):
         step = _STEP.fullmatch(cell) or _LONG_ID.fullmatch(cell)
         prefix = step[1].strip().casefold() if step else ""
         if not step or prefixes.setdefault(job, prefix) != prefix:
             return numbers, row
-        numbers.append(Decimal(step[2].replace(",", ".")))
+        numbers.append(step[2].replace(",", "."))
     return numbers, None
 
 
@@ -121,6 +148,33 @@ def _by_operation(column: Column | None, jobs: Sequence[Hashable], is_alone: boo
     if is_alone:
         warn(f"{column.place(misfit)}: {cause}, so each job's rows are taken as they stand")
     return None
+
+
+def _warn_of_outline_numbers(order: Order, groups: list[list[int]]) -> None:
+    column, numbers = order
+    if all(number == int(number) for number in set(numbers)):
+        return
+    texts, misfit = _numbers_as_written(column.cells, range(len(numbers)))
+    outline = [*map(_in_an_outline, texts)]
+    row = None if misfit is not None else first_disagreement(numbers, outline, groups)
+    if row is not None and first_disagreement(numbers, range(len(numbers)), groups) is not None:
+        warn(
+            f"{column.place(row)}: {column.name} is read as decimals, so 1.11 comes before 1.9. "
+            "If it is an outline, write 1.09 for 1.9"
+        )
+
+
+def _warn_of_unset_numbers(order: Order, groups: list[list[int]]) -> None:
+    """An ERP system writes 0 for a number that nobody has set."""
+    column, numbers = order
+    with_a_zero = [rows for rows in groups if len({numbers[row] == 0 for row in rows}) == 2]
+    if len(with_a_zero) > 1 and all(numbers[rows[0]] for rows in with_a_zero):
+        row = next(row for row in with_a_zero[0] if not numbers[row])
+        warn(
+            f"{column.place(row)}: the step with 0 in {column.name} is done first, though in every "
+            "job it stands below a higher number. If 0 means 'not set', give "
+            + option_for(column.role, "")
+        )
 
 
 def _is_an_id(column: Column) -> bool:

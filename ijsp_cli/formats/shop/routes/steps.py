@@ -19,9 +19,10 @@ from ijsp_cli.formats.shop.roles.columns import (
     option_for,
 )
 from ijsp_cli.formats.shop.roles.headings import has_word
+from ijsp_cli.formats.shop.routes.lots import Quantities
 from ijsp_cli.formats.shop.routes.step_order import Order, counts_up
 from ijsp_cli.formats.shop.values.machines import stem_of
-from ijsp_cli.model.collecting import rows_by
+from ijsp_cli.model.collecting import grouped, rows_by
 from ijsp_cli.model.errors import quoted
 from ijsp_cli.model.wording import counted, listed
 
@@ -107,15 +108,21 @@ class _Merger:
         self._tells_steps_apart = any(len({self._numbers[r] for r in rows}) > 1 for rows in groups)
         self._warnings: dict[str, str] = {}  # the first of each kind
         self._lists: dict[ColumnKey, list[list[str]]] = {}
+        self._quantities, self._has_lost_lots = Quantities(columns, unused), False
         self.operator_rows: list[int] = []
         self.explained: set[ColumnKey] = set()
 
     def steps(self, rows: list[int]) -> list[Step]:
         in_order = sorted(rows, key=self._numbers.__getitem__)
+        by_number = [*grouped((self._numbers[row], row) for row in in_order).values()]
+        by_number = [self._without_operators(tied) if tied[1:] else tied for tied in by_number]
+        self._has_lost_lots = self._has_lost_lots or self._quantities.warn_of_lost_lots(by_number)
         steps: list[Step] = []
-        for positions in rows_by(self._numbers[row] for row in in_order).values():
-            tied = [in_order[position] for position in positions]
-            steps += self._tied(self._without_operators(tied)) if len(tied) > 1 else [tied]
+        for tied in by_number:
+            if tied[1:] and self._quantities.are_lots(tied, by_number):
+                steps += self._lots(tied)
+            else:
+                steps += self._tied(tied)
         return steps
 
     def give_warnings(self) -> None:
@@ -140,6 +147,17 @@ class _Merger:
             self.operator_rows += [row for row in rows if row not in machines]
             self.explained |= {column.key for column in self._kinds}
         return machines or rows
+
+    def _lots(self, rows: list[int]) -> list[Step]:
+        assert self._quantities.column
+        self._warn_once(
+            "lots",
+            rows[1],
+            f"rows with one number in {self._column.name} share the order's pieces in "
+            f"{self._quantities.column.name}, so they are lots, and all do their work. Steps of "
+            "one job never run at the same time, so they are done in turn",
+        )
+        return [[row] for row in rows]
 
     def _tied(self, rows: list[int]) -> list[Step]:
         """The steps of rows that share a number."""
@@ -221,7 +239,7 @@ class _Merger:
                         f"job {quoted(self._columns['job'].cells[row])} has operation "
                         f"{quoted(column.cells[row])} twice on one machine, first at "
                         f"{column.place(first)}. If the export repeats a step, a shop file's query "
-                        "can 'select distinct'",
+                        "can 'select distinct'. If the rows are lots, it must sum them instead",
                         is_needed=True,
                     )
         machines = list(dict.fromkeys(machine for machine, _ in first_rows))
@@ -232,7 +250,10 @@ class _Merger:
             f"{listed([*map(quoted, machines)], 3)} does the work"
         )
         are_alike = len(set(map(stem_of, machines))) == 1
-        if odd := [each for each in differing if not has_word(each.heading, _OF_THE_MACHINE)]:
+        odd = [each for each in differing if not has_word(each.heading, _OF_THE_MACHINE)]
+        if self._quantities.differ(rows) and self._quantities.column not in odd:
+            odd += filter(None, [self._quantities.column])
+        if odd:
             self.explained |= {each.key for each in odd}
             names = listed([each.name for each in odd])
             self._warn_once("differ", rows[1], f"{choice}, though they differ in {names}")

@@ -51,7 +51,7 @@ class Added:
             tables[kind] = _extended(tables[kind], own)
         for kind in kinds:
             _require_new_orders(tables[kind], roles_of(kind, tables[kind], hints).get("job"))
-        if len(kinds) == 2:
+        if len(kinds) == 2 and "routings" not in tables:
             tables["operations"] = self._with_routes(tables["orders"], tables["operations"], hints)
         return tables
 

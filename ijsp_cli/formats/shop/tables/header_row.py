@@ -91,7 +91,7 @@ def plain_header(page: Page, names: Collection[str] = ()) -> Record:
     def fit(row: Record, cells: list[str]) -> tuple[object, ...]:
         is_wide = bool(cells) and len(cells) >= min(width, max(width / 2, 2))
         are_words = 2 * sum(map(is_number, cells)) < len(cells)
-        named = sum(cell.casefold() in names for cell in cells)
+        named = sum(cell.casefold() in names for cell in cells if not is_number(cell))
         return is_wide, named, are_words, -row[0], len(cells)
 
     return max(rows, key=lambda each: fit(*each), default=((1, []), []))[0]

@@ -1,7 +1,7 @@
 """Orders joined to their steps: to operations by job, or to routings by product."""
 
 from collections import Counter
-from collections.abc import Iterable
+from collections.abc import Iterable, Sequence
 from dataclasses import replace
 from difflib import get_close_matches
 from typing import NamedTuple
@@ -24,6 +24,10 @@ class Rows(NamedTuple):
 
     columns: Columns
     unused: list[Column]
+
+    def take(self, rows: Sequence[int]) -> "Rows":
+        columns = {role: column.take(rows) for role, column in self.columns.items()}
+        return Rows(columns, [column.take(rows) for column in self.unused])
 
 
 def warn_of_unmatched(
@@ -49,8 +53,7 @@ def joined(steps: Rows, orders: Rows) -> tuple[Rows, Counter[str]]:
         raise Unusable(job, rows[1], f"{cause} {job.place(rows[0])}")
     is_by_job = "job" in steps.columns
     step_rows, order_rows = (_by_job if is_by_job else _by_product)(steps.columns, orders.columns)
-    columns = {role: column.take(step_rows) for role, column in steps.columns.items()}
-    unused = [column.take(step_rows) for column in steps.unused]
+    columns, unused = steps.take(step_rows)
     unused += [column.take(order_rows) for column in orders.unused]
     for role, column in orders.columns.items():
         role = _OF_THE_JOB.get(role, role)
@@ -58,6 +61,7 @@ def joined(steps: Rows, orders: Rows) -> tuple[Rows, Counter[str]]:
         if own and role in DUES:  # their units may differ, so the two are not mixed
             unused += [own] if own.cells != theirs.cells else []
         elif own:
+            columns |= {"job_quantity": theirs} if role == "quantity" else {}
             cells = [mine or other for mine, other in zip(own.cells, theirs.cells, strict=True)]
             theirs = replace(own, cells=cells)
         columns[role] = theirs
@@ -68,7 +72,7 @@ def joined(steps: Rows, orders: Rows) -> tuple[Rows, Counter[str]]:
     return Rows(columns, unused), +Counter(idle)
 
 
-def _open_orders(orders: Columns) -> list[int]:
+def open_orders(orders: Columns) -> list[int]:
     status = orders.get("job_status") or orders.get("status")
     return [
         row
@@ -83,7 +87,7 @@ def _by_job(steps: Columns, orders: Columns) -> tuple[list[int], list[int]]:
     row_of = {name: row for row, name in enumerate(names)}
     lacks_an_order = "is not among the orders, so it has nothing from that table"
     warn_of_unmatched(job, job.cells, row_of, lacks_an_order)
-    wanted = [names[row] for row in _open_orders(orders)]
+    wanted = [names[row] for row in open_orders(orders)]
     warn_of_unmatched(orders["job"], wanted, job.cells, "has no operations, so it is not planned")
     return list(range(len(job.cells))), [row_of.get(name, -1) for name in job.cells]
 
@@ -93,7 +97,7 @@ def _by_product(routings: Columns, orders: Columns) -> tuple[list[int], list[int
     if not (product := orders.get("product")):
         raise Unusable(job, None, "the orders need a column 'product' to find their routings")
     routes = rows_by(products)
-    for row in (row for row in _open_orders(orders) if product.cells[row] not in routes):
+    for row in (row for row in open_orders(orders) if product.cells[row] not in routes):
         nearest = get_close_matches(product.cells[row], list(routes)[:5000], n=1, cutoff=0.5)
         cause = (
             f"the product {quoted(product.cells[row])} of {quoted(job.cells[row])} has no routing"

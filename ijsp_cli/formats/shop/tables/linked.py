@@ -6,11 +6,10 @@ kind's columns.
 """
 
 from pathlib import Path
-from typing import Any, NamedTuple
+from typing import NamedTuple
 
 from ijsp_cli.formats.hints import Hints
 from ijsp_cli.formats.notes import warn
-from ijsp_cli.formats.sheets.frames import frame_table
 from ijsp_cli.formats.sheets.pages import Page, only_page, pages_named
 from ijsp_cli.formats.sheets.table import Record, Table
 from ijsp_cli.formats.sheets.xlsx import Sheet, reading_workbook
@@ -40,7 +39,7 @@ class _Candidate(NamedTuple):
 
 def read_pages(stem: str, pages: list[Page], source: str, hints: Hints) -> dict[str, Instance]:
     """The instances by the title of their page."""
-    named = {kind: _named_page(kind, where) for kind, where in hints.tables if _is_given(where)}
+    named = {kind: _named_page(kind, where) for kind, where in hints.tables if where}
     taken = {page.source for page in named.values()}
     found = [_candidate(page, hints) for page in pages if page.source not in taken]
     usable = [each for each in found if each.page.is_visible and not is_a_plan(each.header[1])]
@@ -60,7 +59,7 @@ def read_pages(stem: str, pages: list[Page], source: str, hints: Hints) -> dict[
     picked = [e for e in found if e.page.title == hints.member and e.page not in linked.values()]
     if not mains and not picked and not {"routings", "orders"} <= linked.keys():
         raise _refusal(found, source, hints)
-    if mains:
+    if mains and "orders" not in linked:
         linked.pop("routings", None)
     tables = {kind: table_of_kind(kind, page, hints) for kind, page in linked.items()}
     instances = {} if picked or mains else read_shop(stem, tables, hints)
@@ -79,22 +78,15 @@ def read_pages(stem: str, pages: list[Page], source: str, hints: Hints) -> dict[
 
 def named_tables(hints: Hints) -> dict[str, Table]:
     """Those that --table names."""
-    given = ((kind, where) for kind, where in hints.tables if _is_given(where))
+    given = ((kind, where) for kind, where in hints.tables if where)
     return {kind: table_of_kind(kind, _named_page(kind, where), hints) for kind, where in given}
-
-
-def _is_given(where: Any) -> bool:
-    return not isinstance(where, str) or bool(where)
 
 
 def _candidate(page: Page, hints: Hints) -> _Candidate:
     return _Candidate(page, *header_in_sheet(page.top or [(1, [])], hints))
 
 
-def _named_page(kind: str, where: Any) -> Page:
-    """`where` is FILE, FILE:SHEET or a DataFrame."""
-    if not isinstance(where, str):
-        return Page.of(kind, frame_table(where, f"the DataFrame of {kind}"))
+def _named_page(kind: str, where: str) -> Page:
     pages = pages_named(where, place := f"--table {kind}")
     return only_page([p for p in pages if kind_called(p.title) == kind] or pages, where, place)
 
@@ -142,7 +134,7 @@ def _warn_of_hidden_columns(page: Page, header: Record) -> None:
 
 
 def _warn_of_unread(candidates: list[_Candidate], source: str, hints: Hints) -> None:
-    declined = {kind for kind, where in hints.tables if not _is_given(where)}
+    declined = {kind for kind, where in hints.tables if not where}
     for each in candidates:
         if kind_called(each.page.title) not in declined:
             warn(f"{source}: {_called(each.page)} is not read: {_why_unread(each, source, hints)}")

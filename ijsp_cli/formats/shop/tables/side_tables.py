@@ -45,12 +45,14 @@ def side_tables(
     nearest: tuple[list[str], str] | None = None
     declared, is_found = hints.shop_file and hints.shop_file.side_table(kind, where, hints), False
     own = hints.for_table(declared) if declared else hints
-    for page in [Page.of(kind, declared)] if declared else visible_pages(where, f"--{kind}"):
+    pages = [Page.of(kind, declared)] if declared else visible_pages(where, f"--{kind}")
+    is_ours = any(is_a_plan(cells) for page in pages for _, cells in page.top[:2])
+    for page in pages:
         for row in page.top:
             roles = side_roles(kind, row[1][:1000], own)
             if not (names := [name for name, has in needs.items() if not has(roles)]):
                 is_found = True
-                yield _checked(SideTable(kind, page.table_under(row), roles), hints)
+                yield _checked(SideTable(kind, page.table_under(row), roles), hints, is_ours)
                 break
             if nearest is None or len(names) < len(nearest[0]):
                 nearest = names, page.source
@@ -62,7 +64,8 @@ def side_tables(
         )
 
 
-def _checked(side: SideTable, hints: Hints) -> SideTable:
+def _checked(side: SideTable, hints: Hints, is_ours: bool) -> SideTable:
+    """The other columns of a plan's own workbook need no warning."""
     table, headings = side.table, side.table.headings
     for key, name in hints.columns:
         if key.startswith(f"{side.kind}.") and name and not columns_called(headings, name)[0]:
@@ -71,14 +74,15 @@ def _checked(side: SideTable, hints: Hints) -> SideTable:
     unused = set(range(len(headings))) - set(side.roles.values())
     if side.kind == "progress" and not table.declared:  # it may repeat the shop's own columns
         unused = {index for index in unused if not read_heading(headings[index]).ranks}
-    if not is_a_plan(headings):
+    if not is_ours:
         warn_of_unused(table, {index: table.cells(index) for index in unused}, (), hints)
     return side
 
 
 def visible_pages(where: str, option: str) -> list[Page]:
     """A hidden sheet is read only if it is named."""
-    where = where if os.path.isfile(where) else str(shipped_example(where) or where)
+    if not os.path.isfile(where) and (example := shipped_example(where)):
+        where = str(example)
     return [
         page for page in pages_named(where, option) if page.is_visible or file_and_sheet(where)[1]
     ]

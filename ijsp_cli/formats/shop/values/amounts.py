@@ -49,6 +49,8 @@ def amount_with_unit(cell: str, column_unit: str | None, number: Callable[[str],
         seconds = DAY * int(clock[1] or 0) + 60 * minutes + float(clock[4] or 0)
         return Amount(round(1000 * seconds) * FINEST // 1000, "s", spoken_unit="h")
     parts = [(number(digits), UNITS[word]) for digits, word in _PART.findall(text)]
+    if text != cell.casefold() and "t" in cell.casefold():  # programs write 40 h as P1DT16H
+        parts = [(24 * ticks, "h") if unit == "d" else (ticks, unit) for ticks, unit in parts]
     if (whole := _PARTS.fullmatch(text)) and whole[1]:
         parts.append((int(whole[1]) * FINEST, "min"))
     return Amount(

@@ -27,6 +27,7 @@ from ijsp_cli.formats.shop.roles.headings import (
     WORK,
     names_a_time_unit,
 )
+from ijsp_cli.formats.shop.roles.kinds import OF_PERIODS
 from ijsp_cli.formats.shop.values.amounts import (
     Amount,
     amount_with_unit,
@@ -40,10 +41,10 @@ from ijsp_cli.model.errors import InputError, quoted
 from ijsp_cli.model.wording import counted
 
 _NAMES = ("job", "machine", "operation", "instance")
-_COUNTS = ("quantity", "completed", "batch")
+_COUNTS = ("quantity", "completed", "scrap", "batch")
 _TIMES_ELSEWHERE = [
     ("changeovers", "duration"),
-    *((kind, role) for kind in ("downtime", "overtime") for role in ("from", "to")),
+    *((kind, role) for kind in OF_PERIODS for role in ("from", "to")),
 ]
 _MAX_NAME = 1000
 _CONTROL = re.compile("[\x00-\x1f\x7f-\x9f\ud800-\udfff\ufffe\uffff]")
@@ -65,7 +66,7 @@ def typed_columns(
     style = NumberStyle(numbers, hints.decimal, columns["machine"].table.is_comma_separated)
     typed = dict(columns)
     for role in (role for role in _NAMES if role in columns):
-        typed[role] = columns[role].parsed(partial(_name, role))
+        typed[role] = columns[role].parsed(partial(checked_name, role))
     typed["machine"] = typed_machines(typed["machine"])
     if "unit" in columns:
         typed["unit"] = _typed_units(columns["unit"], hints)
@@ -111,7 +112,7 @@ def _those_that_count(columns: Columns, others: Collection[str], hints: Hints) -
         "unit": not (is_of_quantity and words <= {"", *_OF_QUANTITY.split()}),
     }
     counts["attended"] = "operator" in columns or "operators" in others or hints.operators
-    counts["completed"] = counts["quantity"]
+    counts["completed"] = counts["scrap"] = counts["quantity"]
     return {role: column for role, column in columns.items() if counts.get(role, True)}
 
 
@@ -128,9 +129,10 @@ def _per_batch(columns: Columns) -> Columns:
 
 def _counts_pieces(columns: Columns) -> bool:
     """The pieces done shorten even a time that is for the whole step."""
-    if not {"quantity", "completed"} <= columns.keys():
+    counts = [columns[role] for role in ("completed", "scrap") if role in columns]
+    if not (counts and "quantity" in columns):
         return False
-    done = filter(None, columns["completed"].cells)
+    done = (cell for column in counts for cell in column.cells if cell)
     return all(map(str.isdecimal, {*columns["quantity"].cells, *done}))
 
 
@@ -143,6 +145,8 @@ def _check_kind_of_cells(column: Column) -> None:
             if column.role == "mode" and has_its_own_unit(cell):
                 continue
             cause = f"holds {quoted(cell)}, which is not a number"
+        elif column.role == "scrap" and cell and not re.fullmatch(r"\d+([.,]0*)?", cell):
+            cause = f"holds {quoted(cell)}, which is no number of pieces"
         elif column.role == "distribution" and cell.casefold() not in ("", *get_args(Distribution)):
             cause = f"holds {quoted(cell)}, not uniform, triangular or lognormal"
         else:
@@ -150,7 +154,7 @@ def _check_kind_of_cells(column: Column) -> None:
         raise LeftOut(column, column.cells.index(cell), f"{column.name} {cause}")
 
 
-def _name(role: str, cell: str) -> str:
+def checked_name(role: str, cell: str) -> str:
     name = str(from_cell(cell))
     if not name:
         raise InputError(f"the {role} is empty")
@@ -199,9 +203,13 @@ def _parsed_numbers(
 def _plain_number(role: str, cell: str, number: _ReadNumber) -> int | None:
     if role == "weight":
         return number(cell, lambda text, _: parse_weight(text)) if cell else None
+    return number(without_unit_of_quantity(cell), parse_duration) if cell else None
+
+
+def without_unit_of_quantity(cell: str) -> str:
     digits, _, word = cell.rpartition(" ")
     is_counted = is_number(digits) and word.casefold().rstrip(".") in _OF_QUANTITY.split()
-    return number(digits if is_counted else cell, parse_duration) if cell else None
+    return digits if is_counted else cell
 
 
 def _typed_times(column: Column, style: NumberStyle, units: Column | None, hints: Hints) -> Column:

@@ -25,9 +25,13 @@ def typed_machines(column: Column) -> Column:
     for cell, names in parts.items():
         found: list[str] = []
         for name in names:
-            pieces = [] if column.table.declared else _choice_in(name, known)
+            pieces = _choice_in(name, known)
+            if column.table.declared:  # nothing is guessed there
+                is_doubtful, pieces = bool(pieces), []
+            else:
+                is_doubtful = not pieces and _may_be_several(name, known)
             found += pieces or [name]
-            if not (pieces or column.table.declared) and _may_be_several(name, known):
+            if is_doubtful:
                 doubtful.append((cell, name))
         if not found:
             raise Unusable(column, column.values.index(cell), "the machine is empty")

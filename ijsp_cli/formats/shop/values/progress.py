@@ -21,7 +21,9 @@ from ijsp_cli.model.wording import listed
 _NEEDS: dict[str, Callable[[Roles], bool]] = {
     "the job": lambda roles: "job" in roles,
     "the operation": lambda roles: "operation" in roles,
-    "the status": lambda roles: bool(roles.keys() & {"status", "completed", *STAMPS}),
+    "the status": lambda roles: bool(
+        roles.keys() & {"status", "completed", "scrap", "left", *STAMPS}
+    ),
 }
 
 
@@ -55,7 +57,9 @@ def combined(first: Report, second: Report) -> Report:
 
 def _marks_in(table: SideTable, hints: Hints) -> Iterator[Mark]:
     unit = table.meaning("left", hints).unit
-    numbers = filter(is_number, table.cells("left") + table.cells("completed"))
+    numbers = filter(
+        is_number, table.cells("left") + table.cells("completed") + table.cells("scrap")
+    )
     style = NumberStyle(numbers, hints.decimal, table.table.is_comma_separated)
 
     def number(text: str, what: str = "the time left") -> int:
@@ -67,11 +71,11 @@ def _marks_in(table: SideTable, hints: Hints) -> Iterator[Mark]:
         return Amount(number(cell), unit)
 
     unknown: dict[str, int] = {}
-    roles = ("job", "operation", "machine", "status", "left", "completed", "operator")
+    roles = ("job", "operation", "machine", "status", "left", "completed", "operator", "scrap")
     started, ended = (_stamps(table, role, hints) for role in STAMPS)
     rows = zip(*map(table.cells, roles), strict=True)
-    for row, (job, step, machine, cell, left, completed, operator) in enumerate(rows):
-        if not (cell or left or completed or started[row] or ended[row]):
+    for row, (job, step, machine, cell, left, completed, operator, scrap) in enumerate(rows):
+        if not (cell or left or completed or scrap or started[row] or ended[row]):
             continue
         place, status = table.table.place(row), status_in(cell, table.heading("status"))
         if fault := fault_of(cell):
@@ -89,6 +93,7 @@ def _marks_in(table: SideTable, hints: Hints) -> Iterator[Mark]:
                 started[row],
                 ended[row],
                 str(from_cell(operator)),
+                number(scrap, "the scrap") if scrap else None,
             )
         except InputError as error:
             raise InputError(f"{place}: {error}") from None

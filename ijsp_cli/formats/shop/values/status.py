@@ -42,6 +42,8 @@ class Report(NamedTuple):
     started: datetime | None = None
     ended: datetime | None = None
     operator: str = ""
+    scrap: int | None = None  # pieces, as `completed`
+    is_implied: bool = False  # only a time gives its status
 
     @property
     def time(self) -> datetime | None:
@@ -54,7 +56,9 @@ class Report(NamedTuple):
 
     def with_implied_status(self) -> "Report":
         implied = DONE if self.ended else RUNNING if self.started else ""
-        return self._replace(status=self.status or implied)
+        return (
+            self._replace(status=implied, is_implied=True) if implied and not self.status else self
+        )
 
 
 NO_REPORT = Report()
@@ -76,7 +80,7 @@ class TableReports:
     """The reports in the shop's own table."""
 
     def __init__(self, columns: Columns, quantities: list[int]) -> None:
-        self._columns, self._quantities = columns, quantities
+        self._columns, self._quantities, self._has_warned = columns, quantities, False
         self._of_steps, self._of_jobs = map(_statuses, map(columns.get, ("status", "job_status")))
 
     def is_held(self, rows: list[int]) -> bool:
@@ -109,16 +113,29 @@ class TableReports:
         status = max((statuses[row] for row in live), key=("", *STATUSES).index)
         own = [row for row in live if statuses[row] == status]
         machines = (name for row in own for name in self._columns["machine"].values[row])
-        return Report(
+        report = Report(
             status,
             self._value("left", own) if status == RUNNING else None,
             ";".join(machines) if status in (RUNNING, DONE) and len(own) < len(live) else "",
             *(self._value(role, own) for role in ("completed", "started", "ended")),
         ).with_implied_status()
+        return report._replace(
+            scrap=self._scrap(own, report.status in (RUNNING, DONE) or bool(report.completed))
+        )
+
+    def _scrap(self, rows: list[int], has_begun: bool) -> int | None:
+        scrap: int | None = self._value("scrap", rows)
+        if scrap and not has_begun and not self._has_warned:
+            column, self._has_warned = self._columns["scrap"], True
+            warn(
+                f"{column.place(rows[0])}: {column.name} counts only for a step that is running or "
+                "done. Here it may be an allowance, so it is not used"
+            )
+        return scrap if has_begun else None
 
     def _own_status(self, row: int) -> str:
         completed = self._value("completed", [row])
-        if completed and self._quantities and completed >= self._quantities[row]:
+        if completed and self._quantities and completed >= self._quantities[row] > 0:
             return DONE
         return self._of_steps[row] if self._of_steps else ""
 

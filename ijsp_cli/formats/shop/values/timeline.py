@@ -10,14 +10,15 @@ from ijsp_cli.formats.dates import Moment
 from ijsp_cli.formats.hints import Hints
 from ijsp_cli.formats.notes import warn
 from ijsp_cli.formats.numbers import FINEST
-from ijsp_cli.formats.shifts import is_around_the_clock, shift_spans
 from ijsp_cli.formats.shop.roles.columns import Column, Columns, LeftOut, Unusable
 from ijsp_cli.formats.shop.roles.headings import DUES, TIMED, WORK
+from ijsp_cli.formats.shop.roles.kinds import OF_PERIODS
 from ijsp_cli.formats.shop.values.amounts import Amount
 from ijsp_cli.formats.shop.values.dated import BEGINNINGS, DATED, NUMBERS
 from ijsp_cli.model.calendar import AROUND_THE_CLOCK, SECONDS, Calendar, Shift, seconds_in
 from ijsp_cli.model.errors import InputError, quoted
 from ijsp_cli.model.limits import MAX_DECIMALS
+from ijsp_cli.model.shifts import is_around_the_clock, whole_rotas
 
 When = Moment | int  # a date, or a time from the start in the finest ticks
 TO_BE_PLACED = "to become working time"
@@ -74,7 +75,7 @@ def settle_timeline(
     columns: Columns, others: dict[str, Columns], shifts: set[tuple[Shift, ...]], hints: Hints
 ) -> Timeline:
     """Working time where the machines share their `shifts` and nothing waits; else clock time."""
-    periods = [others[kind] for kind in ("downtime", "overtime") if kind in others]
+    periods = [others[kind] for kind in OF_PERIODS if kind in others]
     elsewhere = [each[role] for each in periods for role in ("from", "to")]
     changeovers = [others["changeovers"]["duration"]] if "changeovers" in others else []
     unit = _settle_unit(columns, changeovers, hints)
@@ -89,7 +90,7 @@ def settle_timeline(
             raise problem(
                 column, None, f"{column.name} holds dates, which need {needs} {TO_BE_PLACED}"
             )
-    weeks = {tuple(shift_spans(each, datetime(2001, 1, 1), 7)) for each in shifts}
+    weeks = set(map(tuple, whole_rotas(shifts)))
     ever_closes = bool(hints.holidays) or not all(map(is_around_the_clock, shifts))
     has_waits = "wait" in columns and any(
         each and (each.ticks or each.days) for each in columns["wait"].values
