@@ -140,7 +140,7 @@ def plan(
     It says when all is done, which orders will be late and what would help most, and writes
     plan.html and plan.xlsx. Ctrl-C stops the search and still writes the best plan so far.
     """
-    from ijsp_cli.planning.options import settle_options
+    from ijsp_cli.planning.options import settled_options
     from ijsp_cli.planning.output.walkthrough import walkthrough
     from ijsp_cli.planning.plan import make_plan
     from ijsp_cli.planning.request import read_request
@@ -154,13 +154,13 @@ def plan(
     typed = typed.under(given(add=add, why=why, first=first, release=release))
     switches = {"continue": continues, "by_count": by_count, "dry_run": dry_run, "from": previous}
     typed = typed.under(given(**{key: value or None for key, value in switches.items()}))
-    settled = settle_options(source, typed.under(reading.section))
-    be_quiet(settled.switches.quiet)
-    request = read_request(settled)
-    if settled.switches.dry_run:
-        say(*walkthrough(request), "Nothing was planned or written.")
-        return
-    answers, folder = make_plan(request)
+    with settled_options(source, typed.under(reading.section)) as settled:
+        be_quiet(settled.switches.quiet)
+        request = read_request(settled)
+        if settled.switches.dry_run:
+            say(*walkthrough(request), "Nothing was planned or written.")
+            return
+        answers, folder = make_plan(request)
     width = min(shutil.get_terminal_size().columns, 100)
     wrapper = textwrap.TextWrapper(width, "  ", "    ", break_on_hyphens=False)
     for answer in answers:

@@ -1,12 +1,17 @@
-from itertools import islice
+import os
+from collections.abc import Iterator
+from itertools import chain, islice
 from pathlib import Path
-from typing import Annotated
+from typing import TYPE_CHECKING, Annotated
 
 from typer import Argument
 
 from ijsp_cli.cli import options
 from ijsp_cli.cli.output import example, log, say
 from ijsp_cli.model.errors import IjspError
+
+if TYPE_CHECKING:
+    from ijsp_cli.experiment.results.folder import ResultFolder
 
 EXAMPLE = example("ijsp verify results/first")
 _FAULTS_SHOWN = 20
@@ -18,8 +23,8 @@ def verify(
 ) -> None:
     """Recheck every schedule and table of a result folder.
 
-    Each sequence is evaluated again, by code that shares nothing with the solvers.
-    Exits with 1 if anything disagrees.
+    Each sequence is evaluated again, by code that shares nothing with the solvers. In a plan's
+    folder, the written times are held against the shop too. Exits with 1 if anything disagrees.
     """
     from ijsp_cli.experiment.results.caveats import caveats
     from ijsp_cli.experiment.results.folder import ResultFolder, require_results
@@ -29,7 +34,7 @@ def verify(
     require_results(folder)
     results = ResultFolder(folder)
     results.require_runs()
-    found = list(islice(faults(results), _FAULTS_SHOWN))
+    found = list(islice(chain(faults(results), _faults_of_a_plan(results)), _FAULTS_SHOWN))
     for fault in found:
         log.error("%s", fault)
     if found:
@@ -40,3 +45,16 @@ def verify(
         log.warning("%s", warning)
     runs = len(results.records)
     say(f"{folder}: {'its one run' if runs == 1 else f'all {runs} runs'} verified")
+
+
+def _faults_of_a_plan(results: "ResultFolder") -> Iterator[str]:
+    if "plan" not in results.manifest.config:
+        return
+    from ijsp_cli.experiment.results.manifest import read_stored
+    from ijsp_cli.planning.checking.plan import plan_faults
+    from ijsp_cli.planning.state.memory import MEMORY, Memory
+
+    memory = read_stored(results.path / MEMORY, Memory)
+    instance = results.instance(next(iter(results.records))[0])
+    for fault in plan_faults(results.path, instance, memory.answers, memory.expects_orders):
+        yield f"{results.path}{os.sep}{fault}"

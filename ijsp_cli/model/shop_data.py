@@ -346,6 +346,15 @@ class ShopData:
             }
         return self._attended_hours[parts]
 
+    @cached_property
+    def long_step_shifts(self) -> int:
+        """About how often attended work changes hands in steps that last for several shifts."""
+        shifts = np.zeros(len(self.machine))
+        for hours, options in grouped((h, o) for o, h in self.attended_hours().items()).items():
+            work = np.minimum(self.hi[options], self.attended_limits()[options])
+            shifts[options] = work // hours.mean_span
+        return int(self.most(shifts).sum())
+
     def _hours_of(self, kinds: Integers | None, count: int, parts: int) -> list[OpenHours]:
         if kinds is None or self.span_counts is None:
             return [ALWAYS_OPEN] * count

@@ -4,6 +4,7 @@ The forecast works in the instance's unit from time 0. This module turns that in
 """
 
 from datetime import datetime
+from functools import cached_property, reduce
 
 import numpy as np
 from numpy.typing import ArrayLike
@@ -13,6 +14,7 @@ from ijsp_cli.formats.hints import DateOrder
 from ijsp_cli.formats.notes import warn
 from ijsp_cli.model.calendar import AROUND_THE_CLOCK, DAY, seconds_in
 from ijsp_cli.model.errors import InputError, quoted
+from ijsp_cli.model.hours import FOR_EVER, OpenHours
 from ijsp_cli.model.instance import Instance
 from ijsp_cli.model.shop_data import Floats
 from ijsp_cli.model.wording import rounded
@@ -23,7 +25,7 @@ _UNITS = ((DAY, "days"), (3600, "h"), (60, "min"), (1, "s"))
 
 class Clock:
     def __init__(self, instance: Instance) -> None:
-        self.calendar, self._unit = instance.calendar, instance.unit
+        self._instance, self.calendar, self._unit = instance, instance.calendar, instance.unit
         self._known_until = -np.inf  # how far `on_the_clock` has listed the closed hours
         self._decimals = min(instance.decimals + 2, 9)
         typical = instance.hi.mean() / 10**instance.decimals or 1
@@ -43,10 +45,35 @@ class Clock:
         return f"{rounded(time, self._spoken_decimals)} {self._unit or ''}".strip()
 
     def brief(self, time: Time) -> str:
-        """A date without its year, and for the end of a day without the time."""
+        """A date without its year."""
         if not isinstance(time, datetime):
             return self.amount(time)
-        return f"{time:%a} {time.day} {time:%b %H:%M}".removesuffix(" 23:59")
+        return f"{time:%a} {time.day} {time:%b %H:%M}"
+
+    def brief_due(self, time: Time) -> str:
+        """A due date that was written without a time of day is shown so."""
+        return self.brief(time).removesuffix(" 23:59")
+
+    def when_open(self, times: ArrayLike, dues: ArrayLike = np.nan) -> Floats:
+        """Dates to give a customer: none lies in hours in which the whole shop is closed. One that
+        meets its due date is not moved past it."""
+        times, hours = np.array(times, float), self._shops_hours
+        if hours is None:
+            return times
+        ticks = 10**self._instance.decimals
+        just_before = (times * ticks - 0.5 * ticks / self.per_unit).ravel().tolist()
+        opening = np.reshape([*map(hours.next_open, just_before)], times.shape) / ticks
+        would_miss = (times <= dues) & (opening > np.array(dues))
+        return np.where(would_miss, times, np.maximum(times, opening))
+
+    @cached_property
+    def _shops_hours(self) -> OpenHours | None:
+        """An oven or a supplier that never closes does not keep the shop open."""
+        instance = self._instance
+        staffed, machines = instance.attended_hours(), instance.open_hours()
+        used = {staffed.get(option) or machines[m] for option, m in enumerate(instance.machine)}
+        weekly = [hours for hours in used if hours.period < FOR_EVER]
+        return reduce(OpenHours.united_with, weekly) if weekly else None
 
     @property
     def per_unit(self) -> float:
@@ -63,7 +90,8 @@ class Clock:
             return worked
         if times.max() > self._known_until:
             self._known_until = 2 * max(float(times.max()), 0)
-            until = self.calendar.moments(self._known_until, begins=True).max() + 1
+            until = self.calendar.moments(self._known_until, begins=True).max()
+            until += np.timedelta64(1, "m")
             closed = np.array(self.calendar.closed_hours(until), "datetime64[s]").reshape(-1, 2)
             closed = np.maximum(closed, np.datetime64(self.calendar.start, "s"))
             self._closings = self.calendar.working_seconds(closed[:, 0])
@@ -106,6 +134,13 @@ class Clock:
         return (
             f"{seconds / 3600:,.0f} h" if self._unit and seconds >= 36_000 else self.length(seconds)
         )
+
+    def run_time(self, time: float) -> str:
+        """As 25 min or 2.5 h."""
+        seconds = time * self.per_unit
+        if self._unit and seconds >= 5400:
+            return f"{seconds / 3600:,.1f}".removesuffix(".0") + " h"
+        return self.length(seconds)
 
     def titled(self, heading: str) -> str:
         return f"{heading} ({self._unit})" if self._unit else heading

@@ -27,7 +27,7 @@ from ijsp_cli.simulation.sample import Sample
 from ijsp_cli.solvers.bounds import times_alone
 
 MEDIAN = 0.5
-LIKELY, AT_RISK = 0.5, 0.05  # chances of being late
+SURE, LIKELY, AT_RISK = 0.995, 0.5, 0.05  # chances of being late
 _LOOSE = 2  # mean durations by which a typical start must be uncertain to count as loose
 _STEPS = 2_000_000  # in all scenarios together
 
@@ -84,9 +84,18 @@ class Forecast:
         last = self.instance.last_op
         safe = np.quantile(job_ends, CONFIDENCE, axis=1)
         end_late[last] = (safe - self.instance.waits[last]) / ticks
-        # No step's date lies after its order's.
-        end_late = np.minimum(end_late, end_late[last][self.instance.job])
-        return replace(self, job_ends=job_ends, end_late=end_late)
+        return replace(self, job_ends=job_ends, end_late=self._in_sequence(end_late))
+
+    def _in_sequence(self, ends: Floats) -> Floats:
+        """Each step's margin was stretched by itself, but none may end after what follows it."""
+        instance, median = self.instance, self.at(MEDIAN)[1]
+        waits, ends = instance.waits / 10**instance.decimals, np.maximum(ends, median)
+        for job in reversed(instance.job_order):
+            for op in reversed(instance.operations_of(job)):
+                before = [op - 1] if op > instance.first_op[job] else []
+                before += instance.last_op[instance.awaited_jobs.get(op, [])].tolist()
+                ends[before] = np.minimum(ends[before], ends[op] - waits[before])
+        return ends
 
     def at(self, level: float) -> tuple[Floats, Floats]:
         """Each step's start and end at this percentile. Both occur in a scenario, so unlike means

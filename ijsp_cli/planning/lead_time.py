@@ -11,15 +11,17 @@ from typing import NamedTuple
 import numpy as np
 
 from ijsp_cli.model.hours import OpenHours
+from ijsp_cli.planning.absences import Absence, Absences
 from ijsp_cli.planning.clock import Clock
 from ijsp_cli.planning.forecast import MEDIAN, Forecast
 from ijsp_cli.planning.load import Loads
 
-RELEASE, PARTS, QUEUE, OPERATOR, CLOSED, WORK, WAIT = KINDS = (
+RELEASE, PARTS, QUEUE, OPERATOR, DOWN, CLOSED, WORK, WAIT = KINDS = (
     "Release",
     "Parts",
     "Queue",
     "No operator",
+    "Down",
     "Closed",
     "Work",
     "Wait after",
@@ -35,8 +37,9 @@ class StepTime(NamedTuple):
 
 
 class LeadTimes:
-    def __init__(self, forecast: Forecast, loads: Loads, clock: Clock) -> None:
+    def __init__(self, forecast: Forecast, loads: Loads, clock: Clock, absences: Absences) -> None:
         self._forecast, self._loads, self._clock = forecast, loads, clock
+        self._absences = absences
         self._instance = instance = forecast.instance
         self._ticks = 10**instance.decimals
         self._releases = instance.releases / self._ticks
@@ -75,6 +78,15 @@ class LeadTimes:
         able = self._instance.operator[self._options(op)].tolist()
         return tuple(sorted(set(able) - {-1}))
 
+    def absent(self, step: StepTime, kind: str) -> list[Absence]:
+        """Its machine's downtime or its operators' absences while it waits, the longest first."""
+        instance = self._instance
+        names = [instance.operator_names[each] for each in self.operators(step.op)]
+        if kind == DOWN:
+            names = [instance.machine_names[self._forecast.schedule.machine[step.op]]]
+        found = self._absences.within(names, step.ready, step.end)
+        return sorted(found, key=lambda each: -each.overlap(step.ready, step.end))
+
     def _options(self, op: int) -> list[int]:
         if self._forecast.dispatch.priorities:
             return list(self._instance.options_of(op))
@@ -103,13 +115,10 @@ class LeadTimes:
         days = self._loads.days(ready, start)
         if operators and self._lacks_people(self._machines(op), operators, days.start, days.stop):
             queue = 0
-        lengths = [
-            release,
-            for_parts,
-            queue,
-            open_time - queue - work,
-            waiting + working - open_time,
-        ]
+        downtime = self._absences.within([self._instance.machine_names[machine]], ready, end)
+        down = sum(each.overlap(ready, end) for each in downtime) * self._clock.per_unit
+        closed = waiting + working - open_time - down
+        lengths = [release, for_parts, queue, open_time - queue - work, down, closed]
         parts = zip(KINDS, [*lengths, work, wait], strict=True)
         noise = 1e-9 * end * self._clock.per_unit  # rounding errors are no cause of delay
         return {kind: length if length > noise else 0 for kind, length in parts}

@@ -47,7 +47,9 @@ class Loads:
         )
         for row in np.flatnonzero(~instance.unlimited).tolist():  # a supplier is never full
             ops = machine == row
-            spent = self._spent(hours[row], typical.starts[ops], typical.ends[ops])
+            spent = self._spent(
+                hours[row], typical.starts[ops], typical.ends[ops], typical.changeovers[ops]
+            )
             self.machines.work[row] = work[ops] @ (spent / spent.sum(1, keepdims=True).clip(1e-12))
         ops, operators = typical.turns[:, :2].T.astype(int)
         for row, own in enumerate(instance.operator_hours()):
@@ -59,6 +61,8 @@ class Loads:
             if len(staffed):  # nobody is idle while all their machines are closed
                 most = self.machines.hours[staffed].max(axis=0)
                 self.operators.hours[row] = np.minimum(self.operators.hours[row], most)
+        for load in (self.machines, self.operators):  # running steps may be reported side by side
+            np.minimum(load.work, load.hours, out=load.work)
 
     def days(self, begin: float, end: float) -> slice:
         first, stop = np.searchsorted(self.edges, [begin, end], "right").tolist()
@@ -69,16 +73,19 @@ class Loads:
         open_hours = np.diff(np.reshape(worked, (len(hours), len(self.edges))))
         return Load(np.zeros_like(open_hours), open_hours)
 
-    def _spent(self, hours: OpenHours, begins: Floats, ends: Floats) -> Floats:
-        """The open time of each span on each day."""
+    def _spent(
+        self, hours: OpenHours, begins: Floats, ends: Floats, before: Floats | float = 0
+    ) -> Floats:
+        """The open time of each span on each day, with so much more `before` it."""
         edges, first, last = (hours.worked_by(t * self._ticks) for t in (self.edges, begins, ends))
+        first = first - before * self._ticks
         return np.diff(np.clip(edges, first[:, None], last[:, None])) / self._ticks
 
 
 def _days(clock: Clock, start: float, end: float) -> Floats:
     if clock.calendar:
         first, last = clock.calendar.moments([0, end]).astype("datetime64[D]")
-        if last - first < _MOST_DAYS:
-            midnights = np.arange(first + 1, last + 2).astype("datetime64[s]")
+        if (days := int((last - first).astype(int))) < _MOST_DAYS:
+            midnights = first + np.arange(1, days + 2).astype("timedelta64[D]")
             return np.unique([0, *clock.calendar.working_time(midnights)])
     return np.linspace(start, max(end, start + 1e-9), _PERIODS + 1)

@@ -1,17 +1,23 @@
 """A plan's options, from the command line, the shop file and the earlier plan, in that rank."""
 
 import os
+from collections.abc import Iterator
+from contextlib import ExitStack, contextmanager
 from pathlib import Path
 from typing import Annotated, NamedTuple
 
 from pydantic import Field
 
+from ijsp_cli.experiment.results.locking import locked
+from ijsp_cli.experiment.results.ownership import OwnFiles
 from ijsp_cli.formats.escaping import file_name
 from ijsp_cli.formats.notes import log
 from ijsp_cli.formats.options.document import Section, Settings
 from ijsp_cli.formats.options.reading import named_columns, named_tables
+from ijsp_cli.formats.sheets.frames import A_FRAME
 from ijsp_cli.formats.sheets.pages import file_and_sheet
 from ijsp_cli.formats.shop.declared.shop_file import ShopFile, shop_file_at
+from ijsp_cli.formats.writing import path_from
 from ijsp_cli.model.errors import InputError
 from ijsp_cli.planning.state.memory import MEMORY, Memory, folder_of, holds_a_plan, recall
 from ijsp_cli.planning.state.what_ifs import PERIOD_OPTIONS
@@ -39,15 +45,27 @@ class Options(NamedTuple):
     earlier: Memory | None
     previous: Path | None
     out: Path | None
+    lock: OwnFiles | None  # that of `out`, where the earlier plan was read from there
 
 
-def settle_options(source: str | None, typed: Section) -> Options:
+@contextmanager
+def settled_options(source: str | None, typed: Section) -> Iterator[Options]:
+    """A plan that will replace the one it goes on from holds that folder from before it reads it,
+    so that no other command's marks are lost meanwhile."""
+    with ExitStack() as locks:
+        yield _settle(source, typed, locks)
+
+
+def _settle(source: str | None, typed: Section, locks: ExitStack) -> Options:
     shop_file = _shop_file(source)
     of_file = shop_file.options if shop_file else Section("")
     if "from" in typed:  # a what-if must not replace the plan that the shop file keeps
         of_file = of_file.without(*_WHERE)
     given = of_file.under(typed)
     previous, out, continues = _folders(source, given, typed, of_file)
+    lock = None
+    if previous and out and _is_one_folder(previous, out) and not _switches(given).dry_run:
+        lock = locks.enter_context(locked(out))
     earlier = recall(previous, "--continue" if continues else "--from") if previous else None
     inherited = Section(f"{previous}/{MEMORY}", earlier.settings if earlier else {})
     if not source:
@@ -76,7 +94,12 @@ def settle_options(source: str | None, typed: Section) -> Options:
         earlier,
         previous,
         out,
+        lock,
     )
+
+
+def _is_one_folder(first: Path, second: Path) -> bool:
+    return os.path.isdir(first) and first.resolve() == second.resolve()
 
 
 def _folders(
@@ -117,17 +140,19 @@ def _switches(given: Section) -> Switches:
 def _folder_to_continue(source: str | None, previous: Path | None, out: Path | None) -> Path:
     if previous:
         raise InputError("--continue goes on from the plan in --out, so leave out --from")
-    if not (out or source):
-        raise InputError("--continue needs the shop's table, or the plan's folder as --out")
-    path = file_and_sheet(source or "")[0]
-    return out or default_folder(path.resolve().name if path.is_dir() else path.stem, "plan")
+    if out:
+        return out
+    if not source or source == A_FRAME:
+        raise InputError("--continue needs the shop's file, or the plan's folder as --out")
+    path = file_and_sheet(source)[0]
+    return default_folder(path.resolve().name if path.is_dir() else path.stem, "plan")
 
 
 def _source_of(earlier: Memory | None, previous: Path | None) -> str:
-    if not (earlier and previous and earlier.source):
+    if not (earlier and previous and earlier.source) or earlier.source == A_FRAME:
         raise InputError("give the shop's table, as in `ijsp plan shop.xlsx`")
     if earlier.source.startswith("./"):
-        return os.path.relpath(previous.resolve() / earlier.source)
+        return str(Path(path_from(Path(), previous.resolve() / earlier.source)))
     return earlier.source
 
 
@@ -141,7 +166,7 @@ def _above(lower: Section, upper: Section) -> Section:
         settings["column"] = [f"{role}={name}" for role, name in (old | new).items()]
     if "table" in both:
         tables = named_tables(lower) | named_tables(upper)
-        settings["table"] = [f"{kind}={file}" for kind, file in tables.items()]
+        settings["table"] = tables
     for key in both & {"ignore", *PERIOD_OPTIONS}:
         texts = (text for each in (lower, upper) for text, _ in each.listed(key))
         settings[key] = list(dict.fromkeys(texts))

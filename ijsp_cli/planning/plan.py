@@ -6,6 +6,7 @@ dispatch rules would achieve, and words the results as answers to a planner's qu
 
 from contextlib import closing
 from functools import partial
+from itertools import chain
 from pathlib import Path
 from typing import Any, NamedTuple
 
@@ -18,6 +19,7 @@ from ijsp_cli.experiment.results.ownership import OwnFiles
 from ijsp_cli.experiment.results.store import Store
 from ijsp_cli.formats.sheets.pages import file_and_sheet
 from ijsp_cli.formats.writing import path_from
+from ijsp_cli.model.errors import IjspError
 from ijsp_cli.model.objective import MAKESPAN
 from ijsp_cli.model.wording import counted
 from ijsp_cli.planning.answers.answer import Answer
@@ -31,6 +33,7 @@ from ijsp_cli.planning.answers.promise import when_to_promise
 from ijsp_cli.planning.answers.trials import Trials
 from ijsp_cli.planning.answers.verdicts import how_much_better, how_to_follow, instruction
 from ijsp_cli.planning.answers.why import why
+from ijsp_cli.planning.checking.plan import execution_faults, plan_faults
 from ijsp_cli.planning.clock import Clock
 from ijsp_cli.planning.forecast import Forecast, forecast_sample
 from ijsp_cli.planning.future.outlook import Outlook, outlook_of
@@ -66,7 +69,7 @@ def make_plan(request: Request, in_threads: bool = False) -> Plan:
     )
     # A caller's own program may have threads, which a fork would lose.
     with (
-        replacing_plan(request.out) as draft,
+        replacing_plan(request) as draft,
         closing(Forks(1 if in_threads else workers)) as forks,
     ):
         with running_in(draft, execution) as runner:
@@ -120,11 +123,30 @@ def _write_plan(
     _store_as_a_run(request, work, found, store)
     for name, content in plan_files(title, tables, lists, in_full, changes, reading.history):
         store.files.write(name, content)
+    store.files.require_written()
     medians = {order["job"]: order["end_median"] for order in tables.orders}
     promises = _promises(tables, reading.future)
-    _remember(request, store.files, promises, operations=_planned(tables), median_ends=medians)
+    dates = {answer.question: answer.lines for answer in said.dates}
+    _require_sound(store.files.folder, tables, dates, bool(outlook))
+    remembered = {"median_ends": medians, "answers": dates, "has_outlook": bool(outlook)}
+    _remember(request, store.files, promises, operations=_planned(tables), **remembered)
     store.files.write("plan.xlsx", workbook())
     return said.answers
+
+
+def _require_sound(
+    draft: Path, tables: Tables, answers: dict[str, list[str]], expects_orders: bool
+) -> None:
+    instance = tables.forecast.instance
+    faults = chain(
+        plan_faults(draft, instance, answers, expects_orders),
+        execution_faults(instance, tables.at_mean_durations()),
+    )
+    if fault := next(faults, None):
+        raise IjspError(
+            f"the new plan fails its check, so it was not written: {fault}. That is a fault in "
+            "ijsp. Please report it; until then, another --execution may avoid it"
+        )
 
 
 def _store_as_a_run(request: Request, work: Work, found: Found, store: Store) -> None:

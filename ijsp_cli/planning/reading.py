@@ -1,5 +1,6 @@
 """The shop that a plan is for: read from its tables, given ranges, and brought up to date."""
 
+import os
 from dataclasses import replace
 from datetime import datetime, timedelta
 from fractions import Fraction
@@ -75,7 +76,7 @@ def read_shop(options: Options) -> Reading:
 
         hints = hints._replace(reviser=History(settings["history"], hints))
     if settings.get("add"):
-        hints = hints._replace(added=Added(visible_pages(str(settings["add"]), "--add")))
+        hints = hints._replace(added=Added(visible_pages(os.fspath(settings["add"]), "--add")))
     spread = parse_spread(str(settings["spread"])) if settings.get("spread") else None
     shop, notes = _read(source, settings, hints)
     shop = with_spread(shop, spread) if spread and not hints.reviser else shop

@@ -3,15 +3,20 @@
 Everything that can be refused is refused here, before any search starts or any file is touched.
 """
 
-import shlex
 from collections.abc import Sequence
 from dataclasses import replace
 from pathlib import Path
 from typing import Any, NamedTuple
 
+import numpy as np
+
 from ijsp_cli.experiment.config.variants import choice_in, resolve_variant
 from ijsp_cli.experiment.one_run import Variant
+from ijsp_cli.experiment.results.ownership import OwnFiles
+from ijsp_cli.formats.commands import command_text
+from ijsp_cli.formats.dates import LAST_YEAR
 from ijsp_cli.formats.notes import keeping_notes, log
+from ijsp_cli.formats.numbers import shown
 from ijsp_cli.formats.options.document import Section
 from ijsp_cli.formats.options.reading import LASTING_KEYS, as_written
 from ijsp_cli.formats.shop.account.lines import total_work
@@ -21,15 +26,17 @@ from ijsp_cli.formats.shop.values.timeline import TO_BE_PLACED
 from ijsp_cli.model.errors import InputError, quoted, suggestion
 from ijsp_cli.model.instance import Instance
 from ijsp_cli.model.objective import MAKESPAN, TARDINESS
+from ijsp_cli.model.wording import listed
 from ijsp_cli.planning.clock import Clock
 from ijsp_cli.planning.options import Options, default_folder
 from ijsp_cli.planning.reading import Reading, read_shop, start_of
 from ijsp_cli.planning.state.memory import Memory
+from ijsp_cli.planning.state.remaining import Remaining
 from ijsp_cli.solvers.base import Probability, Settings
 
 SECONDS = 10
 BEST, ORDER, PRIORITY = EXECUTIONS = "best", "order", "priority"
-_MOST_OPERATIONS = 20_000
+_MOST_OPERATIONS, _MOST_NAMED = 20_000, 12
 
 
 class _Correlation(Settings):
@@ -52,10 +59,12 @@ class Work(NamedTuple):
 class Request(NamedTuple):
     source: str
     out: Path
+    lock: OwnFiles | None  # that of `out`, if it is held already
     workers: int | None
     reading: Reading
     work: Work | None  # None on a day with nothing to do
     earlier: Memory | None
+    goes_on_in_out: bool  # from the plan there, or from none if there was none
     settings: dict[str, Any]  # as written, for the next plan to inherit
     account: list[str]
     command: str  # that begins a what-if on this plan
@@ -64,16 +73,16 @@ class Request(NamedTuple):
 
 
 def written_options(options: Sequence[tuple[str, object]]) -> str:
-    return shlex.join(word for key, text in options for word in (f"--{key}", str(text)))
+    return command_text(word for key, text in options for word in (f"--{key}", str(text)))
 
 
 def read_request(options: Options) -> Request:
-    source, earlier = options.source, options.earlier
+    source, earlier, previous = options.source, options.earlier, options.previous
     with keeping_notes() as warnings:
         reading = read_shop(options)
         left, work = reading.left, None
         if not options.switches.continues:
-            _require_work(source, reading, earlier, options.previous)
+            _require_work(source, reading, earlier, previous)
         account = list(left.shop.account)
         if left.keys:
             work = _work(reading, options)
@@ -86,6 +95,7 @@ def read_request(options: Options) -> Request:
     doubts = {
         "Is the start right?": _doubts_about_the_start(reading, earlier, "start" in options.given),
         "Is the progress right?": reading.oddities,
+        "Which orders end short?": _short_orders(left),
     }
     for line in (line for lines in doubts.values() for line in lines):
         log.warning("%s", line)
@@ -103,16 +113,49 @@ def read_request(options: Options) -> Request:
     return Request(
         source,
         out,
+        options.lock,
         options.switches.workers,
         reading,
         work,
         earlier,
+        options.switches.continues or bool(previous and previous.resolve() == out.resolve()),
         as_written(options.remembered) | kept,
         account,
         f"ijsp plan {written_options([('from', out), *tried])}",
         warnings,
         doubts,
     )
+
+
+def _short_orders(left: Remaining) -> list[str]:
+    orders = [
+        f"{name} is {shown(pieces.short)} of {shown(pieces.ordered)} pieces short"
+        for name, pieces in left.short.items()
+    ]
+    advice = "Later steps are planned for the pieces that are left. To make more, add an order"
+    return [f"{listed(orders, _MOST_NAMED)}. {advice}."] if orders else []
+
+
+def _require_an_end(instance: Instance, source: str) -> None:
+    """Work that takes centuries has the wrong unit, and would take hours to simulate."""
+    if not (calendar := instance.calendar):
+        return
+    until = float(calendar.working_time(f"{LAST_YEAR + 1}-01-01")) * 10**instance.decimals
+    work = np.add.reduceat(instance.least(instance.hi) + instance.waits, instance.first_op[:-1])
+    machines = instance.machine[instance.first_option[:-1]].tolist()
+    hours = [each.worked(until) for each in instance.open_hours()]
+    staffed = sum(each.worked(until) for each in instance.operator_hours())
+    for op, machine in enumerate(machines):
+        is_attended = (
+            instance.operator[instance.first_option[op]] >= 0 and instance.attended is None
+        )
+        room = min(hours[machine], staffed) if is_attended else hours[machine]
+        if work[instance.job[op]] > until or instance.lo[instance.first_option[op]] > room:
+            name = quoted(instance.job_names[instance.job[op]])
+            raise InputError(
+                f"{source}: the order {name} would end after the year {LAST_YEAR}. Check its "
+                "times and their unit"
+            )
 
 
 def _require_work(
@@ -138,6 +181,7 @@ def _work(reading: Reading, options: Options) -> Work:
             f"{source}: a plan takes at most {_MOST_OPERATIONS:,} operations; use `ijsp solve`"
         )
     instance = replace(instance_of(left.shop), notes=reading.notes, is_for_a_plan=True)
+    _require_an_end(instance, source)
     deadline = None
     if text := settings.get("deadline"):
         deadline = str(text), Clock(instance).deadline(str(text), reading.hints.date_order)

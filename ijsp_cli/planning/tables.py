@@ -12,13 +12,15 @@ from typing import Any
 import numpy as np
 
 from ijsp_cli.formats.dates import Moment
-from ijsp_cli.formats.sheets.cells import Number, Stamp, Unreadable
+from ijsp_cli.formats.numbers import FINEST
+from ijsp_cli.formats.sheets.cells import Number, Stamp, Translated, Unreadable
 from ijsp_cli.formats.shop.shop import Order
 from ijsp_cli.formats.shop.staffing import staffed
 from ijsp_cli.model.shop_data import Floats
+from ijsp_cli.planning.absences import Absences
 from ijsp_cli.planning.answers.causes import cause_of
 from ijsp_cli.planning.clock import Clock, Time, written
-from ijsp_cli.planning.forecast import AT_RISK, CONFIDENCE, LIKELY, MEDIAN, Forecast
+from ijsp_cli.planning.forecast import AT_RISK, CONFIDENCE, LIKELY, MEDIAN, SURE, Forecast
 from ijsp_cli.planning.lead_time import LeadTimes
 from ijsp_cli.planning.lists import lists_of
 from ijsp_cli.planning.load import Loads
@@ -28,6 +30,7 @@ from ijsp_cli.planning.state.remaining import Remaining
 Row = dict[str, Any]
 PRIORITY_COLUMNS = ("priority", "priority_with_changeover", "may_use")
 
+_OF_ORDERS = ("product", "quantity", "weight")
 _PLAIN_NUMBER = re.compile(r"0|-?[1-9]\d{0,9}|-?(0|[1-9]\d{0,9})\.\d?[1-9]")  # not 007 or 1.10
 
 
@@ -46,7 +49,8 @@ class Tables:
         self.instruction, self.lists = instruction, lists_of(forecast.dispatch)
         self._before, self._medians = (earlier.orders, earlier.median_ends) if earlier else ({}, {})
         self.loads = Loads(forecast, clock)
-        self.lead_times = LeadTimes(forecast, self.loads, clock)
+        self.absences = Absences(left.shop)
+        self.lead_times = LeadTimes(forecast, self.loads, clock, self.absences)
 
     @cached_property
     def operations(self) -> list[Row]:
@@ -57,7 +61,7 @@ class Tables:
         median_starts, median_ends = self._spans(*forecast.at(MEDIAN))
         early, late = (
             clock.times(forecast.at(1 - CONFIDENCE)[0], True),
-            clock.times(forecast.end_late),
+            self._safe_dates(forecast.end_late, forecast.dues[instance.job]),
         )
         ready = instance.releases / ticks
         earlier, later = instance.precedences
@@ -72,7 +76,7 @@ class Tables:
                 "operation": instance.operation_name(op),
                 "machine": instance.machine_names[machine],
                 "centre": instance.centre_name(machine),
-                "operator": instance.operator_name(options[op]),
+                "operator": self._operators.get(op) or instance.operator_name(options[op]),
                 "position": int(forecast.position[op]),
                 "start": starts[op],
                 "end": ends[op],
@@ -88,6 +92,7 @@ class Tables:
                 "family": None if instance.family is None else instance.family_name(op),
                 "changeover": float(f"{forecast.typical.changeovers[op]:.3g}") or None,
                 "due": self._dues[instance.job[op]],
+                "pieces": self._open_pieces(op),
                 "own": [_typed(cells[table_rows[options[op]]]) for cells in self._cells],
             }
             | self._priorities(op)
@@ -97,6 +102,39 @@ class Tables:
             turns[row["operator"]] += 1
             row["operator_position"] = row["operator"] and turns[row["operator"]]
         return rows
+
+    def at_mean_durations(self) -> list[dict[str, str]]:
+        """That one execution, as plan.csv would have it."""
+        typical, rows = self.forecast.typical, []
+        for row, start, end in zip(
+            self.operations, *self._spans(typical.starts, typical.ends), strict=True
+        ):
+            cells = {
+                key: row[key] for key in ("job", "operation", "machine", "operator", "position")
+            }
+            cells |= dict.fromkeys(("start", "start_median"), start)
+            cells |= dict.fromkeys(("end", "end_median", "end_p95"), end)
+            rows.append({key: shown(cell) for key, cell in cells.items()})
+        return rows
+
+    def _safe_dates(self, times: Floats, dues: Floats) -> list[Time]:
+        return self.clock.times(
+            self.clock.when_open(times, dues) if self.forecast.is_uncertain else times
+        )
+
+    @cached_property
+    def _operators(self) -> dict[int, str]:
+        """Who begins each step's work. Under priorities, another may have begun its changeover."""
+        typical, names = self.forecast.typical, self.forecast.instance.operator_names
+        return {
+            int(op): names[int(operator)]
+            for op, operator, begin, end in typical.turns.tolist()
+            if begin <= typical.starts[int(op)] < end
+        }
+
+    def _open_pieces(self, op: int) -> float | None:
+        pieces = self.left.open_pieces.get(self.left.keys[op])
+        return None if pieces is None else pieces / FINEST
 
     def _spans(self, starts: Floats, ends: Floats) -> tuple[list[Time], list[Time]]:
         instance = self.forecast.instance
@@ -142,14 +180,14 @@ class Tables:
         forecast, instance = self.forecast, self.forecast.instance
         last = instance.last_op
         waits = instance.waits[last] / 10**instance.decimals
-        ends, safe_ends = (
-            self.clock.times(each[last] + waits) for each in (forecast.end, forecast.end_late)
-        )
+        ends = self.clock.times(forecast.end[last] + waits)
+        safe_ends = self._safe_dates(forecast.end_late[last] + waits, forecast.dues)
         medians = self.clock.times(forecast.at(MEDIAN)[1][last] + waits)
         rows = []
         for job, name in enumerate(instance.job_names):
             steps = [self.operations[op] for op in instance.operations_of(job)]
-            before = self._before.get(name)
+            before, short = self._before.get(name), self.left.short.get(name)
+            median = medians[job] if waits[job] else steps[-1]["end_median"]
             rows.append(
                 {
                     "job": name,
@@ -161,9 +199,10 @@ class Tables:
                     if forecast.late_chance[job]
                     else None,
                     "late_alone": bool(forecast.is_late_alone[job]),
-                    "end_median": medians[job] if waits[job] else steps[-1]["end_median"],
+                    "end_median": median,
+                    "short": short and short.short / FINEST,
                     "cause": self._cause(job),
-                    "clock_late_by": self._clock_late_by(job),
+                    "clock_late_by": self._clock_late_by(job, median),
                     "previous_end": before and before.end,
                     "previous_late_chance": before and before.late_chance,
                     "previous_median": self._medians.get(name, before and before.end),
@@ -191,8 +230,11 @@ class Tables:
             [np.inf if due is None else self.clock.between(start, due) for due in self._dues]
         )
 
-    def _clock_late_by(self, job: int) -> float:
-        """The job's mean lateness in clock time, over the scenarios in which it is late."""
+    def _clock_late_by(self, job: int, planned_end: Time) -> float:
+        """The job's mean lateness in clock time, over the scenarios in which it is late. If it
+        always is, this is the time from its due date to its planned end."""
+        if (due := self._dues[job]) is not None and self.forecast.late_chance[job] >= SURE:
+            return max(self.clock.between(due, planned_end), 0)
         ends = self.forecast.clock_ends[job][self.forecast.lateness[job] > 0]
         return max(float(ends.mean() - self.clock_dues[job]), 0) if len(ends) else 0.0
 
@@ -208,9 +250,10 @@ class Tables:
         """Those of the user's columns that say the same in all rows of each order."""
         instance = self.forecast.instance
         jobs = [instance.operations_of(job) for job in range(len(instance.job_names))]
+        of_orders = (c for c, role in enumerate(self.roles) if role in _OF_ORDERS)
         return [
             column
-            for column in self.own_columns
+            for column in sorted([*self.own_columns, *of_orders])
             if all(
                 len({self.operations[op]["own"][column] for op in ops} - {None}) < 2 for ops in jobs
             )
@@ -270,6 +313,8 @@ def _only(values: list[Any]) -> Any:
 
 
 def _typed(cell: str) -> str | float | datetime | None:
+    if isinstance(cell, Translated):
+        return _typed(cell.word)
     if isinstance(cell, Stamp):
         return datetime.fromisoformat(cell)
     if isinstance(cell, Number) or _PLAIN_NUMBER.fullmatch(cell):

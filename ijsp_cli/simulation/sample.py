@@ -78,5 +78,5 @@ class Sample:
     def _size_for(self, steps: int) -> int:
         instance = self.instance
         cost = instance.operation_count + _OVERHEAD + len(instance.holds) // _OPTIONS_PER_STEP
-        size = min(max(steps // cost, _FEWEST), _MOST)
+        size = min(max(steps // (cost + instance.long_step_shifts), _FEWEST), _MOST)
         return size if self.instance.is_uncertain else 1

@@ -4,6 +4,7 @@ import csv
 import re
 from pathlib import Path
 
+from ijsp_cli.planning.options import settled_options
 from tests.commands import ROOT, here, rows, write
 
 EXAMPLE = ROOT / "examples/workshop.csv"
@@ -16,6 +17,11 @@ def plan(table, *options, out="out", seconds=0.3, status=0):
     common = ["--time-limit", seconds, "--by-count", "--workers", 1, "--out", out]
     done = here(["plan", path, *options, *common], status)
     return re.sub(r"\s+", " ", f"{done.stdout} {done.stderr}")
+
+
+def settle_options(source, typed):
+    with settled_options(source, typed) as options:
+        return options
 
 
 def saved(table, name="edited.csv"):

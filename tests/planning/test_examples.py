@@ -147,7 +147,7 @@ def arrivals():
     memory = json.loads(text, parse_int=float, parse_float=lambda number: float(number) + 0.0)
     yield json.dumps(memory["arrivals"])
     for name, promise in memory["record"]["open"].items():
-        yield f"{name}: {[round(each, 3) for each in promise]}"
+        yield f"{name}: {[round(figure, 3) for figure in promise if not isinstance(figure, str)]}"
 
 
 @pytest.mark.parametrize(

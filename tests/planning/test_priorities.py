@@ -67,7 +67,7 @@ def test_the_better_kind_of_execution_is_chosen_and_heads_each_list():
     book = openpyxl.load_workbook("out/plan.xlsx")
     assert sorted(book.sheetnames[3:]) == ["C0", "C1", "C2", "C3"]
     (sentence, *_), header, *cells = book["C0"].values
-    assert sentence.removeprefix("Plan for shop. ")[:-1] in said
+    assert sentence.partition("not printed. ")[2][:-1] in said
     soon = [row for row in cells if isinstance(row[0], int)]
     priorities = [row[header.index("Priority")] for row in soon]
     assert [row[0] for row in soon] == [*range(1, len(soon) + 1)] and len(soon) > 5

@@ -5,10 +5,9 @@ from pathlib import Path
 import pytest
 
 from ijsp_cli.formats.options.document import Section
-from ijsp_cli.planning.options import settle_options
 from ijsp_cli.planning.request import read_request
 from tests.commands import write
-from tests.planning.plans import plan
+from tests.planning.plans import plan, settle_options
 
 TABLE = "job,step,machine,duration (h),release,due,status\nA,1,M,2,2027-01-04,{},{}\nA,2,N,2,,,\n"
 MONDAY, TUESDAY = "2027-01-04 06:00", "2027-01-05 06:00"

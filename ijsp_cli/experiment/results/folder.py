@@ -3,7 +3,6 @@
 import copy
 import hashlib
 import os
-import shlex
 from collections.abc import Iterable, Iterator
 from contextlib import suppress
 from dataclasses import replace
@@ -28,6 +27,7 @@ from ijsp_cli.experiment.results.manifest import (
 )
 from ijsp_cli.experiment.results.recovery import from_tables, keys_in_tables
 from ijsp_cli.formats.bundled import NAMES, SETS
+from ijsp_cli.formats.commands import command_text
 from ijsp_cli.formats.escaping import file_name
 from ijsp_cli.formats.notes import log
 from ijsp_cli.model.collecting import grouped
@@ -42,7 +42,7 @@ MANIFEST, JOURNAL = "manifest.json", "journal.jsonl"
 def require_results(path: Path) -> None:
     is_bundled = str(path).lower() in (*NAMES, *SETS) and not os.path.exists(path)
     if is_bundled or (os.path.isfile(path) and not os.path.isfile(path.parent / MANIFEST)):
-        source = shlex.quote(str(path))
+        source = command_text([path])
         plan = "" if is_bundled else f". For a plan with its risks, run `ijsp plan {source}`"
         raise InputError(
             f"{path}: not a result folder. Run `ijsp solve {source} --out DIR` first, and give "

@@ -10,11 +10,13 @@ import os
 import shutil
 import subprocess
 import sys
+import time
 from contextlib import suppress
 from pathlib import Path
 
 DRAFT = ".ijsp-draft"  # the folder that holds the new files
 _TO_DO = "replacement.json"
+_TRIES, _PAUSE = 20, 0.1  # in seconds
 
 
 def is_under_way(folder: Path) -> bool:
@@ -45,11 +47,24 @@ def finish(folder: Path) -> None:
         raise OSError(f"{DRAFT}/{_TO_DO} names a file outside the folder")
     for source, target in to_do["moves"].items():
         with suppress(FileNotFoundError):
-            (folder / DRAFT / source).replace(folder / target)
+            rename_patiently(folder / DRAFT / source, folder / target)
     for name in to_do["removals"]:
         (folder / name).unlink(missing_ok=True)
     (folder / DRAFT / _TO_DO).unlink(missing_ok=True)
     shutil.rmtree(folder / DRAFT, ignore_errors=True)
+
+
+def rename_patiently(source: Path, target: Path) -> None:
+    """On Windows, an indexer or a virus scanner often holds a file for a moment."""
+    for _ in range(_TRIES if sys.platform == "win32" else 0):
+        with suppress(PermissionError):
+            source.replace(target)
+            return
+        time.sleep(_PAUSE)
+    try:
+        source.replace(target)
+    except PermissionError as error:
+        raise OSError(f"{target.name}: {error.strerror}. Close any program that has it") from None
 
 
 if __name__ == "__main__":

@@ -189,8 +189,10 @@ def _take_turn(
     until = min(closing, now + left)
     hold(shop, execution, op, option, now, until)
     push(state.events, until, 4 * len(shop.hours) + _RESOURCES)
-    if left > attended:
-        execution.prepared[op] = now + left - attended
+    if execution.begun[op] < 0:
+        execution.prepared[op], execution.released[op] = now + max(left - attended, 0), until
+        if execution.prepared[op] < until or until >= now + left:
+            execution.begun[op] = execution.prepared[op]
     end = np.inf
     if until < now + left:
         state.attended_left[op], state.pause_begins[op] = left - (until - now), until
@@ -224,7 +226,7 @@ def _start(
     state.is_taken[machine] = not shop.is_unlimited[machine]
     if is_staffed and may_change_hands:
         changeover = changeover_time(shop, machine, execution.machine_family[machine], op)
-        execution.changeover[op], execution.prepared[op] = changeover, now
+        execution.changeover[op], execution.begun[op] = changeover, -1
         execution.machine_family[machine] = shop.family[op]
         state.attended_left[op] = changeover + min(durations[option], shop.attended[option])
         _take_turn(shop, state, execution, op, unsigned(option), now, durations)

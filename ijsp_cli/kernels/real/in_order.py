@@ -11,7 +11,15 @@ import numpy as np
 from ijsp_cli.kernels.jit import Array, by_reference, inline, kernel, signed, step
 from ijsp_cli.kernels.real_shop import RealShop
 from ijsp_cli.kernels.shop import copy, fill
-from ijsp_cli.kernels.timing import changeover_time, ends_in, finish, left_at, ready_in, start_in
+from ijsp_cli.kernels.timing import (
+    changeover_time,
+    ends_in,
+    finish,
+    left_at,
+    next_open,
+    ready_in,
+    start_in,
+)
 
 TURN = "op", "resource", "begin", "end"
 _TURNS_PER_STEP = 8  # on average, with those of later shifts; any more are not recorded
@@ -22,11 +30,13 @@ class Execution(NamedTuple):
     """What happened in one execution."""
 
     order: Array  # the operations as they were started
-    option: Array  # by operation, as are the next four
+    option: Array  # by operation, as are the next six
     taken: Array  # when its changeover could begin
     changeover: Array
     prepared: Array  # when its changeover was over
     ends: Array
+    begun: Array  # when its work began, where it may change hands; else -1, and `start_in` tells
+    released: Array  # when its first operator let go of it
     machine_free: Array  # by machine, as is the next
     machine_family: Array
     held_until: Array  # by resource; the last entry stands for none, and stays 0
@@ -49,7 +59,7 @@ class Results(NamedTuple):
 def new_execution(shop: RealShop) -> Execution:
     size, machines = len(shop.job), len(shop.is_unlimited)
     order, option = np.zeros((2, size), np.uint32)
-    taken, changeover, prepared, ends = np.zeros((4, size))
+    taken, changeover, prepared, ends, released = np.zeros((5, size))
     family = np.zeros(machines, np.uint32)
     return Execution(
         order,
@@ -58,6 +68,8 @@ def new_execution(shop: RealShop) -> Execution:
         changeover,
         prepared,
         ends,
+        np.full(size, -1.0),
+        released,
         np.zeros(machines),
         family,
         np.zeros(shop.resources + 1),
@@ -132,9 +144,18 @@ def run_operation(
     if shop.resources:
         begin = 0.0 if shop.is_running[op] else free if changeover else max(free, ready)
         hold(shop, execution, op, option, begin, released)
+        execution.begun[op], execution.released[op] = -1, released
     if not shop.is_unlimited[machine]:
         execution.machine_free[machine], execution.machine_family[machine] = end, shop.family[op]
     return end
+
+
+@inline
+def duration_of(execution: Execution, durations: Array, op: int) -> float:
+    """`durations` has one for each option, or only one for each operation."""
+    return durations[
+        signed(op) if len(durations) == len(execution.ends) else signed(execution.option[op])
+    ]
 
 
 @step
@@ -152,19 +173,22 @@ def keep_results(
     machines = len(shop.is_unlimited)
     for place in range(size - 1, -1, -1):
         op = execution.order[place]
-        machine, duration = shop.machine[execution.option[op]], durations[execution.option[op]]
+        machine, duration = (
+            shop.machine[execution.option[op]],
+            duration_of(execution, durations, op),
+        )
         if duration < 0:  # its job does not come
             results.starts[scenario, op] = results.ends[scenario, op] = np.nan
             continue
-        start = start_in(
-            shop,
-            op,
-            execution.option[op],
-            ready_in(shop, ends, op),
-            execution.prepared[op],
-            duration,
-        )
-        results.starts[scenario, op], results.ends[scenario, op] = start, ends[op]
+        start = execution.begun[op]
+        if start < 0:
+            ready = ready_in(shop, ends, op)
+            start = start_in(
+                shop, op, execution.option[op], ready, execution.prepared[op], duration
+            )
+        # Work that needs its operator only for the changeover still needs an open machine.
+        results.starts[scenario, op] = next_open(shop, machine, start) if duration else start
+        results.ends[scenario, op] = ends[op]
         results.work[machine] += execution.changeover[op] + duration
         # Each entry of `latest` is when a critical successor starts, or is infinite.
         is_critical = left_at(shop, ends, op) >= min(latest[op], makespan) - tolerance
@@ -172,7 +196,7 @@ def keep_results(
         operator = shop.holds[execution.option[op], 0] if shop.resources else shop.resources
         is_staffed = operator < shop.resources
         if is_staffed:
-            is_critical |= ends[op] >= latest[size + machines + operator] - tolerance
+            is_critical |= execution.released[op] >= latest[size + machines + operator] - tolerance
         results.critical[op] += is_critical
         waits_for_machine = is_critical and execution.prepared[op] >= start - tolerance
         is_held = waits_for_machine and not shop.is_unlimited[machine]
@@ -190,12 +214,13 @@ def keep_results(
 def execute_in_order(
     shop: RealShop, execution: Execution, scenarios: Array, results: Results
 ) -> None:
-    """`execution` holds the order and the options. Each row of `scenarios` has every duration."""
+    """`execution` holds the order and the options. `scenarios` has a row for each."""
     for scenario in range(len(scenarios)):
         begin_execution(shop, execution)
         for op in execution.order:
             option = execution.option[op]
             free = execution.taken[op] = free_for(shop, execution, option)
             ready = ready_in(shop, execution.ends, op)
-            run_operation(shop, execution, op, ready, free, scenarios[scenario, option])
+            duration = duration_of(execution, scenarios[scenario], op)
+            run_operation(shop, execution, op, ready, free, duration)
         keep_results(shop, execution, scenarios[scenario], results, scenario)

@@ -7,9 +7,9 @@ from collections.abc import Iterator
 
 import numpy as np
 
-from ijsp_cli.formats.shifts import is_around_the_clock
 from ijsp_cli.formats.shop.shop import Shop
 from ijsp_cli.formats.shop.staffing import Staffing
+from ijsp_cli.model.shifts import is_around_the_clock
 from ijsp_cli.model.wording import counted, listed
 from ijsp_cli.planning.answers import additions
 from ijsp_cli.planning.answers.answer import Answer, clear_gain

@@ -9,6 +9,7 @@ from ijsp_cli.planning.clock import Clock
 from ijsp_cli.planning.forecast import MEDIAN, Forecast
 from ijsp_cli.planning.lead_time import (
     CLOSED,
+    DOWN,
     OPERATOR,
     PARTS,
     QUEUE,
@@ -20,6 +21,7 @@ from ijsp_cli.planning.lead_time import (
 )
 
 _MOST_AHEAD = 3
+_DELAYS = PARTS, QUEUE, OPERATOR, DOWN
 
 
 def cause_of(job: int, due: float, forecast: Forecast, times: LeadTimes, clock: Clock) -> str:
@@ -29,14 +31,14 @@ def cause_of(job: int, due: float, forecast: Forecast, times: LeadTimes, clock: 
     for step in steps:
         totals.update(step.parts)
     instance = forecast.instance
-    step = max(steps, key=lambda each: max(each.parts[kind] for kind in (PARTS, QUEUE, OPERATOR)))
-    kind = max((PARTS, QUEUE, OPERATOR), key=step.parts.__getitem__)
+    step = max(steps, key=lambda each: max(each.parts[kind] for kind in _DELAYS))
+    kind = max(_DELAYS, key=step.parts.__getitem__)
     own, until_release = totals[WORK] + totals[WAIT], totals[RELEASE]
     is_hopeless = forecast.is_late_alone[job] and totals[PARTS] < max(own, until_release)
     overrun = totals[WORK] - clock.per_unit * forecast.durations[instance.operations_of(job)].sum()
     if due <= 0:
         return "It was due before the plan starts."
-    if not is_hopeless and step.parts[kind] > max(overrun, 1e-9):
+    if (not is_hopeless or (kind == DOWN and own <= due)) and step.parts[kind] > max(overrun, 1e-9):
         return _waiting(step, kind, forecast, times, clock)
     if not is_hopeless and overrun > 1e-9:
         return "Its own work may take longer than usual, and it has no time to spare."
@@ -60,9 +62,12 @@ def _waiting(step: StepTime, kind: str, forecast: Forecast, times: LeadTimes, cl
     centre = instance.centre_name(forecast.schedule.machine[step.op])
     if kind == CLOSED:
         return f"It loses {length} to closed hours at {centre}."
+    if kind == DOWN:
+        return f"It loses {length} because {times.absent(step, kind)[0].said(clock)}."
     if kind == OPERATOR:
         names = [instance.operator_names[each] for each in times.operators(step.op)]
-        return f"It waits {length} at {centre} for an operator, {listed(names, 3, 'or')}."
+        out = "".join(f" {each.said(clock)}." for each in times.absent(step, kind)[:1])
+        return f"It waits {length} at {centre} for an operator, {listed(names, 3, 'or')}.{out}"
     if kind == PARTS:
         parts = instance.awaited_jobs[step.op]
         last = parts[np.median(forecast.job_ends[parts], axis=1).argmax()]

@@ -5,7 +5,7 @@ import numpy as np
 from ijsp_cli.model.wording import chance, counted
 from ijsp_cli.planning.answers.answer import MOST_NAMED, Answer
 from ijsp_cli.planning.clock import Clock
-from ijsp_cli.planning.forecast import AT_RISK, CONFIDENCE, LIKELY, MEDIAN, Forecast
+from ijsp_cli.planning.forecast import AT_RISK, CONFIDENCE, LIKELY, MEDIAN, SURE, Forecast
 from ijsp_cli.planning.reading import Reading
 from ijsp_cli.planning.tables import Row, Tables, by_risk
 
@@ -21,8 +21,10 @@ def when_done(
 ) -> Answer:
     ends = forecast.makespans
     slack = forecast.instance.rounding_error / 10**forecast.instance.decimals
-    times = np.quantile(ends, MEDIAN, method="lower"), np.quantile(ends, CONFIDENCE)
-    median, safe = map(clock.said, clock.times(times))
+    safe_time = clock.when_open(np.quantile(ends, CONFIDENCE), deadline[1] if deadline else np.nan)
+    median, safe = map(
+        clock.said, clock.times([np.quantile(ends, MEDIAN, method="lower"), float(safe_time)])
+    )
     lines = [f"Typically {median}, and by {safe} with {CONFIDENCE:.0%} confidence."]
     if not forecast.is_uncertain:
         lines = [f"{median}, if every step takes exactly its time.", NO_UNCERTAINTY]
@@ -66,9 +68,9 @@ def who_is_late(tables: Tables) -> Answer:
 
 
 def _lateness(order: Row, clock: Clock) -> str:
-    due, end = clock.brief(order["due"]), clock.brief(order["end_median"])
-    if order["late_chance"] >= 0.995:
-        by = clock.length(max(clock.between(order["due"], order["end_median"]), 0))
+    due, end = clock.brief_due(order["due"]), clock.brief(order["end_median"])
+    if order["late_chance"] >= SURE:
+        by = clock.length(order["clock_late_by"])
         return f"{order['job']} is due {due} and ends {end}, {by} late."
     odds = f"The chance that it is late is {chance(order['late_chance'])}"
     return f"{order['job']} is due {due} and typically ends {end}. {odds}."

@@ -39,12 +39,15 @@ def when_to_promise(job: int, trials: Trials, command: str) -> Answer:
     is_in_time = best.date <= due_time
 
     def said(offer: _Offer) -> str:
-        return clock.said(clock.times([offer.date])[0])
+        date = clock.when_open(offer.date, due_time) if tables.forecast.is_uncertain else offer.date
+        return clock.said(clock.times([float(date)])[0])
 
     sure = f", with {CONFIDENCE:.0%} confidence" if tables.forecast.is_uncertain else ""
     lines = [f"Promise {said(best)}{sure}."]
     if due is not None:
-        lines[0] += f" That {'meets' if is_in_time else 'misses'} its due date, {clock.brief(due)}."
+        lines[0] += (
+            f" That {'meets' if is_in_time else 'misses'} its due date, {clock.brief_due(due)}."
+        )
     if not is_in_time and 0 < (risk := order["late_chance"]) < 1:
         lines.append(f"In this plan, the chance that it ends after its due date is {chance(risk)}.")
     if best.harmed:

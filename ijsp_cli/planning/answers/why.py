@@ -49,7 +49,7 @@ def why(job: int, trials: Trials, command: str) -> list[Answer]:
     name, end = order["job"], tables.clock.said(order["end_median"])
     lines = [f"It typically ends {end}."]
     if order["due"] is not None:
-        due, odds = tables.clock.brief(order["due"]), chance(order["late_chance"])
+        due, odds = tables.clock.brief_due(order["due"]), chance(order["late_chance"])
         lines[0] += f" It is due {due}, and the chance that it is late is {odds}."
     spent = Answer(f"Where does the time of {name} go?", lines, *time_table(tables, job))
     if not order["cause"]:
@@ -69,14 +69,18 @@ def time_table(tables: Tables, job: int) -> tuple[list[str], list[list[str]]]:
     def cells(values: list[float]) -> list[str]:
         return [f"{each / 10:.1f}" if each else "-" for each in (*values, sum(values))]
 
-    rows = []
+    rows, has_waits = [], any(step.parts[WAIT] for step in steps)
     for step, own in zip(steps, tenths, strict=True):
         row = tables.operations[step.op]
-        end = clock.times([step.end])[0] if step.parts[WAIT] else row["end_median"]
-        rows.append([row["operation"], row["centre"], *cells(own[used].tolist()), clock.brief(end)])
-    rows.append(["All", "", *cells(tenths.sum(axis=0)[used].tolist()), rows[-1][-1]])
+        times = [clock.brief(row[name]) for name in ("start_median", "end_median")]
+        if has_waits:
+            times.append(clock.brief(clock.times([step.end])[0]) if step.parts[WAIT] else "-")
+        rows.append([row["operation"], row["centre"], *cells(own[used].tolist()), *times])
+    times = [rows[0][len(used) + 3], *rows[-1][len(used) + 4 :]]
+    rows.append(["All", "", *cells(tenths.sum(axis=0)[used].tolist()), *times])
     total = f"Sum ({unit})" if unit else "Sum"
-    return ["Step", "At", *(KINDS[kind] for kind in used), total, "Ends"], rows
+    header = ["Step", "At", *(KINDS[kind] for kind in used), total, "Starts", "Ends"]
+    return header + ["Waits until"] * has_waits, rows
 
 
 def _remedies(job: int, trials: Trials, command: str) -> list[str]:

@@ -15,7 +15,7 @@ from ijsp_cli.formats.dates import Moment
 from ijsp_cli.formats.numbers import FINEST
 from ijsp_cli.formats.shop.shop import Order, Shop
 from ijsp_cli.formats.shop.values.timeline import When
-from ijsp_cli.model.calendar import DAY, Calendar, Shift, seconds_in
+from ijsp_cli.model.calendar import DAY, Calendar, Shift, days_in_rota, seconds_in
 from ijsp_cli.model.shop_data import Floats
 from ijsp_cli.planning.clock import Time
 
@@ -27,11 +27,12 @@ class Axis:
         timeline = shop.timeline
         weeks = [machine.shifts for machine in shop.machines.values()] or [timeline.shifts]
         working = [
-            sum(any(each.weekdays[day] == "1" for each in shifts) for shifts in weeks)
-            for day in range(7)
+            sum(any(each.is_worked_on(day) for each in shifts) for shifts in weeks)
+            for day in range(days_in_rota(shift for shifts in weeks for shift in shifts))
         ]
         days = "".join("1" if 2 * count > max(working) else "0" for count in working)
-        self.days_in_a_week, self._calendar = days.count("1"), timeline.calendar
+        self.days_in_a_week = 7 * days.count("1") / len(days)
+        self._calendar = timeline.calendar
         self.start, self.unit, self._decimals = timeline.start, timeline.unit, shop.decimals
         self._days = None
         self.day: float | None = None  # its length on this axis, if that is known

@@ -37,6 +37,7 @@ class Promise(NamedTuple):
     stretch: float  # with which that date was made
     expected_orders: bool  # whether its plan counted on any
     end: float  # the real one, or while the order is open the latest plan's median
+    order: str = ""  # once it has ended, in case it is opened again
 
 
 class Correction(NamedTuple):
@@ -75,8 +76,9 @@ class TrackRecord:
     def at(self, state: State, axis: Axis, now: float, last_plan: float) -> "TrackRecord":
         """An order that has left the table counts as ended only if it was about to end. Where no
         time was reported, the end is the one that was expected, but between the two plans."""
-        still_open, ended = {}, list(self.ended)
-        for name, promise in self.open.items():
+        reopened = {each.order: each for each in self.ended if _is_reopened(each.order, state)}
+        still_open, ended = {}, [each for each in self.ended if each.order not in reopened]
+        for name, promise in (self.open | reopened).items():
             facts = [each.fact for each in state.route(name)] if name in state.orders else []
             statuses = {fact.status for fact in facts}
             if statuses - {DONE, CANCELLED}:
@@ -88,7 +90,7 @@ class TrackRecord:
                 end = min(max(promise.end, last_plan), now)
                 if facts and facts[-1].ended and facts[-1].ended != state.now:
                     end = now + float(axis.of([facts[-1].ended])[0])
-                ended.append(promise._replace(end=end))
+                ended.append(promise._replace(end=end, order=name))
         return TrackRecord(still_open, tuple(ended[-_MOST_KEPT:]))
 
     def with_forecasts(self, today: dict[str, Promise]) -> "TrackRecord":
@@ -113,3 +115,11 @@ class TrackRecord:
             return 1.0
         learnt = np.clip(np.quantile(needed, CONFIDENCE), _LEAST_STRETCH, _MOST_STRETCH)
         return float(1 + (learnt - 1) * len(needed) / (len(needed) + _TRUST))
+
+
+def _is_reopened(order: str, state: State) -> bool:
+    """A step was taken back, or one such as rework was added behind those that are done."""
+    facts = [each.fact for each in state.route(order)] if order in state.orders else []
+    statuses = {fact.status for fact in facts}
+    has_a_past = DONE in statuses or any(fact.is_reopened for fact in facts)
+    return has_a_past and bool(statuses - {DONE, CANCELLED})

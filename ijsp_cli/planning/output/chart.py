@@ -34,6 +34,7 @@ def chart_of(tables: Tables) -> dict[str, Any]:
         "jobs": [
             {"name": order["job"], "due": written(order["due"]), "risk": risk_of(order)}
             | {"note": f"{chance(order['late_chance'])} chance of being late"}
+            | {"due_text": None if order["due"] is None else clock.brief_due(order["due"])}
             for order in tables.jobs
         ],
         "bars": [
@@ -64,6 +65,7 @@ def loads_of(tables: Tables) -> dict[str, Any]:
         "days": [
             f"{t:%a} {t.day} {t:%b}" if isinstance(t, datetime) else clock.amount(t) for t in begins
         ],
+        "later_days": int(is_open.sum()) - len(days),
         "rows": [
             (
                 name,

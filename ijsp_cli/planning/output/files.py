@@ -6,6 +6,7 @@ They are all made from the rows in `tables.py` and the same answers.
 from base64 import b64encode
 from collections.abc import Iterator
 from datetime import datetime
+from functools import partial
 from typing import TYPE_CHECKING, NamedTuple
 
 from ijsp_cli.formats.escaping import csv_text
@@ -15,9 +16,15 @@ from ijsp_cli.planning.answers.answer import Answer
 from ijsp_cli.planning.answers.changes import Change
 from ijsp_cli.planning.answers.dates import LATE
 from ijsp_cli.planning.answers.why import time_table
-from ijsp_cli.planning.clock import written
+from ijsp_cli.planning.clock import Clock, written
 from ijsp_cli.planning.output.chart import chart_of, loads_of
-from ijsp_cli.planning.output.handouts import Handout
+from ijsp_cli.planning.output.handouts import (
+    DUE,
+    RUN_TIME,
+    Handout,
+    further_columns,
+    run_time_heading,
+)
 from ijsp_cli.planning.state.memory import ORDERS, STEPS
 from ijsp_cli.planning.tables import PRIORITY_COLUMNS, Row, Tables, by_risk, risk_of, shown
 from ijsp_cli.presentation.pages import render_page
@@ -29,7 +36,7 @@ _PLAN = ["job", "operation", "machine", "position", "start", "end", "end_p95", "
 _PLAN += [*PRIORITY_COLUMNS, "operator", "operators", "start_median", "end_median"]
 _PLAN += ["operator_position"]
 _ORDERS = ["job", "due", "end", "end_p95", "late_chance", "late_by", "late_alone"]
-_ORDERS += ["previous_end", "previous_late_chance", "end_median", "cause"]
+_ORDERS += ["previous_end", "previous_late_chance", "end_median", "cause", "short"]
 
 
 class Said(NamedTuple):
@@ -103,14 +110,25 @@ def _for_the_page(tables: Tables) -> dict[str, object]:
             for order in by_risk(tables.orders)
         ],
         "order_headings": [tables.headings[column] for column in tables.order_columns],
-        "own_columns": [(column, tables.headings[column]) for column in tables.own_columns],
+        "own_columns": [(column, tables.headings[column]) for column in further_columns(tables)],
+        "shown_headings": {clock.titled(RUN_TIME): run_time_heading(tables)},
         "times": [time_table(tables, job) for job in range(len(tables.jobs))],
         "loads": loads_of(tables),
         "chart": chart_of(tables),
         "said": lambda time: "" if time is None else clock.brief(time),
+        "said_due": lambda time: "" if time is None else clock.brief_due(time),
+        "job_numbers": numbers,
         "sortable": lambda time: "" if time is None else written(time),
         "length": clock.length,
         "chance": chance,
         "shown": shown,
-        "listed": lambda cell: clock.brief(cell) if isinstance(cell, datetime) else shown(cell),
+        "listed": partial(_on_the_page, clock),
     }
+
+
+def _on_the_page(clock: Clock, heading: str, cell: object) -> str:
+    if isinstance(cell, datetime | float) and heading == DUE:
+        return clock.brief_due(cell)
+    if isinstance(cell, float) and heading == clock.titled(RUN_TIME):
+        return clock.run_time(cell)
+    return clock.brief(cell) if isinstance(cell, datetime) else shown(cell)

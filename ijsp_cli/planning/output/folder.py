@@ -8,7 +8,7 @@ import os
 import shutil
 import sys
 from collections.abc import Iterator
-from contextlib import contextmanager
+from contextlib import contextmanager, nullcontext
 from itertools import count
 from pathlib import Path
 
@@ -22,7 +22,8 @@ from ijsp_cli.experiment.results.tables import TABLES
 from ijsp_cli.formats.notes import log
 from ijsp_cli.formats.writing import writing_to
 from ijsp_cli.model.errors import IjspError, InputError
-from ijsp_cli.planning.state.memory import MEMORY
+from ijsp_cli.planning.request import Request
+from ijsp_cli.planning.state.memory import MEMORY, Memory, holds_a_plan, recall
 
 _EARLIER = "earlier"
 _FILES = (MEMORY, "plan.html", "plan.xlsx", "plan.csv", "orders.csv", "changes.csv", *TABLES)
@@ -30,9 +31,12 @@ _UNLISTED = (JOURNAL, MANIFEST, LEDGER)  # ours, though the ledger does not name
 
 
 @contextmanager
-def replacing_plan(folder: Path) -> Iterator[Path]:
+def replacing_plan(request: Request) -> Iterator[Path]:
     """Yields the folder to write the new plan into."""
-    with locked(folder) as old:
+    folder = request.out
+    with nullcontext(request.lock) if request.lock else locked(folder) as old:
+        if request.goes_on_in_out and not request.lock:
+            _require_unchanged(folder, request.earlier)
         _require_room(old)
         draft = folder / replacement.DRAFT
         try:
@@ -43,6 +47,15 @@ def replacing_plan(folder: Path) -> Iterator[Path]:
         finally:
             if not replacement.is_under_way(folder):
                 shutil.rmtree(draft, ignore_errors=True)
+
+
+def _require_unchanged(folder: Path, earlier: Memory | None) -> None:
+    """For a folder that could not be locked at first, as it did not exist or had no name yet."""
+    if (recall(folder, "--out") if holds_a_plan(folder) else None) != earlier:
+        raise IjspError(
+            f"{folder}: in use by another ijsp process, which has written a plan there meanwhile. "
+            "Repeat the command"
+        )
 
 
 def _require_room(old: OwnFiles) -> None:
@@ -61,10 +74,12 @@ def _require_room(old: OwnFiles) -> None:
 
 
 def _is_held_open(path: Path) -> bool:
-    """Windows will not replace a file that a spreadsheet shows."""
+    """Windows will not replace a file that any program has open, even just for reading. Nor will
+    it rename one, so a rename to its own name tells."""
     if sys.platform != "win32" or not path.exists():
         return False
     try:
+        replacement.rename_patiently(path, path)
         path.open("r+b").close()
     except OSError:
         return True

@@ -8,13 +8,16 @@ from typing import Any, NamedTuple
 
 import numpy as np
 
-from ijsp_cli.formats.shop.roles.headings import read_heading
+from ijsp_cli.formats.shop.roles.headings import has_word, read_heading
+from ijsp_cli.model.wording import counted
 from ijsp_cli.planning.future.reading import Future
 from ijsp_cli.planning.lists import WorkList, operator_lists
 from ijsp_cli.planning.tables import Row, Tables
 
 Columns = list[tuple[str, list[Any]]]  # each heading with its cells
-_PLANS_AHEAD = 2
+DUE, RUN_TIME = "Due", "Run time"
+_PLANS_AHEAD, _MOST_ABSENCES = 2, 4
+_DESCRIBES_A_STEP = "description desc text instructions? activity task process operation op"
 _WITHOUT_DAYS = 40  # lines that are shown where a day has no length
 
 
@@ -23,6 +26,16 @@ class Handout(NamedTuple):
     rows: list[Row]
     columns: Columns
     soon: int  # how many of the first lines can come up before the next two plans
+    absences: list[str]  # a sentence for each machine or operator of these lines who is out
+
+    @property
+    def extent(self) -> str:
+        """What the printed part holds."""
+        later = len(self.rows) - self.soon
+        rest = f"{counted(later, 'later step')} {'is' if later == 1 else 'are'} not printed."
+        if not self.soon:
+            return f"Nothing to do before the next two plans. {rest}"
+        return f"Only the first {self.soon} of {len(self.rows)} steps. {rest}" if later else ""
 
 
 def handouts(tables: Tables, future: Future) -> list[Handout]:
@@ -40,8 +53,46 @@ def handouts(tables: Tables, future: Future) -> list[Handout]:
         elif is_soon is not None:
             soon = int(np.flatnonzero(is_soon[ops]).max(initial=-1)) + 1
         rows = [tables.operations[op] for op in ops]
-        found.append(Handout(each.name, rows, _columns(tables, each, ops, soon), soon))
+        soon = min(soon, len(ops))
+        columns = _columns(tables, each, ops, soon)
+        found.append(Handout(each.name, rows, columns, soon, _absences(tables, each, ops[:soon])))
     return found
+
+
+def further_columns(tables: Tables) -> list[int]:
+    """The user's own columns that no list has among its columns already."""
+    shown = {_column_of(tables, role) for role in ("product", "quantity")} | {_description(tables)}
+    return [column for column in tables.own_columns if column not in shown]
+
+
+def run_time_heading(tables: Tables) -> str:
+    """With ranges it is a mean, and so longer or shorter than the user's standard time."""
+    return f"Expected {RUN_TIME.lower()}" if tables.forecast.instance.has_ranges else RUN_TIME
+
+
+def _absences(tables: Tables, work: WorkList, ops: list[int]) -> list[str]:
+    """Its own machines or operator, and those that its lines name."""
+    forecast, rows = tables.forecast, [tables.operations[op] for op in ops]
+    names = {forecast.instance.machine_names[machine] for machine in work.machines} or {work.name}
+    key = ("operators", "operator") if work.machines else ("may_use", "machine")
+    names.update(name for row in rows for name in (row[key[0]] or row[key[1]] or "").split(";"))
+    until = forecast.end_late[ops or work.operations[:1]].max()
+    found = tables.absences.within(names - {""}, 0, until)
+    lines = [f"{each.said(tables.clock)}." for each in found[:_MOST_ABSENCES]]
+    more = len(found) - _MOST_ABSENCES
+    return lines + [f"There {'is' if more == 1 else 'are'} {more} more."] * (more > 0)
+
+
+def _column_of(tables: Tables, role: str) -> int | None:
+    """A column that planning does not need has no role, but its heading still tells."""
+    unused = (c for c in tables.own_columns if role in read_heading(tables.headings[c]).ranks)
+    return tables.roles.index(role) if role in tables.roles else next(unused, None)
+
+
+def _description(tables: Tables) -> int | None:
+    """The user's column that says what each step is."""
+    of_steps = (c for c in tables.own_columns if c not in tables.order_columns)
+    return next((c for c in of_steps if has_word(tables.headings[c], _DESCRIBES_A_STEP)), None)
 
 
 def filled(columns: Columns) -> Columns:
@@ -64,10 +115,7 @@ def _columns(tables: Tables, work: WorkList, ops: list[int], soon: int) -> Colum
     def cells(key: str) -> list[Any]:
         return [row[key] for row in rows]
 
-    def of_role(role: str) -> list[Any]:
-        """A column that planning does not need has no role, but its heading still tells."""
-        unused = (c for c in tables.own_columns if role in read_heading(tables.headings[c]).ranks)
-        column = tables.roles.index(role) if role in tables.roles else next(unused, None)
+    def own_cells(column: int | None) -> list[Any]:
         return [] if column is None else [row["own"][column] for row in rows]
 
     def neighbours(step: int) -> list[str | None]:
@@ -80,6 +128,7 @@ def _columns(tables: Tables, work: WorkList, ops: list[int], soon: int) -> Colum
             for op in ops
         ]
 
+    description = _description(tables)
     who = ("Who may", [each and each.replace(";", ", ") for each in cells("operators")])
     where = ("At", cells("centre")) if has_priorities else ("Machine", cells("machine"))
     return filled(
@@ -88,8 +137,8 @@ def _columns(tables: Tables, work: WorkList, ops: list[int], soon: int) -> Colum
             ("With a changeover", with_changeover if any(cells("family")) else []),
             ("Order", cells("job")),
             ("Step", cells("operation")),
-            ("Part", of_role("product")),
-            ("Qty", of_role("quantity")),
+            ("Part", own_cells(_column_of(tables, "product"))),
+            ("Qty", own_cells(_column_of(tables, "quantity"))),
             (who if has_priorities else ("Operator", cells("operator")))
             if work.machines
             else where,
@@ -97,7 +146,10 @@ def _columns(tables: Tables, work: WorkList, ops: list[int], soon: int) -> Colum
             ("Comes from", neighbours(-1)),
             ("Goes to", neighbours(1)),
             ("Expected start" if has_priorities else "Planned start", cells("start_median")),
-            (tables.clock.titled("Run time"), cells("run_time")),
+            (tables.clock.titled(RUN_TIME), cells("run_time")),
             ("Family", cells("family")),
+            ("" if description is None else tables.headings[description], own_cells(description)),
+            ("Pieces to make", cells("pieces")),
+            (DUE, cells("due")),
         ]
     )

@@ -8,7 +8,7 @@ from ijsp_cli.formats.shop.roles.assignment import PROGRESS
 from ijsp_cli.formats.shop.values.status import CANCELLED, DONE, HOLD, OPEN, RUNNING
 from ijsp_cli.planning.answers.answer import Answer
 from ijsp_cli.planning.answers.changes import Change
-from ijsp_cli.planning.output.handouts import Columns, Handout, filled
+from ijsp_cli.planning.output.handouts import RUN_TIME, Columns, Handout, filled, run_time_heading
 from ijsp_cli.planning.tables import Row, Tables, by_risk, risk_of
 
 _CHANGES = ["Order", "Step", "Machine", "Change", "Where"]
@@ -48,7 +48,8 @@ def workbook_of(
     if changes is not None:
         book.add_table("Changes", Table(_CHANGES, changes))
     has_priorities = bool(tables.forecast.dispatch.priorities)
-    for name, rows, printed, soon in lists[:_MOST_LISTS]:
+    for handout in lists[:_MOST_LISTS]:
+        name, rows, printed, soon, absences = handout
         machine, *others = _of_steps(tables, rows, tables.own_columns)
         # A sheet's title is cut short, so its rows carry the machine's full name.
         further = _by_priority(tables, rows) if has_priorities else [*others, machine]
@@ -61,12 +62,19 @@ def workbook_of(
         marks = [None if line < soon else "later" for line in range(len(rows))]
         book.add_list(
             name,
-            whole._replace(choices=table.choices, marks=marks),
-            f"{title}. {tables.instruction}",
+            _with_clear_headings(whole, tables)._replace(choices=table.choices, marks=marks),
+            " ".join(filter(None, [f"{title}.", *absences, handout.extent, tables.instruction])),
             printed=(soon, len(table.header)),
             is_on_top=has_priorities,
         )
     return book.content()
+
+
+def _with_clear_headings(table: Table, tables: Tables) -> Table:
+    run_time, titled = run_time_heading(tables), tables.clock.titled
+    return table._replace(
+        header=[titled(run_time) if each == titled(RUN_TIME) else each for each in table.header]
+    )
 
 
 def _table(columns: Columns) -> Table:
@@ -114,7 +122,11 @@ def _of_orders(tables: Tables, orders: list[Row]) -> Columns:
         chances = [order["previous_late_chance"] for order in orders]
         columns += _picked(orders, {"End in the earlier plan": "previous_median"})
         columns.append(("Chance in the earlier plan", [each and Share(each) for each in chances]))
-    return columns + _picked(orders, {"Cause": "cause"})
+    return (
+        columns
+        + _picked(orders, {"Cause": "cause"})
+        + filled(_picked(orders, {"Pieces short": "short"}))
+    )
 
 
 def _of_steps(tables: Tables, rows: list[Row], own: Sequence[int]) -> Columns:
@@ -128,7 +140,11 @@ def _of_steps(tables: Tables, rows: list[Row], own: Sequence[int]) -> Columns:
 
 
 def _by_priority(tables: Tables, rows: list[Row]) -> Columns:
-    keys = {"Priority": "priority", "Priority with a changeover": "priority_with_changeover"}
+    is_taken = "priority" in map(str.casefold, tables.headings)
+    keys = {
+        "Priority in the plan" if is_taken else "Priority": "priority",
+        "Priority with a changeover": "priority_with_changeover",
+    }
     if tables.forecast.instance.changeover is None:
         keys.popitem()
     keys |= {
@@ -137,14 +153,12 @@ def _by_priority(tables: Tables, rows: list[Row]) -> Columns:
         "May use": "may_use",
         "Expected start": "start_median",
     }
-    return _picked(rows, keys) + _users_own(tables, rows, tables.own_columns)
+    weights = [column for column, role in enumerate(tables.roles) if role == "weight"]
+    return _picked(rows, keys) + _users_own(tables, rows, [*tables.own_columns, *weights])
 
 
 def _for_the_operator(tables: Tables, rows: list[Row]) -> Columns:
-    keys = {tables.clock.titled("Run time"): "run_time"}
-    if tables.forecast.instance.changeover is not None:
-        keys |= {"Family": "family", tables.clock.titled("Changeover"): "changeover"}
-    return _picked(rows, keys | ({"Due": "due"} if tables.forecast.instance.has_dues else {}))
+    return _picked(rows, {tables.clock.titled("Changeover"): "changeover"})
 
 
 def _to_mark(tables: Tables, rows: list[Row], columns: Columns) -> Table:

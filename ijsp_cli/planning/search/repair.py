@@ -165,6 +165,8 @@ class PlanRepair:
 
     def _starts(self, schedule: Schedule) -> Floats:
         starts = np.array(schedule.times(self._lane).starts, float)
+        # A running step may go on only after one that it overlaps, but keeps its place.
+        starts[self._instance.running] = -1
         turn = np.argsort(schedule.operations) / len(starts)  # separates operations of no length
         return starts + turn * max(0.5, 1e-9 * starts.max())
 

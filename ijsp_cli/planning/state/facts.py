@@ -25,6 +25,8 @@ def news_in(report: Report, before: Report) -> Report:
     news = Report(*(new if new != old else empty for new, old, empty in parts))
     if news.time is None and report.time not in (None, before.time):  # it happened once more
         news = news._replace(status=report.status)
+    if news.status == DONE:  # its count may be old, but is now the final one
+        news = news._replace(completed=report.completed)
     return news._replace(machine=report.machine, operator=report.operator)
 
 
@@ -44,7 +46,9 @@ def after_report(
     elif report.status:
         fact = replace(fact, is_held=False, is_inferred=False)
     if report.status not in ("", fact.status):
-        fact = _with_status(fact, report, expected, now)
+        fact = replace(_with_status(fact, report, expected, now), scrap=fact.scrap)
+    if report.scrap is not None:
+        fact = replace(fact, scrap=report.scrap)
     if report.completed is not None:
         fact = replace(fact, completed=report.completed)
     if fact.status == DONE:

@@ -71,6 +71,8 @@ class Memory(BaseModel):
     arrivals: Arrivals | None = None
     record: TrackRecord = TrackRecord()
     median_ends: dict[str, float | datetime] = {}  # unlike means, they never fall in closed hours
+    answers: dict[str, list[str]] = {}  # those about the dates, for `ijsp verify`
+    has_outlook: bool = False  # its forecast counts orders that are still to come
     orders: dict[str, Promised] = Field(default={}, exclude=True)
     # Plans of 3.0.0 have these two in place of a state.
     marks: list[tuple[tuple[str, str], tuple[str, Amount | None, str]]] = []
@@ -79,6 +81,10 @@ class Memory(BaseModel):
     @property
     def has_priorities(self) -> bool:
         return any(each.priority is not None for each in self.operations)
+
+    @property
+    def expects_orders(self) -> bool:
+        return self.has_outlook or any(each.expected_orders for each in self.record.open.values())
 
     @property
     def expected(self) -> dict[StepKey, Expected]:

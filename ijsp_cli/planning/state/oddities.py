@@ -12,6 +12,11 @@ class Odd(Enum):
     CONTRADICTED = "The table and the progress disagree, so the more advanced status counts"
     OVERRULED = "These reports are older than what is known of the step, so they are not used"
     IN_THE_FUTURE = "These times lie after the start of the plan, so they are not used"
+    GROWN = "These steps were done, but their order has grown, so the further pieces are planned"
+    DONE_THOUGH_GROWN = (
+        "These steps count as done, though their order has grown. Mark them open to plan the rest"
+    )
+    NO_QUANTITY = "These steps have no quantity, so their scrap shortens nothing"
     REOPENED = "These steps were over, and a newer report has opened them again"
     RETURNED = "These rows are back in the table, and keep their earlier status"
     UNBOOKED = (

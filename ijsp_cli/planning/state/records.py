@@ -27,6 +27,7 @@ class Fact:
     is_held: bool = False
     is_reopened: bool = False
     is_inferred: bool = False  # it counts as done only because a later step is running
+    scrap: int | None = None
 
 
 @dataclass(frozen=True)
@@ -41,6 +42,7 @@ class Record:
     progress: Report = NO_REPORT
     is_missing: bool = False  # its row has left the table
     missing_since: datetime | None = None
+    quantity: int | None = None  # its pieces in the table
 
     def __str__(self) -> str:
         return f"{self.key[0]}, step {self.name}"

@@ -13,6 +13,7 @@ from ijsp_cli.formats.shop.values.status import CANCELLED, DONE, HOLD, OPEN, RUN
 from ijsp_cli.formats.shop.values.timeline import When
 from ijsp_cli.model.wording import centre_of
 from ijsp_cli.planning.state.oddities import Odd, Oddities
+from ijsp_cli.planning.state.pieces import Pieces, pieces_of
 from ijsp_cli.planning.state.records import Expected, Record, State, StepKey
 from ijsp_cli.planning.state.running import (
     for_open_pieces,
@@ -29,6 +30,8 @@ class Remaining(NamedTuple):
     held: set[str]  # orders that cannot end, since some of their work is on hold
     came_from: dict[StepKey, str]  # for a step whose predecessor is done: where that was
     arrivals: list[int]  # by order: its rank by release, even where that lies before the start
+    short: dict[str, Pieces]  # the open orders that have lost pieces
+    open_pieces: dict[StepKey, int | None]  # of the steps whose order has any done or lost
 
 
 def work_left(
@@ -61,6 +64,8 @@ def work_left(
             if before.fact.status == DONE
         },
         _arrivals(shop, [by_name[order.name] for order in orders]),
+        {order.name: left.short[order.name] for order in orders if order.name in left.short},
+        left.open_pieces,
     )
 
 
@@ -84,11 +89,14 @@ class _WorkLeft:
         self._shop, self._state, self._odd = shop, state, odd
         self.gone: dict[StepKey, str] = {}
         self.held: set[str] = set()
+        self.short: dict[str, Pieces] = {}
+        self.open_pieces: dict[StepKey, int | None] = {}
         self._unfinished: set[str] = set()
         self._in_use = self._options_in_use(expected)
 
     def order(self, order: Order) -> tuple[Order, list[StepKey]]:
         route = list(zip(order.steps, self._state.route(order.name), strict=True))
+        self._count_pieces(order)
         running = [(self._running(*each), each[1]) for each in route if each[1].key in self._in_use]
         if len(running) > 1:
             self._odd.note(Odd.SHARED_ORDER, order.name)
@@ -107,6 +115,13 @@ class _WorkLeft:
         if order.name in self.held:
             left = left._replace(dues=())
         return left, [record.key for _, record in steps]
+
+    def _count_pieces(self, order: Order) -> None:
+        records = self._state.route(order.name)
+        if any(record.fact.completed or record.fact.scrap for record in records):
+            pieces = pieces_of(order.steps, [record.fact for record in records])
+            self.open_pieces |= zip((each.key for each in records), pieces.open, strict=True)
+            self.short |= {order.name: pieces} if pieces.short else {}
 
     def _options_in_use(self, expected: Mapping[StepKey, Expected]) -> dict[StepKey, Option]:
         running = [
@@ -133,7 +148,8 @@ class _WorkLeft:
 
     def _running(self, step: Step, record: Record) -> Step:
         option = self._in_use[record.key]
-        times = time_left(self._shop, step, option, record, self._state.now, self._odd)
+        pieces = self.open_pieces.get(record.key)
+        times = time_left(self._shop, step, option, record, pieces, self._state.now, self._odd)
         if self._unfinished.intersection(step.after):
             self._odd.note(Odd.WITHOUT_PARTS, record)
         options = (option._replace(times=times),)
@@ -173,9 +189,9 @@ class _WorkLeft:
         for part in set(after) - self._unfinished:
             releases += self._wait_under_way(part)
         options = step.options
-        if completed := record.fact.completed:
+        if (pieces := self.open_pieces.get(record.key)) is not None:
             options = tuple(
-                each._replace(times=for_open_pieces(step, each, completed, each.setup))
+                each._replace(times=for_open_pieces(step, each, pieces, each.setup))
                 for each in options
             )
         return step._replace(options=options, name=record.name, releases=releases, after=after)

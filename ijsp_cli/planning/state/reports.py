@@ -10,6 +10,7 @@
 from collections.abc import Iterable, Mapping, Sequence
 from dataclasses import replace
 from datetime import datetime, timedelta
+from typing import Any
 
 from ijsp_cli.formats.shop.shop import Order, Shop, Step
 from ijsp_cli.formats.shop.values.progress import Mark, combined
@@ -29,9 +30,11 @@ from ijsp_cli.model.errors import quoted
 from ijsp_cli.planning.state.facts import after_report, is_overruled, news_in
 from ijsp_cli.planning.state.identity import identified
 from ijsp_cli.planning.state.oddities import Odd, Oddities
+from ijsp_cli.planning.state.pieces import pieces_of
 from ijsp_cli.planning.state.records import Expected, Fact, Record, State, StepKey
 from ijsp_cli.planning.state.running import options_named
 
+_BOOKED_LATE = timedelta(days=1)  # a plan may start somewhat before its latest bookings
 _REMEMBERED = timedelta(days=14)  # after a row has left the table, in case one export was faulty
 
 
@@ -83,11 +86,15 @@ class _Morning:
             self._updated(record, step, said.get(record.key, NO_REPORT), record.key in old_keys)
             for record, step in zip(before, order.steps, strict=True)
         ]
+        self._close_counted_steps(order, route)
         self._infer_bookings(before, route, old_keys)
         for old, new, step in zip(before, route, order.steps, strict=True):
             if new.fact.status == DONE != old.fact.status:
                 self._ended.append((new, step))
             if old.fact.status in FINISHED and new.fact.status not in FINISHED:
+                if _has_grown(old, step):
+                    self.oddities.note(Odd.GROWN, new)
+                    continue
                 self.oddities.note(Odd.REOPENED, new)
             elif old.is_missing and new.fact.status != OPEN and not step.report.status:
                 self.oddities.note(Odd.RETURNED, new, new.fact.status)
@@ -163,6 +170,10 @@ class _Morning:
 
     def _updated(self, record: Record, step: Step, marked: Report, is_known: bool) -> Record:
         fact, option = record.fact, step.options[0]
+        step = step._replace(report=self._as_of_now(step.report, record))
+        marked = self._as_of_now(marked, record)
+        if fact.status == DONE and _has_grown(record, step):
+            fact = self._with_further_pieces(record, step)
         if record.is_missing and fact.status != DONE:
             fact = replace(fact, ended=None)
         if record.table and record.table.status == HOLD != step.report.status:
@@ -187,17 +198,63 @@ class _Morning:
         wait = self._shop.timeline.seconds(step.wait)
         progress = record.progress if self._keeps_marks else marked
         name = step.name or record.name
+        if fact.scrap and not step.quantity:
+            self.oddities.note(Odd.NO_QUANTITY, record)
+        of_row = option.machine, option.typed, wait
         return Record(
-            record.key, name, option.machine, option.typed, wait, fact, step.report, progress
+            record.key, name, *of_row, fact, step.report, progress, quantity=step.quantity
         )
+
+    def _with_further_pieces(self, record: Record, step: Step) -> Fact:
+        """Only the table that has the new quantity can say that all of it is done."""
+        completed = record.fact.completed or record.quantity or 0
+        if step.report.status == DONE or completed >= (step.quantity or 0):
+            if not (step.report.completed or completed >= (step.quantity or 0)):
+                self.oddities.note(Odd.DONE_THOUGH_GROWN, record)
+            return record.fact
+        scrap = record.fact.scrap if record.fact.completed else None
+        return Fact(at=self._now, completed=completed, scrap=scrap, is_reopened=True)
+
+    def _close_counted_steps(self, order: Order, route: list[Record]) -> None:
+        """A step is done when its good pieces and its scrap are all that reached it."""
+        if not any(record.fact.completed or record.fact.scrap for record in route):
+            return
+        pieces = pieces_of(order.steps, [record.fact for record in route])
+        for place, (record, still_open) in enumerate(zip(route, pieces.open, strict=True)):
+            fact = record.fact
+            is_counted = still_open == 0 and (fact.completed or fact.scrap)
+            if is_counted and fact.status not in FINISHED and not fact.is_reopened:
+                done = Report(DONE, completed=fact.completed)
+                fact = after_report(fact, done, self._expected.get(record.key), self._now)
+                route[place] = replace(record, fact=fact)
+
+    def _as_of_now(self, report: Report, record: Record) -> Report:
+        """A time that is days ahead is a planned one, so it gives no status until it has come."""
+        ahead = {
+            role: time
+            for role, time in (("started", report.started), ("ended", report.ended))
+            if time and self._now and time - self._now >= _BOOKED_LATE
+        }
+        if not (ahead and report.is_implied):
+            return report
+        times: Any = dict.fromkeys(ahead)
+        report = report._replace(status="", is_implied=False, **times).with_implied_status()
+        for role, time in ahead.items():
+            self._note_time(record, role, time, report.status)
+        return report
+
+    def _note_time(self, record: Record, role: str, time: datetime, status: str) -> None:
+        detail = f"{role} {time:%Y-%m-%d %H:%M}; it counts as {status or record.fact.status}"
+        self.oddities.note(Odd.IN_THE_FUTURE, record, detail)
 
     def _usable(self, report: Report, record: Record) -> Report:
         for role in ("started", "ended"):
             time = getattr(report, role)
             if time and (not self._now or time > self._now):
                 report = report._replace(**{role: None})  # type: ignore[arg-type]
-                if self._now and time - self._now >= timedelta(days=1):
-                    self.oddities.note(Odd.IN_THE_FUTURE, record, f"{role} {time:%Y-%m-%d %H:%M}")
+                # A date without a time of day ends at 23:59.
+                if self._now and time != self._now.replace(hour=23, minute=59, second=0):
+                    self._note_time(record, role, time, report.status)
         if is_overruled(report, record.fact):
             self.oddities.note(Odd.OVERRULED, record, report.status)
             return NO_REPORT
@@ -220,6 +277,10 @@ class _Morning:
             has_begun |= fact.status == RUNNING != old.fact.status
             is_taken_back |= fact.status == OPEN != old.fact.status and not fact.is_held
             is_under_way |= fact.status in (RUNNING, DONE) and not fact.is_inferred
+
+
+def _has_grown(record: Record, step: Step) -> bool:
+    return bool(record.quantity and step.quantity and step.quantity > record.quantity)
 
 
 def _table_news(record: Record, step: Step) -> Report:

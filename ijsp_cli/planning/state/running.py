@@ -4,10 +4,10 @@ import math
 from collections.abc import Collection, Mapping
 from datetime import datetime, timedelta
 from fractions import Fraction
+from functools import cache, partial
 from statistics import NormalDist
 
 from ijsp_cli.formats.dates import Moment
-from ijsp_cli.formats.shifts import shift_spans
 from ijsp_cli.formats.shop.plant.open_hours import Period
 from ijsp_cli.formats.shop.routes.revision import Durations
 from ijsp_cli.formats.shop.shop import ROUNDING, Option, Shop, Step
@@ -15,10 +15,12 @@ from ijsp_cli.formats.shop.staffing import Staffing
 from ijsp_cli.formats.shop.values.timeline import When
 from ijsp_cli.model.distributions import TAIL_SCORE
 from ijsp_cli.model.hours import Span, united, without
+from ijsp_cli.model.shifts import shift_spans
 from ijsp_cli.model.wording import centre_of
 from ijsp_cli.planning.state.oddities import Odd, Oddities
 from ijsp_cli.planning.state.records import Expected, Record, StepKey
 
+_LOOKED_AHEAD = timedelta(weeks=8)  # for who can go on with a step first
 _OUTRUN_SHARE = Fraction(1, 10)  # of its time, which a step keeps once it should have ended
 
 
@@ -55,14 +57,16 @@ def with_operators(
     expected: Mapping[StepKey, Expected],
     odd: Oddities,
 ) -> dict[StepKey, Option]:
-    """Each option names first who is at it, and then who could take it over. Of those who are
-    there, that is the one reported, or else a free one, if possible as planned."""
-    staffing, staffed, busy, now = Staffing(shop), {}, set[str](), shop.timeline.start
-    absent = {
-        name
-        for name in shop.operators
-        if now and not open_spans(shop, name, now, now + timedelta(seconds=1))
-    }
+    """Each option names first who is at it, and then who could take it over. Of those who can go
+    on with it soonest, that is the one reported, or else a free one, if possible as planned."""
+    staffing, staffed, busy = Staffing(shop), {}, set[str]()
+    coming_hours = cache(partial(_coming_hours, shop))
+
+    def wait_for(operator: str, machine: str) -> float:
+        own = coming_hours(operator)
+        shared = without(own, without(own, coming_hours(machine)))
+        return shared[0][0] if shared else math.inf
+
     for record in sorted(running, key=lambda each: not each.fact.operator):
         option, name = in_use[record.key], record.fact.operator
         reported = [
@@ -76,7 +80,8 @@ def with_operators(
             continue
         planned = expected[record.key].operator if record.key in expected else None
         ranks = {
-            n: (n in absent, n not in reported, n in busy, n != planned) for n in (*able, *reported)
+            n: (wait_for(n, option.machine), n not in reported, n in busy, n != planned)
+            for n in (*able, *reported)
         }
         names = tuple(sorted(ranks, key=ranks.__getitem__))
         staffed[record.key] = option._replace(operators=names or None)
@@ -84,11 +89,16 @@ def with_operators(
     return staffed
 
 
-def for_open_pieces(step: Step, option: Option, completed: int | None, setup: int) -> Durations:
-    """The step's times without the pieces that are done, and with this set-up."""
+def _coming_hours(shop: Shop, name: str) -> list[Span]:
+    now = shop.timeline.start
+    return open_spans(shop, name, now, now + _LOOKED_AHEAD) if now else [(0, 1)]
+
+
+def for_open_pieces(step: Step, option: Option, pieces: int | None, setup: int) -> Durations:
+    """The step's times for so many of its pieces, and with this set-up."""
     share = Fraction(1)
-    if completed and step.quantity:
-        batch, pieces = step.batch or 1, max(step.quantity - completed, 0)
+    if pieces is not None and step.quantity:
+        batch = step.batch or 1
         share = Fraction(
             math.ceil(Fraction(pieces, batch)), math.ceil(Fraction(step.quantity, batch))
         )
@@ -106,9 +116,15 @@ def for_open_pieces(step: Step, option: Option, completed: int | None, setup: in
 
 
 def time_left(
-    shop: Shop, step: Step, option: Option, record: Record, now: datetime | None, odd: Oddities
+    shop: Shop,
+    step: Step,
+    option: Option,
+    record: Record,
+    pieces: int | None,
+    now: datetime | None,
+    odd: Oddities,
 ) -> Durations:
-    """By the best evidence: a reported time left, the pieces done, or when it started."""
+    """By the best evidence: a reported time left, the `pieces` still open, or when it started."""
     fact, since = record.fact, record.fact.measured or record.fact.started
     work = option.typed[1] - option.setup - option.cleanup
     # A running step has been set up, unless that is all of its time or a supplier's lead time.
@@ -120,7 +136,7 @@ def time_left(
     if fact.left:
         times = Durations(left := shop.length(fact.left, option.machine), left)
     else:
-        times = for_open_pieces(step, option, fact.completed, option.setup if keeps_setup else 0)
+        times = for_open_pieces(step, option, pieces, option.setup if keeps_setup else 0)
         if not (keeps_setup or fact.completed) and option.setup > work:
             odd.note(Odd.LONG_SETUP, record)
     seconds = _worked_seconds(shop, option, since, now) if since and now else 0

@@ -10,22 +10,28 @@ from ijsp_cli.formats.dates import Moment, is_ambiguous, parse_moment
 from ijsp_cli.formats.hints import DateOrder
 from ijsp_cli.formats.notes import warn
 from ijsp_cli.formats.numbers import parse_duration
-from ijsp_cli.formats.shifts import with_one_more
 from ijsp_cli.formats.shop.plant.centres import names_in
 from ijsp_cli.formats.shop.plant.open_hours import Period, fault_of_period
 from ijsp_cli.formats.shop.shop import REAL_DECIMALS, Order, Shop
 from ijsp_cli.formats.shop.staffing import Staffing
 from ijsp_cli.formats.shop.values.timeline import Timeline, When
+from ijsp_cli.formats.times_of_day import TIME_OF_DAY, parse_time_of_day, span_between, written_time
 from ijsp_cli.model.calendar import AROUND_THE_CLOCK, DAY, Calendar, seconds_in
 from ijsp_cli.model.errors import InputError, quoted, suggestion
+from ijsp_cli.model.shifts import with_one_more
 from ijsp_cli.model.wording import centre_of
 from ijsp_cli.planning.state.fixed_times import with_dates
 
 PERIOD_OPTIONS = "down", "overtime"
-_CLOCK = r"\d{1,2}:\d\d"
+_DATE = r"\d{1,4}[-/.]\d{1,2}[-/.]\d{1,4}"
 _NUMBER = r"\d+(?:\.\d+)?"
-_WHEN = rf"\d{{1,4}}[-/.]\d{{1,2}}[-/.]\d{{1,4}}(?:[ T]{_CLOCK}(?::\d\d)?)?|{_NUMBER}"
-_PERIOD = re.compile(rf"(?:(.*?) +)??({_WHEN})(?: ?(?:\.\.|(?<=:\d\d)-) ?({_WHEN}|{_CLOCK}))?")
+_WHEN = rf"{_DATE}(?:[ T]{TIME_OF_DAY})?|{_NUMBER}"
+_WITHIN_A_DAY = re.compile(
+    rf"(?:(.*?) +)??({_DATE})[ T]({TIME_OF_DAY}) ?(?:\.\.|-) ?({TIME_OF_DAY})", re.IGNORECASE
+)
+_PERIOD = re.compile(
+    rf"(?:(.*?) +)??({_WHEN})(?: ?(?:\.\.|(?<=:\d\d)-) ?({_WHEN}))?", re.IGNORECASE
+)
 
 
 def parse_period(
@@ -33,14 +39,16 @@ def parse_period(
 ) -> Period:
     """No name means all, one date means that whole day, and an end may be just a time of day.
     The machine of an earlier plan's period may have left the table since."""
-    place, found = f"--{option} {quoted(text)}", _PERIOD.fullmatch(text.strip())
-    if not found or (not found[3] and not re.fullmatch(r"\d+([-/.])\d+\1\d+", found[2])):
+    place = f"--{option} {quoted(text)}"
+    if within := _WITHIN_A_DAY.fullmatch(text.strip()):
+        who, begin, end = within[1], *_hours_of_a_day(within[2], within[3], within[4], place)
+    elif (found := _PERIOD.fullmatch(text.strip())) and (found[3] or re.fullmatch(_DATE, found[2])):
+        who, begin, end = found[1], found[2], found[3] or found[2]
+    else:
         raise InputError(
             f'{place}: write it as "Mill 2027-01-06" or "Mill 2027-01-06 08:00..12:00"'
         )
-    names, begin, end = names_in(found[1] or ""), found[2], found[3] or found[2]
-    if re.fullmatch(_CLOCK, end):
-        end = f"{re.split('[ T]', begin)[0]} {end}"
+    names = names_in(who or "")
     called = {name: shop.machines_called(name) + shop.operators_called(name) for name in names}
     for name in (name for name in names if is_new and not called[name]):
         every = (*shop.machines, *shop.operators)
@@ -61,6 +69,17 @@ def parse_period(
     if fault := fault_of_period(period, (begin, end), _by_the_clock(shop.timeline), shop.decimals):
         raise InputError(f"{place}: {fault}")
     return period
+
+
+def _hours_of_a_day(day: str, first: str, last: str, place: str) -> tuple[str, str]:
+    """Hours past midnight must name the next day, as they may just be the wrong way round."""
+    try:
+        times = parse_time_of_day(first), parse_time_of_day(last)
+        begin, end = span_between(*times)
+    except ValueError as error:
+        raise InputError(f"{place}: {error}") from None
+    end = begin if times[0] == times[1] else end
+    return f"{day} {written_time(begin)}", f"{day} {written_time(end)}"
 
 
 def parse_release(text: str, shop: Shop, order: DateOrder | None) -> tuple[str, When]:

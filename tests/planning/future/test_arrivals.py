@@ -7,11 +7,11 @@ from ijsp_cli import InputError
 from ijsp_cli.formats.options.document import Section
 from ijsp_cli.planning.future.outlook import outlook_of
 from ijsp_cli.planning.future.reading import read_future
-from ijsp_cli.planning.options import settle_options
 from ijsp_cli.planning.request import read_request
 from ijsp_cli.planning.state.memory import Memory
 from ijsp_cli.simulation.sample import Sample
 from tests.commands import write
+from tests.planning.plans import settle_options
 
 
 def request(names, day=4, time="06:00", **options):

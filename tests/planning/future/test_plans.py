@@ -52,22 +52,22 @@ def test_arrivals_are_learnt_and_a_what_if_adds_nothing():
 
 
 @pytest.mark.parametrize(
-    "options",
+    ("options", "keeps_sequences"),
     [
-        ["--execution", "order"],
-        ["--execution", "priority", "--objective", "late-orders"],
-        ["--ranking", "mp"],
-        ["--objective", "makespan", "--promise", "WO-4101"],
-        ["--ranking", "p95", "--promise", "WO-4101", "--down", "Furnace 2027-01-06"],
+        (["--execution", "order"], True),
+        (["--execution", "priority", "--objective", "late-orders", "--promise", "WO-4101"], False),
+        (["--ranking", "mp"], True),
+        (["--objective", "makespan", "--execution", "order", "--promise", "WO-4101"], True),
+        (["--objective", "makespan", "--execution", "priority"], False),
+        (["--ranking", "p95", "--execution", "priority", "--down", "Furnace 2027-01-06"], False),
     ],
 )
-def test_it_works_with_the_other_options_and_on_the_next_day(options):
-    for _ in range(2):
-        said = plan(EXAMPLE, *WEEK, "--arrivals", "4/day", "--continue", *options, seconds=0.05)
+def test_it_works_with_the_other_options_and_on_the_next_day(options, keeps_sequences):
+    for day in ("2027-01-04", "2027-01-05"):
+        morning = [*WEEK[2:], "--start", f"{day} 06:00", "--arrivals", "4/day", "--continue"]
+        said = plan(EXAMPLE, *morning, *options, seconds=0.05)
         assert "They allow for about" in said and "nan" not in said.lower().split()
-        assert ("Keep each" in said) == (
-            "order" in options or "mp" in options
-        ) or "makespan" in options
+        assert ("Keep each" in said) == keeps_sequences
     assert len(rows("out/plan.csv")) == len(rows(EXAMPLE))
     assert "verified" in here("verify out").stdout
 

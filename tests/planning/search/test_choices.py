@@ -9,7 +9,6 @@ from ijsp_cli import read_instance
 from ijsp_cli.formats.options.document import Section
 from ijsp_cli.model.objective import LATE_ORDERS, MAKESPAN, TARDINESS
 from ijsp_cli.model.schedule import Schedule
-from ijsp_cli.planning.options import settle_options
 from ijsp_cli.planning.request import read_request
 from ijsp_cli.planning.search.effort import Effort
 from ijsp_cli.planning.search.executions import Search
@@ -19,6 +18,7 @@ from ijsp_cli.simulation.dispatch import Dispatch
 from ijsp_cli.simulation.sample import Sample
 from ijsp_cli.solvers.base import Stop
 from tests.commands import write
+from tests.planning.plans import settle_options
 from tests.shops import goal
 
 # A mean step takes 10, and a mean order with a due date weighs 2. Alone, A is late by 100.

@@ -308,7 +308,8 @@ def test_a_fault_leaves_the_last_plan(damage):
     before = contents("out")
     table = HEAD + f"A,1,M,{'x' if damage == 'table' else 2},\n"
     said = plan(table, "--continue", at="05", status=2)
-    assert contents("out") == before and ("shop.csv, line 2" in said or "plan.json" in said)
+    assert contents("out") == before
+    assert ("shop.csv, line 2" if damage == "table" else "plan.json") in said
 
 
 def test_continue_from_python_and_into_the_default_folder():
