@@ -8,7 +8,7 @@ function timeAxis({ dated, closed, machines, unlimited }) {
     const [day, clock = "00:00"] = String(time).split(/[ T]/);
     return Date.parse(`${day}T${clock}Z`) / HOUR;
   };
-  if (!dated) return { place: Number, ticks: () => ({}), daysFrom: () => Infinity, folds: [] };
+  if (!dated) return { place: Number, fold: Number, unfold: Number, ticks: () => ({}), daysFrom: () => Infinity, folds: [] };
 
   // An outside supplier works on through the night, but the shop has nothing to do with that.
   const own = (group) => unlimited.slice(group.first, group.last + 1).filter((each) => !each).length;
@@ -42,7 +42,9 @@ function timeAxis({ dated, closed, machines, unlimited }) {
 
   function unfold(place) {
     const last = lastFold("place", place);
-    return last ? last.to + Math.max(place - last.place - FOLDED, 0) : place;
+    if (!last) return place;
+    const into = place - last.place;
+    return into < FOLDED ? last.from + (into / FOLDED) * (last.to - last.from) : last.to + into - FOLDED;
   }
 
   const isFolded = (time) => time < lastFold("from", time)?.to;
@@ -50,26 +52,37 @@ function timeAxis({ dated, closed, machines, unlimited }) {
 
   // Each day is named where its work begins, and hours are marked as far as there is room.
   function ticks([from, to], width) {
-    const room = ((to - from) * LABEL) / width, tickvals = [], ticktext = [];
-    const step = [0.25, 0.5, 1, 2, 4, 6, 12].find((each) => each >= room) || 24;
-    const add = (time, text) => {
-      if (fold(time) < from || fold(time) - tickvals.at(-1) < 0.9 * room) return;
-      tickvals.push(fold(time));
-      ticktext.push(text);
-    };
-    const stride = 24 * Math.ceil((unfold(to) - unfold(from)) / 24 / 2000);
-    for (let midnight = 24 * Math.floor(unfold(from) / 24); fold(midnight) <= to; midnight += stride) {
-      const opens = Math.max(isFolded(midnight) ? lastFold("from", midnight).to : midnight, Math.ceil(unfold(from)));
-      if (opens >= midnight + 24) continue;
-      const clock = (time) => written(time, { hour: "2-digit", minute: "2-digit" });
+    const room = ((to - from) * LABEL) / width, step = [0.25, 0.5, 1, 2, 4, 6, 12].find((each) => each >= room) || 24;
+    const clock = (time) => written(time, { hour: "2-digit", minute: "2-digit" });
+    const days = daysIn(from, to), labels = [];
+    const isFree = (place, share) => !labels.length || place - labels.at(-1).place >= share * room;
+    days.forEach(({ midnight, opens }, index) => {
       const [weekday, date] = [{ weekday: "short" }, { day: "numeric", month: "short" }].map((parts) => written(midnight, parts));
-      add(opens, step < 24 ? `${weekday} ${date}<br>${clock(opens)}` : `${weekday}<br>${date}`);
-      for (let time = midnight + step; time < midnight + 24; time += step) {
-        if (time > opens && !isFolded(time) && fold(midnight + 24) - fold(time) >= 0.9 * room) add(time, `<br>${clock(time)}`);
+      const next = days[index + 1] ? fold(days[index + 1].opens) : Infinity;
+      if (step < 24 && next - fold(opens) < 0.9 * room) {
+        // Only a little of this day is in view, so its name gets a line of its own.
+        labels.push({ place: fold(opens), text: `${weekday} ${date}<br> <br> `, isAbove: true });
+      } else if (step < 24 || isFree(fold(opens), 0.55)) {
+        labels.push({ place: fold(opens), text: step < 24 ? `${weekday} ${date}<br>${clock(opens)}` : `${weekday}<br>${date}` });
       }
-    }
-    return { tickvals, ticktext };
+      for (let time = midnight + step; time < midnight + 24 && fold(time) <= to; time += step) {
+        const fits = isFree(fold(time), 0.9) && next - fold(time) >= 0.9 * room;
+        if (time > opens && !isFolded(time) && fits) labels.push({ place: fold(time), text: `<br>${clock(time)}` });
+      }
+    });
+    const blank = labels.some((label) => label.isAbove) ? " <br>" : "";
+    return { tickvals: labels.map((label) => label.place), ticktext: labels.map((label) => (label.isAbove ? "" : blank) + label.text) };
   }
 
-  return { place: (time) => fold(hours(time)), ticks, daysFrom: (place, days) => fold(unfold(place) + 24 * days), folds };
+  // The days of which any open time is in view, each with the first moment of that.
+  function daysIn(from, to) {
+    const begin = unfold(from), end = unfold(to), days = [], stride = 24 * Math.ceil((end - begin) / 24 / 2000);
+    for (let midnight = 24 * Math.floor(begin / 24); midnight <= end; midnight += stride) {
+      const first = Math.max(midnight, Math.ceil(begin * 60) / 60), opens = isFolded(first) ? lastFold("from", first).to : first;
+      if (opens < midnight + 24 && opens <= end) days.push({ midnight, opens });
+    }
+    return days;
+  }
+
+  return { place: (time) => fold(hours(time)), fold, unfold, ticks, daysFrom: (place, days) => fold(unfold(place) + 24 * days), folds };
 }

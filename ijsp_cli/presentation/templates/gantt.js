@@ -25,7 +25,8 @@ function sideBySide(bars) {
   close();
 }
 
-function showGantt(root, data, onPick) {
+// `view` is what an earlier chart's `view()` gave. `onFollow` gets the job that is followed, or null.
+function showGantt(root, data, { onPick, onFollow, view } = {}) {
   root.stopGantt?.();
   const ROW = 30, MARGIN = 64, LETTER = 6.4, GREY = "#dde1e6";
   const RISK = { doubtful: "#d98a00", bad: "#c62f1b" }, SYMBOL = { doubtful: "diamond", bad: "x" };
@@ -54,10 +55,12 @@ function showGantt(root, data, onPick) {
   const starts = bars.map((bar) => bar.from).sort((a, b) => a - b);
   const opening = !data.first_days ? last : data.dated ? axis.daysFrom(first, data.first_days) : starts[500] ?? last;
   let range = opening > first && opening < first + 0.8 * (last - first) ? padded(opening) : whole;
+  if (view) range = view.hours.map(axis.fold);
 
   const level = (bar) => bar.row + 0.76 * ((bar.lane + 0.5) / bar.lanes - 0.5);
   const followed = () => (follow.value === "" ? null : Number(follow.value));
-  const isNarrow = () => chart.clientWidth < 560;
+  // A finger must be able to scroll the page, so there the buttons move the chart.
+  const isTouched = () => chart.clientWidth < 560 || matchMedia("(pointer: coarse)").matches;
   const short = (name, most) => (name.length > most ? name.slice(0, most - 1) + "…" : name);
 
   function colour(bar) {
@@ -130,7 +133,7 @@ function showGantt(root, data, onPick) {
     const rows = machineIn.map((machine) => plain(short(data.machines[machine], width < 560 ? 11 : 26)));
     return {
       width, height: MARGIN + rowHeight * (bottom - top + 1.5), margin: { l: 8, r: 8, t: 44, b: 8 },
-      showlegend: false, barmode: "overlay", hovermode: "closest", dragmode: isNarrow() ? "pan" : "zoom",
+      showlegend: false, barmode: "overlay", hovermode: "closest", dragmode: isTouched() ? false : "zoom",
       font: { family: "system-ui, sans-serif", size: 12 }, hoverlabel: { bgcolor: "#fff", align: "left" }, shapes,
       xaxis: {
         type: "linear", range: [...range], side: "top", gridcolor: "#e6e8eb",
@@ -144,7 +147,17 @@ function showGantt(root, data, onPick) {
     };
   }
 
-  const draw = () => Plotly.react(chart, traces(chart.clientWidth), layout(chart.clientWidth), PLOT_OPTIONS);
+  const draw = () => Plotly.react(chart, traces(chart.clientWidth), layout(chart.clientWidth), PLOT_OPTIONS).then(copyAxis);
+
+  // A copy of the axis lies over it, and stays in view while a tall chart scrolls.
+  function copyAxis() {
+    const copy = root.querySelector(".axis"), labels = [...chart.querySelectorAll(".xtick text, .xtitle")];
+    const bottoms = labels.map((label) => label.getBoundingClientRect().bottom - chart.getBoundingClientRect().top);
+    const height = Math.ceil(Math.max(0, ...bottoms));
+    copy.replaceChildren(...labels.map((label) => label.cloneNode(true)));
+    copy.setAttribute("height", height);
+    copy.style.marginBottom = `${-height}px`;
+  }
 
   function drawPages() {
     const pages = root.querySelector(".pages"), count = Math.ceil(machineIn.length / ROWS_ON_A_PAGE);
@@ -172,12 +185,16 @@ function showGantt(root, data, onPick) {
     return showFollowed();
   }
 
+  // The view stays if it shows all of the job, and else goes to it.
   function showFollowed() {
+    onFollow?.(followed());
     const times = bars.filter((bar) => bar.job === followed()).flatMap((bar) => [bar.from, bar.to]);
     if (!times.length) return draw();
-    const due = data.jobs[followed()].due, all = due === null ? times : [...times, place(due)];
-    const from = Math.min(...all), to = Math.max(...all);
-    return show(Math.min(range[0], from - pad), Math.max(range[1], to + pad));
+    const begin = Math.min(...times), end = Math.max(...times), due = data.jobs[followed()].due;
+    if (range[0] <= begin && end <= range[1]) return draw();
+    const reach = end - begin || pad, isNear = due !== null && begin - reach <= place(due) && place(due) <= end + reach;
+    const [from, to] = isNear ? [Math.min(begin, place(due)), Math.max(end, place(due))] : [begin, end];
+    return show(from - 0.1 * reach, to + 0.1 * reach);
   }
 
   const listening = new AbortController(), signal = listening.signal;
@@ -188,6 +205,7 @@ function showGantt(root, data, onPick) {
   };
   follow.length = 1;
   data.jobs.forEach((job, index) => follow.add(new Option(short(job.name, 60), index)));
+  follow.value = view?.job ?? "";
   follow.onchange = showFollowed;
   critical.onchange = uncertain.onchange = draw;
   const shift = (share) => show(...range.map((end) => end + share * (range[1] - range[0])));
@@ -215,4 +233,11 @@ function showGantt(root, data, onPick) {
     addEventListener("afterprint", () => root.querySelector(".pages").replaceChildren(), { signal });
     root.dataset.ready = "yes";
   });
+  return {
+    view: () => ({ hours: range.map(axis.unfold), job: follow.value }),
+    follow(job) {
+      follow.value = String(job);
+      return showFollowed();
+    },
+  };
 }

@@ -14,7 +14,11 @@ function searchAndSort(table, search) {
   };
   headings.forEach((heading, column) => {
     heading.tabIndex = 0;
-    heading.onkeydown = (event) => event.key === "Enter" && heading.click();
+    heading.addEventListener("keydown", (event) => {
+      if (event.key !== "Enter" && event.key !== " ") return;
+      event.preventDefault();
+      heading.click();
+    });
     heading.onclick = () => {
       const sign = heading.ariaSort === "ascending" ? -1 : 1;
       const key = (row) => row.cells[column].dataset.key ?? row.cells[column].textContent;

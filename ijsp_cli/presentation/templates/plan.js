@@ -7,9 +7,9 @@ function showPlan(chart, times) {
 
   function showOrder(job) {
     const cause = $(`#late [data-job="${job}"]`)?.closest("tr").querySelector(".cause").textContent;
-    const [header, rows] = times[job], table = panel.querySelector("table"), { name, due, note } = chart.jobs[job];
+    const [header, rows] = times[job], table = panel.querySelector("table"), { name, due, due_text, note } = chart.jobs[job];
     $("#order-name").textContent = name;
-    panel.querySelector("p").textContent = [due === null ? "" : `Due ${due}, with a ${note}.`, cause].join(" ");
+    panel.querySelector("p").textContent = [due === null ? "" : `Due ${due_text}, with a ${note}.`, cause].join(" ");
     table.replaceChildren();
     for (const cells of [header, ...rows]) {
       const row = table.insertRow();
@@ -24,13 +24,25 @@ function showPlan(chart, times) {
     return { ...chart, machines, closed, bars, centres: null, changeovers: [], unlimited: machines.map(() => false) };
   }
 
-  const draw = () => showGantt(gantt, byOperator?.checked ? operatorChart() : chart, showOrder);
+  function mark(job) {
+    all(".marked").forEach((row) => row.classList.remove("marked"));
+    all(`[data-of="${job}"]`).forEach((row) => row.classList.add("marked"));
+  }
+
+  let shown;
+  const draw = () => {
+    const data = byOperator?.checked ? operatorChart() : chart;
+    shown = showGantt(gantt, data, { onPick: showOrder, onFollow: mark, view: shown?.view() });
+  };
   if (byOperator) byOperator.onchange = draw;
   draw();
   searchAndSort($("#orders"), $("#search"));
   $("#whole-lists").onchange = ({ target }) => $("#lists").classList.toggle("in-full", target.checked);
   document.addEventListener("click", ({ target }) => {
-    if (target.matches("button.order")) showOrder(Number(target.dataset.job));
+    if (target.matches("button.order")) {
+      shown.follow(Number(target.dataset.job));
+      showOrder(Number(target.dataset.job));
+    }
     if (target === panel) panel.close();
   });
 
