@@ -5,8 +5,10 @@ from collections.abc import Sequence
 from pathlib import Path
 from typing import TYPE_CHECKING, Any, NamedTuple
 
+from ijsp_cli.api.runs import table_name
 from ijsp_cli.formats.options.document import Section
 from ijsp_cli.formats.options.reading import PLAN_KEYS, READING_KEYS
+from ijsp_cli.formats.sheets.frames import frame_name, is_frame
 from ijsp_cli.model.errors import InputError, quoted, suggestion
 
 if TYPE_CHECKING:
@@ -32,7 +34,7 @@ class Comparison(NamedTuple):
 
 
 def plan(
-    source: PathLike | None = None,
+    source: "PathLike | pd.DataFrame | None" = None,
     *,
     out: PathLike | None = None,
     previous: PathLike | None = None,
@@ -43,12 +45,13 @@ def plan(
     """Plan a shop and write its folder, as `ijsp plan` does, but in this process.
 
     `previous` is --from, and `continue_` is --continue. The other options go by their names,
-    with `columns` and `tables` as in `read_instance`. Raises InputError for bad input.
+    with `columns` and `tables` as in `read_instance`. Any table may be a DataFrame, which the next
+    plan must then be given again. Raises InputError for bad input.
     """
     import pandas as pd
 
     from ijsp_cli.formats.escaping import from_cell
-    from ijsp_cli.planning.options import settle_options
+    from ijsp_cli.planning.options import settled_options
     from ijsp_cli.planning.plan import make_plan
     from ijsp_cli.planning.request import read_request
 
@@ -64,10 +67,9 @@ def plan(
         for name, value in options.items()
         if value is not None
     }
-    settled = settle_options(
-        None if source is None else os.fspath(source), Section("plan()", given)
-    )
-    answers, folder = make_plan(read_request(settled), in_threads=True)
+    table_of_work = None if source is None else table_name(source, "plan()")
+    with settled_options(table_of_work, Section("plan()", given)) as settled:
+        answers, folder = make_plan(read_request(settled), in_threads=True)
 
     def table(name: str, *texts: str) -> "pd.DataFrame":
         return pd.read_csv(folder / name, converters=dict.fromkeys(texts, from_cell))
@@ -84,22 +86,27 @@ def plan(
 def _as_typed(value: Any) -> Any:
     """A plan stores its options as the text that a user would type."""
     if isinstance(value, dict):
-        return [f"{name}={'' if each is None else os.fspath(each)}" for name, each in value.items()]
+        return {
+            name: "" if each is None else table_name(each, "plan()") for name, each in value.items()
+        }
+    if is_frame(value):
+        return frame_name(value)
     if isinstance(value, list | tuple):
         return [*map(str, value)]
     return value if isinstance(value, bool) else str(value)
 
 
 def compare(
-    *sources: PathLike,
+    *sources: "PathLike | pd.DataFrame",
     metric: str | None = None,
     baseline: str | None = None,
     variants: Sequence[str] = (),
     alpha: float = 0.05,
     scenarios: int | None = None,
     out: PathLike | None = None,
+    maximise: bool = False,
 ) -> Comparison:
-    """Compare the runs in result folders and CSV files, as `ijsp compare` does.
+    """Compare the runs in result folders, CSV files and DataFrames, as `ijsp compare` does.
 
     The tables and figures are written only if `out` is given. Raises InputError for bad input.
     """
@@ -110,8 +117,9 @@ def compare(
     if not sources:
         raise InputError("compare(): give at least one result folder")
     given = {"metric": metric, "baseline": baseline, "variants": list(variants), "alpha": alpha}
-    settings = Section("compare()", given | {"scenarios": scenarios})
-    study = comparison_study(open_sources([*map(Path, sources)]), settings, bool(out), None)
+    settings = Section("compare()", given | {"scenarios": scenarios, "maximise": maximise})
+    opened = open_sources([table_name(each, "compare()") for each in sources], metric)
+    study = comparison_study(opened, settings, bool(out), None)
     if out:
         with locked(Path(out)) as files:
             study.save(files)

@@ -6,7 +6,7 @@ from dataclasses import dataclass, field
 from datetime import date, datetime
 from decimal import Decimal
 from pathlib import Path
-from typing import TYPE_CHECKING, NamedTuple
+from typing import TYPE_CHECKING, Any, NamedTuple
 
 import numpy as np
 from numpy.typing import NDArray
@@ -23,7 +23,7 @@ from ijsp_cli.experiment.results.tables import TABLES, lower_bound, timetable
 from ijsp_cli.formats.notes import log
 from ijsp_cli.formats.options.document import Section
 from ijsp_cli.formats.options.reading import read_hints
-from ijsp_cli.formats.shop.tables.files import read_frame
+from ijsp_cli.formats.sheets.frames import frame_name, is_frame
 from ijsp_cli.formats.sources import read_one
 from ijsp_cli.model.errors import IjspError as IjspError
 from ijsp_cli.model.errors import InputError as InputError
@@ -32,7 +32,7 @@ from ijsp_cli.model.interval import Interval as Interval
 from ijsp_cli.model.objective import TARDINESS
 from ijsp_cli.model.schedule import Schedule
 from ijsp_cli.model.table import as_numbers
-from ijsp_cli.simulation.in_order import executions
+from ijsp_cli.simulation.dispatch import Dispatch, executions
 from ijsp_cli.solvers.compilation import announce
 from ijsp_cli.solvers.plugins.definition import solver as solver
 from ijsp_cli.solvers.plugins.progress import report_progress as report_progress
@@ -136,14 +136,15 @@ def read_instance(
     given |= {"holidays": days, "date_order": date_order}
     given["ignore"] = [ignore] if isinstance(ignore, str) else list(ignore)
     hints = read_hints(Section("read_instance()", {k: v for k, v in given.items() if v}))
-    if isinstance(source, str | os.PathLike):
-        return read_one(os.fspath(source), hints)
-    if not hasattr(source, "itertuples"):
-        raise InputError("read_instance(): expected a name, a path or a pandas DataFrame")
-    first, *others = read_frame(source, hints)
-    if others:
-        raise InputError(f"the DataFrame: holds {1 + len(others)} instances; give the rows of one")
-    return first
+    return read_one(table_name(source, "read_instance()"), hints)
+
+
+def table_name(source: object, place: str) -> str:
+    if is_frame(source):
+        return frame_name(source)
+    if not isinstance(source, str | os.PathLike):
+        raise InputError(f"{place}: expected a name, a path or a pandas DataFrame")
+    return os.fspath(source)
 
 
 def solve(
@@ -182,7 +183,7 @@ def solve(
 
 def evaluate(
     instance: Instance,
-    sequence: Sequence[int],
+    sequence: Sequence[int | str],
     *,
     choices: Sequence[int] = (),
     operators: Sequence[int] = (),
@@ -196,8 +197,7 @@ def evaluate(
     _require_instance(instance, place := "evaluate()")
     variant = given_variant(Section(place, {"objective": objective, "ranking": ranking}), instance)
     run = Run(instance, variant.algorithm, variant, 0)
-    schedule = Schedule(instance, list(sequence), list(choices), list(operators)).completed()
-    return _result(run, given_run(run, schedule, 0.0))
+    return _result(run, given_run(run, _schedule_of(instance, sequence, choices, operators), 0.0))
 
 
 def read_results(folder: str | os.PathLike[str]) -> "dict[str, pd.DataFrame]":
@@ -225,6 +225,18 @@ def _require_instance(instance: object, place: str) -> None:
         raise InputError(f"{place}: expected an Instance, as read_instance() gives")
 
 
+def _schedule_of(
+    instance: Instance,
+    sequence: Sequence[int | str],
+    choices: Sequence[int],
+    operators: Sequence[int],
+) -> Schedule:
+    """A job may be given by its name."""
+    numbers: dict[object, Any] = {name: job for job, name in enumerate(instance.job_names)}
+    jobs = [numbers.get(job, job) if isinstance(job, str) else job for job in sequence]
+    return Schedule(instance, jobs, list(choices), list(operators)).completed()
+
+
 def _result(run: Run, finished: Finished) -> Result:
     instance, variant, record = run.instance, run.variant, finished.record
     return Result(
@@ -241,13 +253,15 @@ def _result(run: Run, finished: Finished) -> Result:
         tardiness=record.interval(TARDINESS) if instance.has_dues else None,
         choices=tuple(map(int, finished.choices.split())),
         operators=tuple(map(int, finished.operators.split())),
-        lower_bound=lower_bound(instance, variant.goal.objective, [record]),
+        lower_bound=lower_bound(
+            instance, variant.goal.objective, [record], variant.goal.ranking.is_fuzzy
+        ),
     )
 
 
 def simulate(
     instance: Instance,
-    sequence: Sequence[int],
+    sequence: Sequence[int | str],
     *,
     choices: Sequence[int] = (),
     operators: Sequence[int] = (),
@@ -265,8 +279,7 @@ def simulate(
     settings = {"scenarios": scenarios, "distribution": distribution, "seed": seed}
     sampling = Section("simulate()", settings | {"correlation": correlation}).parse(Sampling)
     measured = objective_for(Section("simulate()", {"objective": objective}), [instance])
-    chunks = executions(
-        [Schedule(instance, sequence, choices, operators).completed()], **dict(sampling)
-    )
+    schedule = _schedule_of(instance, sequence, choices, operators)
+    chunks = executions([Dispatch(schedule)], **dict(sampling))
     ticks = np.concatenate([getattr(chunk, measured.column)[0] for chunk in chunks])
     return ticks / 10 ** measured.decimals(instance)

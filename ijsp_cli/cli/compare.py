@@ -1,7 +1,7 @@
 from pathlib import Path
 from typing import Annotated
 
-from typer import Argument
+from typer import Argument, Option
 
 from ijsp_cli.cli import completion, options
 from ijsp_cli.cli.options import given, text
@@ -29,11 +29,13 @@ def compare(
             "What to compare: makespan_mid, makespan_lo, makespan_hi, width, predicted, "
             "fuzzy_expected, epsilon, epsilon_interval, executed_mean, executed_p95, seconds, "
             "tardiness_mid, tardiness_lo, tardiness_hi, tardiness_mean, tardiness_p95, the same "
-            "five for late_orders, or late_jobs_mean.  [default: the objective's midpoint]",
+            "five for late_orders, or late_jobs_mean. In tables made elsewhere, any column of "
+            "numbers.  [default: the objective's midpoint]",
             "NAME",
             offers=completion.metrics,
         ),
     ] = None,
+    maximise: Annotated[bool, Option("--maximise", help="More of the metric is better.")] = False,
     baseline: Annotated[
         str | None, text("The variant to measure from.  [default: the first]", "NAME")
     ] = None,
@@ -66,6 +68,7 @@ def compare(
     asked = given(
         metric=metric, baseline=baseline, alpha=alpha, published=published, scenarios=scenarios
     )
+    asked = asked.under(given(maximise=maximise or None))
     if variant:
         asked.put("variants", variant, "--variant")
     if experiment := experiment_in(sources, runs, takes_tables=True):
@@ -82,7 +85,7 @@ def compare(
             study = comparison_study([folder], asked, figures, sampling)
             study.save(files)
     else:
-        opened = open_sources(sources)
+        opened = open_sources([*map(str, sources)], metric)
         names = (path.stem if path.is_file() else path.resolve().name for path in sources)
         is_one_folder = len(sources) == 1 and sources[0].is_dir()
         default = Path("results", file_name(printable("-vs-".join(names))))

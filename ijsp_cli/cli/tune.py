@@ -1,4 +1,3 @@
-import shlex
 from pathlib import Path
 from typing import Annotated
 
@@ -8,6 +7,7 @@ from ijsp_cli.cli import options
 from ijsp_cli.cli.options import given, text
 from ijsp_cli.cli.output import example, log, say, say_whole
 from ijsp_cli.cli.sources import read_config
+from ijsp_cli.formats.commands import command_text
 
 EXAMPLE = example("ijsp tune configs/paper-tuning.yaml --dry-run")
 
@@ -55,6 +55,6 @@ def tune(
         study.save(runner.store.files)
     loading = [part for path in runs.plugin or [] for part in ("--plugin", str(path))]
     say(*study.conclusion)
-    say_whole(f"Run it with: ijsp solve {shlex.join([str(out / 'best.yaml'), *loading])}")
+    say_whole(f"Run it with: ijsp solve {command_text([str(out / 'best.yaml'), *loading])}")
     runner.store.files.require_written()
     runner.require_success()

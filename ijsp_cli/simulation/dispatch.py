@@ -3,19 +3,25 @@
 Either can be executed in scenarios, so that a plan need not care which it has.
 """
 
-from collections.abc import Iterator
+from collections.abc import Iterator, Sequence
 from typing import NamedTuple
 
 import numpy as np
 
-from ijsp_cli.model.distributions import Distribution, distribution_for, durations_at, mean_lane
+from ijsp_cli.model.distributions import (
+    Distribution,
+    distribution_for,
+    durations_at,
+    mean_lane,
+    random_shares,
+)
 from ijsp_cli.model.schedule import Schedule
 from ijsp_cli.model.shop_data import Floats
 from ijsp_cli.simulation.by_priority import ByPriority, Policy, scenarios_at
-from ijsp_cli.simulation.in_order import Details, Executor, InOrder
+from ijsp_cli.simulation.in_order import Details, Executor, InOrder, Outcomes
 from ijsp_cli.simulation.rules import ranks_of
 
-_CHUNK_DURATIONS = 2**19
+_CHUNK_DURATIONS, _CHUNK_SHARES = 2**19, 2**18
 
 
 class Typical(NamedTuple):
@@ -33,7 +39,7 @@ class Typical(NamedTuple):
 
 class Priorities(NamedTuple):
     shop: ByPriority
-    policy: Policy  # in whole numbers
+    policy: Policy  # a plan's is in whole numbers
 
 
 class Dispatch(NamedTuple):
@@ -98,3 +104,33 @@ class Dispatch(NamedTuple):
                 yield scenarios_at(instance, chunk, asked)
             else:
                 yield durations_at(instance, options, chunk, distribution_for(instance, asked))
+
+
+def executions(
+    plans: Sequence[Dispatch],
+    scenarios: int,
+    distribution: Distribution | None,
+    seed: int,
+    correlation: float | None = 0,
+) -> Iterator[Outcomes]:
+    """Some scenarios at a time, with a row for each plan. All belong to one instance.
+
+    The draws depend on the seed and the number of operations alone, so every plan of an instance
+    meets the same scenarios, in any folder and at any widening. An operation that is slow on one
+    of its machines is so on the others.
+    """
+    instance, rng = plans[0].schedule.instance, np.random.default_rng(seed)
+    sequences = [InOrder(plan.schedule) for plan in plans]
+    distribution = distribution_for(instance, distribution)
+    chunk = min(max(_CHUNK_SHARES // instance.operation_count, 8), 4096)
+    for done in range(0, scenarios, chunk):
+        shares = random_shares(instance, rng, min(chunk, scenarios - done), correlation or 0)
+        outcomes, durations = [], None
+        for plan, sequence in zip(plans, sequences, strict=True):
+            if plan.priorities:
+                outcomes.append(Outcomes.of(instance, plan.job_ends(shares, distribution)))
+                continue
+            if durations is None or instance.has_choices:
+                durations = durations_at(instance, sequence.options, shares, distribution)
+            outcomes.append(Outcomes.of(instance, sequence.job_ends(durations)))
+        yield Outcomes(*np.stack(outcomes, axis=1))

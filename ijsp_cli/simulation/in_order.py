@@ -3,13 +3,11 @@
 Every array here is in ticks, and has a row for each item and a column for each scenario.
 """
 
-from collections.abc import Iterator, Sequence
 from functools import cached_property
 from typing import TYPE_CHECKING, NamedTuple
 
 import numpy as np
 
-from ijsp_cli.model.distributions import Distribution, distribution_for, durations_at, random_shares
 from ijsp_cli.model.instance import Instance
 from ijsp_cli.model.objective import OBJECTIVES, Objective, lateness
 from ijsp_cli.model.schedule import Schedule
@@ -18,7 +16,6 @@ from ijsp_cli.model.shop_data import Floats, Integers
 if TYPE_CHECKING:
     from ijsp_cli.kernels.real.in_order import Results
 
-_CHUNK_DURATIONS = 2**18
 _BATCH = 8  # scenarios in one vector
 
 
@@ -69,7 +66,7 @@ class Executor:
     def results(
         self, order: Integers, option: Integers, scenarios: Floats, keeps_operations: bool = False
     ) -> "Results":
-        """`scenarios` has a row for each, with a duration for each option."""
+        """`scenarios` has a row for each, with a duration for each option or each operation."""
         from ijsp_cli.kernels.real.in_order import execute_in_order, new_results
 
         self.execution.order[:], self.execution.option[:] = order, option
@@ -98,8 +95,7 @@ class InOrder:
         return Executor(self._instance)
 
     def _in_a_real_shop(self, durations: Floats, keeps_operations: bool) -> "Results":
-        scenarios = np.zeros((durations.shape[1], len(self._instance.machine)))
-        scenarios[:, self.options] = durations.T
+        scenarios = np.ascontiguousarray(durations.T, float)
         return self._executor.results(self._order, self.options, scenarios, keeps_operations)
 
     def _in_vectors(self, durations: Floats) -> Floats:
@@ -116,29 +112,3 @@ class InOrder:
         own_rows = np.arange(len(durations))
         execute_in_order(self._order, instance.job, own_rows, self._machine, *times)
         return results[0][:, :count]
-
-
-def executions(
-    schedules: Sequence[Schedule],
-    scenarios: int,
-    distribution: Distribution | None,
-    seed: int,
-    correlation: float | None = 0,
-) -> Iterator[Outcomes]:
-    """Some scenarios at a time, with a row for each schedule. All belong to one instance.
-
-    The draws depend on the seed and the number of operations alone, so every schedule of an
-    instance meets the same scenarios, in any folder and at any widening. An operation that is
-    slow on one of its machines is so on the others.
-    """
-    instance, rng = schedules[0].instance, np.random.default_rng(seed)
-    plans, distribution = [*map(InOrder, schedules)], distribution_for(instance, distribution)
-    chunk = min(max(_CHUNK_DURATIONS // instance.operation_count, 8), 4096)
-    for done in range(0, scenarios, chunk):
-        shares = random_shares(instance, rng, min(chunk, scenarios - done), correlation or 0)
-        outcomes: list[Outcomes] = []
-        for plan in plans:
-            if not outcomes or instance.has_choices:
-                durations = durations_at(instance, plan.options, shares, distribution)
-            outcomes.append(Outcomes.of(instance, plan.job_ends(durations)))
-        yield Outcomes(*np.stack(outcomes, axis=1))

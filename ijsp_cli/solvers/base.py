@@ -7,7 +7,7 @@ the registry.
 import re
 from collections.abc import Callable
 from dataclasses import dataclass, field
-from typing import Annotated, Any, NamedTuple
+from typing import Annotated, Any, ClassVar, NamedTuple
 
 from pydantic import BeforeValidator, Field
 
@@ -32,6 +32,9 @@ Probability = Annotated[float, Field(ge=0, le=1)]
 
 class Params(Settings):
     """A solver's parameters. One called `population` is held against the limit on genes."""
+
+    # Parameters that count only while another has this value.
+    counts_only_if: ClassVar[dict[str, tuple[str, object]]] = {}
 
 
 class Stop(Settings):

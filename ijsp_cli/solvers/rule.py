@@ -4,6 +4,7 @@ from typing import Annotated
 
 from pydantic import BeforeValidator
 
+from ijsp_cli.model.goal import Goal
 from ijsp_cli.simulation.by_priority import ByPriority, policy_of
 from ijsp_cli.simulation.rules import Features, RuleName
 from ijsp_cli.solvers.base import Outcome, Params, Solver, Stop, Task
@@ -34,9 +35,13 @@ class RuleParams(Params):
     rule: Annotated[RuleName | None, BeforeValidator(_own_name)] = None
 
 
+def rule_in(params: RuleParams, goal: Goal) -> RuleName:
+    return params.rule or ("atc" if goal.objective.tie_break else "most-work-remaining")
+
+
 def search(task: Task, params: RuleParams) -> Outcome:
     watch, features = Watch(None), Features(task.instance, task.goal.distribution)
-    name = params.rule or ("atc" if task.goal.objective.tie_break else "most-work-remaining")
+    name = rule_in(params, task.goal)
     schedule = ByPriority(task.instance).schedule(policy_of(features, name), features.durations)
     return outcome_of(schedule, task, watch.seconds)
 

@@ -12,6 +12,7 @@ from pydantic import BaseModel
 from ijsp_cli.experiment.results.folder import MANIFEST, ResultFolder, open_results, require_results
 from ijsp_cli.experiment.results.manifest import read_stored
 from ijsp_cli.experiment.results.ownership import is_our_page
+from ijsp_cli.formats.escaping import file_name
 from ijsp_cli.formats.text import read_bytes
 from ijsp_cli.model.errors import InputError
 
@@ -66,7 +67,7 @@ def indexes_in(
             latest = index.settings.get("metric") or latest
             yield name, path, index
     for folder in sorted(path.glob(f"{METRICS}/*/")):
-        if folder.name != latest and (index := read(folder, "comparison")):
+        if folder.name != file_name(latest or "") and (index := read(folder, "comparison")):
             yield "comparison", folder, index
 
 

@@ -10,7 +10,8 @@ import pandas as pd
 from ijsp_cli.model.wording import rounded
 from ijsp_cli.presentation.readable import Cell, Column, Readable
 from ijsp_cli.presentation.typesetting import is_numeric, shown_cells
-from ijsp_cli.studies.settings import METRIC_NAMES
+from ijsp_cli.studies.inference.rank_tests import pairs_needed
+from ijsp_cli.studies.settings import metric_in_words
 
 Tables = Mapping[str, pd.DataFrame]
 
@@ -129,14 +130,16 @@ def readable(name: str, tables: Tables, settings: Mapping[str, Any]) -> Readable
         return None
     _add_remarks(shown, table)
     shown.notes += marks.legend(shown)
-    if (metric := METRIC_NAMES.get(settings.get("metric") or "")) and "published" not in name:
-        shown.notes.insert(0, f"Metric: {metric}; smaller is better.")
+    if (metric := metric_in_words(settings.get("metric"))) and "published" not in name:
+        better = "larger" if marks.direction < 0 else "smaller"
+        shown.notes.insert(0, f"Metric: {metric}; {better} is better.")
     return shown
 
 
 class _Marks:
     def __init__(self, tables: Tables, settings: Mapping[str, Any]) -> None:
         self.alpha = settings.get("alpha", 0.05)
+        self.direction = -1 if settings.get("maximise") else 1
         runs = tables.get("comparison", pd.DataFrame({"variant": []}))
         self.variants = list(runs["variant"].unique())
         self.unverified = (
@@ -193,12 +196,18 @@ def _by_row(table: pd.DataFrame, layout: _Layout, marks: _Marks) -> Readable:
     keys = layout.keys.split()
     among = [table[key] for key in ("instance", "widen") if key in table] or [table.index * 0]
 
+    def is_testable(row: int) -> bool:
+        """As the conclusion has it: a t-test over a few instances shows little."""
+        if "instances_needed" not in table or "wins" not in table:
+            return True
+        return bool(table.at[row, "wins"] + table.at[row, "losses"] >= pairs_needed(marks.alpha))
+
     def mark(name: str, row: int) -> str:
         value = table.at[row, name]
         if name in ("variant", "against", "method"):
             return "†" if value in marks.unverified else ""
         if name.endswith(("_p", "_p_holm")):
-            return "*" if value < marks.alpha else ""
+            return "*" if value < marks.alpha and is_testable(row) else ""
         return marks.sign(*table.loc[row, ["instance", "variant"]]) if name == "mean" else ""
 
     columns = []
@@ -211,10 +220,9 @@ def _by_row(table: pd.DataFrame, layout: _Layout, marks: _Marks) -> Readable:
             continue
         values, is_best = table[name], None
         if name in layout.best.split():
-            groups = values.astype(float).groupby(among)
-            is_best = _is_least(
-                values.astype(float), groups.transform("min"), groups.transform("count")
-            )
+            costs = values.astype(float) * (marks.direction if name in ("best", "mean") else 1)
+            groups = costs.groupby(among)
+            is_best = _is_least(costs, groups.transform("min"), groups.transform("count"))
         if name == "widen":
             values = values.map("{:.0%}".format)
         header = _HEADERS.get(name, name.replace("_", " ").capitalize())
@@ -234,7 +242,8 @@ def _by_variant(table: pd.DataFrame, marks: _Marks, is_full: bool) -> Readable:
     if "reference" in table:
         is_bound = table["reference_is"].iloc[0] == "lower bound"
         columns.append(_column(table["reference"], "Lower bound" if is_bound else "Best found"))
-        notes.append(f"The error is that of the mean, above the {table['reference_is'].iloc[0]}.")
+        side = "above" if marks.direction > 0 else "below"
+        notes.append(f"The error is that of the mean, {side} the {table['reference_is'].iloc[0]}.")
     keys = len(columns)
     for variant in variants:
         for figure, header in _WIDE.items():
@@ -242,8 +251,9 @@ def _by_variant(table: pd.DataFrame, marks: _Marks, is_full: bool) -> Readable:
                 continue
             is_best = None
             if figure in ("best", "mean", "error %"):
-                rivals = table.filter([f"{each} {figure}" for each in variants])
-                is_best = _is_least(values, rivals.min(axis=1), rivals.count(axis=1))
+                direction = 1 if figure == "error %" else marks.direction
+                rivals = direction * table.filter([f"{each} {figure}" for each in variants])
+                is_best = _is_least(direction * values, rivals.min(axis=1), rivals.count(axis=1))
             signs = [marks.sign(name, variant) if figure == "mean" else "" for name in instances]
             column = _column(values, header, is_best, signs.__getitem__)
             columns.append(

@@ -1,8 +1,9 @@
 """The studies' sections of a config, which their options override."""
 
+import re
 from decimal import Decimal
 from pathlib import Path
-from typing import TYPE_CHECKING, Annotated, Any, Literal
+from typing import Annotated, Any, Literal
 
 from pydantic import BeforeValidator, Field
 
@@ -38,10 +39,6 @@ METRIC_NAMES = {  # in words
     },
     "late_jobs_mean": "the mean number of late jobs",
 }
-if TYPE_CHECKING:
-    Metric = str
-else:
-    Metric = Literal[tuple(METRIC_NAMES)]
 SHORT_METRICS = {
     "mid": "makespan_mid",
     "midpoint": "makespan_mid",
@@ -51,14 +48,20 @@ SHORT_METRICS = {
 }
 
 
-def _full_name(metric: Any) -> Any:
+def full_name(metric: Any) -> Any:
     if not isinstance(metric, str):
         return metric
-    return SHORT_METRICS.get(metric.lower(), metric.lower().replace("-", "_"))
+    return SHORT_METRICS.get(metric.lower(), re.sub("[ -]", "_", metric.casefold()))
+
+
+def metric_in_words(metric: str | None) -> str | None:
+    """A metric of the user's own has only its name."""
+    return METRIC_NAMES.get(metric or "", metric)
 
 
 class Compare(Settings):
-    metric: Annotated[Metric | None, BeforeValidator(_full_name)] = None  # the objective's midpoint
+    metric: Annotated[str | None, BeforeValidator(full_name)] = None  # the objective's midpoint
+    maximise: bool = False
     baseline: str | None = None
     variants: list[str] = Field(default_factory=list)
     alpha: Annotated[float, Field(gt=0, lt=1)] = 0.05

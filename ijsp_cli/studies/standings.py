@@ -16,9 +16,8 @@ def is_optimal(folder: ResultFolder, record: Record, row: Summary) -> bool:
     goal = folder.manifest.variants[record.variant].goal
     if goal.ranking == MP and record.interval(goal.objective).mid == row.lower_bound:
         return True
-    is_at_bound = (
-        goal.ranking == CRISP or goal.ranking.is_fuzzy
-    ) and record.predicted == record.bound
+    bound = row.lower_bound if goal.ranking.is_fuzzy else record.bound
+    is_at_bound = (goal.ranking == CRISP or goal.ranking.is_fuzzy) and record.predicted == bound
     return is_at_bound or record.stop_reason == "optimal"
 
 
@@ -54,18 +53,11 @@ def _average(folder: ResultFolder, own: list[Summary]) -> str:
         predicted = rounded(fmean(row.predicted_mean for row in own), 2)
         executed = f"the {statistic.title} of the executed {own[0].objective}"
         return f"in fresh scenarios, {executed} is on average {predicted}"
-    if folder.manifest.variants[own[0].variant].goal.ranking.is_fuzzy:
-        groups = folder.groups()
-        runs = (run for row in own for run in groups[row.instance, row.variant])
-        pairs = [(float(run.predicted), float(run.bound or 0)) for run in runs]
-        mean = rounded(fmean(value for value, _ in pairs), 2)
-        said = f"the expected {own[0].objective} is on average {mean}"
-        if all(bound for _, bound in pairs):
-            error = rounded(100 * fmean(value / bound - 1 for value, bound in pairs), 2)
-            said += f", which is {error}% above its lower bound"
-        return said
+    is_fuzzy = folder.manifest.variants[own[0].variant].goal.ranking.is_fuzzy
+    figure = f"the expected {own[0].objective}" if is_fuzzy else "the midpoint"
     errors = [row.mean_error_pct for row in own if row.mean_error_pct is not None]
-    if len(errors) == len(own):
-        return f"the midpoint is on average {rounded(fmean(errors), 2)}% above the lower bound"
     mean = rounded(fmean(row.mean for row in own), 2)
-    return f"the midpoint is on average {mean}; no error can be measured from a lower bound of 0"
+    if len(errors) < len(own):
+        return f"{figure} is on average {mean}; no error can be measured from a lower bound of 0"
+    error = f"{rounded(fmean(errors), 2)}% above the lower bound"
+    return f"{figure} is on average {f'{mean}, which is {error}' if is_fuzzy else error}"

@@ -10,6 +10,7 @@ from pydantic import BaseModel
 
 from ijsp_cli.experiment.results.folder import ResultFolder
 from ijsp_cli.experiment.results.ownership import OwnFiles
+from ijsp_cli.formats.escaping import file_name
 from ijsp_cli.formats.writing import path_from
 from ijsp_cli.presentation.latex import as_latex
 from ijsp_cli.presentation.typesetting import as_csv, as_markdown
@@ -49,7 +50,7 @@ class Study:
         A study on a metric is also kept in that metric's folder, where no other replaces it.
         """
         settings = self.settings.model_dump(mode="json")
-        prefixes = ["", f"{METRICS}/{settings['metric']}/"] if "metric" in settings else [""]
+        prefixes = ["", _folder_of(settings["metric"])] if "metric" in settings else [""]
         contents: dict[str, str | bytes] = dict(self.texts)
         for name, table in self.tables.items():
             contents[f"{name}.csv"] = as_csv(table)
@@ -87,6 +88,10 @@ class Study:
             _write(out, prefix, self.name, index, contents)
 
 
+def _folder_of(metric: str) -> str:
+    return f"{METRICS}/{file_name(metric)}/"
+
+
 def _write(
     out: OwnFiles, prefix: str, study: str, index: Index, contents: dict[str, str | bytes]
 ) -> None:
@@ -105,7 +110,7 @@ def _keep_by_metric(out: OwnFiles, study: str) -> None:
     index = read_index(out.folder, study)
     if not index or (metric := index.settings.get("metric")) not in METRIC_NAMES:
         return
-    prefix = f"{METRICS}/{metric}/"
+    prefix = _folder_of(metric)
     if not read_index(out.folder / prefix, study):
         hashes = index.sources | ({".": index.runs} if index.runs else {})
         sources = {path_from(out.folder / prefix, out.folder / p): h for p, h in hashes.items()}

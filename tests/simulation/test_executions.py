@@ -6,10 +6,10 @@ import pytest
 from ijsp_cli import read_instance
 from ijsp_cli.model.schedule import Schedule
 from ijsp_cli.simulation.by_priority import ByPriority, Policy
-from ijsp_cli.simulation.dispatch import Dispatch
+from ijsp_cli.simulation.dispatch import Dispatch, executions
 from ijsp_cli.simulation.estimates import estimate
 from ijsp_cli.simulation.histogram import Histogram
-from ijsp_cli.simulation.in_order import InOrder, executions
+from ijsp_cli.simulation.in_order import InOrder
 from ijsp_cli.simulation.lanes import Lanes
 from ijsp_cli.simulation.rules import Features, rule_for
 from ijsp_cli.simulation.sample import Sample
@@ -88,7 +88,9 @@ def test_both_executors_agree_for_any_number_of_scenarios(count):
 
 def test_schedules_on_other_machines_meet_the_same_scenarios():
     instance = shop("job,step,machine,min,max,due\nA,1,M,0,10,5\nA,1,N,0,20,5\n")
-    chunks = list(executions([Schedule(instance, [0], [n]) for n in (0, 1)], 5000, None, 0))
+    chunks = list(
+        executions([Dispatch(Schedule(instance, [0], [n])) for n in (0, 1)], 5000, None, 0)
+    )
     on_m, on_n = np.hstack([chunk.makespan for chunk in chunks])
     assert len(on_m) == 5000 and on_n == pytest.approx(2 * on_m)
     assert chunks[0].late_jobs.mean(axis=1) == pytest.approx([0.5, 0.75], abs=0.03)

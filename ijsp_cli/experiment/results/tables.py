@@ -9,7 +9,7 @@ import numpy as np
 
 from ijsp_cli.experiment.one_run import Finished, Record
 from ijsp_cli.experiment.results.folder import ResultFolder
-from ijsp_cli.formats.bundled import published_bound
+from ijsp_cli.formats.bundled import published_bound, published_fuzzy_bound
 from ijsp_cli.formats.escaping import csv_text, file_name
 from ijsp_cli.model.goal import Goal
 from ijsp_cli.model.instance import Instance
@@ -24,11 +24,13 @@ ADDED_IN_FORMAT_2 = {"objective", *_RUN_LATER, "choices", "predicted_mean"}
 # Later releases wrote these into folders of any format.
 ADDED_LATER = {"late_orders_lo", "late_orders_hi", "attempts", "operators", "operator"}
 _RUN_LATER += ["late_orders_lo", "late_orders_hi", "attempts", "makespan_mode", "tardiness_mode"]
-ADDED_LATER |= {"makespan_mode", "tardiness_mode"}
+_OF_FUZZY = ["best", "mean", "std", "lower_bound", "best_error_pct", "mean_error_pct"]
+ADDED_LATER |= {"makespan_mode", "tardiness_mode", *(f"expected_{name}" for name in _OF_FUZZY)}
 
 
 class Summary(NamedTuple):
-    """A row of summary.csv. Its figures are of the objective's midpoint, under every ranking."""
+    """One variant on one instance. Its figures are of the objective's midpoint, or under the
+    ranking fuzzy of its expected value."""
 
     instance: str
     variant: str
@@ -62,10 +64,17 @@ def _midpoint_bound(record: Record) -> Decimal:
     return (record.bound if record.bound_mid is None else record.bound_mid) or Decimal(0)
 
 
-def lower_bound(instance: Instance, objective: Objective, records: list[Record]) -> Decimal:
-    """On the midpoint: the highest of these runs', or the published one if that is higher."""
-    published = published_bound(instance) if objective is MAKESPAN else None
-    return max(Decimal(published or 0), *map(_midpoint_bound, records))
+def lower_bound(
+    instance: Instance, objective: Objective, records: list[Record], is_fuzzy: bool
+) -> Decimal:
+    """On the midpoint or the fuzzy expected value: the highest of these runs', or the published
+    one if that is higher."""
+    look_up = published_fuzzy_bound if is_fuzzy else published_bound
+    published = look_up(instance) if objective is MAKESPAN else None
+    own = (
+        record.bound or Decimal(0) if is_fuzzy else _midpoint_bound(record) for record in records
+    )
+    return max(Decimal(published or 0), *own)
 
 
 def error_pct(value: float, bound: float) -> float | None:
@@ -74,18 +83,22 @@ def error_pct(value: float, bound: float) -> float | None:
     return round(100 * (value / bound - 1), 6)
 
 
-def summarise(folder: ResultFolder) -> list[Summary]:
+def summarise(folder: ResultFolder, of_midpoints: bool = False) -> list[Summary]:
+    """`of_midpoints` gives their figures even under the ranking fuzzy."""
     groups, variants = folder.groups(), folder.manifest.variants
-    bounds: dict[tuple[str, str], Decimal] = {}
+    is_fuzzy = {name: not of_midpoints and v.goal.ranking.is_fuzzy for name, v in variants.items()}
+    bounds: dict[tuple[str, str, bool], Decimal] = {}
     for (instance, variant), records in groups.items():
-        key, objective = (instance, variants[variant].objective), variants[variant].goal.objective
-        own = lower_bound(folder.instance(instance), objective, records)
+        objective = variants[variant].goal.objective
+        key = instance, objective.name, is_fuzzy[variant]
+        own = lower_bound(folder.instance(instance), objective, records, is_fuzzy[variant])
         bounds[key] = max(own, bounds.get(key, own))
     rows = []
     for (instance, variant), records in groups.items():
         objective = variants[variant].goal.objective
-        exact = [record.interval(objective).mid for record in records]
-        values, bound = [float(value) for value in exact], bounds[instance, objective.name]
+        exact = [r.predicted if is_fuzzy[variant] else r.interval(objective).mid for r in records]
+        values = [float(value) for value in exact]
+        bound = bounds[instance, objective.name, is_fuzzy[variant]]
         rows.append(
             Summary(
                 instance,
@@ -104,6 +117,15 @@ def summarise(folder: ResultFolder) -> list[Summary]:
             )
         )
     return rows
+
+
+def _summary(folder: ResultFolder) -> Iterator[str]:
+    """The first columns are of the midpoint under every ranking, as they were released."""
+    rows: list[list[object]] = [[*Summary._fields, *(f"expected_{name}" for name in _OF_FUZZY)]]
+    for row, own in zip(summarise(folder, of_midpoints=True), summarise(folder), strict=True):
+        is_fuzzy = folder.manifest.variants[row.variant].goal.ranking.is_fuzzy
+        rows.append([*row, *(getattr(own, name) if is_fuzzy else None for name in _OF_FUZZY)])
+    yield csv_text(rows)
 
 
 def _runs(folder: ResultFolder) -> Iterator[str]:
@@ -141,7 +163,7 @@ TABLES: dict[str, Callable[[ResultFolder], Iterator[str]]] = {
         lambda run: f"{run.sequence},{run.choices},{run.operators}",
         "sequence,choices,operators",
     ),
-    "summary.csv": lambda folder: iter([csv_text([Summary._fields, *summarise(folder)])]),
+    "summary.csv": _summary,
     "convergence.csv": lambda folder: _long_table(
         folder, lambda run: run.convergence, "generation,seconds,best,mean"
     ),

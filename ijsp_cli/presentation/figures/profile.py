@@ -6,9 +6,10 @@ from ijsp_cli.presentation.figures.style import Slots, colour, dashes, in_order,
 
 
 def performance_profile(means: pd.DataFrame, metric: str, slots: Slots) -> Figure:
-    """Dolan and Moré's. Above a best mean of 0, no other is within any percentage."""
+    """Dolan and Moré's, where smaller is better. Of a best mean of 0, no other is within any
+    percentage."""
     best = means.min(axis=1)
-    excess = 100 * (means.div(best, axis=0) - 1).mask(means.eq(best, axis=0), 0)
+    excess = 100 * means.sub(best, axis=0).div(best.abs(), axis=0).mask(means.eq(best, axis=0), 0)
     reach = 1.05 * excess.to_numpy()[np.isfinite(excess)].max() or 1
     figure = Figure(figsize=(6, 3.2))
     axes, variants = figure.add_subplot(), in_order(means.columns, slots)

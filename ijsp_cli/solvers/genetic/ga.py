@@ -4,7 +4,7 @@ This module holds its parameters and hands them to the compiled loop in `kernels
 """
 
 from functools import partial
-from typing import Annotated, Any, Literal
+from typing import Annotated, Any, ClassVar, Literal
 
 from pydantic import Field
 
@@ -24,6 +24,11 @@ class GaParams(Params):
     elite_share: Annotated[float, Field(ge=0, lt=1)] = 0.0  # at least one member is kept
     decoder: Literal["insertion", "append"] = "insertion"
     write_back: bool = True
+
+    counts_only_if: ClassVar[dict[str, tuple[str, object]]] = {
+        "tournament_size": ("selection", "tournament"),
+        "elite_share": ("replacement", "generational"),
+    }
 
 
 def search(task: Task, params: GaParams) -> Outcome:

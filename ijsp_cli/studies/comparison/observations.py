@@ -1,7 +1,9 @@
 """The runs of several result folders and outside tables as one table, ready to compare."""
 
+import os
 from collections import Counter
-from collections.abc import Sequence
+from collections.abc import Collection, Sequence
+from decimal import Decimal
 from math import nan
 from pathlib import Path
 from typing import NamedTuple
@@ -13,6 +15,7 @@ from ijsp_cli.experiment.results.folder import ResultFolder, open_results
 from ijsp_cli.experiment.results.tables import summarise
 from ijsp_cli.formats.escaping import printable
 from ijsp_cli.formats.notes import log
+from ijsp_cli.formats.sheets.frames import FrameName
 from ijsp_cli.model.errors import InputError, quoted
 from ijsp_cli.model.goal import Goal
 from ijsp_cli.model.objective import MAKESPAN, OBJECTIVES, TARDINESS
@@ -21,7 +24,8 @@ from ijsp_cli.model.wording import listed
 from ijsp_cli.studies.comparison.outside import read_runs
 from ijsp_cli.studies.index import read_index
 from ijsp_cli.studies.robustness.executions import FIGURES, LATENESS, as_solved, robustness_table
-from ijsp_cli.studies.settings import Robustness
+from ijsp_cli.studies.robustness.policies import PLAN
+from ijsp_cli.studies.settings import Robustness, full_name
 
 SIMULATED = FIGURES + LATENESS
 
@@ -29,15 +33,32 @@ SIMULATED = FIGURES + LATENESS
 class Outside(NamedTuple):
     path: Path
     runs: pd.DataFrame
+    is_a_file: bool
 
 
 Source = ResultFolder | Outside
 
 
-def open_sources(paths: Sequence[Path]) -> list[Source]:
-    return [
-        Outside(path, read_runs(path)) if path.is_file() else open_results(path) for path in paths
-    ]
+def open_sources(names: Sequence[str], metric: object) -> list[Source]:
+    sources: list[Source] = []
+    for number, name in enumerate(names, start=1):
+        is_a_frame = isinstance(name, FrameName)
+        if is_a_frame or os.path.isfile(name):
+            runs = read_runs(name, full_name(metric) if isinstance(metric, str) else None)
+            sources.append(
+                Outside(Path(f"frame {number}" if is_a_frame else name), runs, not is_a_frame)
+            )
+        else:
+            sources.append(open_results(Path(name)))
+    return sources
+
+
+def is_a_plan(source: Source) -> bool:
+    return (
+        isinstance(source, ResultFolder)
+        and PLAN in source.variants
+        and PLAN in source.manifest.config
+    )
 
 
 def sampling_for(
@@ -64,10 +85,11 @@ def _drawn_as(settings: Robustness) -> tuple[object, ...]:
 
 
 def observations(
-    sources: Sequence[Source], sampling: Robustness | None, metric: str
+    sources: Sequence[Source], sampling: Robustness | None, metric: str, named: Collection[str] = ()
 ) -> pd.DataFrame:
     """Variants stand in the order of their sources and configs. `name` is the plain instance, and
-    `slot` a variant's place and colour in the figures."""
+    `slot` a variant's place and colour in the figures. The runs of a plan's search count only if
+    they are `named`."""
     folders = [source for source in sources if isinstance(source, ResultFolder)]
     digests = {folder: _digests(folder, metric, sampling) for folder in folders}
     pairs = {pair for each in digests.values() for pair in each.items()}
@@ -84,6 +106,8 @@ def observations(
                 log.warning("%s: no result folder has an instance named %s", source.path, names)
         else:
             table, places = _folder_table(source, sampling, metric), source.places
+            if is_a_plan(source) and not any(name.endswith("search") for name in named):
+                table = table[table["variant"] != "search"].copy()
             table["instance"] = [
                 f"{name} [{digests[source][name][:6]}]" if contents[name] > 1 else name
                 for name in table["name"]
@@ -133,16 +157,23 @@ def _fuzzy_expected(folder: ResultFolder, run: Record) -> float:
     return float(fuzzy.predicted(next(folder.schedules([run]))))
 
 
+def _bounds(folder: ResultFolder, metric: str) -> dict[str, Decimal]:
+    """By instance, where the folder knows a lower bound on this metric."""
+    if metric != "fuzzy_expected":
+        rows = summarise(folder, of_midpoints=True)
+        rows = [row for row in rows if metric == f"{OBJECTIVES[row.objective].column}_mid"]
+    else:
+        variants = folder.manifest.variants
+        rows = [row for row in summarise(folder) if variants[row.variant].goal.ranking.is_fuzzy]
+    return {row.instance: row.lower_bound for row in rows}
+
+
 def _folder_table(folder: ResultFolder, sampling: Robustness | None, metric: str) -> pd.DataFrame:
     folder.require_runs()
     key = ["instance", "variant", "seed"]
     rows = []
     order = {name: place for place, name in enumerate(folder.variants)}
-    bounds = {
-        row.instance: row.lower_bound
-        for row in summarise(folder)
-        if metric == f"{OBJECTIVES[row.objective].column}_mid"
-    }
+    bounds = _bounds(folder, metric)
     for run in sorted(folder.records.values(), key=lambda run: (order[run.variant], run.key)):
         variant = folder.manifest.variants[run.variant]
         is_timed = run.seconds or run.stop_reason != GIVEN

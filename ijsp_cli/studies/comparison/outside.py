@@ -1,7 +1,6 @@
 """Runs made elsewhere, as a table. With no schedules, nothing in it can be checked."""
 
 import math
-from pathlib import Path
 
 import pandas as pd
 
@@ -12,13 +11,21 @@ from ijsp_cli.model.objective import OBJECTIVES
 from ijsp_cli.studies.settings import METRIC_NAMES, SHORT_METRICS
 
 _KEY = ("instance", "variant", "seed")
+_RESERVED = (*_KEY, "place", "name", "verified", "slot", "method", "objective", "bound")
 
 
-def read_runs(path: Path) -> pd.DataFrame:
-    """Reads runs that were made elsewhere, and adds the column `place` for messages."""
-    plain = read_plain(path, _KEY, METRIC_NAMES, SHORT_METRICS)
-    if not (metrics := [column for column in plain.columns if column in METRIC_NAMES]):
-        raise InputError(f"{plain.place}: no column of a metric, such as makespan_mid")
+def read_runs(where: str, metric: str | None) -> pd.DataFrame:
+    """Reads runs that were made elsewhere, and adds the column `place` for messages. The `metric`
+    may be any column of numbers."""
+    if metric in _RESERVED:
+        raise InputError(f"--metric: {quoted(metric)} is no figure of a run; rename that column")
+    known = [*METRIC_NAMES, *filter(None, [metric])]
+    plain = read_plain(where, _KEY, known, SHORT_METRICS)
+    if not (metrics := [column for column in plain.columns if column in known]):
+        raise InputError(
+            f"{plain.place}: no column of a metric, such as {metric or 'makespan_mid'}. Name any "
+            "column of numbers with --metric"
+        )
     plain.settle_decimals(metrics)
     places: dict[tuple[str, str, int], str] = {}
     rows = []
@@ -42,7 +49,9 @@ def _number(row: Row, column: str) -> float:
         value = float(row.cells[column].replace("_", "?"))
     except ValueError:
         value = math.nan
-    if not 0 <= value <= 1e100:
+    if column not in METRIC_NAMES and not abs(value) <= 1e100:
+        raise row.error(f"{column} is {quoted(row.cells[column])}, which is not a number")
+    if column in METRIC_NAMES and not 0 <= value <= 1e100:
         raise row.error(f"{column} is {quoted(row.cells[column])}, not a number of 0 or more")
     return value
 

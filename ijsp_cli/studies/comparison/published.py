@@ -43,18 +43,21 @@ def read_published(path: Path) -> pd.DataFrame:
     return table.astype({"best_error_pct": float, "seconds": float})
 
 
-def beside_published(runs: pd.DataFrame, path: Path) -> pd.DataFrame:
+def published_metric(metric: str) -> str:
+    """What published errors are of, beside runs that are compared by this metric."""
+    return metric if metric == "fuzzy_expected" else "makespan_mid"
+
+
+def beside_published(runs: pd.DataFrame, path: Path, metric: str) -> pd.DataFrame:
     published = read_published(path)
     bounds = published.groupby("instance")["lower_bound"].first()
     ours = runs[runs["instance"].isin(bounds.index)]
     if ours.empty:
         raise InputError(f"{path}: none of its instances has the name of one in these results")
-    if "makespan_mid" not in ours or ours["makespan_mid"].isna().any():
-        raise InputError(f"{path}: its errors are of makespan_mid, which some of these runs lack")
+    if metric not in ours or ours[metric].isna().any():
+        raise InputError(f"{path}: its errors are of {metric}, which some of these runs lack")
     lower_bound = ours["instance"].map(bounds)
-    ours = ours.assign(
-        lower_bound=lower_bound, error=100 * (ours["makespan_mid"] / lower_bound - 1)
-    )
+    ours = ours.assign(lower_bound=lower_bound, error=100 * (ours[metric] / lower_bound - 1))
     measured = ours.groupby(["instance", "variant", "lower_bound"], as_index=False).agg(
         best_error_pct=("error", "min"),
         mean_error_pct=("error", "mean"),
@@ -90,12 +93,12 @@ def published_averages(table: pd.DataFrame) -> list[pd.DataFrame]:
     return rankings
 
 
-def published_lines(table: pd.DataFrame) -> list[str]:
-    lines = []
+def published_lines(table: pd.DataFrame, metric: str) -> list[str]:
+    lines, figure = [], "the midpoint" if metric == "makespan_mid" else "the expected value"
     for ranking in published_averages(table):
         instances = counted(ranking["instances"][0], "instance")
         lines.append(
-            f"Mean error of the midpoint against the published lower bounds, on {instances} that "
+            f"Mean error of {figure} against the published lower bounds, on {instances} that "
             "all of these share, best first:"
         )
         for row in ranking.itertuples():

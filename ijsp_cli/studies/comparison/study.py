@@ -19,15 +19,21 @@ from ijsp_cli.studies.comparison.observations import (
     SIMULATED,
     Outside,
     Source,
+    is_a_plan,
     observations,
     sampling_for,
 )
-from ijsp_cli.studies.comparison.published import beside_published, published_lines
+from ijsp_cli.studies.comparison.published import (
+    beside_published,
+    published_lines,
+    published_metric,
+)
 from ijsp_cli.studies.comparison.tables import Comparison
 from ijsp_cli.studies.inference.rank_tests import seeds_needed
 from ijsp_cli.studies.inference.statistics import rank_groups
 from ijsp_cli.studies.inference.verdicts import pair_verdict, rank_verdict
 from ijsp_cli.studies.robustness.executions import described
+from ijsp_cli.studies.robustness.policies import policy_lines
 from ijsp_cli.studies.settings import METRIC_NAMES, Compare, Robustness
 from ijsp_cli.studies.study import Method, Study
 
@@ -46,6 +52,7 @@ def check_variants(given: Section, known: list[str]) -> None:
 def too_few_seeds(experiment: Experiment, given: Section) -> list[str]:
     """Warnings, for before the runs, where a test could not reach significance."""
     settings = given.parse(Compare)
+    _require_metric(settings.metric, False, given)
     names = [*settings.variants, *filter(None, [settings.baseline])] if settings.variants else None
     plans = [experiment.plans[name] for name in names or experiment.plans]
     needed = seeds_needed(settings.alpha, max(len(plan.instances) for plan in plans))
@@ -86,16 +93,17 @@ def comparison_study(
     variants = [
         f.manifest.variants[v] for f in folders for v in f.variants if not chosen or v in chosen
     ]
+    _require_metric(settings.metric, bool(outside) and not folders, given)
     metric = settings.metric or _default_metric([variant.goal for variant in variants], outside)
     settings, is_simulated = settings.model_copy(update={"metric": metric}), metric in SIMULATED
     sampling = (
         sampling_for(folders, sampling, settings.scenarios) if is_simulated and folders else None
     )
-    runs = observations(sources, sampling, metric)
+    runs = observations(sources, sampling, metric, [*settings.variants, settings.baseline or ""])
     check_variants(given, list(runs["variant"].unique()))
     if settings.variants:
         runs = runs[runs["variant"].isin([*settings.variants, settings.baseline])]
-    if runs["variant"].nunique() < 2 and not settings.published:
+    if runs["variant"].nunique() < 2 and not (settings.published or is_a_plan(sources[0])):
         raise InputError(
             f"{sources[0].path}: only one variant, so nothing to compare; "
             "add another result folder, or --published"
@@ -104,18 +112,21 @@ def comparison_study(
     _require_values(runs, metric, given)
     if metric == "predicted" and runs["objective"].nunique() > 1:
         raise given.error("metric", "the variants predict different objectives; name one of those")
-    comparison = Comparison(runs, settings.baseline or runs["variant"].iloc[0], settings.alpha)
+    baseline = settings.baseline or runs["variant"].iloc[0]
+    comparison = Comparison(runs, baseline, settings.alpha, settings.maximise)
     verified = runs.groupby("variant", sort=False)["verified"].all()
     overview = comparison.overview()
     tables = {"comparison": overview.assign(verified=overview["variant"].map(verified))}
     tables |= {"comparison_wide": comparison.wide(), "comparison_means": comparison.side_by_side()}
-    method = f"The metric is {settings.metric}; smaller is better."
+    method = f"The metric is {metric}; {'larger' if settings.maximise else 'smaller'} is better."
+    if metric not in METRIC_NAMES and not settings.maximise:
+        method += " If larger is better, add --maximise."
     if sampling:
         instances = (folder.instance(name) for folder in folders for name, _ in folder.groups())
         whose = "Every verified schedule" if outside else "Every schedule"
         method += f" {whose} met the same {described(instances, sampling)}"
         method += f", {100 * sampling.widen[0]:g}% wider." if sampling.widen[0] else "."
-    lines = [Method(method), *_unverified(runs, metric)]
+    lines = [Method(method), *policy_lines(folders) * bool(sampling), *_unverified(runs, metric)]
     caveated = {solver.label for name, solver in SOLVERS.items() if solver.label != name}
     for variant, method in runs.groupby("variant")["method"].first().dropna().items():
         if method in caveated and method not in variant:
@@ -131,16 +142,27 @@ def comparison_study(
             lines.append(pair_verdict(pair, by_instance[own], settings.alpha))
         lines += rank_verdict(ranks, settings.alpha)
     tables["comparison_normality"] = comparison.normality()
+    of_published = published_metric(metric)
     if settings.published:
-        tables["comparison_published"] = beside_published(runs, settings.published)
-        lines += published_lines(tables["comparison_published"])
+        tables["comparison_published"] = beside_published(runs, settings.published, of_published)
+        lines += published_lines(tables["comparison_published"], of_published)
     study = Study("comparison", lines + caveats(folders), settings, folders)
-    study.outside, study.shown = [each.path for each in outside], [*list(tables)[1:], "comparison"]
+    study.outside, study.shown = (
+        [each.path for each in outside if each.is_a_file],
+        [*list(tables)[1:], "comparison"],
+    )
     for name, table in tables.items():
-        study.tables[name] = table.assign(metric="makespan_mid" if "published" in name else metric)
+        study.tables[name] = table.assign(metric=of_published if "published" in name else metric)
     if figures:
         study.figures = _figures(comparison, metric, tables.get("comparison_ranks"))
     return study
+
+
+def _require_metric(metric: str | None, may_be_own: bool, given: Section) -> None:
+    if metric and metric not in METRIC_NAMES and not may_be_own:
+        raise given.error(
+            "metric", f"metric cannot be {quoted(metric)}: {suggestion(metric, METRIC_NAMES)}"
+        )
 
 
 def _require_values(runs: pd.DataFrame, metric: str, given: Section) -> None:
@@ -176,7 +198,7 @@ def _figures(
     from ijsp_cli.presentation.figures.profile import performance_profile
     from ijsp_cli.presentation.figures.ranks import critical_differences
 
-    runs, label = comparison.runs, METRIC_NAMES[metric]
+    runs, label = comparison.runs, METRIC_NAMES.get(metric, metric)
     names = runs["variant"].where(runs["verified"], runs["variant"] + " (not verified)")
     slots = dict(sorted(zip(names, runs["slot"], strict=True), key=lambda pair: pair[1]))
     shared = comparison.means.dropna().rename(
@@ -184,7 +206,9 @@ def _figures(
     )
     figures = {"comparison": partial(box_plots, runs.assign(variant=names), label, slots)}
     if min(shared.shape) > 1:
-        figures["performance_profile"] = partial(performance_profile, shared, label, slots)
-        ranks = rank_groups(shared, comparison.alpha, tests["friedman_p"].iloc[0])
+        figures["performance_profile"] = partial(
+            performance_profile, comparison.sign * shared, label, slots
+        )
+        ranks = rank_groups(comparison.sign * shared, comparison.alpha, tests["friedman_p"].iloc[0])
         figures["critical_difference"] = partial(critical_differences, ranks, label, slots)
     return dict(figures)

@@ -15,8 +15,12 @@ _MAX_VARIANTS_ALL_PAIRS = 8
 
 
 class Comparison:
-    def __init__(self, runs: pd.DataFrame, baseline: str, alpha: float) -> None:
+    def __init__(
+        self, runs: pd.DataFrame, baseline: str, alpha: float, maximise: bool = False
+    ) -> None:
         self.runs, self.baseline, self.alpha = runs, baseline, alpha
+        self.sign = -1 if maximise else 1  # a value times this is better where it is smaller
+        self._best = "max" if maximise else "min"
         self.variants = [baseline, *(v for v in runs["variant"].unique() if v != baseline)]
         groups = runs.groupby(["instance", "variant"])
         self.samples: dict[Any, Floats] = {key: rows.to_numpy() for key, rows in groups["value"]}
@@ -32,7 +36,9 @@ class Comparison:
 
     def _difference_pct(self, variant: str, against: str) -> pd.Series:
         ours, theirs = self.means[variant], self.means[against]
-        return (100 * (ours / theirs.where(theirs != 0) - 1)).mask(ours == theirs, 0.0)
+        return (100 * (ours / theirs.where(theirs != 0) - 1) * np.sign(theirs)).mask(
+            ours == theirs, 0.0
+        )
 
     def _differences(self, variant: str, against: str, means: pd.DataFrame) -> Differences:
         both = means[[variant, against]].dropna()
@@ -50,7 +56,7 @@ class Comparison:
             rows.append(
                 {
                     **{"instance": instance, "variant": variant, "runs": len(values)},
-                    **{"best": values.min(), "mean": values.mean()},
+                    **{"best": self.sign * (self.sign * values).min(), "mean": values.mean()},
                     "std": values.std(ddof=1) if len(values) > 1 else np.nan,
                     **{"ci_low": low, "ci_high": high, "difference_pct": difference},
                     **{"seconds": self.seconds.at[instance, variant], "note": "; ".join(notes)},
@@ -62,13 +68,13 @@ class Comparison:
         """Best, mean, error and time. The error is measured from the lower bounds where all
         instances have one, and else from the best of any run."""
         runs = self.runs.groupby("instance")
-        is_bound = bool((runs["bound"].max() > 0).all())
-        reference = runs["bound"].max() if is_bound else runs["value"].min()
-        best = self.runs.groupby(["instance", "variant"])["value"].min().unstack()
+        is_bound = self.sign > 0 and bool((runs["bound"].max() > 0).all())
+        reference = runs["bound"].max() if is_bound else runs["value"].agg(self._best)
+        best = self.runs.groupby(["instance", "variant"])["value"].agg(self._best).unstack()
         table, shared = pd.DataFrame({"reference": reference}), self.means.dropna().index
         for variant in self.variants:
             mean = self.means[variant]
-            error = 100 * (mean / reference.where(reference > 0) - 1)
+            error = self.sign * 100 * (mean / reference.where(reference > 0) - 1)
             figures = {
                 "best": best[variant],
                 "mean": mean,
@@ -93,9 +99,10 @@ class Comparison:
                 columns[f"{variant} difference %"] = self._difference_pct(variant, self.baseline)
             columns[f"{variant} seconds"] = self.seconds[variant]
         table, shared = pd.DataFrame(columns), self.means.dropna()
-        leads = shared.eq(shared.min(axis=1), axis=0)
+        leads = shared.eq(shared.agg(self._best, axis=1), axis=0)
         winners = [
-            ", ".join(self.means.columns[row == row.min()]) for _, row in self.means.iterrows()
+            ", ".join(self.means.columns[row == row.agg(self._best)])
+            for _, row in self.means.iterrows()
         ]
         wins = ", ".join(f"{variant} {count}" for variant, count in leads.sum().items())
         average = pd.DataFrame([table.loc[shared.index].mean()], index=["(average)"])
@@ -124,6 +131,8 @@ class Comparison:
                 | {"scale": differences.scale}
             )
         table = _with_holm(pd.DataFrame(rows), ["t_p", "wilcoxon_p"])
+        if self.sign < 0:
+            table = table.assign(wins=table["losses"], losses=table["wins"])
         least = (table["wins"] + table["losses"]).map(rank_tests.least_signed_rank_p)
         tests = max(table["wilcoxon_p"].count(), 1)
         return table.assign(
@@ -148,6 +157,7 @@ class Comparison:
             ]
             if rows:
                 table = _with_holm(pd.DataFrame(rows), ["t_p", "mann_whitney_p"])
+                table["a12"] = table["a12"] if self.sign > 0 else 1 - table["a12"]
                 tables.append(self._with_seeds_needed(table, variant, against))
         if not tables:
             return pd.DataFrame(columns=["instance", "variant", "against"])
@@ -173,7 +183,7 @@ class Comparison:
 
     def ranks(self) -> pd.DataFrame:
         shared = self.means.dropna()
-        ranks = shared.rank(axis=1).mean().sort_values(kind="stable")
+        ranks = shared.rank(axis=1, ascending=self.sign > 0).mean().sort_values(kind="stable")
         table = pd.DataFrame({"variant": ranks.index, "mean_rank": ranks.to_numpy()})
         test = statistics.friedman(shared.to_numpy())
         if shared.empty:

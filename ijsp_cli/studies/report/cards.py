@@ -11,7 +11,7 @@ from ijsp_cli.experiment.results.tables import Summary
 from ijsp_cli.model.objective import OBJECTIVES
 from ijsp_cli.model.wording import counted, listed
 from ijsp_cli.studies.index import Index
-from ijsp_cli.studies.settings import METRIC_NAMES
+from ijsp_cli.studies.settings import metric_in_words
 from ijsp_cli.studies.standings import standings
 
 QUESTIONS = {
@@ -61,13 +61,15 @@ def standing_cards(folder: ResultFolder, summaries: list[Summary]) -> Iterator[C
 
 
 def study_card(name: str, index: Index, tables: dict[str, pd.DataFrame], stale: str | None) -> Card:
-    metric = METRIC_NAMES.get(index.settings.get("metric") or "")
+    metric = metric_in_words(index.settings.get("metric"))
     question = QUESTIONS[name].replace("?", f", by {metric}?" if metric else "?")
     ranked = sorted(
         zip(index.precedence or [0] * len(index.conclusion), index.conclusion, strict=False),
         key=lambda pair: pair[0],
     )
-    lines = _leader(tables.get("comparison")) or [line for _, line in ranked[:1]]
+    lines = _leader(tables.get("comparison"), bool(index.settings.get("maximise"))) or [
+        line for _, line in ranked[:1]
+    ]
     lines += [line for line in index.conclusion if line.startswith(_NEVER_HIDDEN)]
     header, rows = _TABLES[name](tables)
     return Card(
@@ -86,20 +88,21 @@ def _cut(rows: list[list[str]]) -> list[list[str]]:
     )
 
 
-def _leader(comparison: pd.DataFrame | None) -> list[str]:
+def _leader(comparison: pd.DataFrame | None, maximise: bool) -> list[str]:
     if comparison is None:
         return []
     means = comparison.pivot(index="instance", columns="variant", values="mean").dropna()
     if means.empty or means.shape[1] < 2:
         return []
-    is_lowest = means.eq(means.min(axis=1), axis=0)
-    wins = is_lowest[is_lowest.sum(axis=1) == 1].sum()
+    best = "highest" if maximise else "lowest"
+    is_best = means.eq(means.max(axis=1) if maximise else means.min(axis=1), axis=0)
+    wins = is_best[is_best.sum(axis=1) == 1].sum()
     if not wins.any():
-        return ["No variant has the lowest mean alone on any instance."]
+        return [f"No variant has the {best} mean alone on any instance."]
     leaders = list(wins.index[wins == wins.max()])
     have = "has" if len(leaders) == 1 else "each have"
     where = f"on {wins.max()} of {counted(len(means), 'instance')}"
-    return [f"{listed(leaders)} {have} the lowest mean {where}."]
+    return [f"{listed(leaders)} {have} the {best} mean {where}."]
 
 
 def _signed(percent: float) -> str:

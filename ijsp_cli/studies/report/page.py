@@ -22,7 +22,7 @@ from ijsp_cli.studies.index import Index, indexes_in, read_tables, staleness
 from ijsp_cli.studies.layouts import readable
 from ijsp_cli.studies.report.cards import QUESTIONS, standing_cards, study_card
 from ijsp_cli.studies.report.charts import Case, chart_data
-from ijsp_cli.studies.settings import METRIC_NAMES
+from ijsp_cli.studies.settings import metric_in_words
 
 _MOST_ROWS, _MOST_HISTOGRAMS = 500, 40
 _FIGURES = {  # by the start of their names: a title, and whether it is shown at once
@@ -103,7 +103,7 @@ def _study(name: str, path: Path, index: Index, folder: ResultFolder | None) -> 
             title, is_main = _FIGURES[kind]
             title += f", by {figure.rpartition('_')[2]}%" if kind == "epsilon_widened" else ""
             figures += [each | {"is_main": is_main} for each in _embedded(path, figure, title)]
-    metric = METRIC_NAMES.get(index.settings.get("metric") or "")
+    metric = metric_in_words(index.settings.get("metric"))
     return {
         "title": f"{name.capitalize()} by {metric}" if metric else name.capitalize(),
         "card": card,

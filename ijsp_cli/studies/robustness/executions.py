@@ -17,14 +17,14 @@ from ijsp_cli.model.distributions import distribution_for, mean_lane
 from ijsp_cli.model.generation import widened
 from ijsp_cli.model.goal import Goal
 from ijsp_cli.model.instance import Instance
-from ijsp_cli.model.objective import MAKESPAN, OBJECTIVES
+from ijsp_cli.model.objective import MAKESPAN, OBJECTIVES, Objective
 from ijsp_cli.model.ranking import CRISP
-from ijsp_cli.model.schedule import Schedule
 from ijsp_cli.model.wording import counted
+from ijsp_cli.simulation.dispatch import Dispatch, executions
 from ijsp_cli.simulation.estimates import estimate
 from ijsp_cli.simulation.histogram import Histogram
-from ijsp_cli.simulation.in_order import executions
 from ijsp_cli.solvers.bounds import bound_in
+from ijsp_cli.studies.robustness.policies import as_followed
 from ijsp_cli.studies.settings import Robustness, Sampling
 
 FIGURES = ["epsilon", "epsilon_interval", "executed_mean", "executed_p95"]
@@ -53,20 +53,17 @@ class Executed(NamedTuple):
 
 
 def execute_all(
-    schedules: Sequence[Schedule],
+    plans: Sequence[Dispatch],
     goal: Goal,
     settings: Robustness,
     seeds: Iterable[int] = repeat(0),
 ) -> Iterator[Executed]:
     """The prediction and its error are the makespan's, under any objective."""
+    schedules = [plan.schedule for plan in plans]
     instance, goal = schedules[0].instance, goal._replace(objective=MAKESPAN)
-    ticks = 10**instance.decimals
+    ticks, sampling = 10**instance.decimals, settings.model_dump(include=set(Sampling.model_fields))
     histograms = {
-        objective: [
-            Histogram(*map(float, (each.lo, each.hi)))
-            for schedule in schedules
-            for each in [schedule.interval(objective)]
-        ]
+        objective: [_histogram(plan, objective, sampling) for plan in plans]
         for objective in OBJECTIVES.values()
         if objective is not MAKESPAN and not objective.lacks(instance)
     }
@@ -77,10 +74,9 @@ def execute_all(
     )
     predictions = np.stack([predicted, ends.mean(axis=1)])
     deadline = float((settings.deadline or 0) * ticks)
-    spreads = [Histogram(lo / ticks, hi / ticks) for lo, hi in ends]
+    spreads = [_histogram(plan, MAKESPAN, sampling) for plan in plans]
     errors, in_time = np.zeros_like(predictions), np.zeros(len(schedules))
-    sampling = settings.model_dump(include=set(Sampling.model_fields))
-    for outcomes in executions(schedules, **sampling):
+    for outcomes in executions(plans, **sampling):
         makespans = outcomes.makespan
         late_jobs += outcomes.late_jobs.sum(axis=1) / settings.scenarios
         for objective, own in histograms.items():
@@ -113,6 +109,17 @@ def execute_all(
         yield executed._replace(**figures)
 
 
+def _histogram(plan: Dispatch, objective: Objective, sampling: dict[str, Any]) -> Histogram:
+    """An interval encloses the executions of a fixed sequence, but not those by priority."""
+    if not plan.priorities:
+        interval = plan.schedule.interval(objective)
+        return Histogram(float(interval.lo), float(interval.hi))
+    chunks = (outcomes.of_objective(objective) for outcomes in executions([plan], **sampling))
+    ends = np.array([(each.min(), each.max()) for each in chunks])
+    ends /= 10 ** objective.decimals(plan.schedule.instance)
+    return Histogram(ends.min(), ends.max())
+
+
 def execute_runs(
     folder: ResultFolder, records: list[Record], widen: float, settings: Robustness
 ) -> Iterator[Executed]:
@@ -123,7 +130,8 @@ def execute_runs(
     for first in range(0, len(records), _BATCH):
         batch = records[first : first + _BATCH]
         schedules = [replace(each, instance=instance) for each in folder.schedules(batch)]
-        yield from execute_all(schedules, goal, settings, [record.seed for record in batch])
+        plans = [as_followed(folder, records[0].variant, each) for each in schedules]
+        yield from execute_all(plans, goal, settings, [record.seed for record in batch])
 
 
 def described(instances: Iterable[Instance], settings: Robustness) -> str:

@@ -20,6 +20,7 @@ from ijsp_cli.studies.robustness.executions import (
     robustness_summary,
     robustness_table,
 )
+from ijsp_cli.studies.robustness.policies import policy_lines
 from ijsp_cli.studies.settings import Robustness
 from ijsp_cli.studies.study import Finding, Method, Study
 
@@ -118,7 +119,8 @@ def _distance_to_bound(percent: float) -> str:
 def _conclusion(folder: ResultFolder, summary: pd.DataFrame, settings: Robustness) -> list[str]:
     count = described(map(folder.instance, summary["instance"].unique()), settings)
     lines: list[str] = [
-        Method(f"Executed {counted(len(folder.records), 'schedule')}, each in {count}.")
+        Method(f"Executed {counted(len(folder.records), 'schedule')}, each in {count}."),
+        *policy_lines([folder]),
     ]
     for widen, rows in summary.groupby("widen"):
         alike = rows.groupby("instance").size().eq(rows["variant"].nunique()).all()

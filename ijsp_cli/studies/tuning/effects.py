@@ -8,7 +8,7 @@ import numpy as np
 import pandas as pd
 
 from ijsp_cli.studies.tuning.space import Factor
-from ijsp_cli.studies.tuning.trials import DEFAULT, Trials
+from ijsp_cli.studies.tuning.trials import DEFAULT, Trials, inactive
 
 _MOST_VALUES, _BINS = 8, 4
 
@@ -19,11 +19,17 @@ def effects(trials: Trials, factors: list[Factor], is_matched: bool) -> pd.DataF
     Optuna's settings differ in everything, so there a value has the mean of those that use it.
     """
     base, default = trials.plan.variant.params, trials.tried[DEFAULT][1]
-    settings = [base | setting for setting, _ in trials.tried.values()]
-    scores = [(each - default[: len(each)]).mean() for _, each in trials.tried.values()]
+    tried = [
+        (base | setting, (each - default[: len(each)]).mean())
+        for setting, each in trials.tried.values()
+    ]
     rows = []
     for factor in factors:
         keys = list(dict.fromkeys(key for choice in factor.choices for key in choice))
+        active = [pair for pair in tried if not inactive(trials.plan, pair[0]).keys() >= set(keys)]
+        if not active:
+            continue
+        settings, scores = zip(*active, strict=True)
         table = pd.DataFrame(
             {
                 "value": [_label(setting, keys, base) for setting in settings],

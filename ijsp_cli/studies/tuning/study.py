@@ -26,7 +26,7 @@ from ijsp_cli.studies.study import Finding, Method, Study
 from ijsp_cli.studies.tuning import strategies
 from ijsp_cli.studies.tuning.effects import effects
 from ijsp_cli.studies.tuning.space import read_space
-from ijsp_cli.studies.tuning.trials import DEFAULT, Setting, Trials, changed, name_of
+from ijsp_cli.studies.tuning.trials import DEFAULT, Setting, Trials, inactive, name_of
 
 _ALPHA = 0.05
 _CHECK_PAIRS = 12  # by default: enough to confirm a winner that loses a pair or two
@@ -69,7 +69,8 @@ class Tuning:
         """The most settings that the search can try, counting the default."""
         if self.settings.strategy == "optuna":
             return 1 + self.settings.trials
-        new = [sum(bool(changed(self.plan, c)) for c in factor.choices) for factor in self.factors]
+        default = self.plan.variant.params
+        new = [sum(default | c != default for c in factor.choices) for factor in self.factors]
         if self.settings.strategy == "sequential":
             keys = [{key for choice in factor.choices for key in choice} for factor in self.factors]
             if sum(map(len, keys)) == len(set().union(*keys)):
@@ -94,7 +95,17 @@ class Tuning:
             f"The check has {counted(pairs, 'pair')} of runs, which cannot reach {_ALPHA:g}, so no "
             f"winner can be confirmed. Set check_seeds to {seeds} or more"
         )
-        return [warning] if pairs < needed else []
+        return [warning] * (pairs < needed) + self._never_counting()
+
+    def _never_counting(self) -> list[str]:
+        """Of each parameter that is varied although no setting meets its condition."""
+        choices = [choice for factor in self.factors for choice in factor.choices]
+        varied = {key for choice in choices for key in choice}
+        return [
+            f"{key} counts only with {other}={value}, which no setting has, so it is not varied"
+            for key, (other, value) in inactive(self.plan, {}).items()
+            if key in varied and all(choice.get(other) != value for choice in choices)
+        ]
 
     def run(self, runner: Runner, figures: bool) -> Study:
         config = self.experiment.resolved()

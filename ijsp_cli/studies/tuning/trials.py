@@ -11,16 +11,25 @@ from ijsp_cli.experiment.one_run import Key, Record, Run, Variant
 from ijsp_cli.experiment.results.tables import lane_values
 from ijsp_cli.model.objective import MAKESPAN
 from ijsp_cli.model.shop_data import Floats
+from ijsp_cli.solvers.registry import SOLVERS
 
 Setting = dict[str, Any]  # the parameters that it sets
 DEFAULT = "default"
 
 
+def inactive(plan: Plan, setting: Setting) -> dict[str, tuple[str, object]]:
+    """The parameters that do nothing in this setting, each with what it would need."""
+    solver, params = SOLVERS.get(plan.variant.algorithm), plan.variant.params | setting
+    conditions = solver.params.counts_only_if.items() if solver else ()
+    return {key: (other, value) for key, (other, value) in conditions if params[other] != value}
+
+
 def changed(plan: Plan, setting: Setting) -> Setting:
+    idle = inactive(plan, setting)
     return {
         key: setting[key]
         for key, old in plan.variant.params.items()
-        if setting.get(key, old) != old
+        if setting.get(key, old) != old and key not in idle
     }
 
 
@@ -29,7 +38,7 @@ def name_of(plan: Plan, setting: Setting) -> str:
 
 
 def variant_of(plan: Plan, setting: Setting) -> Variant:
-    return plan.variant.model_copy(update={"params": plan.variant.params | setting})
+    return plan.variant.model_copy(update={"params": plan.variant.params | changed(plan, setting)})
 
 
 class Trials:

@@ -164,7 +164,8 @@ def test_published_figures_are_ranked_on_shared_instances():
     """Over all its own instances ours averages 6% and would lose; where both ran it wins."""
     write("p.csv", "instance,method,lower_bound,mean_error_pct\nx,A,100,3\nx,B,100,1\ny,B,100,20\n")
     runs = pd.DataFrame({"instance": ["x", "y"], "makespan_mid": [102, 110], "verified": True})
-    lines = published_lines(beside_published(runs.assign(variant="ours", seconds=1), Path("p.csv")))
+    table = beside_published(runs.assign(variant="ours", seconds=1), Path("p.csv"), "makespan_mid")
+    lines = published_lines(table, "makespan_mid")
     assert [line.strip()[:10] for line in lines if line[0] == " "] == [
         *["ours: 6.00", "B: 10.50% "],
         *["B: 1.00% (", "ours: 2.00", "A: 3.00% ("],

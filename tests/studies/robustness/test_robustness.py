@@ -8,6 +8,7 @@ from hypothesis import strategies as st
 
 from ijsp_cli import read_instance, simulate
 from ijsp_cli.model.schedule import Schedule
+from ijsp_cli.simulation.dispatch import Dispatch
 from ijsp_cli.studies.robustness.executions import execute_all
 from ijsp_cli.studies.settings import Robustness
 from tests.commands import here, rows, write
@@ -17,7 +18,7 @@ SIDE_BY_SIDE = Schedule(shop([(0, 10, 20)], [(1, 10, 20)]), [0, 1])
 
 
 def executed(schedule, ranking="mp", **settings):
-    return next(execute_all([schedule], goal(ranking), Robustness(**settings)))
+    return next(execute_all([Dispatch(schedule)], goal(ranking), Robustness(**settings)))
 
 
 def test_the_later_of_two_uniform_durations():

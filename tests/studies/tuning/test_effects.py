@@ -11,7 +11,7 @@ FACTORS = [Factor("a", [{"a": "x"}, {"a": "y"}]), Factor("n", [{"n": 5}, {"n": 1
 
 def found(scores, is_matched):
     tried = {str(s or "default"): (s, np.array([[score]])) for s, score in scores}
-    plan = SimpleNamespace(variant=SimpleNamespace(params={"a": "x", "n": 5}))
+    plan = SimpleNamespace(variant=SimpleNamespace(algorithm="mine", params={"a": "x", "n": 5}))
     table = effects(SimpleNamespace(plan=plan, tried=tried), FACTORS, is_matched)
     return list(zip(table["value"], table["effect_pct"], strict=True))
 
