@@ -5,7 +5,7 @@ QUICK := tests/test_imports.py tests/model tests/formats tests/experiment/config
 	tests/solvers/priorities tests/planning/search tests/planning/state/test_rules.py \
 	tests/planning/test_examples.py tests/estimation/test_examples.py
 
-.PHONY: run install format docs lint check test test-lowest mutate bench bench-exact bench-records paper paper-quick clean
+.PHONY: run install format docs lint check test test-lowest test-windows mutate bench bench-exact bench-records paper paper-quick clean
 
 run: .venv/installed
 	$(IJSP) solve ft10 --seeds 30
@@ -38,6 +38,10 @@ test-lowest:
 	$(PYTHON) tools/lowest_versions.py > .venv-lowest/constraints.txt
 	.venv-lowest/bin/pip install --quiet --no-compile --constraint .venv-lowest/constraints.txt --editable '.[dev]'
 	.venv-lowest/bin/pytest -q -n 2 --dist worksteal
+
+# Plans with CPython for Windows. It needs wine and micromamba.
+test-windows: | $(BIN)/pip
+	bash tools/test_under_wine.sh
 
 # How many one-line faults the tests notice. It takes about a quarter of an hour.
 mutate: .venv/installed-dev
@@ -84,4 +88,4 @@ unexport PYTHONDONTWRITEBYTECODE
 	touch $@ .venv/installed
 
 clean:
-	rm -rf .venv .venv-lowest .mypy_cache .pytest_cache .ruff_cache .hypothesis
+	rm -rf .venv .venv-lowest .venv-windows .mypy_cache .pytest_cache .ruff_cache .hypothesis

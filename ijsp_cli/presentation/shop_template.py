@@ -36,6 +36,7 @@ _NOTES = {
         "Count": "The number of like machines. Write unlimited for an outside supplier.",
         "Shifts": "A name from Shifts, or hours such as Mon-Fri 06:00-14:00.",
         "Family": "What it is set up for now.",
+        "Efficiency": "At 80%, a run takes 1.25 times as long. Empty means 100%.",
     },
     "Operators": {
         "Operator": "A person. Delete this sheet if people never hold the work up.",

@@ -51,10 +51,11 @@ function timeAxis({ dated, closed, machines, unlimited }) {
   const written = (time, parts) => new Date(time * HOUR).toLocaleString("en-GB", { timeZone: "UTC", ...parts });
 
   // Each day is named where its work begins, and hours are marked as far as there is room.
-  function ticks([from, to], width) {
+  // The margin before the `first` work has no marks.
+  function ticks([from, to], width, first) {
     const room = ((to - from) * LABEL) / width, step = [0.25, 0.5, 1, 2, 4, 6, 12].find((each) => each >= room) || 24;
     const clock = (time) => written(time, { hour: "2-digit", minute: "2-digit" });
-    const days = daysIn(from, to), labels = [];
+    const days = daysIn(Math.max(from, first), to), labels = [];
     const isFree = (place, share) => !labels.length || place - labels.at(-1).place >= share * room;
     days.forEach(({ midnight, opens }, index) => {
       const [weekday, date] = [{ weekday: "short" }, { day: "numeric", month: "short" }].map((parts) => written(midnight, parts));
@@ -78,7 +79,7 @@ function timeAxis({ dated, closed, machines, unlimited }) {
   function daysIn(from, to) {
     const begin = unfold(from), end = unfold(to), days = [], stride = 24 * Math.ceil((end - begin) / 24 / 2000);
     for (let midnight = 24 * Math.floor(begin / 24); midnight <= end; midnight += stride) {
-      const first = Math.max(midnight, Math.ceil(begin * 60) / 60), opens = isFolded(first) ? lastFold("from", first).to : first;
+      const first = Math.max(midnight, Math.ceil(begin * 60 - 0.001) / 60), opens = isFolded(first) ? lastFold("from", first).to : first;
       if (opens < midnight + 24 && opens <= end) days.push({ midnight, opens });
     }
     return days;

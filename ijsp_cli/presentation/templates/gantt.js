@@ -138,7 +138,7 @@ function showGantt(root, data, { onPick, onFollow, view } = {}) {
       xaxis: {
         type: "linear", range: [...range], side: "top", gridcolor: "#e6e8eb",
         title: { text: data.axis }, automargin: true, zeroline: false,
-        tickangle: 0, ...axis.ticks(range, width - 130),
+        tickangle: 0, ...axis.ticks(range, width - 130, first),
       },
       yaxis: {
         range: [bottom - 0.5, top ? top - 0.5 : dues.length ? -1.3 : -0.6], fixedrange: true, automargin: true, showgrid: false, zeroline: false,
