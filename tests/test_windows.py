@@ -45,7 +45,7 @@ def test_a_file_that_is_held_open_is_named_and_the_plan_stays_whole(shop):
     before = contents(shop / "current")
     morning = ["--start", "2027-01-05 06:00", "--continue", "--out", "current", *QUICKLY]
     with (shop / "current/plan.csv").open("rb"):
-        assert "plan.csv" in ijsp("plan", "shop.yaml", *morning, cwd=shop, status=2)
+        assert "plan.csv" in ijsp("plan", "shop.yaml", *morning, cwd=shop, status=1)
     assert contents(shop / "current") == before
     ijsp("plan", "shop.yaml", *morning, cwd=shop)
     assert contents(shop / "current")["plan.csv"] != before["plan.csv"]
@@ -53,7 +53,7 @@ def test_a_file_that_is_held_open_is_named_and_the_plan_stays_whole(shop):
 
 def test_cmd_takes_the_advice_and_doubled_percent_signs(tmp_path):
     shutil.copy(ROOT / "tests/fixtures/cases/windows/windows_cmd_quotes/two.csv", tmp_path)
-    dry_run = ["plan", "two.csv", "--start", "today", "--dry-run"]
+    dry_run = ["plan", "two.csv", "--start", "today", "--unit", "min", "--dry-run"]
     advice = re.search(r'--column "[^"]+"', ijsp(*dry_run, cwd=tmp_path, status=2))[0]
     line = f'"{sys.executable}" -I -m ijsp_cli {" ".join(dry_run)} {advice} --spread -10%%..+40%%'
     (tmp_path / "plan.bat").write_text(f"@{line}\n")

@@ -4,14 +4,14 @@ set -euo pipefail
 cd "$(dirname "$0")/.."
 home=$PWD/.venv-windows
 # Wine's own C runtime lacks functions that numpy needs, so the one beside Python comes first.
-export WINEPREFIX=$home/wine WINEDLLOVERRIDES=ucrtbase=n,b WINEDEBUG=-all
+export WINEPREFIX=$home/wine WINEDLLOVERRIDES="ucrtbase=n,b;winedbg.exe=d" WINEDEBUG=-all
 export WINEPATH="Z:$home/python/Library/bin"
 
 if [ ! -d "$home/python" ]; then
     micromamba create --yes --quiet --prefix "$home/python" --platform win-64 \
         --channel conda-forge python=3.12
-    # Wine 8 has no CopyFile2, and without the name shutil does the copying itself.
-    echo 'import _winapi; vars(_winapi).pop("CopyFile2", None)' \
+    # Wine 8 lacks CopyFile2 and parts of WMI. Without their names, Python does without them.
+    echo 'import sys, _winapi; vars(_winapi).pop("CopyFile2", None); sys.modules["_wmi"] = None' \
         > "$home/python/Lib/site-packages/wine.pth"
     # Nor has it the DLL from which pydantic takes random bytes, so an older function stands in.
     printf 'LIBRARY bcryptprimitives\nEXPORTS\nProcessPrng = advapi32.SystemFunction036\n' \

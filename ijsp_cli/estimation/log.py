@@ -20,7 +20,9 @@ from ijsp_cli.formats.hints import DateOrder, Hints
 from ijsp_cli.formats.notes import warn
 from ijsp_cli.formats.numbers import FINEST, NumberStyle, is_number
 from ijsp_cli.formats.shop.roles.side_roles import Roles
+from ijsp_cli.formats.shop.tables.rows import TOTAL
 from ijsp_cli.formats.shop.tables.side_tables import side_tables
+from ijsp_cli.formats.shop.tables.twins import warn_of_twins
 from ijsp_cli.formats.shop.values.amounts import amount_with_unit, has_its_own_unit
 from ijsp_cli.formats.shop.values.status import step_key
 from ijsp_cli.model.calendar import DAY, Calendar, seconds_in
@@ -47,6 +49,8 @@ class Log:
         self.table, self.roles = self._log.table, self._log.roles
         for other in others:
             warn(f"{other.table.source}: not read; pick it as {where}:SHEET")
+        for role in ("machine", "product"):
+            warn_of_twins(filter(None, self._log.cells(role)), self.table.source)
         cells = (self._log.cells(role) for role in ("actual", "planned", "quantity"))
         numbers = {cell for own in cells for cell in set(own) if is_number(cell)}
         self._style = NumberStyle(numbers, hints.decimal, self.table.is_comma_separated)
@@ -115,6 +119,7 @@ class Log:
         of_steps = [rows["job"], rows["step"]]
         reasons = {
             "without a job or a step": (rows["job"] == "") | (rows["step"] == ""),
+            "of totals": rows["job"].map(TOTAL.fullmatch).notna(),
             "unfinished": is_unfinished,
             "of a step that is unfinished": is_unfinished.groupby(of_steps).transform("any"),
             "unreadable": rows["actual"].isna(),

@@ -1,6 +1,8 @@
 """Mornings on which a plan's times, its progress or its lists are easy to get wrong."""
 
+import os
 import re
+import shlex
 import sys
 from datetime import datetime
 from pathlib import Path
@@ -11,7 +13,7 @@ import pytest
 from ijsp_cli.formats.commands import command_text
 from ijsp_cli.formats.options.document import Section
 from ijsp_cli.planning.options import settled_options
-from tests.commands import contents, enter_case, ijsp, rows, said, write
+from tests.commands import contents, enter_case, ijsp, rows, said, start, write
 
 MONDAY = '--start "2027-01-04 06:00"'
 WEDNESDAY = '--start "2027-01-13 06:00" --shifts "Mon-Fri 06:00-22:00"'
@@ -188,6 +190,15 @@ def test_dates_to_promise_lie_in_open_hours():
 def test_a_step_that_ends_after_the_calendar_is_refused():
     enter_case("limits/long_step_with_operators")
     assert "2199" in plan(f"e9 {MONDAY} --spread 30%", 2)
+
+
+def test_many_operators_need_no_scenarios_of_their_own():
+    enter_case("limits/many_operators_memory")
+    hours = '--shifts "Mon-Fri 06:00-22:00"'
+    options = f"{MONDAY} {hours} --spread 30% --time-limit 0.1 --workers 1 --quiet"
+    process = start(["plan", "shop", *shlex.split(options)])
+    _, status, usage = os.wait4(process.pid, 0)
+    assert status == 0 and usage.ru_maxrss < 2**20  # in KiB
 
 
 def test_the_table_of_operators_has_the_limits_of_the_others():

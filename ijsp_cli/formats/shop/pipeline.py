@@ -10,10 +10,7 @@ Any stage may find that a column cannot be used. What happens then is decided he
 is read again without the column or its table and with a warning, or it is refused.
 """
 
-import re
-import unicodedata
 from collections import Counter
-from collections.abc import Sequence
 from dataclasses import replace
 from fractions import Fraction
 
@@ -50,13 +47,16 @@ from ijsp_cli.formats.shop.tables.join import Rows, joined
 from ijsp_cli.formats.shop.tables.layouts import one_step_a_row, refuse_a_plan, with_empty_durations
 from ijsp_cli.formats.shop.tables.own_steps import orders_with_routings, stacked
 from ijsp_cli.formats.shop.tables.rows import Selection, select_rows
+from ijsp_cli.formats.shop.tables.twins import warn_of_twins
 from ijsp_cli.formats.shop.values.cells import typed_columns
 from ijsp_cli.formats.shop.values.timeline import Timeline
 from ijsp_cli.model.calendar import Calendar, seconds_in
-from ijsp_cli.model.errors import InputError, quoted
+from ijsp_cli.model.errors import InputError
 from ijsp_cli.model.instance import Instance
 
 _NAMES = {"job", "operation", "machine"}
+# Several rows share each of these names, so a mistyped one would lose its row without a word.
+_GROUPED_BY_NAME = {"routings": "product", "shifts": "name"}
 # Why a column that the user named may be idle.
 _NEEDS = {
     "family": "there is no table of changeovers",
@@ -142,6 +142,9 @@ def _read(
     others = {
         kind: each.columns for kind, each in selections.items() if kind not in (*OF_STEPS, "orders")
     }
+    for kind, role in _GROUPED_BY_NAME.items():
+        if kind in selections and (column := selections[kind].columns.get(role)):
+            warn_of_twins(column.cells, column.place())
     parts_of_rows, idle = _joined_rows(selections)
     others, hints = with_calendars(others, parts_of_rows[0].columns, hints)
     typed = [_typed_rows(each, others, hints) for each in parts_of_rows]
@@ -168,7 +171,7 @@ def _read(
         shop = maker.shop(full_name, own, {*own, *finished}, is_in_row_order=order is None)
         instance = instances[key] = instance_of(shop)
         for names_of_a_kind in (instance.job_names, instance.machine_names, [*shop.operators]):
-            _warn_of_twins(names_of_a_kind, shop.place())
+            warn_of_twins(names_of_a_kind, shop.place())
         if hints.is_for_a_plan:
             instances[key] = replace(instance, shop=shop)
         elif instance.constraints and not hints.operators:
@@ -279,13 +282,3 @@ def _warn_of_guesses(columns: Columns) -> None:
                 f"{column.place()}: {column.name} is taken to be the {role}. If it is not, give "
                 + option_for(role, "")
             )
-
-
-def _warn_of_twins(names: Sequence[str], place: str) -> None:
-    seen: dict[str, str] = {}
-    for name in names:
-        folded = unicodedata.normalize("NFKC", name).casefold()
-        loose = re.sub(r"(?<!\d)[\W_]+|[\W_]+(?!\d)|(?<![\d.,])0+(?=\d)", "", folded)
-        if (twin := seen.setdefault(loose or name, name)) != name:
-            warn(f"{place}: {quoted(twin)} and {quoted(name)} count as two names")
-            return

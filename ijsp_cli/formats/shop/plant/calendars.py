@@ -31,7 +31,9 @@ def with_calendars(
             tables |= {"holidays": parts_of_days} if parts_of_days["from"].cells else {}
         elif holidays["from"].cells:
             warn(f"{holidays['from'].place()}: holidays are not used without --start")
-    if "shifts" in tables:
+    if not tables.get("shifts"):  # a header without rows
+        tables.pop("shifts", None)
+    else:
         tables["shifts"] = with_hours(tables["shifts"], hints.date_order)
         if not any(any(each["shifts"].cells) for each in tables.values() if "shifts" in each):
             hints = _with_the_shops_shifts(tables["shifts"], bool(has_a_start), hints)

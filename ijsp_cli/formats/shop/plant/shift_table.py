@@ -27,6 +27,9 @@ _AND = re.compile(r"\s*(?:[;+,&/|]|\band\b)\s*")
 
 def with_hours(table: Columns, order: DateOrder | None) -> Columns:
     """Each row's week, days, start and end become its hours, written as --shifts has them."""
+    if "hours" not in table and not {"start", "end"} <= table.keys():  # empty ones were dropped
+        some = next(iter(table.values()))
+        raise UnusableCalendar(some, None, "no row gives its hours, or both its start and its end")
     table = _with_empty_cells_filled(table)
     is_a_length = "hours" in table and all(map(is_number, filter(None, table["hours"].cells)))
     has_two_times = {"start", "end"} <= table.keys() and (is_a_length or "hours" not in table)

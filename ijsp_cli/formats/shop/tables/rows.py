@@ -16,7 +16,8 @@ from ijsp_cli.formats.shop.routes.step_order import step_numbers
 from ijsp_cli.model.errors import NoWork, quoted
 from ijsp_cli.model.wording import counted
 
-_TOTAL = re.compile(r"(?:^|\s)(?:(?:sub-?)?totals?|sum|summe|gesamt)\b", re.IGNORECASE)
+TOTAL = re.compile(r"(?:^|\s)(?:(?:sub-?)?totals?|sum|summe|gesamt)\b", re.IGNORECASE)
+_CODE_FENCE = "```"  # as where a table was copied from a chat
 
 
 class Selection(NamedTuple):
@@ -82,15 +83,17 @@ def _with_units(columns: Columns) -> Columns | None:
 def _reason_to_pass(table: Table, keys: list[Column], columns: Columns, row: int) -> str | None:
     """`keys` are the first needed columns, such as the job and the machine."""
     job, machine = keys[0], keys[-1]
-    is_alone = job is machine and (_TOTAL.fullmatch(job.cells[row]) or job.cells[row][:1] == "#")
+    if "".join(table.rows[row]).strip() == _CODE_FENCE:
+        return "with a remark"
+    is_alone = job is machine and (TOTAL.fullmatch(job.cells[row]) or job.cells[row][:1] == "#")
     if job.cells[row] and machine.cells[row] and not is_alone:
         needed = (column for role, column in columns.items() if role in NEEDED)
         is_header = job.cells[row] == job.heading and all(c.cells[row] == c.heading for c in needed)
         return "repeating the header" if is_header else None
     cells = table.rows[row]
     filled = [cell for cell in cells if cell.strip() and not isinstance(cell, Unreadable)]
-    if any(map(_TOTAL.search, filled)):
-        if machine.cells[row] and not _TOTAL.search(machine.cells[row]):
+    if any(map(TOTAL.search, filled)):
+        if machine.cells[row] and not TOTAL.search(machine.cells[row]):
             raise Unusable(job, row, "the job is empty. If this is a row of totals, delete it")
         return "of totals"
     if any(fault_of(column.cells[row]) for role, column in columns.items() if role in NEEDED):
