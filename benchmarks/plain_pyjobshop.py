@@ -28,24 +28,21 @@ def pyjobshop_makespan(
     for earlier, later in zip(*instance.precedences, strict=True):
         model.add_end_before_start(tasks[earlier], tasks[later], delay=waits[earlier])
     for index, machine in enumerate(machines):
-        if (
-            instance.family is None
-            or instance.machine_family is None
-            or instance.changeover_table is None
-        ):
+        if not (changeovers := instance.changeovers):
             break
         own = [
-            (tasks[op], instance.family[op]) for op in instance.operation[instance.machine == index]
+            (tasks[op], changeovers.family[op])
+            for op in instance.operation[instance.machine == index]
         ]
         table, families = (
-            instance.changeovers[instance.changeover_table[index]],
+            changeovers.matrix_of(index),
             [f for _, f in own],
         )
-        if not table[[instance.machine_family[index], *families]][:, families].any():
+        if not table[[changeovers.first_family[index], *families]][:, families].any():
             continue
         first = model.add_task(latest_start=0)  # of no length, to give the machine its family
         model.add_mode(first, machine, 0)
-        for before, family in [(first, instance.machine_family[index]), *own]:
+        for before, family in [(first, changeovers.first_family[index]), *own]:
             for after, next_family in own:
                 model.add_setup_time(machine, before, after, int(table[family, next_family]))
     end = model.add_task()  # so that a job's last wait counts

@@ -8,6 +8,7 @@ import numpy as np
 
 from ijsp_cli.model import generation
 from ijsp_cli.model.instance import Instance
+from ijsp_cli.model.parts import Assemblies, Changeovers
 
 Step = list[tuple[Any, Any]]  # machines with their durations
 
@@ -123,14 +124,14 @@ def with_changeovers(shop: Instance, families: int, longest: int, seed: int) -> 
     family = rng.integers(families, size=len(shop.job)) if families else shop.job
     count, tables = int(family.max()) + 2, 1 if families else machines
     times = rng.integers(longest // 5 if families else 1, longest + 1, (tables, count, count))
-    return replace(
-        shop,
+    changeovers = Changeovers(
         family_names=("", *map(str, range(1, count))),
         family=family + 1,
-        machine_family=np.zeros(machines, np.int64),
-        changeover_table=np.arange(machines) % tables,
-        changeover=(times * (1 - np.eye(count, dtype=np.int64))).ravel(),
+        first_family=np.zeros(machines, np.int64),
+        table=np.arange(machines) % tables,
+        times=(times * (1 - np.eye(count, dtype=np.int64))).ravel(),
     )
+    return replace(shop, changeovers=changeovers)
 
 
 def flow(jobs: int, machines: int, seed: int) -> Instance:
@@ -159,4 +160,4 @@ def assemblies(products: int, machines: int, share: float, seed: int) -> Instanc
         links += [(len(jobs) - 1, len(jobs) - 2 - part) for part in range(parts)]
     shop = _crisp(f"assemblies_{products}x{machines}_{seed}", jobs, machines)
     waiting, awaited = np.array(sorted(links)).T.copy()
-    return replace(shop, after_op=shop.first_op[waiting], after_job=awaited)
+    return replace(shop, assemblies=Assemblies(shop.first_op[waiting], awaited))

@@ -10,6 +10,7 @@ from hypothesis import strategies as st
 from ijsp_cli.model.goal import Goal
 from ijsp_cli.model.instance import Instance
 from ijsp_cli.model.objective import OBJECTIVES
+from ijsp_cli.model.parts import DueDates
 from ijsp_cli.model.ranking import RANKINGS
 from ijsp_cli.model.schedule import Schedule
 
@@ -69,13 +70,13 @@ def with_features(instance, seed, features):
     if "dues" in features:
         due = rng.integers(-scale // 2, scale * max(2, size // jobs), jobs)
         is_due = np.array([1, *(rng.random(jobs - 1) < 0.85)])
-        instance = replace(
-            instance,
-            due_lo=due * is_due,
-            due_hi=(due + rng.choice([0, 0, scale // 2], jobs)) * is_due,
+        due_dates = DueDates(
+            lo=due * is_due,
+            hi=(due + rng.choice([0, 0, scale // 2], jobs)) * is_due,
             is_due=is_due,
             weight=np.where(is_due, rng.choice([0, 1, 1, 2, 5], jobs), 1),
         )
+        instance = replace(instance, due_dates=due_dates)
     return instance
 
 

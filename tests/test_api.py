@@ -53,7 +53,7 @@ def test_a_given_sequence_is_evaluated_tabled_and_drawn():
     figure = result.gantt()
     figure.savefig("gantt.svg")
     assert ">$a$<" in Path("gantt.svg").read_text() and figure._repr_png_().startswith(b"\x89PNG")
-    for sequence in ([0, 1], ["b", 0, 0], [0.5, 0, 1]):
+    for sequence in ([0, 1], ["c", 0, 0], [0.5, 0, 1]):
         with pytest.raises(InputError, match="the sequence names job"):
             evaluate(instance, sequence)
 

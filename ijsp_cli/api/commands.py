@@ -5,11 +5,13 @@ from collections.abc import Sequence
 from pathlib import Path
 from typing import TYPE_CHECKING, Any, NamedTuple
 
-from ijsp_cli.api.runs import table_name
+from ijsp_cli.api.reading import table_name
 from ijsp_cli.formats.options.document import Section
 from ijsp_cli.formats.options.reading import PLAN_KEYS, READING_KEYS
 from ijsp_cli.formats.sheets.frames import frame_name, is_frame
+from ijsp_cli.formats.shop.built.tables import options_of
 from ijsp_cli.model.errors import InputError, quoted, suggestion
+from ijsp_cli.model.shop import Shop
 
 if TYPE_CHECKING:
     import pandas as pd
@@ -34,7 +36,7 @@ class Comparison(NamedTuple):
 
 
 def plan(
-    source: "PathLike | pd.DataFrame | None" = None,
+    source: "PathLike | pd.DataFrame | Shop | None" = None,
     *,
     out: PathLike | None = None,
     previous: PathLike | None = None,
@@ -45,8 +47,8 @@ def plan(
     """Plan a shop and write its folder, as `ijsp plan` does, but in this process.
 
     `previous` is --from, and `continue_` is --continue. The other options go by their names,
-    with `columns` and `tables` as in `read_instance`. Any table may be a DataFrame, which the next
-    plan must then be given again. Raises InputError for bad input.
+    with `columns` and `tables` as in `read_instance`. The source may be a `Shop`, and any table a
+    DataFrame, which the next plan must then be given again. Raises InputError for bad input.
     """
     import pandas as pd
 
@@ -67,6 +69,8 @@ def plan(
         for name, value in options.items()
         if value is not None
     }
+    if isinstance(source, Shop):
+        given = options_of(source) | given
     table_of_work = None if source is None else table_name(source, "plan()")
     with settled_options(table_of_work, Section("plan()", given)) as settled:
         answers, folder = make_plan(read_request(settled), in_threads=True)

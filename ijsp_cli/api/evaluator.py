@@ -5,14 +5,14 @@ from typing import Any
 
 import numpy as np
 
+from ijsp_cli.api.reading import ShopLike, as_instance
 from ijsp_cli.experiment.config.variants import given_variant
 from ijsp_cli.formats.options.document import Section
 from ijsp_cli.kernels.objectives import COLUMNS
 from ijsp_cli.model.distributions import stratified_shares
 from ijsp_cli.model.errors import InputError
-from ijsp_cli.model.instance import Instance
+from ijsp_cli.model.parts import Floats, Integers
 from ijsp_cli.model.schedule import Schedule
-from ijsp_cli.model.shop_data import Floats, Integers
 from ijsp_cli.simulation.by_priority import scenarios_at
 from ijsp_cli.simulation.estimates import Purpose, generator
 from ijsp_cli.simulation.lanes import NO_CHOICES, Lanes
@@ -31,15 +31,14 @@ class Evaluator:
 
     def __init__(
         self,
-        instance: Instance,
+        instance: ShopLike,
         *,
         objective: str = "makespan",
         ranking: str = "mp",
         distribution: str | None = None,
         seed: int = 0,
     ) -> None:
-        if not isinstance(instance, Instance):
-            raise InputError("Evaluator(): expected an Instance, as read_instance() gives")
+        instance = as_instance(instance, "Evaluator()")
         names = Section("Evaluator()", {"objective": objective, "ranking": ranking})
         goal = given_variant(names, instance).goal.as_searched(instance)
         sampling = Section("Evaluator()", {"distribution": distribution, "seed": seed}).parse(

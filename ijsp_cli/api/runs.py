@@ -1,9 +1,8 @@
-"""Instances and single runs, for a notebook or a plugin."""
+"""Single runs, for a notebook or a plugin."""
 
 import os
 from collections.abc import Mapping, Sequence
 from dataclasses import dataclass, field
-from datetime import date, datetime
 from decimal import Decimal
 from pathlib import Path
 from typing import TYPE_CHECKING, Any, NamedTuple
@@ -11,6 +10,7 @@ from typing import TYPE_CHECKING, Any, NamedTuple
 import numpy as np
 from numpy.typing import NDArray
 
+from ijsp_cli.api.reading import ShopLike, as_instance
 from ijsp_cli.experiment.config.experiment import parse_seed
 from ijsp_cli.experiment.config.variants import (
     as_solved_by,
@@ -22,20 +22,13 @@ from ijsp_cli.experiment.one_run import Finished, Run, execute, given_run
 from ijsp_cli.experiment.results.tables import TABLES, lower_bound, timetable
 from ijsp_cli.formats.notes import log
 from ijsp_cli.formats.options.document import Section
-from ijsp_cli.formats.options.reading import read_hints
-from ijsp_cli.formats.sheets.frames import frame_name, is_frame
-from ijsp_cli.formats.sources import read_one
-from ijsp_cli.model.errors import IjspError as IjspError
-from ijsp_cli.model.errors import InputError as InputError
-from ijsp_cli.model.instance import Instance as Instance
-from ijsp_cli.model.interval import Interval as Interval
+from ijsp_cli.model.instance import Instance
+from ijsp_cli.model.interval import Interval
 from ijsp_cli.model.objective import TARDINESS
 from ijsp_cli.model.schedule import Schedule
 from ijsp_cli.model.table import as_numbers
 from ijsp_cli.simulation.dispatch import Dispatch, executions
 from ijsp_cli.solvers.compilation import announce
-from ijsp_cli.solvers.plugins.definition import solver as solver
-from ijsp_cli.solvers.plugins.progress import report_progress as report_progress
 from ijsp_cli.solvers.registry import plugin_call_for
 from ijsp_cli.studies.index import indexes_in, read_tables, runs_in, staleness
 from ijsp_cli.studies.settings import Sampling
@@ -104,51 +97,8 @@ class Result:
         return Schedule(self.instance, self.sequence, self.choices, self.operators)
 
 
-def read_instance(
-    source: "str | os.PathLike[str] | pd.DataFrame",
-    *,
-    format: str | None = None,
-    decimal: str | None = None,
-    columns: Mapping[str, str | None] | None = None,
-    tables: "Mapping[str, str | os.PathLike[str] | pd.DataFrame | None] | None" = None,
-    per_piece: bool = False,
-    unit: str | None = None,
-    start: str | datetime | None = None,
-    shifts: str | None = None,
-    holidays: Sequence[str | date] = (),
-    date_order: str | None = None,
-    ignore: Sequence[str] = (),
-    operators: int | None = None,
-) -> Instance:
-    """Read a bundled instance by name, a file or shop file, FILE:NAME, or a DataFrame.
-
-    The arguments mean what the options mean; `columns` maps roles to headers, as --column does,
-    and `tables` maps kinds of table to files or DataFrames, as --table does.
-    Raises InputError for a file that cannot be read, or that holds several instances.
-    """
-    given: dict[str, object] = {"format": format, "decimal": decimal, "per_piece": per_piece}
-    given |= {"columns": dict(columns or {}), "unit": unit, "start": start, "shifts": shifts}
-    given |= {
-        "table": dict(tables or {}),
-        "operators": None if operators is None else str(operators),
-    }
-    days = [holidays] if isinstance(holidays, str) else list(holidays)
-    given |= {"holidays": days, "date_order": date_order}
-    given["ignore"] = [ignore] if isinstance(ignore, str) else list(ignore)
-    hints = read_hints(Section("read_instance()", {k: v for k, v in given.items() if v}))
-    return read_one(table_name(source, "read_instance()"), hints)
-
-
-def table_name(source: object, place: str) -> str:
-    if is_frame(source):
-        return frame_name(source)
-    if not isinstance(source, str | os.PathLike):
-        raise InputError(f"{place}: expected a name, a path or a pandas DataFrame")
-    return os.fspath(source)
-
-
 def solve(
-    instance: Instance,
+    instance: ShopLike,
     *,
     algorithm: str | None = None,
     objective: str = "makespan",
@@ -166,7 +116,7 @@ def solve(
     Raises InputError for a bad setting.
     """
     place = "solve()"
-    _require_instance(instance, place)
+    instance = as_instance(instance, place)
     stop = Section(place, {"generations": generations, "stall": stall, "time_limit": time_limit})
     settings = {"objective": objective, "ranking": ranking, "distribution": distribution}
     section = Section(place, settings | {"stop": stop, "params": Section(place, params)})
@@ -182,7 +132,7 @@ def solve(
 
 
 def evaluate(
-    instance: Instance,
+    instance: ShopLike,
     sequence: Sequence[int | str],
     *,
     choices: Sequence[int] = (),
@@ -194,7 +144,8 @@ def evaluate(
 
     Raises InputError for a bad setting, or a sequence that does not fit the instance.
     """
-    _require_instance(instance, place := "evaluate()")
+    place = "evaluate()"
+    instance = as_instance(instance, place)
     variant = given_variant(Section(place, {"objective": objective, "ranking": ranking}), instance)
     run = Run(instance, variant.algorithm, variant, 0)
     return _result(run, given_run(run, _schedule_of(instance, sequence, choices, operators), 0.0))
@@ -218,11 +169,6 @@ def read_results(folder: str | os.PathLike[str]) -> "dict[str, pd.DataFrame]":
         for stem, table in read_tables(where, index).items():
             tables[(where / stem).relative_to(path).as_posix()] = table
     return tables
-
-
-def _require_instance(instance: object, place: str) -> None:
-    if not isinstance(instance, Instance):
-        raise InputError(f"{place}: expected an Instance, as read_instance() gives")
 
 
 def _schedule_of(
@@ -260,7 +206,7 @@ def _result(run: Run, finished: Finished) -> Result:
 
 
 def simulate(
-    instance: Instance,
+    instance: ShopLike,
     sequence: Sequence[int | str],
     *,
     choices: Sequence[int] = (),
@@ -276,6 +222,7 @@ def simulate(
     `distribution` is uniform, triangular or lognormal; by default as the instance has it.
     Raises InputError for a bad setting, or a sequence that does not fit the instance.
     """
+    instance = as_instance(instance, "simulate()")
     settings = {"scenarios": scenarios, "distribution": distribution, "seed": seed}
     sampling = Section("simulate()", settings | {"correlation": correlation}).parse(Sampling)
     measured = objective_for(Section("simulate()", {"objective": objective}), [instance])

@@ -8,7 +8,7 @@ import pandas as pd
 
 from ijsp_cli.estimation.durations import DurationModel
 from ijsp_cli.model.distributions import TAIL_SCORE, with_effects
-from ijsp_cli.model.shop_data import Floats, Integers
+from ijsp_cli.model.parts import Floats, Integers
 from ijsp_cli.model.wording import counted
 
 LEARNT_FROM = 0.6  # of the orders

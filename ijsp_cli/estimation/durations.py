@@ -11,7 +11,7 @@ import numpy as np
 import pandas as pd
 
 from ijsp_cli.estimation.regression import Factor, fit
-from ijsp_cli.model.shop_data import Floats, Integers
+from ijsp_cli.model.parts import Floats, Integers
 
 _FOLDS = 5
 _POOLED = 8  # the shop's spread counts as so many steps in that of a work centre

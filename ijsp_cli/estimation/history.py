@@ -11,12 +11,13 @@ from ijsp_cli.estimation.log import Log
 from ijsp_cli.formats.escaping import from_cell
 from ijsp_cli.formats.hints import Hints
 from ijsp_cli.formats.notes import warn
-from ijsp_cli.formats.numbers import FINEST
 from ijsp_cli.formats.shop.roles.assignment import columns_called
-from ijsp_cli.formats.shop.routes.revision import Durations, Reviser, StepRows
+from ijsp_cli.formats.shop.routes.revision import Reviser, StepRows
 from ijsp_cli.formats.shop.values.status import step_key
 from ijsp_cli.model.distributions import TAIL_SCORE
 from ijsp_cli.model.errors import InputError
+from ijsp_cli.model.exact.durations import Durations
+from ijsp_cli.model.limits import FINEST
 from ijsp_cli.model.wording import centre_of, counted, listed
 
 _FEWEST_STEPS, _ENOUGH_STEPS = 3, 20

@@ -18,7 +18,7 @@ from ijsp_cli.formats.dates import (
 from ijsp_cli.formats.escaping import from_cell
 from ijsp_cli.formats.hints import DateOrder, Hints
 from ijsp_cli.formats.notes import warn
-from ijsp_cli.formats.numbers import FINEST, NumberStyle, is_number
+from ijsp_cli.formats.numbers import NumberStyle, is_number
 from ijsp_cli.formats.shop.roles.side_roles import Roles
 from ijsp_cli.formats.shop.tables.rows import TOTAL
 from ijsp_cli.formats.shop.tables.side_tables import side_tables
@@ -28,7 +28,8 @@ from ijsp_cli.formats.shop.values.status import step_key
 from ijsp_cli.model.calendar import DAY, Calendar, seconds_in
 from ijsp_cli.model.collecting import grouped
 from ijsp_cli.model.errors import InputError, quoted
-from ijsp_cli.model.shop_data import Floats
+from ijsp_cli.model.limits import FINEST
+from ijsp_cli.model.parts import Floats
 from ijsp_cli.model.wording import centre_of, counted, listed
 
 _LONGEST = 366 * DAY  # of one report, in seconds

@@ -9,7 +9,7 @@ from typing import NamedTuple
 
 import numpy as np
 
-from ijsp_cli.model.shop_data import Floats, Integers
+from ijsp_cli.model.parts import Floats, Integers
 
 _SWEEPS, _HUBER = 30, 1.0  # standard deviations beyond which a row counts less
 _LEAST_VARIANCE = 1e-6

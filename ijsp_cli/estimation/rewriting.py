@@ -10,17 +10,19 @@ from zipfile import ZipFile
 from ijsp_cli.formats.escaping import csv_text, from_cell
 from ijsp_cli.formats.hints import Hints
 from ijsp_cli.formats.notes import warn
-from ijsp_cli.formats.numbers import FINEST, unambiguous
+from ijsp_cli.formats.numbers import unambiguous
 from ijsp_cli.formats.sheets.book import plain_workbook
 from ijsp_cli.formats.sheets.cells import Number
 from ijsp_cli.formats.sheets.number_formats import unit_in
 from ijsp_cli.formats.sheets.pages import file_and_sheet, pages_in
 from ijsp_cli.formats.sheets.table import Table
 from ijsp_cli.formats.shop.roles.headings import UNITS
-from ijsp_cli.formats.shop.routes.revision import Durations, StepRows
+from ijsp_cli.formats.shop.routes.revision import StepRows
 from ijsp_cli.formats.shop.values.amounts import has_its_own_unit
 from ijsp_cli.model.calendar import SECONDS, seconds_in
 from ijsp_cli.model.errors import InputError, quoted
+from ijsp_cli.model.exact.durations import Durations
+from ijsp_cli.model.limits import FINEST
 from ijsp_cli.model.table import Cell
 from ijsp_cli.model.wording import counted, listed
 

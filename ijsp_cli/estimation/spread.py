@@ -5,9 +5,9 @@ from dataclasses import replace
 from fractions import Fraction
 from typing import NamedTuple
 
-from ijsp_cli.formats.shop.routes.revision import Durations
-from ijsp_cli.formats.shop.shop import Option, Shop
 from ijsp_cli.model.errors import InputError, quoted
+from ijsp_cli.model.exact.durations import Durations
+from ijsp_cli.model.exact.shop import Option, Shop
 from ijsp_cli.model.limits import MAX_DECIMALS
 
 _SHARE = re.compile(r"([-+−±]?)(\d{1,4}(?:\.\d{1,4})?|\.\d{1,4}) ?(%?)")

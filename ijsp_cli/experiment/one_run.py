@@ -40,6 +40,7 @@ class Variant(BaseModel, frozen=True):
     objective: Annotated[str, _one_of(OBJECTIVES)] = MAKESPAN.name
     distribution: Distribution | None = None
     correlation: float = 0
+    is_for_a_plan: bool = Field(default=False, exclude=True)  # see `Goal`
 
     @property
     def method(self) -> str:
@@ -49,7 +50,11 @@ class Variant(BaseModel, frozen=True):
     @property
     def goal(self) -> Goal:
         return Goal(
-            OBJECTIVES[self.objective], RANKINGS[self.ranking], self.distribution, self.correlation
+            OBJECTIVES[self.objective],
+            RANKINGS[self.ranking],
+            self.distribution,
+            self.correlation,
+            self.is_for_a_plan,
         )
 
     def settings(self) -> dict[str, Any]:

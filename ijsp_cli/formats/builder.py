@@ -6,11 +6,11 @@ from typing import Any, NamedTuple
 
 import numpy as np
 
-from ijsp_cli.formats.numbers import FINEST, parse_duration, shown
+from ijsp_cli.formats.numbers import parse_duration, shown
 from ijsp_cli.model.errors import InputError
 from ijsp_cli.model.instance import Instance
-from ijsp_cli.model.limits import MAX_DECIMALS, MAX_OPERATIONS, MAX_TOTAL_TICKS
-from ijsp_cli.model.shop_data import Integers
+from ijsp_cli.model.limits import FINEST, MAX_DECIMALS, MAX_OPERATIONS, MAX_TOTAL_TICKS
+from ijsp_cli.model.parts import DueDates, Integers, Resources
 
 Time = str | int  # as written, or in the finest ticks
 
@@ -91,16 +91,20 @@ def build_instance(
     parts = {key: _in_steps(ticks, step) for key, ticks in parts.items()}
     if dues:
         weights = [due.weight for due in by_job]
-        parts["weight"] = _in_steps(weights, _step(weights))
-        parts["weight_decimals"] = _decimals(_step(weights))
-        parts["is_due"] = np.array([job in dues for job in jobs], np.int64)
+        parts["due_dates"] = DueDates(
+            lo=parts.pop("due_lo"),
+            hi=parts.pop("due_hi"),
+            is_due=np.array([job in dues for job in jobs], np.int64),
+            weight=_in_steps(weights, _step(weights)),
+            weight_decimals=_decimals(_step(weights)),
+        )
     if len(firsts) < len(options):
         parts["option_counts"] = np.diff([*firsts, len(options)])
     if staffed := {op.operator for op in options} - {None}:
-        parts["resource_names"] = names = tuple(name for name in operator_names if name in staffed)
+        names = tuple(name for name in operator_names if name in staffed)
         numbers = {name: number for number, name in enumerate(names)}
         held = [(index, numbers[op.operator]) for index, op in enumerate(options) if op.operator]
-        parts["held_option"], parts["held_resource"] = np.array(held, np.int64).T.copy()
+        parts["resources"] = Resources(names, *np.array(held, np.int64).T.copy())
     if options[0].name is not None:
         parts["operation_names"] = tuple(options[index].name for index in firsts)
     return Instance(

@@ -4,12 +4,12 @@ import re
 from collections.abc import Iterable
 from datetime import date, datetime, timedelta
 from functools import lru_cache
-from typing import NamedTuple
 
 from ijsp_cli.formats.hints import DateOrder
 from ijsp_cli.formats.notes import warn
 from ijsp_cli.formats.times_of_day import parse_time_of_day, written_time
 from ijsp_cli.model.errors import quoted
+from ijsp_cli.model.exact.timeline import Moment
 
 LAST_YEAR = 2199
 _YEARS = range(1970, LAST_YEAR + 1)
@@ -29,15 +29,6 @@ _OTHER_TIME = re.compile(
 )
 _SERIAL_DAYS = range(36_526, 73_051)  # the years 2000 to 2099, as a spreadsheet counts days
 _SERIAL_ZERO = datetime(1899, 12, 30)
-
-
-class Moment(NamedTuple):
-    time: datetime
-    is_whole_day: bool  # no time of day was given
-
-    @property
-    def end(self) -> datetime:
-        return self.time + timedelta(days=self.is_whole_day)
 
 
 def _date_in_figures(text: str) -> re.Match[str] | None:

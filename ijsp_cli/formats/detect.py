@@ -26,7 +26,7 @@ from ijsp_cli.formats.sheets.records import is_json
 from ijsp_cli.formats.sheets.xlsx import is_workbook
 from ijsp_cli.formats.shop.benchmark import with_like_operators
 from ijsp_cli.formats.shop.declared.shop_file import ShopFile
-from ijsp_cli.formats.shop.pipeline import read_shop
+from ijsp_cli.formats.shop.pipeline import read_tables
 from ijsp_cli.formats.shop.roles.headings import FIRST_RELEASE
 from ijsp_cli.formats.shop.tables.files import read_delimited, read_records
 from ijsp_cli.formats.shop.tables.header_row import Likeness, header_in_text, roles_in
@@ -82,7 +82,7 @@ def read_shop_file(path: Path, hints: Hints) -> dict[str, Instance]:
             warn(f"{path}: the routings are not used, because there is no table of orders")
         if "operations" not in tables and not {"routings", "orders"} <= tables.keys():
             raise InputError(f"{path}: --table leaves no operations, nor orders and routings")
-        found = read_shop(printable(path.stem), tables, hints)
+        found = read_tables(printable(path.stem), tables, hints)
     return _with_notes(found, notes)
 
 

@@ -43,10 +43,15 @@ class Hints(NamedTuple):
     member: str | None = None  # the NAME of FILE:NAME
     # For a plan: progress counts, a column that cannot be used is refused, and the rows are kept.
     is_for_a_plan: bool = False
+    is_lenient: bool = False  # for `read_shop`: as for a plan, but such a column is left out
     reviser: Any = None  # a `shop.revision.Reviser`, which gives the steps their ranges
     shop_file: Any = None  # the `ShopFile` whose options these include
     added: Any = None  # the rows of --add, as `tables.added.Added`
     options: Any = None  # the `Section` that these were read from
+
+    @property
+    def refuses_unusable(self) -> bool:
+        return self.is_for_a_plan and not self.is_lenient
 
     def for_table(self, table: Table) -> "Hints":
         """With what a shop file says of this table. A --column goes above that."""

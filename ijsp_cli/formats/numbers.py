@@ -8,10 +8,9 @@ from typing import Literal
 from ijsp_cli.formats.sheets.cells import Number
 from ijsp_cli.model.errors import InputError, quoted
 from ijsp_cli.model.interval import EXACT, plain
-from ijsp_cli.model.limits import MAX_DECIMALS, MAX_TOTAL_TICKS, MAX_WEIGHT
+from ijsp_cli.model.limits import FINEST, MAX_DECIMALS, MAX_TOTAL_TICKS, MAX_WEIGHT
 
 DecimalMark = Literal["point", "comma"]
-FINEST = 10**MAX_DECIMALS
 
 _NUMBER = re.compile(r"([-+−]?)(?=\.?[0-9])([0-9]*)(?:\.([0-9]*))?(?:[eE]([-+]?[0-9]{1,3}))?")
 _MARKS = {"point": ".", "comma": ","}

@@ -10,9 +10,10 @@ from ijsp_cli.formats.notes import log
 from ijsp_cli.formats.sheets.frames import FrameName
 from ijsp_cli.formats.shop.benchmark import with_like_operators
 from ijsp_cli.formats.shop.roles.kinds import OF_STEPS, kind_called
-from ijsp_cli.formats.shop.tables.files import read_frame
+from ijsp_cli.formats.shop.tables.files import read_built, read_frame
 from ijsp_cli.model.errors import InputError, quoted, suggestion
 from ijsp_cli.model.instance import Instance
+from ijsp_cli.model.shop import Shop
 
 _NOTES = {"readme", "sources", "license", "licence", "copying", "makefile", "thumbs", "desktop"}
 _OTHER_KINDS = {".md", ".yaml", ".yml", ".log", ".pdf", ".png", ".py", ".sh"}
@@ -80,6 +81,8 @@ def read_all(sources: list[str], hints: Hints) -> list[Instance]:
 
 def read_one(source: str, hints: Hints) -> Instance:
     """A folder of several files is taken as the tables of one shop."""
+    if isinstance(source, FrameName) and isinstance(source.frame, Shop):
+        return read_built(source.frame, hints)
     if isinstance(source, FrameName):
         first, *others = read_frame(source.frame, hints)
         if others:

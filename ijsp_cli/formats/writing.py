@@ -13,6 +13,7 @@ from ijsp_cli.formats.escaping import csv_text, file_name
 from ijsp_cli.formats.notes import log
 from ijsp_cli.formats.sheets.book import plain_workbook
 from ijsp_cli.formats.shop.export import tables_of
+from ijsp_cli.formats.shop.unconstrained import without_constraints
 from ijsp_cli.model.errors import IjspError, InputError
 from ijsp_cli.model.instance import Instance
 from ijsp_cli.model.wording import listed
@@ -79,9 +80,10 @@ def instance_bytes(instance: Instance, target: Target | None, remark: str = "") 
     if lost := _lost_in(instance, target):
         log.warning("%s: as %s, it loses %s", instance.name, target, listed(lost))
     if target == "txt":
-        if instance.holds and not (instance := instance.unconstrained):
+        plain = without_constraints(instance) if instance.holds else instance
+        if not plain:
             raise InputError("our benchmark layout has no place for operators; write csv or xlsx")
-        return interval_text(instance, remark).encode()
+        return interval_text(plain, remark).encode()
     if target == "xlsx":
         return plain_workbook(tables_of(instance))
     return csv_text(tables_of(instance)["operations"], "," if target == "csv" else "\t").encode()

@@ -11,7 +11,8 @@ import numpy as np
 
 from ijsp_cli.kernels.jit import Array, by_reference, inline, unsigned
 from ijsp_cli.model.hours import OpenHours
-from ijsp_cli.model.shop_data import Integers, ShopData
+from ijsp_cli.model.parts import Integers
+from ijsp_cli.model.shop_data import ShopData
 
 _BUCKETS_PER_SPAN = 3
 _HOURS = np.dtype(
@@ -27,31 +28,37 @@ _HOURS = np.dtype(
 )
 
 
-class Arcs(NamedTuple):
-    """For operation i, the operations `op[first[i]]` to `op[first[i + 1] - 1]`."""
+class Lists(NamedTuple):
+    """A list of numbers for each owner: `items[first[owner] : first[owner + 1]]`."""
 
     first: Array
-    op: Array
+    items: Array
+
+
+class Precedences(NamedTuple):
+    """The arcs at one side of each operation: those from `first[op]` to `first[op + 1] - 1`."""
+
+    first: Array
+    op: Array  # by arc: the operation at its other end
+    lag: Array
 
 
 @by_reference
 class RealShop(NamedTuple):
-    job: Array  # by operation, as are the next five
-    release: Array
+    job: Array  # by operation, as are the next four
+    release: Array  # unless a lane or a scenario has its own
     is_running: Array
-    wait: Array
     family: Array
     changeover_column: Array  # its family, or for a running step the last column, which is all 0
-    predecessors: Arcs  # in its job, and the last operations of the jobs that it waits for
-    successors: Arcs
+    predecessors: Precedences
+    successors: Precedences
     running: Array  # the operations that have started
-    last_op: Array  # by job, as is the next
+    last_op: Array  # by job, as are the next two
+    last_wait: Array
     job_weight: Array
     first_option: Array
     machine: Array  # by option, as are the next three
-    holds: (
-        Array  # a row of resources, filled up with `resources`; without columns if there are none
-    )
+    holds: Array  # a row of resources, filled up with `resources`; without any, it has no columns
     attended: Array  # the most work for which they are held
     attended_hours: Array  # the row in `hours` for that work and for the changeover
     resources: int
@@ -68,10 +75,13 @@ class RealShop(NamedTuple):
 
 def real_shop(instance: ShopData, parts: int = 1) -> RealShop:
     """The instance as the kernels take it, with each tick divided into `parts`."""
-    size, machines = instance.operation_count, len(instance.machine_names)
-    earlier, later = instance.precedences
-    tables = instance.changeovers
-    options, resources = len(instance.machine), len(instance.resource_names or ())
+    size = instance.operation_count
+    machines = len(instance.machine_names)
+    earlier, later, lag = instance.arcs
+    tables = instance.changeover_matrices
+    changeovers = instance.changeovers
+    options = len(instance.machine)
+    resources = len(instance.operator_names)
     holds = np.full(
         (options, max(map(len, instance.holds.values()), default=0)), resources, np.uint32
     )
@@ -80,31 +90,40 @@ def real_shop(instance: ShopData, parts: int = 1) -> RealShop:
     shared = instance.attended_hours(parts)
     rows = {each: machines + row for row, each in enumerate(dict.fromkeys(shared.values()))}
     for option, held in instance.holds.items():
-        holds[option, : len(held)], attended_hours[option] = held, rows[shared[option]]
-    hours = [*instance.open_hours(parts), *rows]
+        holds[option, : len(held)] = held
+        attended_hours[option] = rows[shared[option]]
+    hours, opens, closes, bucket_span = _spans_of([*instance.open_hours(parts), *rows])
+    family = _indices(changeovers.family if changeovers else None, size)
+    table = _indices(changeovers.table if changeovers else None, machines)
     return RealShop(
-        _indices(instance.job),
-        parts * instance.releases.astype(float),
-        instance.running,
-        parts * instance.waits.astype(float),
-        family := _indices(instance.family, size),
-        _indices(np.where(instance.running, tables.shape[2], family)),
-        new_arcs(later, earlier, size),
-        new_arcs(earlier, later, size),
-        _indices(instance.running_order),
-        _indices(instance.last_op),
-        instance.due_weights.astype(float),
-        _indices(instance.first_option),
-        _indices(instance.machine),
-        holds,
-        attended,
-        attended_hours,
-        resources,
-        bool(instance.overlapped.any()),
-        instance.unlimited,
-        _indices(instance.machine_family, machines),
-        _indices(instance.changeover_table, machines) * np.uint32(tables.shape[1]),
-        *_hours_and_changeovers(hours, parts * tables.astype(float)),
+        job=_indices(instance.job),
+        release=parts * instance.releases.astype(float),
+        is_running=instance.running,
+        family=family,
+        changeover_column=_indices(np.where(instance.running, tables.shape[2], family)),
+        predecessors=_precedences(later, earlier, parts * lag.astype(float), size),
+        successors=_precedences(earlier, later, parts * lag.astype(float), size),
+        running=_indices(instance.running_order),
+        last_op=_indices(instance.last_op),
+        last_wait=parts * instance.waits[instance.last_op].astype(float),
+        job_weight=instance.due_weights.astype(float),
+        first_option=_indices(instance.first_option),
+        machine=_indices(instance.machine),
+        holds=holds,
+        attended=attended,
+        attended_hours=attended_hours,
+        resources=resources,
+        has_overlaps=bool(instance.overlapped.any()),
+        is_unlimited=instance.unlimited,
+        machine_family=_indices(changeovers.first_family if changeovers else None, machines),
+        changeover_row=table * np.uint32(tables.shape[1]),
+        hours=hours,
+        changeover=np.pad(
+            parts * tables.astype(float).reshape(-1, tables.shape[2]), ((0, 0), (0, 1))
+        ),
+        opens=opens,
+        closes=closes,
+        bucket_span=bucket_span,
     )
 
 
@@ -120,14 +139,18 @@ def _indices(values: Integers | None, size: int = 0) -> Array:
     return np.zeros(size, np.uint32) if values is None else values.astype(np.uint32)
 
 
-def new_arcs(owners: Integers, others: Integers, size: int) -> Arcs:
+def new_lists(owners: Integers, items: Integers, size: int) -> Lists:
     first = np.concatenate([[0], np.cumsum(np.bincount(owners, minlength=size))])
-    return Arcs(_indices(first), _indices(others[np.argsort(owners, kind="stable")]))
+    return Lists(_indices(first), _indices(items[np.argsort(owners, kind="stable")]))
 
 
-def _hours_and_changeovers(
-    machines: list[OpenHours], tables: Array
-) -> tuple[Array, Array, Array, Array, Array]:
+def _precedences(owners: Integers, others: Integers, lags: Array, size: int) -> Precedences:
+    first, arcs = new_lists(owners, np.arange(len(owners)), size)
+    return Precedences(first, _indices(others[arcs]), lags[arcs])
+
+
+def _spans_of(machines: list[OpenHours]) -> tuple[Array, Array, Array, Array]:
+    """The fields `hours`, `opens`, `closes` and `bucket_span`."""
     opens: list[int] = []
     closes: list[int] = []
     buckets: list[int] = []
@@ -148,10 +171,10 @@ def _hours_and_changeovers(
             *(rate, float(hours.repeat), float(hours.period)),
         )
         buckets += (len(opens) + spans).tolist()
-        opens, closes = opens + hours.opens, closes + hours.closes
+        opens += hours.opens
+        closes += hours.closes
     return (
         np.array([records[hours] for hours in machines], _HOURS),
-        np.pad(tables.reshape(-1, tables.shape[2]), ((0, 0), (0, 1))),
         np.array(opens, float),
         np.array(closes, float),
         np.array(buckets, np.uint32),

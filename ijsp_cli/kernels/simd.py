@@ -14,8 +14,9 @@ from typing import Any
 import numpy as np
 from llvmlite import ir
 from numba import types
-from numba.core.cgutils import get_or_insert_function
 from numba.extending import intrinsic, models, overload, register_jitable, register_model
+
+from ijsp_cli.kernels.jit import chosen_by
 
 BLOCK = 8
 LO, HI = 0, 1
@@ -102,7 +103,8 @@ def _add(builder: Any, first: Any, second: Any) -> Any:
     if kind.count <= 2 * BLOCK or kind.element.width > 16:
         return builder.add(first, second)
     name, signature = f"llvm.sadd.sat.v{kind.count}i16", ir.FunctionType(kind, [kind, kind])
-    return builder.call(get_or_insert_function(builder.module, signature, name), [first, second])
+    function = builder.module.globals.get(name) or ir.Function(builder.module, signature, name)
+    return builder.call(function, [first, second])
 
 
 def _subtract(builder: Any, first: Any, second: Any) -> Any:
@@ -189,12 +191,29 @@ def where_less(_: Any, first: Any, second: Any, value: Any) -> Any:
 
 @intrinsic
 def everywhere(_: Any, like: Any, number: Any) -> Any:
-    """A vector of the kind of `like`, with this number in each slot."""
+    """A vector of the kind of `like`, with this number in each slot. Or the number, if `like` is
+    a plain one."""
 
     def emit(context: Any, builder: Any, signature: Any, args: Any) -> Any:
+        if not isinstance(like, _VectorType):
+            return context.cast(builder, args[1], number, like)
         return _spread(builder, context.cast(builder, args[1], number, like.dtype), like)
 
     return like(like, number), emit
+
+
+def by_kind_of_time(position: int, for_numbers: Any, for_vectors: Any) -> Any:
+    """One of two functions, by whether the argument at this position is a plain number or an array
+    of those. The choice is made when the caller is compiled."""
+
+    def choose(*arguments: Any) -> Any:
+        kind = arguments[position]
+        has_slots = isinstance(kind, _VectorType) or isinstance(
+            getattr(kind, "dtype", None), types.Record
+        )
+        return for_vectors if has_slots else for_numbers
+
+    return chosen_by(choose)
 
 
 lowest = _across_slots(lambda ops, a, b: ops.select(_compared(ops, "<", a, b), a, b))

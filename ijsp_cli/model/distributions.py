@@ -5,7 +5,8 @@ from statistics import NormalDist
 import numpy as np
 
 from ijsp_cli.model.errors import InputError, quoted
-from ijsp_cli.model.shop_data import MILLION, Floats, Integers, Lane, ShopData
+from ijsp_cli.model.parts import Floats, Integers
+from ijsp_cli.model.shop_data import MILLION, Lane, ShopData
 from ijsp_cli.model.shop_data import Distribution as Distribution
 
 _TAIL = 0.01  # of a lognormal duration, which is cut off at each end of its interval
@@ -52,7 +53,7 @@ def durations_at(
 
 def is_correlated(instance: ShopData, correlation: float) -> bool:
     """Whether durations move together: within a job, or through an effect that they share."""
-    return bool(correlation) or instance.effect is not None
+    return bool(correlation) or instance.effects is not None
 
 
 def random_shares(
@@ -95,9 +96,8 @@ def correlated(
     if correlation:
         of_jobs = rng.normal(size=(count, len(instance.job_names))).T[instance.job]
         scores = correlation**0.5 * of_jobs + (1 - correlation) ** 0.5 * scores
-    ops, effects, loadings = instance.effect_op, instance.effect, instance.effect_loading
-    if ops is not None and effects is not None and loadings is not None:
-        scores = with_effects(scores, ops, effects, loadings / MILLION, rng)
+    if shared := instance.effects:
+        scores = with_effects(scores, shared.op, shared.effect, shared.loading / MILLION, rng)
     return ndtr(scores)
 
 

@@ -4,14 +4,13 @@ import math
 import random
 from dataclasses import replace
 from fractions import Fraction
-from typing import Any
 
 import numpy as np
 
 from ijsp_cli.model.errors import InputError
 from ijsp_cli.model.instance import Instance
 from ijsp_cli.model.limits import MAX_DECIMALS, MAX_TOTAL_TICKS
-from ijsp_cli.model.shop_data import REAL_TIMES
+from ijsp_cli.model.parts import DueDates
 
 
 def symmetric(instance: Instance, spread: Fraction, seed: int) -> Instance:
@@ -58,7 +57,8 @@ def with_due_dates(instance: Instance, factor: Fraction) -> Instance:
     dues = [math.floor((r + factor * w) / 2) for r, w in zip(releases, work, strict=True)]
     weight = np.full(jobs, 2)
     weight[: round(jobs / 5)], weight[jobs - round(jobs / 5) :] = 4, 1
-    weighted = replace(instance, is_due=np.ones(jobs, np.int64), weight=weight, weight_decimals=0)
+    for_now = np.zeros(jobs, np.int64)
+    weighted = replace(instance, due_dates=DueDates(for_now, for_now, for_now + 1, weight))
     return _with_times(weighted, bare.decimals, due_lo=dues, due_hi=dues)
 
 
@@ -68,12 +68,17 @@ def _ends(instance: Instance, pairs: list[tuple[int, int]]) -> dict[str, list[in
 
 
 def _midpoints(instance: Instance, seed: int) -> tuple[list[int], int, random.Random]:
-    others = dict.fromkeys(("release", *REAL_TIMES))
-    durations = replace(instance.bare, **others).in_fewest_decimals()  # type: ignore[arg-type]
+    bare = instance.bare
+    others = {name: 0 * ticks for name, ticks in bare.times().items() if name not in ("lo", "hi")}
+    durations = bare.with_times(others, bare.decimals).in_fewest_decimals()
     tenths = [5 * total for total in (durations.lo + durations.hi).tolist()]
     crisp = _with_times(durations, durations.decimals + 1, lo=tenths, hi=tenths)
     # Python promises that `random()` gives the same numbers in every version.
-    return crisp.lo.tolist(), crisp.decimals, random.Random(f"{seed} {crisp.digest}")
+    return (
+        crisp.lo.tolist(),
+        crisp.decimals,
+        random.Random(f"{seed} {crisp.digest_without(others)}"),
+    )
 
 
 def _with_times(instance: Instance, decimals: int, **new: list[int]) -> Instance:
@@ -87,8 +92,8 @@ def _with_times(instance: Instance, decimals: int, **new: list[int]) -> Instance
     largest = max(sum(times["hi"]), *(max(map(abs, ticks), default=0) for ticks in times.values()))
     if finest - spare > MAX_DECIMALS or largest > MAX_TOTAL_TICKS * 10**spare:
         raise InputError(f"{instance.name}: the new times would pass the limit on their digits")
-    arrays: dict[str, Any] = {
+    arrays = {
         name: np.array([time // 10**spare for time in ticks], np.int64)
         for name, ticks in times.items()
     }
-    return replace(instance, decimals=finest - spare, **arrays)
+    return instance.with_times(arrays, finest - spare)

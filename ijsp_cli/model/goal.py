@@ -16,6 +16,7 @@ class Goal(NamedTuple):
     ranking: Ranking = MP
     distribution: Distribution | None = None  # of the scenarios, if the ranking has any
     correlation: float = 0  # in them, between the steps of one job
+    is_for_a_plan: bool = False  # so one compilation should serve, unless another search gains much
 
     @property
     def objectives(self) -> list[Objective]:

@@ -1,21 +1,22 @@
 """An instance: a shop's data, with its identity and its public methods."""
 
 import hashlib
-from dataclasses import replace
+from collections.abc import Collection
+from dataclasses import fields, replace
 from functools import cached_property
-from typing import TYPE_CHECKING, Any
+from typing import TYPE_CHECKING, Any, TypeVar
 
 import numpy as np
 
-from ijsp_cli.model.shop_data import REAL_TIMES, TIMES, Integers, ShopData
+from ijsp_cli.model.parts import Integers
+from ijsp_cli.model.shop_data import ShopData
 from ijsp_cli.model.table import frame_of
 from ijsp_cli.model.wording import counted
 
 if TYPE_CHECKING:
     import pandas as pd
 
-_RESOURCES = ("held_option", "held_resource", "resource_hours", "attended", "is_watched")
-_UNCERTAINTY = ("is_uniform", "effect_op", "effect", "effect_loading")
+Extended = TypeVar("Extended", bound="Instance")
 
 
 class Instance(ShopData):
@@ -34,31 +35,39 @@ class Instance(ShopData):
         """
         return frame_of(self, table)
 
+    def extended(self, kind: type[Extended], **more: Any) -> Extended:
+        """The same arrays in a subclass, which has `more` fields."""
+        own = {field.name: getattr(self, field.name) for field in fields(ShopData) if field.init}
+        return kind(**own, **more)
+
     @cached_property
     def bare(self) -> "Instance":
         """The instance with only what decides a makespan."""
         if self.mode is None and not self.has_dues and not self.distribution:
             return self
-        no_dues = replace(self, due_lo=None, due_hi=None, is_due=None, weight=None)
-        shapes: dict[str, Any] = dict.fromkeys(["mode", "distribution", *_UNCERTAINTY])
-        return replace(no_dues, weight_decimals=0, **shapes).in_fewest_decimals()
+        plain = replace(
+            self, due_dates=None, mode=None, distribution=None, is_uniform=None, effects=None
+        )
+        return plain.in_fewest_decimals()
 
     @cached_property
     def digest(self) -> str:
-        names = ["option_counts", *TIMES[2:], "is_due", "weight", "started"]
-        names += [*REAL_TIMES[:6], "span_counts", "after_op", "after_job", "family"]
-        fields = [getattr(self, name) for name in names]
-        for by_machine in ("is_unlimited", "machine_family", "changeover_table", "machine_hours"):
-            values = getattr(self, by_machine)
-            fields.append(None if values is None else values[self.machine])
-        fields.append(self.distribution and list(self.distribution.encode()))
-        fields += [getattr(self, name) for name in (*_UNCERTAINTY, *_RESOURCES)]
-        parts = [
-            np.concatenate([[-1 - index, len(values)], values])
-            for index, values in enumerate(fields)
-            if values is not None
-        ]
-        return self._hash(self.lo, self.hi, *parts, np.arange(self.weight_decimals))
+        return self.digest_without(())
+
+    def digest_without(self, left_out: Collection[str]) -> str:
+        """A hash of all that tells instances apart, but for the values with these stored names."""
+        entries = {}
+        for storage, values in self.stored_values():
+            if storage.digest_place is None or storage.name in left_out:
+                continue
+            if isinstance(values, str):
+                values = list(values.encode())
+            elif storage.is_by_machine:
+                values = values[self.machine]
+            marks = [-1 - storage.digest_place, len(values)]
+            entries[storage.digest_place] = np.concatenate([marks, values])
+        in_turn = (entries[place] for place in sorted(entries))
+        return self._hash(self.lo, self.hi, *in_turn, np.arange(self.weight_decimals))
 
     @cached_property
     def midpoint_digest(self) -> str:

@@ -6,6 +6,7 @@ MAX_LINES = 2_000_000
 MAX_OPERATIONS = 250_000  # in one file; each machine of a choice counts
 MAX_WEIGHT = 10**9
 MAX_DECIMALS = 9
+FINEST = 10**MAX_DECIMALS  # the finest ticks in one unit
 # Kernels double the durations for midpoints and add up to eight such totals in an int64.
 MAX_TOTAL_TICKS = 10**17
 MAX_LIKE_MACHINES = 1000  # in one work centre

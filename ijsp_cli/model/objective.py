@@ -7,7 +7,8 @@ import numpy as np
 
 from ijsp_cli.model.instance import Instance
 from ijsp_cli.model.interval import EXACT, plain
-from ijsp_cli.model.shop_data import Floats, Lane
+from ijsp_cli.model.parts import Floats
+from ijsp_cli.model.shop_data import Lane
 
 
 def lateness(instance: Instance, job_ends: Floats) -> Floats:

@@ -6,7 +6,8 @@ from typing import Literal, NamedTuple, TypeVar
 
 import numpy as np
 
-from ijsp_cli.model.shop_data import Floats, LaneName
+from ijsp_cli.model.parts import Floats
+from ijsp_cli.model.shop_data import LaneName
 
 Weights = tuple[int, int]
 Figure = Literal["lo", "hi", "total"]  # a lane's value, or the sum of the two

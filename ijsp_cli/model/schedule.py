@@ -1,6 +1,5 @@
 """The independent evaluator. It shares nothing with the kernels, so it can check them."""
 
-from collections import Counter
 from collections.abc import Sequence
 from dataclasses import dataclass, replace
 from functools import cached_property
@@ -10,12 +9,13 @@ from typing import NamedTuple
 
 import numpy as np
 
-from ijsp_cli.model.assignment import earliest_options
 from ijsp_cli.model.errors import InputError, quoted
 from ijsp_cli.model.instance import Instance
 from ijsp_cli.model.interval import Interval
 from ijsp_cli.model.objective import MAKESPAN, Objective
-from ijsp_cli.model.shop_data import Integers, Lane, LaneName
+from ijsp_cli.model.parts import Integers
+from ijsp_cli.model.shop_data import Lane, LaneName
+from ijsp_cli.model.timing import Timing, earliest_options
 from ijsp_cli.model.wording import counted, listed
 
 
@@ -160,54 +160,30 @@ class Schedule:
         return not (begins_to_run & (np.diff(queue[by_queue]) == 0)).any()
 
     def times(self, lane: Lane) -> Times:
-        """The timing rule. An operation starts once it is ready and its machine is prepared.
-        A running one has started, and only its end waits for work that it overlaps. Resources
-        serve their operations in the order of the sequence."""
-        instance, changeover = self.instance, (lane.parts * self.changeovers).tolist()
-        duration, machine = lane.durations[self.options].tolist(), self.machine.tolist()
-        release, wait = lane.releases.tolist(), (lane.parts * instance.waits).tolist()
-        open_hours, is_unlimited = instance.open_hours(lane.parts), instance.unlimited.tolist()
-        is_running = instance.running.tolist()
-        attended_work = instance.attended_work(lane)[self.options].tolist()
-        job_ends, machine_ends = [0] * len(instance.job_names), [0] * len(open_hours)
-        attended_hours, held_until = instance.attended_hours(lane.parts), Counter[int]()
-        free, prepared, starts, ends = ([0] * len(duration) for _ in Times._fields)
-        for job, op in zip(self.sequence, self.operations, strict=True):
-            ready, option = max(release[op], job_ends[job]), self.options[op]
-            for awaited in instance.awaited_jobs.get(op, ()):
-                ready = max(ready, job_ends[awaited])
-            hours = open_hours[machine[op]]
-            idle_from = machine_ends[machine[op]]
-            attended = attended_work[op]
-            if resources := instance.holds.get(option, ()):
-                hours = attended_hours[option]
-                idle_from = max(idle_from, *(held_until[r] for r in resources))
-            free[op] = hours.next_open(idle_from) if changeover[op] else idle_from
-            prepared[op] = hours.finish(idle_from, changeover[op])
-            start = 0 if is_running[op] else max(ready, prepared[op])
-            starts[op] = hours.next_open(start) if attended else start
-            end = hours.finish(start, attended)
-            for resource in resources:
-                held_until[resource] = max(end, ready, prepared[op])
-            if attended < duration[op]:
-                end = open_hours[machine[op]].finish(end, duration[op] - attended)
-            ends[op] = max(end, ready, prepared[op])
-            job_ends[job] = ends[op] + wait[op]
-            machine_ends[machine[op]] = 0 if is_unlimited[machine[op]] else ends[op]
-        return Times(free, prepared, starts, ends)
+        """Machines and resources serve their operations in the order of the sequence."""
+        timing = Timing(self.instance, lane)
+        changeovers = (lane.parts * self.changeovers).tolist()
+        times = Times(*([0] * len(changeovers) for _ in Times._fields))
+        for op in self.operations:
+            own = timing.add(op, self.options[op], changeovers[op])
+            times.changeover_starts[op] = own.changeover_start
+            times.prepared[op] = own.prepared
+            times.starts[op] = own.start
+            times.ends[op] = own.end
+        return times
 
     @cached_property
     def changeovers(self) -> Integers:
         """The time that each operation's machine needs before it."""
         instance, times = self.instance, np.zeros(self.instance.operation_count, np.int64)
-        if instance.family is None or instance.machine_family is None:
+        if not (changeovers := instance.changeovers):
             return times
-        assert instance.changeover_table is not None
-        set_up_for = instance.machine_family.tolist()
+        set_up_for = changeovers.first_family.tolist()
         for op in self.operations:
-            machine, family = self.machine[op], instance.family[op]
-            table = instance.changeovers[instance.changeover_table[machine]]
-            times[op], set_up_for[machine] = table[set_up_for[machine], family], family
+            machine = self.machine[op]
+            family = changeovers.family[op]
+            times[op] = changeovers.matrix_of(machine)[set_up_for[machine], family]
+            set_up_for[machine] = family
         return np.where(instance.running, 0, times)
 
     def spans(self, name: LaneName) -> tuple[Integers, Integers]:

@@ -1,5 +1,6 @@
-"""The arrays that describe a shop, and what follows from them."""
+"""A compiled shop: the arrays that describe it, and what follows from them."""
 
+from collections.abc import Iterator, Mapping
 from dataclasses import dataclass, field, replace
 from decimal import Decimal
 from functools import cache, cached_property, reduce
@@ -13,17 +14,26 @@ from ijsp_cli.model.calendar import Calendar
 from ijsp_cli.model.collecting import grouped, places_of
 from ijsp_cli.model.hours import ALWAYS_OPEN, OpenHours
 from ijsp_cli.model.interval import EXACT, Interval, plain
+from ijsp_cli.model.parts import (
+    PARTS,
+    Assemblies,
+    Calendars,
+    Changeovers,
+    DueDates,
+    Floats,
+    Integers,
+    Resources,
+    SharedEffects,
+    Storage,
+    stored,
+    stored_fields,
+)
 from ijsp_cli.model.wording import centre_of
 
-Integers = NDArray[np.integer[Any]]
-Floats = NDArray[np.float64]
 LaneName = Literal["lo", "hi", "mid", "mode"]
 Distribution = Literal["uniform", "triangular", "lognormal"]
 
-# The fields that are in ticks: those of every shop, and those that only a real shop has.
-TIMES = ("lo", "hi", "mode", "release", "due_lo", "due_hi")
 MILLION = 10**6
-REAL_TIMES = ("wait", "changeover", "opens", "closes", "hours_repeat", "hours_period", "attended")
 
 
 class Lane(NamedTuple):
@@ -33,6 +43,14 @@ class Lane(NamedTuple):
     releases: Integers  # by operation
     dues: Integers  # by job
     parts: int  # to a tick: midpoints can be halves
+
+
+class Arcs(NamedTuple):
+    """Each entry says that one operation starts no sooner than `lag` after another has ended."""
+
+    earlier: Integers
+    later: Integers
+    lag: Integers
 
 
 class Presence(NamedTuple):
@@ -51,67 +69,39 @@ class ShopData:
     Without a choice, option i is operation i.
     """
 
-    name: str
-    first_op: Integers  # job j owns operations first_op[j] to first_op[j + 1] - 1
-    machine: Integers  # by option, as are lo, hi and mode
-    lo: Integers  # in ticks of 10 ** -decimals, so that decimal durations stay exact
-    hi: Integers
-    decimals: int
-    job_names: tuple[str, ...]
-    machine_names: tuple[str, ...]
-    operation_names: tuple[str, ...] | None = None
-    option_counts: Integers | None = None  # by operation
-    mode: Integers | None = None
-    release: Integers | None = None  # by operation
-    due_lo: Integers | None = None  # by job; it and the next three are given together
-    due_hi: Integers | None = None
-    is_due: Integers | None = None  # 0 for a job without a due date
-    weight: Integers | None = None  # in ticks of 10 ** -weight_decimals
-    weight_decimals: int = 0
-    started: Integers | None = None  # by operation: 1 for running work, first on its machine
-    unit: str | None = None
-    calendar: Calendar | None = None  # from times to dates
-    distribution: Distribution | None = None  # as its table says
+    name: str = stored("name")
+    first_op: Integers = stored("first_op")  # job j has the operations from here to the next
+    machine: Integers = stored("machine")  # by option, as are lo, hi, mode and is_uniform
+    # Times are in ticks of 10 ** -decimals, so that decimal durations stay exact.
+    lo: Integers = stored("lo", is_a_time=True)
+    hi: Integers = stored("hi", is_a_time=True)
+    decimals: int = stored("decimals")
+    job_names: tuple[str, ...] = stored("job_names")
+    machine_names: tuple[str, ...] = stored("machine_names")
+    operation_names: tuple[str, ...] | None = stored("operation_names", default=None)
+    option_counts: Integers | None = stored("option_counts", 0, default=None)  # by operation
+    mode: Integers | None = stored("mode", 1, is_a_time=True, default=None)
+    is_uniform: Integers | None = stored("is_uniform", 23, default=None)  # its mode does not count
+    distribution: Distribution | None = stored("distribution", 22, default=None)
+    # By operation: its release, whether it is running, and the clock time that follows it.
+    release: Integers | None = stored("release", 2, is_a_time=True, default=None)
+    started: Integers | None = stored("started", 7, default=None)
+    wait: Integers | None = stored("wait", 8, is_a_time=True, default=None)
+    # By machine: 1 if it does any number of steps at once.
+    is_unlimited: Integers | None = stored("is_unlimited", 18, is_by_machine=True, default=None)
+    unit: str | None = stored("unit", default=None)
+    calendar: Calendar | None = stored("calendar", default=None)  # from times to dates
 
-    is_uniform: Integers | None = None  # by option: 1 for a range whose mode does not count
-    # Each entry says that an operation's duration moves with an effect that others share, such as
-    # the doubt about a work centre's mean. The loading is their correlation, in millionths.
-    effect_op: Integers | None = None
-    effect: Integers | None = None
-    effect_loading: Integers | None = None
-    # A *real shop* has any of the following.
-    wait: Integers | None = None  # by operation: clock time after it, with no machine
-    after_op: Integers | None = None  # each of these waits until the job in `after_job` has ended
-    after_job: Integers | None = None
-    is_unlimited: Integers | None = None  # by machine: 1 if it does any number of steps at once
-    family_names: tuple[str, ...] | None = None  # the first is "", for steps without a family
-    family: Integers | None = None  # by operation
-    machine_family: Integers | None = None  # what each machine is set up for at the start
-    changeover_table: Integers | None = None  # by machine
-    changeover: Integers | None = None  # flat, by table, family before and family after
-    machine_hours: Integers | None = None  # by machine: which of the open hours it has
-    shift_names: tuple[str, ...] | None = None  # by open hours, as are the next three
-    hours_repeat: Integers | None = None  # see `OpenHours`
-    hours_period: Integers | None = None
-    span_counts: Integers | None = None
-    opens: Integers | None = None  # of all spans, one set of open hours after another
-    closes: Integers | None = None
+    due_dates: DueDates | None = None
+    effects: SharedEffects | None = None
+    assemblies: Assemblies | None = None
+    changeovers: Changeovers | None = None
+    calendars: Calendars | None = None
+    resources: Resources | None = None
 
-    # Besides its machine, an option may hold *resources* such as an operator or a tool. Each has
-    # its own sequence and hours. The work for which they are held is *attended*.
-    resource_names: tuple[str, ...] | None = None
-    resource_hours: Integers | None = None  # as `machine_hours`
-    held_option: Integers | None = None  # each of these holds the resource in `held_resource`
-    held_resource: Integers | None = None
-    attended: Integers | None = None  # by option: at most so much, after the changeover; else all
-    is_watched: Integers | None = None  # by option: 1 where it is all, whatever `attended` says
     centre_names: tuple[str, ...] | None = None  # by machine, where its name does not tell
     presence: Presence | None = None
     notes: tuple[str, ...] = ()  # the warnings given when it was read
-    unconstrained: Any = None  # for the solvers that took its file in 2.0.0, and cannot model it
-    constrained_digest: str = ""  # in that instance: the real shop's
-    is_for_a_plan: bool = False  # so it takes the kernels that serve every plan
-    shop: Any = None  # what it was made from, where it was read for a plan
     _open_hours: dict[int, list[OpenHours]] = field(default_factory=dict, init=False)
     _attended_hours: dict[int, dict[int, OpenHours]] = field(default_factory=dict, init=False)
 
@@ -121,8 +111,9 @@ class ShopData:
 
     @property
     def is_crisp(self) -> bool:
-        dues_are = self.due_lo is None or np.array_equal(self.due_lo, self.due_hi)  # type: ignore[arg-type]
-        return not self.has_ranges and dues_are
+        if self.due_dates and not np.array_equal(self.due_dates.lo, self.due_dates.hi):
+            return False
+        return not self.has_ranges
 
     @cached_property
     def has_ranges(self) -> bool:
@@ -142,22 +133,22 @@ class ShopData:
 
     @property
     def has_dues(self) -> bool:
-        return self.due_lo is not None
+        return self.due_dates is not None
 
     @property
     def has_closed_hours(self) -> bool:
-        return self.machine_hours is not None
+        return self.calendars is not None
 
     @property
     def constraints(self) -> list[str]:
         """The names of those that make it a real shop."""
         fields = {
-            "closed hours": self.machine_hours,
-            "changeovers": self.changeover,
+            "closed hours": self.calendars,
+            "changeovers": self.changeovers,
             "waits": self.wait,
-            "assemblies": self.after_op,
+            "assemblies": self.assemblies,
             "outside suppliers": self.is_unlimited,
-            "operators": self.held_option,
+            "operators": self.resources,
         }
         names = [name for name, values in fields.items() if values is not None]
         return names + ["overlapping work"] * bool(self.overlapped.any())
@@ -190,8 +181,8 @@ class ShopData:
     def operator(self) -> Integers:
         """By option: its first resource, or -1."""
         operator = np.full(len(self.machine), -1)
-        if self.held_option is not None and self.held_resource is not None:
-            operator[self.held_option[::-1]] = self.held_resource[::-1]
+        if self.resources:
+            operator[self.resources.option[::-1]] = self.resources.held[::-1]
         return operator
 
     @cached_property
@@ -203,25 +194,29 @@ class ShopData:
 
     @property
     def operator_names(self) -> tuple[str, ...]:
-        return self.resource_names or ()
+        return self.resources.names if self.resources else ()
 
     def operator_name(self, option: int) -> str | None:
         return self.operator_names[self.operator[option]] if self.operator[option] >= 0 else None
 
+    @property
+    def is_all_attended(self) -> bool:
+        """Whether every option holds its resources for all of its duration."""
+        return not self.resources or self.resources.attended is None
+
     def attended_limits(self, parts: int = 1) -> Floats:
         """By option: the most work for which it holds its resources."""
-        if self.attended is None:
+        if not self.resources or self.resources.attended is None:
             return np.full(len(self.machine), np.inf)
-        return np.where(
-            0 if self.is_watched is None else self.is_watched, np.inf, parts * self.attended
-        )
+        is_watched = 0 if self.resources.is_watched is None else self.resources.is_watched
+        return np.where(is_watched, np.inf, parts * self.resources.attended)
 
     def attended_work(self, lane: Lane) -> Integers:
         """By option. It is the whole duration where the option holds nothing."""
-        if self.attended is None:
+        if not self.resources or self.resources.attended is None:
             return lane.durations
         is_whole = (self.operator < 0) | (self.attended_limits(lane.parts) >= lane.durations)
-        return np.where(is_whole, lane.durations, lane.parts * self.attended)
+        return np.where(is_whole, lane.durations, lane.parts * self.resources.attended)
 
     def least(self, by_option: Any) -> Any:
         """For each operation, the least among its options."""
@@ -240,7 +235,7 @@ class ShopData:
 
     @cached_property
     def has_due(self) -> NDArray[np.bool_]:
-        return np.zeros(len(self.job_names), bool) if self.is_due is None else self.is_due > 0
+        return self.due_dates.is_due > 0 if self.due_dates else np.zeros(len(self.job_names), bool)
 
     @cached_property
     def dues(self) -> Floats:
@@ -250,7 +245,11 @@ class ShopData:
     @cached_property
     def due_weights(self) -> Integers:
         """Each job's weight, and 0 for one that is never late."""
-        return self.has_due * (0 if self.weight is None else self.weight)
+        return self.has_due * (self.due_dates.weight if self.due_dates else 0)
+
+    @property
+    def weight_decimals(self) -> int:
+        return self.due_dates.weight_decimals if self.due_dates else 0
 
     @cached_property
     def waits(self) -> Integers:
@@ -287,21 +286,27 @@ class ShopData:
     @cached_property
     def awaited_jobs(self) -> dict[int, list[int]]:
         """The jobs that an operation waits for, for each operation that has any."""
-        return _grouped(self.after_op, self.after_job)
+        return _grouped(self.assemblies.op, self.assemblies.awaited_job) if self.assemblies else {}
 
     @cached_property
     def holds(self) -> dict[int, list[int]]:
         """The resources that an option holds, for each option that holds any."""
-        return _grouped(self.held_option, self.held_resource)
+        return _grouped(self.resources.option, self.resources.held) if self.resources else {}
 
     @cached_property
     def precedences(self) -> tuple[Integers, Integers]:
         """Each of the first operations ends before the second starts, within and between jobs."""
         later = np.flatnonzero(np.diff(self.job) == 0) + 1
-        if self.after_op is None or self.after_job is None:
+        if not self.assemblies:
             return later - 1, later
-        last_ops = self.last_op[self.after_job]
-        return np.concatenate([later - 1, last_ops]), np.concatenate([later, self.after_op])
+        last_ops = self.last_op[self.assemblies.awaited_job]
+        return np.concatenate([later - 1, last_ops]), np.concatenate([later, self.assemblies.op])
+
+    @cached_property
+    def arcs(self) -> Arcs:
+        """All that every timing needs to know of routes, waits and assemblies."""
+        earlier, later = self.precedences
+        return Arcs(earlier, later, self.waits[earlier])
 
     @cached_property
     def job_order(self) -> list[int]:
@@ -321,19 +326,19 @@ class ShopData:
             np.maximum.at(places, later[is_early], places[earlier[is_early]] + 2**-20)
         return np.argsort(places, kind="stable")
 
-    @cached_property
-    def changeovers(self) -> Integers:
-        """The changeover times, indexed by table, family before and family after."""
-        families = len(self.family_names or ("",))
-        flat = np.zeros(1, np.int64) if self.changeover is None else self.changeover
-        return flat.reshape(-1, families, families)
+    @property
+    def changeover_matrices(self) -> Integers:
+        """The changeover times by table, family before and family after."""
+        return self.changeovers.matrices if self.changeovers else np.zeros((1, 1, 1), np.int64)
 
     def open_hours(self, parts: int = 1) -> list[OpenHours]:
         """Each machine's open hours, with each tick divided into `parts`."""
-        return self._hours_of(self.machine_hours, len(self.machine_names), parts)
+        own = self.calendars.of_machine if self.calendars else None
+        return self._hours_of(own, len(self.machine_names), parts)
 
     def operator_hours(self, parts: int = 1) -> list[OpenHours]:
-        return self._hours_of(self.resource_hours, len(self.operator_names), parts)
+        own = self.calendars.of_resource if self.calendars else None
+        return self._hours_of(own, len(self.operator_names), parts)
 
     def attended_hours(self, parts: int = 1) -> dict[int, OpenHours]:
         """For each option with resources: when they are there and its machine is open."""
@@ -355,33 +360,26 @@ class ShopData:
             shifts[options] = work // hours.mean_span
         return int(self.most(shifts).sum())
 
-    def _hours_of(self, kinds: Integers | None, count: int, parts: int) -> list[OpenHours]:
-        if kinds is None or self.span_counts is None:
+    def _hours_of(self, calendars: Integers | None, count: int, parts: int) -> list[OpenHours]:
+        if calendars is None or not self.calendars:
             return [ALWAYS_OPEN] * count
         if parts not in self._open_hours:
-            opens, closes, repeats, periods = (
-                [parts * time for time in getattr(self, name).tolist()] for name in REAL_TIMES[2:6]
-            )
-            spans, first = list(zip(opens, closes, strict=True)), [0, *np.cumsum(self.span_counts)]
-            self._open_hours[parts] = [
-                OpenHours(spans[first[kind] : first[kind + 1]], repeats[kind], periods[kind])
-                for kind in range(len(periods))
-            ]
-        return [self._open_hours[parts][kind] for kind in kinds]
+            self._open_hours[parts] = self.calendars.open_hours(parts)
+        return [self._open_hours[parts][calendar] for calendar in calendars]
 
     @cached_property
     def horizon(self) -> int:
         """No schedule ends later."""
         longest = self.most(self.hi)
-        work = int(longest.sum()) + self.operation_count * int(self.changeovers.max())
+        work = int(longest.sum()) + self.operation_count * int(self.changeover_matrices.max())
         begin = int(self.releases.max())
         weekly = [
             each
             for each in {*self.open_hours(), *self.attended_hours().values()}
             if each.period <= 2**63
         ]
-        if self.hours_repeat is not None:
-            begin = max(begin, int(self.hours_repeat.max()))
+        if self.calendars:
+            begin = max(begin, int(self.calendars.repeat.max()))
         stretched = (
             each.finish(each.repeat, work) - each.repeat + (self.operation_count + 1) * each.period
             for each in weekly
@@ -409,10 +407,11 @@ class ShopData:
 
     def lane(self, name: LaneName) -> Lane:
         """A job is least late with the shortest durations and the latest due date."""
-        earliest, latest = (
-            np.zeros(len(self.job_names), np.int64) if dues is None else dues
-            for dues in (self.due_lo, self.due_hi)
-        )
+        earliest: Integers = np.zeros(len(self.job_names), np.int64)
+        latest = earliest
+        if self.due_dates:
+            earliest = self.due_dates.lo
+            latest = self.due_dates.hi
         if name in ("mid", "mode"):
             twice = self.lo + self.hi  # which also stands in for a mode that is not known
             if name == "mode" and self.mode is not None:
@@ -424,15 +423,33 @@ class ShopData:
             return Lane(self.lo, self.releases, latest, parts=1)
         return Lane(self.hi, self.releases, earliest, parts=1)
 
+    def stored_values(self) -> Iterator[tuple[Storage, Any]]:
+        """Each value that it has and that a result folder keeps, those of its parts too."""
+        for owner in filter(None, (self, *(getattr(self, name) for name in PARTS))):
+            for name, storage in stored_fields(owner):
+                if (value := getattr(owner, name)) is not None:
+                    yield storage, value
+
     def times(self) -> dict[str, Integers]:
-        fields = {name: getattr(self, name) for name in (*TIMES, *REAL_TIMES)}
-        return {name: values for name, values in fields.items() if values is not None}
+        """All its arrays of ticks, by their stored names."""
+        return {storage.name: ticks for storage, ticks in self.stored_values() if storage.is_a_time}
+
+    def with_times(self, times: Mapping[str, Integers], decimals: int) -> Self:
+        """A copy with these in place of some of `times`, and with ticks of so many decimals."""
+
+        def changes(owner: Any) -> dict[str, Any]:
+            own = stored_fields(owner)
+            return {name: times[storage.name] for name, storage in own if storage.name in times}
+
+        parts = {name: part for name in PARTS if (part := getattr(self, name))}
+        new_parts = {name: replace(part, **changes(part)) for name, part in parts.items()}
+        return replace(self, decimals=decimals, **changes(self), **new_parts)
 
     def in_fewest_decimals(self) -> Self:
         common = int(np.gcd.reduce(np.concatenate(list(self.times().values()))))
         spare = max(places for places in range(self.decimals + 1) if common % 10**places == 0)
-        coarser = {name: values // 10**spare for name, values in self.times().items()}
-        return replace(self, decimals=self.decimals - spare, **coarser)
+        coarser = {name: ticks // 10**spare for name, ticks in self.times().items()}
+        return self.with_times(coarser, self.decimals - spare)
 
     def centre_name(self, machine: int) -> str:
         named = self.centre_names and self.centre_names[machine]
@@ -450,15 +467,17 @@ class ShopData:
         return str(op - self.first_op[self.job[op]])
 
     def family_name(self, op: int) -> str:
-        if self.family is None or not self.family_names:
+        if not self.changeovers:
             return ""
-        return self.family_names[self.family[op]]
+        return self.changeovers.family_names[self.changeovers.family[op]]
 
     def due_of(self, job: int) -> Interval:
-        return Interval(*(self.time(ends[job]) for ends in (self.due_lo, self.due_hi)))  # type: ignore[index]
+        assert self.due_dates
+        return Interval(self.time(self.due_dates.lo[job]), self.time(self.due_dates.hi[job]))
 
     def weight_of(self, job: int) -> Decimal:
-        return plain(EXACT.divide(int(self.weight[job]), 10**self.weight_decimals))  # type: ignore[index]
+        assert self.due_dates
+        return plain(EXACT.divide(int(self.due_dates.weight[job]), 10**self.weight_decimals))
 
     def duration_of(self, option: int) -> list[Decimal]:
         """Its min, its mode if the shop has any, and its max."""
@@ -471,7 +490,5 @@ class ShopData:
         return plain(EXACT.divide(Decimal(int(ticks)), parts * 10**self.decimals))
 
 
-def _grouped(owners: Integers | None, members: Integers | None) -> dict[int, list[int]]:
-    if owners is None or members is None:
-        return {}
+def _grouped(owners: Integers, members: Integers) -> dict[int, list[int]]:
     return grouped(zip(owners.tolist(), members.tolist(), strict=True))

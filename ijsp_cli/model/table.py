@@ -13,7 +13,8 @@ import numpy as np
 from ijsp_cli.model.collecting import rows_by
 from ijsp_cli.model.errors import InputError, quoted, suggestion
 from ijsp_cli.model.hours import OpenHours
-from ijsp_cli.model.shop_data import Integers, ShopData
+from ijsp_cli.model.parts import Integers
+from ijsp_cli.model.shop_data import ShopData
 
 if TYPE_CHECKING:
     import pandas as pd
@@ -83,7 +84,7 @@ def _numbers(instance: ShopData) -> dict[str, Sequence[Decimal | None]]:
 
 def _texts(instance: ShopData) -> dict[str, Sequence[Cell]]:
     ops, columns = instance.operation.tolist(), dict[str, Sequence[Cell]]()
-    if instance.family is not None:
+    if instance.changeovers:
         columns["family"] = [*map(instance.family_name, ops)]
     if awaited := instance.awaited_jobs:
         names = instance.job_names
@@ -95,30 +96,33 @@ def _texts(instance: ShopData) -> dict[str, Sequence[Cell]]:
 
 def plant_columns(instance: ShopData) -> dict[str, dict[str, Sequence[Cell]]]:
     """The tables of machines, operators and changeovers, where the shop needs them."""
-    names, families = instance.machine_names, instance.family_names or ()
+    names = instance.machine_names
+    changeovers = instance.changeovers
+    shifts = instance.calendars.shifts_of_everyone if instance.calendars else []
     machines: dict[str, Sequence[Cell]] = {"machine": names}
     if instance.is_unlimited is not None:
-        machines["count"] = ["unlimited" if each else "1" for each in instance.is_unlimited]
-    if instance.shift_names and instance.machine_hours is not None:
-        machines["shifts"] = [instance.shift_names[kind] for kind in instance.machine_hours]
-    if instance.machine_family is not None and instance.machine_family.any():
-        machines["family"] = [families[family] for family in instance.machine_family]
+        machines["count"] = ["unlimited" if flag else "1" for flag in instance.is_unlimited]
+    if shifts:
+        machines["shifts"] = shifts[: len(names)]
+    if changeovers and changeovers.first_family.any():
+        machines["family"] = [changeovers.family_names[first] for first in changeovers.first_family]
     tables = {"machines": machines} if len(machines) > 1 else {}
-    if instance.shift_names and instance.resource_hours is not None:
+    if shifts[len(names) :]:
         skills = (
-            instance.machine[instance.operator == each]
-            for each in range(len(instance.operator_names))
+            np.unique(instance.machine[instance.operator == operator])
+            for operator in range(len(instance.operator_names))
         )
         tables["operators"] = {
             "operator": instance.operator_names,
-            "machines": [";".join(names[each] for each in np.unique(own)) for own in skills],
-            "shifts": [instance.shift_names[kind] for kind in instance.resource_hours],
+            "machines": [";".join(names[machine] for machine in own) for own in skills],
+            "shifts": shifts[len(names) :],
         }
-    if instance.changeover_table is not None:
+    if changeovers:
+        families = [name or NO_FAMILY for name in changeovers.family_names]
         rows = [
-            (name, families[before] or NO_FAMILY, families[after] or NO_FAMILY, instance.time(time))
-            for name, table in zip(names, instance.changeover_table, strict=True)
-            for (before, after), time in np.ndenumerate(instance.changeovers[table])
+            (name, families[before], families[after], instance.time(int(time)))
+            for machine, name in enumerate(names)
+            for (before, after), time in np.ndenumerate(changeovers.matrix_of(machine))
             if time
         ]
         headings = ("machine", "from", "to", "duration")

@@ -3,9 +3,9 @@
 from collections.abc import Collection
 from typing import NamedTuple
 
-from ijsp_cli.formats.numbers import FINEST
-from ijsp_cli.formats.shop.shop import Shop
+from ijsp_cli.model.exact.shop import Shop
 from ijsp_cli.model.hours import united
+from ijsp_cli.model.limits import FINEST
 from ijsp_cli.planning.clock import Clock
 
 

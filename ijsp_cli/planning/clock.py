@@ -16,7 +16,7 @@ from ijsp_cli.model.calendar import AROUND_THE_CLOCK, DAY, seconds_in
 from ijsp_cli.model.errors import InputError, quoted
 from ijsp_cli.model.hours import FOR_EVER, OpenHours
 from ijsp_cli.model.instance import Instance
-from ijsp_cli.model.shop_data import Floats
+from ijsp_cli.model.parts import Floats
 from ijsp_cli.model.wording import rounded
 
 Time = datetime | float

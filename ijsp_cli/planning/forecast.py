@@ -15,8 +15,8 @@ from ijsp_cli.model.distributions import mean_lane
 from ijsp_cli.model.goal import Goal
 from ijsp_cli.model.instance import Instance
 from ijsp_cli.model.objective import lateness
+from ijsp_cli.model.parts import Floats, Integers
 from ijsp_cli.model.schedule import Schedule
-from ijsp_cli.model.shop_data import Floats, Integers
 from ijsp_cli.planning.clock import Clock
 from ijsp_cli.planning.future.track_record import CONFIDENCE as CONFIDENCE
 from ijsp_cli.planning.future.track_record import Correction

@@ -45,6 +45,7 @@ class LeadTimes:
         self._releases = instance.releases / self._ticks
         self._waits, self._hours = instance.waits / self._ticks, instance.open_hours()
         self._staffed_hours = cache(self._hours_with_any_of)
+        self._is_watched = np.isinf(instance.attended_limits())
         self._lacks_people = cache(self._are_people_fuller)
 
     def of(self, job: int, level: float = MEDIAN) -> list[StepTime]:
@@ -109,8 +110,7 @@ class LeadTimes:
         staffed = self._staffed_hours(machine, operators) if operators else is_open
         queue, open_time = within(staffed, ready, start), within(is_open, ready, end)
         # Where only the set-up is attended, the rest goes on without anyone.
-        is_watched = self._instance.is_watched
-        needs_one = is_watched is None or is_watched[self._forecast.schedule.options[op]]
+        needs_one = self._is_watched[self._forecast.schedule.options[op]]
         work = within(staffed if needs_one else is_open, start, end)
         days = self._loads.days(ready, start)
         if operators and self._lacks_people(self._machines(op), operators, days.start, days.stop):

@@ -10,7 +10,7 @@ import numpy as np
 
 from ijsp_cli.model.collecting import grouped
 from ijsp_cli.model.instance import Instance
-from ijsp_cli.model.shop_data import Integers
+from ijsp_cli.model.parts import Integers
 from ijsp_cli.model.wording import naturally
 from ijsp_cli.simulation.dispatch import Dispatch
 

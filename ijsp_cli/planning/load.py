@@ -8,7 +8,7 @@ from typing import NamedTuple
 import numpy as np
 
 from ijsp_cli.model.hours import OpenHours
-from ijsp_cli.model.shop_data import Floats
+from ijsp_cli.model.parts import Floats
 from ijsp_cli.planning.clock import Clock
 from ijsp_cli.planning.forecast import Forecast
 

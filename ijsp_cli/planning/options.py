@@ -14,7 +14,7 @@ from ijsp_cli.formats.escaping import file_name
 from ijsp_cli.formats.notes import log
 from ijsp_cli.formats.options.document import Section, Settings
 from ijsp_cli.formats.options.reading import named_columns, named_tables
-from ijsp_cli.formats.sheets.frames import A_FRAME
+from ijsp_cli.formats.sheets.frames import IN_MEMORY
 from ijsp_cli.formats.sheets.pages import file_and_sheet
 from ijsp_cli.formats.shop.declared.shop_file import ShopFile, shop_file_at
 from ijsp_cli.formats.writing import path_from
@@ -142,14 +142,14 @@ def _folder_to_continue(source: str | None, previous: Path | None, out: Path | N
         raise InputError("--continue goes on from the plan in --out, so leave out --from")
     if out:
         return out
-    if not source or source == A_FRAME:
+    if not source or source in IN_MEMORY:
         raise InputError("--continue needs the shop's file, or the plan's folder as --out")
     path = file_and_sheet(source)[0]
     return default_folder(path.resolve().name if path.is_dir() else path.stem, "plan")
 
 
 def _source_of(earlier: Memory | None, previous: Path | None) -> str:
-    if not (earlier and previous and earlier.source) or earlier.source == A_FRAME:
+    if not (earlier and previous and earlier.source) or earlier.source in IN_MEMORY:
         raise InputError("give the shop's table, as in `ijsp plan shop.xlsx`")
     if earlier.source.startswith("./"):
         return str(Path(path_from(Path(), previous.resolve() / earlier.source)))

@@ -266,7 +266,7 @@ def _notes(request: Request, work: Work, scenarios: int) -> list[str]:
         links = []
         if correlation:
             links.append(f"a correlation of {correlation:g} between the steps of an order")
-        if instance.effect is not None:
+        if instance.effects:
             links.append("the doubt about the log shared among steps")
         notes.append(
             f"Times are medians over {counted(scenarios, 'simulated execution')}, with "

@@ -13,16 +13,17 @@ from ijsp_cli.formats.notes import log
 from ijsp_cli.formats.options.document import Section
 from ijsp_cli.formats.options.reading import read_hints
 from ijsp_cli.formats.shop.benchmark import shop_of_benchmark
-from ijsp_cli.formats.shop.plant.open_hours import Period
-from ijsp_cli.formats.shop.shop import Shop
+from ijsp_cli.formats.shop.pipeline import InstanceWithShop
 from ijsp_cli.formats.shop.tables.added import Added
 from ijsp_cli.formats.shop.tables.side_tables import visible_pages
 from ijsp_cli.formats.shop.values.progress import read_marks
-from ijsp_cli.formats.shop.values.timeline import Timeline
 from ijsp_cli.formats.sources import read_one
 from ijsp_cli.model.calendar import AROUND_THE_CLOCK, Calendar, seconds_in
 from ijsp_cli.model.distributions import Distribution, distribution_for
 from ijsp_cli.model.errors import InputError, NoWork
+from ijsp_cli.model.exact.plant import Period
+from ijsp_cli.model.exact.shop import Shop
+from ijsp_cli.model.exact.timeline import Timeline
 from ijsp_cli.planning.future.reading import Future, read_future
 from ijsp_cli.planning.options import Options
 from ijsp_cli.planning.state.fixed_times import Numbers, numbers_in, with_dates
@@ -119,11 +120,14 @@ def _read(source: str, settings: Section, hints: Hints) -> tuple[Shop, tuple[str
         log.info("%s", error)
         calendar = Calendar(hints.start or datetime.now(), "h")
         return Shop(source, str, (), {}, Timeline("h", AROUND_THE_CLOCK, calendar), 0), ()
-    if not instance.shop and (hints.reviser or hints.added):
+    if isinstance(instance, InstanceWithShop):
+        shop = instance.shop
+    elif hints.reviser or hints.added:
         raise InputError(
             f"{source}: --{'add' if hints.added else 'history'} needs a table, not a benchmark"
         )
-    shop: Shop = instance.shop or shop_of_benchmark(instance, hints)
+    else:
+        shop = shop_of_benchmark(instance, hints)
     shop = replace(shop, name=instance.name)
     has_hours = hints.start or hints.holidays or hints.shifts != AROUND_THE_CLOCK
     if has_hours and not shop.timeline.calendar:

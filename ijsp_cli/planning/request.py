@@ -20,10 +20,10 @@ from ijsp_cli.formats.numbers import shown
 from ijsp_cli.formats.options.document import Section
 from ijsp_cli.formats.options.reading import LASTING_KEYS, as_written
 from ijsp_cli.formats.shop.account.lines import total_work
-from ijsp_cli.formats.shop.instance import instance_of
-from ijsp_cli.formats.shop.values.status import DONE, RUNNING
+from ijsp_cli.formats.shop.compiling.instance import instance_of
 from ijsp_cli.formats.shop.values.timeline import TO_BE_PLACED
 from ijsp_cli.model.errors import InputError, quoted, suggestion
+from ijsp_cli.model.exact.report import DONE, RUNNING
 from ijsp_cli.model.instance import Instance
 from ijsp_cli.model.objective import MAKESPAN, TARDINESS
 from ijsp_cli.model.wording import listed
@@ -146,9 +146,7 @@ def _require_an_end(instance: Instance, source: str) -> None:
     hours = [each.worked(until) for each in instance.open_hours()]
     staffed = sum(each.worked(until) for each in instance.operator_hours())
     for op, machine in enumerate(machines):
-        is_attended = (
-            instance.operator[instance.first_option[op]] >= 0 and instance.attended is None
-        )
+        is_attended = instance.operator[instance.first_option[op]] >= 0 and instance.is_all_attended
         room = min(hours[machine], staffed) if is_attended else hours[machine]
         if work[instance.job[op]] > until or instance.lo[instance.first_option[op]] > room:
             name = quoted(instance.job_names[instance.job[op]])
@@ -180,7 +178,7 @@ def _work(reading: Reading, options: Options) -> Work:
         raise InputError(
             f"{source}: a plan takes at most {_MOST_OPERATIONS:,} operations; use `ijsp solve`"
         )
-    instance = replace(instance_of(left.shop), notes=reading.notes, is_for_a_plan=True)
+    instance = replace(instance_of(left.shop), notes=reading.notes)
     _require_an_end(instance, source)
     deadline = None
     if text := settings.get("deadline"):
@@ -218,7 +216,7 @@ def _variant(settings: Section, reading: Reading, instance: Instance) -> Variant
     asked = Section(
         settings.place_of("correlation"), {"correlation": settings.get("correlation", learnt)}
     )
-    return variant.model_copy(update=dict(asked.parse(_Correlation)))
+    return variant.model_copy(update={**dict(asked.parse(_Correlation)), "is_for_a_plan": True})
 
 
 def _execution(settings: Section, variant: Variant) -> str:

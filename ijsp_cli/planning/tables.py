@@ -11,12 +11,12 @@ from typing import Any
 
 import numpy as np
 
-from ijsp_cli.formats.dates import Moment
-from ijsp_cli.formats.numbers import FINEST
 from ijsp_cli.formats.sheets.cells import Number, Stamp, Translated, Unreadable
-from ijsp_cli.formats.shop.shop import Order
-from ijsp_cli.formats.shop.staffing import staffed
-from ijsp_cli.model.shop_data import Floats
+from ijsp_cli.formats.shop.compiling.staffing import staffed
+from ijsp_cli.model.exact.shop import Order
+from ijsp_cli.model.exact.timeline import Moment
+from ijsp_cli.model.limits import FINEST
+from ijsp_cli.model.parts import Floats
 from ijsp_cli.planning.absences import Absences
 from ijsp_cli.planning.answers.causes import cause_of
 from ijsp_cli.planning.clock import Clock, Time, written
@@ -89,7 +89,7 @@ class Tables:
                 "is_running": bool(instance.running[op]),
                 "has_arrived": not ready[op],
                 "run_time": float(f"{forecast.durations[op]:.3g}"),
-                "family": None if instance.family is None else instance.family_name(op),
+                "family": instance.family_name(op) if instance.changeovers else None,
                 "changeover": float(f"{forecast.typical.changeovers[op]:.3g}") or None,
                 "due": self._dues[instance.job[op]],
                 "pieces": self._open_pieces(op),

@@ -10,8 +10,8 @@ from numpy.typing import NDArray
 from ijsp_cli.model.collecting import places_of
 from ijsp_cli.model.distributions import Distribution, distribution_for, durations_at
 from ijsp_cli.model.instance import Instance
+from ijsp_cli.model.parts import Floats
 from ijsp_cli.model.schedule import Schedule
-from ijsp_cli.model.shop_data import Floats
 from ijsp_cli.simulation.rules import Features, RuleName, rule_for
 
 if TYPE_CHECKING:
@@ -69,21 +69,33 @@ class ByPriority:
         return twin
 
     def results(
-        self, policy: Policy, scenarios: Floats, keeps_operations: bool = False, rows: int = 0
+        self,
+        policy: Policy,
+        scenarios: Floats,
+        keeps_operations: bool = False,
+        rows: int = 0,
+        releases: Floats | None = None,
     ) -> "Results":
         """`scenarios` has a row for each scenario, with a duration in ticks for each option.
+        `releases` may have one too, with a time for each operation.
 
         A policy may have a row for each of several candidates. So many `rows` of results then go
         through the candidates in turn, and meanwhile once through the scenarios.
         """
         from ijsp_cli.kernels.real.by_priority import Priorities, execute_by_priority, first_period
-        from ijsp_cli.kernels.real.in_order import new_results
+        from ijsp_cli.kernels.real.in_order import new_results, new_scenarios
         from ijsp_cli.kernels.real.rules import no_rule
 
         results = new_results(self.shop, rows or len(scenarios), keeps_operations)
         priorities = Priorities(*(np.atleast_2d(np.ascontiguousarray(each)) for each in policy[:2]))
         how = priorities, policy.first or first_period(), policy.rule or no_rule()
-        execute_by_priority(*self.state, self.execution, *how, scenarios, results)
+        execute_by_priority(
+            *self.state,
+            self.execution,
+            *how,
+            new_scenarios(self.shop, scenarios, releases),
+            results,
+        )
         return results
 
     def schedule(self, policy: Policy, durations: Floats) -> Schedule:

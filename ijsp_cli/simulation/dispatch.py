@@ -15,8 +15,8 @@ from ijsp_cli.model.distributions import (
     mean_lane,
     random_shares,
 )
+from ijsp_cli.model.parts import Floats
 from ijsp_cli.model.schedule import Schedule
-from ijsp_cli.model.shop_data import Floats
 from ijsp_cli.simulation.by_priority import ByPriority, Policy, scenarios_at
 from ijsp_cli.simulation.in_order import Details, Executor, InOrder, Outcomes
 from ijsp_cli.simulation.rules import ranks_of
@@ -52,7 +52,7 @@ class Dispatch(NamedTuple):
     @classmethod
     def by_priority(cls, shop: ByPriority, policy: Policy) -> "Dispatch":
         plain = with_changeover = ranks_of(policy.plain)
-        if shop.instance.changeover is not None:
+        if shop.instance.changeovers is not None:
             both = ranks_of(np.stack(policy[:2], axis=1).ravel())
             plain, with_changeover = both.reshape(-1, 2).T
         whole, lane = Policy(plain, with_changeover), mean_lane(shop.instance, None)
@@ -63,7 +63,7 @@ class Dispatch(NamedTuple):
     def job_ends(self, shares: Floats, asked: Distribution | None = None) -> Floats:
         chunks = self._durations(shares, asked)
         if not self.priorities:
-            return np.hstack([*map(InOrder(self.schedule).job_ends, chunks)])
+            return np.hstack([*map(InOrder(self.schedule, is_for_a_plan=True).job_ends, chunks)])
         shop, policy = self.priorities
         return np.hstack([shop.results(policy, chunk).job_ends.T for chunk in chunks])
 

@@ -33,7 +33,9 @@ def estimate(
     instance, goal = schedule.instance, goal.as_searched(schedule.instance)
     if not (statistic := goal.ranking.statistic):
         return goal.predicted(schedule)
-    plan, rng, size = InOrder(schedule), generator(purpose, seed), instance.operation_count
+    plan = InOrder(schedule, goal.is_for_a_plan)
+    rng = generator(purpose, seed)
+    size = instance.operation_count
     count, chunk = min(max(4_000_000 // size, 200), 4000), max(_CHUNK_DURATIONS // size, 8)
     distribution, values = distribution_for(instance, goal.distribution), []
     for done in range(0, count, chunk):

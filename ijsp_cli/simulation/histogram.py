@@ -3,7 +3,7 @@
 import numpy as np
 from numpy.typing import NDArray
 
-from ijsp_cli.model.shop_data import Floats
+from ijsp_cli.model.parts import Floats
 
 _BINS = 2**14
 

@@ -10,8 +10,8 @@ import numpy as np
 
 from ijsp_cli.model.instance import Instance
 from ijsp_cli.model.objective import OBJECTIVES, Objective, lateness
+from ijsp_cli.model.parts import Floats, Integers
 from ijsp_cli.model.schedule import Schedule
-from ijsp_cli.model.shop_data import Floats, Integers
 
 if TYPE_CHECKING:
     from ijsp_cli.kernels.real.in_order import Results
@@ -64,28 +64,38 @@ class Executor:
         self.execution = new_execution(self.shop)
 
     def results(
-        self, order: Integers, option: Integers, scenarios: Floats, keeps_operations: bool = False
+        self,
+        order: Integers,
+        option: Integers,
+        scenarios: Floats,
+        keeps_operations: bool = False,
+        releases: Floats | None = None,
     ) -> "Results":
-        """`scenarios` has a row for each, with a duration for each option or each operation."""
-        from ijsp_cli.kernels.real.in_order import execute_in_order, new_results
+        """`scenarios` has a row for each, with a duration for each option or each operation.
+        `releases` may have one too, with a time for each operation."""
+        from ijsp_cli.kernels.real.in_order import execute_in_order, new_results, new_scenarios
 
         self.execution.order[:], self.execution.option[:] = order, option
         results = new_results(self.shop, len(scenarios), keeps_operations)
-        execute_in_order(self.shop, self.execution, scenarios, results)
+        execute_in_order(
+            self.shop, self.execution, new_scenarios(self.shop, scenarios, releases), results
+        )
         return results
 
 
 class InOrder:
     """Executes a fixed sequence. Its methods take a row of durations for each operation."""
 
-    def __init__(self, schedule: Schedule) -> None:
+    def __init__(self, schedule: Schedule, is_for_a_plan: bool = False) -> None:
+        """A plain shop has a quicker kernel of its own, which a plan would have to compile."""
+        self._is_in_vectors = not (schedule.instance.constraints or is_for_a_plan)
         self._instance, self.options = schedule.instance, np.array(schedule.options)
         self._order, self._machine = np.array(schedule.operations), schedule.machine
 
     def job_ends(self, durations: Floats) -> Floats:
-        if self._instance.constraints or self._instance.is_for_a_plan:
-            return self._in_a_real_shop(durations, keeps_operations=False).job_ends.T
-        return self._in_vectors(durations)
+        if self._is_in_vectors:
+            return self._in_vectors(durations)
+        return self._in_a_real_shop(durations, keeps_operations=False).job_ends.T
 
     def details(self, durations: Floats) -> Details:
         return Details.of(self._in_a_real_shop(durations, keeps_operations=True))

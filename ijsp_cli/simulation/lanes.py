@@ -8,8 +8,9 @@ import numpy as np
 from ijsp_cli.kernels.objectives import COLUMNS, LATE_ORDERS, MAKESPAN, TARDINESS
 from ijsp_cli.kernels.sequences import measure_sequences
 from ijsp_cli.model.instance import Instance
+from ijsp_cli.model.parts import Floats, Integers
 from ijsp_cli.model.schedule import Schedule
-from ijsp_cli.model.shop_data import Floats, Integers, LaneName
+from ijsp_cli.model.shop_data import LaneName
 from ijsp_cli.simulation.in_order import Executor
 
 NO_CHOICES = np.zeros((0, 0), np.int64)

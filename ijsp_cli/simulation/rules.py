@@ -13,7 +13,7 @@ import numpy as np
 from ijsp_cli.model.collecting import places_of
 from ijsp_cli.model.distributions import Distribution, mean_lane
 from ijsp_cli.model.instance import Instance
-from ijsp_cli.model.shop_data import Floats
+from ijsp_cli.model.parts import Floats
 
 if TYPE_CHECKING:
     from ijsp_cli.kernels.real.rules import Rule

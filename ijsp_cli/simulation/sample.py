@@ -14,7 +14,7 @@ import numpy as np
 from ijsp_cli.model.distributions import stratified_shares
 from ijsp_cli.model.goal import Goal
 from ijsp_cli.model.instance import Instance
-from ijsp_cli.model.shop_data import Floats, Integers
+from ijsp_cli.model.parts import Floats, Integers
 from ijsp_cli.simulation.by_priority import scenarios_at
 from ijsp_cli.simulation.dispatch import Dispatch
 from ijsp_cli.simulation.in_order import Executor

@@ -13,8 +13,9 @@ from ijsp_cli.model.distributions import mean_lane
 from ijsp_cli.model.goal import Goal
 from ijsp_cli.model.instance import Instance
 from ijsp_cli.model.objective import MAKESPAN, Objective
+from ijsp_cli.model.parts import Integers
 from ijsp_cli.model.ranking import Ranking
-from ijsp_cli.model.shop_data import Integers, Lane
+from ijsp_cli.model.shop_data import Lane
 from ijsp_cli.solvers.base import Bounds
 
 _MOST_GROUP_WORK = 2_000_000  # groups of machines × options

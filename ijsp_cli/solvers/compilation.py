@@ -21,12 +21,13 @@ from ijsp_cli.kernels.cache import cache_folder
 from ijsp_cli.model.goal import Goal
 from ijsp_cli.model.instance import Instance
 from ijsp_cli.model.objective import MAKESPAN, TARDINESS
+from ijsp_cli.model.parts import DueDates
 from ijsp_cli.model.ranking import RANKINGS
 from ijsp_cli.simulation.estimates import estimate
 from ijsp_cli.solvers.base import Stop, Task
+from ijsp_cli.solvers.choice import MOST_WITHOUT_TABU_WINDOWS, LocalSearch, local_search_for
 from ijsp_cli.solvers.memetic.evolution import MEMETIC, MemeticParams
-from ijsp_cli.solvers.memetic.pace import MOST_WITHOUT_WINDOWS, has_windows
-from ijsp_cli.solvers.problem import Problem, at_mean_durations, is_annealed, scenario_type
+from ijsp_cli.solvers.problem import Problem, at_mean_durations, scenario_type
 from ijsp_cli.solvers.registry import SOLVERS
 from ijsp_cli.solvers.rule import RULE
 
@@ -42,13 +43,14 @@ class Build(NamedTuple):
     has_windows: bool = False
 
     @property
-    def is_real(self) -> bool:
+    def has_real_kernels(self) -> bool:
+        """Whether it takes those for a real shop, which also serve every plan."""
         return self.time_type == "float64"
 
     def __str__(self) -> str:
         if self.algorithm == RULE.label:
             return "the dispatch rules"
-        if self.is_real:
+        if self.has_real_kernels:
             return "the search for plans, due dates and real shops"
         parts = [f"{self.time_type} times", *["releases and choices"] * self.is_flexible]
         parts += ["due dates"] * self.has_dues
@@ -63,10 +65,13 @@ _announced: set[Build] = set()
 
 
 def build_for(algorithm: str, instance: Instance, goal: Goal) -> Build:
-    solver, goal, lanes = SOLVERS[algorithm], goal.as_searched(instance), ""
-    if solver is RULE or (solver.runs_memetic and is_annealed(instance, goal)):
+    solver = SOLVERS[algorithm]
+    goal = goal.as_searched(instance)
+    search = local_search_for(instance, goal)
+    if solver is RULE or (solver.runs_memetic and search.anneals):
         return Build(algorithm)
-    windows = solver.runs_memetic and has_windows(goal, instance)
+    windows = solver.runs_memetic and search is LocalSearch.TABU_IN_WINDOWS
+    lanes = ""
     if goal.ranking.statistic or (goal.ranking.is_fuzzy and solver.runs_memetic):
         lanes, instance = scenario_type(instance, goal), at_mean_durations(instance, goal)
         goal = Goal(goal.objective)
@@ -130,17 +135,19 @@ def marker_of(build: Build) -> Path | None:
 
 def goal_of(build: Build) -> Goal:
     has_scenarios = build.scenario_type or (
-        build.is_real and SOLVERS[build.algorithm].sees_scenarios
+        build.has_real_kernels and SOLVERS[build.algorithm].sees_scenarios
     )
     return Goal(
-        TARDINESS if build.has_dues else MAKESPAN, RANKINGS["mean" if has_scenarios else "mp"]
+        TARDINESS if build.has_dues else MAKESPAN,
+        RANKINGS["mean" if has_scenarios else "mp"],
+        is_for_a_plan=build.has_real_kernels,
     )
 
 
 def sample_of(build: Build, scale: int = 1) -> Instance:
     """A tiny instance whose optimum lies above its bounds, so a search reaches every kernel."""
     long_job = 1100 if build.scenario_type == "int32" else 0  # too long for int16
-    copies = (MOST_WITHOUT_WINDOWS // 9 + 1) if build.has_windows else 1
+    copies = (MOST_WITHOUT_TABU_WINDOWS // 9 + 1) if build.has_windows else 1
     lo = np.array([3, 3, 3, 2, 3, 4, 3, 2, 1] * copies + [1] * long_job, np.int64) * scale
     routes = [0, 1, 2, 0, 2, 1, 1, 0, 2]
     machine = np.array([3 * copy + m for copy in range(copies) for m in routes] + [2] * long_job)
@@ -149,5 +156,5 @@ def sample_of(build: Build, scale: int = 1) -> Instance:
     shop = Instance("sample", first_op, machine, lo, lo + 1, 0, names, names)
     if not build.is_flexible:
         return shop
-    shop = replace(shop, release=np.ones_like(lo), is_for_a_plan=build.is_real)
-    return replace(shop, due_lo=ones, due_hi=ones, is_due=ones, weight=ones)
+    shop = replace(shop, release=np.ones_like(lo))
+    return replace(shop, due_dates=DueDates(ones, ones, ones, ones))

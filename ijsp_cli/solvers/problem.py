@@ -11,48 +11,19 @@ from typing import Any
 
 import numpy as np
 
-from ijsp_cli.model.distributions import distribution_for, is_correlated, mean_lane
+from ijsp_cli.model.distributions import distribution_for, mean_lane
 from ijsp_cli.model.goal import Goal
 from ijsp_cli.model.instance import Instance
 from ijsp_cli.model.objective import MAKESPAN
-from ijsp_cli.model.shop_data import Integers, Lane
+from ijsp_cli.model.parts import Integers
+from ijsp_cli.model.shop_data import Lane
 from ijsp_cli.solvers.base import Bounds
 from ijsp_cli.solvers.bounds import bounds_for
+from ijsp_cli.solvers.choice import is_flexible, local_search_for
 
 DECODER_TYPES = ("int16", "int32", "int64")
 GRAPH_TYPES = ("int32", "int64")
-_MOST_WITHOUT_ROLLING, _MOST_FOR_TABU_SEARCH = 1000, 4000  # operations, with due dates
-_MOST_IN_A_SMALL_PLAN = 250  # operations; up to there, annealing is as good as the tabu search
-_MOST_IN_A_PLANS_SCENARIOS = 750  # operations, with due dates; beyond it, annealing is better
 _MOST_DURATIONS_IN_A_ROW = 1000  # beyond it, a typical one would be under ten units long
-
-
-def is_annealed(instance: Instance, goal: Goal) -> bool:
-    """Whether a memetic search anneals it. The tabu search weighs many more moves a second, but it
-    knows no real shop and no correlated durations, and each kind of it takes its own compilation.
-    So a plan takes it only where that pays: in a larger shop."""
-    size, ranking = instance.operation_count, goal.as_searched(instance).ranking
-    is_for_due_dates = goal.objective is not MAKESPAN
-    if instance.constraints or not goal.objective.is_a_time:
-        return True
-    if instance.is_for_a_plan and (ranking.is_fuzzy or size <= _MOST_IN_A_SMALL_PLAN):
-        return True
-    if instance.is_for_a_plan and ranking.statistic:
-        is_too_large = is_for_due_dates and size > _MOST_IN_A_PLANS_SCENARIOS
-        return is_too_large or is_correlated(instance, goal.correlation)
-    return is_for_due_dates and size > _MOST_FOR_TABU_SEARCH
-
-
-def is_rolled(instance: Instance, goal: Goal) -> bool:
-    """Whether it is annealed in windows. For the makespan those gain nothing."""
-    is_large = instance.operation_count > _MOST_WITHOUT_ROLLING
-    return is_large and goal.objective is not MAKESPAN and is_annealed(instance, goal)
-
-
-def is_flexible(instance: Instance, goal: Goal) -> bool:
-    """Whether it needs more than the classical shop's kernels."""
-    waits = instance.release is not None or instance.started is not None
-    return waits or instance.has_choices or goal.objective is not MAKESPAN
 
 
 class Problem:
@@ -62,7 +33,7 @@ class Problem:
         self.instance, self.goal = instance, goal
         self._types = GRAPH_TYPES if is_memetic and goal.objective is MAKESPAN else DECODER_TYPES
         self.is_flexible = is_flexible(instance, goal)
-        self.is_real = is_memetic and is_annealed(instance, goal)
+        self.is_annealed = is_memetic and local_search_for(instance, goal).anneals
         lanes = [instance.lane(name) for name in goal.ranking.lanes]
         durations, releases, dues = (
             np.stack([lane[i] for lane in lanes], axis=1) for i in range(3)
@@ -70,7 +41,7 @@ class Problem:
         self.weights = instance.due_weights * (goal.objective is not MAKESPAN)
         dues = dues * (self.weights > 0)[:, None]
         times = np.concatenate([durations, releases, dues]) if self.is_flexible else durations
-        is_in_ticks = self.is_real or goal.ranking.is_fuzzy
+        is_in_ticks = self.is_annealed or goal.ranking.is_fuzzy
         self.unit = 1 if is_in_ticks else max(int(np.gcd.reduce(times, axis=None)), 1)
         self.durations, self.releases = durations // self.unit, releases // self.unit
         longest = instance.most(self.durations[:, 1])
@@ -83,7 +54,7 @@ class Problem:
 
         The decoder stays within the horizon; an estimate in the graph adds up to three paths.
         """
-        if self.is_real:
+        if self.is_annealed:
             return "float64"
         peak = (self._horizon - min(self.dues.min(), 0)) * (
             1 if self._types == DECODER_TYPES else 3
@@ -140,7 +111,7 @@ class Problem:
     @property
     def is_exact(self) -> bool:
         """Whether a search's values are the true ones, and neither estimates nor rounded floats."""
-        is_in_floats = self.is_real or self.goal.ranking.is_fuzzy
+        is_in_floats = self.is_annealed or self.goal.ranking.is_fuzzy
         is_rounded = (
             is_in_floats and self.goal.parts * self.goal.objective.worst(self.instance) > 2**53
         )
@@ -171,7 +142,7 @@ def at_mean_durations(instance: Instance, goal: Goal) -> Instance:
         lo, hi = (2 * end + modes.durations for end in (instance.lo, instance.hi))
     crisp = replace(instance, lo=lo, hi=hi, mode=None, distribution=None)
     crisp = crisp if instance.release is None else replace(crisp, release=lane.releases)
-    return replace(crisp, due_lo=lane.dues, due_hi=lane.dues) if instance.has_dues else crisp
+    return crisp.with_times({"due_lo": lane.dues, "due_hi": lane.dues}, crisp.decimals)
 
 
 def scenario_type(instance: Instance, goal: Goal) -> str:

@@ -62,7 +62,7 @@ def planned_times():
     yield from said(ESTIMATE.format("shop.csv", "ranges.csv"))
     yield from text_file("ranges.csv")
     instance = read_one("shop.csv", Hints(reviser=History("log.csv", Hints())))
-    shared = np.bincount(instance.effect_op, (instance.effect_loading / 1e6) ** 2)
+    shared = np.bincount(instance.effects.op, (instance.effects.loading / 1e6) ** 2)
     yield f"The variance that each step shares with others: {shared.round(3).tolist()}"
 
 

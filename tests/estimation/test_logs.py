@@ -10,10 +10,10 @@ from ijsp_cli.estimation.history import History
 from ijsp_cli.estimation.log import Log
 from ijsp_cli.estimation.spread import parse_spread, with_spread
 from ijsp_cli.formats.hints import Hints
-from ijsp_cli.formats.numbers import FINEST
 from ijsp_cli.formats.sources import read_one
 from ijsp_cli.model.calendar import Calendar
 from ijsp_cli.model.errors import InputError
+from ijsp_cli.model.limits import FINEST
 from tests.commands import rows, write
 from tests.estimation.test_ranges import estimate
 

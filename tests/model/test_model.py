@@ -9,6 +9,7 @@ from ijsp_cli import InputError, Interval, read_instance
 from ijsp_cli.formats import bundled
 from ijsp_cli.model import generation
 from ijsp_cli.model.objective import TARDINESS
+from ijsp_cli.model.parts import DueDates
 from ijsp_cli.model.schedule import Schedule
 from tests.shops import goal, shop
 
@@ -98,8 +99,7 @@ def test_releases_choices_and_tardiness():
         job_names=("a", "b"),
         option_counts=np.array([2, 1]),
         release=np.array([0, 3]),
-        **dict(zip(("due_lo", "due_hi"), np.array([[1, 9], [4, 9]]), strict=True)),
-        **dict(zip(("is_due", "weight"), np.array([[1, 1], [3, 1]]), strict=True)),
+        due_dates=DueDates(*np.array([[1, 9], [4, 9], [1, 1], [3, 1]])),
     )
     schedule = Schedule(instance, [0, 1], [1, 0])
     assert (str(schedule.makespan), str(schedule.interval(TARDINESS))) == ("[4, 6]", "[0, 15]")
@@ -111,8 +111,8 @@ def test_releases_choices_and_tardiness():
 
 def test_due_dates_by_the_factor():
     instance = generation.with_due_dates(shop(*[[(0, 3, 5), (1, 3, 3)]] * 10), Fraction("1.5"))
-    assert instance.due_lo.tolist() == instance.due_hi.tolist() == [10] * 10
-    assert instance.weight.tolist() == [4, 4, 2, 2, 2, 2, 2, 2, 1, 1]
+    assert instance.due_dates.lo.tolist() == instance.due_dates.hi.tolist() == [10] * 10
+    assert instance.due_dates.weight.tolist() == [4, 4, 2, 2, 2, 2, 2, 2, 1, 1]
 
 
 def test_due_dates_change_neither_the_draws_nor_the_published_bound():

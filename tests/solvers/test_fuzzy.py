@@ -17,7 +17,9 @@ TWO = "2\n2\n{}\n0 1\n1 0\n{}\n(1,2,9) (3,4,5)\n(2,6,7) (1,1,4)\n"
 def fuzzy_shop(seed, features=()):
     instance = with_features(random_shop(seed, 3, 2 if features else 3, 3), seed, features)
     mode = np.random.default_rng(seed).integers(instance.lo, instance.hi + 1)
-    return replace(instance, mode=mode, due_hi=instance.due_lo)
+    return instance.with_times(
+        {"mode": mode, "due_hi": instance.lane("hi").dues}, instance.decimals
+    )
 
 
 def expected(schedule, objective):
@@ -35,7 +37,8 @@ def expected(schedule, objective):
 def test_the_search_finds_the_least_expected_value(seed, kind):
     is_late = "late" in kind
     instance = fuzzy_shop(seed, ALL_FEATURES[1:] * is_late)
-    instance = replace(instance, is_for_a_plan=kind == "annealed")
+    if kind == "annealed":
+        instance = replace(instance, wait=np.zeros(instance.operation_count, np.int64))
     objective = OBJECTIVES["tardiness" if is_late else "makespan"]
     settings = (
         {"algorithm": "ga", "params": {"decoder": "append"}}

@@ -13,6 +13,7 @@ from ijsp_cli.experiment.results.manifest import StoredInstance
 from ijsp_cli.kernels.real.sample import SCENARIOS
 from ijsp_cli.kernels.rng import new_rng
 from ijsp_cli.model.objective import TARDINESS
+from ijsp_cli.model.parts import Resources
 from ijsp_cli.model.schedule import Schedule
 from ijsp_cli.simulation.by_priority import ByPriority, Policy
 from ijsp_cli.simulation.in_order import InOrder
@@ -43,20 +44,15 @@ class WithResources:
         self.holds[0] = [0]
         self.attended = [rng.choice([1, 2, 99]) for _ in plain.machine]
         options, resources = np.array([(o, r) for o, own in enumerate(self.holds) for r in own]).T
-        kinds = len(plain.span_counts)
+        old = plain.calendars
+        always_open = {
+            n: np.append(getattr(old, n), 0) for n in ("span_counts", "repeat", "period")
+        }
+        of_resource = [len(old.repeat), old.of_machine[names.index(self.like or names[0])]]
         self.instance = replace(
             plain,
-            resource_names=("Crane", "Ada"),
-            held_option=options,
-            held_resource=resources,
-            attended=np.array(self.attended),
-            resource_hours=np.array(
-                [kinds, plain.machine_hours[names.index(self.like or names[0])]]
-            ),
-            **{
-                n: np.append(getattr(plain, n), 0)
-                for n in ("span_counts", "hours_repeat", "hours_period")
-            },
+            resources=Resources(("Crane", "Ada"), options, resources, np.array(self.attended)),
+            calendars=replace(old, of_resource=np.array(of_resource), **always_open),
         )
 
     def finish(self, option, hour, work, is_attended):

@@ -16,6 +16,7 @@ from numba.core.dispatcher import Dispatcher
 from benchmarks.plants import plant
 from ijsp_cli.model.goal import Goal
 from ijsp_cli.model.objective import OBJECTIVES
+from ijsp_cli.model.parts import SharedEffects
 from ijsp_cli.model.ranking import RANKINGS
 from ijsp_cli.planning.search import compiling
 from ijsp_cli.solvers import compilation
@@ -82,8 +83,10 @@ def test_the_cache_is_found_again_after_a_reinstall_and_old_ones_are_removed(tmp
 
 def compiles_a_search_of_its_own(jobs, aim, **fields):
     shop = with_features(random_shop(0, jobs, 10, machines=5), 0, ["dues"])
-    shop = replace(shop, is_for_a_plan=True, **fields)
-    return build_for("memetic", shop, aim) != compilation.FOR_PLANS
+    return (
+        build_for("memetic", replace(shop, **fields), aim._replace(is_for_a_plan=True))
+        != compilation.FOR_PLANS
+    )
 
 
 @pytest.mark.parametrize(
@@ -116,7 +119,7 @@ def test_a_plan_without_ranges_has_no_scenarios_under_mean(jobs, takes_the_tabu_
 
 def test_a_plan_anneals_where_the_tabu_search_would_miss_something():
     ones, mean = np.ones(260, np.int64), goal("mean")
-    shared = {"effect_op": np.arange(260), "effect": 0 * ones, "effect_loading": ones}
+    shared = {"effects": SharedEffects(np.arange(260), 0 * ones, ones)}
     assert not compiles_a_search_of_its_own(26, mean, wait=ones)
     assert not compiles_a_search_of_its_own(26, mean, **shared)
     assert not compiles_a_search_of_its_own(26, mean._replace(correlation=0.3))

@@ -12,24 +12,26 @@ from ijsp_cli.experiment.config.experiment import Experiment
 from ijsp_cli.experiment.results.folder import MANIFEST
 from ijsp_cli.experiment.results.manifest import read_manifest
 from ijsp_cli.formats.notes import log
+from ijsp_cli.formats.shop.unconstrained import PairedInstance
 from ijsp_cli.model.instance import Instance
 
 
 def named_apart(experiment: Experiment, folder: Path) -> Experiment:
     """The plain name stays with the one that the folder holds, and else goes to the real shop."""
-    instances = [each for plan in experiment.plans.values() for each in plan.instances]
-    if not any(each.unconstrained or each.constrained_digest for each in instances):
+    instances = (instance for plan in experiment.plans.values() for instance in plan.instances)
+    pairs = [instance for instance in instances if isinstance(instance, PairedInstance)]
+    if not pairs:
         return experiment
-    holders = {each.name: each.digest for each in instances if each.unconstrained}
+    holders = {instance.name: instance.digest for instance in pairs if instance.constraints}
     if os.path.isfile(folder / MANIFEST):
         holders |= read_manifest(folder / MANIFEST).instances
 
     def named(instance: Instance) -> Instance:
-        others, suffix = [instance.constrained_digest], "unconstrained"
-        if other := instance.unconstrained:
-            others, suffix = [other.digest, other.bare.digest], "constrained"
-        if holders.get(instance.name) not in others:
+        if not isinstance(instance, PairedInstance):
             return instance
+        if holders.get(instance.name) not in (instance.other.digest, instance.other.bare.digest):
+            return instance
+        suffix = "constrained" if instance.constraints else "unconstrained"
         log.info(
             "%s is stored as %s-%s, apart from the other", instance.name, instance.name, suffix
         )

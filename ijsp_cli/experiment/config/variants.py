@@ -8,6 +8,7 @@ from typing import get_args
 from ijsp_cli.experiment.one_run import Variant
 from ijsp_cli.formats.notes import log
 from ijsp_cli.formats.options.document import Section
+from ijsp_cli.formats.shop.unconstrained import PairedInstance, without_constraints
 from ijsp_cli.model.distributions import Distribution, distribution_for
 from ijsp_cli.model.errors import quoted, require_extra, suggestion
 from ijsp_cli.model.instance import Instance
@@ -69,19 +70,16 @@ def as_solved_by(settings: Section, instance: Instance) -> Instance:
     params = settings.section("params").keys()
     default = "memetic" if params <= SOLVERS["memetic"].params.model_fields.keys() else "ga"
     name = str(settings.get("algorithm") or default).lower()
-    if not instance.unconstrained or name not in SOLVERS or SOLVERS[name].sees_real_shops:
+    plain = without_constraints(instance)
+    if not plain or name not in SOLVERS or SOLVERS[name].sees_real_shops:
         return instance
     note = (
         f"{instance.name}: solved without its {listed(instance.constraints)}, which only memetic "
         "can model. These runs cannot be compared with runs that obey them"
     )
     _warn_once(note)
-    return replace(
-        instance.unconstrained,
-        name=instance.name,
-        notes=(*instance.notes, note),
-        constrained_digest=instance.digest,
-    )
+    plain = replace(plain, name=instance.name, notes=(*instance.notes, note))
+    return plain.extended(PairedInstance, other=instance)
 
 
 def resolve_variant(settings: Section, instances: Sequence[Instance] = ()) -> Variant:

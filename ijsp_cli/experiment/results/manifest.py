@@ -1,12 +1,12 @@
 """manifest.json, and the copies of the instances that make a result folder complete."""
 
 from collections.abc import Collection, Iterable
-from dataclasses import fields
+from dataclasses import MISSING, fields
 from pathlib import Path
 from typing import Annotated, Any, Self, TypeVar
 
 import numpy as np
-from pydantic import BaseModel, Field, ValidationError, create_model
+from pydantic import BaseModel, Field, ValidationError, create_model, model_validator
 
 from ijsp_cli.experiment.one_run import Key, Variant
 from ijsp_cli.formats.shifts import parse_shifts
@@ -15,7 +15,7 @@ from ijsp_cli.model.distributions import Distribution
 from ijsp_cli.model.errors import InputError
 from ijsp_cli.model.instance import Instance
 from ijsp_cli.model.limits import MAX_DECIMALS, MAX_TOTAL_TICKS
-from ijsp_cli.model.shop_data import Integers
+from ijsp_cli.model.parts import PARTS, stored_fields
 
 # Each version only adds to the one before, whose missing parts have defaults. A folder gets a
 # higher version only once it holds something that the release before would misread.
@@ -46,7 +46,7 @@ class Manifest(_Versioned):
 
 
 class _Stored(BaseModel):
-    """The fields of an instance that are no plain array of natural numbers."""
+    """The values of an instance that must be there, or whose types say too little."""
 
     name: str
     decimals: Annotated[int, Field(ge=0, le=MAX_DECIMALS)]
@@ -65,29 +65,49 @@ class _Stored(BaseModel):
     calendar: Calendar | None = None
     distribution: Distribution | None = None
     effect_loading: list[_Signed] | None = None
-    family_names: tuple[str, ...] | None = None
-    shift_names: tuple[str, ...] | None = None
-    resource_names: tuple[str, ...] | None = None
 
     @classmethod
     def of(cls, instance: Instance) -> Self:
-        values = {name: getattr(instance, name) for name in cls.model_fields}
-        return cls(**{k: v.tolist() if isinstance(v, np.ndarray) else v for k, v in values.items()})
+        values: dict[str, Any] = {"operation_names": None}
+        for storage, value in instance.stored_values():
+            values[storage.name] = value.tolist() if isinstance(value, np.ndarray) else value
+        return cls(**values)
+
+    @model_validator(mode="after")
+    def _has_whole_parts(self) -> Self:
+        for part in PARTS.values():
+            needed = [
+                own.metadata["storage"].name for own in fields(part) if own.default is MISSING
+            ]
+            missing = [name for name in needed if getattr(self, name) is None]
+            if 0 < len(missing) < len(needed):
+                raise ValueError(f"it lacks {missing[0]}")
+        return self
 
     def instance(self) -> Instance:
-        values: dict[str, Any] = {
-            name: np.array(value, np.int64) if isinstance(value, list) else value
-            for name, value in self
+        parts = {
+            name: part(**values)
+            for name, part in PARTS.items()
+            if next(iter((values := self._values_for(part)).values())) is not None
         }
-        return Instance(**values)
+        return Instance(**self._values_for(Instance), **parts)
+
+    def _values_for(self, kind: type) -> dict[str, Any]:
+        values = {name: getattr(self, storage.name) for name, storage in stored_fields(kind)}
+        return {
+            name: np.array(value, np.int64) if isinstance(value, list) else value
+            for name, value in values.items()
+        }
 
 
-_ARRAYS: dict[str, Any] = {
-    each.name: (list[_Natural] | None, None)
-    for each in fields(Instance)
-    if each.type == Integers | None and each.name not in _Stored.model_fields
+# Every other stored field has names, or numbers of 0 or more.
+_OTHERS: dict[str, Any] = {
+    storage.name: ((own.type if own.type == tuple[str, ...] else list[_Natural]) | None, None)
+    for kind in (Instance, *PARTS.values())
+    for own in fields(kind)
+    if (storage := own.metadata.get("storage")) and storage.name not in _Stored.model_fields
 }
-StoredInstance = create_model("StoredInstance", __base__=_Stored, **_ARRAYS)
+StoredInstance = create_model("StoredInstance", __base__=_Stored, **_OTHERS)
 
 
 def version_for(instances: Collection[Instance], variants: Iterable[Variant]) -> int:
@@ -95,10 +115,7 @@ def version_for(instances: Collection[Instance], variants: Iterable[Variant]) ->
     if any(map(_has_a_rota, instances)):
         return 5
     if any(variant.goal.ranking.is_fuzzy for variant in variants) or any(
-        each.is_uniform is not None
-        or each.effect is not None
-        or each.overlapped.any()
-        or each.holds
+        each.is_uniform is not None or each.effects or each.overlapped.any() or each.holds
         for each in instances
     ):
         return 4
@@ -114,7 +131,8 @@ def version_for(instances: Collection[Instance], variants: Iterable[Variant]) ->
 def _has_a_rota(instance: Instance) -> bool:
     if instance.calendar and days_in_rota(instance.calendar.shifts) > 7:
         return True
-    return any(days_in_rota(parse_shifts(text)) > 7 for text in instance.shift_names or ())
+    texts = instance.calendars.shift_names if instance.calendars else ()
+    return any(days_in_rota(parse_shifts(text)) > 7 for text in texts)
 
 
 def read_stored(path: Path, model: type[Stored]) -> Stored:

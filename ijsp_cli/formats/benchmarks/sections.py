@@ -5,9 +5,10 @@ from typing import Any
 
 from ijsp_cli.formats.builder import Due, Operation
 from ijsp_cli.formats.notes import warn
-from ijsp_cli.formats.numbers import FINEST, parse_duration, parse_signed, parse_weight
+from ijsp_cli.formats.numbers import parse_duration, parse_signed, parse_weight
 from ijsp_cli.model.errors import InputError
 from ijsp_cli.model.instance import Instance
+from ijsp_cli.model.limits import FINEST
 
 SECTIONS = ("due dates", "weights", "releases")
 NEVER_DUE = "-"

@@ -1,6 +1,7 @@
 """The cells of a pandas DataFrame."""
 
 from decimal import Decimal
+from fractions import Fraction
 from typing import Any
 
 import numpy as np
@@ -8,12 +9,15 @@ import numpy as np
 from ijsp_cli.formats.escaping import to_cell
 from ijsp_cli.formats.sheets.cells import Number, Unreadable, as_text
 from ijsp_cli.formats.sheets.table import Table
+from ijsp_cli.model.shop import Shop
 
 A_FRAME = "<DataFrame>"
+A_SHOP = "<Shop>"
+IN_MEMORY = (A_FRAME, A_SHOP)
 
 
 class FrameName(str):
-    """A DataFrame where the name of a file is expected. What is stored of it is only `A_FRAME`."""
+    """A DataFrame or a `Shop` where the name of a file is expected. Only its kind is stored."""
 
     frame: Any
 
@@ -23,7 +27,7 @@ def is_frame(value: object) -> bool:
 
 
 def frame_name(frame: Any) -> FrameName:
-    name = FrameName(A_FRAME)
+    name = FrameName(A_SHOP if isinstance(frame, Shop) else A_FRAME)
     name.frame = frame
     return name
 
@@ -34,7 +38,7 @@ def frame_table(frame: Any, source: str = "the DataFrame") -> Table:
         frame = frame.reset_index(levels)
     values, gaps = frame.itertuples(index=False), frame.isna().to_numpy()
     rows = (
-        ["" if is_empty else _cell(value) for value, is_empty in zip(row, empty, strict=True)]
+        ["" if is_empty else cell_of(value) for value, is_empty in zip(row, empty, strict=True)]
         for row, empty in zip(values, gaps, strict=True)
     )
 
@@ -44,8 +48,11 @@ def frame_table(frame: Any, source: str = "the DataFrame") -> Table:
     return Table.of(source, (-1, [*map(str, frame.columns)]), enumerate(rows), place)
 
 
-def _cell(value: Any) -> str:
-    if isinstance(value, np.floating):
+def cell_of(value: Any) -> str:
+    """The cell that holds a Python value."""
+    if isinstance(value, Fraction):
+        value = float(value)
+    elif isinstance(value, np.floating):
         value = float(str(value))  # a float32's 0.1 is not 0.100000001
     elif isinstance(value, np.integer):
         value = int(value)

@@ -25,6 +25,7 @@ class Table:
     declared: dict[str, str] = field(default_factory=dict)  # by a shop file: each role's header
     ignored: frozenset[str] = frozenset()
     origin: str = ""  # for the account: how a query made it
+    is_built: bool = False  # from a public `Shop`: every row is meant, and none has a number
     _columns: dict[int, list[str]] = field(default_factory=dict, init=False)
 
     @classmethod

@@ -3,15 +3,16 @@
 from dataclasses import replace
 
 from ijsp_cli.formats.hints import Hints
-from ijsp_cli.formats.numbers import FINEST
-from ijsp_cli.formats.shop.instance import instance_of
-from ijsp_cli.formats.shop.plant.operators import Operator, like_operators
-from ijsp_cli.formats.shop.routes.revision import Durations
-from ijsp_cli.formats.shop.shop import Machine, Option, Order, Shop, Step
-from ijsp_cli.formats.shop.values.timeline import Timeline
+from ijsp_cli.formats.shop.compiling.instance import instance_of
+from ijsp_cli.formats.shop.plant.operators import like_operators
 from ijsp_cli.model.calendar import Calendar
 from ijsp_cli.model.errors import InputError
+from ijsp_cli.model.exact.durations import Durations
+from ijsp_cli.model.exact.plant import Machine, Operator
+from ijsp_cli.model.exact.shop import Option, Order, Shop, Step
+from ijsp_cli.model.exact.timeline import Timeline
 from ijsp_cli.model.instance import Instance
+from ijsp_cli.model.limits import FINEST
 
 
 def with_like_operators(instance: Instance, count: int | None) -> Instance:

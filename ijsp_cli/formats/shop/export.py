@@ -2,18 +2,19 @@
 
 from collections.abc import Iterator, Sequence
 from decimal import Decimal
-from itertools import chain, takewhile
+from itertools import takewhile
 
 from ijsp_cli.formats.dates import date_stored_as
-from ijsp_cli.formats.numbers import FINEST, unambiguous
+from ijsp_cli.formats.numbers import unambiguous
 from ijsp_cli.formats.shifts import parse_shifts
 from ijsp_cli.formats.shop.roles.headings import WORK
 from ijsp_cli.formats.shop.routes.step_order import step_numbers
 from ijsp_cli.formats.shop.values.dated import DATED, NUMBERS
-from ijsp_cli.formats.shop.values.timeline import Timeline
 from ijsp_cli.model.calendar import DAY, SECONDS
+from ijsp_cli.model.exact.timeline import Timeline
 from ijsp_cli.model.hours import Span, united, without
 from ijsp_cli.model.instance import Instance
+from ijsp_cli.model.limits import FINEST
 from ijsp_cli.model.shifts import is_around_the_clock, shift_spans
 from ijsp_cli.model.table import Cell, named_hours, plant_columns, step_columns
 
@@ -45,8 +46,8 @@ def _heading(name: str, cells: Sequence[Cell], unit: str | None) -> str:
 def _departures_from_shifts(instance: Instance) -> dict[str, dict[str, Sequence[Cell]]]:
     """The tables of downtime and overtime. A holiday counts as downtime."""
     rows: dict[str, list[tuple[Cell, ...]]] = {"downtime": [], "overtime": []}
-    kinds = [each for each in (instance.machine_hours, instance.resource_hours) if each is not None]
-    for (name, hours), own in zip(named_hours(instance).items(), chain(*kinds), strict=False):
+    shifts = instance.calendars.shifts_of_everyone if instance.calendars else []
+    for (name, hours), own in zip(named_hours(instance).items(), shifts, strict=False):
         if not hours.repeat:
             continue
         before = takewhile(lambda span, end=hours.repeat: span[0] < end, hours.open_spans())  # type: ignore[misc]
@@ -63,9 +64,8 @@ def _departures_from_shifts(instance: Instance) -> dict[str, dict[str, Sequence[
     }
 
 
-def _usual_spans(instance: Instance, kind: int, until: int) -> list[Span]:
-    assert instance.shift_names is not None
-    shifts = parse_shifts(instance.shift_names[kind])
+def _usual_spans(instance: Instance, written_shifts: str, until: int) -> list[Span]:
+    shifts = parse_shifts(written_shifts)
     calendar = instance.calendar
     if not calendar or is_around_the_clock(shifts):
         return [(0, until)]

@@ -11,15 +11,15 @@ is read again without the column or its table and with a warning, or it is refus
 """
 
 from collections import Counter
-from dataclasses import replace
-from fractions import Fraction
+from dataclasses import dataclass, replace
 
 from ijsp_cli.formats.hints import Hints
 from ijsp_cli.formats.notes import holding_warnings, log, warn
 from ijsp_cli.formats.sheets.table import Table
 from ijsp_cli.formats.shop.account.lines import Tally, account_of
 from ijsp_cli.formats.shop.account.unused import warn_of_unused
-from ijsp_cli.formats.shop.instance import instance_of
+from ijsp_cli.formats.shop.compiling.changeovers import TooManyChangeovers
+from ijsp_cli.formats.shop.compiling.instance import instance_of
 from ijsp_cli.formats.shop.plant.calendars import with_calendars
 from ijsp_cli.formats.shop.roles.assignment import (
     NEEDED,
@@ -42,16 +42,15 @@ from ijsp_cli.formats.shop.roles.kinds import KINDS, OF_STEPS
 from ijsp_cli.formats.shop.routes.orders import ShopMaker
 from ijsp_cli.formats.shop.routes.step_order import settle_order
 from ijsp_cli.formats.shop.routes.steps import Step, find_routes
-from ijsp_cli.formats.shop.shop import Shop
 from ijsp_cli.formats.shop.tables.join import Rows, joined
 from ijsp_cli.formats.shop.tables.layouts import one_step_a_row, refuse_a_plan, with_empty_durations
 from ijsp_cli.formats.shop.tables.own_steps import orders_with_routings, stacked
 from ijsp_cli.formats.shop.tables.rows import Selection, select_rows
 from ijsp_cli.formats.shop.tables.twins import warn_of_twins
+from ijsp_cli.formats.shop.unconstrained import paired
 from ijsp_cli.formats.shop.values.cells import typed_columns
-from ijsp_cli.formats.shop.values.timeline import Timeline
-from ijsp_cli.model.calendar import Calendar, seconds_in
 from ijsp_cli.model.errors import InputError
+from ijsp_cli.model.exact.shop import Shop
 from ijsp_cli.model.instance import Instance
 
 _NAMES = {"job", "operation", "machine"}
@@ -69,7 +68,14 @@ _NEEDS = {
 }
 
 
-def read_shop(name: str, given: dict[str, Table], hints: Hints) -> dict[str, Instance]:
+@dataclass(frozen=True, eq=False, repr=False, kw_only=True)
+class InstanceWithShop(Instance):
+    """What a table gives when it is read for a plan, which goes on from the shop."""
+
+    shop: Shop
+
+
+def read_tables(name: str, given: dict[str, Table], hints: Hints) -> dict[str, Instance]:
     """One instance under its own name, or several by the cells of an `instance` column.
 
     The tables go by their kind. There are operations, or routings and orders, or all three.
@@ -103,30 +109,42 @@ def read_shop(name: str, given: dict[str, Table], hints: Hints) -> dict[str, Ins
                     excuses.append(f"{problem}. So the table of {kind} is not used")
                 else:
                     raise _refusal(problem, kind) from None
-        if not hints.is_for_a_plan:
+        if not hints.refuses_unusable:
             log.info("%s", "\n  ".join(account))
-    return {
-        key: replace(each, shop=each.shop and replace(each.shop, account=tuple(account)))
-        for key, each in instances.items()
-    }
+    return {key: _with_account(instance, account) for key, instance in instances.items()}
+
+
+def _with_account(instance: Instance, account: list[str]) -> Instance:
+    if not isinstance(instance, InstanceWithShop):
+        return instance
+    return replace(instance, shop=replace(instance.shop, account=tuple(account)))
 
 
 def _may_leave_out_column(problem: Unusable, hints: Hints) -> bool:
-    return problem.column.is_optional and (isinstance(problem, LeftOut) or not hints.is_for_a_plan)
+    if not problem.column.is_optional or problem.column.table.is_built:
+        return False
+    return isinstance(problem, LeftOut) or not hints.refuses_unusable
 
 
 def _may_leave_out_table(kind: str, tables: dict[str, Table], hints: Hints) -> bool:
     """Earlier releases solved a workbook's operations without its other sheets."""
+    if tables[kind].is_built:
+        return False
     if kind == "routings" and "operations" in tables:
         return True
     is_a_guess = kind not in dict(hints.tables) and kind != "operations" and not hints.shop_file
-    return is_a_guess and "operations" in tables and not hints.is_for_a_plan
+    return is_a_guess and "operations" in tables and not hints.refuses_unusable
 
 
 def _refusal(problem: Unusable, kind: str) -> InputError:
     column = problem.column
     role = column.role.removeprefix("job_") if kind == "orders" else column.role
-    if role in (*NEEDED, *KINDS[kind].needed) or problem.is_needed or column.table.declared:
+    if (
+        role in (*NEEDED, *KINDS[kind].needed)
+        or problem.is_needed
+        or column.table.declared
+        or column.table.is_built
+    ):
         return InputError(str(problem))
     option = option_for(role if kind in (*OF_STEPS, "orders") else f"{kind}.{role}", "")
     return InputError(f"{problem}. To leave {column.name} out, give {option}")
@@ -165,22 +183,28 @@ def _read(
 
     maker = ShopMaker(Rows(columns, unused), others, jobs, hints)
     finished = selections["orders"].columns["job"].cells if "orders" in tables else ()
-    instances = {}
+    instances: dict[str, Instance] = {}
     for part, own in by_instance.items():
         key, full_name = (part, f"{name}_{part}") if len(by_instance) > 1 else (name, name)
         shop = maker.shop(full_name, own, {*own, *finished}, is_in_row_order=order is None)
-        instance = instances[key] = instance_of(shop)
+        try:
+            instance = instance_of(shop)
+        except TooManyChangeovers as error:
+            raise Unusable(others["changeovers"]["from"], None, str(error)) from None
         for names_of_a_kind in (instance.job_names, instance.machine_names, [*shop.operators]):
             warn_of_twins(names_of_a_kind, shop.place())
         if hints.is_for_a_plan:
-            instances[key] = replace(instance, shop=shop)
-        elif instance.constraints and not hints.operators:
-            instances[key] = replace(instance, unconstrained=_as_released(shop, tables, hints))
+            instances[key] = instance.extended(InstanceWithShop, shop=shop)
+        elif columns["machine"].table.is_built:
+            instances[key] = instance
+        else:
+            instances[key] = paired(instance, shop, tables, hints)
     aside = Counter({"passed over, with an operator or a tool": len(routes.operator_rows)})
     tally = Tally(maker.finished_steps, maker.choice_rows, aside + maker.finished_rows, idle)
     _warn_of_guesses(columns)
     _warn_of_unused(selections, unused, left_out | routes.explained, columns, hints)
-    return instances, account_of([*instances.values()], selections, Rows(columns, unused), tally)
+    found = [*instances.values()]
+    return instances, account_of(found, selections, Rows(columns, unused), tally, hints)
 
 
 def _joined_rows(selections: dict[str, Selection]) -> tuple[list[Rows], Counter[str]]:
@@ -239,40 +263,8 @@ def _warn_of_unused(
 def _has_a_unit(columns: Columns) -> bool:
     """Whether a shop file gives the times a unit, and so says that they are for whole steps."""
     times = columns.get("max") or columns["duration"]
-    return times.table.declared.get(times.role, times.heading) != times.heading
-
-
-def _as_released(shop: Shop, tables: dict[str, Table], hints: Hints) -> Instance | None:
-    """The shop as an earlier release gave it to every solver, if one did."""
-    nobody = replace(shop.with_options(lambda option: option._replace(operators=())), operators={})
-    nobody = nobody.with_steps(
-        lambda step: step._replace(options=tuple({o.machine: o for o in step.options}.values()))
-    )
-    if shop.operators and not (plain := instance_of(nobody)).constraints:
-        return plain
-    return instance_of(_unconstrained(nobody, hints)) if _was_solved_by_any(tables, hints) else None
-
-
-def _was_solved_by_any(tables: dict[str, Table], hints: Hints) -> bool:
-    """Release 2.0.0 passed over a real shop's constraints, so every solver took such a file."""
-    roles = [role for role, heading in hints.columns if heading]
-    is_asked_for = any(
-        "." in role or role in ("family", "wait", "after", "count") for role in roles
-    )
-    return "operations" in tables and not (
-        hints.tables or hints.reviser or hints.shop_file or is_asked_for
-    )
-
-
-def _unconstrained(shop: Shop, hints: Hints) -> Shop:
-    """With the shifts of the options for all machines, and none of a real shop's constraints."""
-    unit, start = shop.timeline.unit, shop.timeline.start
-    calendar = Calendar(start, unit, hints.shifts, hints.holidays) if start and unit else None
-    if unit == "d":
-        shop = shop.with_days_scaled(
-            Fraction(*(seconds_in("d", s) for s in (shop.timeline.shifts, hints.shifts)))
-        )
-    return replace(shop, is_real=False, timeline=Timeline(unit, hints.shifts, calendar))
+    is_named_with_one = times.table.declared.get(times.role, times.heading) != times.heading
+    return is_named_with_one or times.table.is_built
 
 
 def _warn_of_guesses(columns: Columns) -> None:

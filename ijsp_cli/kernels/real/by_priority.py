@@ -23,17 +23,20 @@ from ijsp_cli.kernels.jit import Array, by_reference, inline, kernel, signed, st
 from ijsp_cli.kernels.real.in_order import (
     Execution,
     Results,
+    Scenarios,
     begin_execution,
     free_for,
     hold,
     keep_results,
+    ready_for,
     resources_free,
     run_operation,
+    take_releases,
 )
 from ijsp_cli.kernels.real.rules import Rule, best_by_rule, bound_until, renew_bounds
-from ijsp_cli.kernels.real_shop import Arcs, RealShop, new_arcs, option_on
+from ijsp_cli.kernels.real_shop import Lists, RealShop, new_lists, option_on
 from ijsp_cli.kernels.shop import fill
-from ijsp_cli.kernels.timing import changeover_time, finish, next_open, open_until, ready_in
+from ijsp_cli.kernels.timing import changeover_time, finish, next_open, open_until
 
 _ENDS, _ARRIVES, _OPENS, _RESOURCES = range(4)
 _FORBIDDEN = 2**31  # as a preference
@@ -75,10 +78,9 @@ class Queues(NamedTuple):
 
     of_op: Array
     first_row: Array  # by queue: where its heap begins
-    machines: Arcs  # by queue
-    served: Arcs  # by machine: its queues
+    machines: Lists  # by queue
+    served: Lists  # by machine: its queues
     preference: Array  # by option; the lower is preferred
-    by_release: Array  # the operations that wait for no other and have not started
 
 
 @by_reference
@@ -87,6 +89,7 @@ class Simulation(NamedTuple):
 
     waiting: Array  # the heaps of the queues, end to end
     bounds_until: Array  # by queue, under a rule
+    by_release: Array  # the operations that wait for no other and have not started
     events: Array  # a heap of times
     unended: Array  # by operation: how many of its predecessors have not ended
     is_taken: Array  # by machine and by hours: it is busy, or an event will wake it
@@ -109,35 +112,33 @@ def new_queues(shop: RealShop, may_use: Array, preference: Array) -> Queues:
         of_op[op] = keys.setdefault((own, family), len(keys))
     pairs = sorted({(queue, each) for (own, _), queue in keys.items() for each, _ in own})
     queues, machines = np.array(pairs).T
-    is_first = np.diff(shop.predecessors.first) == 0
-    is_first[shop.running] = False
-    firsts = np.flatnonzero(is_first).astype(np.uint32)
     return Queues(
         of_op,
         np.concatenate([[0], np.cumsum(np.bincount(of_op) + 1)]).astype(np.uint32),
-        new_arcs(queues, machines, len(keys)),
-        new_arcs(machines, queues, len(shop.is_unlimited)),
+        new_lists(queues, machines, len(keys)),
+        new_lists(machines, queues, len(shop.is_unlimited)),
         np.where(may_use, preference, _FORBIDDEN).astype(np.uint32),
-        firsts[np.argsort(shop.release[firsts], kind="stable")],
     )
 
 
 def new_simulation(shop: RealShop) -> Simulation:
-    size, machines = len(shop.job), len(shop.hours)
-    is_taken, is_behind, is_candidate = np.zeros((3, machines + 1), np.bool_)
+    size = len(shop.job)
+    calendars = len(shop.hours)
+    firsts = np.flatnonzero((np.diff(shop.predecessors.first) == 0) & ~shop.is_running)
     return Simulation(
-        np.zeros((2 * size + 1, 2)),
-        np.zeros(size),
-        np.zeros((3 * size + machines + 1, 2)),
-        np.zeros(size, np.uint32),
-        is_taken,
-        is_behind,
-        is_candidate,
-        np.zeros(machines, np.uint32),
-        np.zeros(size, np.uint32),
-        np.zeros(size),
-        np.zeros(size),
-        np.zeros(3, np.int64),
+        waiting=np.zeros((2 * size + 1, 2)),
+        bounds_until=np.zeros(size),
+        by_release=firsts[np.argsort(shop.release[firsts], kind="stable")].astype(np.uint32),
+        events=np.zeros((3 * size + calendars + 1, 2)),
+        unended=np.zeros(size, np.uint32),
+        is_taken=np.zeros(calendars + 1, np.bool_),
+        is_behind=np.zeros(calendars + 1, np.bool_),
+        is_candidate=np.zeros(calendars + 1, np.bool_),
+        candidates=np.zeros(calendars, np.uint32),
+        paused=np.zeros(size, np.uint32),
+        pause_begins=np.zeros(size),
+        attended_left=np.zeros(size),
+        counts=np.zeros(3, np.int64),
     )
 
 
@@ -158,7 +159,7 @@ def _arrive(queues: Queues, state: Simulation, priorities: Priorities, rule: Rul
     for arc in range(
         signed(queues.machines.first[queue]), signed(queues.machines.first[queue + 1])
     ):
-        _add_candidate(state, queues.machines.op[unsigned(arc)])
+        _add_candidate(state, queues.machines.items[unsigned(arc)])
 
 
 @inline
@@ -308,7 +309,7 @@ def _best_pair(
         top_op = top_option = unsigned(0)
         first, stop = signed(queues.served.first[machine]), signed(queues.served.first[machine + 1])
         for arc in range(first, first if state.is_taken[machine] else stop):
-            queue = queues.served.op[unsigned(arc)]
+            queue = queues.served.items[unsigned(arc)]
             heap = state.waiting[queues.first_row[queue] :]
             if not size_of(heap):
                 continue
@@ -350,7 +351,7 @@ def _start_as_told(
     for op in shop.running:
         execution.option[op] = shop.first_option[op]
         overlapped = free_for(shop, execution, execution.option[op])
-        overlapped = max(overlapped, ready_in(shop, execution.ends, unsigned(op)))
+        overlapped = max(overlapped, ready_for(shop, execution, op))
         begin = 0.0 if is_by_priority else overlapped
         _start(shop, state, execution, unsigned(op), begin, begin, durations, is_by_priority)
         state.unended[op] += 1  # so it does not arrive again
@@ -360,7 +361,7 @@ def _start_as_told(
             continue
         option = execution.option[op] = first.option[op]
         machine, free = shop.machine[option], free_for(shop, execution, option)
-        ready = ready_in(shop, execution.ends, unsigned(op))
+        ready = ready_for(shop, execution, op)
         if state.is_behind[machine] or max(ready, free) >= first.until:
             execution.ends[op], state.is_behind[machine] = np.inf, not shop.is_unlimited[machine]
         else:
@@ -376,6 +377,18 @@ def _sort_again(queues: Queues, state: Simulation, priorities: Priorities) -> No
         for row in range(1, size + 1):
             op = unsigned(heap[row, 1])
             push(heap, -priorities.plain[op], op)
+
+
+@inline
+def _sort_by_release(ops: Array, release: Array) -> None:
+    """By insertion, since few of them move from one scenario to the next."""
+    for index in range(1, len(ops)):
+        op = ops[index]
+        place = index
+        while place and release[ops[place - 1]] > release[op]:
+            ops[place] = ops[place - 1]
+            place -= 1
+        ops[place] = op
 
 
 @step
@@ -404,14 +417,14 @@ def simulate(
     _start_as_told(shop, state, execution, first, durations)
     is_first, begin = len(first.plain) > 0, first.until if len(first.order) else 0.0
     priorities = Priorities(first.plain, first.with_changeover) if is_first else later
-    events, released, firsts = state.events, 0, queues.by_release
+    events, released, firsts = state.events, 0, state.by_release
     while size_of(events) or released < len(firsts):
-        now = shop.release[firsts[unsigned(released)]] if released < len(firsts) else np.inf
+        now = execution.release[firsts[unsigned(released)]] if released < len(firsts) else np.inf
         now = max(min(now, events[1, 0]) if size_of(events) else now, begin)
         if is_first and now >= first.until:
             is_first, priorities = False, later
             _sort_again(queues, state, priorities)
-        while released < len(firsts) and shop.release[firsts[unsigned(released)]] <= now:
+        while released < len(firsts) and execution.release[firsts[unsigned(released)]] <= now:
             if not state.unended[firsts[unsigned(released)]]:
                 _arrive(queues, state, priorities, rule, unsigned(firsts[unsigned(released)]))
             released += 1
@@ -443,7 +456,7 @@ def simulate(
                 state.unended[follower] -= 1
                 if state.unended[follower]:
                     continue
-                ready = ready_in(shop, execution.ends, follower)
+                ready = ready_for(shop, execution, follower)
                 if ready > now:
                     push(events, ready, 4 * signed(follower) + _ARRIVES)
                 else:
@@ -467,17 +480,22 @@ def execute_by_priority(
     priorities: Priorities,
     first: FirstPeriod,
     rule: Rule,
-    scenarios: Array,
+    scenarios: Scenarios,
     results: Results,
 ) -> None:
-    """Each row of `scenarios` has every duration, and each row of `priorities` is one candidate.
+    """Each row of `priorities` is one candidate.
 
     The rows of the results go through the candidates in turn, and meanwhile once through the
     scenarios. `execution` is left with the last of them.
     """
     rows = len(results.job_ends)
     for row in range(rows):
-        candidate, durations = row % len(priorities.plain), scenarios[row * len(scenarios) // rows]
+        candidate = row % len(priorities.plain)
+        scenario = row * len(scenarios.durations) // rows
+        durations = scenarios.durations[scenario]
+        if len(scenarios.releases) > 1 or not row:
+            take_releases(execution, scenarios, scenario)
+            _sort_by_release(state.by_release, execution.release)
         own = Priorities(priorities.plain[candidate], priorities.with_changeover[candidate])
         simulate(shop, queues, state, execution, own, first, rule, durations)
         keep_results(shop, execution, durations, results, row)

@@ -20,11 +20,13 @@ from ijsp_cli.kernels.real.sequence import (
     open_stretch,
     prepared_for,
     queue_of,
+    ready_for,
+    tail_along_arcs,
     touch,
 )
 from ijsp_cli.kernels.real_shop import RealShop
 from ijsp_cli.kernels.rng import below, uniform
-from ijsp_cli.kernels.timing import left_at, ready_in
+from ijsp_cli.kernels.timing import passed_at
 
 NONE = (0, -1)
 _STAYS, _CARRIED, _MOVER = range(3)
@@ -63,12 +65,13 @@ def trace(
     while sequence.place[op] >= sequence.window.first:
         scratch.path[length + 1] = op
         length += sequence.place[op] < sequence.window.stop
-        ready, prepared = ready_in(shop, ends, unsigned(op)), prepared_for(shop, sequence, ends, op)
+        ready = ready_for(shop, sequence, lane, op)
+        prepared = prepared_for(shop, sequence, ends, op)
         cause = _operation_at(sequence, blocker_of(sequence, ends, op))
         if ready > prepared or (ready == prepared and below(rng, 2)):
             cause = len(sequence.order)
             for arc in range(signed(arcs.first[op]), signed(arcs.first[op + 1])):
-                if left_at(shop, ends, arcs.op[arc]) == ready:
+                if passed_at(arcs, ends, arc) == ready:
                     cause = signed(arcs.op[arc])
         op = cause
     scratch.path[0] = length
@@ -179,7 +182,8 @@ def _random_gap(
     first, ends = signed(shop.first_option[op]), sequence.ends[lane]
     option = first + below(rng, shop.first_option[op + 1] - first - 1)
     option += option >= sequence.option[op]
-    node, ready = signed(sequence.queue_node[option]), ready_in(shop, ends, unsigned(op))
+    node = signed(sequence.queue_node[option])
+    ready = ready_for(shop, sequence, lane, op)
     return option, _gap_near(sequence, node, signed(sequence.place[op]), ends, ready)
 
 
@@ -189,10 +193,9 @@ def _promising_gap(
 ) -> tuple[int, int]:
     """Tries a few options, and picks the gap with the shortest path through the operation."""
     ends, tails, durations = sequence.ends[lane], sequence.tails[lane], sequence.durations[lane]
-    size, arcs, tail = len(sequence.order), shop.successors, 0.0
-    for arc in range(signed(arcs.first[op]), signed(arcs.first[op + 1])):
-        tail = max(tail, durations[sequence.option[arcs.op[arc]]] + tails[arcs.op[arc]])
-    ready, tail = ready_in(shop, ends, unsigned(op)), tail + shop.wait[op]
+    size = len(sequence.order)
+    ready = ready_for(shop, sequence, lane, op)
+    tail = tail_along_arcs(shop, sequence, durations, tails, unsigned(op))
     shortest, best_option, best_leader = np.inf, 0, 0
     count = signed(shop.first_option[op + 1] - shop.first_option[op])
     for _ in range(1 + below(rng, min(count, _TRIED))):
@@ -285,9 +288,10 @@ def move_job(
                 earliest = max(earliest, signed(place[arcs.op[arc]]))
         earliest = target[op - first_op] = min(max(place[op] + shift, earliest), size - 1)
     arcs = shop.successors
-    for arc in range(signed(arcs.first[last_op]), signed(arcs.first[last_op + 1])):
-        if place[arcs.op[arc]] <= earliest:
-            return NONE
+    for op in range(first_op, last_op + 1):
+        for arc in range(signed(arcs.first[op]), signed(arcs.first[op + 1])):
+            if shop.job[arcs.op[arc]] != job and place[arcs.op[arc]] <= target[op - first_op]:
+                return NONE
     first, last = min(target[0] + 1, signed(place[first_op])), max(earliest, signed(place[last_op]))
     open_stretch(sequence, first, last)
     free, placed = first, 0

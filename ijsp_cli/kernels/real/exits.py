@@ -7,9 +7,9 @@ wait for it. `annealing/rolling.py` turns those into due dates at the window's e
 from typing import NamedTuple
 
 from ijsp_cli.kernels.jit import Array, by_reference, inline, kernel, signed
-from ijsp_cli.kernels.real.sequence import Sequence, prepared_for
+from ijsp_cli.kernels.real.sequence import Sequence, prepared_for, ready_for
 from ijsp_cli.kernels.real_shop import RealShop
-from ijsp_cli.kernels.timing import left_at, ready_in
+from ijsp_cli.kernels.timing import passed_at
 
 
 @by_reference
@@ -39,10 +39,10 @@ def pass_back(shop: RealShop, sequence: Sequence, lane: int, stop: int, paths: P
     for place in range(len(sequence.order) - 1, stop - 1, -1):
         op = sequence.order[place]
         prepared = prepared_for(shop, sequence, ends, op)
-        start = max(ready_in(shop, ends, op), prepared)
+        start = max(ready_for(shop, sequence, lane, op), prepared)
         paths.cause[op], paths.stake[op] = op, max(paths.stake[op], paths.flow[op])
         _hand_back(paths, op, sequence.previous[op], start - prepared)
         for arc in range(signed(arcs.first[op]), signed(arcs.first[op + 1])):
-            _hand_back(paths, op, arcs.op[arc], start - left_at(shop, ends, arcs.op[arc]))
+            _hand_back(paths, op, arcs.op[arc], start - passed_at(arcs, ends, arc))
         if paths.cause[op] != op:
             paths.flow[paths.cause[op]] += paths.flow[op]

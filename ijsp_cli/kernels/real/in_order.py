@@ -8,15 +8,15 @@ from typing import NamedTuple
 
 import numpy as np
 
-from ijsp_cli.kernels.jit import Array, by_reference, inline, kernel, signed, step
+from ijsp_cli.kernels.jit import Array, by_reference, inline, kernel, signed, step, unsigned
 from ijsp_cli.kernels.real_shop import RealShop
 from ijsp_cli.kernels.shop import copy, fill
 from ijsp_cli.kernels.timing import (
     changeover_time,
     ends_in,
-    finish,
-    left_at,
+    job_end,
     next_open,
+    prepared_at,
     ready_in,
     start_in,
 )
@@ -25,12 +25,20 @@ TURN = "op", "resource", "begin", "end"
 _TURNS_PER_STEP = 8  # on average, with those of later shifts; any more are not recorded
 
 
+class Scenarios(NamedTuple):
+    """Both have a row for each scenario."""
+
+    durations: Array  # by option, or in a fixed sequence also by operation
+    releases: Array  # by operation; one row serves all scenarios
+
+
 @by_reference
 class Execution(NamedTuple):
     """What happened in one execution."""
 
     order: Array  # the operations as they were started
-    option: Array  # by operation, as are the next six
+    option: Array  # by operation, as are the next seven
+    release: Array
     taken: Array  # when its changeover could begin
     changeover: Array
     prepared: Array  # when its changeover was over
@@ -57,24 +65,31 @@ class Results(NamedTuple):
 
 
 def new_execution(shop: RealShop) -> Execution:
-    size, machines = len(shop.job), len(shop.is_unlimited)
-    order, option = np.zeros((2, size), np.uint32)
-    taken, changeover, prepared, ends, released = np.zeros((5, size))
-    family = np.zeros(machines, np.uint32)
+    size = len(shop.job)
+    machines = len(shop.is_unlimited)
+    turns = _TURNS_PER_STEP * size + 1000 if shop.resources else 0
     return Execution(
-        order,
-        option,
-        taken,
-        changeover,
-        prepared,
-        ends,
-        np.full(size, -1.0),
-        released,
-        np.zeros(machines),
-        family,
-        np.zeros(shop.resources + 1),
-        np.zeros((1 + (_TURNS_PER_STEP * size + 1000) * bool(shop.resources), len(TURN))),
+        order=np.zeros(size, np.uint32),
+        option=np.zeros(size, np.uint32),
+        release=shop.release.copy(),
+        taken=np.zeros(size),
+        changeover=np.zeros(size),
+        prepared=np.zeros(size),
+        ends=np.zeros(size),
+        begun=np.full(size, -1.0),
+        released=np.zeros(size),
+        machine_free=np.zeros(machines),
+        machine_family=np.zeros(machines, np.uint32),
+        held_until=np.zeros(shop.resources + 1),
+        turns=np.zeros((1 + turns, len(TURN))),
     )
+
+
+def new_scenarios(shop: RealShop, durations: Array, releases: Array | None) -> Scenarios:
+    """Without `releases`, every scenario has the shop's."""
+    if releases is None:
+        return Scenarios(durations, shop.release[None])
+    return Scenarios(durations, np.ascontiguousarray(releases, float))
 
 
 def new_results(shop: RealShop, scenarios: int, keeps_operations: bool) -> Results:
@@ -84,6 +99,17 @@ def new_results(shop: RealShop, scenarios: int, keeps_operations: bool) -> Resul
     return Results(
         job_ends, starts, ends, *map(np.zeros, (size, machines, size + machines + shop.resources))
     )
+
+
+@inline
+def ready_for(shop: RealShop, execution: Execution, op: int) -> float:
+    return ready_in(shop, execution.release, execution.ends, unsigned(op))
+
+
+@inline
+def take_releases(execution: Execution, scenarios: Scenarios, scenario: int) -> None:
+    if len(scenarios.releases) > 1 or not scenario:
+        copy(scenarios.releases[scenario], execution.release)
 
 
 @inline
@@ -138,7 +164,7 @@ def run_operation(
     machine = shop.machine[option]
     changeover = changeover_time(shop, machine, execution.machine_family[machine], op)
     execution.changeover[op] = changeover
-    prepared = execution.prepared[op] = finish(shop, shop.attended_hours[option], free, changeover)
+    prepared = execution.prepared[op] = prepared_at(shop, option, free, changeover)
     end, released = ends_in(shop, op, option, ready, prepared, duration)
     execution.ends[op] = end
     if shop.resources:
@@ -164,7 +190,7 @@ def keep_results(
 ) -> None:
     ends, makespan = execution.ends, 0.0
     for job in range(len(shop.last_op)):
-        results.job_ends[scenario, job] = left_at(shop, ends, shop.last_op[job])
+        results.job_ends[scenario, job] = job_end(shop, ends, job)
         makespan = max(makespan, results.job_ends[scenario, job])
     if not len(results.ends):
         return
@@ -182,7 +208,7 @@ def keep_results(
             continue
         start = execution.begun[op]
         if start < 0:
-            ready = ready_in(shop, ends, op)
+            ready = ready_for(shop, execution, op)
             start = start_in(
                 shop, op, execution.option[op], ready, execution.prepared[op], duration
             )
@@ -190,8 +216,10 @@ def keep_results(
         results.starts[scenario, op] = next_open(shop, machine, start) if duration else start
         results.ends[scenario, op] = ends[op]
         results.work[machine] += execution.changeover[op] + duration
-        # Each entry of `latest` is when a critical successor starts, or is infinite.
-        is_critical = left_at(shop, ends, op) >= min(latest[op], makespan) - tolerance
+        # Each entry of `latest` is the last end that would not delay a critical successor.
+        job = shop.job[op]
+        is_last = op == shop.last_op[job] and job_end(shop, ends, job) >= makespan - tolerance
+        is_critical = is_last or ends[op] >= min(latest[op], makespan) - tolerance
         is_critical |= ends[op] >= latest[size + machine] - tolerance
         operator = shop.holds[execution.option[op], 0] if shop.resources else shop.resources
         is_staffed = operator < shop.resources
@@ -207,20 +235,22 @@ def keep_results(
             )
         arcs = shop.predecessors
         for arc in range(signed(arcs.first[op]), signed(arcs.first[op + 1]) if is_critical else 0):
-            latest[arcs.op[arc]] = min(latest[arcs.op[arc]], start)
+            latest[arcs.op[arc]] = min(latest[arcs.op[arc]], start - arcs.lag[arc])
 
 
 @kernel
 def execute_in_order(
-    shop: RealShop, execution: Execution, scenarios: Array, results: Results
+    shop: RealShop, execution: Execution, scenarios: Scenarios, results: Results
 ) -> None:
-    """`execution` holds the order and the options. `scenarios` has a row for each."""
-    for scenario in range(len(scenarios)):
+    """`execution` holds the order and the options."""
+    for scenario in range(len(scenarios.durations)):
+        durations = scenarios.durations[scenario]
+        take_releases(execution, scenarios, scenario)
         begin_execution(shop, execution)
         for op in execution.order:
             option = execution.option[op]
             free = execution.taken[op] = free_for(shop, execution, option)
-            ready = ready_in(shop, execution.ends, op)
-            duration = duration_of(execution, scenarios[scenario], op)
+            ready = ready_for(shop, execution, op)
+            duration = duration_of(execution, durations, op)
             run_operation(shop, execution, op, ready, free, duration)
-        keep_results(shop, execution, scenarios[scenario], results, scenario)
+        keep_results(shop, execution, durations, results, scenario)

@@ -15,7 +15,7 @@ from ijsp_cli.kernels.jit import Array, by_reference, inline, kernel, signed, st
 from ijsp_cli.kernels.objectives import COLUMNS, add_job
 from ijsp_cli.kernels.real_shop import RealShop
 from ijsp_cli.kernels.shop import copy, fill
-from ijsp_cli.kernels.timing import changeover_time, ends_in, finish, ready_in
+from ijsp_cli.kernels.timing import changeover_time, ends_in, prepared_at, ready_in
 
 
 class Window(NamedTuple):
@@ -53,7 +53,8 @@ class Sequence(NamedTuple):
     released: int  # `ends[released + op]` is when it lets go of its resources; 0 if there are none
     window: Window
     exits: Exits
-    durations: Array  # a row for each lane, as have the next three
+    durations: Array  # a row for each lane, as have the next four
+    releases: Array
     ends: Array  # by node, and see `released`
     tails: Array  # by node: the work that must follow it, without closed hours
     values: Array
@@ -69,28 +70,43 @@ class Sequence(NamedTuple):
 
 
 def new_sequence(shop: RealShop, queue: Array, durations: Array, dues: Array) -> Sequence:
-    size, lanes = len(shop.job), len(durations)
+    """Every lane has the shop's releases, until its row of `releases` is changed."""
+    size = len(shop.job)
+    lanes = len(durations)
     nodes = size + int(queue.max()) + 1
-    previous, following, family, leader, follower, latest = np.zeros((6, nodes), np.uint32)
-    family[:size], family[size + queue] = shop.family, shop.machine_family[shop.machine]
+    family = np.zeros(nodes, np.uint32)
+    family[:size] = shop.family
+    family[size + queue] = shop.machine_family[shop.machine]
     released = nodes if shop.resources else 0
-    ends, tails = np.zeros((2, lanes, max(nodes, released + size)))
-    holders = (
-        np.zeros((size, shop.holds.shape[1]), np.uint32),
-        np.zeros(shop.resources + 1, np.uint32),
-    )
-    values, saved_values = np.zeros((2, lanes, COLUMNS))
+    ends = np.zeros((lanes, max(nodes, released + size)))
     return Sequence(
-        *(np.zeros(size, np.uint32), np.full(nodes, -1, np.int32), shop.first_option[:-1].copy()),
-        *(previous, following, family, np.zeros(size), (size + queue).astype(np.uint32)),
-        *holders,
-        False,
-        released,
-        Window(len(shop.running), size),
-        Exits(shop.last_op, shop.job_weight, shop.wait[shop.last_op], dues),
-        *(durations, ends, tails, values),
-        *(np.zeros((3, size), np.uint32), np.zeros_like(ends), saved_values),
-        *(leader, follower, latest, np.zeros(nodes + 1, np.uint32), np.zeros(nodes, np.bool_)),
+        order=np.zeros(size, np.uint32),
+        place=np.full(nodes, -1, np.int32),
+        option=shop.first_option[:-1].copy(),
+        previous=np.zeros(nodes, np.uint32),
+        following=np.zeros(nodes, np.uint32),
+        family=family,
+        changeover=np.zeros(size),
+        queue_node=(size + queue).astype(np.uint32),
+        holder_before=np.zeros((size, shop.holds.shape[1]), np.uint32),
+        last_holder=np.zeros(shop.resources + 1, np.uint32),
+        has_like_operators=False,
+        released=released,
+        window=Window(len(shop.running), size),
+        exits=Exits(shop.last_op, shop.job_weight, shop.last_wait, dues),
+        durations=durations,
+        releases=np.tile(shop.release, (lanes, 1)),
+        ends=ends,
+        tails=np.zeros_like(ends),
+        values=np.zeros((lanes, COLUMNS)),
+        saved=np.zeros((3, size), np.uint32),
+        saved_ends=np.zeros_like(ends),
+        saved_values=np.zeros((lanes, COLUMNS)),
+        leader=np.zeros(nodes, np.uint32),
+        follower=np.zeros(nodes, np.uint32),
+        latest=np.zeros(nodes, np.uint32),
+        touched=np.zeros(nodes + 1, np.uint32),
+        is_touched=np.zeros(nodes, np.bool_),
     )
 
 
@@ -230,16 +246,20 @@ def blocker_of(sequence: Sequence, ends: Array, op: int) -> int:
 
 @inline
 def prepared_for(shop: RealShop, sequence: Sequence, ends: Array, op: int) -> float:
-    free, changeover = ends[blocker_of(sequence, ends, op)], sequence.changeover[op]
-    if not changeover:
-        return free
-    return finish(shop, shop.attended_hours[sequence.option[op]], free, changeover)
+    free = ends[blocker_of(sequence, ends, op)]
+    return prepared_at(shop, sequence.option[op], free, sequence.changeover[op])
+
+
+@inline
+def ready_for(shop: RealShop, sequence: Sequence, lane: int, op: int) -> float:
+    return ready_in(shop, sequence.releases[lane], sequence.ends[lane], unsigned(op))
 
 
 @step
 def _end_behind_window(shop: RealShop, sequence: Sequence, lane: int, op: int) -> float:
     ends, option = sequence.ends[lane], sequence.option[op]
-    ready, prepared = ready_in(shop, ends, op), prepared_for(shop, sequence, ends, op)
+    ready = ready_for(shop, sequence, lane, op)
+    prepared = prepared_for(shop, sequence, ends, op)
     return ends_in(shop, op, option, ready, prepared, sequence.durations[lane, option])[0]
 
 
@@ -261,14 +281,21 @@ def retime(
     The stretch ends at `last`, and links have changed up to `reach`. Returns the place before which
     it stopped, and whether it got through.
     """
-    ends, tails, durations = sequence.ends[lane], sequence.tails[lane], sequence.durations[lane]
-    saved, arcs, place = sequence.saved_ends[lane], shop.successors, first
-    final, links = sequence.window.stop - 1, lane == 0 and shop.resources > 0
+    durations = sequence.durations[lane]
+    releases = sequence.releases[lane]
+    ends = sequence.ends[lane]
+    tails = sequence.tails[lane]
+    saved = sequence.saved_ends[lane]
+    arcs = shop.successors
+    place = first
+    final = sequence.window.stop - 1
+    links = lane == 0 and shop.resources > 0
     if links:
         find_last_holders(shop, sequence, first)
     while place <= min(reach, final):
         op = unsigned(sequence.order[unsigned(place)])
-        ready, before = ready_in(shop, ends, op), ends[op]
+        ready = ready_in(shop, releases, ends, op)
+        before = ends[op]
         if links:
             sequence.saved[2, unsigned(place)] = sequence.option[op]
             if sequence.has_like_operators:
@@ -311,18 +338,31 @@ def restore_ends(sequence: Sequence, lane: int, first: int, stop: int) -> None:
     copy(sequence.saved_values[lane], sequence.values[lane])
 
 
+@inline
+def tail_along_arcs(
+    shop: RealShop, sequence: Sequence, durations: Array, tails: Array, op: int
+) -> float:
+    """The work that must follow an operation, apart from that on its own machine."""
+    arcs = shop.successors
+    first = signed(arcs.first[op])
+    stop = signed(arcs.first[op + unsigned(1)])
+    tail = shop.last_wait[shop.job[op]] if first == stop else 0.0
+    for arc in range(first, stop):
+        other = arcs.op[unsigned(arc)]
+        tail = max(tail, durations[sequence.option[other]] + tails[other] + arcs.lag[unsigned(arc)])
+    return tail
+
+
 @step
 def update_tails(shop: RealShop, sequence: Sequence, last: int) -> None:
     """Computes the tails again, from the place `last` back to the window's first."""
-    arcs, size = shop.successors, len(sequence.order)
+    size = len(sequence.order)
     for lane in range(len(sequence.tails)):
-        tails, durations = sequence.tails[lane], sequence.durations[lane]
+        tails = sequence.tails[lane]
+        durations = sequence.durations[lane]
         for place in range(last, sequence.window.first - 1, -1):
-            op, tail = unsigned(sequence.order[unsigned(place)]), 0.0
-            for arc in range(signed(arcs.first[op]), signed(arcs.first[op + unsigned(1)])):
-                other = arcs.op[unsigned(arc)]
-                tail = max(tail, durations[sequence.option[other]] + tails[other])
-            tail += shop.wait[op]
+            op = unsigned(sequence.order[unsigned(place)])
+            tail = tail_along_arcs(shop, sequence, durations, tails, op)
             other = sequence.following[op]
             if other < size:
                 work = sequence.changeover[other] + durations[sequence.option[other]]

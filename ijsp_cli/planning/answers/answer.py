@@ -5,7 +5,7 @@ from typing import NamedTuple
 
 import numpy as np
 
-from ijsp_cli.model.shop_data import Floats
+from ijsp_cli.model.parts import Floats
 
 MOST_NAMED = 5
 

@@ -4,17 +4,19 @@ The same lists meet the same scenarios with and without it. Planning anew could 
 """
 
 from collections.abc import Iterator
+from itertools import chain
 
 import numpy as np
 
-from ijsp_cli.formats.shop.shop import Shop
-from ijsp_cli.formats.shop.staffing import Staffing
+from ijsp_cli.formats.shop.compiling.staffing import Staffing, staffed
+from ijsp_cli.model.exact.shop import Shop
 from ijsp_cli.model.shifts import is_around_the_clock
 from ijsp_cli.model.wording import counted, listed
-from ijsp_cli.planning.answers import additions
 from ijsp_cli.planning.answers.answer import Answer, clear_gain
 from ijsp_cli.planning.answers.trials import Figures, Trials
+from ijsp_cli.planning.carrying import in_larger_shop, in_shop
 from ijsp_cli.planning.lists import WorkCentre, work_centres
+from ijsp_cli.planning.state import additions
 from ijsp_cli.planning.state.what_ifs import with_another_shift
 from ijsp_cli.planning.tables import Tables
 from ijsp_cli.simulation.dispatch import Dispatch
@@ -35,7 +37,7 @@ def what_would_help(trials: Trials) -> Answer:
         return Answer(QUESTION, ["No machine limits the work."])
     centres = [each for each in centres[:_CENTRES] if peaks[each.name]]
     gains, idle = [], []
-    for what, trial in (*_machines(dispatch, shop, centres), *_people(tables, dispatch, shop)):
+    for what, trial in chain(_machines(dispatch, shop, centres), _people(tables, dispatch, shop)):
         size, words = _gain(trials.as_planned, trials.figures(trial), tables)
         if words:
             gains.append((size, f"{what[0].upper()}{what[1:]}: {words}."))
@@ -56,26 +58,34 @@ def what_would_help(trials: Trials) -> Answer:
 def _machines(
     dispatch: Dispatch, shop: Shop, centres: list[WorkCentre]
 ) -> Iterator[tuple[str, Dispatch]]:
-    instance, has_time = dispatch.schedule.instance, True
+    instance = dispatch.schedule.instance
+    with_staff = staffed(shop)
+    has_time = True
     for name, machines in centres:
-        yield f"one more machine at {name}", additions.with_another_machine(dispatch, machines[0])
+        like = instance.machine_names[machines[0]]
+        larger = additions.with_another_machine(with_staff, like)
+        trial = in_larger_shop(dispatch, larger, {additions.ADDED: like})
+        yield f"one more machine at {name}", trial
         names = {instance.machine_names[machine] for machine in machines}
         if has_time and not all(is_around_the_clock(shop.machines[n].shifts) for n in names):
             has_time = instance.operation_count <= _MOST_FOR_ALL_SHIFTS
             longer = with_another_shift(shop, names)
-            yield f"one more shift at {name}", additions.in_shop(dispatch, longer)
+            yield f"one more shift at {name}", in_shop(dispatch, longer)
 
 
 def _people(tables: Tables, dispatch: Dispatch, shop: Shop) -> Iterator[tuple[str, Dispatch]]:
     """Each of the busiest operators gets a twin, or help at their main work centre from whoever has
     the most time."""
-    known, instance, staffing = tables.forecast, dispatch.schedule.instance, Staffing(shop)
+    known = tables.forecast
+    instance = dispatch.schedule.instance
+    staffing = Staffing(shop)
+    with_staff = staffed(shop)
     names, load = known.instance.operator_names, tables.loads.operators
     by_load = sorted(range(len(names)), key=lambda each: -load.peak([each]))
     numbers, taught = {name: n for n, name in enumerate(instance.operator_names)}, set()
     for busy in (each for each in by_load[:_OPERATORS] if load.peak([each])):
-        twin = additions.with_another_operator(dispatch, numbers[names[busy]])
-        yield f"one more person like {names[busy]}", twin
+        larger = additions.with_another_operator(with_staff, names[busy])
+        yield f"one more person like {names[busy]}", in_larger_shop(dispatch, larger, {})
         is_own = known.instance.operator[known.schedule.options] == busy
         main = np.bincount(known.schedule.machine, known.durations * is_own).argmax()
         centre = next(each for each in work_centres(known.instance) if main in each.machines)
@@ -88,8 +98,9 @@ def _people(tables: Tables, dispatch: Dispatch, shop: Shop) -> Iterator[tuple[st
         ]
         if pupils and centre.name not in taught:
             taught.add(centre.name)
-            trial = additions.with_another_skill(dispatch, numbers[pupils[0]], centre.machines)
-            yield f"teaching {pupils[0]} to run {centre.name}", trial
+            machines = {instance.machine_names[machine] for machine in centre.machines}
+            larger = additions.with_another_skill(with_staff, pupils[0], machines)
+            yield f"teaching {pupils[0]} to run {centre.name}", in_larger_shop(dispatch, larger, {})
 
 
 def _gain(before: Figures, after: Figures, tables: Tables) -> tuple[list[float], str]:

@@ -5,7 +5,7 @@ from datetime import datetime
 
 import numpy as np
 
-from ijsp_cli.formats.shop.values.status import DONE
+from ijsp_cli.model.exact.report import DONE
 from ijsp_cli.model.wording import chance, counted, listed
 from ijsp_cli.planning.answers.answer import MOST_NAMED, Answer
 from ijsp_cli.planning.answers.changes import MOVED, NEW, OTHER_MACHINE, Change

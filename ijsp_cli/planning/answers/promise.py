@@ -10,7 +10,7 @@ from typing import NamedTuple
 
 import numpy as np
 
-from ijsp_cli.model.shop_data import Floats
+from ijsp_cli.model.parts import Floats
 from ijsp_cli.model.wording import chance
 from ijsp_cli.planning.answers.answer import Answer
 from ijsp_cli.planning.answers.trials import Figures, Trials

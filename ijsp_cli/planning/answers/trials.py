@@ -8,9 +8,9 @@ from typing import NamedTuple
 
 import numpy as np
 
-from ijsp_cli.formats.shop.shop import Shop
+from ijsp_cli.model.exact.shop import Shop
 from ijsp_cli.model.objective import lateness
-from ijsp_cli.model.shop_data import Floats
+from ijsp_cli.model.parts import Floats
 from ijsp_cli.model.wording import chance, listed
 from ijsp_cli.planning.answers.answer import MOST_NAMED
 from ijsp_cli.planning.clock import Clock

@@ -4,7 +4,7 @@ import numpy as np
 
 from ijsp_cli.model.goal import Goal
 from ijsp_cli.model.objective import LATE_ORDERS, MAKESPAN
-from ijsp_cli.model.shop_data import Floats
+from ijsp_cli.model.parts import Floats
 from ijsp_cli.model.wording import rounded
 from ijsp_cli.planning.answers.answer import Answer, clear_gain
 from ijsp_cli.planning.clock import Clock
@@ -24,7 +24,7 @@ _LEAST_SHARE = 0.002  # a smaller difference in the end of all work counts as "t
 
 def instruction(found: Found, work: Work) -> str:
     """It heads every printed list."""
-    has_changeovers = found.dispatch.priorities and work.instance.changeover is not None
+    has_changeovers = found.dispatch.priorities and work.instance.changeovers is not None
     return f"{_how(found, work)}." + (f" {WITH_A_CHANGEOVER}" if has_changeovers else "")
 
 
@@ -47,7 +47,7 @@ def how_to_follow(found: Found, forecast: Forecast, work: Work, earlier: Memory 
     elif not work.variant.goal.ranking.statistic:
         why = f"because the ranking {work.variant.ranking} describes a fixed sequence"
     lines = [f"{how}, {why}."]
-    if has_priorities and work.instance.changeover is not None:
+    if has_priorities and work.instance.changeovers is not None:
         lines.append(WITH_A_CHANGEOVER)
     if earlier and earlier.operations and earlier.has_priorities != has_priorities:
         lines.append(

@@ -7,11 +7,11 @@ from typing import NamedTuple
 
 import numpy as np
 
-from ijsp_cli.formats.shop.shop import Shop
+from ijsp_cli.model.exact.shop import Shop
 from ijsp_cli.model.wording import chance, listed
-from ijsp_cli.planning.answers.additions import in_shop
 from ijsp_cli.planning.answers.answer import Answer
 from ijsp_cli.planning.answers.trials import Figures, Trials
+from ijsp_cli.planning.carrying import in_shop
 from ijsp_cli.planning.clock import Clock, written
 from ijsp_cli.planning.forecast import AT_RISK, MEDIAN
 from ijsp_cli.planning.lead_time import KINDS, WAIT

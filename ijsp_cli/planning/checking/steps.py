@@ -29,6 +29,7 @@ class WrittenStep(NamedTuple):
 class StepChecker:
     def __init__(self, instance: Instance, rows: list[Row], axis: WrittenAxis) -> None:
         self._instance, self._axis = instance, axis
+        self._attended_limits = instance.attended_limits()
         self.steps: dict[int, WrittenStep] = {}
         self._misfits = list(self._match(rows))
         self._spans = [pair for pair in _SPANS if rows and pair[0] in rows[0]]
@@ -186,14 +187,10 @@ class StepChecker:
         instance = self._instance
         if instance.operator[step.option] < 0 or instance.distribution == "lognormal":
             return 0
-        is_watched = instance.is_watched is not None and instance.is_watched[step.option]
-        if is_watched or instance.attended is None:
-            return self._least_work(step)
-        return min(self._least_work(step), self._axis.length(instance.attended[step.option]))
+        return min(self._least_work(step), self._axis.length(self._attended_limits[step.option]))
 
     def _changeover(self, machine: int, before: WrittenStep, after: WrittenStep) -> float:
-        instance = self._instance
-        if instance.family is None or instance.changeover_table is None:
+        if not (changeovers := self._instance.changeovers):
             return 0
-        table = instance.changeovers[instance.changeover_table[machine]]
-        return self._axis.length(table[instance.family[before.op], instance.family[after.op]])
+        families = changeovers.family[before.op], changeovers.family[after.op]
+        return self._axis.length(changeovers.matrix_of(machine)[families])

@@ -9,8 +9,8 @@ from fractions import Fraction
 from statistics import median
 from typing import NamedTuple
 
-from ijsp_cli.formats.shop.shop import Option, Order, Shop
 from ijsp_cli.model.errors import InputError, quoted
+from ijsp_cli.model.exact.shop import Option, Order, Shop
 from ijsp_cli.planning.future.axis import Axis
 
 NONE = "none"

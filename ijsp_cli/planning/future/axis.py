@@ -11,12 +11,11 @@ from statistics import median
 
 import numpy as np
 
-from ijsp_cli.formats.dates import Moment
-from ijsp_cli.formats.numbers import FINEST
-from ijsp_cli.formats.shop.shop import Order, Shop
-from ijsp_cli.formats.shop.values.timeline import When
 from ijsp_cli.model.calendar import DAY, Calendar, Shift, days_in_rota, seconds_in
-from ijsp_cli.model.shop_data import Floats
+from ijsp_cli.model.exact.shop import Order, Shop
+from ijsp_cli.model.exact.timeline import Moment, When
+from ijsp_cli.model.limits import FINEST
+from ijsp_cli.model.parts import Floats
 from ijsp_cli.planning.clock import Time
 
 

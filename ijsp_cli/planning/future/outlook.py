@@ -11,13 +11,14 @@ from typing import NamedTuple
 
 import numpy as np
 
-from ijsp_cli.formats.numbers import FINEST
-from ijsp_cli.formats.shop.instance import instance_of
-from ijsp_cli.formats.shop.shop import Option, Order, Shop, Step
-from ijsp_cli.formats.shop.staffing import Staffing
+from ijsp_cli.formats.shop.compiling.instance import instance_of
+from ijsp_cli.formats.shop.compiling.staffing import Staffing
 from ijsp_cli.model.collecting import places_of
+from ijsp_cli.model.exact.shop import Option, Order, Shop, Step
 from ijsp_cli.model.instance import Instance
-from ijsp_cli.model.shop_data import Floats, Presence
+from ijsp_cli.model.limits import FINEST
+from ijsp_cli.model.parts import Floats
+from ijsp_cli.model.shop_data import Presence
 from ijsp_cli.planning.clock import Clock
 from ijsp_cli.planning.future.arrivals import ModelOrder, Stream
 from ijsp_cli.planning.future.axis import Axis
@@ -100,7 +101,7 @@ def outlook_of(known: Instance, shop: Shop, stream: Stream, axis: Axis) -> Outlo
     )
     whole = replace(shop, orders=(*shop.orders, *pool))
     presence = Presence(len(shop.orders), expected / len(drawn), stream.evidence)
-    instance = replace(instance_of(whole), is_for_a_plan=True, presence=presence)
+    instance = replace(instance_of(whole), presence=presence)
     first, last = shop.timeline.times(axis.whens(times[[0, -1]], True), True, shop.decimals)
     assert first is not None and last is not None
     next_plan = first / FINEST * 10**instance.decimals

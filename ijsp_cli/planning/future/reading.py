@@ -2,7 +2,7 @@
 
 from typing import NamedTuple
 
-from ijsp_cli.formats.shop.shop import Shop
+from ijsp_cli.model.exact.shop import Shop
 from ijsp_cli.planning.future.arrivals import Arrivals, Stream, parse_rate, stream_of, with_today
 from ijsp_cli.planning.future.axis import Axis
 from ijsp_cli.planning.future.track_record import Correction, TrackRecord

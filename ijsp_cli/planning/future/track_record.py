@@ -10,10 +10,10 @@ from typing import NamedTuple
 
 import numpy as np
 
-from ijsp_cli.formats.shop.values.status import CANCELLED, DONE
 from ijsp_cli.model.collecting import places_of
+from ijsp_cli.model.exact.report import CANCELLED, DONE
 from ijsp_cli.model.instance import Instance
-from ijsp_cli.model.shop_data import Floats
+from ijsp_cli.model.parts import Floats
 from ijsp_cli.planning.clock import Clock
 from ijsp_cli.planning.future.axis import Axis
 from ijsp_cli.planning.state.records import State

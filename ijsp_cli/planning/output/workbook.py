@@ -5,7 +5,7 @@ from typing import Any
 
 from ijsp_cli.formats.sheets.book import Book, Share, Table
 from ijsp_cli.formats.shop.roles.assignment import PROGRESS
-from ijsp_cli.formats.shop.values.status import CANCELLED, DONE, HOLD, OPEN, RUNNING
+from ijsp_cli.model.exact.report import CANCELLED, DONE, HOLD, OPEN, RUNNING
 from ijsp_cli.planning.answers.answer import Answer
 from ijsp_cli.planning.answers.changes import Change
 from ijsp_cli.planning.output.handouts import RUN_TIME, Columns, Handout, filled, run_time_heading
@@ -145,7 +145,7 @@ def _by_priority(tables: Tables, rows: list[Row]) -> Columns:
         "Priority in the plan" if is_taken else "Priority": "priority",
         "Priority with a changeover": "priority_with_changeover",
     }
-    if tables.forecast.instance.changeover is None:
+    if tables.forecast.instance.changeovers is None:
         keys.popitem()
     keys |= {
         "Order": "job",

@@ -31,9 +31,9 @@ from ijsp_cli.simulation.sample import Key, Sample
 from ijsp_cli.solvers import watch
 from ijsp_cli.solvers.base import Task
 from ijsp_cli.solvers.bounds import bound_in
+from ijsp_cli.solvers.choice import LocalSearch, local_search_for
 from ijsp_cli.solvers.memetic.evolution import MEMETIC
 from ijsp_cli.solvers.priorities.search import PrioritySearch
-from ijsp_cli.solvers.problem import is_rolled
 from ijsp_cli.solvers.rule import RULE, RuleParams
 
 _REPAIR_SHARE = 0.25  # the share of the time that goes to repairing an earlier fixed sequence
@@ -152,7 +152,7 @@ class Search:
         )
         if ratio <= _ORDER_IS_AHEAD:
             return [ORDER]
-        if not is_rolled(self._instance, self._goal):
+        if local_search_for(self._instance, self._goal) is not LocalSearch.ANNEALING_IN_WINDOWS:
             ratio /= _ANNEALING_GAINS
         return [PRIORITY] if ratio >= _PRIORITY_IS_AHEAD else [ORDER, PRIORITY]
 

@@ -4,8 +4,8 @@ import numpy as np
 from numpy.typing import NDArray
 
 from ijsp_cli.model.instance import Instance
+from ijsp_cli.model.parts import Floats
 from ijsp_cli.model.schedule import Schedule
-from ijsp_cli.model.shop_data import Floats
 from ijsp_cli.simulation.by_priority import Policy
 from ijsp_cli.simulation.dispatch import Dispatch
 from ijsp_cli.solvers.bounds import times_alone

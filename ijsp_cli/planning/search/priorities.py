@@ -6,7 +6,7 @@ import numpy as np
 
 from ijsp_cli.model.collecting import places_of
 from ijsp_cli.model.instance import Instance
-from ijsp_cli.model.shop_data import Floats
+from ijsp_cli.model.parts import Floats
 from ijsp_cli.planning.search.selection import NEGLIGIBLE, gain_of
 from ijsp_cli.planning.state.memory import Memory
 from ijsp_cli.planning.state.records import StepKey
@@ -20,7 +20,7 @@ _PENALTIES = (1, 0.3, 0.1, 0.03)  # for a changeover, as shares of the range of 
 def with_longer_runs(dispatch: Dispatch, sample: Sample) -> Dispatch:
     """Lowers the priority of steps that need a changeover as far as the plan gets no worse."""
     instance = dispatch.schedule.instance
-    if not dispatch.priorities or instance.changeover is None:
+    if not dispatch.priorities or instance.changeovers is None:
         return dispatch
     (shop, policy), aim = dispatch.priorities, sample.key(dispatch)
     for share in _PENALTIES:

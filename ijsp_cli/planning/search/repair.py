@@ -10,8 +10,8 @@ from typing import NamedTuple
 import numpy as np
 
 from ijsp_cli.model.distributions import mean_lane
+from ijsp_cli.model.parts import Floats, Integers
 from ijsp_cli.model.schedule import Schedule
-from ijsp_cli.model.shop_data import Floats, Integers
 from ijsp_cli.planning.search.effort import Effort
 from ijsp_cli.planning.search.selection import gain_of
 from ijsp_cli.planning.state.memory import Memory

@@ -4,7 +4,7 @@ from dataclasses import replace
 from datetime import datetime
 from typing import Any
 
-from ijsp_cli.formats.shop.values.status import (
+from ijsp_cli.model.exact.report import (
     DONE,
     FINISHED,
     HOLD,

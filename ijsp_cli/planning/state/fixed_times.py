@@ -7,12 +7,11 @@ or other shifts, and a what-if counts in clock time. So the numbers are turned i
 from collections.abc import Iterable
 from dataclasses import dataclass, replace
 
-from ijsp_cli.formats.dates import Moment
-from ijsp_cli.formats.numbers import FINEST
-from ijsp_cli.formats.shop.plant.open_hours import Period
-from ijsp_cli.formats.shop.shop import Order, Shop
-from ijsp_cli.formats.shop.values.timeline import When
 from ijsp_cli.model.calendar import Calendar
+from ijsp_cli.model.exact.plant import Period
+from ijsp_cli.model.exact.shop import Order, Shop
+from ijsp_cli.model.exact.timeline import Moment, When
+from ijsp_cli.model.limits import FINEST
 
 
 @dataclass(frozen=True)

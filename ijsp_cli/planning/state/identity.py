@@ -8,8 +8,9 @@ from collections import Counter
 from collections.abc import Callable, Sequence
 from itertools import count
 
-from ijsp_cli.formats.shop.shop import Order, Step
-from ijsp_cli.formats.shop.values.status import FINISHED, step_key
+from ijsp_cli.formats.shop.values.status import step_key
+from ijsp_cli.model.exact.report import FINISHED
+from ijsp_cli.model.exact.shop import Order, Step
 from ijsp_cli.planning.state.records import Record
 
 

@@ -19,19 +19,13 @@ from ijsp_cli.experiment.results import replacement
 from ijsp_cli.experiment.results.manifest import read_stored
 from ijsp_cli.formats.escaping import from_cell
 from ijsp_cli.formats.notes import log
-from ijsp_cli.formats.shop.shop import Shop
-from ijsp_cli.formats.shop.values.amounts import Amount
 from ijsp_cli.formats.shop.values.progress import Mark
-from ijsp_cli.formats.shop.values.status import (
-    DONE,
-    FINISHED,
-    NO_REPORT,
-    STATUSES,
-    Report,
-    step_key,
-)
+from ijsp_cli.formats.shop.values.status import step_key
 from ijsp_cli.formats.writing import writing_to
 from ijsp_cli.model.errors import InputError
+from ijsp_cli.model.exact.report import DONE, FINISHED, NO_REPORT, STATUSES, Report
+from ijsp_cli.model.exact.shop import Shop
+from ijsp_cli.model.exact.timeline import Amount
 from ijsp_cli.planning.clock import Time
 from ijsp_cli.planning.future.arrivals import Arrivals
 from ijsp_cli.planning.future.track_record import TrackRecord

@@ -9,8 +9,8 @@ from fractions import Fraction
 from itertools import groupby
 from typing import NamedTuple
 
-from ijsp_cli.formats.shop.shop import Step
-from ijsp_cli.formats.shop.values.status import CANCELLED, DONE
+from ijsp_cli.model.exact.report import CANCELLED, DONE
+from ijsp_cli.model.exact.shop import Step
 from ijsp_cli.planning.state.records import Fact
 
 

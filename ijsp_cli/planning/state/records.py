@@ -4,8 +4,8 @@ from dataclasses import dataclass, field
 from datetime import datetime
 from typing import NamedTuple
 
-from ijsp_cli.formats.shop.values.amounts import Amount
-from ijsp_cli.formats.shop.values.status import NO_REPORT, OPEN, Report
+from ijsp_cli.model.exact.report import NO_REPORT, OPEN, Report
+from ijsp_cli.model.exact.timeline import Amount
 
 # An order, a step's label, and a number that tells steps with one label apart.
 StepKey = tuple[str, str, int]

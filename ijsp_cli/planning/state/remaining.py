@@ -7,10 +7,9 @@ from graphlib import TopologicalSorter
 from itertools import pairwise
 from typing import NamedTuple
 
-from ijsp_cli.formats.dates import Moment
-from ijsp_cli.formats.shop.shop import Option, Order, Shop, Step
-from ijsp_cli.formats.shop.values.status import CANCELLED, DONE, HOLD, OPEN, RUNNING
-from ijsp_cli.formats.shop.values.timeline import When
+from ijsp_cli.model.exact.report import CANCELLED, DONE, HOLD, OPEN, RUNNING
+from ijsp_cli.model.exact.shop import Option, Order, Shop, Step
+from ijsp_cli.model.exact.timeline import Moment, When
 from ijsp_cli.model.wording import centre_of
 from ijsp_cli.planning.state.oddities import Odd, Oddities
 from ijsp_cli.planning.state.pieces import Pieces, pieces_of

@@ -12,9 +12,11 @@ from dataclasses import replace
 from datetime import datetime, timedelta
 from typing import Any
 
-from ijsp_cli.formats.shop.shop import Order, Shop, Step
 from ijsp_cli.formats.shop.values.progress import Mark, combined
-from ijsp_cli.formats.shop.values.status import (
+from ijsp_cli.formats.shop.values.status import step_key
+from ijsp_cli.model.collecting import grouped
+from ijsp_cli.model.errors import quoted
+from ijsp_cli.model.exact.report import (
     DONE,
     FINISHED,
     HOLD,
@@ -23,10 +25,8 @@ from ijsp_cli.formats.shop.values.status import (
     RUNNING,
     STATUSES,
     Report,
-    step_key,
 )
-from ijsp_cli.model.collecting import grouped
-from ijsp_cli.model.errors import quoted
+from ijsp_cli.model.exact.shop import Order, Shop, Step
 from ijsp_cli.planning.state.facts import after_report, is_overruled, news_in
 from ijsp_cli.planning.state.identity import identified
 from ijsp_cli.planning.state.oddities import Odd, Oddities

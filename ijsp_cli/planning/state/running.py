@@ -7,13 +7,12 @@ from fractions import Fraction
 from functools import cache, partial
 from statistics import NormalDist
 
-from ijsp_cli.formats.dates import Moment
-from ijsp_cli.formats.shop.plant.open_hours import Period
-from ijsp_cli.formats.shop.routes.revision import Durations
-from ijsp_cli.formats.shop.shop import ROUNDING, Option, Shop, Step
-from ijsp_cli.formats.shop.staffing import Staffing
-from ijsp_cli.formats.shop.values.timeline import When
+from ijsp_cli.formats.shop.compiling.staffing import Staffing
 from ijsp_cli.model.distributions import TAIL_SCORE
+from ijsp_cli.model.exact.durations import Durations
+from ijsp_cli.model.exact.plant import Period
+from ijsp_cli.model.exact.shop import ROUNDING, Option, Shop, Step
+from ijsp_cli.model.exact.timeline import Moment, When
 from ijsp_cli.model.hours import Span, united, without
 from ijsp_cli.model.shifts import shift_spans
 from ijsp_cli.model.wording import centre_of

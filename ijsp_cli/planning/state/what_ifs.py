@@ -6,18 +6,19 @@ from dataclasses import replace
 from datetime import datetime
 from fractions import Fraction
 
-from ijsp_cli.formats.dates import Moment, is_ambiguous, parse_moment
+from ijsp_cli.formats.dates import is_ambiguous, parse_moment
 from ijsp_cli.formats.hints import DateOrder
 from ijsp_cli.formats.notes import warn
 from ijsp_cli.formats.numbers import parse_duration
+from ijsp_cli.formats.shop.compiling.open_hours import fault_of_period
+from ijsp_cli.formats.shop.compiling.staffing import Staffing
 from ijsp_cli.formats.shop.plant.centres import names_in
-from ijsp_cli.formats.shop.plant.open_hours import Period, fault_of_period
-from ijsp_cli.formats.shop.shop import REAL_DECIMALS, Order, Shop
-from ijsp_cli.formats.shop.staffing import Staffing
-from ijsp_cli.formats.shop.values.timeline import Timeline, When
 from ijsp_cli.formats.times_of_day import TIME_OF_DAY, parse_time_of_day, span_between, written_time
 from ijsp_cli.model.calendar import AROUND_THE_CLOCK, DAY, Calendar, seconds_in
 from ijsp_cli.model.errors import InputError, quoted, suggestion
+from ijsp_cli.model.exact.plant import Period
+from ijsp_cli.model.exact.shop import REAL_DECIMALS, Order, Shop
+from ijsp_cli.model.exact.timeline import Moment, Timeline, When
 from ijsp_cli.model.shifts import with_one_more
 from ijsp_cli.model.wording import centre_of
 from ijsp_cli.planning.state.fixed_times import with_dates

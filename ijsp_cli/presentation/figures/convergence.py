@@ -3,7 +3,7 @@ from matplotlib.figure import Figure
 from matplotlib.lines import Line2D
 from matplotlib.ticker import MaxNLocator
 
-from ijsp_cli.model.shop_data import Floats
+from ijsp_cli.model.parts import Floats
 from ijsp_cli.presentation.figures.style import Slots, colour, in_order, short
 
 GENERATION, SECONDS, BEST, MEAN = range(4)

@@ -11,8 +11,8 @@ from matplotlib.patches import Patch
 from matplotlib.path import Path
 
 from ijsp_cli.model.objective import TARDINESS
+from ijsp_cli.model.parts import Floats, Integers
 from ijsp_cli.model.schedule import Schedule
-from ijsp_cli.model.shop_data import Floats, Integers
 from ijsp_cli.presentation.closed_hours import closed_hours
 from ijsp_cli.presentation.figures.style import COLOURS, Picture, short
 

@@ -5,7 +5,6 @@ does. An instance that is too large for the model gets the memetic search alone.
 """
 
 from dataclasses import replace
-from typing import Any
 
 import numpy as np
 
@@ -44,11 +43,11 @@ def coarsened(instance: Instance, objective: Objective) -> tuple[Instance, int, 
     times = replace(instance, mode=None).times()
     exact = max(int(np.gcd.reduce(np.concatenate(list(times.values())))), 1)
     unit = max(exact, -(-2 * objective.worst(instance) // TRUSTED_TICKS))
-    coarse: dict[str, Any] = {
+    coarse = {
         name: -(-ticks // unit) if name.startswith("due") else ticks // unit
         for name, ticks in times.items()
     }
-    return replace(instance, mode=None, **coarse), unit, unit == exact
+    return replace(instance, mode=None).with_times(coarse, instance.decimals), unit, unit == exact
 
 
 def search(task: Task, params: CpsatParams) -> Outcome:
@@ -59,7 +58,7 @@ def search(task: Task, params: CpsatParams) -> Outcome:
     watch = Watch(limit)
     seen = task.instance
     if task.goal.objective is MAKESPAN:
-        seen = replace(seen, due_lo=None, due_hi=None, is_due=None, weight=None)
+        seen = replace(seen, due_dates=None)
     if not fits_the_model(seen):
         stop = task.stop.model_copy(update={"time_limit": limit})
         alone = evolution.search(task._replace(stop=stop), evolution.MemeticParams())

@@ -1,26 +1,14 @@
-"""How many moves a second each search makes on a nominal core, and which ones use windows.
+"""How many moves a second each search makes on a nominal core.
 
 A pace never depends on the machine at hand, so a run with an iteration limit repeats anywhere.
 """
 
 from ijsp_cli.model.goal import Goal
 from ijsp_cli.model.instance import Instance
-from ijsp_cli.model.objective import MAKESPAN
-from ijsp_cli.solvers.problem import (
-    is_annealed,
-    is_flexible,
-    is_rolled,
-)
+from ijsp_cli.solvers.choice import LocalSearch, local_search_for
 
-WINDOW = 1000  # operations in the smallest
-MOST_WITHOUT_WINDOWS = 5000
-ROLLING_WINDOW = 400
-
-
-def has_windows(goal: Goal, instance: Instance) -> bool:
-    is_large = instance.operation_count > MOST_WITHOUT_WINDOWS
-    is_classical = not is_flexible(instance, goal) and not is_annealed(instance, goal)
-    return is_large and is_classical and not (goal.ranking.statistic or goal.ranking.is_fuzzy)
+WINDOW = 1000  # operations in the tabu search's smallest
+ROLLING_WINDOW = 400  # in the annealing's
 
 
 def classical_pace(operations: float) -> float:
@@ -28,11 +16,14 @@ def classical_pace(operations: float) -> float:
 
 
 def pace_of(goal: Goal, instance: Instance) -> float:
+    search = local_search_for(instance, goal)
     size = instance.operation_count
-    if is_annealed(instance, goal):
-        size = ROLLING_WINDOW if is_rolled(instance, goal) else size
+    if search.anneals:
+        size = ROLLING_WINDOW if search is LocalSearch.ANNEALING_IN_WINDOWS else size
         return (2e8 if instance.has_closed_hours else 4e8) / (size + 60)
-    if goal.objective is not MAKESPAN:
+    if search is LocalSearch.TARDINESS_TABU:
         return 8e7 / (size + 120) / (1 if instance.is_crisp else 1.6)
+    if search is LocalSearch.TABU_IN_WINDOWS:
+        return classical_pace(WINDOW)
     others_on_a_path = (len(instance.machine) - size) / len(instance.machine_names)
-    return classical_pace(WINDOW if has_windows(goal, instance) else size + 26 * others_on_a_path)
+    return classical_pace(size + 26 * others_on_a_path)

@@ -1,10 +1,10 @@
-"""Which improver serves a goal. This module loads numba, so `evolution.py` imports it late."""
+"""The improver of each local search. This module loads numba, so `evolution.py` imports it late."""
 
-from ijsp_cli.model.objective import MAKESPAN
+from ijsp_cli.formats.notes import log
+from ijsp_cli.solvers.choice import LocalSearch, local_search_for
 from ijsp_cli.solvers.memetic.annealing.real_shop import RealShopImprover
 from ijsp_cli.solvers.memetic.budget import Budget
 from ijsp_cli.solvers.memetic.improver import Improver
-from ijsp_cli.solvers.memetic.pace import has_windows
 from ijsp_cli.solvers.memetic.tabu.executed import ExecutedImprover
 from ijsp_cli.solvers.memetic.tabu.fuzzy import FuzzyImprover
 from ijsp_cli.solvers.memetic.tabu.makespan import MakespanImprover
@@ -14,17 +14,20 @@ from ijsp_cli.solvers.memetic.tabu.tardiness import TardinessImprover
 from ijsp_cli.solvers.memetic.tabu.windows import WindowImprover
 from ijsp_cli.solvers.problem import Problem
 
+_TABU_SEARCHES: dict[LocalSearch, type[PairImprover]] = {
+    LocalSearch.CLASSICAL_TABU: PackingImprover,
+    LocalSearch.TABU_IN_WINDOWS: WindowImprover,
+    LocalSearch.FLEXIBLE_TABU: MakespanImprover,
+    LocalSearch.TARDINESS_TABU: TardinessImprover,
+}
+
 
 def improver_for(problem: Problem, budget: Budget, seed: int) -> Improver:
-    if problem.is_real:
+    search = local_search_for(problem.instance, problem.goal)
+    log.debug("%s: the local search is %s", problem.instance.name, search.value)
+    if search.anneals:
         return RealShopImprover(problem, budget, seed)
-    kind: type[PairImprover] = PackingImprover
-    if problem.goal.objective is not MAKESPAN:
-        kind = TardinessImprover
-    elif problem.is_flexible:
-        kind = MakespanImprover
-    elif has_windows(problem.goal, problem.instance):
-        kind = WindowImprover
+    kind = _TABU_SEARCHES[search]
     if problem.goal.ranking.is_fuzzy:
         return FuzzyImprover(problem, budget, seed, kind)
     if problem.goal.ranking.statistic:

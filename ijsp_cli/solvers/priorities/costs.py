@@ -5,7 +5,7 @@ import numpy as np
 from ijsp_cli.model.goal import Goal
 from ijsp_cli.model.instance import Instance
 from ijsp_cli.model.objective import MAKESPAN, lateness
-from ijsp_cli.model.shop_data import Floats
+from ijsp_cli.model.parts import Floats
 
 _TIE_WEIGHT = 0.002  # what a tie-break counts beside the objective, both in typical steps
 _NEARLY_LAST = 2.0  # a job is nearly the last if it ends within so many typical steps of the end

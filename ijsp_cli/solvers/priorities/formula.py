@@ -13,7 +13,7 @@ from ijsp_cli.model.collecting import places_of
 from ijsp_cli.model.goal import Goal
 from ijsp_cli.model.hours import OpenHours
 from ijsp_cli.model.objective import MAKESPAN
-from ijsp_cli.model.shop_data import Floats, Integers
+from ijsp_cli.model.parts import Floats, Integers
 from ijsp_cli.simulation.by_priority import Policy
 from ijsp_cli.simulation.rules import Features
 from ijsp_cli.solvers.priorities.trials import Expected
@@ -63,7 +63,7 @@ class Formula:
         )
         weight = weight if self.has_dues else np.ones(len(weight))
         self._left, self._due, self._log_weight = left / self.step, due / self.step, np.log(weight)
-        times = instance.changeovers[instance.changeovers > 0]
+        times = instance.changeover_matrices[instance.changeover_matrices > 0]
         self._changeover = np.log1p(4 * (times.mean() if len(times) else 0) / features.mean_work)
 
     def first_guesses(self) -> Floats:

@@ -7,7 +7,7 @@ a long plan learns as quickly as a short one. The sum over many such pairs estim
 
 import numpy as np
 
-from ijsp_cli.model.shop_data import Floats
+from ijsp_cli.model.parts import Floats
 from ijsp_cli.simulation.by_priority import Policy
 from ijsp_cli.solvers.priorities.formula import Formula
 from ijsp_cli.solvers.priorities.trials import Core, Expected, Trials

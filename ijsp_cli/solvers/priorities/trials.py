@@ -11,7 +11,7 @@ from numpy.typing import NDArray
 from ijsp_cli.model.distributions import mean_lane, stratified_shares
 from ijsp_cli.model.goal import Goal
 from ijsp_cli.model.instance import Instance
-from ijsp_cli.model.shop_data import Floats
+from ijsp_cli.model.parts import Floats
 from ijsp_cli.simulation.by_priority import ByPriority, Policy, scenarios_at
 from ijsp_cli.simulation.estimates import Purpose, generator
 from ijsp_cli.solvers.priorities.costs import Costs

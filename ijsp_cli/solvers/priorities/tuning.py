@@ -6,7 +6,7 @@ ones. Meanwhile the expectations follow what the current rule does.
 
 import numpy as np
 
-from ijsp_cli.model.shop_data import Floats
+from ijsp_cli.model.parts import Floats
 from ijsp_cli.simulation.by_priority import Policy
 from ijsp_cli.solvers.priorities.formula import Formula
 from ijsp_cli.solvers.priorities.trials import Core, Expected, Trials

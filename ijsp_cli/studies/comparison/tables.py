@@ -6,7 +6,7 @@ from typing import Any
 import numpy as np
 import pandas as pd
 
-from ijsp_cli.model.shop_data import Floats
+from ijsp_cli.model.parts import Floats
 from ijsp_cli.model.wording import counted
 from ijsp_cli.studies.inference import rank_tests, statistics
 from ijsp_cli.studies.inference.scale import Differences

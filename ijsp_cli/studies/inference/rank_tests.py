@@ -11,7 +11,7 @@ from itertools import count
 import numpy as np
 from scipy import stats
 
-from ijsp_cli.model.shop_data import Floats
+from ijsp_cli.model.parts import Floats
 
 _MOST_EXACT_PAIRS = 300
 _MOST_EXACT_WORK = 6000  # the smaller sample's size times that of both

@@ -4,7 +4,7 @@ from typing import NamedTuple
 
 import numpy as np
 
-from ijsp_cli.model.shop_data import Floats
+from ijsp_cli.model.parts import Floats
 
 LOG_RATIO, SHARE_OF_MEAN = "log ratio", "share of the mean of the two"
 

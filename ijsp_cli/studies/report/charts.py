@@ -16,8 +16,9 @@ from ijsp_cli.formats.escaping import file_name
 from ijsp_cli.formats.notes import log
 from ijsp_cli.model.collecting import grouped
 from ijsp_cli.model.objective import OBJECTIVES
+from ijsp_cli.model.parts import Floats
 from ijsp_cli.model.schedule import Schedule
-from ijsp_cli.model.shop_data import Floats, LaneName
+from ijsp_cli.model.shop_data import LaneName
 from ijsp_cli.presentation.closed_hours import closed_hours
 from ijsp_cli.presentation.figures.convergence import GENERATION, SECONDS, averaged, convergence
 from ijsp_cli.presentation.figures.gantt import changeover_spans, gantt

@@ -15,7 +15,7 @@ from ijsp_cli.formats.options.document import Section
 from ijsp_cli.formats.options.reading import as_written, named_tables
 from ijsp_cli.model.errors import quoted, require_extra
 from ijsp_cli.model.limits import MAX_RUNS, MAX_SEED
-from ijsp_cli.model.shop_data import Floats
+from ijsp_cli.model.parts import Floats
 from ijsp_cli.model.wording import counted, listed
 from ijsp_cli.solvers.registry import known_solvers
 from ijsp_cli.studies.inference import statistics

@@ -10,7 +10,7 @@ from ijsp_cli.experiment.execution.runner import Runner
 from ijsp_cli.experiment.one_run import Key, Record, Run, Variant
 from ijsp_cli.experiment.results.tables import lane_values
 from ijsp_cli.model.objective import MAKESPAN
-from ijsp_cli.model.shop_data import Floats
+from ijsp_cli.model.parts import Floats
 from ijsp_cli.solvers.registry import SOLVERS
 
 Setting = dict[str, Any]  # the parameters that it sets

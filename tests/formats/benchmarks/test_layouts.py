@@ -91,7 +91,7 @@ def test_layouts_are_told_apart_by_content(layout, encoding, line_end):
 
 def test_due_dates_and_modes_are_read():
     for layout in ("blank lines", "labelled"):
-        assert read_instance(write("x", LAYOUTS[layout][1])).due_hi.tolist() == [30, 40]
+        assert read_instance(write("x", LAYOUTS[layout][1])).due_dates.hi.tolist() == [30, 40]
     assert read_instance(write("x", LAYOUTS["fuzzy"][1])).mode.tolist() == [5, 7, 3, 6, 1, 8]
     broken = read_instance(write("x", LAYOUTS["labelled"][1].replace(" (40,40)", "")))
     assert not broken.has_dues and "1 due dates where 2 are needed" in broken.notes[0]

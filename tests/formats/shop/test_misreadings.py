@@ -7,7 +7,7 @@ import pytest
 from ijsp_cli import InputError, read_instance
 from ijsp_cli.formats.hints import Hints
 from ijsp_cli.formats.shifts import described, parse_shifts
-from ijsp_cli.formats.shop.instance import instance_of
+from ijsp_cli.formats.shop.compiling.instance import instance_of
 from ijsp_cli.formats.sources import read_one
 from ijsp_cli.planning.state.records import State
 from ijsp_cli.planning.state.remaining import work_left

@@ -49,7 +49,7 @@ def shop(text=SHOP, steps=STEPS):
 def test_columns_units_and_words():
     instance = as_planned(shop())
     assert (instance.job_names, instance.unit, instance.notes) == (("007", "008"), "h", ())
-    assert instance.weight.tolist() == [3, 1]
+    assert instance.due_dates.weight.tolist() == [3, 1]
     assert [step.report.status for step in instance.shop.steps] == ["", "done"]
 
 

@@ -21,7 +21,7 @@ def table(text, **options):
 
 
 def times(instance, field):
-    return [float(instance.time(ticks)) for ticks in getattr(instance, field)]
+    return [float(instance.time(ticks)) for ticks in instance.times()[field]]
 
 
 def warned(caplog):

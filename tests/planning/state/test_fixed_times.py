@@ -2,9 +2,9 @@
 
 from datetime import datetime
 
-from ijsp_cli.formats.dates import Moment
-from ijsp_cli.formats.numbers import FINEST
 from ijsp_cli.model.calendar import Calendar
+from ijsp_cli.model.exact.timeline import Moment
+from ijsp_cli.model.limits import FINEST
 from ijsp_cli.planning.state.fixed_times import _dates
 
 START = datetime(2027, 1, 4, 6)

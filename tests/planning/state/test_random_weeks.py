@@ -9,15 +9,15 @@ from datetime import datetime, timedelta
 
 import pytest
 
-from ijsp_cli.formats.numbers import FINEST
-from ijsp_cli.formats.shop.instance import instance_of
-from ijsp_cli.formats.shop.routes.revision import Durations
-from ijsp_cli.formats.shop.shop import Machine, Option, Order, Shop, Step
-from ijsp_cli.formats.shop.values.amounts import Amount
+from ijsp_cli.formats.shop.compiling.instance import instance_of
 from ijsp_cli.formats.shop.values.progress import Mark
-from ijsp_cli.formats.shop.values.status import NO_REPORT, Report
-from ijsp_cli.formats.shop.values.timeline import Timeline
 from ijsp_cli.model.calendar import Calendar, Shift
+from ijsp_cli.model.exact.durations import Durations
+from ijsp_cli.model.exact.plant import Machine
+from ijsp_cli.model.exact.report import NO_REPORT, Report
+from ijsp_cli.model.exact.shop import Option, Order, Shop, Step
+from ijsp_cli.model.exact.timeline import Amount, Timeline
+from ijsp_cli.model.limits import FINEST
 from ijsp_cli.planning.state.memory import Memory
 from ijsp_cli.planning.state.records import Expected, State
 from ijsp_cli.planning.state.remaining import work_left

@@ -5,9 +5,9 @@ from datetime import datetime, timedelta
 import pytest
 
 from ijsp_cli.formats.hints import Hints
-from ijsp_cli.formats.numbers import FINEST
 from ijsp_cli.formats.shop.values.progress import read_marks
 from ijsp_cli.formats.sources import read_one
+from ijsp_cli.model.limits import FINEST
 from ijsp_cli.planning.state.oddities import Odd
 from ijsp_cli.planning.state.records import Expected, State
 from ijsp_cli.planning.state.remaining import work_left

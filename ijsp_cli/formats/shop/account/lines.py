@@ -3,6 +3,7 @@
 from collections import Counter
 from typing import NamedTuple
 
+from ijsp_cli.formats.hints import Hints
 from ijsp_cli.formats.sheets.cells import column_letters
 from ijsp_cli.formats.shifts import described, parse_shifts
 from ijsp_cli.formats.shop.roles.columns import ColumnKey
@@ -27,7 +28,11 @@ class Tally(NamedTuple):
 
 
 def account_of(
-    instances: list[Instance], selections: dict[str, Selection], rows: Rows, tally: Tally
+    instances: list[Instance],
+    selections: dict[str, Selection],
+    rows: Rows,
+    tally: Tally,
+    hints: Hints,
 ) -> list[str]:
     kind = next(kind for kind in reversed(OF_STEPS) if kind in selections)
     steps, idle = selections[kind], {column.key for column in rows.unused}
@@ -52,7 +57,7 @@ def account_of(
             read = _rows(each, [f"{each.kept - aside.total():,} read"], aside)
             lines.append(f"{other.capitalize()}, from {each.table.source}. {read}")
             lines += [f"  {line}" for line in _columns(each, idle)]
-    work = [] if instances[0].shop else [total_work(instances)]  # a plan adds what is left
+    work = [] if hints.is_for_a_plan else [total_work(instances)]  # a plan adds what is left
     return [*lines, *work, *_shifts(instances[0]), *_without_operators(instances[0])]
 
 
@@ -126,12 +131,11 @@ def _shifts(instance: Instance) -> list[str]:
 
     if not (calendar := instance.calendar):
         return []
-    if instance.shift_names is None or instance.machine_hours is None:
+    if not instance.calendars:
         holidays = f"; {counted(len(calendar.holidays), 'holiday')}" if calendar.holidays else ""
         return [f"Shifts: {hours(described(calendar.shifts, calendar.start.date()))}{holidays}"]
     everyone = *instance.machine_names, *instance.operator_names
-    kinds = [*instance.machine_hours, *(instance.resource_hours if instance.holds else ())]  # type: ignore[misc]
-    centres = grouped(zip(map(instance.shift_names.__getitem__, kinds), everyone, strict=True))
+    centres = grouped(zip(instance.calendars.shifts_of_everyone, everyone, strict=True))
     lines = []
     for text, names in centres.items():
         elsewhere = {centre_of(name) for name in everyone if name not in names}

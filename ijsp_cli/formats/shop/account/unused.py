@@ -11,8 +11,9 @@ from ijsp_cli.formats.sheets.cells import column_letters
 from ijsp_cli.formats.sheets.table import Table
 from ijsp_cli.formats.shop.roles.headings import has_word, read_heading
 from ijsp_cli.formats.shop.values.amounts import has_its_own_unit
-from ijsp_cli.formats.shop.values.status import FINISHED, status_in
+from ijsp_cli.formats.shop.values.status import status_in
 from ijsp_cli.model.errors import quoted
+from ijsp_cli.model.exact.report import FINISHED
 from ijsp_cli.model.wording import listed
 
 NOT_MODELLED = "tools? tooling fixtures? predecessors? successors? precedences? prerequisites?"

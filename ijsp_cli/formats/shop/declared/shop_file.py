@@ -78,7 +78,12 @@ class ShopFile:
         if of_a_plan := sorted(self.options.keys() - set(READING_KEYS)):
             log.info("%s: only `ijsp plan` uses %s", self.path, listed(of_a_plan, 20))
         own = read_hints(self.options.under(hints.options or Section("")))
-        return own._replace(tables=hints.tables, shop_file=self)
+        return own._replace(
+            tables=hints.tables,
+            shop_file=self,
+            is_for_a_plan=hints.is_for_a_plan,
+            is_lenient=hints.is_lenient,
+        )
 
     @cached_property
     def files(self) -> list[Path]:

@@ -2,7 +2,7 @@
 
 from collections.abc import Sequence
 from functools import partial
-from typing import NamedTuple, TypeVar
+from typing import TypeVar
 
 from ijsp_cli.formats.builder import check_size
 from ijsp_cli.formats.hints import Hints
@@ -11,19 +11,14 @@ from ijsp_cli.formats.shop.plant.shift_table import shifts_in
 from ijsp_cli.formats.shop.roles.columns import Column, Columns, Unusable
 from ijsp_cli.formats.shop.tables.join import warn_of_unmatched
 from ijsp_cli.formats.shop.values.cells import checked_name
-from ijsp_cli.model.calendar import AROUND_THE_CLOCK, Shift
+from ijsp_cli.model.calendar import AROUND_THE_CLOCK
 from ijsp_cli.model.collecting import grouped, rows_by
 from ijsp_cli.model.errors import InputError, quoted
+from ijsp_cli.model.exact.plant import Operator
 from ijsp_cli.model.wording import centre_of
 
 Value = TypeVar("Value")
 _NOBODY_IN_PARTICULAR = ("-", "any", "anyone", "n/a", "tbd")
-
-
-class Operator(NamedTuple):
-    shifts: tuple[Shift, ...] | None = None  # None for one who is there whenever a machine is open
-    machines: frozenset[str] | None = None  # None for all
-    is_listed: bool = True  # or only named by steps
 
 
 def like_operators(count: int) -> dict[str, Operator]:

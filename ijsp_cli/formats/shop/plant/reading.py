@@ -4,21 +4,25 @@ from collections.abc import Iterable
 from datetime import timedelta
 
 from ijsp_cli.formats.builder import decimals_of
-from ijsp_cli.formats.dates import Moment
 from ijsp_cli.formats.escaping import from_cell
 from ijsp_cli.formats.hints import Hints
 from ijsp_cli.formats.notes import warn
+from ijsp_cli.formats.shop.compiling.open_hours import fault_of_period
 from ijsp_cli.formats.shop.plant.centres import UNLIMITED, Centres
-from ijsp_cli.formats.shop.plant.changeovers import Changeovers
-from ijsp_cli.formats.shop.plant.open_hours import Period, fault_of_period
+from ijsp_cli.formats.shop.plant.changeovers import (
+    families_in,
+    read_changeovers,
+    warn_of_unknown_families,
+)
 from ijsp_cli.formats.shop.plant.operators import read_operators
 from ijsp_cli.formats.shop.roles.columns import Column, Columns, Unusable, option_for
-from ijsp_cli.formats.shop.shop import ROUNDING, Machine
 from ijsp_cli.formats.shop.tables.join import Rows, warn_of_unmatched
-from ijsp_cli.formats.shop.values.amounts import Amount
-from ijsp_cli.formats.shop.values.timeline import When, settle_timeline
+from ijsp_cli.formats.shop.values.timeline import settle_timeline
 from ijsp_cli.model.calendar import days_in_rota
 from ijsp_cli.model.errors import InputError
+from ijsp_cli.model.exact.plant import Changeover, Machine, Period
+from ijsp_cli.model.exact.shop import ROUNDING
+from ijsp_cli.model.exact.timeline import Amount, Moment, When
 from ijsp_cli.model.limits import MAX_ROTA_WEEKS
 
 
@@ -37,17 +41,16 @@ class Plant:
             )
         self.timeline = settle_timeline(columns, tables, shifts, hints)
         self.waits = self._lengths(columns["wait"]) if "wait" in columns else []
-        self.changeovers, times = None, []
+        self.changeovers: tuple[Changeover, ...] = ()
         if table := tables.get("changeovers"):
-            times = self._lengths(table["duration"])
-            self.changeovers = Changeovers(table, times, centres)
-            self._check_families(self.changeovers, table["from"], rows)
-        self.decimals = decimals_of({*self.waits, *times})
+            self.changeovers = read_changeovers(table, self._lengths(table["duration"]), centres)
+            self._check_families(table, rows)
+        self.decimals = decimals_of({*self.waits, *(row.time for row in self.changeovers)})
         self.is_real = bool(
             self.timeline.is_by_the_clock
             or any(centres.of(name).size == UNLIMITED for name in centres.names)
             or columns.keys() & {"wait", "after", "job_after"}
-            or self.changeovers
+            or table
         )
 
     def machines(self, used: Iterable[str]) -> dict[str, Machine]:
@@ -95,16 +98,16 @@ class Plant:
         }
         return [lengths.get(each, 0) // ROUNDING * ROUNDING for each in column.values]
 
-    def _check_families(self, changeovers: Changeovers, listing: Column, rows: Rows) -> None:
-        centres, family = self.centres, rows.columns.get("family")
-        if family is None:
-            fitting = [each for each in rows.unused if changeovers.families & set(each.cells)]
+    def _check_families(self, table: Columns, rows: Rows) -> None:
+        named = families_in(self.changeovers)
+        if not (family := rows.columns.get("family")):
+            fitting = [column for column in rows.unused if named & set(column.cells)]
             option = option_for("family", fitting[0].heading if len(fitting) == 1 else "HEADER")
-            warn(f"{listing.place()}: no step has a family for these changeovers. Give {option}")
+            place = table["from"].place()
+            warn(f"{place}: no step has a family for these changeovers. Give {option}")
             return
         of_steps = [*filter(None, map(from_cell, dict.fromkeys(family.cells)))]
-        changeovers.warn_of_unknown(
-            [*of_steps, *(centres.of(name).family for name in centres.names)]
-        )
-        if not changeovers.has_wildcards:
-            warn_of_unmatched(family, of_steps, changeovers.families, "is in no changeover")
+        of_machines = [self.centres.of(name).family for name in self.centres.names]
+        warn_of_unknown_families(table, self.changeovers, of_steps + of_machines)
+        if all(None not in (row.before, row.after) for row in self.changeovers):
+            warn_of_unmatched(family, of_steps, named, "is in no changeover")

@@ -11,7 +11,7 @@ from typing import Any
 from ijsp_cli.formats.dates import is_ambiguous, parse_moment, shown_order
 from ijsp_cli.formats.hints import DateOrder, Hints
 from ijsp_cli.formats.notes import warn
-from ijsp_cli.formats.numbers import FINEST, NumberStyle, is_number, may_be_thousands
+from ijsp_cli.formats.numbers import NumberStyle, is_number, may_be_thousands
 from ijsp_cli.formats.sheets.cells import Elapsed, Number, Stamp, column_letters, fault_of
 from ijsp_cli.formats.sheets.table import Table
 from ijsp_cli.formats.shop.queries.process import AMBIGUOUS, DATE, LENGTH, NUMBER, Meaning
@@ -20,6 +20,7 @@ from ijsp_cli.formats.shop.roles.headings import read_heading
 from ijsp_cli.formats.shop.values.amounts import amount_with_unit, has_its_own_unit
 from ijsp_cli.formats.shop.values.cells import without_unit_of_quantity
 from ijsp_cli.model.errors import InputError, quoted
+from ijsp_cli.model.limits import FINEST
 
 _NO_QUANTITY = re.compile(r"0\d|.{16}")  # a leading zero, or more digits than a float holds
 _DIGIT = re.compile(r"\d")

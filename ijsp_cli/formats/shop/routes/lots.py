@@ -3,9 +3,9 @@
 from decimal import Decimal
 
 from ijsp_cli.formats.notes import warn
-from ijsp_cli.formats.numbers import FINEST
 from ijsp_cli.formats.shop.roles.columns import Column, Columns
 from ijsp_cli.model.errors import quoted
+from ijsp_cli.model.limits import FINEST
 
 
 class Quantities:

@@ -10,19 +10,21 @@ from typing import Any, get_args
 from ijsp_cli.formats.builder import decimals_of
 from ijsp_cli.formats.escaping import from_cell
 from ijsp_cli.formats.hints import Hints
-from ijsp_cli.formats.numbers import FINEST, shown
+from ijsp_cli.formats.numbers import shown
 from ijsp_cli.formats.shop.plant.centres import attendance_in
 from ijsp_cli.formats.shop.plant.operators import named_in
 from ijsp_cli.formats.shop.plant.reading import Plant
 from ijsp_cli.formats.shop.roles.columns import Column, Columns, Unusable
 from ijsp_cli.formats.shop.roles.headings import DUES
 from ijsp_cli.formats.shop.routes.work import Work
-from ijsp_cli.formats.shop.shop import REAL_DECIMALS, Option, Order, OwnColumns, Shop, Step
 from ijsp_cli.formats.shop.tables.join import Rows, warn_of_unmatched
 from ijsp_cli.formats.shop.values.dated import BEGINNINGS, DATED
-from ijsp_cli.formats.shop.values.status import CANCELLED, FINISHED, NO_REPORT, TableReports
+from ijsp_cli.formats.shop.values.status import TableReports
 from ijsp_cli.model.distributions import Distribution
 from ijsp_cli.model.errors import quoted
+from ijsp_cli.model.exact.report import CANCELLED, FINISHED, NO_REPORT
+from ijsp_cli.model.exact.shop import REAL_DECIMALS, Option, Order, OwnColumns, Shop, Step
+from ijsp_cli.model.limits import FINEST
 
 Route = list[list[int]]  # the rows of each step
 
@@ -132,13 +134,14 @@ class ShopMaker:
             self.choice_rows += live[1:]
         first, machines = live[0], columns["machine"]
         name = str(columns["operation"].values[first]) if "operation" in columns else None
-        if name is None and self._hints.is_for_a_plan and "sequence" in columns:
-            name = str(columns["sequence"].cells[first])
+        numbers = None if machines.table.is_built else columns.get("sequence")
+        if name is None and self._hints.is_for_a_plan and numbers:
+            name = str(numbers.cells[first])
         release = self._value("release", live, whose)
         return Step(
             tuple(self._option(row, machine) for row in live for machine in machines.values[row]),
             name,
-            str((columns.get("sequence") or columns.get("operation") or machines).cells[rows[0]]),
+            str((numbers or columns.get("operation") or machines).cells[rows[0]]),
             () if release is None else (release,),
             self._value("wait", live, whose) or 0,
             str(self._value("family", live, whose) or ""),
@@ -246,6 +249,8 @@ class ShopMaker:
             "operation" if "operation" in columns else "sequence",
         )
         roles = {column: role for role, column in columns.items() if role not in shown_anyway}
+        if columns["machine"].table.is_built:
+            roles.pop(columns["sequence"], None)
         own = sorted(
             (column for column in [*roles, *self._unused] if column.heading),
             key=lambda column: (column.table is columns["machine"].table, column.index),

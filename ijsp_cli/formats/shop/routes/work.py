@@ -6,16 +6,17 @@ from fractions import Fraction
 
 from ijsp_cli.formats.hints import Hints
 from ijsp_cli.formats.notes import warn
-from ijsp_cli.formats.numbers import FINEST, shown
+from ijsp_cli.formats.numbers import shown
 from ijsp_cli.formats.shop.plant.centres import Centres
 from ijsp_cli.formats.shop.roles.columns import Column, Columns, Unusable, option_for
 from ijsp_cli.formats.shop.roles.headings import ADDED_WORK, WORK
-from ijsp_cli.formats.shop.routes.revision import Durations, StepRows
+from ijsp_cli.formats.shop.routes.revision import StepRows
 from ijsp_cli.formats.shop.tables.layouts import FROM_A_LOG
-from ijsp_cli.formats.shop.values.amounts import Amount
-from ijsp_cli.formats.shop.values.timeline import Timeline
 from ijsp_cli.model.calendar import DAY, Calendar, seconds_in
 from ijsp_cli.model.errors import quoted
+from ijsp_cli.model.exact.durations import Durations
+from ijsp_cli.model.exact.timeline import Amount, Timeline
+from ijsp_cli.model.limits import FINEST
 
 
 class Work:

@@ -13,14 +13,16 @@ from ijsp_cli.formats.sheets.pages import Page, text_table
 from ijsp_cli.formats.sheets.records import records_table
 from ijsp_cli.formats.sheets.table import Table
 from ijsp_cli.formats.shop.account.unused import NOT_MODELLED
-from ijsp_cli.formats.shop.pipeline import read_shop
+from ijsp_cli.formats.shop.built.tables import tables_of
+from ijsp_cli.formats.shop.pipeline import read_tables
 from ijsp_cli.formats.shop.roles.headings import FIRST_RELEASE, has_word
 from ijsp_cli.formats.shop.tables.header_row import roles_in
-from ijsp_cli.formats.shop.tables.linked import read_pages
+from ijsp_cli.formats.shop.tables.linked import named_tables, read_pages
 from ijsp_cli.formats.text import at_line
 from ijsp_cli.model.errors import InputError, quoted
 from ijsp_cli.model.instance import Instance
 from ijsp_cli.model.limits import MAX_OPERATIONS
+from ijsp_cli.model.shop import Shop
 from ijsp_cli.model.wording import listed
 
 _OF_A_SHOP = "weights due release setup changeovers? shifts? downtime operators? workers?"
@@ -36,7 +38,7 @@ def read_delimited(
 def _with_named_tables(name: str, table: Table, hints: Hints) -> dict[str, Instance]:
     if hints.tables:
         return read_pages(name, [Page.of(name, table)], table.source, hints)
-    return read_shop(name, {"operations": table}, hints)
+    return read_tables(name, {"operations": table}, hints)
 
 
 def read_frame(frame: Any, hints: Hints) -> list[Instance]:
@@ -47,6 +49,17 @@ def read_frame(frame: Any, hints: Hints) -> list[Instance]:
         )
         found = _with_named_tables(name, frame_table(frame), own)
     return [replace(each, notes=tuple(notes)) for each in found.values()]
+
+
+def read_built(shop: Shop, hints: Hints) -> Instance:
+    """The hints must have the shop's own options. A --table replaces the shop's of that kind."""
+    declined = {kind for kind, where in hints.tables if not where}
+    with keeping_notes() as notes:
+        tables = tables_of(shop) | named_tables(hints)
+        tables = {kind: table for kind, table in tables.items() if kind not in declined}
+        name = printable(str(shop.name))
+        (instance,) = read_tables(name, tables, hints._replace(has_no_dates=True)).values()
+    return replace(instance, notes=tuple(notes))
 
 
 def read_records(name: str, text: str, source: str, hints: Hints) -> dict[str, Instance]:

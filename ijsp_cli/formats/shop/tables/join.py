@@ -10,9 +10,10 @@ from ijsp_cli.formats.builder import check_size
 from ijsp_cli.formats.notes import warn
 from ijsp_cli.formats.shop.roles.columns import Column, Columns, Unusable
 from ijsp_cli.formats.shop.roles.headings import DUES
-from ijsp_cli.formats.shop.values.status import CANCELLED, DONE, status_in
+from ijsp_cli.formats.shop.values.status import status_in
 from ijsp_cli.model.collecting import rows_by
 from ijsp_cli.model.errors import NoWork, quoted
+from ijsp_cli.model.exact.report import CANCELLED, DONE
 
 _MOST_NAMED = 3
 # In the table of orders, these say something of the whole job and not of each step.

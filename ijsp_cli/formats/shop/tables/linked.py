@@ -13,7 +13,7 @@ from ijsp_cli.formats.notes import warn
 from ijsp_cli.formats.sheets.pages import Page, only_page, pages_named
 from ijsp_cli.formats.sheets.table import Record, Table
 from ijsp_cli.formats.sheets.xlsx import Sheet, reading_workbook
-from ijsp_cli.formats.shop.pipeline import read_shop
+from ijsp_cli.formats.shop.pipeline import read_tables
 from ijsp_cli.formats.shop.roles.assignment import guessed_roles, missing_roles
 from ijsp_cli.formats.shop.roles.headings import has_word
 from ijsp_cli.formats.shop.roles.kinds import OF_STEPS, kind_called
@@ -53,7 +53,7 @@ def read_pages(stem: str, pages: list[Page], source: str, hints: Hints) -> dict[
         with reading_workbook(source):
             table = table_of_matrices(*matrices, source)
         _warn_of_unread([each for each in found if each.page.sheet not in matrices], source, hints)
-        return read_shop(stem, {"operations": table}, hints._replace(columns=()))
+        return read_tables(stem, {"operations": table}, hints._replace(columns=()))
 
     linked = _linked_pages([each for each in usable if each not in mains], named, hints, mains)
     picked = [e for e in found if e.page.title == hints.member and e.page not in linked.values()]
@@ -62,10 +62,10 @@ def read_pages(stem: str, pages: list[Page], source: str, hints: Hints) -> dict[
     if mains and "orders" not in linked:
         linked.pop("routings", None)
     tables = {kind: table_of_kind(kind, page, hints) for kind, page in linked.items()}
-    instances = {} if picked or mains else read_shop(stem, tables, hints)
+    instances = {} if picked or mains else read_tables(stem, tables, hints)
     for page, _, header in picked or mains:
         name = stem if [each.page for each in mains] == [page] else f"{stem}_{page.title}"
-        parts = read_shop(name, {"operations": page.table_under(header)} | tables, hints)
+        parts = read_tables(name, {"operations": page.table_under(header)} | tables, hints)
         _warn_of_hidden_columns(page, header)
         instances |= {
             f"{page.title}_{key}" if parts.keys() - {name} else page.title: parts[key]

@@ -35,10 +35,10 @@ def select_rows(kind: str, table: Table, columns: Columns) -> Selection:
     keys = [columns[role] for role in KINDS[kind].needed[:2] if role in columns]
     keys = keys or [columns[role] for role in KINDS[kind].or_else]
     passed_over, kept = Counter[str](), []
-    if table.rows and (with_units := _with_units(columns)):
+    if table.rows and not table.is_built and (with_units := _with_units(columns)):
         columns, passed_over["of units"] = with_units, 1
     for row in range(passed_over["of units"], len(table.rows)):
-        if reason := _reason_to_pass(table, keys, columns, row):
+        if not table.is_built and (reason := _reason_to_pass(table, keys, columns, row)):
             passed_over[reason] += 1
         else:
             kept.append(row)
@@ -47,7 +47,7 @@ def select_rows(kind: str, table: Table, columns: Columns) -> Selection:
     taken = {role: column.take(kept) if passed_over else column for role, column in columns.items()}
     filled = {role: each for role, each in taken.items() if any(each.cells) or not each.is_optional}
     _refuse_faulty_cells(filled)
-    if kind in OF_STEPS:
+    if kind in OF_STEPS and not table.is_built:
         filled[keys[0].role] = _filled_down(filled[keys[0].role], filled)
     elif (
         kind in ("orders", "machines", "operators") and "" in (names := filled[keys[0].role]).cells
@@ -112,7 +112,8 @@ def _refuse_faulty_cells(columns: Columns) -> None:
     if faults:
         row, index, column, cell = min(faults, key=lambda fault: fault[:2])
         address = f"{column_letters(index)}{column.table.lines[column.rows[row]]}"
-        raise Unusable(column, row, f"{column.name} (cell {address}) {fault_of(cell)}")
+        name = column.name if column.table.is_built else f"{column.name} (cell {address})"
+        raise Unusable(column, row, f"{name} {fault_of(cell)}")
 
 
 def _filled_down(job: Column, columns: Columns) -> Column:

@@ -2,25 +2,18 @@
 
 import re
 from collections.abc import Callable
-from typing import NamedTuple
 
-from ijsp_cli.formats.numbers import FINEST
 from ijsp_cli.formats.sheets.cells import Elapsed
 from ijsp_cli.formats.shop.roles.headings import UNITS
 from ijsp_cli.model.calendar import DAY, SECONDS
+from ijsp_cli.model.exact.timeline import Amount
+from ijsp_cli.model.limits import FINEST
 
 _NUMBER = r"\d[\d.,]*|[.,]\d+"
 _PART = re.compile(rf"({_NUMBER}) ?([^\W\d_]+)\.?,? ?")
 _PARTS = re.compile(rf"(?:(?:{_NUMBER}) ?[^\W\d_]+\.?,? ?){{1,4}}(?:(?<=h)([0-5]\d))?")
 _CLOCK = re.compile(r"(?:(\d{1,6}) days?,? )?(\d{1,7}):([0-5]\d)(?::([0-5]\d(?:\.\d{1,9})?))? ?h?")
 _ISO = re.compile(r"p(\d+d)?t?((?:[\d.]+[hms])*)")
-
-
-class Amount(NamedTuple):
-    ticks: int  # in the finest ticks of the unit
-    unit: str | None
-    days: int = 0  # likewise, and in addition: how long a day of work is depends on the shifts
-    spoken_unit: str | None = None  # the coarsest that the cell itself names
 
 
 def has_its_own_unit(cell: str) -> bool:

@@ -29,7 +29,6 @@ from ijsp_cli.formats.shop.roles.headings import (
 )
 from ijsp_cli.formats.shop.roles.kinds import OF_PERIODS
 from ijsp_cli.formats.shop.values.amounts import (
-    Amount,
     amount_with_unit,
     has_its_own_unit,
     is_minutes_and_seconds,
@@ -38,6 +37,7 @@ from ijsp_cli.formats.shop.values.dated import DATED, typed_dates, typed_stamps
 from ijsp_cli.formats.shop.values.machines import typed_machines
 from ijsp_cli.model.distributions import Distribution
 from ijsp_cli.model.errors import InputError, quoted
+from ijsp_cli.model.exact.timeline import Amount
 from ijsp_cli.model.wording import counted
 
 _NAMES = ("job", "machine", "operation", "instance")

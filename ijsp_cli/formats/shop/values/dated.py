@@ -7,7 +7,6 @@ from datetime import datetime, timedelta
 from decimal import Decimal
 
 from ijsp_cli.formats.dates import (
-    Moment,
     date_stored_as,
     has_time_zone,
     is_ambiguous,
@@ -17,11 +16,13 @@ from ijsp_cli.formats.dates import (
 )
 from ijsp_cli.formats.hints import DateOrder, Hints
 from ijsp_cli.formats.notes import warn
-from ijsp_cli.formats.numbers import FINEST, is_number
+from ijsp_cli.formats.numbers import is_number
 from ijsp_cli.formats.shop.roles.columns import Column, Columns, LeftOut, Unusable
 from ijsp_cli.formats.shop.roles.headings import DUES, has_word, words_of
 from ijsp_cli.formats.shop.values.amounts import has_its_own_unit
 from ijsp_cli.model.errors import quoted
+from ijsp_cli.model.exact.timeline import Moment
+from ijsp_cli.model.limits import FINEST
 from ijsp_cli.model.wording import counted
 
 BEGINNINGS = ("release", "job_release", "from")  # a day stands for its beginning in these

@@ -12,10 +12,12 @@ from ijsp_cli.formats.sheets.cells import fault_of
 from ijsp_cli.formats.shop.roles.headings import STAMPS
 from ijsp_cli.formats.shop.roles.side_roles import Roles
 from ijsp_cli.formats.shop.tables.side_tables import SideTable, side_tables
-from ijsp_cli.formats.shop.values.amounts import Amount, amount_with_unit, has_its_own_unit
+from ijsp_cli.formats.shop.values.amounts import amount_with_unit, has_its_own_unit
 from ijsp_cli.formats.shop.values.dated import stamps_in
-from ijsp_cli.formats.shop.values.status import NO_REPORT, RUNNING, Report, status_in, step_key
+from ijsp_cli.formats.shop.values.status import status_in, step_key
 from ijsp_cli.model.errors import InputError, quoted
+from ijsp_cli.model.exact.report import NO_REPORT, RUNNING, Report
+from ijsp_cli.model.exact.timeline import Amount
 from ijsp_cli.model.wording import listed
 
 _NEEDS: dict[str, Callable[[Roles], bool]] = {

@@ -1,18 +1,23 @@
 """What a table says of each step's progress. `planning/state/` decides what follows from it."""
 
 import re
-from datetime import datetime
-from typing import Any, NamedTuple
+from typing import Any
 
 from ijsp_cli.formats.notes import warn
 from ijsp_cli.formats.shop.roles.columns import Column, Columns
 from ijsp_cli.formats.shop.roles.headings import has_word
-from ijsp_cli.formats.shop.values.amounts import Amount
 from ijsp_cli.model.errors import quoted
+from ijsp_cli.model.exact.report import (
+    CANCELLED,
+    DONE,
+    HOLD,
+    OPEN,
+    RUNNING,
+    STATUSES,
+    Report,
+)
 from ijsp_cli.model.wording import listed
 
-OPEN, HOLD, RUNNING, CANCELLED, DONE = STATUSES = "open", "hold", "running", "cancelled", "done"
-FINISHED = (CANCELLED, DONE)
 DONE_WORDS = "done complete completed finished closed"
 _MEANINGS = {
     word: status
@@ -30,38 +35,6 @@ _MEANINGS = {
 _ANSWERS = dict.fromkeys(("yes", "y", "true", "x", "1"), DONE)  # under a heading such as `Done`
 _ANSWERS |= dict.fromkeys(("no", "n", "false", "0"), OPEN)
 _MOST_AT_ONCE = 2  # if a longer route is running in every row, that is the order's status
-
-
-class Report(NamedTuple):
-    """What one source says of one step. What it does not say is empty."""
-
-    status: str = ""
-    left: Amount | None = None
-    machine: str = ""  # or several, as A;B
-    completed: int | None = None  # pieces, in the finest ticks
-    started: datetime | None = None
-    ended: datetime | None = None
-    operator: str = ""
-    scrap: int | None = None  # pieces, as `completed`
-    is_implied: bool = False  # only a time gives its status
-
-    @property
-    def time(self) -> datetime | None:
-        """When its status came about, if it says so."""
-        return {DONE: self.ended, RUNNING: self.started}.get(self.status)
-
-    @property
-    def advance(self) -> int:
-        return STATUSES.index(self.status or OPEN)
-
-    def with_implied_status(self) -> "Report":
-        implied = DONE if self.ended else RUNNING if self.started else ""
-        return (
-            self._replace(status=implied, is_implied=True) if implied and not self.status else self
-        )
-
-
-NO_REPORT = Report()
 
 
 def step_key(step: str) -> str:

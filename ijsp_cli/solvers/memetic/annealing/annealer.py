@@ -16,7 +16,7 @@ from ijsp_cli.kernels.real import annealing, changes, sample, sequence
 from ijsp_cli.kernels.real_shop import real_shop
 from ijsp_cli.model.instance import Instance
 from ijsp_cli.model.objective import MAKESPAN
-from ijsp_cli.model.shop_data import Floats
+from ijsp_cli.model.parts import Floats
 from ijsp_cli.solvers.memetic.budget import Budget
 from ijsp_cli.solvers.memetic.improver import Solution
 from ijsp_cli.solvers.problem import Problem
@@ -203,7 +203,7 @@ def _has_like_operators(instance: Instance) -> bool:
     count, options = len(instance.operator_names), np.arange(len(instance.machine))
     if not count or len(set(instance.operator_hours())) > 1 or len(instance.holds) < len(options):
         return False
-    if instance.attended is not None:  # then `sort_by_time` could reorder an operator's steps
+    if not instance.is_all_attended:  # then `sort_by_time` could reorder an operator's steps
         return False
     is_in_turn = instance.operator == options % count
     return bool((is_in_turn & (instance.first_alike == options - options % count)).all())

@@ -17,19 +17,21 @@ from ijsp_cli.kernels.rng import new_rng
 from ijsp_cli.model.distributions import mean_lane, stratified_shares
 from ijsp_cli.model.goal import Goal
 from ijsp_cli.model.objective import MAKESPAN
+from ijsp_cli.model.parts import Floats
 from ijsp_cli.model.ranking import CRISP
-from ijsp_cli.model.shop_data import Floats, Lane
+from ijsp_cli.model.shop_data import Lane
 from ijsp_cli.simulation.by_priority import ByPriority, Policy, policy_of, scenarios_at
 from ijsp_cli.simulation.estimates import Purpose, generator
 from ijsp_cli.simulation.rules import TITLES, Features
 from ijsp_cli.simulation.sample import Sample
 from ijsp_cli.solvers.bounds import tails_of
+from ijsp_cli.solvers.choice import LocalSearch, local_search_for
 from ijsp_cli.solvers.memetic.annealing.annealer import Annealer
 from ijsp_cli.solvers.memetic.annealing.rolling import Rolling
 from ijsp_cli.solvers.memetic.budget import Budget
 from ijsp_cli.solvers.memetic.improver import Improver, Member, Solution, positions_of
 from ijsp_cli.solvers.priorities.search import PrioritySearch
-from ijsp_cli.solvers.problem import Problem, is_rolled
+from ijsp_cli.solvers.problem import Problem
 
 # Temperatures count in typical durations. A first member starts hot and a child warm, and both
 # end cold.
@@ -81,12 +83,14 @@ class RealShopImprover(Improver):
         in_a_plain_shop = _WITH_SCENARIOS if self._validation else _FOR_PRIORITIES
         self._for_priorities = _WITH_CONSTRAINTS if instance.constraints else in_a_plain_shop
         self._size = _SIZE if problem.goal.objective is MAKESPAN else _LATE_SIZE
-        self._is_rolled, self._seed = is_rolled(instance, problem.goal), seed
+        search = local_search_for(instance, problem.goal)
+        self._is_rolled = search is LocalSearch.ANNEALING_IN_WINDOWS
+        self._seed = seed
         self._rolling = Rolling(problem, self._annealer, budget, seed)
         self._depth, self._is_alone, self._hot = 1, False, _HOT
         routes = np.split(instance.machine, instance.first_op[1:-1])
         self._is_flow_shop = not instance.has_choices and len(set(map(tuple, routes))) == 1
-        if instance.changeover is not None and self._heat == 1 and not self._is_flow_shop:
+        if instance.changeovers is not None and self._heat == 1 and not self._is_flow_shop:
             self._heat, self._size = _CHANGEOVER_HEAT, _CHANGEOVER_SIZE
 
     def _set_up_annealer(self, lanes: list[Lane], weights: Floats) -> None:
@@ -152,7 +156,7 @@ class RealShopImprover(Improver):
         """The standard rules, and the longest path ahead with a penalty on changeovers."""
         features, instance = self._features, self._problem.instance
         ahead = features.work + tails_of(instance, features.work.astype(np.int64), 1)
-        penalties = (0, 1, 4) if instance.changeover is not None else (0,)
+        penalties = (0, 1, 4) if instance.changeovers is not None else (0,)
         own = [Policy(ahead, ahead - each * features.mean_work) for each in penalties]
         return own + [policy_of(features, name) for name in TITLES]
 
@@ -264,7 +268,7 @@ class RealShopImprover(Improver):
                 budget.watch.offer(self._problem.midpoint(self._shown_now()))
         annealer.settings = usual
         best = self._member(annealer.best)
-        if self._problem.instance.changeover is None:
+        if self._problem.instance.changeovers is None:
             return best
         annealer.save_changeovers(min(_SAVING * self._depth, _MOST_SAVING * len(best.order)))
         return min(self._member(annealer.current), best, key=lambda member: member.key)

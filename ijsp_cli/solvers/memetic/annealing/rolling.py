@@ -12,7 +12,7 @@ import numpy as np
 
 from ijsp_cli.kernels.real.exits import Paths, pass_back
 from ijsp_cli.kernels.real.sequence import Exits
-from ijsp_cli.model.shop_data import Floats
+from ijsp_cli.model.parts import Floats
 from ijsp_cli.solvers.memetic.annealing.annealer import Annealer
 from ijsp_cli.solvers.memetic.budget import Budget
 from ijsp_cli.solvers.memetic.improver import Solution

@@ -7,7 +7,7 @@ several times as quick.
 
 import numpy as np
 
-from ijsp_cli.model.shop_data import Floats, Integers
+from ijsp_cli.model.parts import Floats, Integers
 from ijsp_cli.simulation.lanes import Lanes
 from ijsp_cli.solvers.memetic.budget import Budget
 from ijsp_cli.solvers.memetic.improver import Member

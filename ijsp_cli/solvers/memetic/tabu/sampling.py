@@ -9,8 +9,8 @@ from ijsp_cli.kernels.execution import execute_in_order
 from ijsp_cli.kernels.search.validation import draw_stratified, score_scenarios
 from ijsp_cli.kernels.simd import as_rows, zeros_for
 from ijsp_cli.model.objective import MAKESPAN
+from ijsp_cli.model.parts import Floats, Integers
 from ijsp_cli.model.schedule import Schedule
-from ijsp_cli.model.shop_data import Floats, Integers
 from ijsp_cli.simulation.by_priority import scenarios_at
 from ijsp_cli.simulation.estimates import Purpose, generator
 from ijsp_cli.solvers.problem import Problem, scenario_type

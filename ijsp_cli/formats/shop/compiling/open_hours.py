@@ -4,27 +4,16 @@ from collections.abc import Collection
 from datetime import date
 from typing import NamedTuple
 
-from ijsp_cli.formats.numbers import FINEST
 from ijsp_cli.formats.shifts import described
-from ijsp_cli.formats.shop.values.timeline import Timeline, When
 from ijsp_cli.model.calendar import AROUND_THE_CLOCK, DAY, FIRST_MONDAY, SECONDS, Shift
 from ijsp_cli.model.errors import InputError, quoted
+from ijsp_cli.model.exact.plant import Period
+from ijsp_cli.model.exact.timeline import Timeline
 from ijsp_cli.model.hours import Span, united, without
-from ijsp_cli.model.limits import MAX_CALENDAR_YEARS, MAX_OPEN_SPANS
+from ijsp_cli.model.limits import FINEST, MAX_CALENDAR_YEARS, MAX_OPEN_SPANS
 from ijsp_cli.model.shifts import is_around_the_clock, shift_spans
 
 _LONGEST = MAX_CALENDAR_YEARS * 366 * DAY  # in seconds
-
-
-class Period(NamedTuple):
-    """A row of downtime or overtime."""
-
-    machines: frozenset[str] | None  # None for all
-    begin: When
-    end: When
-
-    def applies_to(self, machine: str) -> bool:
-        return self.machines is None or machine in self.machines
 
 
 class Opening(NamedTuple):

@@ -1,25 +1,27 @@
 """Who can do each step: from a shop's operators to one option for each machine and operator."""
 
+from dataclasses import replace
 from functools import cache, cached_property
 
 from ijsp_cli.formats.builder import check_size
-from ijsp_cli.formats.shop.shop import Option, Shop, Step
 from ijsp_cli.model.calendar import Shift
 from ijsp_cli.model.errors import InputError, quoted
+from ijsp_cli.model.exact.shop import Option, Shop, Step
 from ijsp_cli.model.hours import without
 from ijsp_cli.model.shifts import whole_rotas
 from ijsp_cli.model.wording import listed
 
 
 def staffed(shop: Shop) -> Shop:
-    """Each option of the result names one operator, or has None."""
+    """Each option of the result names one operator, or has None, and nothing else says who may."""
     if not shop.operators:
         return shop
     staffing = Staffing(shop)
     options = ((option, step.is_running) for step in shop.steps for option in step.options)
     size = sum(max(len(staffing.operators_of(*each) or ()), 1) for each in options)
     check_size(size, shop.place(), "operations, with each machine and operator of a choice")
-    return shop.with_steps(staffing.step)
+    named_only = {name: own._replace(is_listed=False) for name, own in shop.operators.items()}
+    return replace(shop.with_steps(staffing.step), operators=named_only)
 
 
 class Staffing:
@@ -49,7 +51,11 @@ class Staffing:
         return self.able(option.machine, option.operators)
 
     def _has_changeovers(self, option: Option) -> bool:
-        return bool(self._shop.changeovers and self._shop.changeovers.concern(option.machine))
+        return any(group is None or option.machine in group for group in self._with_changeovers)
+
+    @cached_property
+    def _with_changeovers(self) -> set[frozenset[str] | None]:
+        return {row.machines for row in self._shop.changeovers if row.time}
 
     def shares_hours(self, operator: str, machine: str) -> bool:
         own = self._shop.operators[operator].shifts

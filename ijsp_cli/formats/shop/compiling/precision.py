@@ -5,15 +5,20 @@ from typing import Any
 
 from ijsp_cli.formats.builder import Due, Operation, decimals_of
 from ijsp_cli.formats.notes import warn
-from ijsp_cli.formats.numbers import FINEST
-from ijsp_cli.model.limits import MAX_DECIMALS, MAX_TOTAL_TICKS
+from ijsp_cli.model.limits import FINEST, MAX_DECIMALS, MAX_TOTAL_TICKS
 
 _FEWEST_DECIMALS = 3
 
 
 def rounded_down(operations: list[Operation], decimals: int) -> list[Operation]:
     step = 10 ** (MAX_DECIMALS - decimals)
+    if not any(time % step for time in _times_in(operations)):
+        return operations
     return _changed(operations, lambda time: time // step * step)
+
+
+def _times_in(operations: list[Operation]) -> Any:
+    return {time for op in operations for time in (op.lo, op.hi, op.mode or 0, op.release)}
 
 
 def _changed(operations: list[Operation], change: Callable[[int], Any]) -> list[Operation]:
@@ -28,7 +33,7 @@ def within_limits(
     operations: list[Operation], dues: dict[str, Due], place: str
 ) -> tuple[list[Operation], dict[str, Due]]:
     """With as many decimals as keep the worst possible tardiness within the kernels' integers."""
-    times: Any = {time for op in operations for time in (op.lo, op.hi, op.mode or 0, op.release)}
+    times = _times_in(operations)
     own = decimals_of([*times, *(time for due in dues.values() for time in due[:2])])
     if own <= _FEWEST_DECIMALS:
         return operations, dues

@@ -1,7 +1,7 @@
-"""A shop as its tables describe it: one plain value, with every step, whether done or not.
+"""The exact shop: one plain value, with every step, whether done or not.
 
 Lengths are in the finest ticks of the shop's unit. A plan changes this value, for the work that is
-done or for a what-if, and `instance.py` turns it into arrays.
+done or for a what-if, and `formats/shop/compiling/` turns it into arrays.
 """
 
 from collections.abc import Callable, Iterator, Sequence
@@ -10,17 +10,12 @@ from datetime import date
 from fractions import Fraction
 from typing import NamedTuple
 
-from ijsp_cli.formats.numbers import FINEST
-from ijsp_cli.formats.shop.plant.changeovers import Changeovers
-from ijsp_cli.formats.shop.plant.open_hours import Period
-from ijsp_cli.formats.shop.plant.operators import Operator
-from ijsp_cli.formats.shop.routes.revision import Durations
-from ijsp_cli.formats.shop.values.amounts import Amount
-from ijsp_cli.formats.shop.values.status import NO_REPORT, Report
-from ijsp_cli.formats.shop.values.timeline import Timeline, When
-from ijsp_cli.model.calendar import Shift
 from ijsp_cli.model.distributions import Distribution
-from ijsp_cli.model.limits import MAX_DECIMALS
+from ijsp_cli.model.exact.durations import Durations
+from ijsp_cli.model.exact.plant import Changeover, Machine, Operator, Period
+from ijsp_cli.model.exact.report import NO_REPORT, Report
+from ijsp_cli.model.exact.timeline import Amount, Timeline, When
+from ijsp_cli.model.limits import FINEST, MAX_DECIMALS
 from ijsp_cli.model.wording import centre_of
 
 REAL_DECIMALS = 6  # a real shop's times are rounded down to these, so that none overruns a shift
@@ -87,13 +82,6 @@ class Order(NamedTuple):
     is_held: bool = False
 
 
-class Machine(NamedTuple):
-    shifts: tuple[Shift, ...]
-    is_unlimited: bool = False
-    family: str = ""
-    centre: str = ""  # its work centre, where the table of machines names one
-
-
 class OwnColumns(NamedTuple):
     """The user's columns, which a plan shows beside its own."""
 
@@ -114,7 +102,7 @@ class Shop:
     holidays: tuple[date, ...] = ()
     downtime: tuple[Period, ...] = ()
     overtime: tuple[Period, ...] = ()
-    changeovers: Changeovers | None = None
+    changeovers: tuple[Changeover, ...] = ()
     distribution: Distribution | None = None
     own_columns: OwnColumns = OwnColumns()  # noqa: RUF009  (a tuple)
     operators: dict[str, Operator] = field(default_factory=dict)
@@ -126,14 +114,17 @@ class Shop:
 
     def machines_called(self, name: str) -> list[str]:
         """The machine of that name, or those of the work centre."""
-        machines = self.machines.items()
-        return [each for each, own in machines if name in (each, centre_of(each), own.centre)]
+        return [
+            machine_name
+            for machine_name, machine in self.machines.items()
+            if name in (machine_name, centre_of(machine_name), machine.centre)
+        ]
 
     def operators_called(self, name: str) -> list[str]:
-        return [each for each in self.operators if name in (each, centre_of(each))]
+        return [person for person in self.operators if name in (person, centre_of(person))]
 
     def length(self, amount: Amount, machine: str) -> int:
-        """A day of work is a working day of the machine."""
+        """The amount of work in the finest ticks. A day is a working day of this machine."""
         return round(self.timeline.length(amount, self.machines[machine].shifts))
 
     def with_steps(self, change: Callable[[Step], Step]) -> "Shop":
@@ -147,8 +138,9 @@ class Shop:
         """For a shop that counts in days, on an axis whose days have other hours."""
         if factor == 1:
             return self
-        changeovers = self.changeovers and self.changeovers.with_times(
-            lambda time: int(time * factor) // ROUNDING * ROUNDING
+        changeovers = tuple(
+            row._replace(time=int(row.time * factor) // ROUNDING * ROUNDING)
+            for row in self.changeovers
         )
         scaled = self.with_options(lambda option: option.scaled(factor))
         return replace(scaled, changeovers=changeovers, decimals=REAL_DECIMALS)
