@@ -6,8 +6,8 @@ from pathlib import Path
 from typing import TYPE_CHECKING, Any, NamedTuple
 
 from ijsp_cli.api.reading import table_name
+from ijsp_cli.formats.options.declared import PLAN_KEYS, READING_KEYS
 from ijsp_cli.formats.options.document import Section
-from ijsp_cli.formats.options.reading import PLAN_KEYS, READING_KEYS
 from ijsp_cli.formats.sheets.frames import frame_name, is_frame
 from ijsp_cli.formats.shop.built.tables import options_of
 from ijsp_cli.model.errors import InputError, quoted, suggestion
@@ -53,9 +53,8 @@ def plan(
     import pandas as pd
 
     from ijsp_cli.formats.escaping import from_cell
+    from ijsp_cli.planning.making import make_plan
     from ijsp_cli.planning.options import settled_options
-    from ijsp_cli.planning.plan import make_plan
-    from ijsp_cli.planning.request import read_request
 
     known = [*READING_KEYS, *PLAN_KEYS, "tables", "continue_"]
     known = [name for name in known if name not in ("dry_run", "quiet")]
@@ -73,7 +72,7 @@ def plan(
         given = options_of(source) | given
     table_of_work = None if source is None else table_name(source, "plan()")
     with settled_options(table_of_work, Section("plan()", given)) as settled:
-        answers, folder = make_plan(read_request(settled), in_threads=True)
+        answers, folder = make_plan(settled, in_threads=True)
 
     def table(name: str, *texts: str) -> "pd.DataFrame":
         return pd.read_csv(folder / name, converters=dict.fromkeys(texts, from_cell))

@@ -58,7 +58,7 @@ class Evaluator:
             self._lanes, weights = Lanes.named(instance, ("lo", "mode", "hi")), np.array([1, 2, 1])
         else:
             self._lanes = Lanes.named(instance, goal.ranking.lanes)
-        self._instance, self._is_real = instance, bool(instance.constraints)
+        self._instance, self._has_constraints = instance, bool(instance.constraints)
         self._needs_choices, self._quantile = instance.has_choices, statistic and statistic.quantile
         self._column = COLUMNS - len(goal.objectives)
         self._weights, self._ticks = (
@@ -71,7 +71,7 @@ class Evaluator:
     def __call__(self, sequence: Any, choices: Any = None, operators: Any = None) -> Any:
         sequences, is_one = self._rows(sequence, "sequence")
         picks = NO_CHOICES if choices is None else self._rows(choices, "choices")[0]
-        is_plain = not self._is_real and operators is None
+        is_plain = not self._has_constraints and operators is None
         is_whole = len(picks) == len(sequences) or not (self._needs_choices or len(picks))
         values = self._lanes.of_sequences(sequences, picks) if is_plain and is_whole else None
         if values is None:

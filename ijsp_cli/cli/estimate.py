@@ -27,7 +27,7 @@ def estimate(
         Path | None,
         options.text("The CSV or xlsx file to write.  [default: NAME-ranges.csv]", "FILE"),
     ] = None,
-    reading: options.Reading,
+    reading: options.ReadingOptions,
     overwrite: options.Overwrite = False,
     quiet: options.Quiet = False,
 ) -> None:

@@ -33,7 +33,7 @@ def import_(
     ] = 0,
     objective: options.Objective = None,
     ranking: options.Ranking = None,
-    reading: options.Reading,
+    reading: options.ReadingOptions,
     out: options.Out = None,
     overwrite: options.Overwrite = False,
     quiet: options.Quiet = False,
@@ -45,7 +45,7 @@ def import_(
     """
     from ijsp_cli.experiment.config.experiment import parse_seed
     from ijsp_cli.experiment.config.variants import given_variant
-    from ijsp_cli.experiment.execution.runner import Execution, running_in
+    from ijsp_cli.experiment.execution.runner import RunSettings, running_in
     from ijsp_cli.experiment.one_run import Run, given_run
     from ijsp_cli.formats.escaping import file_name, printable
     from ijsp_cli.formats.schedules import read_schedule
@@ -61,7 +61,7 @@ def import_(
     run = Run(instance, name, settings, parse_seed(seed or 0, "--seed"))
     checked = read_schedule(schedule, instance, hints.date_order)
     finished = given_run(run, checked, seconds)
-    with running_in(out or Path("results", file_name(instance.name)), Execution()) as runner:
+    with running_in(out or Path("results", file_name(instance.name)), RunSettings()) as runner:
         runner.store.put(run, finished, overwrite)
     for warning in stale_files(runner.store):
         log.warning("%s", warning)

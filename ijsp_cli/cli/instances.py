@@ -37,7 +37,7 @@ def list_instances(
         list[str] | None, Argument(help=_SOURCES, show_default="all bundled")
     ] = None,
     *,
-    reading: options.Reading,
+    reading: options.ReadingOptions,
 ) -> None:
     """Show instances with their sizes and published lower bounds."""
     from ijsp_cli.formats.bundled import FAMILIES, SETS, published_bound
@@ -93,7 +93,7 @@ def generate(
         ),
     ] = None,
     to: To = None,
-    reading: options.Reading,
+    reading: options.ReadingOptions,
     out: Destination = None,
     overwrite: options.Overwrite = False,
     quiet: options.Quiet = False,
@@ -123,7 +123,7 @@ def convert(
     sources: Sources,
     *,
     to: To = None,
-    reading: options.Reading,
+    reading: options.ReadingOptions,
     out: Destination = None,
     overwrite: options.Overwrite = False,
     quiet: options.Quiet = False,

@@ -1,9 +1,10 @@
 """Options that several commands share, so that they read the same everywhere."""
 
 from collections.abc import Callable
-from dataclasses import dataclass, fields
+from dataclasses import dataclass
 from functools import wraps
 from inspect import Parameter, Signature, signature
+from keyword import iskeyword
 from pathlib import Path
 from typing import TYPE_CHECKING, Annotated, Any
 
@@ -11,10 +12,11 @@ from typer import Option
 
 from ijsp_cli.cli import completion
 from ijsp_cli.cli.output import be_quiet
+from ijsp_cli.formats.options import declared
 from ijsp_cli.model.errors import InputError, quoted
 
 if TYPE_CHECKING:
-    from ijsp_cli.experiment.execution.runner import Execution
+    from ijsp_cli.experiment.execution.runner import RunSettings
     from ijsp_cli.formats.hints import Hints
     from ijsp_cli.formats.options.document import Section
 
@@ -26,6 +28,21 @@ def text(description: str, metavar: str, *names: str, offers: Any = None) -> Any
     )
 
 
+def option_for(option: declared.Declared) -> Any:
+    flag = "--" + option.key.replace("_", "-")
+    if not option.metavar:
+        return Option(flag, help=option.help)
+    if option is declared.WORKERS:
+        limits = option.check
+        return Option(min=limits[0], max=limits[-1], metavar=option.metavar, help=option.help)
+    return text(option.help, option.metavar, flag, offers=_OFFERS.get(option.key))
+
+
+_OFFERS = {
+    "objective": completion.objectives,
+    "ranking": completion.rankings,
+    "execution": lambda: ["order", "priority", "best"],
+}
 Objective = Annotated[
     str | None,
     text(
@@ -45,105 +62,53 @@ Ranking = Annotated[
         offers=completion.rankings,
     ),
 ]
-Distribution = Annotated[
-    str | None,
-    text(
-        "How a duration is drawn from its range: uniform, triangular or lognormal.  "
-        "[default: uniform; triangular if the table has most likely times]",
-        "NAME",
-    ),
-]
-Correlation = Annotated[
-    str | None,
-    text(
-        "How strongly the steps of one job overrun together, from 0 to 1.  "
-        "[default: 0, or as learnt from a log]",
-        "R",
-    ),
-]
+Distribution = Annotated[str | None, option_for(declared.DISTRIBUTION)]
+Correlation = Annotated[str | None, option_for(declared.CORRELATION)]
 Scenarios = Annotated[
     str | None, text("Execute each schedule K times, with random durations.  [default: 1000]", "K")
 ]
-Workers = Annotated[
-    int | None, Option(min=1, max=4096, metavar="N", help="How many cores to use.  [default: all]")
-]
-Out = Annotated[Path | None, text("The result folder.  [default: under results/]", "DIR")]
+Workers = Annotated[int | None, option_for(declared.WORKERS)]
+Out = Annotated[Path | None, option_for(declared.OUT)]
 Overwrite = Annotated[
     bool, Option("--overwrite", help="Replace what is stored under the same name, if it differs.")
 ]
 Figures = Annotated[bool, Option(help="Draw the figures, as PNG and PDF.")]
-Quiet = Annotated[bool, Option("--quiet", "-q", callback=be_quiet, help="Print only errors.")]
+Quiet = Annotated[bool, Option("--quiet", "-q", callback=be_quiet, help=declared.QUIET.help)]
 
 
-@dataclass
-class Reading:
-    """The options of a command that reads instance files."""
+class Group:
+    """The values that a command got for a group of declared options."""
 
-    column: Annotated[
-        list[str] | None,
-        text(
-            "Say what a column of your table means, as in due=Deadline. ROLE= leaves a column out. "
-            "May be repeated.",
-            "ROLE=HEADER",
-        ),
-    ] = None
-    table: Annotated[
-        list[str] | None,
-        text(
-            "Name a further table of the shop: orders, routings, machines, operators, shifts, "
-            "holidays, downtime, overtime or changeovers. KIND= leaves one out. May be repeated.",
-            "KIND=FILE[:SHEET]",
-        ),
-    ] = None
-    ignore: Annotated[
-        list[str] | None,
-        text("Pass over this column without a warning. May be repeated.", "HEADER"),
-    ] = None
-    operators: Annotated[
-        str | None, text("Add N like operators. Each step needs one, on any machine.", "N")
-    ] = None
-    start: Annotated[
-        str | None,
-        text(
-            'When work begins: "2027-01-04 06:00", now, today or tomorrow.  '
-            "[default: the earliest release]",
-            "DATE",
-        ),
-    ] = None
-    shifts: Annotated[
-        str | None,
-        text(
-            'The working hours, as "Mon-Fri 06:00-14:00,14:30-22:00".  [default: always]', "HOURS"
-        ),
-    ] = None
-    holidays: Annotated[
-        list[str] | None, text("Days without work, as 2027-01-01,2027-03-26..2027-03-29.", "DATES")
-    ] = None
-    unit: Annotated[
-        str | None,
-        text("The unit of the times: s, min, h or d.  [default: from the headers]", "UNIT"),
-    ] = None
-    per_piece: Annotated[
-        bool | None, Option("--per-piece", help="Multiply the times by the quantity.")
-    ] = None
-    date_order: Annotated[
-        str | None, text("How to read 03/04/2027: dmy (day first) or mdy (month first).", "ORDER")
-    ] = None
-    decimal: Annotated[
-        str | None, text("Which is the decimal mark in 1,250 or 1.250: comma or point.", "MARK")
-    ] = None
-    format: Annotated[
-        str | None,
-        text(
-            "The file's layout, if a message asks for it: interval, pairs, flexible, workers, "
-            "routes-first, durations-first, orlib, taillard, ruled, minizinc, json or table.",
-            "LAYOUT",
-        ),
-    ] = None
+    OPTIONS: tuple[declared.Declared, ...] = ()
+
+    def __init__(self, *values: Any) -> None:
+        self._values = dict(zip((option.key for option in self.OPTIONS), values, strict=True))
+
+    @classmethod
+    def parameters(cls) -> list[Parameter]:
+        parameters = []
+        for option in cls.OPTIONS:
+            kind: Any = list[str] if option.is_repeated else str if option.metavar else bool
+            name = f"{option.key}_" if iskeyword(option.key) else option.key
+            annotation = Annotated[kind | None, option_for(option)]
+            parameters.append(
+                Parameter(name, Parameter.KEYWORD_ONLY, default=None, annotation=annotation)
+            )
+        return parameters
 
     @property
     def section(self) -> "Section":
-        return given(**vars(self))
+        return given(**self._values)
+
+
+class PlanOptions(Group):
+    OPTIONS = declared.FOR_A_PLAN
+
+
+class ReadingOptions(Group):
+    """The options of a command that reads instance files."""
+
+    OPTIONS = declared.FOR_READING
 
     @property
     def hints(self) -> "Hints":
@@ -180,26 +145,31 @@ class Runs:
         return given(seeds=self.seeds, stop=stop)
 
     @property
-    def execution(self) -> "Execution":
-        from ijsp_cli.experiment.execution.runner import Execution
+    def execution(self) -> "RunSettings":
+        from ijsp_cli.experiment.execution.runner import RunSettings
 
-        return Execution(self.workers, self.scheduler, self.overwrite)
+        return RunSettings(self.workers, self.scheduler, self.overwrite)
 
 
 def with_groups(command: Callable[..., None]) -> Callable[..., None]:
-    """A parameter of the type `Reading` or `Runs` stands for all the options of that group."""
-    parameters, groups = list[Parameter](), {}
+    """A parameter whose type is a `Group`, or `Runs`, stands for all the options of that group."""
+    parameters: list[Parameter] = []
+    groups = {}
     for name, own in signature(command).parameters.items():
-        if own.annotation in (Reading, Runs):
-            groups[name] = own.annotation
-            parameters += signature(own.annotation).parameters.values()
+        if own.annotation is Runs:
+            members = list(signature(Runs).parameters.values())
+        elif own.annotation in (ReadingOptions, PlanOptions):
+            members = own.annotation.parameters()
         else:
             parameters.append(own)
+            continue
+        groups[name] = own.annotation, members
+        parameters += members
 
     @wraps(command)
     def wrapped(**values: Any) -> None:
-        for name, group in groups.items():
-            values[name] = group(*(values.pop(each.name) for each in fields(group)))
+        for name, (group, members) in groups.items():
+            values[name] = group(*(values.pop(member.name) for member in members))
         command(**values)
 
     by_name = [each.replace(kind=Parameter.KEYWORD_ONLY) for each in parameters]

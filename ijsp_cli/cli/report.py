@@ -28,25 +28,20 @@ def report(
 
     The page needs no network and no other file.
     """
-    from ijsp_cli.experiment.execution.forks import Forks
-    from ijsp_cli.experiment.host import usable_cpus
     from ijsp_cli.experiment.results.ownership import OwnFiles, is_our_page, not_ours
     from ijsp_cli.formats.writing import write_file
     from ijsp_cli.studies.index import runs_in
     from ijsp_cli.studies.report.charts import cases_in, figure_files
+    from ijsp_cli.studies.report.page import report_page
 
     out = out or folder
     is_file = out.suffix.lower() in (".html", ".htm") and not out.is_dir()
     page = out if is_file else out / "report.html"
     runs = runs_in(folder)
     cases = cases_in(runs) if runs else []
-    with closing(Forks(usable_cpus())) as forks:
-        drawings = figure_files(runs, cases, forks) if runs and figures and not is_file else []
-        from ijsp_cli.studies.report.page import report_page  # pandas loads while they draw
-
-        contents = {page.name: report_page(folder, runs, cases).encode(errors="replace")}
-        for drawn in drawings:
-            contents |= drawn()
+    contents = {page.name: report_page(folder, runs, cases).encode(errors="replace")}
+    if runs and figures and not is_file:
+        contents |= figure_files(runs, cases)
     if page.name != "report.html":
         if os.path.lexists(page) and not is_our_page(page):
             raise not_ours(page)

@@ -51,7 +51,7 @@ def solve(
         str | None, text("What to call these runs.  [default: the algorithm]", "NAME")
     ] = None,
     runs: options.Runs,
-    reading: options.Reading,
+    reading: options.ReadingOptions,
 ) -> None:
     """Find the schedule with the best interval makespan, tardiness or late orders.
 

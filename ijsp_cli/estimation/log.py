@@ -16,9 +16,10 @@ from ijsp_cli.formats.dates import (
     without_time_zone,
 )
 from ijsp_cli.formats.escaping import from_cell
-from ijsp_cli.formats.hints import DateOrder, Hints
+from ijsp_cli.formats.hints import Hints
 from ijsp_cli.formats.notes import warn
 from ijsp_cli.formats.numbers import NumberStyle, is_number
+from ijsp_cli.formats.options.declared import DateOrder
 from ijsp_cli.formats.shop.roles.side_roles import Roles
 from ijsp_cli.formats.shop.tables.rows import TOTAL
 from ijsp_cli.formats.shop.tables.side_tables import side_tables

@@ -5,8 +5,8 @@ from collections.abc import Iterable
 from datetime import date, datetime, timedelta
 from functools import lru_cache
 
-from ijsp_cli.formats.hints import DateOrder
 from ijsp_cli.formats.notes import warn
+from ijsp_cli.formats.options.declared import DateOrder
 from ijsp_cli.formats.times_of_day import parse_time_of_day, written_time
 from ijsp_cli.model.errors import quoted
 from ijsp_cli.model.exact.timeline import Moment

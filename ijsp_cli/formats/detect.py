@@ -18,8 +18,9 @@ from ijsp_cli.formats.benchmarks.minizinc import MINIZINC_HEADING, read_minizinc
 from ijsp_cli.formats.benchmarks.pairs import read_pairs
 from ijsp_cli.formats.benchmarks.ruled import RULED_HEADING, read_ruled
 from ijsp_cli.formats.escaping import printable
-from ijsp_cli.formats.hints import Format, Hints
+from ijsp_cli.formats.hints import Hints
 from ijsp_cli.formats.notes import keeping_notes, warn
+from ijsp_cli.formats.options.declared import Format
 from ijsp_cli.formats.options.document import is_yaml
 from ijsp_cli.formats.sheets.pages import pages_in, workbook_pages
 from ijsp_cli.formats.sheets.records import is_json

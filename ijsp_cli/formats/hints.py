@@ -1,25 +1,9 @@
 from datetime import date, datetime
-from typing import Any, Literal, NamedTuple
+from typing import Any, NamedTuple
 
-from ijsp_cli.formats.numbers import DecimalMark
+from ijsp_cli.formats.options.declared import DateOrder, DecimalMark, Format
 from ijsp_cli.formats.sheets.table import Table
 from ijsp_cli.model.calendar import AROUND_THE_CLOCK, Shift
-
-Format = Literal[
-    "interval",
-    "pairs",
-    "flexible",
-    "workers",
-    "routes-first",
-    "durations-first",
-    "orlib",
-    "taillard",
-    "ruled",
-    "minizinc",
-    "json",
-    "table",
-]
-DateOrder = Literal["dmy", "mdy"]
 
 
 class Hints(NamedTuple):

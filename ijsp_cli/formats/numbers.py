@@ -3,14 +3,12 @@
 import re
 from collections.abc import Iterable
 from decimal import Decimal
-from typing import Literal
 
+from ijsp_cli.formats.options.declared import DecimalMark
 from ijsp_cli.formats.sheets.cells import Number
 from ijsp_cli.model.errors import InputError, quoted
 from ijsp_cli.model.interval import EXACT, plain
 from ijsp_cli.model.limits import FINEST, MAX_DECIMALS, MAX_TOTAL_TICKS, MAX_WEIGHT
-
-DecimalMark = Literal["point", "comma"]
 
 _NUMBER = re.compile(r"([-+−]?)(?=\.?[0-9])([0-9]*)(?:\.([0-9]*))?(?:[eE]([-+]?[0-9]{1,3}))?")
 _MARKS = {"point": ".", "comma": ","}

@@ -13,9 +13,9 @@ from typing import NamedTuple
 import numpy as np
 
 from ijsp_cli.formats import dates
-from ijsp_cli.formats.hints import DateOrder
 from ijsp_cli.formats.notes import warn
-from ijsp_cli.formats.sheets.plain import Plain, Row, read_plain
+from ijsp_cli.formats.options.declared import DateOrder
+from ijsp_cli.formats.sheets.plain import NamedCells, Plain, read_plain
 from ijsp_cli.model.errors import InputError, quoted, suggestion
 from ijsp_cli.model.instance import Instance
 from ijsp_cli.model.schedule import Schedule
@@ -29,7 +29,7 @@ _MOST_IN_A_CYCLE = 12
 
 
 class _Entry(NamedTuple):
-    row: Row
+    row: NamedCells
     op: int
     option: int
 
@@ -81,7 +81,7 @@ def _with_operator(entry: _Entry, instance: Instance) -> int:
     raise entry.row.error(f"{_named(instance, entry.op)} {cause}")
 
 
-def _entries(path: Path, rows: list[Row], instance: Instance) -> list[_Entry]:
+def _entries(path: Path, rows: list[NamedCells], instance: Instance) -> list[_Entry]:
     jobs = {name: job for job, name in enumerate(instance.job_names)}
     options: dict[tuple[int, str], list[int]] = defaultdict(list)
     for option, op in enumerate(instance.operation.tolist()):

@@ -1,7 +1,7 @@
 """An instance and its goal, as the kernels receive them.
 
-`Shop` holds the classical problem. `FlexibleShop` adds machine choices, releases and due dates.
-A kernel is compiled for each of them apart, so the classical shop pays nothing for the additions.
+`ClassicalShop` holds the classical problem. `FlexibleShop` adds machine choices, releases and due
+dates. A kernel is compiled for each, so the classical shop pays nothing for the additions.
 """
 
 from typing import NamedTuple
@@ -11,7 +11,7 @@ from ijsp_cli.kernels.simd import HI, LO
 
 
 @by_reference
-class Shop(NamedTuple):
+class ClassicalShop(NamedTuple):
     first_op: Array  # job j owns operations first_op[j] to first_op[j + 1] - 1
     job: Array  # by operation
     machine: Array  # by operation
@@ -37,7 +37,7 @@ class FlexibleShop(NamedTuple):
     started: Array  # by operation, and for none: whether it must stay first on its machine
 
 
-AnyShop = Shop | FlexibleShop
+AnyShop = ClassicalShop | FlexibleShop
 
 
 def values_in(shop: AnyShop) -> int:
@@ -61,7 +61,7 @@ def _rank_of_four(shop: AnyShop, values: Array) -> tuple[int, ...]:
     return rank(shop, values[LO], values[HI]) + rank(shop, values[2 + LO], values[2 + HI])
 
 
-rank_of = by_type({Shop: _rank_of_two, FlexibleShop: _rank_of_four})
+rank_of = by_type({ClassicalShop: _rank_of_two, FlexibleShop: _rank_of_four})
 
 
 @inline

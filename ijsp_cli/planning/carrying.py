@@ -17,8 +17,11 @@ Way = tuple[int, str, str | None]  # an operation, a machine and an operator
 
 
 def in_shop(dispatch: Dispatch, shop: Shop) -> Dispatch:
+    return in_instance(dispatch, _instance_like(dispatch, shop))
+
+
+def in_instance(dispatch: Dispatch, changed: Instance) -> Dispatch:
     """The same lists. In a fixed sequence, each step keeps its machine and its operator."""
-    changed = _instance_like(dispatch, shop)
     if dispatch.priorities:
         return _by_the_same_priorities(dispatch, changed, {})
     order = np.array(dispatch.schedule.operations)

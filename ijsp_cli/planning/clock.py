@@ -10,8 +10,8 @@ import numpy as np
 from numpy.typing import ArrayLike
 
 from ijsp_cli.formats.dates import date_stored_as, is_ambiguous, parse_moment
-from ijsp_cli.formats.hints import DateOrder
 from ijsp_cli.formats.notes import warn
+from ijsp_cli.formats.options.declared import DateOrder
 from ijsp_cli.model.calendar import AROUND_THE_CLOCK, DAY, seconds_in
 from ijsp_cli.model.errors import InputError, quoted
 from ijsp_cli.model.hours import FOR_EVER, OpenHours

@@ -4,16 +4,15 @@ import os
 from collections.abc import Iterator
 from contextlib import ExitStack, contextmanager
 from pathlib import Path
-from typing import Annotated, NamedTuple
-
-from pydantic import Field
+from typing import NamedTuple
 
 from ijsp_cli.experiment.results.locking import locked
 from ijsp_cli.experiment.results.ownership import OwnFiles
 from ijsp_cli.formats.escaping import file_name
 from ijsp_cli.formats.notes import log
-from ijsp_cli.formats.options.document import Section, Settings
-from ijsp_cli.formats.options.reading import named_columns, named_tables
+from ijsp_cli.formats.options.declared import FOR_A_PLAN, FOR_RUNNING
+from ijsp_cli.formats.options.document import Section
+from ijsp_cli.formats.options.reading import named_columns, named_tables, settings_for
 from ijsp_cli.formats.sheets.frames import IN_MEMORY
 from ijsp_cli.formats.sheets.pages import file_and_sheet
 from ijsp_cli.formats.shop.declared.shop_file import ShopFile, shop_file_at
@@ -26,12 +25,15 @@ _WHERE = ("from", "continue", "out")
 _QUESTIONS = {"add", "promise", "why"}  # they leave the plan that a shop file keeps as it is
 
 
-class Switches(Settings):
-    continues: bool = Field(False, alias="continue")
-    by_count: bool = False
-    dry_run: bool = False
-    quiet: bool = False
-    workers: Annotated[int, Field(ge=1, le=4096)] | None = None
+_Checked = settings_for(*FOR_A_PLAN, *FOR_RUNNING)
+
+
+class Switches(NamedTuple):
+    continues: bool
+    by_count: bool
+    dry_run: bool
+    quiet: bool
+    workers: int | None
 
 
 class Options(NamedTuple):
@@ -82,7 +84,7 @@ def _settle(source: str | None, typed: Section, locks: ExitStack) -> Options:
         remembered["start"] = settings["start"]
     is_tried = typed.keys() & {*_QUESTIONS, *PERIOD_OPTIONS, "first", "release"}
     is_a_what_if = "add" in given or bool(earlier and is_tried and not continues)
-    switches = _switches(given).model_copy(update={"continues": continues})
+    switches = _switches(given)._replace(continues=continues)
     return Options(
         source,
         shop_file,
@@ -134,7 +136,9 @@ def _shop_file(source: str | None) -> ShopFile | None:
 
 
 def _switches(given: Section) -> Switches:
-    return given.only("continue", *Switches.model_fields).parse(Switches)
+    checked = dict(given.only(*_Checked.model_fields).parse(_Checked))
+    checked["continues"] = checked["continue"]
+    return Switches(*(checked[name] for name in Switches._fields))
 
 
 def _folder_to_continue(source: str | None, previous: Path | None, out: Path | None) -> Path:

@@ -9,14 +9,14 @@ from typing import TYPE_CHECKING, Any, NamedTuple, get_args
 from ijsp_cli.estimation.spread import Spread, parse_spread, with_spread
 from ijsp_cli.experiment.config.variants import choice_in
 from ijsp_cli.formats.hints import Hints
-from ijsp_cli.formats.notes import log
+from ijsp_cli.formats.notes import keeping_notes, log
 from ijsp_cli.formats.options.document import Section
 from ijsp_cli.formats.options.reading import read_hints
 from ijsp_cli.formats.shop.benchmark import shop_of_benchmark
 from ijsp_cli.formats.shop.pipeline import InstanceWithShop
 from ijsp_cli.formats.shop.tables.added import Added
 from ijsp_cli.formats.shop.tables.side_tables import visible_pages
-from ijsp_cli.formats.shop.values.progress import read_marks
+from ijsp_cli.formats.shop.values.progress import Mark, read_marks
 from ijsp_cli.formats.sources import read_one
 from ijsp_cli.model.calendar import AROUND_THE_CLOCK, Calendar, seconds_in
 from ijsp_cli.model.distributions import Distribution, distribution_for
@@ -46,7 +46,18 @@ if TYPE_CHECKING:
 _PERIODS_KEPT = timedelta(days=90)  # after their end, for the steps that have run since before
 
 
-class Reading(NamedTuple):
+class Input(NamedTuple):
+    shop: Shop
+    marks: list[Mark] | None  # of --progress
+    notes: tuple[str, ...]  # the warnings about the shop's tables
+    hints: Hints
+    spread: Spread | None
+    warnings: list[str]  # all of them
+
+
+class Situation(NamedTuple):
+    """The shop at the start of the plan."""
+
     left: Remaining
     state: State
     oddities: list[str]
@@ -63,24 +74,30 @@ class Reading(NamedTuple):
         return history if history and history.rows else None
 
 
-def read_shop(options: Options) -> Reading:
-    source, settings, given, earlier = (
-        options.source,
-        options.settings,
-        options.given,
-        options.earlier,
-    )
-    hints = read_hints(settings)._replace(is_for_a_plan=True, shop_file=options.shop_file)
-    marks = read_marks(settings["progress"], hints) if "progress" in settings else None
-    if settings.get("history"):
-        from ijsp_cli.estimation.history import History
+def read_input(options: Options) -> Input:
+    """Reads every file of a plan. Nothing after this opens one."""
+    settings = options.settings
+    with keeping_notes() as warnings:
+        hints = read_hints(settings)._replace(is_for_a_plan=True, shop_file=options.shop_file)
+        marks = read_marks(settings["progress"], hints) if "progress" in settings else None
+        if settings.get("history"):
+            from ijsp_cli.estimation.history import History
 
-        hints = hints._replace(reviser=History(settings["history"], hints))
-    if settings.get("add"):
-        hints = hints._replace(added=Added(visible_pages(os.fspath(settings["add"]), "--add")))
-    spread = parse_spread(str(settings["spread"])) if settings.get("spread") else None
-    shop, notes = _read(source, settings, hints)
-    shop = with_spread(shop, spread) if spread and not hints.reviser else shop
+            hints = hints._replace(reviser=History(settings["history"], hints))
+        if settings.get("add"):
+            hints = hints._replace(added=Added(visible_pages(os.fspath(settings["add"]), "--add")))
+        spread = parse_spread(str(settings["spread"])) if settings.get("spread") else None
+        shop, notes = _read(options.source, settings, hints)
+        shop = with_spread(shop, spread) if spread and not hints.reviser else shop
+    return Input(shop, marks, notes, hints, spread, warnings)
+
+
+def brought_up_to_date(read: Input, options: Options) -> Situation:
+    """Joins today's input to what the earlier plan remembers, and finds the work that is left."""
+    shop, marks, notes, hints, spread, _ = read
+    settings = options.settings
+    given = options.given
+    earlier = options.earlier
     calendar = shop.timeline.calendar
     numbers = numbers_in(shop, earlier.numbers if earlier else None)
     if numbers and numbers.calendar != calendar:
@@ -104,7 +121,7 @@ def read_shop(options: Options) -> Reading:
         option: [text for text, period in own.items() if not ends_before(period, long_ago)]
         for option, own in periods.items()
     }
-    return Reading(left, state, oddities.lines(), notes, hints, spread, numbers, written, future)
+    return Situation(left, state, oddities.lines(), notes, hints, spread, numbers, written, future)
 
 
 def start_of(earlier: Memory) -> datetime | None:

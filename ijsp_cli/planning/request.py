@@ -17,8 +17,9 @@ from ijsp_cli.formats.commands import command_text
 from ijsp_cli.formats.dates import LAST_YEAR
 from ijsp_cli.formats.notes import keeping_notes, log
 from ijsp_cli.formats.numbers import shown
+from ijsp_cli.formats.options.declared import LASTING_KEYS
 from ijsp_cli.formats.options.document import Section
-from ijsp_cli.formats.options.reading import LASTING_KEYS, as_written
+from ijsp_cli.formats.options.reading import as_written
 from ijsp_cli.formats.shop.account.lines import total_work
 from ijsp_cli.formats.shop.compiling.instance import instance_of
 from ijsp_cli.formats.shop.values.timeline import TO_BE_PLACED
@@ -28,8 +29,9 @@ from ijsp_cli.model.instance import Instance
 from ijsp_cli.model.objective import MAKESPAN, TARDINESS
 from ijsp_cli.model.wording import listed
 from ijsp_cli.planning.clock import Clock
+from ijsp_cli.planning.future.reading import Future
 from ijsp_cli.planning.options import Options, default_folder
-from ijsp_cli.planning.reading import Reading, read_shop, start_of
+from ijsp_cli.planning.reading import Input, Situation, brought_up_to_date, read_input, start_of
 from ijsp_cli.planning.state.memory import Memory
 from ijsp_cli.planning.state.remaining import Remaining
 from ijsp_cli.solvers.base import Probability, Settings
@@ -46,7 +48,10 @@ class _Correlation(Settings):
 class Work(NamedTuple):
     """What is to be searched for."""
 
-    instance: Instance
+    left: Remaining
+    instance: Instance  # of that shop
+    future: Future
+    earlier: Memory | None  # the plan to stay near
     variant: Variant
     execution: str  # `best` only where there is a choice
     deadline: tuple[str, float] | None  # as written, and as a time
@@ -61,7 +66,7 @@ class Request(NamedTuple):
     out: Path
     lock: OwnFiles | None  # that of `out`, if it is held already
     workers: int | None
-    reading: Reading
+    reading: Situation
     work: Work | None  # None on a day with nothing to do
     earlier: Memory | None
     goes_on_in_out: bool  # from the plan there, or from none if there was none
@@ -77,10 +82,18 @@ def written_options(options: Sequence[tuple[str, object]]) -> str:
 
 
 def read_request(options: Options) -> Request:
-    source, earlier, previous = options.source, options.earlier, options.previous
+    return request_for(read_input(options), options)
+
+
+def request_for(read: Input, options: Options) -> Request:
+    source = options.source
+    earlier = options.earlier
+    previous = options.previous
     with keeping_notes() as warnings:
-        reading = read_shop(options)
-        left, work = reading.left, None
+        warnings += read.warnings
+        reading = brought_up_to_date(read, options)
+        left = reading.left
+        work = None
         if not options.switches.continues:
             _require_work(source, reading, earlier, previous)
         account = list(left.shop.account)
@@ -157,7 +170,7 @@ def _require_an_end(instance: Instance, source: str) -> None:
 
 
 def _require_work(
-    source: str, reading: Reading, earlier: Memory | None, previous: Path | None
+    source: str, reading: Situation, earlier: Memory | None, previous: Path | None
 ) -> None:
     left = reading.left
     if not left.keys:
@@ -172,7 +185,7 @@ def _require_work(
         )
 
 
-def _work(reading: Reading, options: Options) -> Work:
+def _work(reading: Situation, options: Options) -> Work:
     left, source, settings = reading.left, options.source, options.settings
     if len(left.keys) > _MOST_OPERATIONS:
         raise InputError(
@@ -196,7 +209,10 @@ def _work(reading: Reading, options: Options) -> Work:
         settings = settings.under(Section("", {"objective": MAKESPAN.name}))
     variant = _variant(settings, reading, instance)
     return Work(
+        left,
         instance,
+        reading.future,
+        options.earlier,
         variant,
         _execution(settings, variant),
         deadline,
@@ -207,7 +223,7 @@ def _work(reading: Reading, options: Options) -> Work:
     )
 
 
-def _variant(settings: Section, reading: Reading, instance: Instance) -> Variant:
+def _variant(settings: Section, reading: Situation, instance: Instance) -> Variant:
     defaults = {"ranking": "mean", "objective": (TARDINESS if instance.has_dues else MAKESPAN).name}
     stop = Section("", {"time_limit": SECONDS}).under(settings.only("time_limit"))
     fixed = Section("", {"algorithm": "memetic", "stop": stop})
@@ -231,7 +247,7 @@ def _execution(settings: Section, variant: Variant) -> str:
 
 
 def _doubts_about_the_start(
-    reading: Reading, earlier: Memory | None, is_start_given: bool
+    reading: Situation, earlier: Memory | None, is_start_given: bool
 ) -> list[str]:
     """Warns where the start looks wrong: work that is done took time, so it must have moved."""
     calendar, numbers = reading.left.shop.timeline.calendar, reading.numbers

@@ -9,7 +9,7 @@ from itertools import groupby
 from typing import NamedTuple
 
 from ijsp_cli.formats.escaping import latex
-from ijsp_cli.presentation.readable import Cell, Column, Readable, groups_of
+from ijsp_cli.presentation.readable import Cell, Readable, ShownColumn, groups_of
 
 # In points. The text of `article` is 345 × 550, and one of two columns is 221 wide.
 _PAGE_WIDTH, _COLUMN_WIDTH, _PAGE_HEIGHT = 338, 214, 480
@@ -68,25 +68,25 @@ def _lines(text: str, ems: float) -> list[str]:
     return lines
 
 
-def _mark_ems(column: Column) -> float:
+def _mark_ems(column: ShownColumn) -> float:
     return 0.68 * max(len(cell.mark) for cell in [Cell(""), *column.cells])
 
 
-def _column_ems(column: Column) -> float:
+def _column_ems(column: ShownColumn) -> float:
     body = max(map(_cell_ems, [Cell(""), *column.cells]))
     body = (body if column.is_numeric else min(body, column.longest)) + _mark_ems(column)
     words = max(map(_ems, ["", *column.header.split()]))
     return max(body, min(words, column.longest), min(_ems(column.header), _LONGEST_HEADER)) + 0.01
 
 
-def _width(columns: list[Column], size: _Type) -> float:
+def _width(columns: list[ShownColumn], size: _Type) -> float:
     return sum(map(_column_ems, columns)) * size.em + 2 * _GAP * (len(columns) - 1)
 
 
-def _parts(table: Readable, size: _Type, room: float) -> list[list[Column]]:
+def _parts(table: Readable, size: _Type, room: float) -> list[list[ShownColumn]]:
     """Each repeats the key columns. Columns under one upper header stay together if they can."""
     keys, others = table.columns[: table.keys], table.columns[table.keys :]
-    parts: list[list[Column]] = [[]]
+    parts: list[list[ShownColumn]] = [[]]
     for _, together in groupby(others, key=lambda column: column.group or id(column)):
         group = list(together)
         fits = _width(keys + group, size) <= room
@@ -104,7 +104,7 @@ def _stacked(lines: list[str], side: str, base: str) -> str:
     return rf"\begin{{tabular}}[{base}]{{@{{}}{side}@{{}}}}{rows}\end{{tabular}}"
 
 
-def _cell_lines(cell: Cell, column: Column, mark_ems: float) -> list[str]:
+def _cell_lines(cell: Cell, column: ShownColumn, mark_ems: float) -> list[str]:
     if column.is_numeric:
         mantissa, _, exponent = cell.text.partition("e")
         text = latex(cell.text) if not exponent else rf"{mantissa}e$-${-int(exponent)}"
@@ -120,7 +120,7 @@ def _cell_lines(cell: Cell, column: Column, mark_ems: float) -> list[str]:
     return lines
 
 
-def _head(columns: list[Column]) -> Iterator[str]:
+def _head(columns: list[ShownColumn]) -> Iterator[str]:
     if any(column.group for column in columns):
         cells, rules, first = [], [], 0
         for name, count in groups_of(columns):
@@ -137,7 +137,7 @@ def _head(columns: list[Column]) -> Iterator[str]:
     yield " & ".join(headers) + r" \\"
 
 
-def _tabulars(table: Readable, columns: list[Column], size: _Type) -> Iterator[str]:
+def _tabulars(table: Readable, columns: list[ShownColumn], size: _Type) -> Iterator[str]:
     pages: list[list[str]] = [[]]
     marks = [*map(_mark_ems, columns)]
     used, rows = 0, list(zip(*(column.cells for column in columns), strict=True))

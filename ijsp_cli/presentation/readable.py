@@ -11,7 +11,7 @@ class Cell(NamedTuple):
     mark: str = ""  # a superscript, which a note explains
 
 
-class Column(NamedTuple):
+class ShownColumn(NamedTuple):
     header: str
     cells: list[Cell]
     is_numeric: bool
@@ -22,7 +22,7 @@ class Column(NamedTuple):
 @dataclass
 class Readable:
     title: str
-    columns: list[Column]
+    columns: list[ShownColumn]
     keys: int  # how many of the first columns name a row
     notes: list[str] = field(default_factory=list)
     has_total: bool = False  # in its last row
@@ -36,6 +36,6 @@ class Readable:
         return groups_of(self.columns)
 
 
-def groups_of(columns: list[Column]) -> list[tuple[str, int]]:
+def groups_of(columns: list[ShownColumn]) -> list[tuple[str, int]]:
     """Each upper header, with how many columns it spans."""
     return [(name, len(list(own))) for name, own in groupby(c.group for c in columns)]

@@ -3,7 +3,7 @@
 from datetime import date, datetime, time, timedelta
 from typing import Any
 
-from ijsp_cli.formats.sheets.book import Book, Table
+from ijsp_cli.formats.sheets.book import Book, WrittenTable
 
 _PERIOD = {
     "Machine": "A machine, a work centre or an operator. Leave it empty for the whole shop.",
@@ -102,5 +102,7 @@ def _rows(monday: date) -> dict[str, list[list[Any]]]:
 def template_bytes() -> bytes:
     book = Book()
     for title, rows in _rows(first_day()).items():
-        book.add_table(title, Table(list(_NOTES[title]), rows, notes=list(_NOTES[title].values())))
+        book.add_table(
+            title, WrittenTable(list(_NOTES[title]), rows, notes=list(_NOTES[title].values()))
+        )
     return book.content()

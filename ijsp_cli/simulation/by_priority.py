@@ -82,12 +82,18 @@ class ByPriority:
         A policy may have a row for each of several candidates. So many `rows` of results then go
         through the candidates in turn, and meanwhile once through the scenarios.
         """
-        from ijsp_cli.kernels.real.by_priority import Priorities, execute_by_priority, first_period
+        from ijsp_cli.kernels.real.by_priority import (
+            PriorityArrays,
+            execute_by_priority,
+            first_period,
+        )
         from ijsp_cli.kernels.real.in_order import new_results, new_scenarios
         from ijsp_cli.kernels.real.rules import no_rule
 
         results = new_results(self.shop, rows or len(scenarios), keeps_operations)
-        priorities = Priorities(*(np.atleast_2d(np.ascontiguousarray(each)) for each in policy[:2]))
+        priorities = PriorityArrays(
+            *(np.atleast_2d(np.ascontiguousarray(each)) for each in policy[:2])
+        )
         how = priorities, policy.first or first_period(), policy.rule or no_rule()
         execute_by_priority(
             *self.state,

@@ -18,7 +18,7 @@ from ijsp_cli.model.distributions import (
 from ijsp_cli.model.parts import Floats
 from ijsp_cli.model.schedule import Schedule
 from ijsp_cli.simulation.by_priority import ByPriority, Policy, scenarios_at
-from ijsp_cli.simulation.in_order import Details, Executor, InOrder, Outcomes
+from ijsp_cli.simulation.in_order import Details, InOrder, Outcomes, SequenceSimulator
 from ijsp_cli.simulation.rules import ranks_of
 
 _CHUNK_DURATIONS, _CHUNK_SHARES = 2**19, 2**18
@@ -88,7 +88,7 @@ class Dispatch(NamedTuple):
             shop, policy = self.priorities
             results, record = shop.results(policy, durations, True), shop.execution
         else:
-            executor, order = Executor(instance), np.array(self.schedule.operations)
+            executor, order = SequenceSimulator(instance), np.array(self.schedule.operations)
             results = executor.results(order, np.array(self.schedule.options), durations, True)
             record = executor.execution
         turns = record.turns[1 : 1 + int(record.turns[0, 0])].copy()

@@ -53,7 +53,7 @@ class Details(NamedTuple):
         return cls(results.job_ends.T, *times, results.critical / count, results.work / count)
 
 
-class Executor:
+class SequenceSimulator:
     """Executes any number of sequences of one shop."""
 
     def __init__(self, instance: Instance) -> None:
@@ -101,8 +101,8 @@ class InOrder:
         return Details.of(self._in_a_real_shop(durations, keeps_operations=True))
 
     @cached_property
-    def _executor(self) -> Executor:
-        return Executor(self._instance)
+    def _executor(self) -> SequenceSimulator:
+        return SequenceSimulator(self._instance)
 
     def _in_a_real_shop(self, durations: Floats, keeps_operations: bool) -> "Results":
         scenarios = np.ascontiguousarray(durations.T, float)

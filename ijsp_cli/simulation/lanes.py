@@ -11,7 +11,7 @@ from ijsp_cli.model.instance import Instance
 from ijsp_cli.model.parts import Floats, Integers
 from ijsp_cli.model.schedule import Schedule
 from ijsp_cli.model.shop_data import LaneName
-from ijsp_cli.simulation.in_order import Executor
+from ijsp_cli.simulation.in_order import SequenceSimulator
 
 NO_CHOICES = np.zeros((0, 0), np.int64)
 
@@ -54,5 +54,5 @@ class Lanes:
         return values
 
     @cached_property
-    def _executor(self) -> Executor:
-        return Executor(self._instance)
+    def _executor(self) -> SequenceSimulator:
+        return SequenceSimulator(self._instance)

@@ -17,7 +17,7 @@ from ijsp_cli.model.instance import Instance
 from ijsp_cli.model.parts import Floats, Integers
 from ijsp_cli.simulation.by_priority import scenarios_at
 from ijsp_cli.simulation.dispatch import Dispatch
-from ijsp_cli.simulation.in_order import Executor
+from ijsp_cli.simulation.in_order import SequenceSimulator
 
 Key = tuple[float, ...]
 _FEWEST, _MOST = 32, 10_000  # scenarios
@@ -44,6 +44,14 @@ class Sample:
         part.__dict__.pop("durations", None)
         return part
 
+    def for_instance(self, instance: Instance) -> "Sample":
+        """The same scenarios in a changed instance that has the same steps."""
+        sample = copy(self)
+        sample.instance = instance
+        sample.__dict__.pop("durations", None)
+        sample.__dict__.pop("_executor", None)
+        return sample
+
     @cached_property
     def durations(self) -> Floats:
         """A row for each scenario, with a duration for each option."""
@@ -67,8 +75,8 @@ class Sample:
         return min(((self.key(each), each) for each in candidates), key=lambda pair: pair[0])
 
     @cached_property
-    def _executor(self) -> Executor:
-        return Executor(self.instance)
+    def _executor(self) -> SequenceSimulator:
+        return SequenceSimulator(self.instance)
 
     def key_of(self, job_ends: Floats) -> Key:
         statistic = self.goal.ranking.statistic

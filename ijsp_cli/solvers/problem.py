@@ -63,11 +63,11 @@ class Problem:
 
     @cached_property
     def shop(self) -> Any:
-        from ijsp_cli.kernels.shop import Shop
+        from ijsp_cli.kernels.shop import ClassicalShop
 
         times = (each.astype(self.time_type) for each in (self.durations, self.releases, self.dues))
         shop = self.flexible_shop(*times)
-        return shop if self.is_flexible else Shop(*shop[: len(Shop._fields)])
+        return shop if self.is_flexible else ClassicalShop(*shop[: len(ClassicalShop._fields)])
 
     def flexible_shop(self, duration: Any, release: Any, due: Any) -> Any:
         """The shop with these times, which may be pairs or rows of scenarios."""

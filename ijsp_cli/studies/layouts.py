@@ -8,7 +8,7 @@ from typing import Any, NamedTuple
 import pandas as pd
 
 from ijsp_cli.model.wording import rounded
-from ijsp_cli.presentation.readable import Cell, Column, Readable
+from ijsp_cli.presentation.readable import Cell, Readable, ShownColumn
 from ijsp_cli.presentation.typesetting import is_numeric, shown_cells
 from ijsp_cli.studies.inference.rank_tests import pairs_needed
 from ijsp_cli.studies.settings import metric_in_words
@@ -174,7 +174,7 @@ class _Marks:
 
 def _column(
     values: pd.Series, header: str, is_best: Any = None, mark: Callable[[int], str] = lambda _: ""
-) -> Column:
+) -> ShownColumn:
     frame = values.to_frame()
     texts = [text for (text,) in shown_cells(frame)]
     if header.endswith("bound"):
@@ -185,7 +185,7 @@ def _column(
         Cell(text, is_best is not None and bool(is_best.iloc[row]), mark(row))
         for row, text in enumerate(texts)
     ]
-    return Column(header, cells, is_numeric(frame)[0])
+    return ShownColumn(header, cells, is_numeric(frame)[0])
 
 
 def _is_least(values: pd.Series, least: pd.Series, rivals: Any) -> pd.Series:

@@ -11,7 +11,7 @@ from ijsp_cli.model.instance import Instance
 from ijsp_cli.model.schedule import Schedule
 from ijsp_cli.model.shop_data import Arcs
 from ijsp_cli.simulation.by_priority import ByPriority, Policy
-from ijsp_cli.simulation.in_order import Executor
+from ijsp_cli.simulation.in_order import SequenceSimulator
 from ijsp_cli.solvers.base import Stop
 from ijsp_cli.solvers.memetic.annealing.annealer import Annealer
 from ijsp_cli.solvers.memetic.budget import Budget
@@ -52,7 +52,7 @@ def test_in_a_fixed_sequence(case):
     instance, releases = case
     order, options = np.arange(instance.operation_count), instance.first_option[:-1]
     durations = np.tile(1.0 * instance.hi, (SCENARIOS, 1))
-    results = Executor(instance).results(order, options, durations, True, releases)
+    results = SequenceSimulator(instance).results(order, options, durations, True, releases)
     for scenario, own in enumerate(releases):
         assert results.ends[scenario].tolist() == reference(instance, order, options, own).ends
         assert_keeps_its_arcs(instance, results.starts[scenario], results.ends[scenario], own)
@@ -90,5 +90,7 @@ def test_in_the_annealings_lane_and_sample(case):
         assert annealer.sequence.ends[0, :size].tolist() == times.ends
         assert_keeps_its_arcs(instance, np.array(times.starts), np.array(times.ends), releases[0])
         annealer._try(annealer.settings, 0)
-        exact = Executor(instance).results(order, options, 0.9999 * durations, True, releases)
+        exact = SequenceSimulator(instance).results(
+            order, options, 0.9999 * durations, True, releases
+        )
         assert pytest.approx(exact.ends, abs=0.01) == annealer.sample.ends["slots"][:size].T

@@ -10,7 +10,7 @@ import pytest
 
 from ijsp_cli.planning import plan
 from ijsp_cli.planning.future.outlook import outlook_of
-from ijsp_cli.planning.search.executions import Found
+from ijsp_cli.planning.search.executions import SearchResult
 from ijsp_cli.planning.search.forward import put_first
 from ijsp_cli.simulation.by_priority import ByPriority, policy_of
 from ijsp_cli.simulation.dispatch import Dispatch
@@ -64,18 +64,18 @@ C,2,Pin,12,Lathe,1,25,2027-01-11,{},
 
 @pytest.fixture(autouse=True)
 def _by_a_rule(monkeypatch):
-    def search(_runner, request, work, _workers):
-        instance, future = work.instance, request.reading.future
+    def search(_runner, work, _workers):
+        instance, future = work.instance, work.future
         policy = policy_of(Features(instance), "earliest-due")
         policy = policy._replace(with_changeover=policy.plain - 2.5)
         by_priority = put_first(Dispatch.by_priority(ByPriority(instance), policy), work.first)
         in_order = Dispatch(by_priority.schedule)
         found = {
-            "order": Found(in_order, None, False),
-            "priority": Found(by_priority, None, False),
-            "best": Found(by_priority, in_order, True),
+            "order": SearchResult(in_order, None, False),
+            "priority": SearchResult(by_priority, None, False),
+            "best": SearchResult(by_priority, in_order, True),
         }
-        shop, stream = request.reading.left.shop, future.stream
+        shop, stream = work.left.shop, future.stream
         return found[work.execution], stream and outlook_of(instance, shop, stream, future.axis)
 
     monkeypatch.setattr(plan, "_search", search)

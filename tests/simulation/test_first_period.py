@@ -7,7 +7,7 @@ from ijsp_cli import read_instance
 from ijsp_cli.kernels.real.by_priority import first_period
 from ijsp_cli.model.schedule import Schedule
 from ijsp_cli.simulation.by_priority import ByPriority, Policy
-from ijsp_cli.simulation.in_order import Executor
+from ijsp_cli.simulation.in_order import SequenceSimulator
 from tests.commands import ROOT, write
 
 ONE_MACHINE = "job,machine,duration,release\nA,M,2,0\nB,M,2,0\nC,M,2,0\nD,M,2,3\n"
@@ -47,5 +47,5 @@ def test_a_sequence_that_is_followed_for_ever_is_a_fixed_sequence(seed):
     told = Schedule.of(instance, order, instance.first_option[:-1])
     durations, flat = rng.uniform(instance.lo, instance.hi)[None], np.zeros(len(order))
     policy = Policy(flat, flat, first=first_period(1e15, told.operations, told.options))
-    fixed = Executor(instance).results(order, np.array(told.options), durations)
+    fixed = SequenceSimulator(instance).results(order, np.array(told.options), durations)
     assert shop.results(policy, durations).job_ends == pytest.approx(fixed.job_ends)

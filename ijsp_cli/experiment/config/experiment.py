@@ -12,8 +12,9 @@ from ijsp_cli.experiment.one_run import Key, Run, Variant
 from ijsp_cli.formats import bundled
 from ijsp_cli.formats.escaping import file_name, printable
 from ijsp_cli.formats.hints import Hints
+from ijsp_cli.formats.options.declared import READING_KEYS
 from ijsp_cli.formats.options.document import Section, is_yaml, read_document
-from ijsp_cli.formats.options.reading import READING_KEYS, read_hints
+from ijsp_cli.formats.options.reading import read_hints
 from ijsp_cli.formats.shop.declared.shop_file import is_shop_file
 from ijsp_cli.formats.sources import UniqueNames, find_instances
 from ijsp_cli.formats.writing import path_from
@@ -44,7 +45,7 @@ class _Seed(Settings):
     seed: Annotated[Whole, Field(ge=0, le=MAX_SEED)]
 
 
-class Plan(NamedTuple):
+class VariantRuns(NamedTuple):
     """One variant's share of an experiment."""
 
     variant: Variant
@@ -87,7 +88,7 @@ class Catalogue:
 @dataclass(frozen=True)
 class Experiment:
     name: str
-    plans: dict[str, Plan]
+    plans: dict[str, VariantRuns]
     settings: Section  # with the options applied; studies read their own sections from it
     catalogue: Catalogue
 
@@ -188,7 +189,7 @@ def _resolve(name: str, document: Section, options: Section, base: Path) -> Expe
             raise layer.error("instances", "no instances; add a line such as 'instances: [ft10]'")
         variant = resolve_variant(layer, instances)
         label = label or printable(options.get("variant") or variant.method)
-        plans[label] = Plan(variant, instances, _seeds(layer, variant))
+        plans[label] = VariantRuns(variant, instances, _seeds(layer, variant))
         count += len(instances) * len(plans[label].seeds)
         if count > MAX_RUNS:
             raise layer.error("seeds", f"more than the limit of {MAX_RUNS:,} runs")

@@ -12,10 +12,11 @@ import threading
 import time
 from collections import deque
 from collections.abc import Callable, Iterator, Sequence
+from concurrent.futures.process import BrokenProcessPool, ProcessPoolExecutor
 from contextlib import contextmanager, suppress
 from multiprocessing import resource_tracker
 from multiprocessing.connection import Connection, wait
-from typing import Any, NamedTuple
+from typing import Any, NamedTuple, TypeVar
 
 from ijsp_cli.experiment import signals
 from ijsp_cli.experiment.execution.executor import Reply, attempt
@@ -29,6 +30,7 @@ _MOST_AT_ONCE = 60  # Windows cannot wait on more than 63 handles
 
 _GRACE_SECONDS = 3  # for runs that were asked to stop; one that is still compiling has nothing
 _STOP = "stop"
+Value = TypeVar("Value")
 
 
 class _Progress(NamedTuple):
@@ -102,6 +104,21 @@ class LocalPool:
         theirs.close()
 
 
+def in_processes(tasks: Sequence[Callable[[], Value]], workers: int) -> list[Value]:
+    """The values of tasks that are no runs, and that hold Python's lock, such as drawing."""
+    if workers == 1:
+        return [task() for task in tasks]
+    pool = ProcessPoolExecutor(min(workers, _MOST_AT_ONCE), _CONTEXT, _become_a_worker)
+    try:
+        with signals.held(), _ctrl_c_blocked():
+            futures = [pool.submit(task) for task in tasks]
+        return [future.result() for future in futures]
+    except BrokenProcessPool:
+        return in_processes(tasks, 1)
+    finally:
+        pool.shutdown(cancel_futures=True)
+
+
 def _ready(pipes: list[Any]) -> list[Any]:
     groups = [pipes[first : first + _MOST_AT_ONCE] for first in range(0, len(pipes), _MOST_AT_ONCE)]
     timeout = 0.5 if len(groups) == 1 else 0.002
@@ -122,10 +139,14 @@ def _ctrl_c_blocked() -> Iterator[None]:
         signal.pthread_sigmask(signal.SIG_SETMASK, previous)
 
 
-def _serve(pipe: Connection) -> None:
+def _become_a_worker() -> None:
     signal.signal(signal.SIGINT, signal.SIG_IGN)
     collect_garbage_seldom()
     threading.Thread(target=_end_with_parent, daemon=True).start()
+
+
+def _serve(pipe: Connection) -> None:
+    _become_a_worker()
 
     def report(best: float | None) -> bool:
         pipe.send(_Progress(best))

@@ -25,7 +25,7 @@ ATTEMPTS = 3
 _FIRST_RUNS = 3
 
 
-class Execution(NamedTuple):
+class RunSettings(NamedTuple):
     """How to run. None of it changes a result."""
 
     workers: int | None = None
@@ -36,7 +36,7 @@ class Execution(NamedTuple):
 
 
 class Runner:
-    def __init__(self, store: Store, execution: Execution) -> None:
+    def __init__(self, store: Store, execution: RunSettings) -> None:
         self.store, self._execution = store, execution
         self._executor: Executor | None = None
         self.failures: dict[Key, str] = {}
@@ -161,7 +161,7 @@ def _code_of(run: Run) -> str:
 
 
 @contextmanager
-def running_in(path: Path, execution: Execution) -> Iterator[Runner]:
+def running_in(path: Path, execution: RunSettings) -> Iterator[Runner]:
     """However the block ends, the workers stop and the tables hold every finished run."""
     if execution.scheduler is not None:
         check_address(execution.scheduler)

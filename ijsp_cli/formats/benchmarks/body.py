@@ -34,7 +34,7 @@ _LABELS = {
 _MAX_NUMBERS = 5 * MAX_OPERATIONS
 
 
-class Row(NamedTuple):
+class BenchmarkLine(NamedTuple):
     line: int
     cells: list[str]  # an interval keeps its brackets
     has_intervals: bool = False
@@ -50,21 +50,21 @@ class Body:
     jobs: int
     machines: int
     header_on_two_lines: bool = False
-    rows: list[Row] = field(default_factory=list)
-    sections: dict[str, list[Row]] = field(default_factory=dict)
+    rows: list[BenchmarkLine] = field(default_factory=list)
+    sections: dict[str, list[BenchmarkLine]] = field(default_factory=dict)
     third_number: str = ""  # in a flexible file's header: the mean size of a choice, or the workers
 
     def error(self, line: int, cause: str) -> InputError:
         return InputError(f"{at_line(self.source, line)}: {cause}")
 
-    def operation(self, row: Row, job: int, machine: str, duration: str) -> Operation:
+    def operation(self, row: BenchmarkLine, job: int, machine: str, duration: str) -> Operation:
         """The duration is a number, (min,max) or (min,mode,max)."""
         if duration[0] != "(":
             return Operation(row.line, str(job), machine, duration, None)
         lo, *mode, hi = ends_of(duration)
         return Operation(row.line, str(job), machine, lo, hi, mode=mode[0] if mode else None)
 
-    def expect_rows(self, rows: list[Row], what: str) -> None:
+    def expect_rows(self, rows: list[BenchmarkLine], what: str) -> None:
         """One row a job."""
         promise = f"the header on line {self.header_line} says {counted(self.jobs, 'job')}"
         if len(rows) > self.jobs:
@@ -81,7 +81,7 @@ class Body:
     def instance(
         self,
         name: str,
-        routes: list[Row],
+        routes: list[BenchmarkLine],
         operations: Iterable[Operation],
         is_flexible: bool = False,
     ) -> Instance:
@@ -156,7 +156,7 @@ def parse_body(lines: Lines, source: str, extras: int = 0) -> Body:
         has_intervals = "(" in text or ")" in text
         cells = _split_intervals(text, place) if has_intervals else split_numbers(text, place)
         rows = body.sections.setdefault(label, []) if label in SECTIONS else body.rows
-        rows.append(Row(line, cells, has_intervals, label))
+        rows.append(BenchmarkLine(line, cells, has_intervals, label))
         numbers += len(cells)
         check_size(max(numbers // 6, len(rows) // 2 - 1), place)
     return body

@@ -7,7 +7,7 @@ many pairs of worker and duration. Its header's third number counts the workers.
 
 from collections.abc import Iterator
 
-from ijsp_cli.formats.benchmarks.body import Body, Row, whole_number
+from ijsp_cli.formats.benchmarks.body import BenchmarkLine, Body, whole_number
 from ijsp_cli.formats.notes import warn
 from ijsp_cli.model.errors import InputError, quoted
 from ijsp_cli.model.instance import Instance
@@ -46,7 +46,7 @@ def read_flexible(name: str, body: Body, with_workers: bool) -> Instance:
     jobs = [_steps(body, row, with_workers) for row in body.rows]
     body.expect_rows(body.rows, "the jobs")
     routes = [
-        Row(row.line, [machine for step in steps for machine, *_ in step])
+        BenchmarkLine(row.line, [machine for step in steps for machine, *_ in step])
         for row, steps in zip(body.rows, jobs, strict=True)
     ]
     operations = (
@@ -84,7 +84,7 @@ def _is_machine(body: Body, cell: str) -> bool:
     return whole_number(cell) in range(body.machines + 1)
 
 
-def _fits(body: Body, row: Row, with_workers: bool = False) -> bool:
+def _fits(body: Body, row: BenchmarkLine, with_workers: bool = False) -> bool:
     try:
         steps = _steps(body, row, with_workers)
     except InputError:
@@ -92,7 +92,7 @@ def _fits(body: Body, row: Row, with_workers: bool = False) -> bool:
     return all(_is_machine(body, machine) for step in steps for machine, *_ in step)
 
 
-def _steps(body: Body, row: Row, with_workers: bool) -> list[Step]:
+def _steps(body: Body, row: BenchmarkLine, with_workers: bool) -> list[Step]:
     cells, which = iter(row.cells), "its first operation"
 
     def cell() -> str:

@@ -2,7 +2,7 @@
 
 from itertools import pairwise
 
-from ijsp_cli.formats.benchmarks.body import Body, Row
+from ijsp_cli.formats.benchmarks.body import BenchmarkLine, Body
 from ijsp_cli.formats.benchmarks.flexible import flexible_rows
 from ijsp_cli.formats.benchmarks.sections import section_lines
 from ijsp_cli.model.errors import quoted
@@ -35,7 +35,7 @@ def read_intervals(name: str, body: Body) -> Instance:
     return body.instance(name, routes, operations)
 
 
-def _without_due_dates(body: Body, rows: list[Row]) -> list[Row]:
+def _without_due_dates(body: Body, rows: list[BenchmarkLine]) -> list[BenchmarkLine]:
     """The authors' files end in a row of due dates. In a square instance it looks like a job,
     so only its label or the blank line above it tells a lost or doubled row from a whole file."""
     if body.sections or (rows and rows[-1].label):

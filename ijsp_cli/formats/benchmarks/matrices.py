@@ -1,6 +1,6 @@
 """Crisp layouts with two matrices, one of routes and one of durations, in either order."""
 
-from ijsp_cli.formats.benchmarks.body import Body, Row, whole_number
+from ijsp_cli.formats.benchmarks.body import BenchmarkLine, Body, whole_number
 from ijsp_cli.formats.builder import Operation
 from ijsp_cli.model.instance import Instance
 from ijsp_cli.model.wording import counted
@@ -54,7 +54,7 @@ def read_matrices(name: str, body: Body, routes_first: bool | None) -> Instance:
     return body.instance(name, routes, operations)
 
 
-def _drop_padding(body: Body, route: Row, times: Row) -> None:
+def _drop_padding(body: Body, route: BenchmarkLine, times: BenchmarkLine) -> None:
     if _PADDING not in route.cells and _PADDING not in times.cells:
         return
     pairs = list(zip(route.cells, times.cells, strict=True))
@@ -67,7 +67,7 @@ def _drop_padding(body: Body, route: Row, times: Row) -> None:
     route.cells[:], times.cells[:] = zip(*kept, strict=True)
 
 
-def _first_is_routes(body: Body, first: list[Row], second: list[Row]) -> bool:
+def _first_is_routes(body: Body, first: list[BenchmarkLine], second: list[BenchmarkLine]) -> bool:
     tours = _permutations(body, first), _permutations(body, second)
     if 2 * max(tours) > body.jobs >= 2 * min(tours):
         return tours[0] > tours[1]
@@ -87,14 +87,14 @@ def _numberings(body: Body) -> tuple[set[int], set[int]]:
     return set(range(body.machines)), set(range(1, body.machines + 1))
 
 
-def _permutations(body: Body, rows: list[Row]) -> int:
+def _permutations(body: Body, rows: list[BenchmarkLine]) -> int:
     """How many rows name every machine once."""
     numberings = _numberings(body)
     wide = (row for row in rows if len(row.cells) == body.machines)
     return sum(set(map(whole_number, row.cells)) in numberings for row in wide)
 
 
-def _strays(body: Body, rows: list[Row]) -> int:
+def _strays(body: Body, rows: list[BenchmarkLine]) -> int:
     """How many cells cannot be machines."""
     numbers = [whole_number(cell) for row in rows for cell in row.cells if cell != _PADDING]
     return min(sum(number not in valid for number in numbers) for valid in _numberings(body))

@@ -2,7 +2,7 @@
 
 import re
 
-from ijsp_cli.formats.benchmarks.body import Body, Row, parse_size
+from ijsp_cli.formats.benchmarks.body import BenchmarkLine, Body, parse_size
 from ijsp_cli.formats.benchmarks.matrices import read_matrices
 from ijsp_cli.formats.builder import check_size
 from ijsp_cli.formats.notes import warn
@@ -48,5 +48,5 @@ def read_minizinc(name: str, text: str, source: str) -> Instance:
         if len(cells) != jobs * machines:
             raise body.error(line, f"{len(cells)} {role}, not {jobs} jobs × {machines} machines")
         starts = range(0, len(cells), machines)
-        body.rows += [Row(line, cells[at : at + machines], label=role) for at in starts]
+        body.rows += [BenchmarkLine(line, cells[at : at + machines], label=role) for at in starts]
     return read_matrices(name, body, routes_first=True)

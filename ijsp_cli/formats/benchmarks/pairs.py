@@ -1,6 +1,6 @@
 """The standard layout: a row for each job, of machine and duration in turn."""
 
-from ijsp_cli.formats.benchmarks.body import Body, Row
+from ijsp_cli.formats.benchmarks.body import BenchmarkLine, Body
 from ijsp_cli.formats.builder import Operation
 from ijsp_cli.formats.notes import warn
 from ijsp_cli.formats.text import at_line
@@ -27,10 +27,12 @@ def read_pairs(name: str, body: Body, may_be_cut: bool = False) -> Instance:
         for job, row in enumerate(rows)
         for machine, duration in zip(row.cells[::2], row.cells[1::2], strict=True)
     )
-    return body.instance(name, [Row(row.line, row.cells[::2]) for row in rows], operations)
+    return body.instance(
+        name, [BenchmarkLine(row.line, row.cells[::2]) for row in rows], operations
+    )
 
 
-def _operations_only(body: Body, row: Row, terminated: bool) -> Row:
+def _operations_only(body: Body, row: BenchmarkLine, terminated: bool) -> BenchmarkLine:
     cells = row.cells
     if row.has_intervals:
         raise body.error(row.line, "intervals where pairs of machine and duration were expected")

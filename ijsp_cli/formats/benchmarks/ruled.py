@@ -2,7 +2,7 @@
 
 import re
 
-from ijsp_cli.formats.benchmarks.body import Body, Row, parse_size, split_numbers
+from ijsp_cli.formats.benchmarks.body import BenchmarkLine, Body, parse_size, split_numbers
 from ijsp_cli.formats.builder import Operation, check_size
 from ijsp_cli.formats.text import at_line, filled_lines
 from ijsp_cli.model.errors import InputError, quoted
@@ -43,7 +43,7 @@ def read_ruled(name: str, text: str, source: str) -> Instance:
         if cells[0] in ids:
             raise body.error(line, f"job {quoted(cells[0])} stands here a second time")
         ids.add(cells[0])
-        body.rows.append(Row(line, cells))
+        body.rows.append(BenchmarkLine(line, cells))
         if len(body.rows) > body.jobs:
             break
     body.expect_rows(body.rows, "the jobs")
@@ -52,4 +52,6 @@ def read_ruled(name: str, text: str, source: str) -> Instance:
         for row in body.rows
         for machine, duration in zip(row.cells[1::2], row.cells[2::2], strict=True)
     )
-    return body.instance(name, [Row(row.line, row.cells[1::2]) for row in body.rows], operations)
+    return body.instance(
+        name, [BenchmarkLine(row.line, row.cells[1::2]) for row in body.rows], operations
+    )

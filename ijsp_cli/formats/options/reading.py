@@ -5,14 +5,18 @@ from collections.abc import Callable
 from datetime import date
 from os.path import expanduser
 from pathlib import Path
-from typing import Annotated, Any, Literal, TypeVar
+from typing import Annotated, Any, TypeVar
 
-from pydantic import BeforeValidator, Field
+from pydantic import BeforeValidator, Field, create_model
 
 from ijsp_cli.formats.dates import parse_holidays, parse_option
-from ijsp_cli.formats.hints import DateOrder, Format, Hints
+from ijsp_cli.formats.hints import Hints
 from ijsp_cli.formats.notes import warn
-from ijsp_cli.formats.numbers import DecimalMark
+from ijsp_cli.formats.options.declared import (
+    FOR_READING,
+    READING_KEYS,
+    Declared,
+)
 from ijsp_cli.formats.options.document import Section, Settings
 from ijsp_cli.formats.sheets.cells import tidy
 from ijsp_cli.formats.sheets.frames import A_FRAME, FrameName, frame_name, is_frame
@@ -20,42 +24,35 @@ from ijsp_cli.formats.shifts import parse_shifts, read_shifts
 from ijsp_cli.formats.shop.roles.headings import UNITS
 from ijsp_cli.formats.shop.roles.kinds import KINDS, ROLES
 from ijsp_cli.model.errors import InputError, quoted, suggestion
-from ijsp_cli.model.limits import MAX_LIKE_MACHINES
 from ijsp_cli.model.shifts import Shifts
 
 Parsed = TypeVar("Parsed")
+
+
+def settings_for(*options: Declared) -> type[Settings]:
+    """A model that checks the switches among these options, and those that declare a check."""
+    fields: dict[str, Any] = {}
+    for option in options:
+        if isinstance(option.check, range):
+            bounds = Field(ge=option.check.start, le=option.check.stop - 1)
+            fields[option.key] = (Annotated[int, bounds] | None, None)
+        elif option.key == "unit":
+            fields[option.key] = (
+                Annotated[option.check | None, BeforeValidator(_short_unit)],
+                None,
+            )
+        elif option.check:
+            fields[option.key] = (option.check | None, None)
+        elif not option.metavar:
+            fields[option.key] = (bool, False)
+    return create_model("Checked", __base__=Settings, **fields)
 
 
 def _short_unit(unit: Any) -> Any:
     return UNITS.get(unit.lower(), unit) if isinstance(unit, str) else unit
 
 
-class _Plain(Settings):
-    format: Format | None = None
-    decimal: DecimalMark | None = None
-    operators: Annotated[int, Field(ge=1, le=MAX_LIKE_MACHINES)] | None = None
-    per_piece: bool = False
-    unit: Annotated[Literal["s", "min", "h", "d"] | None, BeforeValidator(_short_unit)] = None
-    date_order: DateOrder | None = None
-
-
-READING_KEYS = [*_Plain.model_fields, "column", "columns", "table", "ignore"]
-READING_KEYS += ["start", "shifts", "holidays"]
-# The further options of a plan. The next plan inherits the first of these lists.
-LASTING_KEYS = ["objective", "ranking", "deadline", "execution", "arrivals", "down", "overtime"]
-LASTING_KEYS += ["spread", "history", "distribution", "correlation"]
-PLAN_KEYS = [
-    *LASTING_KEYS,
-    "progress",
-    "promise",
-    "why",
-    "add",
-    "first",
-    "release",
-    "time_limit",
-    "by_count",
-]
-PLAN_KEYS += ["from", "continue", "out", "dry_run", "workers", "quiet"]
+_Plain = settings_for(*FOR_READING)
 
 
 def read_hints(settings: Section, base: Path = Path()) -> Hints:

@@ -27,7 +27,7 @@ class Share(float):
     """Shown as a percentage."""
 
 
-class Table(NamedTuple):
+class WrittenTable(NamedTuple):
     header: Sequence[str]
     rows: Sequence[Sequence[Any]]
     marks: Sequence[str | None] = ()  # by row: bad, doubtful or later
@@ -46,7 +46,7 @@ class Book:
         self._formats: dict[tuple[str | None, str, bool], Any] = {}
         self._wrapped = self._book.add_format(_WRAPPED)
 
-    def add_table(self, title: str, table: Table) -> None:
+    def add_table(self, title: str, table: WrittenTable) -> None:
         sheet = self._sheet(title)
         sheet.set_landscape()
         self._fill(sheet, table, 0)
@@ -54,7 +54,7 @@ class Book:
         sheet.autofilter(0, 0, len(table.rows), len(table.header) - 1)
 
     def add_list(
-        self, title: str, table: Table, note: str, printed: tuple[int, int], is_on_top: bool
+        self, title: str, table: WrittenTable, note: str, printed: tuple[int, int], is_on_top: bool
     ) -> None:
         """So many rows and columns are `printed`, upright. The `note` heads each page, and unless
         it `is_on_top`, the header is the first row."""
@@ -67,7 +67,11 @@ class Book:
             self._put_across(sheet, 0, columns - 1, note, letters=sum(widths[:columns]))
 
     def add_summary(
-        self, title: str, heading: str, parts: Sequence[tuple[str, Sequence[str]]], table: Table
+        self,
+        title: str,
+        heading: str,
+        parts: Sequence[tuple[str, Sequence[str]]],
+        table: WrittenTable,
     ) -> None:
         """Each part is a question with the lines of its answer. The table stands below them."""
         sheet, bold, row = self._sheet(title), self._book.add_format({"bold": True}), 2
@@ -119,7 +123,7 @@ class Book:
             self._formats[key] = self._book.add_format(parts | (_NARROW if is_narrow else {}))
         return self._formats[key]
 
-    def _fill(self, sheet: Any, table: Table, top: int, narrow: int = 0) -> list[int]:
+    def _fill(self, sheet: Any, table: WrittenTable, top: int, narrow: int = 0) -> list[int]:
         """The first `narrow` columns wrap their text, to print large. Returns the widths."""
         head = _WRAPPED | {"bold": True, "bg_color": "#E8EDF2"}
         heads = [self._book.add_format(head | each) for each in ({}, {"font_size": 8})]
@@ -147,7 +151,7 @@ class Book:
         return widths
 
 
-def _keep_header(sheet: Any, table: Table, top: int) -> None:
+def _keep_header(sheet: Any, table: WrittenTable, top: int) -> None:
     """On the screen and on each page. A column of choices gets its drop-down."""
     sheet.freeze_panes(top + 1, 0)
     sheet.repeat_rows(0, top)
@@ -162,7 +166,7 @@ def plain_workbook(sheets: Mapping[str, Sequence[Sequence[Any]]]) -> bytes:
     book = Book()
     for title, rows in sheets.items():
         header, *cells = ([*map(_as_read_back, row)] for row in rows)
-        book.add_table(title, Table([str(each or "") for each in header], cells))
+        book.add_table(title, WrittenTable([str(each or "") for each in header], cells))
     return book.content()
 
 

@@ -16,7 +16,7 @@ from ijsp_cli.model.errors import InputError, quoted
 from ijsp_cli.model.wording import listed
 
 
-class Row(NamedTuple):
+class NamedCells(NamedTuple):
     place: str
     cells: dict[str, str]  # the filled ones, by their column
 
@@ -32,7 +32,7 @@ class Row(NamedTuple):
 class Plain(NamedTuple):
     place: str  # of the header
     columns: list[str]
-    rows: list[Row]
+    rows: list[NamedCells]
     is_comma_separated: bool
 
     def settle_decimals(self, columns: Collection[str]) -> None:
@@ -78,7 +78,9 @@ def read_plain(
         filled = {key: tidy(cell) for key, cell in zip(columns, cells, strict=False) if tidy(cell)}
         if filled and not (len(filled) == 1 and next(iter(filled.values())).startswith("#")):
             rows.append(
-                Row(table.place(row), {k: from_cell(v) for k, v in filled.items() if k in known})
+                NamedCells(
+                    table.place(row), {k: from_cell(v) for k, v in filled.items() if k in known}
+                )
             )
             for key, cell in rows[-1].cells.items():
                 if fault := fault_of(cell):

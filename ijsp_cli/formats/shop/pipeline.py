@@ -41,7 +41,7 @@ from ijsp_cli.formats.shop.roles.columns import (
 from ijsp_cli.formats.shop.roles.kinds import KINDS, OF_STEPS
 from ijsp_cli.formats.shop.routes.orders import ShopMaker
 from ijsp_cli.formats.shop.routes.step_order import settle_order
-from ijsp_cli.formats.shop.routes.steps import Step, find_routes
+from ijsp_cli.formats.shop.routes.steps import RowsOfAStep, find_routes
 from ijsp_cli.formats.shop.tables.join import Rows, joined
 from ijsp_cli.formats.shop.tables.layouts import one_step_a_row, refuse_a_plan, with_empty_durations
 from ijsp_cli.formats.shop.tables.own_steps import orders_with_routings, stacked
@@ -177,7 +177,7 @@ def _read(
     order = settle_order(columns, jobs)
     doubtful = [each for each in unused if not hints.for_table(each.table).ignores(each.heading)]
     routes = find_routes(columns, doubtful, jobs, order)
-    by_instance: dict[str, dict[str, list[Step]]] = {}
+    by_instance: dict[str, dict[str, list[RowsOfAStep]]] = {}
     for part, job in dict.fromkeys(jobs):
         by_instance.setdefault(part, {})[job] = routes.steps[part, job]
 

@@ -64,4 +64,6 @@ def _plain(shop: Shop, hints: Hints) -> Shop:
     if unit == "d":
         days = seconds_in("d", shop.timeline.shifts), seconds_in("d", hints.shifts)
         shop = shop.with_days_scaled(Fraction(*days))
-    return replace(shop, is_real=False, timeline=Timeline(unit, hints.shifts, calendar))
+    return replace(
+        shop, may_have_constraints=False, timeline=Timeline(unit, hints.shifts, calendar)
+    )

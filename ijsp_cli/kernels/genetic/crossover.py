@@ -10,26 +10,28 @@ import numpy as np
 
 from ijsp_cli.kernels.jit import Array, inline, signed, step, unsigned
 from ijsp_cli.kernels.rng import below
-from ijsp_cli.kernels.shop import Shop, fill
+from ijsp_cli.kernels.shop import ClassicalShop, fill
 
 JOX, GOX, PPX = range(3)
 CROSSOVERS = {"jox": JOX, "gox": GOX, "ppx": PPX}
 
 
-class Scratch(NamedTuple):
+class CrossoverSpace(NamedTuple):
     """Work space for a crossover."""
 
     by_job: Array
     by_position: Array
 
 
-def new_scratch(shop: Shop) -> Scratch:
+def new_scratch(shop: ClassicalShop) -> CrossoverSpace:
     jobs = len(shop.first_op) - 1
-    return Scratch(np.zeros((3, jobs), np.uint32), np.zeros((2, len(shop.job)), np.uint32))
+    return CrossoverSpace(np.zeros((3, jobs), np.uint32), np.zeros((2, len(shop.job)), np.uint32))
 
 
 @inline
-def _jox(rng: Array, scratch: Scratch, mother: Array, father: Array, children: Array) -> None:
+def _jox(
+    rng: Array, scratch: CrossoverSpace, mother: Array, father: Array, children: Array
+) -> None:
     """Job order crossover: some jobs keep their places, the rest take the other parent's order."""
     moves = scratch.by_job[0]
     for job in range(len(moves)):
@@ -49,7 +51,7 @@ def _jox(rng: Array, scratch: Scratch, mother: Array, father: Array, children: A
 
 
 @step
-def _gox(rng: Array, scratch: Scratch, receiver: Array, donor: Array, child: Array) -> None:
+def _gox(rng: Array, scratch: CrossoverSpace, receiver: Array, donor: Array, child: Array) -> None:
     """Generalised order crossover: a third to a half of the donor goes in, in one piece, where
     its first operation stood in the receiver."""
     size = len(donor)
@@ -83,7 +85,7 @@ def _next_unused(parent: Array, position: int, seen: Array, taken: Array) -> int
 
 
 @step
-def _ppx(rng: Array, scratch: Scratch, first: Array, second: Array, child: Array) -> None:
+def _ppx(rng: Array, scratch: CrossoverSpace, first: Array, second: Array, child: Array) -> None:
     """Precedence preserving crossover: each gene is the first unused one of a random parent."""
     taken, seen_in_first, seen_in_second = scratch.by_job[0], scratch.by_job[1], scratch.by_job[2]
     for counts in (taken, seen_in_first, seen_in_second):
@@ -101,7 +103,7 @@ def _ppx(rng: Array, scratch: Scratch, first: Array, second: Array, child: Array
 
 @step
 def cross(
-    kind: int, rng: Array, scratch: Scratch, mother: Array, father: Array, children: Array
+    kind: int, rng: Array, scratch: CrossoverSpace, mother: Array, father: Array, children: Array
 ) -> None:
     if kind == JOX:
         _jox(rng, scratch, mother, father, children)

@@ -11,7 +11,7 @@ from typing import NamedTuple
 import numpy as np
 
 from ijsp_cli.kernels.jit import Array, by_reference, by_type, inline, kernel, signed, step
-from ijsp_cli.kernels.shop import AnyShop, FlexibleShop, Shop, copy, fill, rank
+from ijsp_cli.kernels.shop import AnyShop, ClassicalShop, FlexibleShop, copy, fill, rank
 from ijsp_cli.kernels.simd import (
     BLOCK,
     HI,
@@ -191,7 +191,7 @@ def _earliest_option(
     return chosen, ready
 
 
-_option_and_ready = by_type({Shop: _only_option, FlexibleShop: _earliest_option})
+_option_and_ready = by_type({ClassicalShop: _only_option, FlexibleShop: _earliest_option})
 
 
 @inline
@@ -264,7 +264,7 @@ def _measure_both(shop: FlexibleShop, decoder: Decoder, values: Array) -> None:
             values[end] += shop.job_weight[job] * max(late, 0)
 
 
-measure = by_type({Shop: _measure_makespan, FlexibleShop: _measure_both})
+measure = by_type({ClassicalShop: _measure_makespan, FlexibleShop: _measure_both})
 
 
 @step

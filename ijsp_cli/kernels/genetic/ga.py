@@ -8,7 +8,7 @@ from typing import NamedTuple
 
 import numpy as np
 
-from ijsp_cli.kernels.genetic.crossover import Scratch, cross, new_scratch
+from ijsp_cli.kernels.genetic.crossover import CrossoverSpace, cross, new_scratch
 from ijsp_cli.kernels.genetic.decoding import Decoder, decode, decode_twins, new_decoder, write_back
 from ijsp_cli.kernels.genetic.mutation import mutate
 from ijsp_cli.kernels.genetic.population import (
@@ -23,7 +23,7 @@ from ijsp_cli.kernels.genetic.replacement import GENERATIONAL, best_two, keep_el
 from ijsp_cli.kernels.genetic.selection import select
 from ijsp_cli.kernels.jit import Array, by_reference, inline, kernel
 from ijsp_cli.kernels.rng import uniform
-from ijsp_cli.kernels.shop import Shop, copy, values_in
+from ijsp_cli.kernels.shop import ClassicalShop, copy, values_in
 from ijsp_cli.kernels.sorting import Sorter, new_sorter
 
 
@@ -50,12 +50,12 @@ class Breeding(NamedTuple):
     children: Array
     second_decoder: Decoder
     family: Array  # the values of two children, then of their two parents
-    scratch: Scratch
+    scratch: CrossoverSpace
     standings: Array  # members, best first
     sorter: Sorter
 
 
-def new_breeding(shop: Shop, size: int, inserts: bool) -> Breeding:
+def new_breeding(shop: ClassicalShop, size: int, inserts: bool) -> Breeding:
     return Breeding(
         mates=np.zeros(size, np.uint32),
         wheel=np.zeros(size),
@@ -78,7 +78,7 @@ def _same(first: Array, second: Array) -> bool:
 
 @inline
 def _breed(
-    shop: Shop,
+    shop: ClassicalShop,
     decoder: Decoder,
     population: Population,
     rng: Array,
@@ -128,7 +128,7 @@ def _breed(
 
 @kernel
 def evolve(
-    shop: Shop,
+    shop: ClassicalShop,
     decoder: Decoder,
     population: Population,
     rng: Array,

@@ -20,7 +20,7 @@ from ijsp_cli.kernels.genetic.population import (
 )
 from ijsp_cli.kernels.genetic.selection import tournament
 from ijsp_cli.kernels.jit import Array, kernel
-from ijsp_cli.kernels.shop import Shop, copy, rank_of, values_in
+from ijsp_cli.kernels.shop import ClassicalShop, copy, rank_of, values_in
 
 
 class Neighbour(NamedTuple):
@@ -28,13 +28,13 @@ class Neighbour(NamedTuple):
     measured: Array  # its values
 
 
-def new_neighbour(shop: Shop) -> Neighbour:
+def new_neighbour(shop: ClassicalShop) -> Neighbour:
     return Neighbour(np.zeros_like(shop.job), np.zeros(values_in(shop), np.int64))
 
 
 @kernel
 def search_neighbourhoods(
-    shop: Shop,
+    shop: ClassicalShop,
     decoder: Decoder,
     population: Population,
     rng: Array,

@@ -11,7 +11,7 @@ from ijsp_cli.kernels.genetic.decoding import Decoder, decode, measure, write_ba
 from ijsp_cli.kernels.genetic.modes import Modes, add_modes, new_modes
 from ijsp_cli.kernels.jit import Array, by_reference, inline, step
 from ijsp_cli.kernels.rng import shuffle
-from ijsp_cli.kernels.shop import Shop, copy, rank_of, values_in
+from ijsp_cli.kernels.shop import ClassicalShop, copy, rank_of, values_in
 from ijsp_cli.kernels.simd import HI, LO
 
 _COUNTERS = np.dtype(
@@ -40,7 +40,7 @@ class Population(NamedTuple):
 
 
 def new_population(
-    shop: Shop,
+    shop: ClassicalShop,
     size: int,
     last_generation: int,
     stall: int,
@@ -62,7 +62,9 @@ def new_population(
 
 
 @inline
-def score(shop: Shop, decoder: Decoder, population: Population, genes: Array, out: Array) -> None:
+def score(
+    shop: ClassicalShop, decoder: Decoder, population: Population, genes: Array, out: Array
+) -> None:
     """Put the values of the genes just decoded in `out`; keep them if they are the best yet."""
     counters = population.counters[0]
     counters.evaluations += 1
@@ -86,7 +88,7 @@ def admit(population: Population, genes: Array, makespan: Array) -> None:
 
 @step
 def add_random_member(
-    shop: Shop, decoder: Decoder, population: Population, rng: Array, writes: bool
+    shop: ClassicalShop, decoder: Decoder, population: Population, rng: Array, writes: bool
 ) -> None:
     counters = population.counters[0]
     genes, makespan = population.genes[0, counters.filled], population.values[0, counters.filled]

@@ -5,7 +5,7 @@ Either the best two of each couple and its children do, or the children replace 
 
 from ijsp_cli.kernels.genetic.population import Population
 from ijsp_cli.kernels.jit import Array, inline, step
-from ijsp_cli.kernels.shop import Shop, copy, rank_of
+from ijsp_cli.kernels.shop import ClassicalShop, copy, rank_of
 from ijsp_cli.kernels.sorting import Sorter, sort_by_keys
 
 FAMILY_DISTINCT, FAMILY, GENERATIONAL = range(3)
@@ -13,7 +13,7 @@ REPLACEMENTS = {"family_distinct": FAMILY_DISTINCT, "family": FAMILY, "generatio
 
 
 @inline
-def _are_equal(shop: Shop, family: Array, first: int, second: int) -> bool:
+def _are_equal(shop: ClassicalShop, family: Array, first: int, second: int) -> bool:
     equal = True
     for column in range(len(rank_of(shop, family[first]))):  # a constant, unlike the array's width
         equal &= family[first, column] == family[second, column]
@@ -21,7 +21,7 @@ def _are_equal(shop: Shop, family: Array, first: int, second: int) -> bool:
 
 
 @step
-def best_two(kind: int, shop: Shop, family: Array) -> tuple[int, int]:
+def best_two(kind: int, shop: ClassicalShop, family: Array) -> tuple[int, int]:
     """The survivors among children 0 and 1 and parents 2 and 3. Children win ties.
 
     A repeat has equal values at both ends; it survives only if the family has nothing else.
@@ -42,7 +42,7 @@ def best_two(kind: int, shop: Shop, family: Array) -> tuple[int, int]:
 
 
 @inline
-def _sort_members(shop: Shop, values: Array, sorter: Sorter, members: Array) -> None:
+def _sort_members(shop: ClassicalShop, values: Array, sorter: Sorter, members: Array) -> None:
     for member in range(len(members)):
         members[member] = member
     for level in range(
@@ -55,7 +55,7 @@ def _sort_members(shop: Shop, values: Array, sorter: Sorter, members: Array) -> 
 
 @step
 def keep_elite(
-    shop: Shop, population: Population, elite: int, sorter: Sorter, standings: Array
+    shop: ClassicalShop, population: Population, elite: int, sorter: Sorter, standings: Array
 ) -> None:
     """The best of the old generation take the places of the worst of the new."""
     new = population.counters[0].generation % 2

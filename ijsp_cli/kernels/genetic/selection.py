@@ -6,14 +6,14 @@ tournament.
 
 from ijsp_cli.kernels.jit import Array, inline, step
 from ijsp_cli.kernels.rng import below, shuffle, uniform
-from ijsp_cli.kernels.shop import Shop, rank_of
+from ijsp_cli.kernels.shop import ClassicalShop, rank_of
 
 SHUFFLE, ROULETTE, SUS, TOURNAMENT = range(4)
 SELECTIONS = {"shuffle": SHUFFLE, "roulette": ROULETTE, "sus": SUS, "tournament": TOURNAMENT}
 
 
 @inline
-def tournament(shop: Shop, rng: Array, values: Array, size: int) -> int:
+def tournament(shop: ClassicalShop, rng: Array, values: Array, size: int) -> int:
     winner = below(rng, len(values))
     for _ in range(size - 1):
         rival = below(rng, len(values))
@@ -23,7 +23,7 @@ def tournament(shop: Shop, rng: Array, values: Array, size: int) -> int:
 
 
 @inline
-def _build_wheel(shop: Shop, values: Array, wheel: Array) -> None:
+def _build_wheel(shop: ClassicalShop, values: Array, wheel: Array) -> None:
     """Running totals of fitness: the reciprocal of what the ranking compares first."""
     total = 0.0
     for member in range(len(values)):
@@ -45,7 +45,7 @@ def _member_at(wheel: Array, share: float) -> int:
 
 @step
 def select(
-    kind: int, size: int, shop: Shop, rng: Array, values: Array, wheel: Array, mates: Array
+    kind: int, size: int, shop: ClassicalShop, rng: Array, values: Array, wheel: Array, mates: Array
 ) -> None:
     """Fill `mates`; `size` is that of a tournament."""
     if kind in (ROULETTE, SUS):

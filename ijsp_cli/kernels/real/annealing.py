@@ -16,14 +16,14 @@ from ijsp_cli.kernels.jit import Array, by_reference, inline, kernel, signed, st
 from ijsp_cli.kernels.objectives import COLUMNS, MAKESPAN, Costs, cost_of
 from ijsp_cli.kernels.real.changes import (
     NONE,
-    Scratch,
+    ChangeSpace,
     move_job,
     overtake,
     reorder,
     trace,
     transfer,
 )
-from ijsp_cli.kernels.real.sample import Sample, cost_in_sample
+from ijsp_cli.kernels.real.sample import ScenarioVectors, cost_in_sample
 from ijsp_cli.kernels.real.sequence import (
     Sequence,
     exit_time,
@@ -65,7 +65,7 @@ class Annealing(NamedTuple):
 
 
 @by_reference
-class Record(NamedTuple):
+class BestSoFar(NamedTuple):
     """The best schedule so far."""
 
     order: Array
@@ -77,10 +77,10 @@ class Record(NamedTuple):
     counters: Array
 
 
-def new_record(sequence: Sequence, key_parts: int) -> Record:
+def new_record(sequence: Sequence, key_parts: int) -> BestSoFar:
     key, trial = np.zeros((2, COLUMNS * key_parts))
     stops, counters = np.zeros(len(sequence.ends), np.int64), np.zeros(1, _COUNTERS)
-    return Record(
+    return BestSoFar(
         sequence.order.copy(),
         sequence.option.copy(),
         key,
@@ -100,7 +100,7 @@ def _is_less(first: Array, second: Array) -> bool:
 
 
 @kernel
-def keep_if_best(sequence: Sequence, settings: Annealing, record: Record) -> None:
+def keep_if_best(sequence: Sequence, settings: Annealing, record: BestSoFar) -> None:
     parts = len(settings.key_weights)
     for column in range(settings.first_column, COLUMNS):
         for part in range(parts):
@@ -136,7 +136,12 @@ def _exit_to_hasten(
 
 @inline
 def _change(
-    shop: RealShop, sequence: Sequence, scratch: Scratch, settings: Annealing, rng: Array, lane: int
+    shop: RealShop,
+    sequence: Sequence,
+    scratch: ChangeSpace,
+    settings: Annealing,
+    rng: Array,
+    lane: int,
 ) -> tuple[int, int, float]:
     """Makes a random change. Returns its first and last place, and the work that it adds."""
     begin, size = sequence.window.first, sequence.window.stop - sequence.window.first
@@ -171,7 +176,7 @@ def _is_accepted(
     shop: RealShop,
     sequence: Sequence,
     settings: Annealing,
-    record: Record,
+    record: BestSoFar,
     stretch: tuple[int, int, int],
     allowed: float,
 ) -> bool:
@@ -200,10 +205,10 @@ def _is_accepted(
 def anneal(
     shop: RealShop,
     sequence: Sequence,
-    sample: Sample,
-    scratch: Scratch,
+    sample: ScenarioVectors,
+    scratch: ChangeSpace,
     settings: Annealing,
-    record: Record,
+    record: BestSoFar,
     rng: Array,
     steps: int,
 ) -> int:

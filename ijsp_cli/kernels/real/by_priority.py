@@ -43,7 +43,7 @@ _FORBIDDEN = 2**31  # as a preference
 
 
 @by_reference
-class Priorities(NamedTuple):
+class PriorityArrays(NamedTuple):
     """Two priorities for each operation. The higher goes first, and within a queue both must give
     the same sequence."""
 
@@ -150,7 +150,9 @@ def _add_candidate(state: Simulation, machine: int) -> None:
 
 
 @inline
-def _arrive(queues: Queues, state: Simulation, priorities: Priorities, rule: Rule, op: int) -> None:
+def _arrive(
+    queues: Queues, state: Simulation, priorities: PriorityArrays, rule: Rule, op: int
+) -> None:
     queue = queues.of_op[op]
     key = (
         bound_until(rule, op, state.bounds_until[queue]) if len(rule.work) else priorities.plain[op]
@@ -295,7 +297,7 @@ def _best_pair(
     queues: Queues,
     state: Simulation,
     execution: Execution,
-    priorities: Priorities,
+    priorities: PriorityArrays,
     rule: Rule,
     now: float,
 ) -> tuple[int, int, int]:
@@ -370,7 +372,7 @@ def _start_as_told(
 
 
 @inline
-def _sort_again(queues: Queues, state: Simulation, priorities: Priorities) -> None:
+def _sort_again(queues: Queues, state: Simulation, priorities: PriorityArrays) -> None:
     for queue in range(len(queues.first_row) - 1):
         heap = state.waiting[queues.first_row[queue] :]
         size, heap[0, 0] = size_of(heap), 0
@@ -397,7 +399,7 @@ def simulate(
     queues: Queues,
     state: Simulation,
     execution: Execution,
-    later: Priorities,
+    later: PriorityArrays,
     first: FirstPeriod,
     rule: Rule,
     durations: Array,
@@ -416,7 +418,7 @@ def simulate(
             state.unended[op] += 1
     _start_as_told(shop, state, execution, first, durations)
     is_first, begin = len(first.plain) > 0, first.until if len(first.order) else 0.0
-    priorities = Priorities(first.plain, first.with_changeover) if is_first else later
+    priorities = PriorityArrays(first.plain, first.with_changeover) if is_first else later
     events, released, firsts = state.events, 0, state.by_release
     while size_of(events) or released < len(firsts):
         now = execution.release[firsts[unsigned(released)]] if released < len(firsts) else np.inf
@@ -477,7 +479,7 @@ def execute_by_priority(
     queues: Queues,
     state: Simulation,
     execution: Execution,
-    priorities: Priorities,
+    priorities: PriorityArrays,
     first: FirstPeriod,
     rule: Rule,
     scenarios: Scenarios,
@@ -496,6 +498,6 @@ def execute_by_priority(
         if len(scenarios.releases) > 1 or not row:
             take_releases(execution, scenarios, scenario)
             _sort_by_release(state.by_release, execution.release)
-        own = Priorities(priorities.plain[candidate], priorities.with_changeover[candidate])
+        own = PriorityArrays(priorities.plain[candidate], priorities.with_changeover[candidate])
         simulate(shop, queues, state, execution, own, first, rule, durations)
         keep_results(shop, execution, durations, results, row)

@@ -36,16 +36,16 @@ _TRIED, _BLUR = 4, 0.3  # options for a promising gap; the noise on their durati
 
 
 @by_reference
-class Scratch(NamedTuple):
+class ChangeSpace(NamedTuple):
     path: Array  # a critical path, from its end; the first entry counts its operations
     mark: Array  # by node; all `_STAYS` between changes
     held: Array  # operations that are out of the list for a moment
     target: Array  # for a job's operations: the place that each goes behind
 
 
-def new_scratch(sequence: Sequence) -> Scratch:
+def new_scratch(sequence: Sequence) -> ChangeSpace:
     path, held = np.zeros((2, len(sequence.order) + 1), np.uint32)
-    return Scratch(
+    return ChangeSpace(
         path, np.zeros(len(sequence.place), np.uint8), held, np.zeros(len(held), np.int64)
     )
 
@@ -58,7 +58,7 @@ def _operation_at(sequence: Sequence, entry: int) -> int:
 
 @step
 def trace(
-    shop: RealShop, sequence: Sequence, scratch: Scratch, rng: Array, lane: int, op: int
+    shop: RealShop, sequence: Sequence, scratch: ChangeSpace, rng: Array, lane: int, op: int
 ) -> None:
     """Finds a critical path back from `op`, as far as the window reaches."""
     ends, arcs, length = sequence.ends[lane], shop.predecessors, 0
@@ -78,7 +78,7 @@ def trace(
 
 
 @step
-def _carry(shop: RealShop, sequence: Sequence, scratch: Scratch, start: int, stop: int) -> bool:
+def _carry(shop: RealShop, sequence: Sequence, scratch: ChangeSpace, start: int, stop: int) -> bool:
     """Take the marked movers from the place `start` to just past `stop`, with all that depends on
     them. That fails if the operation at `stop` does."""
     direction = 1 if stop >= start else -1
@@ -107,7 +107,7 @@ def _carry(shop: RealShop, sequence: Sequence, scratch: Scratch, start: int, sto
 
 @step
 def reorder(
-    shop: RealShop, sequence: Sequence, scratch: Scratch, rng: Array, op: int, by_family: bool
+    shop: RealShop, sequence: Sequence, scratch: ChangeSpace, rng: Array, op: int, by_family: bool
 ) -> tuple[int, int]:
     """Moves an operation along its machine, alone or with its run of one family."""
     size, family, is_later = len(sequence.order), sequence.family, below(rng, 2) == 1
@@ -146,7 +146,7 @@ def reorder(
 
 @step
 def overtake(
-    shop: RealShop, sequence: Sequence, scratch: Scratch, rng: Array, op: int
+    shop: RealShop, sequence: Sequence, scratch: ChangeSpace, rng: Array, op: int
 ) -> tuple[int, int]:
     """Puts an operation before the one that holds one of its resources before it."""
     holder = sequence.holder_before[op, below(rng, sequence.holder_before.shape[1])]
@@ -217,7 +217,7 @@ def _promising_gap(
 def transfer(
     shop: RealShop,
     sequence: Sequence,
-    scratch: Scratch,
+    scratch: ChangeSpace,
     rng: Array,
     lane: int,
     op: int,
@@ -270,7 +270,7 @@ def _partner(shop: RealShop, sequence: Sequence, op: int, job: int) -> int:
 
 @step
 def move_job(
-    shop: RealShop, sequence: Sequence, scratch: Scratch, job: int, other: int, is_behind: bool
+    shop: RealShop, sequence: Sequence, scratch: ChangeSpace, job: int, other: int, is_behind: bool
 ) -> tuple[int, int]:
     """Put a job just behind another, or before it, on each machine that they share."""
     first_op, last_op = signed(shop.last_op[job - 1]) + 1 if job else 0, signed(shop.last_op[job])

@@ -28,23 +28,23 @@ SCENARIOS = 32
 
 
 @by_reference
-class Sample(NamedTuple):
+class ScenarioVectors(NamedTuple):
     durations: Array  # a row for each option; empty where the annealing has no sample
     releases: Array  # a row for each operation
     ends: Array  # as in the sequence
     costs: Array  # two rows: each scenario's cost, and its weight
 
 
-def new_sample(sequence: Sequence, options: int) -> Sample:
+def new_sample(sequence: Sequence, options: int) -> ScenarioVectors:
     costs = as_rows(np.full((2, SCENARIOS), 1 / SCENARIOS, np.float32))
     releases = zeros_for(costs, len(sequence.order) if options else 0)
     releases["slots"] = sequence.releases[0, : len(releases), None]
     ends = zeros_for(costs, sequence.ends.shape[1])
-    return Sample(zeros_for(costs, options), releases, ends, costs)
+    return ScenarioVectors(zeros_for(costs, options), releases, ends, costs)
 
 
 @inline
-def _time(shop: RealShop, sequence: Sequence, sample: Sample, op: int) -> None:
+def _time(shop: RealShop, sequence: Sequence, sample: ScenarioVectors, op: int) -> None:
     ends = sample.ends
     option = sequence.option[op]
     free = vector_at(ends, sequence.previous[op])
@@ -60,7 +60,7 @@ def _time(shop: RealShop, sequence: Sequence, sample: Sample, op: int) -> None:
 
 @step
 def cost_in_sample(
-    shop: RealShop, sequence: Sequence, sample: Sample, costs: Costs, first: int
+    shop: RealShop, sequence: Sequence, sample: ScenarioVectors, costs: Costs, first: int
 ) -> float:
     """The ends before the place `first` must be up to date."""
     for op in sequence.order[first:]:

@@ -10,7 +10,7 @@ import numpy as np
 
 from ijsp_cli.kernels.heap import pop, push, size_of
 from ijsp_cli.kernels.jit import Array, inline, kernel, signed
-from ijsp_cli.kernels.shop import AnyShop, FlexibleShop, Shop, fill
+from ijsp_cli.kernels.shop import AnyShop, ClassicalShop, FlexibleShop, fill
 from ijsp_cli.kernels.simd import HI, LO
 from ijsp_cli.kernels.timing import end_time, ready_time
 
@@ -25,7 +25,7 @@ class DispatchState(NamedTuple):
     booked: Array  # until when each machine has work
 
 
-def new_dispatch_state(shop: Shop) -> DispatchState:
+def new_dispatch_state(shop: ClassicalShop) -> DispatchState:
     machines = len(shop.load)
     first_row = np.concatenate([[0], np.cumsum(shop.load.astype(np.int64) + 1)])
     queues = np.zeros((first_row[-1], 2), np.int64)
@@ -41,12 +41,12 @@ def _work(shop: AnyShop, option: int) -> int:
 
 
 @inline
-def _enqueue(shop: Shop, state: DispatchState, urgency: Array, op: int) -> None:
+def _enqueue(shop: ClassicalShop, state: DispatchState, urgency: Array, op: int) -> None:
     push(state.queues[state.first_row[shop.machine[op]] :], -urgency[op], op)
 
 
 @inline
-def _start_next(shop: Shop, state: DispatchState, machine: int, now: int) -> None:
+def _start_next(shop: ClassicalShop, state: DispatchState, machine: int, now: int) -> None:
     queue = state.queues[state.first_row[machine] :]
     if not state.busy[machine] and size_of(queue):
         _, op = pop(queue)
@@ -55,7 +55,7 @@ def _start_next(shop: Shop, state: DispatchState, machine: int, now: int) -> Non
 
 
 @kernel
-def dispatch(shop: Shop, state: DispatchState, urgency: Array, order: Array) -> None:
+def dispatch(shop: ClassicalShop, state: DispatchState, urgency: Array, order: Array) -> None:
     """Fill `order`, at midpoint durations; a free machine takes its most urgent operation."""
     for op in shop.first_op[:-1]:
         _enqueue(shop, state, urgency, signed(op))

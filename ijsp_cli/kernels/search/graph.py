@@ -13,7 +13,7 @@ from typing import Any, NamedTuple
 import numpy as np
 
 from ijsp_cli.kernels.jit import Array, by_reference, by_type, inline, signed, step, unsigned
-from ijsp_cli.kernels.shop import AnyShop, FlexibleShop, Shop, copy, fill
+from ijsp_cli.kernels.shop import AnyShop, ClassicalShop, FlexibleShop, copy, fill
 from ijsp_cli.kernels.simd import HI, LO, Vector, later, slot, store, vector_at, zeros_for
 from ijsp_cli.kernels.sorting import Sorter, new_sorter, sort_by_keys
 from ijsp_cli.kernels.timing import end_time, ready_time
@@ -206,7 +206,7 @@ def _chosen_machine(shop: FlexibleShop, graph: FlexibleGraph, op: int) -> int:
     return graph.machine[op]
 
 
-_put_on_machine = by_type({Shop: _fixed_machine, FlexibleShop: _chosen_machine})
+_put_on_machine = by_type({ClassicalShop: _fixed_machine, FlexibleShop: _chosen_machine})
 
 
 @step

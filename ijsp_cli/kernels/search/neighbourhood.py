@@ -16,7 +16,7 @@ from ijsp_cli.kernels.simd import Vector, end_at, later, store, vector_at, where
 _REACH = 64  # the most operations that one move passes, so that a huge block stays cheap
 
 
-class Run(NamedTuple):
+class Stretch(NamedTuple):
     """Operations back to back on a machine, summed up so that two runs join in constant time."""
 
     work: Vector
@@ -27,16 +27,16 @@ class Run(NamedTuple):
 
 
 @inline
-def _alone(graph: AnyGraph, behind: AnySide, ahead: AnySide, op: int) -> Run:
+def _alone(graph: AnyGraph, behind: AnySide, ahead: AnySide, op: int) -> Stretch:
     work = vector_at(graph.duration, op)
     arrival, tail = via_job(behind, op) + work, via_job(ahead, op)
     longest = vector_at(behind.length, op) + vector_at(ahead.length, op) - work
-    return Run(work, arrival, work + tail, arrival + tail, longest)
+    return Stretch(work, arrival, work + tail, arrival + tail, longest)
 
 
 @inline
-def _join(first: Run, second: Run) -> Run:
-    return Run(
+def _join(first: Stretch, second: Stretch) -> Stretch:
+    return Stretch(
         first.work + second.work,
         later(first.arrival + second.work, second.arrival),
         later(first.departure, first.work + second.departure),
@@ -46,7 +46,7 @@ def _join(first: Run, second: Run) -> Run:
 
 
 @inline
-def _change(head: Vector, run: Run, tail: Vector, makespan: Vector) -> Vector:
+def _change(head: Vector, run: Stretch, tail: Vector, makespan: Vector) -> Vector:
     """With `run` between a machine predecessor that ends at `head` and a successor's `tail`."""
     longest = later(
         head + later(run.work + tail, run.departure), later(run.arrival + tail, run.transit)

@@ -42,7 +42,7 @@ from ijsp_cli.kernels.timing import end_time, ready_time
 
 
 @by_reference
-class Sample(NamedTuple):
+class LaneValues(NamedTuple):
     values: Array  # float32 rows: each lane's value, and its weight
     lanes: Array  # the same memory, lane by lane
     record: Array  # the best value so far
@@ -59,17 +59,17 @@ class Estimates(NamedTuple):
 
 
 @by_reference
-class Trials(NamedTuple):
+class TriedMoves(NamedTuple):
     """Each move is scored by a pass over the graph, which tardiness needs."""
 
     ends: Array  # that the move would give
 
 
-def new_sample(shop: FlexibleShop, risk_weight: float, tie_break: TieBreak) -> Sample:
+def new_sample(shop: FlexibleShop, risk_weight: float, tie_break: TieBreak) -> LaneValues:
     durations = shop.duration["slots"]
     values = as_rows(np.full((2, durations.shape[1]), 1 / durations.shape[1], np.float32))
     overflow = int(np.iinfo(durations.dtype).max)
-    return Sample(values, values["slots"], np.zeros(1), risk_weight, tie_break, overflow)
+    return LaneValues(values, values["slots"], np.zeros(1), risk_weight, tie_break, overflow)
 
 
 @inline
@@ -88,7 +88,7 @@ def _lane_values(
 
 
 @step
-def _weigh_lanes(shop: FlexibleShop, graph: FlexibleGraph, sample: Sample) -> float:
+def _weigh_lanes(shop: FlexibleShop, graph: FlexibleGraph, sample: LaneValues) -> float:
     """Fill the sample's values and weights, and return the schedule's value."""
     now = _lane_values(shop, graph, graph.before.length, sample.tie_break.weight)
     store(sample.values, 0, now)
@@ -110,7 +110,7 @@ def _weigh_lanes(shop: FlexibleShop, graph: FlexibleGraph, sample: Sample) -> fl
 
 
 @inline
-def _random_lane(sample: Sample, rng: Array) -> int:
+def _random_lane(sample: LaneValues, rng: Array) -> int:
     """The worse of two, where the worse lanes count more."""
     first, second = below(rng, sample.lanes.shape[1]), below(rng, sample.lanes.shape[1])
     return first if sample.lanes[1, first] >= sample.lanes[1, second] else second
@@ -122,7 +122,7 @@ def _try_move(
     shop: FlexibleShop,
     graph: FlexibleGraph,
     moves: SampledMoves,
-    sample: Sample,
+    sample: LaneValues,
     at: int,
     first: int,
 ) -> float:
@@ -154,7 +154,7 @@ def _first_changed(graph: FlexibleGraph, moves: SampledMoves, at: int) -> int:
 
 
 @inline
-def _list_tried(scoring: Trials, search: TabuSearch, sample: Sample) -> int:
+def _list_tried(scoring: TriedMoves, search: TabuSearch, sample: LaneValues) -> int:
     """A few moves on the way to a late job, each with a pass of its own."""
     shop, graph, moves, _, _, rng = search
     count = draw_moves(shop, graph, moves, rng, _random_lane(sample, rng), sample.tie_break)
@@ -172,7 +172,7 @@ def _list_tried(scoring: Trials, search: TabuSearch, sample: Sample) -> int:
 
 
 @inline
-def _list_estimated(scoring: Estimates, search: TabuSearch, sample: Sample) -> int:
+def _list_estimated(scoring: Estimates, search: TabuSearch, sample: LaneValues) -> int:
     """All moves on a critical path, each estimated in every lane."""
     moves = search.moves
     end, weights = _random_lane(sample, search.rng), vector_at(sample.values, 1)
@@ -185,12 +185,12 @@ def _list_estimated(scoring: Estimates, search: TabuSearch, sample: Sample) -> i
     return count
 
 
-_list_moves = by_type({Estimates: _list_estimated, Trials: _list_tried})
+_list_moves = by_type({Estimates: _list_estimated, TriedMoves: _list_tried})
 
 
 @kernel
 def search_scenarios(
-    search: TabuSearch, sample: Sample, scoring: Estimates | Trials, steps: int
+    search: TabuSearch, sample: LaneValues, scoring: Estimates | TriedMoves, steps: int
 ) -> int:
     shop, graph, _, memory, settings, _ = search
     counters, value = memory.counters[0], _weigh_lanes(shop, graph, sample)

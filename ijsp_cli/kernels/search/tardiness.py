@@ -16,7 +16,7 @@ from ijsp_cli.kernels.shop import FlexibleShop, copy, rank_of
 from ijsp_cli.kernels.simd import HI, LO, slot
 
 
-class Progress(NamedTuple):
+class TardinessValues(NamedTuple):
     now: Array  # tardiness and makespan, at both ends
     best: Array  # the same, of the best schedule since the search began
     goal: tuple[int, int, int, int]  # a rank that no schedule beats
@@ -32,7 +32,9 @@ def measure(shop: FlexibleShop, graph: FlexibleGraph, values: Array) -> None:
 
 
 @kernel
-def lower_tardiness(search: TabuSearch, ahead: Lookahead, progress: Progress, steps: int) -> int:
+def lower_tardiness(
+    search: TabuSearch, ahead: Lookahead, progress: TardinessValues, steps: int
+) -> int:
     """Try at most `steps` moves, and return how many: fewer means that the search is over."""
     shop, graph, moves, memory, settings, rng = search
     counters, now, best, weights = memory.counters[0], progress.now, progress.best, settings.weights

@@ -11,7 +11,7 @@ import numpy as np
 from ijsp_cli.kernels.jit import Array, inline, kernel, signed, unsigned
 from ijsp_cli.kernels.search.graph import Graph, Side, relax, update_paths
 from ijsp_cli.kernels.search.tabu import TabuMemory, TabuSettings, forget
-from ijsp_cli.kernels.shop import Shop
+from ijsp_cli.kernels.shop import ClassicalShop
 from ijsp_cli.kernels.simd import store, vector_at, zeros_for
 from ijsp_cli.kernels.sorting import new_sorter
 
@@ -24,7 +24,7 @@ class Boundary(NamedTuple):
     follower: Array  # by machine: its first operation after the window
 
 
-def new_window(shop: Shop, size: int) -> tuple[Graph, Boundary]:
+def new_window(shop: ClassicalShop, size: int) -> tuple[Graph, Boundary]:
     edge = min(size, len(shop.first_op)) + min(size, len(shop.load))  # neighbours on one side
     nodes = size + 1 + 2 * edge
     links = np.full((2, 2, nodes), size, np.uint32)
@@ -59,7 +59,12 @@ def _add_outsider(window: Graph, node: int, side: Side, lengths: Array, op: int)
 
 @kernel
 def cut(
-    shop: Shop, whole: Graph, first: int, window: Graph, boundary: Boundary, memory: TabuMemory
+    shop: ClassicalShop,
+    whole: Graph,
+    first: int,
+    window: Graph,
+    boundary: Boundary,
+    memory: TabuMemory,
 ) -> int:
     """Fill the window from place `first` on, and return how many exits it has.
 
@@ -103,7 +108,7 @@ def begin_window(window: Graph, memory: TabuMemory, settings: TabuSettings) -> N
 
 
 @kernel
-def paste(shop: Shop, whole: Graph, first: int, order: Array, boundary: Boundary) -> None:
+def paste(shop: ClassicalShop, whole: Graph, first: int, order: Array, boundary: Boundary) -> None:
     """Put the window's operations back in its `order`, and bring their heads up to date."""
     for index in range(len(order)):
         op, place = boundary.ops[order[index]], first + index

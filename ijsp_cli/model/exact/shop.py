@@ -98,7 +98,7 @@ class Shop:
     machines: dict[str, Machine]  # in the order in which they are numbered
     timeline: Timeline
     decimals: int  # that its durations need, and so its dates
-    is_real: bool = False  # its tables may hold a real shop's constraints
+    may_have_constraints: bool = False  # by its tables, whether or not today's steps meet them
     holidays: tuple[date, ...] = ()
     downtime: tuple[Period, ...] = ()
     overtime: tuple[Period, ...] = ()

@@ -4,6 +4,7 @@ The same lists meet the same scenarios with and without it. Planning anew could 
 """
 
 from collections.abc import Iterator
+from concurrent.futures import Executor
 from itertools import chain
 
 import numpy as np
@@ -27,7 +28,8 @@ _LEAST_SHARE = 0.02  # a smaller gain in time is not worth a word
 QUESTION = "What would help most?"
 
 
-def what_would_help(trials: Trials) -> Answer:
+def what_would_help(trials: Trials, beside: Executor) -> Answer:
+    """Each trial is simulated `beside` this thread, while the next one is made."""
     tables, dispatch, shop = trials.tables, trials.plan, trials.shop
     instance, loads = tables.forecast.instance, tables.loads
     centres = sorted(work_centres(instance), key=lambda each: -loads.machines.peak(each.machines))
@@ -37,8 +39,9 @@ def what_would_help(trials: Trials) -> Answer:
         return Answer(QUESTION, ["No machine limits the work."])
     centres = [each for each in centres[:_CENTRES] if peaks[each.name]]
     gains, idle = [], []
-    for what, trial in chain(_machines(dispatch, shop, centres), _people(tables, dispatch, shop)):
-        size, words = _gain(trials.as_planned, trials.figures(trial), tables)
+    ideas = chain(_machines(dispatch, shop, centres), _people(tables, dispatch, shop))
+    for what, figures in [(what, beside.submit(trials.figures, trial)) for what, trial in ideas]:
+        size, words = _gain(trials.as_planned, figures.result(), tables)
         if words:
             gains.append((size, f"{what[0].upper()}{what[1:]}: {words}."))
         else:

@@ -6,7 +6,7 @@ from ijsp_cli.model.wording import chance, counted
 from ijsp_cli.planning.answers.answer import MOST_NAMED, Answer
 from ijsp_cli.planning.clock import Clock
 from ijsp_cli.planning.forecast import AT_RISK, CONFIDENCE, LIKELY, MEDIAN, SURE, Forecast
-from ijsp_cli.planning.reading import Reading
+from ijsp_cli.planning.reading import Situation
 from ijsp_cli.planning.tables import Row, Tables, by_risk
 
 LATE = "Which orders will be late?"
@@ -76,7 +76,7 @@ def _lateness(order: Row, clock: Clock) -> str:
     return f"{order['job']} is due {due} and typically ends {end}. {odds}."
 
 
-def about_the_ranges(reading: Reading) -> list[Answer]:
+def about_the_ranges(reading: Situation) -> list[Answer]:
     lines = reading.history.sentences() if reading.history else []
     typed = [option.typed for step in reading.left.shop.steps for option in step.options]
     if reading.spread and (reading.history or all(lo < hi for lo, hi in typed)):

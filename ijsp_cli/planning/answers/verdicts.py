@@ -10,7 +10,7 @@ from ijsp_cli.planning.answers.answer import Answer, clear_gain
 from ijsp_cli.planning.clock import Clock
 from ijsp_cli.planning.forecast import Forecast
 from ijsp_cli.planning.request import BEST, Work
-from ijsp_cli.planning.search.executions import Found
+from ijsp_cli.planning.search.executions import SearchResult
 from ijsp_cli.planning.state.memory import Memory
 from ijsp_cli.simulation.in_order import Outcomes
 from ijsp_cli.simulation.rules import TITLES, RuleName
@@ -22,13 +22,13 @@ _BATCHES = 10  # a percentile's noise shows between so many parts of the sample
 _LEAST_SHARE = 0.002  # a smaller difference in the end of all work counts as "the same time"
 
 
-def instruction(found: Found, work: Work) -> str:
+def instruction(found: SearchResult, work: Work) -> str:
     """It heads every printed list."""
     has_changeovers = found.dispatch.priorities and work.instance.changeovers is not None
     return f"{_how(found, work)}." + (f" {WITH_A_CHANGEOVER}" if has_changeovers else "")
 
 
-def _how(found: Found, work: Work) -> str:
+def _how(found: SearchResult, work: Work) -> str:
     if found.dispatch.priorities:
         how = "Whenever a machine is free, start the highest step on its list that has arrived"
         return how + " and has a free operator" * bool(work.instance.holds)
@@ -36,7 +36,9 @@ def _how(found: Found, work: Work) -> str:
     return f"Keep each {whose} sequence, even while other work waits beside it"
 
 
-def how_to_follow(found: Found, forecast: Forecast, work: Work, earlier: Memory | None) -> Answer:
+def how_to_follow(
+    found: SearchResult, forecast: Forecast, work: Work, earlier: Memory | None
+) -> Answer:
     has_priorities, how = bool(found.dispatch.priorities), _how(found, work)
     why = "as --execution asked"
     if found.rival:
@@ -56,7 +58,7 @@ def how_to_follow(found: Found, forecast: Forecast, work: Work, earlier: Memory 
     return Answer("How should the shop follow it?", lines)
 
 
-def _beside_the_other_way(found: Found, ours: Outcomes, theirs: Outcomes, goal: Goal) -> str:
+def _beside_the_other_way(found: SearchResult, ours: Outcomes, theirs: Outcomes, goal: Goal) -> str:
     """Both are final, and meet scenarios that played no part in choosing between them."""
     rival = "a fixed sequence" if found.dispatch.priorities else "priority lists"
     rival += " from a short trial" if found.is_after_a_trial else ""

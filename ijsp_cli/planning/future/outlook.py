@@ -15,6 +15,7 @@ from ijsp_cli.formats.shop.compiling.instance import instance_of
 from ijsp_cli.formats.shop.compiling.staffing import Staffing
 from ijsp_cli.model.collecting import places_of
 from ijsp_cli.model.exact.shop import Option, Order, Shop, Step
+from ijsp_cli.model.exact.timeline import When
 from ijsp_cli.model.instance import Instance
 from ijsp_cli.model.limits import FINEST
 from ijsp_cli.model.parts import Floats
@@ -39,9 +40,23 @@ class Outlook(NamedTuple):
     instance: Instance
     stream: Stream
     expected: float  # orders
-    next_plan: float  # in the instance's ticks
-    until: float  # when the last of them arrive, in the shop's unit
+    first_arrival: When  # which is at the next plan
+    last_arrival: When
     share_followed: float  # the part of that time for which today's plan is followed
+
+    @property
+    def next_plan(self) -> float:
+        """In the instance's ticks."""
+        return self._in_units(self.first_arrival) * 10**self.instance.decimals
+
+    @property
+    def until(self) -> float:
+        """When the last orders arrive, in the shop's unit."""
+        return self._in_units(self.last_arrival)
+
+    def _in_units(self, when: When) -> float:
+        (time,) = self.shop.timeline.times([when], True, self.shop.decimals)
+        return (time or 0) / FINEST
 
     def for_known(self, whole: Dispatch) -> Dispatch:
         """The priorities of the known steps, taken from those for the known and the future ones."""
@@ -102,12 +117,8 @@ def outlook_of(known: Instance, shop: Shop, stream: Stream, axis: Axis) -> Outlo
     whole = replace(shop, orders=(*shop.orders, *pool))
     presence = Presence(len(shop.orders), expected / len(drawn), stream.evidence)
     instance = replace(instance_of(whole), presence=presence)
-    first, last = shop.timeline.times(axis.whens(times[[0, -1]], True), True, shop.decimals)
-    assert first is not None and last is not None
-    next_plan = first / FINEST * 10**instance.decimals
-    return Outlook(
-        known, whole, instance, stream, expected, next_plan, last / FINEST, 1 / (plans + 1)
-    )
+    first, last = axis.whens(times[[0, -1]], begins=True)
+    return Outlook(known, whole, instance, stream, expected, first, last, 1 / (plans + 1))
 
 
 def _time_for(known: Instance, axis: Axis) -> float:

@@ -7,14 +7,15 @@ from base64 import b64encode
 from collections.abc import Iterator
 from datetime import datetime
 from functools import partial
-from typing import TYPE_CHECKING, NamedTuple
+from typing import TYPE_CHECKING
 
 from ijsp_cli.formats.escaping import csv_text
-from ijsp_cli.formats.sheets.book import Book, Table
+from ijsp_cli.formats.sheets.book import Book, WrittenTable
 from ijsp_cli.model.wording import chance
 from ijsp_cli.planning.answers.answer import Answer
 from ijsp_cli.planning.answers.changes import Change
 from ijsp_cli.planning.answers.dates import LATE
+from ijsp_cli.planning.answers.gathering import Said
 from ijsp_cli.planning.answers.why import time_table
 from ijsp_cli.planning.clock import Clock, written
 from ijsp_cli.planning.output.chart import chart_of, loads_of
@@ -39,30 +40,17 @@ _ORDERS = ["job", "due", "end", "end_p95", "late_chance", "late_by", "late_alone
 _ORDERS += ["previous_end", "previous_late_chance", "end_median", "cause", "short"]
 
 
-class Said(NamedTuple):
-    """The answers, by where the page has them."""
-
-    on_top: list[Answer]  # warnings, what was asked for, and what has changed
-    dates: list[Answer]
-    advice: Answer
-    method: list[Answer]
-
-    @property
-    def answers(self) -> list[Answer]:
-        return [*self.on_top, *self.dates, self.advice, *self.method]
-
-
 def plan_files(
     title: str,
     tables: Tables,
     lists: list[Handout],
     said: Said,
-    changes: list[Change] | None,
     history: "History | None",
 ) -> Iterator[tuple[str, str | bytes]]:
-    """The name and content of each file but the workbook, which is built beside them."""
+    """The name and content of each file but the workbook."""
     yield STEPS, _csv(_PLAN, tables.by_machine)
     yield ORDERS, _csv(_ORDERS, tables.orders)
+    changes = said.changes
     if changes is not None:
         yield "changes.csv", csv_text([Change._fields, *changes])
     calibration = None
@@ -83,9 +71,11 @@ def plan_files(
 def empty_plan_files(title: str, answers: list[Answer]) -> Iterator[tuple[str, str | bytes]]:
     yield STEPS, _csv(_PLAN, [])
     yield ORDERS, _csv(_ORDERS, [])
-    (book := Book()).add_summary("Summary", title, [each[:2] for each in answers], Table([], []))
+    (book := Book()).add_summary(
+        "Summary", title, [each[:2] for each in answers], WrittenTable([], [])
+    )
     # With these headings it serves as tomorrow's --progress, like any other plan.
-    book.add_table("Operations", Table(["Order", "Step", "Status"], []))
+    book.add_table("Operations", WrittenTable(["Order", "Step", "Status"], []))
     yield "plan.xlsx", book.content()
     yield "plan.html", render_page("page.html", {"title": title, "answers": answers})
 

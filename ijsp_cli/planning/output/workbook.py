@@ -3,7 +3,7 @@
 from collections.abc import Sequence
 from typing import Any
 
-from ijsp_cli.formats.sheets.book import Book, Share, Table
+from ijsp_cli.formats.sheets.book import Book, Share, WrittenTable
 from ijsp_cli.formats.shop.roles.assignment import PROGRESS
 from ijsp_cli.model.exact.report import CANCELLED, DONE, HOLD, OPEN, RUNNING
 from ijsp_cli.planning.answers.answer import Answer
@@ -36,7 +36,10 @@ def workbook_of(
         "Share of critical work",
     ]
     book.add_summary(
-        "Summary", title, [(a.question, a.in_sentences) for a in answers], Table(header, loads)
+        "Summary",
+        title,
+        [(a.question, a.in_sentences) for a in answers],
+        WrittenTable(header, loads),
     )
     orders = by_risk(tables.orders)
     book.add_table(
@@ -46,7 +49,7 @@ def workbook_of(
     steps += filled(_picked(tables.operations, {"Planned operator": "operator"}))
     book.add_table("Operations", _to_mark(tables, tables.operations, steps))
     if changes is not None:
-        book.add_table("Changes", Table(_CHANGES, changes))
+        book.add_table("Changes", WrittenTable(_CHANGES, changes))
     has_priorities = bool(tables.forecast.dispatch.priorities)
     for handout in lists[:_MOST_LISTS]:
         name, rows, printed, soon, absences = handout
@@ -70,15 +73,15 @@ def workbook_of(
     return book.content()
 
 
-def _with_clear_headings(table: Table, tables: Tables) -> Table:
+def _with_clear_headings(table: WrittenTable, tables: Tables) -> WrittenTable:
     run_time, titled = run_time_heading(tables), tables.clock.titled
     return table._replace(
         header=[titled(run_time) if each == titled(RUN_TIME) else each for each in table.header]
     )
 
 
-def _table(columns: Columns) -> Table:
-    return Table(
+def _table(columns: Columns) -> WrittenTable:
+    return WrittenTable(
         [heading for heading, _ in columns],
         list(zip(*(cells for _, cells in columns), strict=True)),
     )
@@ -161,7 +164,7 @@ def _for_the_operator(tables: Tables, rows: list[Row]) -> Columns:
     return _picked(rows, {tables.clock.titled("Changeover"): "changeover"})
 
 
-def _to_mark(tables: Tables, rows: list[Row], columns: Columns) -> Table:
+def _to_mark(tables: Tables, rows: list[Row], columns: Columns) -> WrittenTable:
     """With a drop-down for the status, and room for the time left. The user's own columns for those
     are emptied, since a mark must say what has happened since this plan."""
     roles = {

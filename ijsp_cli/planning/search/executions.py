@@ -19,7 +19,7 @@ from ijsp_cli.experiment.one_run import Run
 from ijsp_cli.experiment.results.tables import best_of
 from ijsp_cli.formats.notes import log
 from ijsp_cli.model.distributions import mean_lane
-from ijsp_cli.planning.request import BEST, ORDER, PRIORITY, Request, Work
+from ijsp_cli.planning.request import BEST, ORDER, PRIORITY, Work
 from ijsp_cli.planning.search.effort import Effort
 from ijsp_cli.planning.search.forward import put_first
 from ijsp_cli.planning.search.priorities import kept_as_before, with_longer_runs
@@ -45,7 +45,7 @@ _ORDER_IS_AHEAD, _PRIORITY_IS_AHEAD = 0.9, 1.8
 _ANNEALING_GAINS = 2.0  # divides the ratio, since annealing a real shop in scenarios starts slowly
 
 
-class Found(NamedTuple):
+class SearchResult(NamedTuple):
     dispatch: Dispatch
     rival: Dispatch | None  # the best of the other kind of execution, where both were tried
     is_after_a_trial: bool  # whether the losing kind had only the short trial
@@ -58,35 +58,39 @@ def trial_of(seconds: float) -> float:
 
 
 class Search:
-    def __init__(self, runner: Runner, request: Request, work: Work, workers: int) -> None:
-        self._runner, self._request, self._workers = runner, request, workers
-        self._work, self._instance, self._goal = work, work.instance, work.variant.goal
+    def __init__(self, runner: Runner, work: Work, workers: int) -> None:
+        self._runner = runner
+        self._workers = workers
+        self._work = work
+        self._instance = work.instance
+        self._goal = work.variant.goal
         self._sample = Sample(self._instance, self._goal, generator(Purpose.SELECTION, 1))
         self._best: dict[str, tuple[Key, Dispatch]] = {}
         self._effort = self._priority_effort = Effort(self._instance, self._goal, work.is_counted)
         self._tried: Key = ()  # what the fixed sequence reached in its trial
         self._is_over = False
 
-    def run(self) -> Found:
-        request, began = self._request, time.monotonic()
+    def run(self) -> SearchResult:
+        began = time.monotonic()
+        earlier = self._work.earlier
         seconds = self._work.variant.stop.time_limit or 0
-        had_an_order = request.earlier and not request.earlier.has_priorities
+        had_an_order = earlier and not earlier.has_priorities
         is_repaired = had_an_order and self._work.execution != PRIORITY
         repair_seconds = _REPAIR_SHARE * seconds if is_repaired else 0
         found = self._found(seconds - repair_seconds, repair_seconds)
         if first := self._work.first:
             plans = found.dispatch, found.rival, found.later
             told, rival, later = (each and put_first(each, first) for each in plans)
-            found = Found(told or found.dispatch, rival, found.is_after_a_trial, later)
+            found = SearchResult(told or found.dispatch, rival, found.is_after_a_trial, later)
         return found._replace(seconds=time.monotonic() - began)
 
-    def _found(self, seconds: float, repair_seconds: float) -> Found:
+    def _found(self, seconds: float, repair_seconds: float) -> SearchResult:
         kinds = [ORDER, PRIORITY] if self._work.execution == BEST else [self._work.execution]
         searched = self._search(kinds, seconds)
         kind = self._winner()
         dispatch = self._kept(with_longer_runs(self._best[kind][1], self._sample), repair_seconds)
         rival = next((best for name, (_, best) in self._best.items() if name != kind), None)
-        return Found(dispatch, rival, len(searched) < len(kinds))
+        return SearchResult(dispatch, rival, len(searched) < len(kinds))
 
     def _search(self, kinds: list[str], seconds: float) -> list[str]:
         """Shares the time among the kinds of execution. Returns those that got more than
@@ -164,13 +168,13 @@ class Search:
         return (key[index] - bound + 1e-9) / (other[index] - bound + 1e-9)
 
     def _search_for_an_order(self, seconds: float, workers: int) -> None:
-        request, runner = self._request, self._runner
+        runner = self._runner
         stop, params = self._effort.of_memetic(seconds)
         variant = self._work.variant.model_copy(
             update={"stop": stop, "params": params.model_dump()}
         )
         runs = [Run(self._instance, "search", variant, seed) for seed in range(workers)]
-        runner.complete(runs, {"plan": request.settings}, label="planning")
+        runner.complete(runs, runner.store.manifest.config, label="planning")
         runner.close()
         if records := list(runner.store.records.values()):
             schedules = runner.store.schedules([best_of(records, self._goal)])
@@ -203,14 +207,15 @@ class Search:
         if len(self._best) == 1:
             return next(iter(self._best))
         gain = gain_of(self._sample, self._best[PRIORITY][0], self._best[ORDER][0])
-        needed, earlier = NEGLIGIBLE, self._request.earlier
+        needed, earlier = NEGLIGIBLE, self._work.earlier
         if earlier and earlier.operations:
             needed = -1 if earlier.has_priorities else 1
         return PRIORITY if gain > needed else ORDER
 
     def _kept(self, fresh: Dispatch, seconds: float) -> Dispatch:
         """Brings the fresh plan as near to the earlier one as its quality allows."""
-        earlier, keys = self._request.earlier, self._request.reading.left.keys
+        earlier = self._work.earlier
+        keys = self._work.left.keys
         if not earlier or earlier.has_priorities != bool(fresh.priorities):
             return fresh
         if fresh.priorities:

@@ -12,9 +12,9 @@ from ijsp_cli.formats.notes import log
 from ijsp_cli.model.ranking import RANKINGS
 from ijsp_cli.planning.answers.answer import clear_gain
 from ijsp_cli.planning.future.outlook import Outlook
-from ijsp_cli.planning.request import BEST, ORDER, PRIORITY, Request, Work
+from ijsp_cli.planning.request import BEST, ORDER, PRIORITY, Work
 from ijsp_cli.planning.search.effort import Effort
-from ijsp_cli.planning.search.executions import Found, Search, trial_of
+from ijsp_cli.planning.search.executions import Search, SearchResult, trial_of
 from ijsp_cli.planning.search.priorities import kept_as_before, with_longer_runs
 from ijsp_cli.planning.search.selection import gain_of
 from ijsp_cli.simulation.dispatch import Dispatch
@@ -31,10 +31,8 @@ class _Gain(NamedTuple):
 
 
 class SearchAhead(Search):
-    def __init__(
-        self, runner: Runner, request: Request, work: Work, workers: int, outlook: Outlook
-    ) -> None:
-        super().__init__(runner, request, work, workers)
+    def __init__(self, runner: Runner, work: Work, workers: int, outlook: Outlook) -> None:
+        super().__init__(runner, work, workers)
         self._outlook, goal = outlook, self._goal
         goal = goal if goal.ranking.statistic else goal._replace(ranking=RANKINGS["mean"])
         # Candidates differ only until the next plan, so it takes more scenarios to tell them apart.
@@ -42,7 +40,7 @@ class SearchAhead(Search):
         self._priorities = PrioritySearch(outlook.instance, goal, workers)
         self._priority_effort = Effort(outlook.instance, goal, work.is_counted)
 
-    def _found(self, seconds: float, repair_seconds: float) -> Found:
+    def _found(self, seconds: float, repair_seconds: float) -> SearchResult:
         execution, is_after_a_trial = self._work.execution, False
         log.info("Searching for %.3g s, with the orders that are expected", seconds)
         if execution == BEST:
@@ -57,14 +55,14 @@ class SearchAhead(Search):
         told, rival = self._outlook.for_known(self._later), None
         if execution != PRIORITY:
             gain, sequence = self._sequence()
-            earlier = self._request.earlier
+            earlier = self._work.earlier
             is_in_use = earlier and earlier.operations and not earlier.has_priorities
             # A sequence gives up more than one day shows, so it must be clearly ahead.
             is_ahead = execution == ORDER or (gain.is_clear and gain.size > (0 if is_in_use else 1))
             told, rival = (sequence, told) if is_ahead else (told, sequence)
         told = self._near_the_earlier(told, repair_seconds)
         rival = rival if execution == BEST else None
-        return Found(told, rival, is_after_a_trial and bool(told.priorities), self._later)
+        return SearchResult(told, rival, is_after_a_trial and bool(told.priorities), self._later)
 
     def _offer_priorities(self) -> None:
         quick = self._futures.part()
@@ -84,7 +82,8 @@ class SearchAhead(Search):
         return max(((self._gain(each), each) for each in sequences), key=lambda pair: pair[0])
 
     def _near_the_earlier(self, fresh: Dispatch, seconds: float) -> Dispatch:
-        earlier, keys = self._request.earlier, self._request.reading.left.keys
+        earlier = self._work.earlier
+        keys = self._work.left.keys
         if earlier and earlier.has_priorities and fresh.priorities:
             return kept_as_before(fresh, earlier, keys, lambda draft: self._gain(draft).size > -1)
         kept = self._kept(fresh, seconds)

@@ -11,10 +11,10 @@ from itertools import count
 from ijsp_cli.formats.shop.values.status import step_key
 from ijsp_cli.model.exact.report import FINISHED
 from ijsp_cli.model.exact.shop import Order, Step
-from ijsp_cli.planning.state.records import Record
+from ijsp_cli.planning.state.records import StepRecord
 
 
-def identified(order: Order, known: Sequence[Record]) -> list[Record]:
+def identified(order: Order, known: Sequence[StepRecord]) -> list[StepRecord]:
     """For each step its record among the `known`, or else a new one."""
     found = _matched(order.steps, known)
     keys, names = {each.key for each in known}, {each.name for each in known}
@@ -23,14 +23,14 @@ def identified(order: Order, known: Sequence[Record]) -> list[Record]:
         if place not in found:
             serial = next(n for n in count() if (order.name, step.label, n) not in keys)
             name = step.name or next(str(n) for n in count(place) if str(n) not in names)
-            found[place] = Record((order.name, step.label, serial), name)
+            found[place] = StepRecord((order.name, step.label, serial), name)
             keys.add(found[place].key)
             names.add(name)
         records.append(found[place])
     return records
 
 
-def _matched(steps: Sequence[Step], known: Sequence[Record]) -> dict[int, Record]:
+def _matched(steps: Sequence[Step], known: Sequence[StepRecord]) -> dict[int, StepRecord]:
     present = [record for record in known if not record.is_missing]
     if len(present) == len(steps) and all(map(_is_unchanged, steps, present)):
         return dict(enumerate(present))
@@ -41,17 +41,17 @@ def _matched(steps: Sequence[Step], known: Sequence[Record]) -> dict[int, Record
     return found
 
 
-def _is_unchanged(step: Step, record: Record) -> bool:
+def _is_unchanged(step: Step, record: StepRecord) -> bool:
     return _has_its_name(step, record) and step.options[0].typed == record.typed
 
 
-def _has_its_name(step: Step, record: Record) -> bool:
+def _has_its_name(step: Step, record: StepRecord) -> bool:
     return step_key(step.label) == step_key(record.key[1]) and (
         step.name is None or step_key(step.name) == step_key(record.name)
     )
 
 
-def _is_other_work(step: Step, record: Record) -> bool:
+def _is_other_work(step: Step, record: StepRecord) -> bool:
     """A step that is finished or gone does not lend its status to a row that took its place."""
     if record.typed in (None, step.options[0].typed):
         return False
@@ -61,13 +61,13 @@ def _is_other_work(step: Step, record: Record) -> bool:
     return record.fact.status in FINISHED and not is_on_its_machine
 
 
-def _likeness(step: Step, record: Record) -> int:
+def _likeness(step: Step, record: StepRecord) -> int:
     if not _has_its_name(step, record) or _is_other_work(step, record):
         return 0
     return (100 if _is_unchanged(step, record) else 2) + (record.fact.status not in FINISHED)
 
 
-def _aligned(steps: Sequence[Step], known: Sequence[Record]) -> dict[int, Record]:
+def _aligned(steps: Sequence[Step], known: Sequence[StepRecord]) -> dict[int, StepRecord]:
     """The common subsequence with the most likeness. Of equal rows it takes the earliest."""
     likeness = [[_likeness(step, record) for record in known] for step in steps]
     best = [[0] * (len(known) + 1) for _ in range(len(steps) + 1)]
@@ -88,11 +88,11 @@ def _aligned(steps: Sequence[Step], known: Sequence[Record]) -> dict[int, Record
 
 
 def _add_unique(
-    found: dict[int, Record],
+    found: dict[int, StepRecord],
     steps: Sequence[Step],
-    known: Sequence[Record],
+    known: Sequence[StepRecord],
     of_step: Callable[[Step], str],
-    of_record: Callable[[Record], str],
+    of_record: Callable[[StepRecord], str],
 ) -> None:
     taken = {record.key for record in found.values()}
     free = [record for record in known if record.key not in taken]

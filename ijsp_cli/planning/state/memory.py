@@ -30,7 +30,7 @@ from ijsp_cli.planning.clock import Time
 from ijsp_cli.planning.future.arrivals import Arrivals
 from ijsp_cli.planning.future.track_record import TrackRecord
 from ijsp_cli.planning.state.fixed_times import Numbers
-from ijsp_cli.planning.state.records import Expected, Fact, Record, State, StepKey
+from ijsp_cli.planning.state.records import Expected, Fact, State, StepKey, StepRecord
 from ijsp_cli.planning.state.reports import state_at
 
 MEMORY, ORDERS, STEPS = "plan.json", "orders.csv", "plan.csv"
@@ -126,13 +126,13 @@ def earlier_state(memory: Memory, shop: Shop, start: datetime | None) -> State:
     """Earlier releases kept only marks. They are applied to today's steps, as of that plan."""
     if memory.state:
         return memory.state
-    orders: dict[str, list[Record]] = {}
+    orders: dict[str, list[StepRecord]] = {}
     for each in memory.operations:
         records = orders.setdefault(each.key[0], [])
         if each.ready and not records:  # a step that is done stands in for the wait before it
             fact = Fact(DONE, ended=each.ready)
-            records.append(Record((each.key[0], "", 0), "", wait=1, fact=fact, is_missing=True))
-        records.append(Record(each.key, each.name))
+            records.append(StepRecord((each.key[0], "", 0), "", wait=1, fact=fact, is_missing=True))
+        records.append(StepRecord(each.key, each.name))
     planned = {(each.key[0], step_key(each.name)) for each in memory.operations}
     marks = [
         Mark(job, step, Report(status, left, machine), MEMORY)
@@ -146,7 +146,7 @@ def earlier_state(memory: Memory, shop: Shop, start: datetime | None) -> State:
     )
 
 
-def _as_released(record: Record) -> Record:
+def _as_released(record: StepRecord) -> StepRecord:
     """It is not known what the table said then, nor when a marked step ended."""
     fact = record.fact if record.is_missing else replace(record.fact, ended=None)
     return replace(record, table=None, typed=None, fact=fact)

@@ -31,7 +31,7 @@ class Fact:
 
 
 @dataclass(frozen=True)
-class Record:
+class StepRecord:
     key: StepKey
     name: str  # as plans show it, and as marks name it
     machine: str = ""  # the first in its row
@@ -51,11 +51,13 @@ class Record:
 @dataclass(frozen=True)
 class State:
     now: datetime | None = None
-    orders: dict[str, list[Record]] = field(default_factory=dict)  # missing steps, then the route
+    orders: dict[str, list[StepRecord]] = field(
+        default_factory=dict
+    )  # missing steps, then the route
     families: dict[str, str] = field(default_factory=dict)  # what machines are set up for
     typed_families: dict[str, str] = field(default_factory=dict)  # as the table of machines says
 
-    def route(self, order: str) -> list[Record]:
+    def route(self, order: str) -> list[StepRecord]:
         return [record for record in self.orders[order] if not record.is_missing]
 
 

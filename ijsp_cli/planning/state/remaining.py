@@ -13,7 +13,7 @@ from ijsp_cli.model.exact.timeline import Moment, When
 from ijsp_cli.model.wording import centre_of
 from ijsp_cli.planning.state.oddities import Odd, Oddities
 from ijsp_cli.planning.state.pieces import Pieces, pieces_of
-from ijsp_cli.planning.state.records import Expected, Record, State, StepKey
+from ijsp_cli.planning.state.records import Expected, State, StepKey, StepRecord
 from ijsp_cli.planning.state.running import (
     for_open_pieces,
     option_in_use,
@@ -50,9 +50,11 @@ def work_left(
         for name, machine in shop.machines.items()
     }
     # Only the kernels for a real shop can time steps that overlap.
-    is_real = shop.is_real or bool(odd.found.keys() & {Odd.SHARED_MACHINE, Odd.SHARED_ORDER})
+    may_have_constraints = shop.may_have_constraints or bool(
+        odd.found.keys() & {Odd.SHARED_MACHINE, Odd.SHARED_ORDER}
+    )
     return Remaining(
-        replace(shop, orders=orders, machines=machines, is_real=is_real),
+        replace(shop, orders=orders, machines=machines, may_have_constraints=may_have_constraints),
         [key for name in by_name for key in found[name][1]],
         left.gone,
         left.held,
@@ -129,7 +131,7 @@ class _WorkLeft:
             for step, record in zip(order.steps, self._state.route(order.name), strict=True)
             if record.fact.status == RUNNING
         ]
-        in_use, on_machine = {}, dict[str, list[Record]]()
+        in_use, on_machine = {}, dict[str, list[StepRecord]]()
         # Those whose machine is surest take theirs first.
         running.sort(
             key=lambda e: (len(e[0].options) > 1, not e[1].fact.machine, e[1].key not in expected)
@@ -145,7 +147,7 @@ class _WorkLeft:
                 self._odd.note(Odd.SHARED_MACHINE, machine, " and ".join(map(str, records)))
         return with_operators(self._shop, in_use, [r for _, r in running], expected, self._odd)
 
-    def _running(self, step: Step, record: Record) -> Step:
+    def _running(self, step: Step, record: StepRecord) -> Step:
         option = self._in_use[record.key]
         pieces = self.open_pieces.get(record.key)
         times = time_left(self._shop, step, option, record, pieces, self._state.now, self._odd)
@@ -157,11 +159,11 @@ class _WorkLeft:
         )
 
     def _open_steps(
-        self, order: Order, route: list[tuple[Step, Record]], is_running: bool
-    ) -> list[tuple[Step, Record]]:
+        self, order: Order, route: list[tuple[Step, StepRecord]], is_running: bool
+    ) -> list[tuple[Step, StepRecord]]:
         """What holds a cancelled step back is handed on to the next."""
         begun = [place for place, (_, r) in enumerate(route) if r.fact.status in (RUNNING, DONE)]
-        steps: list[tuple[Step, Record]] = []
+        steps: list[tuple[Step, StepRecord]] = []
         releases: tuple[When, ...] = ()
         after: tuple[str, ...] = ()
         for place, (step, record) in enumerate(route):
@@ -183,7 +185,7 @@ class _WorkLeft:
         return steps
 
     def _open(
-        self, step: Step, record: Record, releases: tuple[When, ...], after: tuple[str, ...]
+        self, step: Step, record: StepRecord, releases: tuple[When, ...], after: tuple[str, ...]
     ) -> Step:
         for part in set(after) - self._unfinished:
             releases += self._wait_under_way(part)
@@ -195,7 +197,7 @@ class _WorkLeft:
             )
         return step._replace(options=options, name=record.name, releases=releases, after=after)
 
-    def _is_held(self, order: Order, record: Record, after: tuple[str, ...]) -> bool:
+    def _is_held(self, order: Order, record: StepRecord, after: tuple[str, ...]) -> bool:
         if order.name not in self.held:
             parts = sorted(self.held.intersection(after))
             if order.is_held or record.fact.is_held or parts:

@@ -31,7 +31,7 @@ from ijsp_cli.planning.state.facts import after_report, is_overruled, news_in
 from ijsp_cli.planning.state.identity import identified
 from ijsp_cli.planning.state.oddities import Odd, Oddities
 from ijsp_cli.planning.state.pieces import pieces_of
-from ijsp_cli.planning.state.records import Expected, Fact, Record, State, StepKey
+from ijsp_cli.planning.state.records import Expected, Fact, State, StepKey, StepRecord
 from ijsp_cli.planning.state.running import options_named
 
 _BOOKED_LATE = timedelta(days=1)  # a plan may start somewhat before its latest bookings
@@ -73,9 +73,9 @@ class _Morning:
     ) -> None:
         self._now, self._shop, self._earlier, self._expected = now, shop, earlier, expected
         self._keeps_marks, self.oddities = keeps_marks, Oddities()
-        self._ended: list[tuple[Record, Step | None]] = []  # since the earlier plan
+        self._ended: list[tuple[StepRecord, Step | None]] = []  # since the earlier plan
 
-    def records(self, order: Order, marks: list[Mark]) -> list[Record]:
+    def records(self, order: Order, marks: list[Mark]) -> list[StepRecord]:
         known = self._earlier.orders.get(order.name, [])
         before, old_keys = identified(order, known), {record.key for record in known}
         keys = {record.key for record in before}
@@ -118,7 +118,7 @@ class _Morning:
                 )
         return {machine: family for *_, machine, family in sorted(ends)}
 
-    def _missing(self, record: Record) -> Record:
+    def _missing(self, record: StepRecord) -> StepRecord:
         """Many exports drop a step when it is done. One that was to have begun has then ended."""
         if record.is_missing:
             return record
@@ -129,7 +129,7 @@ class _Morning:
             self._ended.append((record, None))
         return record
 
-    def _is_worth_keeping(self, record: Record, order: Order) -> bool:
+    def _is_worth_keeping(self, record: StepRecord, order: Order) -> bool:
         if order.steps or not (self._now and record.missing_since):
             return bool(order.steps)
         is_recent = self._now - record.missing_since <= _REMEMBERED + timedelta(seconds=record.wait)
@@ -138,8 +138,8 @@ class _Morning:
     def _said(
         self,
         order: Order,
-        route: list[Record],
-        missing: list[Record],
+        route: list[StepRecord],
+        missing: list[StepRecord],
         old_keys: set[StepKey],
         marks: Iterable[Mark],
     ) -> dict[StepKey, Report]:
@@ -163,12 +163,14 @@ class _Morning:
                 self.oddities.note(Odd.UNMATCHED, subject, mark.place)
         return said
 
-    def _was_known(self, mark: Mark, missing: list[Record]) -> bool:
+    def _was_known(self, mark: Mark, missing: list[StepRecord]) -> bool:
         """A step that is over may have left the table before its mark arrives."""
         known = [*missing, *self._earlier.orders.get(mark.job, [])]
         return mark.report.status in FINISHED and any(step_key(r.name) == mark.step for r in known)
 
-    def _updated(self, record: Record, step: Step, marked: Report, is_known: bool) -> Record:
+    def _updated(
+        self, record: StepRecord, step: Step, marked: Report, is_known: bool
+    ) -> StepRecord:
         fact, option = record.fact, step.options[0]
         step = step._replace(report=self._as_of_now(step.report, record))
         marked = self._as_of_now(marked, record)
@@ -201,11 +203,11 @@ class _Morning:
         if fact.scrap and not step.quantity:
             self.oddities.note(Odd.NO_QUANTITY, record)
         of_row = option.machine, option.typed, wait
-        return Record(
+        return StepRecord(
             record.key, name, *of_row, fact, step.report, progress, quantity=step.quantity
         )
 
-    def _with_further_pieces(self, record: Record, step: Step) -> Fact:
+    def _with_further_pieces(self, record: StepRecord, step: Step) -> Fact:
         """Only the table that has the new quantity can say that all of it is done."""
         completed = record.fact.completed or record.quantity or 0
         if step.report.status == DONE or completed >= (step.quantity or 0):
@@ -215,7 +217,7 @@ class _Morning:
         scrap = record.fact.scrap if record.fact.completed else None
         return Fact(at=self._now, completed=completed, scrap=scrap, is_reopened=True)
 
-    def _close_counted_steps(self, order: Order, route: list[Record]) -> None:
+    def _close_counted_steps(self, order: Order, route: list[StepRecord]) -> None:
         """A step is done when its good pieces and its scrap are all that reached it."""
         if not any(record.fact.completed or record.fact.scrap for record in route):
             return
@@ -228,7 +230,7 @@ class _Morning:
                 fact = after_report(fact, done, self._expected.get(record.key), self._now)
                 route[place] = replace(record, fact=fact)
 
-    def _as_of_now(self, report: Report, record: Record) -> Report:
+    def _as_of_now(self, report: Report, record: StepRecord) -> Report:
         """A time that is days ahead is a planned one, so it gives no status until it has come."""
         ahead = {
             role: time
@@ -243,11 +245,11 @@ class _Morning:
             self._note_time(record, role, time, report.status)
         return report
 
-    def _note_time(self, record: Record, role: str, time: datetime, status: str) -> None:
+    def _note_time(self, record: StepRecord, role: str, time: datetime, status: str) -> None:
         detail = f"{role} {time:%Y-%m-%d %H:%M}; it counts as {status or record.fact.status}"
         self.oddities.note(Odd.IN_THE_FUTURE, record, detail)
 
-    def _usable(self, report: Report, record: Record) -> Report:
+    def _usable(self, report: Report, record: StepRecord) -> Report:
         for role in ("started", "ended"):
             time = getattr(report, role)
             if time and (not self._now or time > self._now):
@@ -261,7 +263,7 @@ class _Morning:
         return report
 
     def _infer_bookings(
-        self, before: list[Record], route: list[Record], old_keys: set[StepKey]
+        self, before: list[StepRecord], route: list[StepRecord], old_keys: set[StepKey]
     ) -> None:
         """A step that has begun shows that those before it are done, unless someone says
         otherwise. Taking its mark back takes that back too."""
@@ -279,11 +281,11 @@ class _Morning:
             is_under_way |= fact.status in (RUNNING, DONE) and not fact.is_inferred
 
 
-def _has_grown(record: Record, step: Step) -> bool:
+def _has_grown(record: StepRecord, step: Step) -> bool:
     return bool(record.quantity and step.quantity and step.quantity > record.quantity)
 
 
-def _table_news(record: Record, step: Step) -> Report:
+def _table_news(record: StepRecord, step: Step) -> Report:
     report, before = step.report, record.table
     if before is None:  # as in the release that wrote it, the more advanced status counts
         return report if report.advance > STATUSES.index(record.fact.status) else NO_REPORT
@@ -295,7 +297,7 @@ def _table_news(record: Record, step: Step) -> Report:
     return news
 
 
-def _may_be_unbooked(record: Record) -> bool:
+def _may_be_unbooked(record: StepRecord) -> bool:
     fact, said = record.fact, (record.table or NO_REPORT, record.progress)
     if fact.status == RUNNING:
         return all(report.status != RUNNING for report in said)

@@ -17,7 +17,7 @@ from ijsp_cli.model.hours import Span, united, without
 from ijsp_cli.model.shifts import shift_spans
 from ijsp_cli.model.wording import centre_of
 from ijsp_cli.planning.state.oddities import Odd, Oddities
-from ijsp_cli.planning.state.records import Expected, Record, StepKey
+from ijsp_cli.planning.state.records import Expected, StepKey, StepRecord
 
 _LOOKED_AHEAD = timedelta(weeks=8)  # for who can go on with a step first
 _OUTRUN_SHARE = Fraction(1, 10)  # of its time, which a step keeps once it should have ended
@@ -33,7 +33,7 @@ def _is_among(machine: str, names: Collection[str]) -> bool:
 
 
 def option_in_use(
-    shop: Shop, step: Step, record: Record, planned: str, busy: Collection[str], odd: Oddities
+    shop: Shop, step: Step, record: StepRecord, planned: str, busy: Collection[str], odd: Oddities
 ) -> Option:
     """The one that was reported, or else the one that was planned, or else any that is free."""
     reported = record.fact.machine
@@ -52,7 +52,7 @@ def option_in_use(
 def with_operators(
     shop: Shop,
     in_use: dict[StepKey, Option],
-    running: list[Record],
+    running: list[StepRecord],
     expected: Mapping[StepKey, Expected],
     odd: Oddities,
 ) -> dict[StepKey, Option]:
@@ -118,7 +118,7 @@ def time_left(
     shop: Shop,
     step: Step,
     option: Option,
-    record: Record,
+    record: StepRecord,
     pieces: int | None,
     now: datetime | None,
     odd: Oddities,

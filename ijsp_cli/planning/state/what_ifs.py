@@ -7,9 +7,9 @@ from datetime import datetime
 from fractions import Fraction
 
 from ijsp_cli.formats.dates import is_ambiguous, parse_moment
-from ijsp_cli.formats.hints import DateOrder
 from ijsp_cli.formats.notes import warn
 from ijsp_cli.formats.numbers import parse_duration
+from ijsp_cli.formats.options.declared import DateOrder
 from ijsp_cli.formats.shop.compiling.open_hours import fault_of_period
 from ijsp_cli.formats.shop.compiling.staffing import Staffing
 from ijsp_cli.formats.shop.plant.centres import names_in
@@ -166,7 +166,9 @@ def on_the_clock(shop: Shop) -> Shop:
     if timeline.unit == "d":  # a working day is a part of a day by the clock
         shop = shop.with_days_scaled(Fraction(seconds_in("d", timeline.shifts), DAY))
     decimals = min(shop.decimals, REAL_DECIMALS)
-    return replace(shop, timeline=_by_the_clock(timeline), is_real=True, decimals=decimals)
+    return replace(
+        shop, timeline=_by_the_clock(timeline), may_have_constraints=True, decimals=decimals
+    )
 
 
 def _by_the_clock(timeline: Timeline) -> Timeline:

@@ -65,23 +65,9 @@ class Picture(Figure):
         return buffer.getvalue()
 
 
-@contextmanager
-def _without_layout_tables() -> Iterator[None]:
-    """Leaves out a font's layout tables, which a PDF file does not use. Cutting them down to the
-    glyphs in use takes a third of the file's time, and matplotlib has no setting to drop them."""
-    from fontTools.subset import Options
-
-    usual = Options._drop_tables_default
-    Options._drop_tables_default = [*usual, "GSUB", "GPOS", "GDEF", "MATH", "kern"]
-    try:
-        yield
-    finally:
-        Options._drop_tables_default = usual
-
-
 def render(draw: Callable[[], Figure], *kinds: str) -> dict[str, bytes]:
     files = {}
-    with our_style(), _without_layout_tables():
+    with our_style():
         figure = draw()
         if engine := figure.get_layout_engine():  # or each file would cost a trial drawing
             engine.execute(figure)

@@ -19,12 +19,12 @@ from ijsp_cli.model.shop_data import Lane
 from ijsp_cli.solvers.bounds import work_after
 
 
-class Answer(NamedTuple):
+class ModelResult(NamedTuple):
     schedule: Schedule | None  # the best one found
     bound: int | None  # on the objective, among the model's solutions; None if it has none
 
 
-class Graph(NamedTuple):
+class DisjunctiveModel(NamedTuple):
     """The job shop in one lane."""
 
     lane: Lane
@@ -37,7 +37,7 @@ class ExactModel:
     def __init__(self, instance: Instance) -> None:
         self._instance = instance
         self.model, self.solver = cp_model.CpModel(), cp_model.CpSolver()
-        self._graphs: list[Graph] = []
+        self._graphs: list[DisjunctiveModel] = []
         self._op = instance.operation.tolist()
         self.machines = rows_by(instance.machine.tolist()).values()  # their options
         self._taken: dict[int, Any] = {}  # a Boolean for each option that has rivals
@@ -46,7 +46,7 @@ class ExactModel:
                 self._taken |= {option: self.model.new_bool_var("") for option in options}
                 self.model.add_exactly_one(self._taken[option] for option in options)
 
-    def add_graph(self, lane: Lane, ends_by: int | None = None) -> Graph:
+    def add_graph(self, lane: Lane, ends_by: int | None = None) -> DisjunctiveModel:
         model, instance, length = self.model, self._instance, lane.durations.tolist()
         longest = instance.most(lane.durations)
         horizon = int(longest.sum() + lane.releases.max()) if ends_by is None else ends_by
@@ -63,10 +63,12 @@ class ExactModel:
             job_ends.append(starts[op] + lasts)
         for options in self.machines:
             model.add_no_overlap(self._interval(starts, length, option) for option in options)
-        self._graphs.append(Graph(lane, horizon, starts, job_ends))
+        self._graphs.append(DisjunctiveModel(lane, horizon, starts, job_ends))
         return self._graphs[-1]
 
-    def add_value(self, objective: Objective, graph: Graph, at_least: int, at_most: int) -> Any:
+    def add_value(
+        self, objective: Objective, graph: DisjunctiveModel, at_least: int, at_most: int
+    ) -> Any:
         """A variable that is never below the objective in that graph."""
         value = self.model.new_int_var(at_least, max(at_most, at_least), "")
         self.model.add(value <= at_most)
@@ -85,7 +87,7 @@ class ExactModel:
                         end = graph.starts[op[a]] + int(graph.lane.durations[a])
                         self.model.add(end <= graph.starts[op[b]]).only_enforce_if([holds, *both])
 
-    def solve(self, seconds: float, threads: int, seed: int) -> Answer:
+    def solve(self, seconds: float, threads: int, seed: int) -> ModelResult:
         parameters = self.solver.parameters
         parameters.num_workers, parameters.random_seed = threads, seed % 2**31
         parameters.max_time_in_seconds = max(seconds, 0.0)
@@ -95,9 +97,11 @@ class ExactModel:
         if status == cp_model.MODEL_INVALID:
             raise IjspError(f"CP-SAT refuses the model: {self.model.validate()}")
         if status == cp_model.INFEASIBLE:
-            return Answer(None, None)
+            return ModelResult(None, None)
         found = status in (cp_model.OPTIMAL, cp_model.FEASIBLE)
-        return Answer(self.schedule() if found else None, round(self.solver.best_objective_bound))
+        return ModelResult(
+            self.schedule() if found else None, round(self.solver.best_objective_bound)
+        )
 
     def schedule(self) -> Schedule:
         """The solver's last solution."""
@@ -116,11 +120,11 @@ class ExactModel:
             return self.model.new_optional_fixed_size_interval_var(*span, self._taken[option], "")
         return self.model.new_fixed_size_interval_var(*span, "")
 
-    def _bound_makespan(self, graph: Graph, value: Any) -> None:
+    def _bound_makespan(self, graph: DisjunctiveModel, value: Any) -> None:
         for end in graph.job_ends:
             self.model.add(end <= value)
 
-    def _bound_tardiness(self, graph: Graph, value: Any) -> None:
+    def _bound_tardiness(self, graph: DisjunctiveModel, value: Any) -> None:
         total: Any = 0
         weights, dues = self._instance.due_weights.tolist(), graph.lane.dues.tolist()
         for end, weight, due in zip(graph.job_ends, weights, dues, strict=True):

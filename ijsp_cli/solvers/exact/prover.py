@@ -17,7 +17,7 @@ from ijsp_cli.model.schedule import Schedule
 from ijsp_cli.model.shop_data import Lane, LaneName
 from ijsp_cli.solvers.base import Bounds, Task
 from ijsp_cli.solvers.bounds import bounds_for
-from ijsp_cli.solvers.exact.model import Answer, ExactModel
+from ijsp_cli.solvers.exact.model import ExactModel, ModelResult
 from ijsp_cli.solvers.watch import Watch
 
 _PROOF_SHARE = 0.7  # of the time, where one thread must do both parts in turn
@@ -75,7 +75,7 @@ class Prover:
     def _is_over(self, until: float = math.inf) -> bool:
         return self._stopped or self.proven or self._watch.seconds >= min(until, self._limit)
 
-    def _solve(self, model: ExactModel, until: float, threads: int) -> Answer:
+    def _solve(self, model: ExactModel, until: float, threads: int) -> ModelResult:
         self._running.add(model)
         answer = model.solve(until - self._watch.seconds, threads, self._task.seed)
         self._running.remove(model)

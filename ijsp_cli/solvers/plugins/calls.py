@@ -14,7 +14,7 @@ from ijsp_cli.solvers.base import Outcome, Task
 from ijsp_cli.solvers.bounds import bounds_for
 from ijsp_cli.solvers.plugins.definition import DEFINED, Definition, SolverFault
 from ijsp_cli.solvers.plugins.isolation import (
-    Request,
+    PluginRequest,
     allowed_seconds,
     answer_apart,
     overran,
@@ -39,7 +39,9 @@ class PluginCall(NamedTuple):
 
     def search(self, task: Task, params: dict[str, Any]) -> Outcome:
         if self.origin:
-            answer, seconds = answer_apart(Request(self.name, self.code, self.origin, task, params))
+            answer, seconds = answer_apart(
+                PluginRequest(self.name, self.code, self.origin, task, params)
+            )
         else:
             warm_up(task)
             began = perf_counter()

@@ -35,7 +35,7 @@ class SolverFault(IjspError):
     """A fault in a user's solver. Another attempt would meet it again."""
 
 
-class Answer(NamedTuple):
+class PluginSchedule(NamedTuple):
     sequence: list[int]
     choices: list[int]
     operators: list[int]
@@ -98,7 +98,7 @@ class Definition:
             stops["time_limit"] = stops.get("time_limit") or _DEFAULT_SECONDS
         return Stop(**stops)
 
-    def answer(self, task: Task, params: Mapping[str, Any]) -> Answer:
+    def answer(self, task: Task, params: Mapping[str, Any]) -> PluginSchedule:
         goal = task.goal
         given = {"objective": goal.objective.name, "ranking": goal.ranking.name}
         offered = given | dict(task.stop) | {"seed": task.seed, "distribution": goal.distribution}
@@ -133,7 +133,7 @@ def described(error: BaseException, file: str) -> str:
     return ": ".join(filter(None, [type(error).__name__, text])) + place
 
 
-def _as_answer(returned: Any, instance: Instance) -> Answer:
+def _as_answer(returned: Any, instance: Instance) -> PluginSchedule:
     parts = _as_list(returned)
     parts = parts if len(parts) in (2, 3) and _is_list(parts[0]) else [parts]
     lists = [[] if part is None else _as_list(part) for part in [*parts, None, None][:3]]
@@ -149,7 +149,7 @@ def _as_answer(returned: Any, instance: Instance) -> Answer:
             if isinstance(number, bool) or not isinstance(number, Integral):
                 raise SolverFault(f"returned {quoted(entry)} as a {what}, not a whole number")
             entries[index] = int(number)
-    return Answer(lists[0], lists[1], lists[2])
+    return PluginSchedule(lists[0], lists[1], lists[2])
 
 
 def _is_list(value: Any) -> bool:

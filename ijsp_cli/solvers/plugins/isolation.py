@@ -23,7 +23,7 @@ import numpy as np
 from ijsp_cli.model.errors import InputError, quoted
 from ijsp_cli.model.schedule import Schedule
 from ijsp_cli.solvers.base import Task
-from ijsp_cli.solvers.plugins.definition import Answer, SolverFault
+from ijsp_cli.solvers.plugins.definition import PluginSchedule, SolverFault
 from ijsp_cli.solvers.plugins.origins import File, Loaded, Origin
 
 _GRACE_SECONDS, _GRACE_SHARE = 1.0, 0.1  # past the time limit
@@ -34,7 +34,7 @@ _own = threading.local()  # a Dask worker may have several threads
 _warm: set[object] = set()
 
 
-class Request(NamedTuple):
+class PluginRequest(NamedTuple):
     name: str
     code: str
     origin: Origin
@@ -70,7 +70,7 @@ def warm_up(task: Task) -> None:
     public.simulate(instance, schedule.sequence, scenarios=1, **settings)
 
 
-def answer_apart(request: Request) -> tuple[Answer, float]:
+def answer_apart(request: PluginRequest) -> tuple[PluginSchedule, float]:
     """The plugin process's answer to the request, and the seconds that it took."""
     if getattr(_own, "host", None) is None:
         _own.host = _Host()
@@ -106,7 +106,7 @@ class _Host:
         self._replies: SimpleQueue[Any] = SimpleQueue()
         threading.Thread(target=self._listen, daemon=True).start()
 
-    def ask(self, request: Request) -> tuple[Answer, float]:
+    def ask(self, request: PluginRequest) -> tuple[PluginSchedule, float]:
         assert self._process.stdin
         with suppress(OSError):  # its death shows in the replies
             pickle.dump(tuple(request), self._process.stdin)
@@ -161,7 +161,7 @@ def _serve() -> None:
         replies.flush()
 
     with suppress(EOFError, OSError):
-        while request := Request(*pickle.load(requests)):
+        while request := PluginRequest(*pickle.load(requests)):
             try:
                 if request.origin not in loaded:
                     loaded[request.origin] = request.origin.load()

@@ -13,7 +13,7 @@ _MOST_EMPHASIS = 2.0  # a scenario counts no more for being over so many standar
 _MEMORY = 0.02  # the share of a new sample in the running mean and spread
 
 
-class Costs:
+class JobCosts:
     def __init__(self, instance: Instance, goal: Goal, step: float) -> None:
         """`step` is a typical step's length in ticks."""
         self._instance, self._goal, self._step = instance, goal, step

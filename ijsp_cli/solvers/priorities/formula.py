@@ -16,7 +16,7 @@ from ijsp_cli.model.objective import MAKESPAN
 from ijsp_cli.model.parts import Floats, Integers
 from ijsp_cli.simulation.by_priority import Policy
 from ijsp_cli.simulation.rules import Features
-from ijsp_cli.solvers.priorities.trials import Expected
+from ijsp_cli.solvers.priorities.trials import MeanTimes
 
 _MOST_PRICES = 24  # the busiest work centres get one of their own
 _CENTRE_SPREAD = 0.35
@@ -74,7 +74,7 @@ class Formula:
         ]
         return np.pad(guesses, ((0, 0), (0, len(self.spreads) - len(_SPREADS))))
 
-    def policies(self, numbers: Floats, expected: Expected) -> Policy:
+    def policies(self, numbers: Floats, expected: MeanTimes) -> Policy:
         """A candidate for each row of `numbers`."""
         given = Terms(*numbers.T[: len(_SPREADS), :, None])
         factor, job = Terms(*np.exp(np.clip(given, -20, 12))), self._features.instance.job

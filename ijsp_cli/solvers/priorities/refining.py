@@ -10,7 +10,7 @@ import numpy as np
 from ijsp_cli.model.parts import Floats
 from ijsp_cli.simulation.by_priority import Policy
 from ijsp_cli.solvers.priorities.formula import Formula
-from ijsp_cli.solvers.priorities.trials import Core, Expected, Trials
+from ijsp_cli.solvers.priorities.trials import Core, MeanTimes, PriorityTrials
 
 _PAIRS = 8  # pairs of executions that each core makes for one move of the priorities
 # Each pair has a value for jobs and one for steps. The unit is the typical gap between the
@@ -48,7 +48,7 @@ class _Descent:
 
 class Refining:
     def __init__(
-        self, trials: Trials, formula: Formula, policy: Policy, expected: Expected
+        self, trials: PriorityTrials, formula: Formula, policy: Policy, expected: MeanTimes
     ) -> None:
         instance = trials.instance
         self._trials, self._step, self._job, self._moves = trials, formula.step, instance.job, 0
@@ -81,7 +81,7 @@ class Refining:
         )
         self._plain = self._plain + self._gap * (1 - progress) * (of_jobs[self._job] + of_steps)
 
-    def _expect(self, expected: Expected) -> None:
+    def _expect(self, expected: MeanTimes) -> None:
         """Finds the jobs that are in the shop around each step's time: it counts those that have
         arrived by the end of that span, and those that have ended before its beginning."""
         self._expected, self._by_end = expected, expected.job_ends.argsort()

@@ -16,8 +16,8 @@ from ijsp_cli.simulation.dispatch import Dispatch
 from ijsp_cli.simulation.rules import Features
 from ijsp_cli.solvers.priorities.formula import Formula
 from ijsp_cli.solvers.priorities.refining import Refining
-from ijsp_cli.solvers.priorities.trials import Expected, Trials
-from ijsp_cli.solvers.priorities.tuning import Tuning
+from ijsp_cli.solvers.priorities.trials import MeanTimes, PriorityTrials
+from ijsp_cli.solvers.priorities.tuning import FormulaTuning
 
 _TUNING = 0.3  # the share of the time that goes to tuning the rule
 _KEPT = 4  # so many priorities are kept along the way, for the final choice
@@ -31,11 +31,11 @@ class PrioritySearch:
     def __init__(self, instance: Instance, goal: Goal, threads: int, seed: int = 0) -> None:
         self._features = Features(instance, goal.distribution)
         self._formula = Formula(self._features, goal)
-        self._trials = Trials(instance, goal, self._formula.step, threads, seed)
+        self._trials = PriorityTrials(instance, goal, self._formula.step, threads, seed)
         self._rule = policy_of(
             self._features, "atc" if self._formula.has_dues else "most-work-remaining"
         )
-        self._tuning: Tuning | None = None
+        self._tuning: FormulaTuning | None = None
         self._refining: Refining | None = None
         self._kept: list[Policy] = []
         self._progress = 0.0
@@ -74,7 +74,7 @@ class PrioritySearch:
         shop = self._trials.cores[0].shop
         return [Dispatch.by_priority(shop, policy) for policy in reversed(policies)]
 
-    def _begun(self) -> Tuning:
+    def _begun(self) -> FormulaTuning:
         trials, best = self._trials, None
         choices = self._choices_of_machines()
         for may_use in choices if len(choices) > 1 else ():
@@ -86,10 +86,10 @@ class PrioritySearch:
         expected = trials.cores[0].expected(self._rule, 6 * trials.sample)
         if trials.instance.presence:  # some possible orders came in none of those executions
             starts = trials.instance.releases[trials.instance.first_op[:-1]].astype(float)
-            expected = Expected(starts[trials.instance.job], starts, 0 * starts).toward(
+            expected = MeanTimes(starts[trials.instance.job], starts, 0 * starts).toward(
                 [expected], 1
             )
-        return Tuning(trials, self._formula, expected)
+        return FormulaTuning(trials, self._formula, expected)
 
     def _choices_of_machines(self) -> list[NDArray[np.bool_]]:
         """A free machine takes any step that it may, so a slow one is better left out."""
@@ -99,7 +99,7 @@ class PrioritySearch:
         masks = (slowness <= most for most in _SLOWEST)
         return list({mask.tobytes(): mask for mask in masks}.values())
 
-    def _refine(self, tuning: Tuning, progress: float, share: float) -> None:
+    def _refine(self, tuning: FormulaTuning, progress: float, share: float) -> None:
         if not self._refining:
             self._refining = Refining(self._trials, self._formula, tuning.policy, tuning.expected)
         if progress * (_KEPT - 1) >= len(self._kept):

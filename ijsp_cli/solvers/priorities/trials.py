@@ -14,7 +14,7 @@ from ijsp_cli.model.instance import Instance
 from ijsp_cli.model.parts import Floats
 from ijsp_cli.simulation.by_priority import ByPriority, Policy, scenarios_at
 from ijsp_cli.simulation.estimates import Purpose, generator
-from ijsp_cli.solvers.priorities.costs import Costs
+from ijsp_cli.solvers.priorities.costs import JobCosts
 
 Found = TypeVar("Found")
 
@@ -22,17 +22,17 @@ _POOL, _FEWEST_IN_POOL, _POOL_DURATIONS = 128, 16, 1_000_000  # scenarios; durat
 _SAMPLE_STEPS, _LARGEST_SAMPLE = 4000, 32  # a small shop needs several scenarios for each call
 
 
-class Expected(NamedTuple):
+class MeanTimes(NamedTuple):
     """Means over executions."""
 
     starts: Floats  # by operation
     job_ends: Floats
     at_risk: Floats  # by job
 
-    def toward(self, samples: Sequence["Expected"], share: float) -> "Expected":
+    def toward(self, samples: Sequence["MeanTimes"], share: float) -> "MeanTimes":
         news = (_mean(np.array(each)) for each in zip(*samples, strict=True))
         pairs = zip(self, news, strict=True)
-        return Expected(*(old + share * np.nan_to_num(new - old) for old, new in pairs))
+        return MeanTimes(*(old + share * np.nan_to_num(new - old) for old, new in pairs))
 
 
 def _mean(rows: Floats) -> Floats:
@@ -45,7 +45,7 @@ class Core:
     """What one thread simulates with."""
 
     def __init__(
-        self, shop: ByPriority, costs: Costs, pool: Floats, rng: np.random.Generator
+        self, shop: ByPriority, costs: JobCosts, pool: Floats, rng: np.random.Generator
     ) -> None:
         self.shop, self.costs, self.rng, self._pool = shop, costs, rng, pool
         self._job = shop.instance.job[shop.instance.operation]
@@ -64,13 +64,13 @@ class Core:
             self.costs.of_jobs(self.shop.results(policy, self._pool[:scenarios]).job_ends).sum()
         )
 
-    def expected(self, policy: Policy, scenarios: int) -> Expected:
+    def expected(self, policy: Policy, scenarios: int) -> MeanTimes:
         job_ends, starts, *_ = self.shop.results(
             policy, self._scenarios(scenarios), keeps_operations=True
         )
         absent = 0 * starts[:, self.shop.instance.first_op[:-1]]  # NaN where a job did not come
         at_risk = self.costs.at_risk(job_ends)
-        return Expected(*map(_mean, (starts, job_ends + absent, at_risk + absent)))
+        return MeanTimes(*map(_mean, (starts, job_ends + absent, at_risk + absent)))
 
     def _scenarios(self, count: int) -> Floats:
         """Each job takes its durations from a random row of the pool, which is quicker than
@@ -79,7 +79,7 @@ class Core:
         return self._pool.take((rows * len(self._columns)).take(self._job, 1) + self._columns)
 
 
-class Trials:
+class PriorityTrials:
     def __init__(
         self, instance: Instance, goal: Goal, step: float, threads: int, seed: int
     ) -> None:
@@ -99,7 +99,7 @@ class Trials:
             pool = lane.durations[None] / lane.parts
         shop = ByPriority(instance)
         self.cores = [
-            Core(shop.twin(), Costs(instance, goal, step), pool, rng)
+            Core(shop.twin(), JobCosts(instance, goal, step), pool, rng)
             for rng in self.rng.spawn(threads)
         ]
 

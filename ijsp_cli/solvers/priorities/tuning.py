@@ -9,15 +9,15 @@ import numpy as np
 from ijsp_cli.model.parts import Floats
 from ijsp_cli.simulation.by_priority import Policy
 from ijsp_cli.solvers.priorities.formula import Formula
-from ijsp_cli.solvers.priorities.trials import Core, Expected, Trials
+from ijsp_cli.solvers.priorities.trials import Core, MeanTimes, PriorityTrials
 
 _CANDIDATES = 12  # each core tries so many in a generation, in mirrored pairs
 _SETTLING = 0.85  # the steps shrink by this share toward the end
 _FOLLOWING = 0.1  # the share of a new sample in the expectations
 
 
-class Tuning:
-    def __init__(self, trials: Trials, formula: Formula, expected: Expected) -> None:
+class FormulaTuning:
+    def __init__(self, trials: PriorityTrials, formula: Formula, expected: MeanTimes) -> None:
         self._trials, self._formula, self.expected = trials, formula, expected
         ranks = np.arange(1, _CANDIDATES + 1)
         gains = np.maximum(np.log((_CANDIDATES / 2 + 1) / ranks), 0)
@@ -38,7 +38,7 @@ class Tuning:
         self._numbers = self._numbers + rate * self._formula.spreads * np.mean(steps, axis=0)
         self.expected = self.expected.toward(samples, _FOLLOWING * rate)
 
-    def _generation(self, core: Core) -> tuple[Floats, Expected]:
+    def _generation(self, core: Core) -> tuple[Floats, MeanTimes]:
         noise = core.rng.normal(size=(_CANDIDATES // 2, len(self._numbers)))
         noise, sample = np.vstack([noise, -noise]), self._trials.sample
         totals = self._totals(core, self._numbers + self._formula.spreads * noise, sample)

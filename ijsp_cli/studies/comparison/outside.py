@@ -5,7 +5,7 @@ import math
 import pandas as pd
 
 from ijsp_cli.formats.escaping import printable
-from ijsp_cli.formats.sheets.plain import Row, read_plain
+from ijsp_cli.formats.sheets.plain import NamedCells, read_plain
 from ijsp_cli.model.errors import InputError, quoted
 from ijsp_cli.model.objective import OBJECTIVES
 from ijsp_cli.studies.settings import METRIC_NAMES, SHORT_METRICS
@@ -44,7 +44,7 @@ def read_runs(where: str, metric: str | None) -> pd.DataFrame:
     return pd.DataFrame(rows)
 
 
-def _number(row: Row, column: str) -> float:
+def _number(row: NamedCells, column: str) -> float:
     try:
         value = float(row.cells[column].replace("_", "?"))
     except ValueError:
@@ -56,7 +56,7 @@ def _number(row: Row, column: str) -> float:
     return value
 
 
-def _derived(row: Row, figures: dict[str, float]) -> dict[str, float]:
+def _derived(row: NamedCells, figures: dict[str, float]) -> dict[str, float]:
     for name in (objective.column for objective in OBJECTIVES.values()):
         lo, hi = (figures.get(f"{name}_{end}") for end in ("lo", "hi"))
         if lo is not None and hi is not None:

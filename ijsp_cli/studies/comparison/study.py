@@ -28,7 +28,7 @@ from ijsp_cli.studies.comparison.published import (
     published_lines,
     published_metric,
 )
-from ijsp_cli.studies.comparison.tables import Comparison
+from ijsp_cli.studies.comparison.tables import ComparisonTables
 from ijsp_cli.studies.inference.rank_tests import seeds_needed
 from ijsp_cli.studies.inference.statistics import rank_groups
 from ijsp_cli.studies.inference.verdicts import pair_verdict, rank_verdict
@@ -113,7 +113,7 @@ def comparison_study(
     if metric == "predicted" and runs["objective"].nunique() > 1:
         raise given.error("metric", "the variants predict different objectives; name one of those")
     baseline = settings.baseline or runs["variant"].iloc[0]
-    comparison = Comparison(runs, baseline, settings.alpha, settings.maximise)
+    comparison = ComparisonTables(runs, baseline, settings.alpha, settings.maximise)
     verified = runs.groupby("variant", sort=False)["verified"].all()
     overview = comparison.overview()
     tables = {"comparison": overview.assign(verified=overview["variant"].map(verified))}
@@ -192,7 +192,7 @@ def _unverified(runs: pd.DataFrame, metric: str) -> list[str]:
 
 
 def _figures(
-    comparison: Comparison, metric: str, tests: pd.DataFrame
+    comparison: ComparisonTables, metric: str, tests: pd.DataFrame
 ) -> dict[str, Callable[[], "Figure"]]:
     from ijsp_cli.presentation.figures.boxes import box_plots
     from ijsp_cli.presentation.figures.profile import performance_profile

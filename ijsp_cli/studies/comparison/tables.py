@@ -14,7 +14,7 @@ from ijsp_cli.studies.inference.scale import Differences
 _MAX_VARIANTS_ALL_PAIRS = 8
 
 
-class Comparison:
+class ComparisonTables:
     def __init__(
         self, runs: pd.DataFrame, baseline: str, alpha: float, maximise: bool = False
     ) -> None:

@@ -2,13 +2,14 @@
 
 import io
 from collections import Counter
-from collections.abc import Callable, Iterator
+from collections.abc import Iterator
 from functools import partial
 from typing import Any
 
 import numpy as np
 
-from ijsp_cli.experiment.execution.forks import Forks
+from ijsp_cli.experiment.execution.pool import in_processes
+from ijsp_cli.experiment.host import usable_cpus
 from ijsp_cli.experiment.one_run import Record
 from ijsp_cli.experiment.results.folder import ResultFolder
 from ijsp_cli.experiment.results.tables import best_file, best_of
@@ -24,6 +25,7 @@ from ijsp_cli.presentation.figures.convergence import GENERATION, SECONDS, avera
 from ijsp_cli.presentation.figures.gantt import changeover_spans, gantt
 from ijsp_cli.presentation.figures.style import COLOURS, colour, dashes, render
 
+_CHARTS_FOR_A_PROCESS = 6  # fewer are drawn before a new one has started
 _MOST_DRAWN_UNANNOUNCED = 10
 _MOST_SEEDS_DRAWN, _MOST_POINTS = 200, 80
 _MOST_IN_A_CHART, _MOST_IN_A_PAGE = 20_000, 100_000  # operations
@@ -64,10 +66,8 @@ def cases_in(folder: ResultFolder) -> list[Case]:
     return [Case(folder, name, dict(groups)) for name, groups in by_instance.items()]
 
 
-def figure_files(
-    folder: ResultFolder, cases: list[Case], forks: Forks
-) -> list[Callable[[], dict[str, bytes]]]:
-    """Starts to draw the charts. Each function that it returns waits for one core's files."""
+def figure_files(folder: ResultFolder, cases: list[Case]) -> dict[str, bytes]:
+    """Each chart as SVG and as PDF, by its file's name."""
     drawings: dict[str, Any] = {}
     for case in cases:
         for variant, best in case.bests.items():
@@ -85,16 +85,13 @@ def figure_files(
             )
     if len(drawings) > _MOST_DRAWN_UNANNOUNCED:
         log.info("Drawing %d charts as SVG and PDF; --no-figures leaves them out", len(drawings))
-    names, count = sorted(drawings), min(forks.cores, len(drawings))
-
-    def drawn(core: int) -> dict[str, bytes]:
-        return {
-            f"figures/{name}.{kind}": content
-            for name in names[core::count]
-            for kind, content in render(drawings[name], "svg", "pdf").items()
-        }
-
-    return [forks.start(partial(drawn, core)) for core in range(count)]
+    tasks = [partial(render, draw, "svg", "pdf") for draw in drawings.values()]
+    workers = min(usable_cpus(), max(len(tasks) // _CHARTS_FOR_A_PROCESS, 1))
+    return {
+        f"figures/{name}.{kind}": content
+        for name, files in zip(drawings, in_processes(tasks, workers), strict=True)
+        for kind, content in files.items()
+    }
 
 
 def chart_data(folder: ResultFolder, cases: list[Case]) -> list[dict[str, Any]]:

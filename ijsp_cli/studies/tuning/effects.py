@@ -7,13 +7,13 @@ from typing import Any
 import numpy as np
 import pandas as pd
 
-from ijsp_cli.studies.tuning.space import Factor
-from ijsp_cli.studies.tuning.trials import DEFAULT, Trials, inactive
+from ijsp_cli.studies.tuning.space import TunedParameter
+from ijsp_cli.studies.tuning.trials import DEFAULT, SettingTrials, inactive
 
 _MOST_VALUES, _BINS = 8, 4
 
 
-def effects(trials: Trials, factors: list[Factor], is_matched: bool) -> pd.DataFrame:
+def effects(trials: SettingTrials, factors: list[TunedParameter], is_matched: bool) -> pd.DataFrame:
     """With `is_matched`, a value is set against another in settings that differ in nothing else.
 
     Optuna's settings differ in everything, so there a value has the mean of those that use it.

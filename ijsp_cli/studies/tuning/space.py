@@ -25,14 +25,14 @@ class Range(Settings):
 
 
 @dataclass(frozen=True)
-class Factor:
+class TunedParameter:
     name: str
     choices: list[dict[str, Any]]  # one choice may set several parameters
     range: Range | None = None
     whole: bool = False
 
 
-def read_space(space: Section, model: type[Params], base: dict[str, Any]) -> list[Factor]:
+def read_space(space: Section, model: type[Params], base: dict[str, Any]) -> list[TunedParameter]:
     """Every choice is checked here, before any run."""
 
     def checked(choice: Section) -> dict[str, Any]:
@@ -52,7 +52,7 @@ def read_space(space: Section, model: type[Params], base: dict[str, Any]) -> lis
             raise space.error(name, f"{quoted(name)} has no values to try")
         sections = (v if isinstance(v, Section) else Section(at, {name: v}) for v, at in values)
         choices = {repr(choice): choice for choice in map(checked, sections)}
-        factors.append(Factor(name, list(choices.values()), span, whole))
+        factors.append(TunedParameter(name, list(choices.values()), span, whole))
     return factors
 
 

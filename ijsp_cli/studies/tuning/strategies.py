@@ -5,13 +5,13 @@ import warnings
 from itertools import product
 from typing import Any
 
-from ijsp_cli.studies.tuning.space import Factor
-from ijsp_cli.studies.tuning.trials import Setting, Trials
+from ijsp_cli.studies.tuning.space import TunedParameter
+from ijsp_cli.studies.tuning.trials import Setting, SettingTrials
 
 _RUNS_PER_LOOK = 6
 
 
-def grid_settings(factors: list[Factor]) -> list[Setting]:
+def grid_settings(factors: list[TunedParameter]) -> list[Setting]:
     combinations = product(*(factor.choices for factor in factors))
     return [
         {key: value for choice in choices for key, value in choice.items()}
@@ -19,11 +19,11 @@ def grid_settings(factors: list[Factor]) -> list[Setting]:
     ]
 
 
-def grid(trials: Trials, factors: list[Factor]) -> Setting:
+def grid(trials: SettingTrials, factors: list[TunedParameter]) -> Setting:
     return trials.best([{}, *grid_settings(factors)])
 
 
-def sequential(trials: Trials, factors: list[Factor]) -> Setting:
+def sequential(trials: SettingTrials, factors: list[TunedParameter]) -> Setting:
     """One factor at a time, in the order of the config, each keeping the best so far."""
     best: Setting = {}
     for factor in factors:
@@ -31,7 +31,7 @@ def sequential(trials: Trials, factors: list[Factor]) -> Setting:
     return best
 
 
-def with_optuna(trials: Trials, factors: list[Factor], count: int) -> Setting:
+def with_optuna(trials: SettingTrials, factors: list[TunedParameter], count: int) -> Setting:
     """TPE proposes; a Wilcoxon test on the paired runs drops what trails the best so far."""
     import optuna
 
@@ -63,7 +63,7 @@ def with_optuna(trials: Trials, factors: list[Factor], count: int) -> Setting:
     return trials.best(finishers)
 
 
-def _suggest(trial: Any, factor: Factor) -> Setting:
+def _suggest(trial: Any, factor: TunedParameter) -> Setting:
     if (span := factor.range) is None:
         return factor.choices[trial.suggest_categorical(factor.name, range(len(factor.choices)))]
     if factor.whole:

@@ -7,7 +7,7 @@ from pathlib import Path
 import pandas as pd
 import yaml
 
-from ijsp_cli.experiment.config.experiment import Experiment, Plan
+from ijsp_cli.experiment.config.experiment import Experiment, VariantRuns
 from ijsp_cli.experiment.config.variants import overlay, resolve_variant
 from ijsp_cli.experiment.execution.runner import Runner
 from ijsp_cli.experiment.results.caveats import caveats
@@ -26,7 +26,7 @@ from ijsp_cli.studies.study import Finding, Method, Study
 from ijsp_cli.studies.tuning import strategies
 from ijsp_cli.studies.tuning.effects import effects
 from ijsp_cli.studies.tuning.space import read_space
-from ijsp_cli.studies.tuning.trials import DEFAULT, Setting, Trials, inactive, name_of
+from ijsp_cli.studies.tuning.trials import DEFAULT, Setting, SettingTrials, inactive, name_of
 
 _ALPHA = 0.05
 _CHECK_PAIRS = 12  # by default: enough to confirm a winner that loses a pair or two
@@ -61,7 +61,7 @@ class Tuning:
         count = self.settings.check_seeds or max(len(self.plan.seeds), enough)
         first = max(self.plan.seeds) + 1
         fresh = [seed % (MAX_SEED + 1) for seed in range(first, first + count)]
-        self.check = Plan(variant, self.holdout or self.plan.instances, fresh)
+        self.check = VariantRuns(variant, self.holdout or self.plan.instances, fresh)
         if self._most_settings() * _size(self.plan) > MAX_RUNS:
             raise given.error("space", f"more than the limit of {MAX_RUNS:,} runs")
 
@@ -112,7 +112,7 @@ class Tuning:
         config["tune"] = self.settings.model_dump() | {
             "space": {f.name: f.choices for f in self.factors}
         }
-        trials = Trials(runner, self.plan, config)
+        trials = SettingTrials(runner, self.plan, config)
         if self.settings.strategy == "optuna":
             winner = strategies.with_optuna(trials, self.factors, self.settings.trials)
         elif self.settings.strategy == "grid":
@@ -131,7 +131,7 @@ class Tuning:
                 (trials.tried[name][1] - trials.tried[DEFAULT][1]).mean(), ("below", "above")
             )
             lines.append(f"The best is {name}, {gain} the default.")
-            used.append(Trials(runner, self.check, config))
+            used.append(SettingTrials(runner, self.check, config))
             scores = used[-1].scores([winner, {}])
             if used[-1].failed:
                 runner.require_success()
@@ -160,7 +160,7 @@ class Tuning:
                 study.figures["tuning_effects"] = partial(parameter_effects, found, objective)
         return study
 
-    def _table(self, trials: Trials) -> pd.DataFrame:
+    def _table(self, trials: SettingTrials) -> pd.DataFrame:
         keys = dict.fromkeys(key for factor in self.factors for c in factor.choices for key in c)
         default, rows = trials.tried[DEFAULT][1], []
         for name, (setting, scores) in trials.tried.items():
@@ -204,5 +204,5 @@ class Tuning:
         return "".join(f"# {line}\n" for line in conclusion) + text
 
 
-def _size(plan: Plan) -> int:
+def _size(plan: VariantRuns) -> int:
     return len(plan.instances) * len(plan.seeds)

@@ -5,7 +5,7 @@ from typing import Any
 
 import numpy as np
 
-from ijsp_cli.experiment.config.experiment import Plan
+from ijsp_cli.experiment.config.experiment import VariantRuns
 from ijsp_cli.experiment.execution.runner import Runner
 from ijsp_cli.experiment.one_run import Key, Record, Run, Variant
 from ijsp_cli.experiment.results.tables import lane_values
@@ -17,14 +17,14 @@ Setting = dict[str, Any]  # the parameters that it sets
 DEFAULT = "default"
 
 
-def inactive(plan: Plan, setting: Setting) -> dict[str, tuple[str, object]]:
+def inactive(plan: VariantRuns, setting: Setting) -> dict[str, tuple[str, object]]:
     """The parameters that do nothing in this setting, each with what it would need."""
     solver, params = SOLVERS.get(plan.variant.algorithm), plan.variant.params | setting
     conditions = solver.params.counts_only_if.items() if solver else ()
     return {key: (other, value) for key, (other, value) in conditions if params[other] != value}
 
 
-def changed(plan: Plan, setting: Setting) -> Setting:
+def changed(plan: VariantRuns, setting: Setting) -> Setting:
     idle = inactive(plan, setting)
     return {
         key: setting[key]
@@ -33,16 +33,16 @@ def changed(plan: Plan, setting: Setting) -> Setting:
     }
 
 
-def name_of(plan: Plan, setting: Setting) -> str:
+def name_of(plan: VariantRuns, setting: Setting) -> str:
     return " ".join(f"{key}={value}" for key, value in changed(plan, setting).items()) or DEFAULT
 
 
-def variant_of(plan: Plan, setting: Setting) -> Variant:
+def variant_of(plan: VariantRuns, setting: Setting) -> Variant:
     return plan.variant.model_copy(update={"params": plan.variant.params | changed(plan, setting)})
 
 
-class Trials:
-    def __init__(self, runner: Runner, plan: Plan, config: dict[str, Any]) -> None:
+class SettingTrials:
+    def __init__(self, runner: Runner, plan: VariantRuns, config: dict[str, Any]) -> None:
         self._runner, self.plan, self._config = runner, plan, config
         self.tried: dict[str, tuple[Setting, Floats]] = {}
         self.keys: set[Key] = set()

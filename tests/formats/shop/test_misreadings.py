@@ -8,6 +8,7 @@ from ijsp_cli import InputError, read_instance
 from ijsp_cli.formats.hints import Hints
 from ijsp_cli.formats.shifts import described, parse_shifts
 from ijsp_cli.formats.shop.compiling.instance import instance_of
+from ijsp_cli.formats.shop.pipeline import InstanceWithShop
 from ijsp_cli.formats.sources import read_one
 from ijsp_cli.planning.state.records import State
 from ijsp_cli.planning.state.remaining import work_left
@@ -22,7 +23,7 @@ def read(table, **hints):
     whole = read_one(str(path), Hints(is_for_a_plan=True, **hints))
     state, oddities = state_at(None, whole.shop, None, State(), {})
     left = work_left(whole.shop, state, {}, oddities).shop
-    return replace(instance_of(left), notes=whole.notes, shop=left)
+    return replace(instance_of(left), notes=whole.notes).extended(InstanceWithShop, shop=left)
 
 
 def routes(instance):

@@ -10,7 +10,7 @@ from ijsp_cli.planning.answers.future import about_the_future
 from ijsp_cli.planning.future.arrivals import Arrivals
 from ijsp_cli.planning.future.reading import Future
 from ijsp_cli.planning.future.track_record import Correction, Promise, TrackRecord
-from ijsp_cli.planning.state.records import Fact, Record, State
+from ijsp_cli.planning.state.records import Fact, State, StepRecord
 from tests.planning.future.test_arrivals import request
 
 NOW = datetime(2027, 1, 8)
@@ -23,7 +23,7 @@ def promise(end, date=2, stretch=1):
 
 def ends_of(expected, *facts):
     """On day 4, after a plan on day 3."""
-    records = [Record(("A", str(n), 0), "", fact=fact) for n, fact in enumerate(facts)]
+    records = [StepRecord(("A", str(n), 0), "", fact=fact) for n, fact in enumerate(facts)]
     state = State(NOW, {"A": records} if facts else {})
     record = TrackRecord({"A": promise(expected)}).at(state, AXIS, 4, 3)
     return list(record.open), [each.end for each in record.ended]

@@ -68,7 +68,7 @@ class Scripted:
         self.given, self._reached = [], {"order": order, "priority": priority}
         if earlier:
             memory = SimpleNamespace(operations=[1], has_priorities=earlier == "priority")
-            self._request = self._request._replace(earlier=memory)
+            self._work = self._work._replace(earlier=memory)
         return self
 
     def _advance_priorities(self, seconds, until, threads):
@@ -101,7 +101,7 @@ def searched(monkeypatch):
 
     def searched(order=200, priority=200, workers=6, execution="best", earlier=None):
         asked = request(execution)
-        search = type("", (Scripted, Search), {})(None, asked, asked.work, workers)
+        search = type("", (Scripted, Search), {})(None, asked.work, workers)
         found = search.prepare(order, priority, earlier).run()
         return found, sorted(search.given)
 
@@ -170,7 +170,7 @@ def test_a_shop_changes_its_way_only_for_a_threshold(searched, earlier, stays, c
 def test_with_future_orders_a_sequence_must_be_clearly_ahead(execution, gain, earlier, told, rest):
     asked = request(execution)
     outlook = SimpleNamespace(instance=asked.work.instance, for_known=lambda _: PRIORITIES)
-    search = type("", (Scripted, SearchAhead), {})(None, asked, asked.work, 6, outlook)
+    search = type("", (Scripted, SearchAhead), {})(None, asked.work, 6, outlook)
     search._later, search._sequence = None, lambda: (_Gain(*gain), SEQUENCE)
     search._near_the_earlier = lambda fresh, _: fresh
     found = search.prepare(0, 0, earlier).run()
@@ -182,7 +182,7 @@ def test_with_future_orders_a_sequence_must_be_clearly_ahead(execution, gain, ea
 
 def test_of_each_kind_the_best_offer_is_kept():
     asked = request("order")
-    search, instance = Search(None, asked, asked.work, 1), asked.work.instance
+    search, instance = Search(None, asked.work, 1), asked.work.instance
     for sequence in ([1, 0, 2], [0, 1, 2], [1, 2, 0]):
         search._offer("order", [Dispatch(Schedule(instance, sequence))])
     assert search._best["order"][1].schedule.sequence == [0, 1, 2]
@@ -196,6 +196,6 @@ def test_with_future_orders_earlier_priorities_stay_within_a_threshold(monkeypat
     )
     asked = request("priority")
     outlook = SimpleNamespace(instance=asked.work.instance)
-    search = type("", (Scripted, SearchAhead), {})(None, asked, asked.work, 1, outlook)
+    search = type("", (Scripted, SearchAhead), {})(None, asked.work, 1, outlook)
     search._gain = lambda _: _Gain(gain, True)
     assert search.prepare(0, 0, "priority")._near_the_earlier(PRIORITIES, 0) is is_kept

@@ -12,12 +12,12 @@ from ijsp_cli.model.objective import LATE_ORDERS, MAKESPAN, TARDINESS
 from ijsp_cli.model.ranking import RANKINGS
 from ijsp_cli.simulation.by_priority import Policy, policy_of
 from ijsp_cli.simulation.rules import Features
-from ijsp_cli.solvers.priorities.costs import Costs
+from ijsp_cli.solvers.priorities.costs import JobCosts
 from ijsp_cli.solvers.priorities.formula import Formula, Terms
 from ijsp_cli.solvers.priorities.refining import Refining, _Descent
 from ijsp_cli.solvers.priorities.search import PrioritySearch
-from ijsp_cli.solvers.priorities.trials import Expected, Trials
-from ijsp_cli.solvers.priorities.tuning import Tuning
+from ijsp_cli.solvers.priorities.trials import MeanTimes, PriorityTrials
+from ijsp_cli.solvers.priorities.tuning import FormulaTuning
 from tests.commands import write
 
 GOAL = Goal(TARDINESS, RANKINGS["mean"])
@@ -32,7 +32,7 @@ def shop(text=TWO):
 def parts():
     instance = read_instance(plant(Path("shop"), 30, centres=4, load=1.3, slack=2))
     formula = Formula(Features(instance), GOAL)
-    trials = Trials(instance, GOAL, formula.step, 1, 0)
+    trials = PriorityTrials(instance, GOAL, formula.step, 1, 0)
     with trials.running(1):
         yield trials, formula, trials.cores[0], policy_of(Features(instance), "atc")
 
@@ -50,7 +50,7 @@ def test_refining_follows_its_gradient_downhill(parts):
 
 def test_tuning_improves_on_its_first_guess_and_on_the_rule(parts):
     trials, formula, core, rule = parts
-    tuning = Tuning(trials, formula, core.expected(rule, 8))
+    tuning = FormulaTuning(trials, formula, core.expected(rule, 8))
     first = core.fixed_cost(tuning.policy, 64)
     for generation in range(40):
         tuning.advance(generation / 40)
@@ -74,22 +74,22 @@ def test_steps_grow_while_gradients_agree(signs, grows):
     ],
 )
 def test_costs_count_in_typical_steps_with_a_small_tie_break(objective, costs, at_risk):
-    of, ends = Costs(shop(), Goal(objective), step=2), np.array([[12.0, 30]])
+    of, ends = JobCosts(shop(), Goal(objective), step=2), np.array([[12.0, 30]])
     assert of.of_jobs(ends)[0] == pytest.approx(costs, abs=1e-4)
     assert of.at_risk(ends)[0].tolist() == at_risk
 
 
 def test_bad_scenarios_count_more_only_for_a_percentile():
     totals = np.array([1.0, 5])
-    assert Costs(shop(), GOAL, 1).emphasis(totals).tolist() == [1, 1]
-    costs = Costs(shop(), Goal(TARDINESS, RANKINGS["p95"]), 1)
+    assert JobCosts(shop(), GOAL, 1).emphasis(totals).tolist() == [1, 1]
+    costs = JobCosts(shop(), Goal(TARDINESS, RANKINGS["p95"]), 1)
     assert np.log(costs.emphasis(totals)) == pytest.approx([-1.5, 0.5])
     assert np.log(costs.emphasis(totals + 10)) == pytest.approx([2 - 0.5] * 2)
 
 
 def test_expectations_move_toward_the_executions_in_which_a_job_came():
     def of(*values):
-        return Expected(*[np.array(values, float)] * 3)
+        return MeanTimes(*[np.array(values, float)] * 3)
 
     moved = of(2, 2, 2).toward([of(4, 6, np.nan), of(8, np.nan, np.nan)], 0.25)
     assert moved.starts.tolist() == [3, 3, 2]
@@ -116,7 +116,7 @@ LOG = np.log
     ],
 )
 def test_each_term_of_the_formula(terms, change):
-    expected = Expected(np.array([2.0, 12, 4]), np.zeros(2), np.array([0.2, 1]))
+    expected = MeanTimes(np.array([2.0, 12, 4]), np.zeros(2), np.array([0.2, 1]))
     numbers = np.pad([OFF, OFF._replace(**terms)], ((0, 0), (0, 2)))
     without, plain = Formula(Features(shop()), GOAL).policies(numbers, expected).plain
     assert without == pytest.approx(-LOG([0.5, 1, 1.5]), abs=0.01)
@@ -136,6 +136,6 @@ def test_a_counted_search_takes_its_share_and_leaves_out_a_slow_machine():
 def test_trials_have_scenarios_only_where_the_ranking_asks_for_them():
     instance, flat = shop("job,machine,min,max\nA,M,2,8\n"), Policy(np.zeros(1), np.zeros(1))
     for ranking, spread in (("mean", 6 / 12**0.5), ("mp", 0)):
-        core = Trials(instance, Goal(MAKESPAN, RANKINGS[ranking]), 1, 1, 0).cores[0]
+        core = PriorityTrials(instance, Goal(MAKESPAN, RANKINGS[ranking]), 1, 1, 0).cores[0]
         costs = core.job_costs(flat, 2000, rows=2000)
         assert (costs.mean(), costs.std()) == pytest.approx((5, spread), abs=0.15)

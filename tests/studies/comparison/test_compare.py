@@ -8,7 +8,7 @@ from scipy import stats
 
 from ijsp_cli import InputError
 from ijsp_cli.studies.comparison.published import read_published
-from ijsp_cli.studies.comparison.tables import Comparison
+from ijsp_cli.studies.comparison.tables import ComparisonTables
 from ijsp_cli.studies.inference import statistics
 from tests.commands import CASES, here, rows, write
 
@@ -17,7 +17,7 @@ QUICK = "--generations 2 --set population=6"
 
 def comparison(samples):
     runs = [(i, v, float(x), 1.0) for (i, v), values in samples.items() for x in values]
-    return Comparison(
+    return ComparisonTables(
         pd.DataFrame(runs, columns=["instance", "variant", "value", "seconds"]), "a", 0.05
     )
 

@@ -10,7 +10,7 @@ from scipy import stats
 
 from ijsp_cli.model.wording import chance
 from ijsp_cli.studies.comparison.published import beside_published, published_lines
-from ijsp_cli.studies.comparison.tables import Comparison
+from ijsp_cli.studies.comparison.tables import ComparisonTables
 from ijsp_cli.studies.inference import rank_tests, statistics
 from ijsp_cli.studies.inference.verdicts import check_verdict, p_value, pair_verdict, rank_verdict
 from tests.commands import CASES, here, rows, write
@@ -25,7 +25,7 @@ def compared(seeds=1, **means):
         for seed in range(seeds)
     ]
     table = pd.DataFrame(runs, columns=["instance", "variant", "value", "seconds"])
-    return Comparison(table, next(iter(means)), 0.05)
+    return ComparisonTables(table, next(iter(means)), 0.05)
 
 
 def verdict(seeds=1, **means):

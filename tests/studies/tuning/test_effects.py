@@ -4,9 +4,12 @@ import numpy as np
 import pytest
 
 from ijsp_cli.studies.tuning.effects import effects
-from ijsp_cli.studies.tuning.space import Factor
+from ijsp_cli.studies.tuning.space import TunedParameter
 
-FACTORS = [Factor("a", [{"a": "x"}, {"a": "y"}]), Factor("n", [{"n": 5}, {"n": 1}, {"n": 9}])]
+FACTORS = [
+    TunedParameter("a", [{"a": "x"}, {"a": "y"}]),
+    TunedParameter("n", [{"n": 5}, {"n": 1}, {"n": 9}]),
+]
 
 
 def found(scores, is_matched):

@@ -36,7 +36,7 @@ def instance_of(shop: Shop) -> Instance:
         for order in shop.orders
         if order.dues
     }
-    if shop.is_real:
+    if shop.may_have_constraints:
         operations = rounded_down(operations, REAL_DECIMALS)
     operations, dues = within_limits(operations, dues, shop.place())
     used = {op.machine for op in operations}
@@ -52,7 +52,11 @@ def instance_of(shop: Shop) -> Instance:
         ),
         effects=_shared_effects(shop),
     )
-    return _with_constraints(instance, shop) if shop.is_real or instance.holds else instance
+    return (
+        _with_constraints(instance, shop)
+        if shop.may_have_constraints or instance.holds
+        else instance
+    )
 
 
 def _in_ticks(shop: Shop, whens: Iterable[When], begins: bool) -> dict[When, Any]:

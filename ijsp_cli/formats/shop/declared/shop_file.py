@@ -12,8 +12,9 @@ from pathlib import Path
 from ijsp_cli.formats.bundled import shipped_example
 from ijsp_cli.formats.hints import Hints
 from ijsp_cli.formats.notes import log, warn
+from ijsp_cli.formats.options.declared import PATH_KEYS, PLAN_KEYS, READING_KEYS
 from ijsp_cli.formats.options.document import Section, is_yaml, read_document
-from ijsp_cli.formats.options.reading import PLAN_KEYS, READING_KEYS, read_hints
+from ijsp_cli.formats.options.reading import read_hints
 from ijsp_cli.formats.sheets.cells import tidy, translated
 from ijsp_cli.formats.sheets.pages import Page, file_and_sheet, only_page, pages_in, pages_named
 from ijsp_cli.formats.sheets.table import Table
@@ -27,7 +28,6 @@ from ijsp_cli.model.wording import listed
 
 TO_DO = "TODO"  # marks what a draft still needs
 _OF_A_TABLE = ["source", "query", "columns", "values", "ignore"]
-_PATHS = ("history", "progress", "add", "out", "from")
 
 
 def is_shop_file(source: str) -> bool:
@@ -61,7 +61,7 @@ class ShopFile:
         self.options = Section(str(path))
         for key in document.keys() - {"tables", "sources"}:
             value = document[key]
-            if key in _PATHS and value is not None:
+            if key in PATH_KEYS and value is not None:
                 value = str(self._path_of(document.text(key)))
             if value is not None:
                 self.options.put(key, value, document.place_of(key))

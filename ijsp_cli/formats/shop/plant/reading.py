@@ -46,7 +46,7 @@ class Plant:
             self.changeovers = read_changeovers(table, self._lengths(table["duration"]), centres)
             self._check_families(table, rows)
         self.decimals = decimals_of({*self.waits, *(row.time for row in self.changeovers)})
-        self.is_real = bool(
+        self.may_have_constraints = bool(
             self.timeline.is_by_the_clock
             or any(centres.of(name).size == UNLIMITED for name in centres.names)
             or columns.keys() & {"wait", "after", "job_after"}

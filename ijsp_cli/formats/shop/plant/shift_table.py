@@ -5,9 +5,9 @@ from collections.abc import Sequence
 from dataclasses import replace
 
 from ijsp_cli.formats.dates import shown_order
-from ijsp_cli.formats.hints import DateOrder
 from ijsp_cli.formats.notes import warn
 from ijsp_cli.formats.numbers import is_number
+from ijsp_cli.formats.options.declared import DateOrder
 from ijsp_cli.formats.sheets.cells import Elapsed
 from ijsp_cli.formats.shifts import CLOSED_WORDS, ShiftError, read_shifts
 from ijsp_cli.formats.shop.roles.columns import Column, Columns, UnusableCalendar

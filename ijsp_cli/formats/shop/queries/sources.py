@@ -9,9 +9,10 @@ from collections.abc import Collection, Iterable
 from typing import Any
 
 from ijsp_cli.formats.dates import is_ambiguous, parse_moment, shown_order
-from ijsp_cli.formats.hints import DateOrder, Hints
+from ijsp_cli.formats.hints import Hints
 from ijsp_cli.formats.notes import warn
 from ijsp_cli.formats.numbers import NumberStyle, is_number, may_be_thousands
+from ijsp_cli.formats.options.declared import DateOrder
 from ijsp_cli.formats.sheets.cells import Elapsed, Number, Stamp, column_letters, fault_of
 from ijsp_cli.formats.sheets.table import Table
 from ijsp_cli.formats.shop.queries.process import AMBIGUOUS, DATE, LENGTH, NUMBER, Meaning

@@ -16,7 +16,7 @@ from ijsp_cli.formats.shop.plant.operators import named_in
 from ijsp_cli.formats.shop.plant.reading import Plant
 from ijsp_cli.formats.shop.roles.columns import Column, Columns, Unusable
 from ijsp_cli.formats.shop.roles.headings import DUES
-from ijsp_cli.formats.shop.routes.work import Work
+from ijsp_cli.formats.shop.routes.work import RowDurations
 from ijsp_cli.formats.shop.tables.join import Rows, warn_of_unmatched
 from ijsp_cli.formats.shop.values.dated import BEGINNINGS, DATED
 from ijsp_cli.formats.shop.values.status import TableReports
@@ -40,7 +40,7 @@ class ShopMaker:
             "machine": plant.centres.expanded(rows.columns["machine"])
         }
         self._unused, self._hints = rows.unused, hints
-        self._work = Work(columns, jobs, plant.timeline, plant.centres, hints)
+        self._work = RowDurations(columns, jobs, plant.timeline, plant.centres, hints)
         self._durations = self._as_typed = [*map(self._work.durations, range(len(jobs)))]
         if hints.reviser:
             self._durations = hints.reviser.revised(self._work.step_rows())
@@ -48,7 +48,7 @@ class ShopMaker:
         self._decimals = decimals_of(t for each in set(self._durations) for t in each[:3] if t)
         if any(plant.centres.of(name).efficiency not in (None, 1) for name in plant.centres.names):
             self._decimals = max(self._decimals, REAL_DECIMALS)
-        if plant.is_real:
+        if plant.may_have_constraints:
             self._decimals = min(max(self._decimals, plant.decimals), REAL_DECIMALS)
         # Two cells agree if they give the same time, however they are written.
         self._compared: dict[str, Sequence[Any]] = {
@@ -90,7 +90,7 @@ class ShopMaker:
             plant.machines(option.machine for option in options),
             plant.timeline,
             self._decimals,
-            plant.is_real,
+            plant.may_have_constraints,
             self._hints.holidays,
             plant.periods("downtime", self._decimals) + plant.periods("holidays", self._decimals),
             plant.periods("overtime", self._decimals),

@@ -28,12 +28,12 @@ _PLAINLY_A_STEP = re.compile(
 Groups = Iterable[Sequence[int]]  # rows, such as those of each job
 
 
-class Order(NamedTuple):
+class StepNumbers(NamedTuple):
     column: Column
     numbers: list[Decimal]  # by row
 
 
-def settle_order(columns: Columns, jobs: Sequence[Hashable]) -> Order | None:
+def settle_order(columns: Columns, jobs: Sequence[Hashable]) -> StepNumbers | None:
     groups = [*rows_by(jobs).values()]
     if order := _chosen_order(columns, jobs, groups):
         _warn_of_outline_numbers(order, groups)
@@ -43,7 +43,7 @@ def settle_order(columns: Columns, jobs: Sequence[Hashable]) -> Order | None:
 
 def _chosen_order(
     columns: Columns, jobs: Sequence[Hashable], groups: list[list[int]]
-) -> Order | None:
+) -> StepNumbers | None:
     """A sequence column wins over numbered operations, unless it is only a guess."""
     by_operation = _by_operation(columns.get("operation"), jobs, "sequence" not in columns)
     column = columns.get("sequence")
@@ -55,7 +55,7 @@ def _chosen_order(
     if misfit is not None:
         cause = f"{column.name} holds {quoted(column.cells[misfit])}, which is no step number"
         raise LeftOut(column, misfit, cause)
-    order = Order(column, numbers)
+    order = StepNumbers(column, numbers)
     if column.found is Found.NAMED:
         return order
     rival = by_operation.numbers if by_operation else range(len(jobs))
@@ -129,13 +129,15 @@ def counts_up(numbers: Sequence[Decimal], groups: Groups) -> bool:
     return is_even and all(count == longest[: len(count)] for count in counts)
 
 
-def _by_operation(column: Column | None, jobs: Sequence[Hashable], is_alone: bool) -> Order | None:
+def _by_operation(
+    column: Column | None, jobs: Sequence[Hashable], is_alone: bool
+) -> StepNumbers | None:
     """Plain words only name the operations."""
     if column is None or not any(map(str.isdigit, "".join(set(column.values)))):
         return None
     numbers, misfit = step_numbers(column.values, jobs)
     if misfit is None:
-        return Order(column, numbers)
+        return StepNumbers(column, numbers)
     cause = f"operation {quoted(column.cells[misfit])} gives no order"
     is_numbered = any(map(_PLAINLY_A_STEP.fullmatch, set(column.values)))
     if is_alone and is_numbered and not column.is_optional:
@@ -150,7 +152,7 @@ def _by_operation(column: Column | None, jobs: Sequence[Hashable], is_alone: boo
     return None
 
 
-def _warn_of_outline_numbers(order: Order, groups: list[list[int]]) -> None:
+def _warn_of_outline_numbers(order: StepNumbers, groups: list[list[int]]) -> None:
     column, numbers = order
     if all(number == int(number) for number in set(numbers)):
         return
@@ -164,7 +166,7 @@ def _warn_of_outline_numbers(order: Order, groups: list[list[int]]) -> None:
         )
 
 
-def _warn_of_unset_numbers(order: Order, groups: list[list[int]]) -> None:
+def _warn_of_unset_numbers(order: StepNumbers, groups: list[list[int]]) -> None:
     """An ERP system writes 0 for a number that nobody has set."""
     column, numbers = order
     with_a_zero = [rows for rows in groups if len({numbers[row] == 0 for row in rows}) == 2]
@@ -187,7 +189,7 @@ def _counts_turns(numbers: list[Decimal], machine: Column) -> bool:
     return are_distinct and counts_up(numbers, queues)
 
 
-def _check_against_the_rows(order: Order, groups: list[list[int]]) -> None:
+def _check_against_the_rows(order: StepNumbers, groups: list[list[int]]) -> None:
     """Step numbers mostly count alike in every job. Others may be something else."""
     column, numbers = order
     row = first_disagreement(numbers, range(len(numbers)), groups)
@@ -202,7 +204,10 @@ def _check_against_the_rows(order: Order, groups: list[list[int]]) -> None:
 
 
 def _check_guess(
-    order: Order, by_operation: Order | None, disagreement: int | None, groups: list[list[int]]
+    order: StepNumbers,
+    by_operation: StepNumbers | None,
+    disagreement: int | None,
+    groups: list[list[int]],
 ) -> None:
     """A guessed column may reorder rows only if it plainly counts the steps of each job."""
     column, numbers = order

@@ -20,13 +20,13 @@ from ijsp_cli.formats.shop.roles.columns import (
 )
 from ijsp_cli.formats.shop.roles.headings import has_word
 from ijsp_cli.formats.shop.routes.lots import Quantities
-from ijsp_cli.formats.shop.routes.step_order import Order, counts_up
+from ijsp_cli.formats.shop.routes.step_order import StepNumbers, counts_up
 from ijsp_cli.formats.shop.values.machines import stem_of
 from ijsp_cli.model.collecting import grouped, rows_by
 from ijsp_cli.model.errors import quoted
 from ijsp_cli.model.wording import counted, listed
 
-Step = list[int]  # its rows
+RowsOfAStep = list[int]  # its rows
 
 # Words in the heading of an unused column whose cells differ between the rows of one step.
 _OTHER_ROUTE = (
@@ -44,13 +44,13 @@ _TOOLING = "tools? tooling fixtures?"
 
 
 class Routes(NamedTuple):
-    steps: dict[Hashable, list[Step]]  # by job, in their order
+    steps: dict[Hashable, list[RowsOfAStep]]  # by job, in their order
     operator_rows: list[int]  # passed over, because they name who tends a step's machine
     explained: set[ColumnKey]  # the unused columns that a warning has named
 
 
 def find_routes(
-    columns: Columns, unused: list[Column], jobs: Sequence[Hashable], order: Order | None
+    columns: Columns, unused: list[Column], jobs: Sequence[Hashable], order: StepNumbers | None
 ) -> Routes:
     groups = [*rows_by(jobs).values()]
     if order is None:
@@ -92,7 +92,7 @@ def _warn_of_a_possible_choice(columns: Columns, groups: list[list[int]]) -> Non
 
 class _Merger:
     def __init__(
-        self, columns: Columns, unused: list[Column], order: Order, groups: list[list[int]]
+        self, columns: Columns, unused: list[Column], order: StepNumbers, groups: list[list[int]]
     ) -> None:
         self._columns, self._unused = columns, unused
         self._column, self._numbers = order
@@ -112,12 +112,12 @@ class _Merger:
         self.operator_rows: list[int] = []
         self.explained: set[ColumnKey] = set()
 
-    def steps(self, rows: list[int]) -> list[Step]:
+    def steps(self, rows: list[int]) -> list[RowsOfAStep]:
         in_order = sorted(rows, key=self._numbers.__getitem__)
         by_number = [*grouped((self._numbers[row], row) for row in in_order).values()]
         by_number = [self._without_operators(tied) if tied[1:] else tied for tied in by_number]
         self._has_lost_lots = self._has_lost_lots or self._quantities.warn_of_lost_lots(by_number)
-        steps: list[Step] = []
+        steps: list[RowsOfAStep] = []
         for tied in by_number:
             if tied[1:] and self._quantities.are_lots(tied, by_number):
                 steps += self._lots(tied)
@@ -148,7 +148,7 @@ class _Merger:
             self.explained |= {column.key for column in self._kinds}
         return machines or rows
 
-    def _lots(self, rows: list[int]) -> list[Step]:
+    def _lots(self, rows: list[int]) -> list[RowsOfAStep]:
         assert self._quantities.column
         self._warn_once(
             "lots",
@@ -159,7 +159,7 @@ class _Merger:
         )
         return [[row] for row in rows]
 
-    def _tied(self, rows: list[int]) -> list[Step]:
+    def _tied(self, rows: list[int]) -> list[RowsOfAStep]:
         """The steps of rows that share a number."""
         if len(rows) == 1:
             return [rows]
@@ -228,7 +228,7 @@ class _Merger:
         machine = self._columns["machine"].cells[row].casefold()
         return tuple(each.cells[row].casefold().replace(machine, "") for each in self._names)
 
-    def _check_choice(self, rows: Step, differing: list[Column]) -> None:
+    def _check_choice(self, rows: RowsOfAStep, differing: list[Column]) -> None:
         column, first_rows = self._column, dict[tuple[str, str], int]()
         for row in rows:
             for machine in self._machines[row]:

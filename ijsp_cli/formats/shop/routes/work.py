@@ -19,7 +19,7 @@ from ijsp_cli.model.exact.timeline import Amount, Timeline
 from ijsp_cli.model.limits import FINEST
 
 
-class Work:
+class RowDurations:
     def __init__(
         self,
         columns: Columns,

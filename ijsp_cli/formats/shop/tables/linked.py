@@ -31,7 +31,7 @@ from ijsp_cli.model.instance import Instance
 from ijsp_cli.model.wording import listed
 
 
-class _Candidate(NamedTuple):
+class _RatedPage(NamedTuple):
     page: Page
     likeness: Likeness  # to a table of operations
     header: Record
@@ -82,8 +82,8 @@ def named_tables(hints: Hints) -> dict[str, Table]:
     return {kind: table_of_kind(kind, _named_page(kind, where), hints) for kind, where in given}
 
 
-def _candidate(page: Page, hints: Hints) -> _Candidate:
-    return _Candidate(page, *header_in_sheet(page.top or [(1, [])], hints))
+def _candidate(page: Page, hints: Hints) -> _RatedPage:
+    return _RatedPage(page, *header_in_sheet(page.top or [(1, [])], hints))
 
 
 def _named_page(kind: str, where: str) -> Page:
@@ -92,7 +92,7 @@ def _named_page(kind: str, where: str) -> Page:
 
 
 def _linked_pages(
-    candidates: list[_Candidate], named: dict[str, Page], hints: Hints, mains: list[_Candidate]
+    candidates: list[_RatedPage], named: dict[str, Page], hints: Hints, mains: list[_RatedPage]
 ) -> dict[str, Page]:
     linked, settled = dict(named), dict(hints.tables)
     for page, _, _ in candidates:
@@ -118,7 +118,7 @@ def table_of_kind(kind: str, page: Page, hints: Hints) -> Table:
     return table
 
 
-def _matrices(candidates: list[_Candidate]) -> tuple[Sheet, Sheet] | None:
+def _matrices(candidates: list[_RatedPage]) -> tuple[Sheet, Sheet] | None:
     """A sheet with a column of machines beside a column of durations is no matrix."""
     sheets = (
         each.page.sheet for each in candidates if _lacking(each, "operations", Hints()) != ["job"]
@@ -133,7 +133,7 @@ def _warn_of_hidden_columns(page: Page, header: Record) -> None:
         warn(f"{page.source}: hidden columns are read too: {listed(used)}")
 
 
-def _warn_of_unread(candidates: list[_Candidate], source: str, hints: Hints) -> None:
+def _warn_of_unread(candidates: list[_RatedPage], source: str, hints: Hints) -> None:
     declined = {kind for kind, where in hints.tables if not where}
     for each in candidates:
         if kind_called(each.page.title) not in declined:
@@ -144,7 +144,7 @@ def _called(page: Page) -> str:
     return f"the sheet {quoted(page.title)}" if page.sheet else quoted(Path(page.source).name)
 
 
-def _refusal(found: list[_Candidate], source: str, hints: Hints) -> InputError:
+def _refusal(found: list[_RatedPage], source: str, hints: Hints) -> InputError:
     """It says what the likeliest page lacks."""
     visible = [each for each in found if each.page.is_visible and each.likeness]
     for page, _, header in (each for each in visible if is_a_plan(each.header[1])):
@@ -166,11 +166,11 @@ def _refusal(found: list[_Candidate], source: str, hints: Hints) -> InputError:
     return InputError(f"{source}: no visible table has a job, a machine and a duration. {DESCRIBE}")
 
 
-def _lacking(candidate: _Candidate, kind: str, hints: Hints) -> list[str]:
+def _lacking(candidate: _RatedPage, kind: str, hints: Hints) -> list[str]:
     return missing_roles(kind, candidate.header[1], hints)
 
 
-def _why_unread(candidate: _Candidate, source: str, hints: Hints) -> str:
+def _why_unread(candidate: _RatedPage, source: str, hints: Hints) -> str:
     page, likeness, header = candidate
     if not page.is_visible:
         return "it is hidden"

@@ -14,9 +14,10 @@ from ijsp_cli.formats.dates import (
     shown_order,
     without_time_zone,
 )
-from ijsp_cli.formats.hints import DateOrder, Hints
+from ijsp_cli.formats.hints import Hints
 from ijsp_cli.formats.notes import warn
 from ijsp_cli.formats.numbers import is_number
+from ijsp_cli.formats.options.declared import DateOrder
 from ijsp_cli.formats.shop.roles.columns import Column, Columns, LeftOut, Unusable
 from ijsp_cli.formats.shop.roles.headings import DUES, has_word, words_of
 from ijsp_cli.formats.shop.values.amounts import has_its_own_unit

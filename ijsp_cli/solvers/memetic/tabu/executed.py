@@ -17,9 +17,9 @@ from ijsp_cli.model.objective import MAKESPAN
 from ijsp_cli.model.schedule import Schedule
 from ijsp_cli.solvers.memetic.budget import Budget
 from ijsp_cli.solvers.memetic.improver import Member, Solution
-from ijsp_cli.solvers.memetic.tabu.local_search import LocalSearch
+from ijsp_cli.solvers.memetic.tabu.local_search import TabuRunner
 from ijsp_cli.solvers.memetic.tabu.pairs import PairImprover
-from ijsp_cli.solvers.memetic.tabu.sampling import Sampling
+from ijsp_cli.solvers.memetic.tabu.sampling import ScenarioDrawer
 from ijsp_cli.solvers.problem import Problem, at_mean_durations
 
 _TENURE, _LATE_TENURE = (6, 14), (2, 6)
@@ -35,8 +35,8 @@ _ROUND = 0.3  # moves in one sample, for each operation
 _PATIENCE, _PATIENCE_ALONE = 3, 2000  # rounds without gain that end a member's search
 
 
-class _ScenarioSearch(LocalSearch):
-    def __init__(self, problem: Problem, sampling: Sampling, plain: PairImprover) -> None:
+class _ScenarioSearch(TabuRunner):
+    def __init__(self, problem: Problem, sampling: ScenarioDrawer, plain: PairImprover) -> None:
         shop, is_late = sampling.shop, problem.goal.objective is not MAKESPAN
         tenure, mean = _LATE_TENURE if is_late else _TENURE, float(shop.duration["slots"].mean())
         settings = plain.settings._replace(
@@ -49,7 +49,7 @@ class _ScenarioSearch(LocalSearch):
         super().__init__(shop, plain.budget, plain.rng, settings)
         self.cost = _LATE_COST if is_late else _COST
         self._scoring = (
-            scenarios.Trials(zeros_for(shop.duration, len(shop.job) + 1))
+            scenarios.TriedMoves(zeros_for(shop.duration, len(shop.job) + 1))
             if is_late
             else scenarios.Estimates(1.0)
         )
@@ -68,7 +68,7 @@ class _ScenarioSearch(LocalSearch):
 
 
 class ExecutedImprover:
-    sampling = Sampling
+    sampling = ScenarioDrawer
     size_share = 0.3  # of the moves, as they count for the population's size
 
     def __init__(

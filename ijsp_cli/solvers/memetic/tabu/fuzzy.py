@@ -13,13 +13,13 @@ from ijsp_cli.solvers.memetic.budget import Budget
 from ijsp_cli.solvers.memetic.improver import Member
 from ijsp_cli.solvers.memetic.tabu.executed import ExecutedImprover
 from ijsp_cli.solvers.memetic.tabu.pairs import PairImprover
-from ijsp_cli.solvers.memetic.tabu.sampling import Sampling
+from ijsp_cli.solvers.memetic.tabu.sampling import ScenarioDrawer
 from ijsp_cli.solvers.problem import Problem
 
 _IN_PAIRS = 0.8  # the share of the budget
 
 
-class _FourScenarios(Sampling):
+class _FourScenarios(ScenarioDrawer):
     def redraw(self, rng: Integers) -> None:
         pass
 

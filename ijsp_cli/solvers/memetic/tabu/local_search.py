@@ -19,7 +19,7 @@ from ijsp_cli.solvers.memetic.improver import Solution
 _MOVES_PER_START = 50  # what building and keeping a schedule costs, in moves
 
 
-class LocalSearch(ABC):
+class TabuRunner(ABC):
     cost = 1.0  # of one of its moves, in the budget's
     moves: AnyMoves
 

@@ -13,7 +13,7 @@ from ijsp_cli.kernels.jit import Array
 from ijsp_cli.kernels.search import packing
 from ijsp_cli.solvers.memetic.budget import Budget
 from ijsp_cli.solvers.memetic.improver import Solution
-from ijsp_cli.solvers.memetic.tabu.local_search import LocalSearch
+from ijsp_cli.solvers.memetic.tabu.local_search import TabuRunner
 from ijsp_cli.solvers.memetic.tabu.makespan import MakespanImprover
 from ijsp_cli.solvers.problem import Problem
 
@@ -67,7 +67,7 @@ class PackingImprover(MakespanImprover):
         key = self.member(by_rule).key
         if key[0] <= (1 + _NEARLY) * self.problem.best_key[0]:
             moves = _PROBE * self.budget.expected_moves / self.cost
-            key = self.member(by_rule := LocalSearch.searched(self, by_rule, moves)).key
+            key = self.member(by_rule := TabuRunner.searched(self, by_rule, moves)).key
         if key <= self.problem.best_key or self.budget.reason():
             return by_rule
         packed = self._packed(self._spread)

@@ -11,14 +11,14 @@ from ijsp_cli.kernels.search import dispatch, tabu
 from ijsp_cli.solvers.bounds import work_after
 from ijsp_cli.solvers.memetic.budget import Budget
 from ijsp_cli.solvers.memetic.improver import Improver, Member, Solution, positions_of
-from ijsp_cli.solvers.memetic.tabu.local_search import LocalSearch
+from ijsp_cli.solvers.memetic.tabu.local_search import TabuRunner
 from ijsp_cli.solvers.problem import Problem
 
 # A lexicographic ranking works mainly on its first end.
 _HI_SHARE = {"total": 0.5, "lo": 0.15, "hi": 0.85}
 
 
-class PairImprover(LocalSearch, Improver):
+class PairImprover(TabuRunner, Improver):
     is_a_surrogate = False  # for another goal, which its values say little about
 
     def __init__(self, problem: Problem, budget: Budget, seed: int) -> None:

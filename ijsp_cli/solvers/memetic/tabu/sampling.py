@@ -22,7 +22,7 @@ _SHUFFLES = 4096
 _TYPICAL_END = 10_000  # of the 32,767 that an int16 holds
 
 
-class Sampling:
+class ScenarioDrawer:
     def __init__(self, problem: Problem, typical: Schedule, seed: int) -> None:
         """Times are scaled to suit schedules like the `typical` one."""
         self._instance = instance = problem.instance

@@ -39,7 +39,7 @@ class TardinessImprover(PairImprover):
         self._lookahead = new_lookahead(self.shop)
         weights = self.shop.job_weight
         self._lightest = problem.lightest
-        self._progress = tardiness.Progress(
+        self._progress = tardiness.TardinessValues(
             now=np.zeros(4, np.int64),
             best=np.zeros(4, np.int64),
             goal=problem.best_key,  # type: ignore[arg-type]
