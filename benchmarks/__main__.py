@@ -37,6 +37,7 @@ PARTS = {
     "assemblies": constraints.assemblies,
     "staffed-plants": operators.staffed_plants,
     "operators": operators.operators,
+    "tools": operators.tools,
     "workers": operators.workers,
     "fuzzy": fuzzy.fuzzy,
     "evaluator": fuzzy.evaluator,

@@ -1,5 +1,8 @@
 """Shops with operators: published ones, small ones beside PyJobShop, and staffed plants."""
 
+from concurrent.futures import ThreadPoolExecutor
+from dataclasses import replace
+from functools import partial
 from pathlib import Path
 
 import numpy as np
@@ -10,7 +13,7 @@ from benchmarks.planning import planned
 from benchmarks.plants import operators_table, plant, staff, tables_of
 from benchmarks.season_generator import season
 from benchmarks.seasons import play
-from ijsp_cli import read_instance, solve
+from ijsp_cli import read_instance, read_shop, solve
 from ijsp_cli.model.goal import Goal
 from ijsp_cli.planning.answers.baselines import executed_rules
 from ijsp_cli.planning.forecast import forecast_sample
@@ -32,6 +35,28 @@ def operators(data: Path) -> None:
         found = solved("operators", *files, "--operators", count, *_ONE_RUN)
         runs.append(own.merge(found[["instance", "makespan_mid"]], validate="1:1"))
     _save_gaps("operators", pd.concat(runs))
+
+
+def tools(data: Path) -> None:
+    """The same shops, with one tool that every step needs in place of the like operators."""
+    rows = []
+    for known in pd.read_csv(data / "operators.csv").to_dict("records"):
+        shop = read_shop(data / f"operators/{known['instance']}.txt")
+        orders = [
+            replace(order, steps=[replace(step, tools="Tool") for step in order.steps])
+            for order in shop.orders
+        ]
+        shops = {
+            "operators": replace(shop, operators=known["operators"]),
+            "tool": replace(shop, orders=orders, tools={"Tool": known["operators"]}),
+        }
+        with ThreadPoolExecutor(len(shops)) as side_by_side:
+            results = side_by_side.map(partial(solve, time_limit=_SECONDS), shops.values())
+        above = (100 * (result.floats.makespan_mid / known["best_known"] - 1) for result in results)
+        rows.append(known | dict(zip((f"{name}_pct" for name in shops), above, strict=True)))
+    table = pd.DataFrame(rows)
+    save("tools", table)
+    print(table[["operators_pct", "tool_pct"]].mean().round(2).to_string())
 
 
 def workers(data: Path) -> None:

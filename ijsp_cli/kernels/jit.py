@@ -27,6 +27,7 @@ Class = TypeVar("Class", bound=type)
 unsigned: Callable[[Any], int] = numba.uint64
 # Also for a constant argument, which numba would compile the callee again for.
 signed: Callable[[Any], int] = numba.int64
+boolean: Callable[[Any], bool] = numba.boolean
 
 _OPTIONS = {**WITHOUT_REFERENCE_COUNTS, "error_model": "numpy", "no_cfunc_wrapper": True}
 

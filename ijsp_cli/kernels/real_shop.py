@@ -57,16 +57,22 @@ class RealShop(NamedTuple):
     last_wait: Array
     job_weight: Array
     first_option: Array
-    machine: Array  # by option, as are the next three
+    machine: Array  # by option, as are the next seven
+    midpoint: Array  # of its duration
     holds: Array  # a row of resources, filled up with `resources`; without any, it has no columns
     attended: Array  # the most work for which they are held
-    attended_hours: Array  # the row in `hours` for that work and for the changeover
+    changeover_hours: Array  # its row in `hours`, as are the next two
+    attended_hours: Array
+    unattended_hours: Array
+    tools: Array  # a row with a tool for each copy that it holds, filled up with -1
+    first_copy: Array  # by tool; one that is never scarce has none
     resources: int
     has_overlaps: bool  # among running steps, on a machine or in a job
+    has_tools: bool
     is_unlimited: Array  # by machine, as are the next two
     machine_family: Array
     changeover_row: Array  # where its table begins in `changeover`, counted in rows
-    hours: Array  # records that say where the spans are: of each machine, then of attended work
+    hours: Array  # records that say where the spans are: of each machine, then of others
     changeover: Array  # a row for each table and family before, a column for the family after
     opens: Array  # by span
     closes: Array
@@ -86,12 +92,16 @@ def real_shop(instance: ShopData, parts: int = 1) -> RealShop:
         (options, max(map(len, instance.holds.values()), default=0)), resources, np.uint32
     )
     attended = np.where(instance.operator < 0, np.inf, instance.attended_limits(parts))
-    attended_hours = _indices(instance.machine)
-    shared = instance.attended_hours(parts)
-    rows = {each: machines + row for row, each in enumerate(dict.fromkeys(shared.values()))}
+    staffed = instance.attended_hours(parts)
+    kinds_of_work = staffed, instance.with_tools(staffed, parts), instance.with_tools({}, parts)
+    distinct = dict.fromkeys(hours for kind in kinds_of_work for hours in kind.values())
+    rows = {hours: machines + row for row, hours in enumerate(distinct)}
+    hours_rows = np.tile(_indices(instance.machine), (len(kinds_of_work), 1))
+    for own_rows, kind in zip(hours_rows, kinds_of_work, strict=True):
+        own_rows[list(kind)] = [rows[hours] for hours in kind.values()]
     for option, held in instance.holds.items():
         holds[option, : len(held)] = held
-        attended_hours[option] = rows[shared[option]]
+    tools, first_copy = _scarce_tools(instance)
     hours, opens, closes, bucket_span = _spans_of([*instance.open_hours(parts), *rows])
     family = _indices(changeovers.family if changeovers else None, size)
     table = _indices(changeovers.table if changeovers else None, machines)
@@ -111,7 +121,13 @@ def real_shop(instance: ShopData, parts: int = 1) -> RealShop:
         machine=_indices(instance.machine),
         holds=holds,
         attended=attended,
-        attended_hours=attended_hours,
+        midpoint=parts * (instance.lo + instance.hi) / 2,
+        changeover_hours=hours_rows[0],
+        attended_hours=hours_rows[1],
+        unattended_hours=hours_rows[2],
+        tools=tools,
+        first_copy=first_copy,
+        has_tools=bool(instance.tools),
         resources=resources,
         has_overlaps=bool(instance.overlapped.any()),
         is_unlimited=instance.unlimited,
@@ -133,6 +149,17 @@ def option_on(shop: RealShop, op: int, machine: int) -> int:
     while shop.machine[option] != machine:
         option += unsigned(1)
     return option
+
+
+def _scarce_tools(instance: ShopData) -> tuple[Array, Array]:
+    """The fields `tools` and `first_copy`."""
+    held = instance.scarce_tools_held
+    tools = np.full((len(instance.machine), max(map(len, held.values()), default=0)), -1, np.int32)
+    for option, own in held.items():
+        tools[option, : len(own)] = own
+    counts = instance.tools.counts if instance.tools else np.zeros(0, np.int64)
+    copies = counts * np.isin(np.arange(len(counts)), tools)
+    return tools, _indices(np.append(0, np.cumsum(copies)))
 
 
 def _indices(values: Integers | None, size: int = 0) -> Array:

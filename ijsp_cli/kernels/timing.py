@@ -7,7 +7,8 @@ is a time before which an operation does not start, and each lane or scenario ha
 An operation is *ready* once it is released and its arcs have passed. Its machine is *prepared* once
 it and the option's resources have done their earlier work, and the changeover. The operation starts
 when both hold, and pauses while the machine is closed. Its attended work also pauses while a
-resource is away. `model/timing.py` states the same rule in plain Python, and checks every result.
+resource is away, and all of it while a tool is down. `real/tools.py` turns the use of tools into
+arcs. `model/timing.py` states the same rule in plain Python, and checks every result.
 
 A time is a plain number, or a vector with one for each lane or scenario. `ready_time` and
 `end_time` are all that a shop without constraints needs. The other functions serve a `RealShop`.
@@ -165,7 +166,7 @@ def prepared_at(shop: RealShop, option: int, free: Vector, changeover: float) ->
     """`free` is when the option's machine and its resources have done their earlier work."""
     if not changeover:
         return free
-    return finish(shop, shop.attended_hours[option], free, everywhere(free, changeover))
+    return finish(shop, shop.changeover_hours[option], free, everywhere(free, changeover))
 
 
 @inline
@@ -175,7 +176,9 @@ def ends_in(
     """When the operation ends, and when it lets go of its resources. A running one has started, but
     cannot end before the work that it overlaps."""
     could_start = later(ready, prepared)
-    if not (shop.resources or shop.has_overlaps):  # most shops, which need only this much
+    if not (
+        shop.resources or shop.has_overlaps or shop.has_tools
+    ):  # most shops, which need only this much
         end = finish(shop, shop.machine[option], could_start, duration)
         return end, end
     attended = earlier(duration, everywhere(duration, shop.attended[option]))
@@ -183,7 +186,7 @@ def ends_in(
     released = finish(shop, shop.attended_hours[option], start, attended)
     end = released
     if shop.attended[option] < math.inf:
-        end = finish(shop, shop.machine[option], released, duration - attended)
+        end = finish(shop, shop.unattended_hours[option], released, duration - attended)
     return later(end, could_start), later(released, could_start)
 
 

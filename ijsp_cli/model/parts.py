@@ -145,6 +145,17 @@ class Resources:
     is_watched: Integers | None = stored("is_watched", 31, default=None)  # 1 where it is all anyway
 
 
+@dataclass(frozen=True, eq=False)
+class Tools:
+    """What an option holds from the start of its own set-up to its end, also in closed hours."""
+
+    names: tuple[str, ...] = stored("tool_names")
+    counts: Integers = stored("tool_counts", 32)  # by tool: its copies
+    option: Integers = stored("tool_option", 33)  # each of these holds one copy of the `tool`
+    tool: Integers = stored("tool", 34)
+    calendar: Integers | None = stored("tool_hours", 35, default=None)  # by tool; see `Calendars`
+
+
 # By the field of `ShopData` that holds each.
 PARTS: dict[str, Any] = {
     "due_dates": DueDates,
@@ -153,4 +164,5 @@ PARTS: dict[str, Any] = {
     "changeovers": Changeovers,
     "calendars": Calendars,
     "resources": Resources,
+    "tools": Tools,
 }

@@ -15,7 +15,7 @@ from ijsp_cli.model.interval import Interval
 from ijsp_cli.model.objective import MAKESPAN, Objective
 from ijsp_cli.model.parts import Integers
 from ijsp_cli.model.shop_data import Lane, LaneName
-from ijsp_cli.model.timing import Timing, earliest_options
+from ijsp_cli.model.timing import Timing, earliest_options, tool_predecessors
 from ijsp_cli.model.wording import counted, listed
 
 
@@ -135,7 +135,7 @@ class Schedule:
 
     def _with_assemblies_last(self) -> "Schedule":
         instance, queue = self.instance, self.instance.queue[self.options]
-        if not instance.awaited_jobs or len(self.operators):
+        if not instance.awaited_jobs or len(self.operators) or instance.tools:
             return self
         graph = TopologicalSorter(dict.fromkeys(self._as_listed, ()))
         for earlier, later in zip(*(ops.tolist() for ops in instance.precedences), strict=True):
@@ -160,17 +160,24 @@ class Schedule:
         return not (begins_to_run & (np.diff(queue[by_queue]) == 0)).any()
 
     def times(self, lane: Lane) -> Times:
-        """Machines and resources serve their operations in the order of the sequence."""
+        """Machines, resources and tools serve their operations in the order of the sequence."""
         timing = Timing(self.instance, lane)
         changeovers = (lane.parts * self.changeovers).tolist()
         times = Times(*([0] * len(changeovers) for _ in Times._fields))
         for op in self.operations:
+            for holder in self.tool_predecessors.get(op, ()):
+                timing.wait_until(op, times.ends[holder])
             own = timing.add(op, self.options[op], changeovers[op])
             times.changeover_starts[op] = own.changeover_start
             times.prepared[op] = own.prepared
             times.starts[op] = own.start
             times.ends[op] = own.end
         return times
+
+    @cached_property
+    def tool_predecessors(self) -> dict[int, list[int]]:
+        changeovers = self.changeovers.tolist()
+        return tool_predecessors(self.instance, self.operations, self.options, changeovers)
 
     @cached_property
     def changeovers(self) -> Integers:

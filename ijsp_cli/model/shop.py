@@ -60,6 +60,7 @@ class Step(_Value):
         after: The orders that must have ended before the step starts.
         operator: Who may do it. By default, that is whoever can run the machine.
         attended: For how long it needs an operator: "all", "setup" or "none".
+        tools: All that it holds while it runs. "Clamp*2" is two of them.
         quantity: Its pieces, where those differ from the order's.
         status: For a plan: "done", "running", "cancelled", "hold" or "open".
         left: For a plan: the time that a running step still needs.
@@ -82,6 +83,7 @@ class Step(_Value):
     after: Names = ()
     operator: Names = ()
     attended: Number | None = None
+    tools: Names = ()
     quantity: Number | None = None
     status: str | None = None
     left: Length | None = None
@@ -163,8 +165,9 @@ class Shop(_Value):
         shifts: The working hours, such as "Mon-Fri 06:00-22:00", or the table of named shifts.
         holidays: Dates, or ranges such as "2027-03-26..2027-03-29", or their table.
         operators: A number of like operators, or the table of them.
+        tools: How many there are of each, as a dict or as their table. The default is 1.
         changeovers: The table of the times between two families.
-        downtime: The table of the periods in which a machine or an operator is off.
+        downtime: The table of the periods in which a machine, an operator or a tool is off.
         overtime: The table of those in which one works outside the shifts.
         distribution: "uniform", "triangular" or "lognormal".
         per_piece: Whether each duration is for one piece, and not for the whole step.
@@ -183,6 +186,7 @@ class Shop(_Value):
     shifts: "str | Rows | None" = None
     holidays: "str | Sequence[date | str] | Rows" = ()
     operators: "int | Rows" = ()
+    tools: "Mapping[str, int] | Rows" = ()
     changeovers: Rows = ()
     downtime: Rows = ()
     overtime: Rows = ()

@@ -1,10 +1,12 @@
 """A compiled shop: the arrays that describe it, and what follows from them."""
 
+from collections import Counter
 from collections.abc import Iterator, Mapping
 from dataclasses import dataclass, field, replace
 from decimal import Decimal
 from functools import cache, cached_property, reduce
 from graphlib import TopologicalSorter
+from itertools import pairwise
 from typing import Any, Literal, NamedTuple, Self
 
 import numpy as np
@@ -25,6 +27,7 @@ from ijsp_cli.model.parts import (
     Resources,
     SharedEffects,
     Storage,
+    Tools,
     stored,
     stored_fields,
 )
@@ -98,6 +101,7 @@ class ShopData:
     changeovers: Changeovers | None = None
     calendars: Calendars | None = None
     resources: Resources | None = None
+    tools: Tools | None = None
 
     centre_names: tuple[str, ...] | None = None  # by machine, where its name does not tell
     presence: Presence | None = None
@@ -149,6 +153,7 @@ class ShopData:
             "assemblies": self.assemblies,
             "outside suppliers": self.is_unlimited,
             "operators": self.resources,
+            "tools": self.tools,
         }
         names = [name for name, values in fields.items() if values is not None]
         return names + ["overlapping work"] * bool(self.overlapped.any())
@@ -189,7 +194,10 @@ class ShopData:
     def first_alike(self) -> Integers:
         """By option: the first of its neighbours that differ from it only in their operators."""
         keys = np.stack([self.operation, self.machine, self.lo, self.hi, self.operator < 0])
-        is_first = np.diff(keys, prepend=-1).any(axis=0)
+        is_first = np.array(np.diff(keys, prepend=-1).any(axis=0))
+        if self.tools:
+            tools = [self.tools_held.get(option) for option in range(len(self.machine))]
+            is_first[1:] |= np.array([before != own for before, own in pairwise(tools)], bool)
         return np.flatnonzero(is_first)[np.cumsum(is_first) - 1]
 
     @property
@@ -293,6 +301,40 @@ class ShopData:
         """The resources that an option holds, for each option that holds any."""
         return _grouped(self.resources.option, self.resources.held) if self.resources else {}
 
+    @property
+    def tool_names(self) -> tuple[str, ...]:
+        return self.tools.names if self.tools else ()
+
+    @cached_property
+    def tools_held(self) -> dict[int, list[int]]:
+        """For each option that needs any tools: one entry for each copy that it holds."""
+        return _grouped(self.tools.option, self.tools.tool) if self.tools else {}
+
+    def tools_text(self, option: int) -> str:
+        """As a table has them: `Jig;Clamp*2`."""
+        needs = Counter(self.tool_names[tool] for tool in self.tools_held.get(option, ()))
+        return ";".join(name if need == 1 else f"{name}*{need}" for name, need in needs.items())
+
+    @cached_property
+    def scarce_tools_held(self) -> dict[int, list[int]]:
+        """`tools_held`, without the tools of which there are enough for all machines at once."""
+        if not self.tools:
+            return {}
+        most_needed = Counter[tuple[int, int]]()
+        for option, tools in self.tools_held.items():
+            for tool, need in Counter(tools).items():
+                key = tool, int(self.queue[option])
+                most_needed[key] = max(most_needed[key], need)
+        at_once = np.bincount([tool for tool, _ in most_needed], [*most_needed.values()])
+        is_scarce = (at_once > self.tools.counts)[self.tools.tool]
+        return _grouped(self.tools.option[is_scarce], self.tools.tool[is_scarce])
+
+    @cached_property
+    def shares_out_copies(self) -> bool:
+        """Whether a step may have to choose among the copies of a tool."""
+        scarce = {tool for tools in self.scarce_tools_held.values() for tool in tools}
+        return bool(self.tools and (self.tools.counts[list(scarce)] > 1).any())
+
     @cached_property
     def precedences(self) -> tuple[Integers, Integers]:
         """Each of the first operations ends before the second starts, within and between jobs."""
@@ -339,6 +381,25 @@ class ShopData:
     def operator_hours(self, parts: int = 1) -> list[OpenHours]:
         own = self.calendars.of_resource if self.calendars else None
         return self._hours_of(own, len(self.operator_names), parts)
+
+    def tool_hours(self, parts: int = 1) -> list[OpenHours]:
+        own = self.tools.calendar if self.tools else None
+        return self._hours_of(own, len(self.tool_names), parts)
+
+    def with_tools(self, hours: dict[int, OpenHours], parts: int = 1) -> dict[int, OpenHours]:
+        """Hours by option, less those in which its tools are down. An option that is not in
+        `hours` has its machine's, and is added only if it has such tools."""
+        if not self.tools or self.tools.calendar is None:
+            return hours
+        machines = self.open_hours(parts)
+        of_tools = self.tool_hours(parts)
+        both = cache(OpenHours.shared_with)
+        shortened = dict(hours)
+        for option, tools in self.tools_held.items():
+            if down := [of_tools[tool] for tool in tools if not of_tools[tool].is_always_open]:
+                own = hours.get(option) or machines[self.machine[option]]
+                shortened[option] = reduce(both, down, own)
+        return shortened
 
     def attended_hours(self, parts: int = 1) -> dict[int, OpenHours]:
         """For each option with resources: when they are there and its machine is open."""

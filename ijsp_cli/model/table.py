@@ -20,7 +20,7 @@ if TYPE_CHECKING:
     import pandas as pd
 
 Cell = str | Decimal | None
-_FRAMES = ("operations", "machines", "operators", "changeovers", "downtime")
+_FRAMES = ("operations", "machines", "operators", "tools", "changeovers", "downtime")
 _NUMBERS = {"min", "max", "mode", "release", "wait", "due", "due_min", "due_max", "weight"}
 NO_FAMILY = "(none)"  # stands for the steps without a family in a table of changeovers
 
@@ -89,6 +89,8 @@ def _texts(instance: ShopData) -> dict[str, Sequence[Cell]]:
     if awaited := instance.awaited_jobs:
         names = instance.job_names
         columns["after"] = [";".join(names[job] for job in awaited.get(op, ())) for op in ops]
+    if instance.tools:
+        columns["tools"] = [instance.tools_text(option) or "-" for option in range(len(ops))]
     if instance.distribution:
         columns["distribution"] = [instance.distribution] * len(ops)
     return columns
@@ -117,6 +119,9 @@ def plant_columns(instance: ShopData) -> dict[str, dict[str, Sequence[Cell]]]:
             "machines": [";".join(names[machine] for machine in own) for own in skills],
             "shifts": shifts[len(names) :],
         }
+    if instance.tools:
+        counts = [*map(Decimal, instance.tools.counts.tolist())]
+        tables["tools"] = {"tool": instance.tool_names, "count": counts}
     if changeovers:
         families = [name or NO_FAMILY for name in changeovers.family_names]
         rows = [
@@ -138,8 +143,9 @@ def as_numbers(cells: Sequence[Decimal | int | None]) -> Any:
 
 
 def named_hours(instance: ShopData) -> dict[str, OpenHours]:
-    names = *instance.machine_names, *instance.operator_names
-    return dict(zip(names, instance.open_hours() + instance.operator_hours(), strict=True))
+    names = *instance.machine_names, *instance.operator_names, *instance.tool_names
+    hours = instance.open_hours() + instance.operator_hours() + instance.tool_hours()
+    return dict(zip(names, hours, strict=True))
 
 
 def _long_enough(instance: ShopData) -> int:
@@ -165,6 +171,9 @@ def frame_of(instance: ShopData, kind: str) -> "pd.DataFrame":
     names = {"machines": instance.machine_names, "operators": instance.operator_names}
     if kind in names:
         return pd.DataFrame(plant_columns(instance).get(kind, {kind[:-1]: names[kind]}))
+    if kind == "tools":
+        counts = instance.tools.counts if instance.tools else np.zeros(0, np.int64)
+        return pd.DataFrame({"tool": instance.tool_names, "count": counts})
     if kind == "changeovers":
         table = pd.DataFrame(
             plant_columns(instance).get(kind), columns=["machine", "from", "to", "duration"]

@@ -5,6 +5,9 @@ An operation is *ready* once it is released and each arc into it has passed. Its
 operation starts when both hold, and pauses while its machine is closed. Its attended work also
 pauses while a resource is away. A running one has started, and only its end waits for the work
 that it overlaps.
+
+An operation is not ready until its tools are free, and its work pauses while one is down. Each copy
+of a tool keeps a sequence, which is the same in every lane: see `tool_predecessors`.
 """
 
 from collections.abc import Sequence
@@ -33,7 +36,9 @@ class Timing:
         self._is_unlimited = instance.unlimited.tolist()
         self._is_running = instance.running.tolist()
         self._open_hours = instance.open_hours(lane.parts)
-        self._attended_hours = instance.attended_hours(lane.parts)
+        self._changeover_hours = instance.attended_hours(lane.parts)
+        self._attended_hours = instance.with_tools(self._changeover_hours, lane.parts)
+        self._unattended_hours = instance.with_tools({}, lane.parts)
         self._duration = lane.durations.tolist()
         self._attended = instance.attended_work(lane).tolist()
         self._ready = lane.releases.tolist()
@@ -43,6 +48,9 @@ class Timing:
         self._machine_free = [0] * len(instance.machine_names)
         self._resource_free = [0] * len(instance.operator_names)
 
+    def wait_until(self, op: int, time: int) -> None:
+        self._ready[op] = max(self._ready[op], time)
+
     def resources_free(self, option: int) -> int:
         held = self._holds.get(option)
         return max(self._resource_free[resource] for resource in held) if held else 0
@@ -51,16 +59,18 @@ class Timing:
         """When the operation would run if it came next. Nothing changes."""
         machine = self._machine[option]
         machine_hours = self._open_hours[machine]
+        changeover_hours = self._changeover_hours.get(option, machine_hours)
         hours = self._attended_hours.get(option, machine_hours)
         free = max(self._machine_free[machine], self.resources_free(option))
-        prepared = hours.finish(free, changeover)
+        prepared = changeover_hours.finish(free, changeover)
         could_start = max(self._ready[op], prepared)
         start = 0 if self._is_running[op] else could_start
         attended = self._attended[option]
         released = hours.finish(start, attended)
-        end = machine_hours.finish(released, self._duration[option] - attended)
+        unattended_hours = self._unattended_hours.get(option, machine_hours)
+        end = unattended_hours.finish(released, self._duration[option] - attended)
         return StepTimes(
-            hours.next_open(free) if changeover else free,
+            changeover_hours.next_open(free) if changeover else free,
             prepared,
             hours.next_open(start) if attended else start,
             max(end, could_start),
@@ -74,8 +84,35 @@ class Timing:
         for resource in self._holds.get(option, ()):
             self._resource_free[resource] = times.resources_released
         for later, lag in self._arcs_out.get(op, ()):
-            self._ready[later] = max(self._ready[later], times.end + lag)
+            self.wait_until(later, times.end + lag)
         return times
+
+
+def tool_predecessors(
+    instance: ShopData, sequence: Sequence[int], options: Sequence[int], changeovers: Sequence[int]
+) -> dict[int, list[int]]:
+    """For each operation, those that hold its copies of the tools just before it.
+
+    The copies are given out in the order of the sequence, at the midpoints. An operation takes the
+    copy that has been free for longest, which leaves the most room for a delay.
+    """
+    if not instance.tools or not instance.scarce_tools_held:
+        return {}
+    lane = instance.lane("mid")
+    timing = Timing(instance, lane)
+    holders: list[list[int | None]] = [[None] * count for count in instance.tools.counts]
+    ends: dict[int | None, int] = {None: 0}
+    predecessors: dict[int, list[int]] = {}
+    for op in sequence:
+        for tool in instance.scarce_tools_held.get(options[op], ()):
+            copies = enumerate(holders[tool])
+            free, copy = min((ends[holder], copy) for copy, holder in copies if holder != op)
+            if (holder := holders[tool][copy]) is not None:
+                predecessors.setdefault(op, []).append(holder)
+            holders[tool][copy] = op
+            timing.wait_until(op, free)
+        ends[op] = timing.add(op, options[op], lane.parts * changeovers[op]).end
+    return predecessors
 
 
 def earliest_options(

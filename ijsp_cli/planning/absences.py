@@ -11,7 +11,7 @@ from ijsp_cli.planning.clock import Clock
 
 class Absence(NamedTuple):
     name: str
-    is_of_a_machine: bool
+    is_of_a_machine: bool  # or of a tool
     begin: float  # in the instance's unit
     end: float
 
@@ -35,12 +35,20 @@ class Absences:
         found = (each for name in names for each in self._of(name) if each.overlap(begin, end))
         return sorted(found, key=lambda each: (each.begin, each.name))
 
+    def length(self, names: Collection[str], begin: float, end: float) -> float:
+        """For how much of this time any of them is off."""
+        length = 0.0
+        for absence in self.within(names, begin, end):
+            length += absence.overlap(begin, end)
+            begin = max(begin, absence.end)
+        return length
+
     def _of(self, name: str) -> list[Absence]:
         if name not in self._known:
             periods = zip(self._shop.downtime, self._begins, self._ends, strict=True)
             spans = [(max(a or 0, 0), b or 0) for each, a, b in periods if each.applies_to(name)]
             self._known[name] = [
-                Absence(name, name in self._shop.machines, begin / FINEST, end / FINEST)
+                Absence(name, name not in self._shop.operators, begin / FINEST, end / FINEST)
                 for begin, end in united(spans)
             ]
         return self._known[name]

@@ -10,17 +10,20 @@ from typing import NamedTuple
 
 import numpy as np
 
+from ijsp_cli.model.collecting import grouped
 from ijsp_cli.model.hours import OpenHours
+from ijsp_cli.model.parts import Integers
 from ijsp_cli.planning.absences import Absence, Absences
 from ijsp_cli.planning.clock import Clock
 from ijsp_cli.planning.forecast import MEDIAN, Forecast
 from ijsp_cli.planning.load import Loads
 
-RELEASE, PARTS, QUEUE, OPERATOR, DOWN, CLOSED, WORK, WAIT = KINDS = (
+RELEASE, PARTS, QUEUE, OPERATOR, TOOL, DOWN, CLOSED, WORK, WAIT = KINDS = (
     "Release",
     "Parts",
     "Queue",
     "No operator",
+    "No tool",
     "Down",
     "Closed",
     "Work",
@@ -46,6 +49,13 @@ class LeadTimes:
         self._waits, self._hours = instance.waits / self._ticks, instance.open_hours()
         self._staffed_hours = cache(self._hours_with_any_of)
         self._is_watched = np.isinf(instance.attended_limits())
+        self._hours_with_tools = instance.with_tools({})
+        held = map(instance.scarce_tools_held.get, forecast.schedule.options)
+        holders = grouped((tool, op) for op, tools in enumerate(held) for tool in tools or ())
+        self._holders = {tool: np.array(ops) for tool, ops in holders.items()}
+        self._ops_on = cache(
+            lambda machines: np.flatnonzero(np.isin(forecast.schedule.machine, machines))
+        )
         self._lacks_people = cache(self._are_people_fuller)
 
     def of(self, job: int, level: float = MEDIAN) -> list[StepTime]:
@@ -65,10 +75,34 @@ class LeadTimes:
             )
         ]
 
-    def ahead_of(self, step: StepTime) -> list[int]:
-        """The orders that use its machines while it waits, the longest first."""
+    def scarcest_tool(self, op: int, ready: float, start: float) -> int | None:
+        """The step's tool that is busiest while it waits, if that is busier than its machines."""
+        tools = self._instance.scarce_tools_held.get(self._forecast.schedule.options[op])
+        if not (tools and self._instance.tools and ready < start):
+            return None
+        starts, ends = self._forecast.at(MEDIAN)
+
+        def busy(ops: Integers) -> float:
+            others = ops[ops != op]
+            return float(
+                (ends[others].clip(ready, start) - starts[others].clip(ready, start)).sum()
+            )
+
+        counts = self._instance.tools.counts
+        # It waits as soon as fewer copies are free than it needs.
+        shares = {t: busy(self._holders[t]) / (counts[t] - tools.count(t) + 1) for t in set(tools)}
+        scarcest = max(shares, key=shares.__getitem__)
+        machines = self._machines(op)
+        of_machines = busy(self._ops_on(machines)) / len(machines)
+        is_outside = self._instance.unlimited[list(machines)].any()
+        return scarcest if shares[scarcest] > (0 if is_outside else of_machines * 1.001) else None
+
+    def ahead_of(self, step: StepTime, tool: int | None = None) -> list[int]:
+        """The orders that use its machines, or this tool, while it waits, the longest first."""
         (starts, ends), instance = self._forecast.at(MEDIAN), self._instance
         is_there = np.isin(self._forecast.schedule.machine, self._machines(step.op))
+        if tool is not None:
+            is_there = np.isin(np.arange(len(starts)), self._holders[tool])
         is_ahead = is_there & (ends > step.ready) & (starts < step.start)
         lengths = Counter[int]()
         for op in np.flatnonzero(is_ahead & (instance.job != instance.job[step.op])):
@@ -80,13 +114,19 @@ class LeadTimes:
         return tuple(sorted(set(able) - {-1}))
 
     def absent(self, step: StepTime, kind: str) -> list[Absence]:
-        """Its machine's downtime or its operators' absences while it waits, the longest first."""
+        """The downtime of its machine and tools, or its operators' absences, the longest first."""
         instance = self._instance
         names = [instance.operator_names[each] for each in self.operators(step.op)]
         if kind == DOWN:
-            names = [instance.machine_names[self._forecast.schedule.machine[step.op]]]
+            names = self._machine_and_tools(step.op)
         found = self._absences.within(names, step.ready, step.end)
         return sorted(found, key=lambda each: -each.overlap(step.ready, step.end))
+
+    def _machine_and_tools(self, op: int) -> list[str]:
+        instance = self._instance
+        option = self._forecast.schedule.options[op]
+        tools = {instance.tool_names[tool] for tool in instance.tools_held.get(option, ())}
+        return [instance.machine_names[instance.machine[option]], *sorted(tools)]
 
     def _options(self, op: int) -> list[int]:
         if self._forecast.dispatch.priorities:
@@ -106,8 +146,10 @@ class LeadTimes:
             worked = hours.worked(until * self._ticks) - hours.worked(begin * self._ticks)
             return worked / self._ticks * self._clock.per_unit
 
-        is_open = self._hours[machine]
-        staffed = self._staffed_hours(machine, operators) if operators else is_open
+        is_open = self._hours_with_tools.get(
+            self._forecast.schedule.options[op], self._hours[machine]
+        )
+        staffed = self._staffed_hours(is_open, operators) if operators else is_open
         queue, open_time = within(staffed, ready, start), within(is_open, ready, end)
         # Where only the set-up is attended, the rest goes on without anyone.
         needs_one = self._is_watched[self._forecast.schedule.options[op]]
@@ -115,18 +157,21 @@ class LeadTimes:
         days = self._loads.days(ready, start)
         if operators and self._lacks_people(self._machines(op), operators, days.start, days.stop):
             queue = 0
-        downtime = self._absences.within([self._instance.machine_names[machine]], ready, end)
-        down = sum(each.overlap(ready, end) for each in downtime) * self._clock.per_unit
+        for_a_tool = 0.0
+        if self.scarcest_tool(op, ready, start) is not None:
+            for_a_tool, queue = queue, 0
+        down = self._absences.length(self._machine_and_tools(op), ready, end) * self._clock.per_unit
         closed = waiting + working - open_time - down
-        lengths = [release, for_parts, queue, open_time - queue - work, down, closed]
+        for_people = open_time - queue - for_a_tool - work
+        lengths = [release, for_parts, queue, for_people, for_a_tool, down, closed]
         parts = zip(KINDS, [*lengths, work, wait], strict=True)
         noise = 1e-9 * end * self._clock.per_unit  # rounding errors are no cause of delay
         return {kind: length if length > noise else 0 for kind, length in parts}
 
-    def _hours_with_any_of(self, machine: int, operators: tuple[int, ...]) -> OpenHours:
+    def _hours_with_any_of(self, is_open: OpenHours, operators: tuple[int, ...]) -> OpenHours:
         hours = self._instance.operator_hours()
         anyone = reduce(OpenHours.united_with, (hours[each] for each in operators))
-        return anyone.shared_with(self._hours[machine])
+        return anyone.shared_with(is_open)
 
     def _are_people_fuller(
         self, machines: tuple[int, ...], operators: tuple[int, ...], first_day: int, stop: int

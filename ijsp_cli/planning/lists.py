@@ -94,3 +94,21 @@ def _name_of(instance: Instance, machines: list[int]) -> str:
     if set(machines) == {each for each in every if instance.centre_name(each) == centre}:
         return centre
     return "/".join(sorted((instance.machine_names[each] for each in machines), key=naturally))
+
+
+def tool_lists(dispatch: Dispatch) -> list[WorkList]:
+    """In a fixed sequence, the floor must know who gets a scarce tool next."""
+    schedule = dispatch.schedule
+    instance = schedule.instance
+    if dispatch.priorities or not instance.scarce_tools_held:
+        return []
+    by_start = sorted(schedule.operations, key=dispatch.typical().starts.__getitem__)
+    holders = grouped(
+        (tool, op)
+        for op in by_start
+        for tool in set(instance.scarce_tools_held.get(schedule.options[op], ()))
+    )
+    return [
+        WorkList(name=instance.tool_names[tool], machines=[], operations=holders[tool])
+        for tool in sorted(holders)
+    ]

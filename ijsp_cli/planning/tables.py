@@ -77,6 +77,7 @@ class Tables:
                 "machine": instance.machine_names[machine],
                 "centre": instance.centre_name(machine),
                 "operator": self._operators.get(op) or instance.operator_name(options[op]),
+                "tools": instance.tools_text(options[op]) or None,
                 "position": int(forecast.position[op]),
                 "start": starts[op],
                 "end": ends[op],

@@ -46,6 +46,7 @@ def random_shop(rng, is_crisp):
                 | {
                     "Release": release * (not step),
                     "Attended": rng.choice(["", "", "setup", "none"]),
+                    "Tools": rng.choice(["", "", "Jig", "Clamp", "Clamp*2", "Jig;Clamp"]),
                 }
             )
     machines = [
@@ -59,7 +60,11 @@ def random_shop(rng, is_crisp):
         for name, hours in zip("ABC", ("Mon-Fri 6-14", "Mon-Fri 12-22", SHIFTS[-1]), strict=True)
     ]
     periods = [
-        {"Machine": rng.choice([*MACHINES, "A"]), "From": stamp(begin), "To": stamp(begin + 9)}
+        {
+            "Machine": rng.choice([*MACHINES, "A", "Jig"]),
+            "From": stamp(begin),
+            "To": stamp(begin + 9),
+        }
         for begin in rng.sample(range(70), 3)
     ]
     changeovers = [
@@ -67,6 +72,7 @@ def random_shop(rng, is_crisp):
     ]
     Path("shop").mkdir(exist_ok=True)
     named = {"operations": steps, "machines": machines, "operators": operators}
+    named["tools"] = [{"Tool": "Jig", "Count": 1}, {"Tool": "Clamp", "Count": rng.choice([2, 3])}]
     named |= {"downtime": periods[1:], "overtime": periods[:1], "changeovers": changeovers}
     for name, table in (named | {"holidays": [{"Date": "2027-01-07"}]}).items():
         saved(table, f"shop/{name}.csv")

@@ -66,7 +66,7 @@ FOR_READING = (
     ),
     Declared(
         "table",
-        "Name a further table of the shop: orders, routings, machines, operators, shifts, "
+        "Name a further table of the shop: orders, routings, machines, operators, tools, shifts, "
         "holidays, downtime, overtime or changeovers. KIND= leaves one out. May be repeated.",
         "KIND=FILE[:SHEET]",
         is_repeated=True,
@@ -192,7 +192,7 @@ FOR_A_PLAN = (
     ),
     Declared(
         "down",
-        'Take out a machine or an operator, as in "Mill 2027-01-06". May be repeated.',
+        'Take out a machine, an operator or a tool, as in "Mill 2027-01-06". May be repeated.',
         '"NAME FROM..TO"',
         is_repeated=True,
         is_inherited=True,

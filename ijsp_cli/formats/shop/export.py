@@ -2,7 +2,7 @@
 
 from collections.abc import Iterator, Sequence
 from decimal import Decimal
-from itertools import takewhile
+from itertools import takewhile, zip_longest
 
 from ijsp_cli.formats.dates import date_stored_as
 from ijsp_cli.formats.numbers import unambiguous
@@ -10,7 +10,7 @@ from ijsp_cli.formats.shifts import parse_shifts
 from ijsp_cli.formats.shop.roles.headings import WORK
 from ijsp_cli.formats.shop.routes.step_order import step_numbers
 from ijsp_cli.formats.shop.values.dated import DATED, NUMBERS
-from ijsp_cli.model.calendar import DAY, SECONDS
+from ijsp_cli.model.calendar import AROUND_THE_CLOCK, DAY, SECONDS
 from ijsp_cli.model.exact.timeline import Timeline
 from ijsp_cli.model.hours import Span, united, without
 from ijsp_cli.model.instance import Instance
@@ -47,7 +47,7 @@ def _departures_from_shifts(instance: Instance) -> dict[str, dict[str, Sequence[
     """The tables of downtime and overtime. A holiday counts as downtime."""
     rows: dict[str, list[tuple[Cell, ...]]] = {"downtime": [], "overtime": []}
     shifts = instance.calendars.shifts_of_everyone if instance.calendars else []
-    for (name, hours), own in zip(named_hours(instance).items(), shifts, strict=False):
+    for (name, hours), own in zip_longest(named_hours(instance).items(), shifts):
         if not hours.repeat:
             continue
         before = takewhile(lambda span, end=hours.repeat: span[0] < end, hours.open_spans())  # type: ignore[misc]
@@ -64,8 +64,8 @@ def _departures_from_shifts(instance: Instance) -> dict[str, dict[str, Sequence[
     }
 
 
-def _usual_spans(instance: Instance, written_shifts: str, until: int) -> list[Span]:
-    shifts = parse_shifts(written_shifts)
+def _usual_spans(instance: Instance, written_shifts: str | None, until: int) -> list[Span]:
+    shifts = parse_shifts(written_shifts) if written_shifts else AROUND_THE_CLOCK  # as for a tool
     calendar = instance.calendar
     if not calendar or is_around_the_clock(shifts):
         return [(0, until)]

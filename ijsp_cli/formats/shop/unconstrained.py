@@ -1,6 +1,6 @@
 """A real shop without its constraints, for the solvers that cannot model them.
 
-Releases 2.0.0 and 3.0.0 passed over some constraints, so any solver took such a file. It still
+Earlier releases passed over some constraints, so any solver took such a file. It still
 does, with a warning. The reader pairs the two instances here, and
 `as_solved_by` chooses between them.
 """
@@ -30,8 +30,8 @@ def paired(instance: Instance, shop: Shop, kinds: Collection[str], hints: Hints)
     """The shop's instance, with the one that a release gave to every solver, if one did."""
     if not instance.constraints or hints.operators:
         return instance
-    unstaffed = replace(shop.with_steps(_without_operators), operators={})
-    if shop.operators and not (plain := instance_of(unstaffed)).constraints:
+    unstaffed = replace(shop.with_steps(_without_resources), operators={})
+    if (shop.operators or instance.tools) and not (plain := instance_of(unstaffed)).constraints:
         return instance.extended(PairedInstance, other=plain)
     if "operations" in kinds and not _asks_for_constraints(hints):
         return instance.extended(PairedInstance, other=instance_of(_plain(unstaffed, hints)))
@@ -44,8 +44,10 @@ def without_constraints(instance: Instance) -> Instance | None:
     return None
 
 
-def _without_operators(step: Step) -> Step:
-    by_machine = {option.machine: option._replace(operators=()) for option in step.options}
+def _without_resources(step: Step) -> Step:
+    by_machine = {
+        option.machine: option._replace(operators=(), tools=()) for option in step.options
+    }
     return step._replace(options=tuple(by_machine.values()))
 
 

@@ -36,6 +36,7 @@ from ijsp_cli.kernels.real.sequence import (
     sort_by_time,
     update_tails,
 )
+from ijsp_cli.kernels.real.tools import find_last_tool_holders
 from ijsp_cli.kernels.real_shop import RealShop
 from ijsp_cli.kernels.rng import below, uniform
 from ijsp_cli.kernels.shop import copy
@@ -164,7 +165,7 @@ def _change(
         first, last = transfer(
             shop, sequence, scratch, rng, lane, op, settings.first_column == MAKESPAN
         )
-    elif shop.resources and below(rng, 2):
+    elif (shop.resources > 0 or shop.tools.shape[1] > 0) and below(rng, 2):
         first, last = overtake(shop, sequence, scratch, rng, op)
     else:
         first, last = reorder(shop, sequence, scratch, rng, op, shop.changeover.shape[1] > 2)
@@ -201,6 +202,17 @@ def _is_accepted(
     return True
 
 
+@inline
+def _time_again(shop: RealShop, sequence: Sequence, settings: Annealing, record: BestSoFar) -> None:
+    first = signed(sequence.window.first)
+    last = signed(sequence.window.stop) - 1
+    for lane in range(len(sequence.ends)):
+        retime(shop, sequence, lane, first, last, last, np.inf)
+        copy(sequence.values[lane], sequence.saved_values[lane])
+        if settings.resource_weight:
+            record.resources_done[0, lane] = resources_done(shop, sequence, lane)
+
+
 @kernel
 def anneal(
     shop: RealShop,
@@ -218,6 +230,7 @@ def anneal(
     stale = len(sequence.order)  # from this place on, the sample has the ends of a dropped change
     if settings.resource_weight:
         find_last_holders(shop, sequence, signed(sequence.window.stop))
+        find_last_tool_holders(sequence.tools, sequence.order, signed(sequence.window.stop))
         for each in range(lanes):
             record.resources_done[0, each] = resources_done(shop, sequence, each)
     for made in range(steps):
@@ -245,7 +258,8 @@ def anneal(
             is_kept = trial <= cost + allowed
             cost, stale = (trial, len(sequence.order)) if is_kept else (cost, first)
             if not is_kept:
-                restore_ends(sequence, signed(0), first, record.stops[0])
+                for timed in range(lanes):
+                    restore_ends(sequence, timed, first, record.stops[timed])
         if not is_kept:
             restore_stretch(shop, sequence, first, last, record.stops[0])
             continue
@@ -260,4 +274,8 @@ def anneal(
         if counters.kept % _SORT_EVERY == 0:
             sort_by_time(sequence)
             stale = 0
+            if sequence.shares_out_copies:  # which go by the list's order
+                _time_again(shop, sequence, settings, record)
+                if has_sample:
+                    cost = cost_in_sample(shop, sequence, sample, settings.costs, signed(0))
     return steps

@@ -6,8 +6,9 @@ at one moment is taken into account first, and a changeover begins when its step
 
 A step that needs an operator also waits for one who is free and there. When their shared hours end,
 the step pauses on its machine. The next free operator takes it over, before any new step starts.
+A step also waits until all of its tools are free, and then keeps them to its end.
 
-Steps that have the same machines, resources and family wait in one *queue*, which is a heap. So a
+Steps that have the same machines, resources, tools and family wait in one *queue*, a heap. So a
 decision looks only at the top of a few queues, and an execution costs n log n for n steps.
 `rules.py` does the same for priorities that change with time. A job whose durations are negative
 does not come in that scenario.
@@ -19,7 +20,16 @@ from typing import NamedTuple
 import numpy as np
 
 from ijsp_cli.kernels.heap import pop, push, size_of
-from ijsp_cli.kernels.jit import Array, by_reference, inline, kernel, signed, step, unsigned
+from ijsp_cli.kernels.jit import (
+    Array,
+    boolean,
+    by_reference,
+    inline,
+    kernel,
+    signed,
+    step,
+    unsigned,
+)
 from ijsp_cli.kernels.real.in_order import (
     Execution,
     Results,
@@ -34,6 +44,7 @@ from ijsp_cli.kernels.real.in_order import (
     take_releases,
 )
 from ijsp_cli.kernels.real.rules import Rule, best_by_rule, bound_until, renew_bounds
+from ijsp_cli.kernels.real.tools import NOBODY, take_tools, with_tools_free
 from ijsp_cli.kernels.real_shop import Lists, RealShop, new_lists, option_on
 from ijsp_cli.kernels.shop import fill
 from ijsp_cli.kernels.timing import changeover_time, finish, next_open, open_until
@@ -99,12 +110,13 @@ class Simulation(NamedTuple):
     paused: Array  # the operations whose attended work outlasts their operator's turn
     pause_begins: Array  # by operation, as is the next
     attended_left: Array  # with the changeover
+    free_copies: Array  # by tool
     counts: Array  # of the machines in `candidates`, of the operations started, and of `paused`
 
 
 def new_queues(shop: RealShop, may_use: Array, preference: Array) -> Queues:
     first, machine, allowed = shop.first_option.tolist(), shop.machine.tolist(), may_use.tolist()
-    ways = list(zip(machine, map(tuple, shop.holds.tolist()), strict=True))
+    ways = list(zip(machine, map(tuple, np.hstack([shop.holds, shop.tools]).tolist()), strict=True))
     keys: dict[tuple[frozenset[tuple[int, tuple[int, ...]]], int], int] = {}
     of_op = np.zeros(len(shop.job), np.uint32)
     for op, family in enumerate(shop.family.tolist()):
@@ -138,6 +150,7 @@ def new_simulation(shop: RealShop) -> Simulation:
         paused=np.zeros(size, np.uint32),
         pause_begins=np.zeros(size),
         attended_left=np.zeros(size),
+        free_copies=np.zeros(len(shop.first_copy) - 1, np.int64),
         counts=np.zeros(3, np.int64),
     )
 
@@ -202,7 +215,7 @@ def _take_turn(
         state.paused[unsigned(state.counts[2])] = op
         state.counts[2] += 1
     else:
-        end = finish(shop, machine, until, durations[first] - attended)
+        end = finish(shop, shop.unattended_hours[first], until, durations[first] - attended)
         push(state.events, end, 4 * signed(op) + _ENDS)
     execution.ends[op] = end
     execution.machine_free[machine] = 0 if shop.is_unlimited[machine] else end
@@ -227,6 +240,9 @@ def _start(
     execution.order[unsigned(state.counts[1])], execution.taken[op] = op, now
     state.counts[1] += 1
     state.is_taken[machine] = not shop.is_unlimited[machine]
+    for tool in shop.tools[option]:
+        if tool != NOBODY:
+            state.free_copies[tool] -= 1
     if is_staffed and may_change_hands:
         changeover = changeover_time(shop, machine, execution.machine_family[machine], op)
         execution.changeover[op], execution.begun[op] = changeover, -1
@@ -244,6 +260,39 @@ def _start(
         )
 
 
+@inline
+def _are_tools_free(shop: RealShop, state: Simulation, option: int) -> bool:
+    need = 0
+    for slot in range(shop.tools.shape[1]):
+        tool = shop.tools[option, slot]
+        need = need + 1 if slot and tool == shop.tools[option, slot - 1] else 1
+        if tool != NOBODY and state.free_copies[tool] < need:
+            return False
+    return True
+
+
+@inline
+def _return_tools(shop: RealShop, state: Simulation, execution: Execution, op: int) -> None:
+    tools = shop.tools[execution.option[op]]
+    if not len(tools) or tools[0] == NOBODY:
+        return
+    for tool in tools:
+        if tool != NOBODY:
+            state.free_copies[tool] += 1
+            execution.tools.last_holder[shop.first_copy[tool]] = op
+    for machine in range(len(shop.is_unlimited)):
+        _add_candidate(state, machine)
+
+
+@inline
+def _note_tool_holders(shop: RealShop, execution: Execution, op: int) -> None:
+    """Who returned each of the step's tools last, which is what it may have waited for."""
+    for slot in range(shop.tools.shape[1]):
+        tool = shop.tools[execution.option[op], slot]
+        last = NOBODY if tool == NOBODY else execution.tools.last_holder[shop.first_copy[tool]]
+        execution.tools.holder_before[op, slot] = last
+
+
 @step
 def _staffed_option(
     shop: RealShop,
@@ -253,12 +302,14 @@ def _staffed_option(
     op: int,
     machine: int,
     now: float,
+    has_its_tools: bool,
 ) -> int:
-    """The preferred option on this machine whose resources are free and there, or else -1."""
+    """The preferred option on this machine whose resources and tools are free and there, or -1."""
     best, preference = signed(-1), signed(_FORBIDDEN)
     for option in range(signed(shop.first_option[op]), signed(shop.first_option[op + 1])):
         is_better = shop.machine[option] == machine and queues.preference[option] < preference
-        if is_better and resources_free(shop, execution, option) <= now:
+        is_possible = is_better and (has_its_tools or _are_tools_free(shop, state, option))
+        if is_possible and resources_free(shop, execution, option) <= now:
             hours = signed(shop.attended_hours[option])
             opening = next_open(shop, hours, now)
             if opening <= now:
@@ -283,7 +334,9 @@ def _hand_over(
         op, option = unsigned(state.paused[index]), signed(-1)
         if state.pause_begins[op] <= now:
             machine = shop.machine[execution.option[op]]
-            option = _staffed_option(shop, queues, state, execution, op, machine, now)
+            option = _staffed_option(
+                shop, queues, state, execution, op, machine, now, boolean(True)
+            )
         if option >= 0:
             _take_turn(shop, state, execution, op, unsigned(option), now, durations)
         else:
@@ -324,8 +377,10 @@ def _best_pair(
             if priority > top or not top_row:
                 op = unsigned(heap[row, 1])
                 option = signed(option_on(shop, op, machine))
-                if shop.resources:
-                    option = _staffed_option(shop, queues, state, execution, op, machine, now)
+                if shop.resources or shop.has_tools:
+                    option = _staffed_option(
+                        shop, queues, state, execution, op, machine, now, boolean(False)
+                    )
                 if option >= 0:
                     top, top_op, top_option, top_row = priority, op, unsigned(option), row
         opening = next_open(shop, machine, now) if top_row else now
@@ -348,10 +403,14 @@ def _best_pair(
 def _start_as_told(
     shop: RealShop, state: Simulation, execution: Execution, first: FirstPeriod, durations: Array
 ) -> None:
-    """Starts the running steps, and those of a fixed sequence that begin in the first period."""
+    """Starts the running steps, and those of a fixed sequence that begin in the first period.
+    They take the copies of their tools as those come free in this execution."""
     is_by_priority = not (len(first.order) or shop.has_overlaps)
     for op in shop.running:
         execution.option[op] = shop.first_option[op]
+        take_tools(
+            shop, execution.tools, execution.ends, unsigned(op), unsigned(execution.option[op])
+        )
         overlapped = free_for(shop, execution, execution.option[op])
         overlapped = max(overlapped, ready_for(shop, execution, op))
         begin = 0.0 if is_by_priority else overlapped
@@ -363,7 +422,8 @@ def _start_as_told(
             continue
         option = execution.option[op] = first.option[op]
         machine, free = shop.machine[option], free_for(shop, execution, option)
-        ready = ready_for(shop, execution, op)
+        take_tools(shop, execution.tools, execution.ends, unsigned(op), unsigned(option))
+        ready = with_tools_free(execution.tools, execution.ends, op, ready_for(shop, execution, op))
         if state.is_behind[machine] or max(ready, free) >= first.until:
             execution.ends[op], state.is_behind[machine] = np.inf, not shop.is_unlimited[machine]
         else:
@@ -416,7 +476,10 @@ def simulate(
             execution.option[op], execution.ends[op] = shop.first_option[op], 0
             state.counts[1] += 1
             state.unended[op] += 1
+    for tool in range(len(state.free_copies)):
+        state.free_copies[tool] = shop.first_copy[tool + 1] - shop.first_copy[tool]
     _start_as_told(shop, state, execution, first, durations)
+    fill(execution.tools.last_holder, NOBODY)
     is_first, begin = len(first.plain) > 0, first.until if len(first.order) else 0.0
     priorities = PriorityArrays(first.plain, first.with_changeover) if is_first else later
     events, released, firsts = state.events, 0, state.by_release
@@ -450,6 +513,7 @@ def simulate(
                 _add_candidate(state, machine)
             if kind == _OPENS:
                 continue
+            _return_tools(shop, state, execution, subject)
             arcs = shop.successors
             for arc in range(
                 signed(arcs.first[subject]), signed(arcs.first[subject + unsigned(1)])
@@ -470,6 +534,7 @@ def simulate(
             if row:
                 _take_out(state.waiting[queues.first_row[queues.of_op[chosen]] :], row)
                 execution.option[chosen] = option
+                _note_tool_holders(shop, execution, chosen)
                 _start(shop, state, execution, chosen, now, now, durations, row > 0)
 
 

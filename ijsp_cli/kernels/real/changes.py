@@ -24,6 +24,7 @@ from ijsp_cli.kernels.real.sequence import (
     tail_along_arcs,
     touch,
 )
+from ijsp_cli.kernels.real.tools import NOBODY
 from ijsp_cli.kernels.real_shop import RealShop
 from ijsp_cli.kernels.rng import below, uniform
 from ijsp_cli.kernels.timing import passed_at
@@ -70,6 +71,9 @@ def trace(
         cause = _operation_at(sequence, blocker_of(sequence, ends, op))
         if ready > prepared or (ready == prepared and below(rng, 2)):
             cause = len(sequence.order)
+            for holder in sequence.tools.holder_before[op]:
+                if holder != NOBODY and ends[holder] == ready:
+                    cause = signed(holder)
             for arc in range(signed(arcs.first[op]), signed(arcs.first[op + 1])):
                 if passed_at(arcs, ends, arc) == ready:
                     cause = signed(arcs.op[arc])
@@ -148,10 +152,17 @@ def reorder(
 def overtake(
     shop: RealShop, sequence: Sequence, scratch: ChangeSpace, rng: Array, op: int
 ) -> tuple[int, int]:
-    """Puts an operation before the one that holds one of its resources before it."""
-    holder = sequence.holder_before[op, below(rng, sequence.holder_before.shape[1])]
+    """Puts an operation before the one that holds one of its resources or tools before it."""
+    resource_slots = sequence.holder_before.shape[1]
+    slot = below(rng, resource_slots + shop.tools.shape[1])
+    if slot < resource_slots:
+        holder = _operation_at(sequence, sequence.holder_before[op, slot])
+    else:
+        holder = signed(sequence.tools.holder_before[op, slot - resource_slots])
+    if holder == NOBODY:
+        return NONE
     start = signed(sequence.place[op])
-    stop = signed(sequence.place[_operation_at(sequence, holder)])
+    stop = signed(sequence.place[holder])
     if not is_movable(sequence, start, stop):
         return NONE
     open_stretch(sequence, stop, start)

@@ -6,8 +6,9 @@ wait for it. `annealing/rolling.py` turns those into due dates at the window's e
 
 from typing import NamedTuple
 
-from ijsp_cli.kernels.jit import Array, by_reference, inline, kernel, signed
+from ijsp_cli.kernels.jit import Array, by_reference, inline, kernel, signed, unsigned
 from ijsp_cli.kernels.real.sequence import Sequence, prepared_for, ready_for
+from ijsp_cli.kernels.real.tools import NOBODY
 from ijsp_cli.kernels.real_shop import RealShop
 from ijsp_cli.kernels.timing import passed_at
 
@@ -44,5 +45,8 @@ def pass_back(shop: RealShop, sequence: Sequence, lane: int, stop: int, paths: P
         _hand_back(paths, op, sequence.previous[op], start - prepared)
         for arc in range(signed(arcs.first[op]), signed(arcs.first[op + 1])):
             _hand_back(paths, op, arcs.op[arc], start - passed_at(arcs, ends, arc))
+        for holder in sequence.tools.holder_before[op]:
+            if holder != NOBODY:
+                _hand_back(paths, op, unsigned(holder), start - ends[holder])
         if paths.cause[op] != op:
             paths.flow[paths.cause[op]] += paths.flow[op]

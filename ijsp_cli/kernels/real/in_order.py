@@ -8,7 +8,23 @@ from typing import NamedTuple
 
 import numpy as np
 
-from ijsp_cli.kernels.jit import Array, by_reference, inline, kernel, signed, step, unsigned
+from ijsp_cli.kernels.jit import (
+    Array,
+    boolean,
+    by_reference,
+    inline,
+    kernel,
+    signed,
+    step,
+    unsigned,
+)
+from ijsp_cli.kernels.real.tools import (
+    NOBODY,
+    ToolTurns,
+    new_tool_turns,
+    take_tools,
+    with_tools_free,
+)
 from ijsp_cli.kernels.real_shop import RealShop
 from ijsp_cli.kernels.shop import copy, fill
 from ijsp_cli.kernels.timing import (
@@ -48,6 +64,7 @@ class Execution(NamedTuple):
     machine_free: Array  # by machine, as is the next
     machine_family: Array
     held_until: Array  # by resource; the last entry stands for none, and stays 0
+    tools: ToolTurns  # under priorities, each tool's last holder stands for all of its copies
     turns: Array  # at attended work, as in `TURN`; the first row counts them
 
 
@@ -81,6 +98,7 @@ def new_execution(shop: RealShop) -> Execution:
         machine_free=np.zeros(machines),
         machine_family=np.zeros(machines, np.uint32),
         held_until=np.zeros(shop.resources + 1),
+        tools=new_tool_turns(shop),
         turns=np.zeros((1 + turns, len(TURN))),
     )
 
@@ -116,6 +134,7 @@ def take_releases(execution: Execution, scenarios: Scenarios, scenario: int) -> 
 def begin_execution(shop: RealShop, execution: Execution) -> None:
     fill(execution.machine_free, 0)
     fill(execution.held_until, 0)
+    fill(execution.tools.last_holder, NOBODY)
     execution.turns[0, 0] = 0
     copy(shop.machine_family, execution.machine_family)
 
@@ -208,12 +227,13 @@ def keep_results(
             continue
         start = execution.begun[op]
         if start < 0:
-            ready = ready_for(shop, execution, op)
+            ready = with_tools_free(execution.tools, ends, op, ready_for(shop, execution, op))
             start = start_in(
                 shop, op, execution.option[op], ready, execution.prepared[op], duration
             )
+        own_hours = shop.unattended_hours[execution.option[op]]
         # Work that needs its operator only for the changeover still needs an open machine.
-        results.starts[scenario, op] = next_open(shop, machine, start) if duration else start
+        results.starts[scenario, op] = next_open(shop, own_hours, start) if duration else start
         results.ends[scenario, op] = ends[op]
         results.work[machine] += execution.changeover[op] + duration
         # Each entry of `latest` is the last end that would not delay a critical successor.
@@ -233,9 +253,24 @@ def keep_results(
             latest[size + machines + operator] = (
                 execution.taken[op] if waits_for_machine else np.inf
             )
+        for holder in execution.tools.holder_before[op]:
+            if is_critical and holder != NOBODY:
+                latest[holder] = min(latest[holder], start)
         arcs = shop.predecessors
         for arc in range(signed(arcs.first[op]), signed(arcs.first[op + 1]) if is_critical else 0):
             latest[arcs.op[arc]] = min(latest[arcs.op[arc]], start - arcs.lag[arc])
+
+
+@step
+def _execute(shop: RealShop, execution: Execution, durations: Array, gives_out_tools: bool) -> None:
+    begin_execution(shop, execution)
+    for op in execution.order:
+        option = execution.option[op]
+        if gives_out_tools:
+            take_tools(shop, execution.tools, execution.ends, unsigned(op), unsigned(option))
+        free = execution.taken[op] = free_for(shop, execution, option)
+        ready = with_tools_free(execution.tools, execution.ends, op, ready_for(shop, execution, op))
+        run_operation(shop, execution, op, ready, free, duration_of(execution, durations, op))
 
 
 @kernel
@@ -243,14 +278,11 @@ def execute_in_order(
     shop: RealShop, execution: Execution, scenarios: Scenarios, results: Results
 ) -> None:
     """`execution` holds the order and the options."""
+    if shop.tools.shape[1]:
+        copy(shop.release, execution.release)
+        _execute(shop, execution, shop.midpoint, boolean(True))
     for scenario in range(len(scenarios.durations)):
         durations = scenarios.durations[scenario]
         take_releases(execution, scenarios, scenario)
-        begin_execution(shop, execution)
-        for op in execution.order:
-            option = execution.option[op]
-            free = execution.taken[op] = free_for(shop, execution, option)
-            ready = ready_for(shop, execution, op)
-            duration = duration_of(execution, durations, op)
-            run_operation(shop, execution, op, ready, free, duration)
+        _execute(shop, execution, durations, boolean(False))
         keep_results(shop, execution, durations, results, scenario)

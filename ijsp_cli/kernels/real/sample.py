@@ -11,6 +11,7 @@ import numpy as np
 from ijsp_cli.kernels.jit import Array, by_reference, inline, step, unsigned
 from ijsp_cli.kernels.objectives import Costs
 from ijsp_cli.kernels.real.sequence import Sequence
+from ijsp_cli.kernels.real.tools import with_tools_free
 from ijsp_cli.kernels.real_shop import RealShop
 from ijsp_cli.kernels.simd import (
     as_rows,
@@ -51,6 +52,7 @@ def _time(shop: RealShop, sequence: Sequence, sample: ScenarioVectors, op: int) 
     for slot in range(shop.holds.shape[1]):
         free = later(free, vector_at(ends, sequence.holder_before[op, slot]))
     ready = ready_in(shop, sample.releases, ends, op)
+    ready = with_tools_free(sequence.tools, ends, op, ready)
     prepared = prepared_at(shop, option, free, sequence.changeover[op])
     end, released = ends_in(shop, op, option, ready, prepared, vector_at(sample.durations, option))
     store(ends, op, end)

@@ -4,7 +4,7 @@ The list is a topological order, and each machine's operations are linked in a r
 of its own. A change rearranges one stretch of the list. Only the ends from that stretch on are
 computed again, and only as far as they differ. The change can then be kept or undone.
 
-Other resources need no rings: each serves its operations in the order of the list.
+Other resources and tools need no rings: each serves its operations in the order of the list.
 """
 
 from typing import NamedTuple
@@ -13,6 +13,15 @@ import numpy as np
 
 from ijsp_cli.kernels.jit import Array, by_reference, inline, kernel, signed, step, unsigned
 from ijsp_cli.kernels.objectives import COLUMNS, add_job
+from ijsp_cli.kernels.real.tools import (
+    NOBODY,
+    ToolTurns,
+    copy_turns,
+    find_last_tool_holders,
+    new_tool_turns,
+    take_tools,
+    with_tools_free,
+)
 from ijsp_cli.kernels.real_shop import RealShop
 from ijsp_cli.kernels.shop import copy, fill
 from ijsp_cli.kernels.timing import changeover_time, ends_in, prepared_at, ready_in
@@ -51,6 +60,9 @@ class Sequence(NamedTuple):
     last_holder: Array  # the same by resource, as work space
     has_like_operators: bool  # then a change gives each operation behind it the one that fits best
     released: int  # `ends[released + op]` is when it lets go of its resources; 0 if there are none
+    tools: ToolTurns  # given out in the first lane
+    saved_tools: ToolTurns
+    shares_out_copies: bool  # of a tool, so that the order of the whole list counts
     window: Window
     exits: Exits
     durations: Array  # a row for each lane, as have the next four
@@ -92,6 +104,9 @@ def new_sequence(shop: RealShop, queue: Array, durations: Array, dues: Array) ->
         last_holder=np.zeros(shop.resources + 1, np.uint32),
         has_like_operators=False,
         released=released,
+        tools=new_tool_turns(shop),
+        saved_tools=new_tool_turns(shop),
+        shares_out_copies=bool((np.diff(shop.first_copy) > 1).any()),
         window=Window(len(shop.running), size),
         exits=Exits(shop.last_op, shop.job_weight, shop.last_wait, dues),
         durations=durations,
@@ -182,11 +197,13 @@ def find_last_holders(shop: RealShop, sequence: Sequence, stop: int) -> None:
 
 @inline
 def resources_done(shop: RealShop, sequence: Sequence, lane: int) -> float:
-    """On average. `last_holder` must be that of the end."""
+    """On average, with the copies of the tools. Their last holders must be those of the end."""
     total = 0.0
     for resource in range(shop.resources):
         total += sequence.ends[lane, sequence.last_holder[resource]]
-    return total / shop.resources
+    for holder in sequence.tools.last_holder:
+        total += 0.0 if holder == NOBODY else sequence.ends[lane, holder]
+    return total / (shop.resources + len(sequence.tools.last_holder))
 
 
 @inline
@@ -218,7 +235,8 @@ def relink(shop: RealShop, sequence: Sequence, first: int, last: int) -> tuple[i
     for node in touched:
         growth += _link(shop, sequence, sequence.latest[node], sequence.follower[node])
         reach = max(reach, signed(sequence.place[sequence.follower[node]]))
-    return len(sequence.order) - 1 if shop.resources else reach, growth
+    is_shared = shop.resources > 0 or shop.tools.shape[1] > 0
+    return len(sequence.order) - 1 if is_shared else reach, growth
 
 
 @inline
@@ -252,7 +270,9 @@ def prepared_for(shop: RealShop, sequence: Sequence, ends: Array, op: int) -> fl
 
 @inline
 def ready_for(shop: RealShop, sequence: Sequence, lane: int, op: int) -> float:
-    return ready_in(shop, sequence.releases[lane], sequence.ends[lane], unsigned(op))
+    ends = sequence.ends[lane]
+    ready = ready_in(shop, sequence.releases[lane], ends, unsigned(op))
+    return with_tools_free(sequence.tools, ends, unsigned(op), ready)
 
 
 @step
@@ -292,10 +312,17 @@ def retime(
     links = lane == 0 and shop.resources > 0
     if links:
         find_last_holders(shop, sequence, first)
+    gives_out_tools = lane == 0 and shop.tools.shape[1] > 0
+    if gives_out_tools:
+        find_last_tool_holders(sequence.tools, sequence.order, first)
     while place <= min(reach, final):
         op = unsigned(sequence.order[unsigned(place)])
         ready = ready_in(shop, releases, ends, op)
         before = ends[op]
+        if gives_out_tools:
+            copy_turns(sequence.tools, sequence.saved_tools, op)
+            take_tools(shop, sequence.tools, ends, op, unsigned(sequence.option[op]))
+        ready = with_tools_free(sequence.tools, ends, op, ready)
         if links:
             sequence.saved[2, unsigned(place)] = sequence.option[op]
             if sequence.has_like_operators:
@@ -330,6 +357,8 @@ def restore_ends(sequence: Sequence, lane: int, first: int, stop: int) -> None:
     for place in range(first, stop):
         op = sequence.order[unsigned(place)]
         sequence.ends[lane, op] = sequence.saved_ends[lane, unsigned(place)]
+        if not lane:
+            copy_turns(sequence.saved_tools, sequence.tools, op)
         if sequence.released:
             saved = sequence.saved_ends[lane, sequence.released + place]
             sequence.ends[lane, sequence.released + signed(op)] = saved
@@ -372,8 +401,8 @@ def update_tails(shop: RealShop, sequence: Sequence, last: int) -> None:
 
 @inline
 def _time_of(sequence: Sequence, op: int) -> float:
-    """Like operators are given out in the order of the list, which works best by starts."""
-    if sequence.has_like_operators:
+    """Like operators and copies are given out in the list's order, which works best by starts."""
+    if sequence.has_like_operators or sequence.shares_out_copies:
         return sequence.ends[0, op] - sequence.durations[0, sequence.option[op]]
     return sequence.ends[0, sequence.released + signed(op)]
 

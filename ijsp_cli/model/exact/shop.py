@@ -34,6 +34,7 @@ class Option(NamedTuple):
     # Who may do it. With no name, that is whoever can run the machine; None needs nobody.
     operators: tuple[str, ...] | None = ()
     attended: int | None = None  # the work that needs them after the changeover; None for all
+    tools: tuple[str, ...] = ()  # with an entry for each copy that it holds
 
     def at_efficiency(self, efficiency: Fraction) -> "Option":
         """Only its run takes longer."""
@@ -106,6 +107,7 @@ class Shop:
     distribution: Distribution | None = None
     own_columns: OwnColumns = OwnColumns()  # noqa: RUF009  (a tuple)
     operators: dict[str, Operator] = field(default_factory=dict)
+    tools: dict[str, int] = field(default_factory=dict)  # how many there are of each
     account: tuple[str, ...] = ()
 
     @property

@@ -14,6 +14,7 @@ from ijsp_cli.planning.lead_time import (
     PARTS,
     QUEUE,
     RELEASE,
+    TOOL,
     WAIT,
     WORK,
     LeadTimes,
@@ -21,7 +22,7 @@ from ijsp_cli.planning.lead_time import (
 )
 
 _MOST_AHEAD = 3
-_DELAYS = PARTS, QUEUE, OPERATOR, DOWN
+_DELAYS = PARTS, QUEUE, OPERATOR, TOOL, DOWN
 
 
 def cause_of(job: int, due: float, forecast: Forecast, times: LeadTimes, clock: Clock) -> str:
@@ -72,9 +73,13 @@ def _waiting(step: StepTime, kind: str, forecast: Forecast, times: LeadTimes, cl
         parts = instance.awaited_jobs[step.op]
         last = parts[np.median(forecast.job_ends[parts], axis=1).argmax()]
         return f"It waits {length} for its part {instance.job_names[last]}."
-    names = [instance.job_names[each] for each in times.ahead_of(step)]
+    tool = times.scarcest_tool(step.op, step.ready, step.start) if kind == TOOL else None
+    names = [instance.job_names[job] for job in times.ahead_of(step, tool)]
     if not names and forecast.sample.instance.presence:
         names = ["orders that are still to come"]
     behind = f", behind {listed(names, _MOST_AHEAD)}" if names else ""
     hours = " of open hours" if clock.calendar else ""
+    if tool is not None:
+        name = instance.tool_names[tool]
+        return f"It waits {length}{hours} at {centre} for the tool {name}{behind}."
     return f"It waits {length}{hours} in the queue at {centre}{behind}."

@@ -6,6 +6,7 @@ operator and its turn.
 """
 
 from collections.abc import Iterator
+from heapq import heappop, heappush
 from itertools import pairwise
 from typing import NamedTuple
 
@@ -46,6 +47,7 @@ class StepChecker:
             yield from self._hours_faults()
             yield from self._machine_faults()
             yield from self._operator_faults()
+            yield from self._tool_faults()
 
     def _match(self, rows: list[Row]) -> Iterator[str]:
         """Steps of one name, such as lots, are told apart by their times."""
@@ -162,6 +164,25 @@ class StepChecker:
                 )
                 if is_clash and not instance.running[after.op] and not instance.running[before.op]:
                     yield f"{after.row['operator']} starts {after} while still at {before}"
+
+    def _tool_faults(self) -> Iterator[str]:
+        instance = self._instance
+        holders = grouped(
+            (tool, step)
+            for step in self.steps.values()
+            for tool in instance.tools_held.get(step.option, ())
+        )
+        for tool, steps in holders.items():
+            assert instance.tools
+            ends: list[float] = []  # a heap, with one for each copy that is in use
+            for step in sorted(steps, key=self._median):
+                start, end = self._median(step)
+                while ends and ends[0] <= start + self._axis.tolerance:
+                    heappop(ends)
+                is_new_work = not instance.running[step.op] and end > start + self._axis.tolerance
+                if len(ends) >= instance.tools.counts[tool] and is_new_work:
+                    yield f"{step} starts while no {instance.tool_names[tool]} is free"
+                heappush(ends, end)
 
     def _precedences(self) -> Iterator[tuple[WrittenStep, WrittenStep]]:
         instance = self._instance

@@ -35,7 +35,7 @@ if TYPE_CHECKING:
 
 _PLAN = ["job", "operation", "machine", "position", "start", "end", "end_p95", "critical_share"]
 _PLAN += [*PRIORITY_COLUMNS, "operator", "operators", "start_median", "end_median"]
-_PLAN += ["operator_position"]
+_PLAN += ["operator_position", "tools"]
 _ORDERS = ["job", "due", "end", "end_p95", "late_chance", "late_by", "late_alone"]
 _ORDERS += ["previous_end", "previous_late_chance", "end_median", "cause", "short"]
 

@@ -1,4 +1,4 @@
-"""The lists as they are handed out, one for each machine and each operator.
+"""The lists as they are handed out, one for each machine, operator and scarce tool.
 
 The workbook and the page print the same columns, which fit an upright A4 page.
 """
@@ -11,7 +11,7 @@ import numpy as np
 from ijsp_cli.formats.shop.roles.headings import has_word, read_heading
 from ijsp_cli.model.wording import counted
 from ijsp_cli.planning.future.reading import Future
-from ijsp_cli.planning.lists import WorkList, operator_lists
+from ijsp_cli.planning.lists import WorkList, operator_lists, tool_lists
 from ijsp_cli.planning.tables import Row, Tables
 
 Columns = list[tuple[str, list[Any]]]  # each heading with its cells
@@ -43,8 +43,9 @@ def handouts(tables: Tables, future: Future) -> list[Handout]:
     is_soon = None
     if gap:
         is_soon = future.axis.of([r["start_p5"] for r in tables.operations]) <= _PLANS_AHEAD * gap
+    dispatch = tables.forecast.dispatch
     found = []
-    for each in (*tables.lists, *operator_lists(tables.forecast.dispatch)):
+    for each in (*tables.lists, *operator_lists(dispatch), *tool_lists(dispatch)):
         ops, soon = each.operations, _WITHOUT_DAYS
         if is_soon is not None and tables.forecast.dispatch.priorities:
             # A step that cannot have arrived is passed over anyway, so it may stand at the end.
@@ -71,11 +72,14 @@ def run_time_heading(tables: Tables) -> str:
 
 
 def _absences(tables: Tables, work: WorkList, ops: list[int]) -> list[str]:
-    """Its own machines or operator, and those that its lines name."""
+    """Its own machines or operator, and those and the tools that its lines name."""
     forecast, rows = tables.forecast, [tables.operations[op] for op in ops]
     names = {forecast.instance.machine_names[machine] for machine in work.machines} or {work.name}
     key = ("operators", "operator") if work.machines else ("may_use", "machine")
     names.update(name for row in rows for name in (row[key[0]] or row[key[1]] or "").split(";"))
+    instance = forecast.instance
+    held = (instance.tools_held.get(forecast.schedule.options[op], ()) for op in ops)
+    names.update(instance.tool_names[tool] for tools in held for tool in tools)
     until = forecast.end_late[ops or work.operations[:1]].max()
     found = tables.absences.within(names - {""}, 0, until)
     lines = [f"{each.said(tables.clock)}." for each in found[:_MOST_ABSENCES]]
@@ -148,6 +152,7 @@ def _columns(tables: Tables, work: WorkList, ops: list[int], soon: int) -> Colum
             ("Expected start" if has_priorities else "Planned start", cells("start_median")),
             (tables.clock.titled(RUN_TIME), cells("run_time")),
             ("Family", cells("family")),
+            ("Tools", [tools and tools.replace(";", ", ") for tools in cells("tools")]),
             ("" if description is None else tables.headings[description], own_cells(description)),
             ("Pieces to make", cells("pieces")),
             (DUE, cells("due")),

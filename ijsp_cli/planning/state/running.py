@@ -172,11 +172,13 @@ def _worked_seconds(shop: Shop, option: Option, since: datetime, until: datetime
     if option.operators:
         there = [span for name in option.operators for span in open_spans(shop, name, since, until)]
         spans = without(spans, without(spans, united(there)))
+    for tool in set(option.tools):
+        spans = without(spans, without(spans, open_spans(shop, tool, since, until)))
     return sum(end - begin for begin, end in spans)
 
 
 def open_spans(shop: Shop, name: str, since: datetime, until: datetime) -> list[Span]:
-    """The hours of a machine or an operator between two moments, in seconds from the first."""
+    """The hours of a machine, operator or tool between two moments, in seconds from the first."""
     calendar = shop.timeline.calendar
     assert calendar
 
@@ -190,7 +192,9 @@ def open_spans(shop: Shop, name: str, since: datetime, until: datetime) -> list[
         return [(seconds(each.begin, False), seconds(each.end, True)) for each in own]
 
     length = max(until - since, timedelta())
-    end, own = round(length.total_seconds()), (shop.operators | shop.machines)[name].shifts
+    end = round(length.total_seconds())
+    owner = shop.machines.get(name) or shop.operators.get(name)
+    own = owner.shifts if owner else None
     shifts = shift_spans(own, since, length.days + 1, shop.holidays) if own else [(0, end)]
     actual = without(united(shifts + spans(shop.overtime)), united(spans(shop.downtime)))
     return united([(max(a, 0), min(b, end)) for a, b in actual])

@@ -20,7 +20,7 @@ from ijsp_cli.model.exact.plant import Period
 from ijsp_cli.model.exact.shop import REAL_DECIMALS, Order, Shop
 from ijsp_cli.model.exact.timeline import Moment, Timeline, When
 from ijsp_cli.model.shifts import with_one_more
-from ijsp_cli.model.wording import centre_of
+from ijsp_cli.model.wording import centre_of, listed
 from ijsp_cli.planning.state.fixed_times import with_dates
 
 PERIOD_OPTIONS = "down", "overtime"
@@ -51,12 +51,13 @@ def parse_period(
         )
     names = names_in(who or "")
     called = {name: shop.machines_called(name) + shop.operators_called(name) for name in names}
+    for name in called.keys() & shop.tools.keys():
+        called[name].append(name)
     for name in (name for name in names if is_new and not called[name]):
-        every = (*shop.machines, *shop.operators)
+        every = (*shop.machines, *shop.operators, *shop.tools)
         known = dict.fromkeys(name for each in every for name in (each, centre_of(each)))
-        cause = (
-            f"there is no work for a machine{' or operator' * bool(shop.operators)} {quoted(name)}"
-        )
+        kinds = ["machine", *["operator"] * bool(shop.operators), *["tool"] * bool(shop.tools)]
+        cause = f"there is no work for a {listed(kinds, conjunction='or')} {quoted(name)}"
         raise InputError(f"{place}: {cause}; {suggestion(name, known)}")
     machines = frozenset(each for own in called.values() for each in own)
     if is_new and option == "overtime" and (absent := _with_own_shifts(shop, machines)):

@@ -188,8 +188,10 @@ def _critical(schedule: Schedule, name: LaneName) -> set[int]:
         last |= dict.fromkeys(owners, op)
     critical = set(np.flatnonzero(left == left.max()).tolist())
     for op in (op for op in reversed(schedule.operations) if op in critical):
-        start = max(prepared[op], lane.releases[op], *left[in_route.get(op, [])])
+        holders = schedule.tool_predecessors.get(op, [])
+        start = max(prepared[op], lane.releases[op], *left[in_route.get(op, [])], *ends[holders])
         critical.update(each for each in in_route.get(op, ()) if left[each] == start)
+        critical.update(holder for holder in holders if ends[holder] == start)
         if prepared[op] == start:
             critical.update(each for each in in_queue[op] if ends[each] == ends[in_queue[op]].max())
     return critical

@@ -19,7 +19,7 @@ from ijsp_cli.model.shop import Machine, Order, Shop, place_of, ways_of
 from ijsp_cli.model.wording import centre_of
 
 _SOURCE = "Shop"
-_LISTS_OF_NAMES = ("machine", "after", "operator")
+_LISTS_OF_NAMES = ("machine", "after", "operator", "tools")
 _OPTIONS = ("start", "unit", "shifts", "holidays", "operators", "per_piece")
 _OTHER_TABLES = [
     field.name for field in fields(Shop) if field.name in KINDS.keys() - {"orders", "machines"}
@@ -47,6 +47,8 @@ def tables_of(shop: Shop) -> dict[str, Table]:
         tables["machines"] = _table_of_roles([*_machine_rows(shop)])
     for kind in _OTHER_TABLES:
         rows = getattr(shop, kind)
+        if kind == "tools" and isinstance(rows, Mapping):
+            rows = tuple({"tool": name, "count": count} for name, count in rows.items())
         if _is_a_table(rows):
             tables[kind] = _users_table(kind, rows)
         elif rows and kind not in _OPTIONS:

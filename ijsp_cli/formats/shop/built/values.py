@@ -76,6 +76,7 @@ class _Wording:
             shifts=None if not shifts or is_around_the_clock(shifts) else self._hours(shifts),
             holidays=shop.holidays,
             operators=self._operators(),
+            tools={name: count for name, count in shop.tools.items() if count > 1} or (),
             changeovers=self._changeovers(),
             downtime=self._periods(shop.downtime),
             overtime=self._periods(shop.overtime),
@@ -193,6 +194,7 @@ class _Wording:
             setup=self._work(option.setup) if option.setup else None,
             cleanup=self._work(option.cleanup) if option.cleanup else None,
             operator=option.operators or (),
+            tools=option.tools,
             attended="none" if option.operators is None else attended,
         )
 
@@ -204,7 +206,7 @@ class _Wording:
     def _everyone(self, names: frozenset[str] | None) -> Any:
         if names is None:
             return None
-        known = (*self._shop.machines, *self._shop.operators)
+        known = (*self._shop.machines, *self._shop.operators, *self._shop.tools)
         return self._called([name for name in known if name in names])
 
     def _operators(self) -> list[dict[str, Any]]:

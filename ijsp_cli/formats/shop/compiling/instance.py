@@ -3,6 +3,7 @@
 All is numbered as it first appears, so that equal shops get equal arrays.
 """
 
+from collections import Counter
 from collections.abc import Iterable, Iterator
 from dataclasses import replace
 from typing import Any
@@ -20,7 +21,7 @@ from ijsp_cli.model.exact.shop import REAL_DECIMALS, ROUNDING, Order, Shop
 from ijsp_cli.model.exact.timeline import When
 from ijsp_cli.model.instance import Instance
 from ijsp_cli.model.limits import MAX_DECIMALS, MAX_TOTAL_TICKS
-from ijsp_cli.model.parts import Assemblies, Calendars, Integers, Resources, SharedEffects
+from ijsp_cli.model.parts import Assemblies, Calendars, Integers, Resources, SharedEffects, Tools
 from ijsp_cli.model.shop_data import MILLION
 
 
@@ -99,7 +100,8 @@ def _shared_effects(shop: Shop) -> SharedEffects | None:
 
 def _with_constraints(instance: Instance, shop: Shop) -> Instance:
     """Adds the parts that make a real shop, in ticks that are fine enough for them all."""
-    openings = _openings(instance, shop)
+    tools = _tools(shop)
+    openings = _openings(instance, shop, tools.names if tools else ())
     waits = [step.wait for step in shop.steps]
     attended = _attended_work(shop)
     lengths = [*waits, *(row.time for row in shop.changeovers), *filter(None, attended)]
@@ -113,13 +115,15 @@ def _with_constraints(instance: Instance, shop: Shop) -> Instance:
             f"{shop.place()}: the times add up to more than the limit; use a coarser unit"
         )
     finer_times = {name: scale * ticks for name, ticks in instance.times().items()}
+    calendars, of_tools = _calendars(instance, openings, tick)
     real = replace(
         instance.with_times(finer_times, decimals),
         wait=np.array([wait // tick for wait in waits]) if any(waits) else None,
         is_unlimited=_flags(shop.machines[name].is_unlimited for name in instance.machine_names),
         assemblies=_assemblies(shop),
         changeovers=changeovers_of(shop, instance, tick),
-        calendars=_calendars(instance, openings, tick),
+        calendars=calendars,
+        tools=tools and replace(tools, calendar=of_tools),
         resources=instance.resources and _with_attended(instance.resources, attended, tick),
     )
     return real.in_fewest_decimals() if real.constraints else instance
@@ -142,8 +146,23 @@ def _with_attended(resources: Resources, limits: list[int | None], tick: int) ->
     )
 
 
-def _openings(instance: Instance, shop: Shop) -> list[Opening]:
-    """Of the machines, and then of the operators."""
+def _tools(shop: Shop) -> Tools | None:
+    options = (option for step in shop.steps for option in step.options)
+    numbers: dict[str, int] = {}
+    entries = [
+        (place, numbers.setdefault(name, len(numbers)))
+        for place, option in enumerate(options)
+        for name, need in (Counter(option.tools).items() if option.tools else ())
+        for _ in range(min(need, shop.tools.get(name, 1)))  # an expected order may be out of date
+    ]
+    if not entries:
+        return None
+    counts = np.array([shop.tools.get(name, 1) for name in numbers])
+    return Tools(tuple(numbers), counts, *np.array(entries, np.int64).T.copy())
+
+
+def _openings(instance: Instance, shop: Shop, tools: Iterable[str]) -> list[Opening]:
+    """Of the machines, then of the operators, and then of these tools."""
     if not shop.timeline.is_by_the_clock:
         return []
     everyone = [each.shifts for each in shop.machines.values()]
@@ -153,7 +172,8 @@ def _openings(instance: Instance, shop: Shop) -> list[Opening]:
         shop.timeline, shop.holidays, shop.overtime, shop.downtime, shop.decimals, days
     )
     machines = [openings.of(name, shop.machines[name].shifts) for name in instance.machine_names]
-    return machines + [openings.of(n, shop.operators[n].shifts) for n in instance.operator_names]
+    operators = [openings.of(name, shop.operators[name].shifts) for name in instance.operator_names]
+    return machines + operators + [openings.of(name, None) for name in tools]
 
 
 def _assemblies(shop: Shop) -> Assemblies | None:
@@ -172,19 +192,23 @@ def _assemblies(shop: Shop) -> Assemblies | None:
     return Assemblies(*np.array(sorted(pairs)).T.copy()) if pairs else None
 
 
-def _calendars(instance: Instance, openings: list[Opening], tick: int) -> Calendars | None:
+def _calendars(
+    instance: Instance, openings: list[Opening], tick: int
+) -> tuple[Calendars | None, Integers | None]:
+    """With the calendar of each tool."""
     if not any(opening.repeat or opening.period for opening in openings):
-        return None
+        return None, None
     machines = len(instance.machine_names)
+    first_tool = machines + len(instance.operator_names)
     by_use = [openings[machine] for machine in dict.fromkeys(instance.machine.tolist())]
     distinct = list(dict.fromkeys(by_use + openings[machines:]))
     number = {opening: place for place, opening in enumerate(distinct)}
     of_everyone = np.array([number[opening] for opening in openings])
     spans = [[time // tick for time in span] for opening in distinct for span in opening.spans]
     opens, closes = np.array(spans, np.int64).reshape(-1, 2).T.copy()
-    return Calendars(
+    calendars = Calendars(
         of_machine=of_everyone[:machines],
-        of_resource=of_everyone[machines:] if instance.resources else None,
+        of_resource=of_everyone[machines:first_tool] if instance.resources else None,
         shift_names=tuple(opening.shifts for opening in distinct),
         repeat=np.array([opening.repeat // tick for opening in distinct]),
         period=np.array([opening.period // tick for opening in distinct]),
@@ -192,3 +216,4 @@ def _calendars(instance: Instance, openings: list[Opening], tick: int) -> Calend
         opens=opens,
         closes=closes,
     )
+    return calendars, of_everyone[first_tool:]

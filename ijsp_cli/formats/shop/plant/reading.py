@@ -15,6 +15,7 @@ from ijsp_cli.formats.shop.plant.changeovers import (
     warn_of_unknown_families,
 )
 from ijsp_cli.formats.shop.plant.operators import read_operators
+from ijsp_cli.formats.shop.plant.tools import ToolReader
 from ijsp_cli.formats.shop.roles.columns import Column, Columns, Unusable, option_for
 from ijsp_cli.formats.shop.tables.join import Rows, warn_of_unmatched
 from ijsp_cli.formats.shop.values.timeline import settle_timeline
@@ -32,6 +33,7 @@ class Plant:
         columns, self._tables, self._hints = rows.columns, tables, hints
         self.centres = centres = Centres(columns, tables, hints)
         self.operators = read_operators(columns, tables, centres, hints)
+        self.tools = ToolReader(columns, tables.get("tools"))
         shifts = set(map(centres.shifts_of, centres.names))
         shifts |= {each.shifts for each in self.operators.values() if each.shifts}
         if days_in_rota(shift for each in shifts for shift in each) > 7 * MAX_ROTA_WEEKS:
@@ -49,7 +51,7 @@ class Plant:
         self.may_have_constraints = bool(
             self.timeline.is_by_the_clock
             or any(centres.of(name).size == UNLIMITED for name in centres.names)
-            or columns.keys() & {"wait", "after", "job_after"}
+            or columns.keys() & {"wait", "after", "job_after", "tools"}
             or table
         )
 
@@ -73,7 +75,8 @@ class Plant:
         if not (columns := self._tables.get(kind)):
             return ()
         first, last = columns["from"], columns["to"]
-        machines = self.centres.matching(columns.get("machine"), len(first.values), self.operators)
+        others = [*self.operators, *self.tools.counts]
+        machines = self.centres.matching(columns.get("machine"), len(first.values), others)
         periods = []
         for row, (begin, end) in enumerate(zip(self.whens(first), self.whens(last), strict=True)):
             if end is None and isinstance(begin, Moment) and begin.is_whole_day:

@@ -148,6 +148,7 @@ _SPELLINGS: dict[str, list[_Spelling]] = {
     "after": [_Spelling(2, "after waitsfor", "job jobs order orders")],
     "operator": [_Spelling(2, "operator operators worker employee", _MORE_IDS)],
     "attended": [_Spelling(2, "attended attendance")],
+    "tools": [_Spelling(2, "tools"), _Spelling(3, "tool tooling fixture fixtures", _MORE_IDS)],
     "left": [_Spelling(2, "left timeleft"), _Spelling(3, "left remaining", "=time duration hours")],
     # A plain `Start` or `End` is usually a planned one.
     "started": [
@@ -167,8 +168,9 @@ _SPELLINGS: dict[str, list[_Spelling]] = {
 }
 # In the tables of machines, shifts, downtime, overtime and changeovers.
 _PLANT_SPELLINGS = {
-    "machine": "name centre center resource operator employee",
+    "machine": "name centre center resource operator employee tool",
     "operator": "name person",
+    "tool": "tool tools toolname toolid tooling fixture name",
     "machines": "machines machine skills canrun qualifications workcenters workcentres workcenter "
     "workcentre qualifiedworkcenters qualifiedworkcentres qualifiedmachines",
     "centre": "workcentre workcenter centre center workctr wc machinegroup group",

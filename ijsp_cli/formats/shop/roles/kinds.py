@@ -55,6 +55,7 @@ KINDS = {
         ("operator",),
         ("operator", "machines", "count", "shifts"),
     ),
+    "tools": Kind("tools? tooling fixtures?", ("tool",), ("tool", "count")),
     "routings": Kind(
         "routings? routes? process_plans? operations ops steps",
         ("product", "machine", TIMES),

@@ -98,6 +98,7 @@ class ShopMaker:
             self._distribution(),
             self._own_columns(),
             plant.operators,
+            plant.tools.counts,
         )
 
     def _order(self, job: str, route: Route, jobs: set[str]) -> Order:
@@ -138,6 +139,7 @@ class ShopMaker:
         if name is None and self._hints.is_for_a_plan and numbers:
             name = str(numbers.cells[first])
         release = self._value("release", live, whose)
+        self._plant.tools.warn_if_some_rows_are_empty(live)
         return Step(
             tuple(self._option(row, machine) for row in live for machine in machines.values[row]),
             name,
@@ -154,6 +156,8 @@ class ShopMaker:
     def _option(self, row: int, machine: str) -> Option:
         typed, (setup, cleanup) = self._as_typed[row], self._work.added(row)
         option = Option(machine, self._durations[row], (typed.lo, typed.hi), setup, cleanup, row)
+        if tools := self._plant.tools.of_row(row):
+            option = option._replace(tools=tools)
         if efficiency := self._plant.centres.of(machine).efficiency:
             is_measured = self._hints.reviser and self._hints.reviser.has_measured(row)
             option = option if is_measured else option.at_efficiency(efficiency)

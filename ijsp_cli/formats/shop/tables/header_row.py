@@ -14,7 +14,7 @@ from ijsp_cli.formats.shop.roles.assignment import missing_roles, named_for
 from ijsp_cli.formats.shop.roles.headings import FIRST_RELEASE, read_heading
 from ijsp_cli.formats.shop.tables.layouts import machine_columns
 
-_SAY_LITTLE = {"family", "wait", "after", "left", "distribution", "operator", "attended"}
+_SAY_LITTLE = {"family", "wait", "after", "left", "distribution", "operator", "attended", "tools"}
 
 
 class Likeness(IntEnum):

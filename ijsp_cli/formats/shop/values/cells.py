@@ -112,6 +112,9 @@ def _those_that_count(columns: Columns, others: Collection[str], hints: Hints) -
         "unit": not (is_of_quantity and words <= {"", *_OF_QUANTITY.split()}),
     }
     counts["attended"] = "operator" in columns or "operators" in others or hints.operators
+    if tools := columns.get("tools"):  # `Tool` may just describe the step
+        is_its_own_name = tools.meaning.ranks.get("tools") == 2
+        counts["tools"] = is_its_own_name or "tools" in others or not tools.is_optional
     counts["completed"] = counts["scrap"] = counts["quantity"]
     return {role: column for role, column in columns.items() if counts.get(role, True)}
 

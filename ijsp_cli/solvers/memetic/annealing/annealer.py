@@ -47,6 +47,12 @@ class Annealer:
         to a tick. `key_weights` has a row for each part of the key that ranks schedules."""
         instance, self._budget, self._rng = problem.instance, budget, rng
         self.shop = real_shop(instance, parts)
+        self.own_lanes = slice(0, None)
+        if instance.shares_out_copies and instance.has_ranges:
+            # The copies of a tool are given out at the midpoints, in a lane that counts nothing.
+            self.own_lanes = slice(1, None)
+            lanes = np.vstack([self.shop.midpoint, lanes[0]]), np.vstack([lanes[1][0], lanes[1]])
+            key_weights = np.pad(key_weights, ((0, 0), (1, 0)))
         self.sequence = sequence.new_sequence(self.shop, instance.queue, *lanes)
         self.sequence = self.sequence._replace(has_like_operators=_has_like_operators(instance))
         has_choices = instance.has_machine_choices or not self.sequence.has_like_operators
@@ -64,6 +70,7 @@ class Annealer:
             costs = objectives.Costs(
                 _LATE_ORDER * self.typical, *(_TARDINESS_SHARE * each for each in costs[1:])
             )
+        has_resources = instance.holds or instance.scarce_tools_held
         per_machine = mean_weight / len(instance.machine_names)
         lane_weights = 1e-3 ** np.arange(len(key_weights)) @ key_weights
         self.settings = annealing.Annealing(
@@ -75,10 +82,12 @@ class Annealer:
             cooling=1.0,
             workload_weight=(_LATE_WORKLOAD_WEIGHT if is_late else _WORKLOAD_WEIGHT) * per_machine,
             changeover_weight=_CHANGEOVER_WEIGHT * per_machine,
-            resource_weight=_RESOURCE_WEIGHT * bool(instance.holds and not is_late),
+            resource_weight=_RESOURCE_WEIGHT * bool(has_resources and not is_late),
             lane_allowance=0.3 * self.scale / len(lane_weights),
             screening=_SCREENING * self.scale,
-            job_share=0.0 if self.sequence.has_like_operators else _JOB_SHARE,
+            job_share=0.0
+            if self.sequence.has_like_operators or instance.shares_out_copies
+            else _JOB_SHARE,
             transfer_share=_TRANSFER_SHARE * has_choices,
             off_path_share=_OFF_PATH_SHARE,
         )
@@ -102,7 +111,7 @@ class Annealer:
         as the best."""
         # Work that just fills a shift must not spill over by rounding.
         self.sample.durations["slots"] = scenarios.T * (1 - 1e-4)
-        self.sequence.durations[:] = scenarios[0]
+        self.sequence.durations[self.own_lanes] = scenarios[0]
         self.load(solution)
         if risk:
             self._try(self.settings, 0)  # which times the sample

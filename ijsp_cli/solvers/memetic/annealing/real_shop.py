@@ -169,7 +169,7 @@ class RealShopImprover(Improver):
             self._durations = means + share * (instance.hi - means)
             keys[share] = min(self._key(self._dispatched(rule)) for rule in rules)
         self._durations = means + min(keys, key=keys.__getitem__) * (instance.hi - means)
-        self._annealer.sequence.durations[:] = self._parts * self._durations
+        self._annealer.sequence.durations[self._annealer.own_lanes] = self._parts * self._durations
 
     def _by_tuned_priorities(self) -> Iterator[Solution]:
         """A large shop gains more from a better rule than from the moves that it could make."""
@@ -313,14 +313,18 @@ class RealShopImprover(Improver):
         annealer = self._annealer
         annealer.load(solution)
         sequence, size = annealer.sequence, len(solution.order)
-        columns = self._to_pair @ sequence.values[:, annealer.settings.first_column :]
+        columns = (
+            self._to_pair @ sequence.values[annealer.own_lanes, annealer.settings.first_column :]
+        )
         values = tuple(int(value) for value in columns.T.ravel())
         key = known_key or self._problem.goal.key_of(values)
         if self._validation and not known_key:
             key = self._validation.key_of_sequence(sequence.order, sequence.option)
             self._budget.used += len(self._validation)
         ends = sequence.ends[0, sequence.released :][:size].copy()
-        order = sequence.order[np.argsort(ends[sequence.order], kind="stable")]
+        order = sequence.order.copy()
+        if not sequence.shares_out_copies:  # which another order would give out otherwise
+            order = order[np.argsort(ends[order], kind="stable")]
         positions = positions_of(self._problem.instance, order, solution.option)
         return Member(key, values, order, solution.option, ends, positions, annealer.work_factor)
 
