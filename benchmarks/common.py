@@ -22,6 +22,7 @@ from ijsp_cli.presentation.typesetting import as_csv
 
 OUT = Path("results/bench")
 FIRST_RELEASE, SECOND_RELEASE, THIRD_RELEASE = "a7fc747", "40b8967", "4925657"
+FOURTH_RELEASE = "8368cba"
 
 
 class Usage(NamedTuple):

@@ -1,6 +1,6 @@
 """Random seasons, in the layout of the measured ones. Plans are tuned on these alone."""
 
-from datetime import timedelta
+from datetime import datetime, timedelta
 from pathlib import Path
 from typing import Any
 
@@ -8,8 +8,9 @@ import numpy as np
 import pandas as pd
 
 from benchmarks.plants import RANGES, operators_table, staff
-from benchmarks.shop_floor import DAY, START
 
+START = datetime(2027, 1, 4, 6)
+DAY = 1440  # minutes
 _HOURS = {"Mon-Fri 06:00-14:00": 40, "Mon-Fri 06:00-22:00": 80, "Mon-Sun 00:00-24:00": 168}
 
 

@@ -72,7 +72,7 @@ def plan(
         given = options_of(source) | given
     table_of_work = None if source is None else table_name(source, "plan()")
     with settled_options(table_of_work, Section("plan()", given)) as settled:
-        answers, folder = make_plan(settled, in_threads=True)
+        answers, folder, _ = make_plan(settled, in_threads=True)
 
     def table(name: str, *texts: str) -> "pd.DataFrame":
         return pd.read_csv(folder / name, converters=dict.fromkeys(texts, from_cell))

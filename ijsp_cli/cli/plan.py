@@ -48,7 +48,7 @@ def plan(
         if settled.switches.dry_run:
             say(*walkthrough(read_request(settled)), "Nothing was planned or written.")
             return
-        answers, folder = make_plan(settled)
+        answers, folder, _ = make_plan(settled)
     width = min(shutil.get_terminal_size().columns, 100)
     wrapper = textwrap.TextWrapper(width, "  ", "    ", break_on_hyphens=False)
     for answer in answers:

@@ -20,7 +20,7 @@ from ijsp_cli.model.schedule import Schedule
 from ijsp_cli.planning.clock import Clock
 from ijsp_cli.planning.future.track_record import CONFIDENCE as CONFIDENCE
 from ijsp_cli.planning.future.track_record import Correction
-from ijsp_cli.simulation.dispatch import Dispatch, Typical
+from ijsp_cli.simulation.dispatch import Dispatch, OneExecution
 from ijsp_cli.simulation.estimates import Purpose, generator
 from ijsp_cli.simulation.in_order import Outcomes
 from ijsp_cli.simulation.sample import Sample
@@ -40,7 +40,7 @@ def forecast_sample(instance: Instance, goal: Goal) -> Sample:
 class Forecast:
     dispatch: Dispatch
     sample: Sample
-    typical: Typical
+    typical: OneExecution
     starts: Floats  # a row for each operation, with its times in all scenarios from early to late
     ends: Floats
     end_late: Floats  # the 95th percentile

@@ -20,6 +20,7 @@ _MOST_THREADS = 4  # they start seconds sooner than processes, but more would wa
 class WrittenPlan(NamedTuple):
     answers: list[Answer]
     folder: Path
+    plan: Plan | None  # None on a day without work
 
 
 def make_plan(options: Options, in_threads: bool = False) -> WrittenPlan:
@@ -29,6 +30,7 @@ def make_plan(options: Options, in_threads: bool = False) -> WrittenPlan:
     workers = request.workers or usable_cpus()
     in_threads = in_threads or workers <= _MOST_THREADS
     execution = RunSettings(workers, logs_progress=True, in_threads=in_threads)
+    plan = None
     with replacing_plan(request) as draft:
         with running_in(draft, execution) as runner:
             runner.store.register([], {"plan": request.settings}, overwrite=False)
@@ -39,4 +41,4 @@ def make_plan(options: Options, in_threads: bool = False) -> WrittenPlan:
             else:
                 answers = write_empty_plan(request, runner.store.files)
         runner.store.files.require_written()
-    return WrittenPlan(answers, request.out)
+    return WrittenPlan(answers, request.out, plan)

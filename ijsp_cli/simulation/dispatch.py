@@ -15,7 +15,7 @@ from ijsp_cli.model.distributions import (
     mean_lane,
     random_shares,
 )
-from ijsp_cli.model.parts import Floats
+from ijsp_cli.model.parts import Floats, Integers
 from ijsp_cli.model.schedule import Schedule
 from ijsp_cli.simulation.by_priority import ByPriority, Policy, scenarios_at
 from ijsp_cli.simulation.in_order import Details, InOrder, Outcomes, SequenceSimulator
@@ -24,17 +24,24 @@ from ijsp_cli.simulation.rules import ranks_of
 _CHUNK_DURATIONS, _CHUNK_SHARES = 2**19, 2**18
 
 
-class Typical(NamedTuple):
-    """The execution at mean durations, by operation."""
+class OneExecution(NamedTuple):
+    """One execution, by operation. The typical one is at the mean durations."""
 
     changeovers: Floats
     starts: Floats
     ends: Floats
+    taken: Floats  # when its changeover could begin
     turns: Floats  # rows of an operation, an operator, and from when to when they attend it
+    options: Integers
 
-    def in_units(self, ticks: int) -> "Typical":
-        times = (each / ticks for each in (self.changeovers, self.starts, self.ends))
-        return Typical(*times, turns=self.turns / [1, 1, ticks, ticks])  # type: ignore[misc]
+    def in_units(self, ticks: int) -> "OneExecution":
+        return self._replace(
+            changeovers=self.changeovers / ticks,
+            starts=self.starts / ticks,
+            ends=self.ends / ticks,
+            taken=self.taken / ticks,
+            turns=self.turns / [1, 1, ticks, ticks],
+        )
 
 
 class Priorities(NamedTuple):
@@ -80,10 +87,14 @@ class Dispatch(NamedTuple):
         means = (np.average(each, axis=0, weights=sizes) for each in (critical, work))
         return Details(np.hstack(job_ends), np.hstack(starts), np.hstack(ends), *means)
 
-    def typical(self) -> Typical:
+    def typical(self) -> OneExecution:
+        lane = mean_lane(self.schedule.instance, None)
+        return self.executed(lane.durations / lane.parts)
+
+    def executed(self, by_option: Floats) -> OneExecution:
+        """One execution, with these durations."""
         instance = self.schedule.instance
-        lane = mean_lane(instance, None)
-        durations = lane.durations[None] / lane.parts
+        durations = by_option[None]
         if self.priorities:
             shop, policy = self.priorities
             results, record = shop.results(policy, durations, True), shop.execution
@@ -92,7 +103,14 @@ class Dispatch(NamedTuple):
             results = executor.results(order, np.array(self.schedule.options), durations, True)
             record = executor.execution
         turns = record.turns[1 : 1 + int(record.turns[0, 0])].copy()
-        return Typical(record.changeover.copy(), results.starts[0], results.ends[0], turns)
+        return OneExecution(
+            record.changeover.copy(),
+            results.starts[0],
+            results.ends[0],
+            record.taken.copy(),
+            turns,
+            record.option.copy(),
+        )
 
     def _durations(self, shares: Floats, asked: Distribution | None = None) -> Iterator[Floats]:
         """Some scenarios at a time, as each kind of execution takes them."""

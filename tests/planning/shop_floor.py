@@ -209,3 +209,36 @@ def tardiness_under(name: str, folder: Path) -> float:
     floor = ShopFloor(folder)
     floor.work(rule(name, floor))
     return floor.tardiness
+
+
+def following(floor: ShopFloor, steps: pd.DataFrame) -> Choice:
+    """The choice that a plan's rows make."""
+    names = dict.fromkeys(("operator", "operators"), "")
+    records = {
+        (row["job"], row["operation"]): row for row in steps.fillna(names).to_dict("records")
+    }
+    rows = {
+        s: records[key]
+        for s in floor.steps
+        if (key := (s.order.name, s.row["operation"])) in records
+    }
+    queues: dict[str, list[Step]] = {}
+    for owner, place in (("machine", "position"), ("operator", "operator_position")):
+        for step in sorted((s for s in rows if rows[s][owner]), key=lambda each: rows[each][place]):
+            queues.setdefault(rows[step][owner], []).append(step)
+
+    def choice(step: Step, machine: str, who: str, changeover: float) -> tuple[float, ...] | None:
+        if not (row := rows.get(step)):
+            return None
+        if not math.isnan(row["priority"]):
+            machines, people = row["may_use"].split(";"), row["operators"].split(";")
+            if machine not in machines or who not in people:
+                return None
+            priority = row["priority_with_changeover" if changeover else "priority"]
+            return priority, -machines.index(machine), -people.index(who)
+        waiting = (
+            (s for s in queues.get(each, ()) if not s.machine) for each in (machine, who) if each
+        )
+        return (0,) if all(next(each, None) is step for each in waiting) else None
+
+    return choice
