@@ -213,10 +213,9 @@ def tardiness_under(name: str, folder: Path) -> float:
 
 def following(floor: ShopFloor, steps: pd.DataFrame) -> Choice:
     """The choice that a plan's rows make."""
-    names = dict.fromkeys(("operator", "operators"), "")
-    records = {
-        (row["job"], row["operation"]): row for row in steps.fillna(names).to_dict("records")
-    }
+    names = [column for column in ("operator", "operators") if column in steps]
+    steps = steps.astype(dict.fromkeys(names, object)).fillna(dict.fromkeys(names, ""))
+    records = {(row["job"], row["operation"]): row for row in steps.to_dict("records")}
     rows = {
         s: records[key]
         for s in floor.steps

@@ -29,8 +29,11 @@ def stamp(hours):
 def random_shop(rng, is_crisp):
     """Writes a folder of tables with every constraint."""
     steps = []
-    for job in range(rng.randint(3, 6)):
+    jobs = rng.randint(3, 6)
+    for job in range(jobs):
         due, release = stamp(rng.randint(8, 150)), stamp(rng.choice([0, 0, rng.randint(0, 50)]))
+        if job == jobs - 1:  # so that work is left on the third day
+            release = stamp(58)
         for step in range(rng.randint(2, 4)):
             least = rng.choice([0, 1, 2, 5, 7, 20]) / rng.choice([1, 3, 10])
             machines = rng.sample([*MACHINES, "Plater"], rng.choice([1, 1, 2]))
