@@ -69,6 +69,7 @@ class RealShop(NamedTuple):
     resources: int
     has_overlaps: bool  # among running steps, on a machine or in a job
     has_tools: bool
+    has_ranges: bool
     is_unlimited: Array  # by machine, as are the next two
     machine_family: Array
     changeover_row: Array  # where its table begins in `changeover`, counted in rows
@@ -128,6 +129,7 @@ def real_shop(instance: ShopData, parts: int = 1) -> RealShop:
         tools=tools,
         first_copy=first_copy,
         has_tools=bool(instance.tools),
+        has_ranges=instance.has_ranges,
         resources=resources,
         has_overlaps=bool(instance.overlapped.any()),
         is_unlimited=instance.unlimited,

@@ -51,6 +51,9 @@ class Timing:
     def wait_until(self, op: int, time: int) -> None:
         self._ready[op] = max(self._ready[op], time)
 
+    def ready_at_its_machine(self, op: int, option: int) -> int:
+        return max(self._ready[op], self._machine_free[self._machine[option]])
+
     def resources_free(self, option: int) -> int:
         held = self._holds.get(option)
         return max(self._resource_free[resource] for resource in held) if held else 0
@@ -94,7 +97,8 @@ def tool_predecessors(
     """For each operation, those that hold its copies of the tools just before it.
 
     The copies are given out in the order of the sequence, at the midpoints. An operation takes the
-    copy that has been free for longest, which leaves the most room for a delay.
+    copy that has been free for longest, which leaves the most room for a delay. Where no duration
+    is uncertain it takes the one that became free last before it is needed, which wastes least.
     """
     if not instance.tools or not instance.scarce_tools_held:
         return {}
@@ -104,9 +108,12 @@ def tool_predecessors(
     ends: dict[int | None, int] = {None: 0}
     predecessors: dict[int, list[int]] = {}
     for op in sequence:
+        needed_at = -1 if instance.has_ranges else timing.ready_at_its_machine(op, options[op])
         for tool in instance.scarce_tools_held.get(options[op], ()):
-            copies = enumerate(holders[tool])
-            free, copy = min((ends[holder], copy) for copy, holder in copies if holder != op)
+            free_copies = [(ends[h], copy) for copy, h in enumerate(holders[tool]) if h != op]
+            _, copy, free = min(
+                (free if free > needed_at else -free, copy, free) for free, copy in free_copies
+            )
             if (holder := holders[tool][copy]) is not None:
                 predecessors.setdefault(op, []).append(holder)
             holders[tool][copy] = op

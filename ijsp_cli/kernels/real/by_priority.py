@@ -42,9 +42,10 @@ from ijsp_cli.kernels.real.in_order import (
     resources_free,
     run_operation,
     take_releases,
+    take_tools_in,
 )
 from ijsp_cli.kernels.real.rules import Rule, best_by_rule, bound_until, renew_bounds
-from ijsp_cli.kernels.real.tools import NOBODY, take_tools, with_tools_free
+from ijsp_cli.kernels.real.tools import NOBODY, with_tools_free
 from ijsp_cli.kernels.real_shop import Lists, RealShop, new_lists, option_on
 from ijsp_cli.kernels.shop import fill
 from ijsp_cli.kernels.timing import changeover_time, finish, next_open, open_until
@@ -408,9 +409,7 @@ def _start_as_told(
     is_by_priority = not (len(first.order) or shop.has_overlaps)
     for op in shop.running:
         execution.option[op] = shop.first_option[op]
-        take_tools(
-            shop, execution.tools, execution.ends, unsigned(op), unsigned(execution.option[op])
-        )
+        take_tools_in(shop, execution, op, ready_for(shop, execution, op))
         overlapped = free_for(shop, execution, execution.option[op])
         overlapped = max(overlapped, ready_for(shop, execution, op))
         begin = 0.0 if is_by_priority else overlapped
@@ -422,8 +421,9 @@ def _start_as_told(
             continue
         option = execution.option[op] = first.option[op]
         machine, free = shop.machine[option], free_for(shop, execution, option)
-        take_tools(shop, execution.tools, execution.ends, unsigned(op), unsigned(option))
-        ready = with_tools_free(execution.tools, execution.ends, op, ready_for(shop, execution, op))
+        ready = ready_for(shop, execution, op)
+        take_tools_in(shop, execution, op, ready)
+        ready = with_tools_free(execution.tools, execution.ends, op, ready)
         if state.is_behind[machine] or max(ready, free) >= first.until:
             execution.ends[op], state.is_behind[machine] = np.inf, not shop.is_unlimited[machine]
         else:

@@ -124,6 +124,13 @@ def ready_for(shop: RealShop, execution: Execution, op: int) -> float:
     return ready_in(shop, execution.release, execution.ends, unsigned(op))
 
 
+@step
+def take_tools_in(shop: RealShop, execution: Execution, op: int, ready: float) -> None:
+    option = unsigned(execution.option[op])
+    needed_at = max(ready, execution.machine_free[shop.machine[option]])
+    take_tools(shop, execution.tools, execution.ends, unsigned(op), option, needed_at)
+
+
 @inline
 def take_releases(execution: Execution, scenarios: Scenarios, scenario: int) -> None:
     if len(scenarios.releases) > 1 or not scenario:
@@ -266,10 +273,11 @@ def _execute(shop: RealShop, execution: Execution, durations: Array, gives_out_t
     begin_execution(shop, execution)
     for op in execution.order:
         option = execution.option[op]
+        ready = ready_for(shop, execution, op)
         if gives_out_tools:
-            take_tools(shop, execution.tools, execution.ends, unsigned(op), unsigned(option))
+            take_tools_in(shop, execution, op, ready)
         free = execution.taken[op] = free_for(shop, execution, option)
-        ready = with_tools_free(execution.tools, execution.ends, op, ready_for(shop, execution, op))
+        ready = with_tools_free(execution.tools, execution.ends, op, ready)
         run_operation(shop, execution, op, ready, free, duration_of(execution, durations, op))
 
 

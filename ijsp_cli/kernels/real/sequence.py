@@ -195,7 +195,7 @@ def find_last_holders(shop: RealShop, sequence: Sequence, stop: int) -> None:
             return
 
 
-@inline
+@step
 def resources_done(shop: RealShop, sequence: Sequence, lane: int) -> float:
     """On average, with the copies of the tools. Their last holders must be those of the end."""
     total = 0.0
@@ -321,7 +321,8 @@ def retime(
         before = ends[op]
         if gives_out_tools:
             copy_turns(sequence.tools, sequence.saved_tools, op)
-            take_tools(shop, sequence.tools, ends, op, unsigned(sequence.option[op]))
+            needed_at = max(ready, ends[sequence.previous[op]])
+            take_tools(shop, sequence.tools, ends, op, unsigned(sequence.option[op]), needed_at)
         ready = with_tools_free(sequence.tools, ends, op, ready)
         if links:
             sequence.saved[2, unsigned(place)] = sequence.option[op]
@@ -351,7 +352,7 @@ def retime(
     return place, True
 
 
-@inline
+@step
 def restore_ends(sequence: Sequence, lane: int, first: int, stop: int) -> None:
     """Undoes `retime`. It must be called while the list is still in its changed order."""
     for place in range(first, stop):

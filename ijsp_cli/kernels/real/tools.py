@@ -40,21 +40,25 @@ def with_tools_free(turns: ToolTurns, ends: Array, op: int, ready: Vector) -> Ve
 
 
 @step
-def take_tools(shop: RealShop, turns: ToolTurns, ends: Array, op: int, option: int) -> None:
-    """The operation comes next, and takes the copies that have been free for longest."""
+def take_tools(
+    shop: RealShop, turns: ToolTurns, ends: Array, op: int, option: int, needed_at: float
+) -> None:
+    """The operation comes next, and but for its tools it could begin at `needed_at`."""
+    needed_at = -1.0 if shop.has_ranges else needed_at
     for slot in range(shop.tools.shape[1]):
         tool = shop.tools[option, slot]
         turns.copy[op, slot] = turns.holder_before[op, slot] = NOBODY
         if tool == NOBODY:
             continue
         best = 0
-        earliest = math.inf
+        least_misfit = math.inf
         for copy in range(signed(shop.first_copy[tool]), signed(shop.first_copy[tool + 1])):
             holder = turns.last_holder[copy]
             free = 0.0 if holder == NOBODY else ends[holder]
-            if holder != signed(op) and (free < earliest or earliest == math.inf):
+            misfit = free if free > needed_at else -free
+            if holder != signed(op) and (misfit < least_misfit or least_misfit == math.inf):
                 best = copy
-                earliest = free
+                least_misfit = misfit
         turns.copy[op, slot] = best
         turns.holder_before[op, slot] = turns.last_holder[best]
         turns.last_holder[best] = op
