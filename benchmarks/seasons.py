@@ -137,3 +137,15 @@ def generated_seasons(_data: Path) -> None:
     }
     rows = [{"season": name} | play(folder, fresh("season")) for name, folder in folders.items()]
     save("generated-seasons", pd.DataFrame(rows))
+
+
+def frozen_seasons(_data: Path) -> None:
+    """What a freeze of four hours costs, on the same generated seasons."""
+    rows = []
+    for name, kind in KINDS.items():
+        folder = season(fresh(f"season-{name}"), seed=101, **kind)
+        for freeze in ("none", "240"):  # minutes
+            rows.append(
+                {"season": name, "freeze": freeze} | play(folder, fresh("season"), freeze=freeze)
+            )
+    save("frozen-seasons", pd.DataFrame(rows))

@@ -94,6 +94,10 @@ def _as_typed(value: Any) -> Any:
         }
     if is_frame(value):
         return frame_name(value)
+    if isinstance(value, list | tuple) and value and all(isinstance(row, dict) for row in value):
+        import pandas as pd
+
+        return frame_name(pd.DataFrame(list(value), dtype=object))
     if isinstance(value, list | tuple):
         return [*map(str, value)]
     return value if isinstance(value, bool) else str(value)

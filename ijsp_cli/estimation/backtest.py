@@ -103,7 +103,9 @@ def _places_of_totals(
     scores = model.correlation**0.5 * rng.normal(size=(job.max() + 1, _DRAWS))[job]
     scores += (1 - model.correlation) ** 0.5 * rng.normal(size=scores.shape)
     rows, effects, loadings = model.effects(steps)
-    scores = with_effects(scores, rows, pd.factorize(effects)[0], loadings, rng)
+    numbers = pd.factorize(effects)[0]
+    of_effects = rng.normal(size=(_DRAWS, numbers.max(initial=0) + 1)).T
+    scores = with_effects(scores, rows, numbers, loadings, of_effects)
     drawn = pd.DataFrame(estimate.at(scores.clip(-TAIL_SCORE, TAIL_SCORE).T).T)
     of_jobs, of_weeks = (
         drawn.groupby(group).sum().lt(np.bincount(group, steps["actual"]), axis=0).mean(axis=1)

@@ -31,6 +31,8 @@ class Hints(NamedTuple):
     reviser: Any = None  # a `shop.revision.Reviser`, which gives the steps their ranges
     shop_file: Any = None  # the `ShopFile` whose options these include
     added: Any = None  # the rows of --add, as `tables.added.Added`
+    table_of_pins: str | None = None  # as --table names it
+    pin_pages: Any = None  # for a plan, a list to which the reader adds the shop's pages of pins
     options: Any = None  # the `Section` that these were read from
 
     @property

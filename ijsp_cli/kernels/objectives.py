@@ -7,6 +7,7 @@ from ijsp_cli.kernels.jit import Array, inline
 # The columns of a row of values, in the order in which they count.
 LATE_ORDERS, TARDINESS, MAKESPAN = range(3)
 COLUMNS = 3
+START_DELAY = 3  # of the fixed starts. It is in a further column, and counts before all others
 
 
 class Costs(NamedTuple):
@@ -15,6 +16,7 @@ class Costs(NamedTuple):
     late_orders: float
     tardiness: float
     makespan: float
+    start_delay: float = 0.0
 
 
 @inline
@@ -30,4 +32,5 @@ def cost_of(costs: Costs, values: Array) -> float:
         costs.late_orders * values[LATE_ORDERS]
         + costs.tardiness * values[TARDINESS]
         + costs.makespan * values[MAKESPAN]
+        + costs.start_delay * values[START_DELAY]
     )

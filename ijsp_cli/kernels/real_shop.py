@@ -53,6 +53,9 @@ class RealShop(NamedTuple):
     predecessors: Precedences
     successors: Precedences
     running: Array  # the operations that have started
+    front: Array  # those, and then the frozen ones
+    fixed_op: Array  # by fixed start, as is the next
+    fixed_time: Array
     last_op: Array  # by job, as are the next two
     last_wait: Array
     job_weight: Array
@@ -87,6 +90,7 @@ def real_shop(instance: ShopData, parts: int = 1) -> RealShop:
     earlier, later, lag = instance.arcs
     tables = instance.changeover_matrices
     changeovers = instance.changeovers
+    fixed = instance.fixed_starts
     options = len(instance.machine)
     resources = len(instance.operator_names)
     holds = np.full(
@@ -115,6 +119,9 @@ def real_shop(instance: ShopData, parts: int = 1) -> RealShop:
         predecessors=_precedences(later, earlier, parts * lag.astype(float), size),
         successors=_precedences(earlier, later, parts * lag.astype(float), size),
         running=_indices(instance.running_order),
+        front=_indices(instance.front),
+        fixed_op=_indices(fixed.op if fixed else None),
+        fixed_time=parts * fixed.time.astype(float) if fixed else np.zeros(0),
         last_op=_indices(instance.last_op),
         last_wait=parts * instance.waits[instance.last_op].astype(float),
         job_weight=instance.due_weights.astype(float),

@@ -97,19 +97,23 @@ def correlated(
         of_jobs = rng.normal(size=(count, len(instance.job_names))).T[instance.job]
         scores = correlation**0.5 * of_jobs + (1 - correlation) ** 0.5 * scores
     if shared := instance.effects:
-        scores = with_effects(scores, shared.op, shared.effect, shared.loading / MILLION, rng)
+        of_effects = rng.normal(size=(count, shared.effect.max() + 1)).T
+        scores = with_effects(
+            scores, shared.op, shared.effect, shared.loading / MILLION, of_effects
+        )
     return ndtr(scores)
 
 
 def with_effects(
-    scores: Floats, rows: Integers, effects: Integers, loadings: Floats, rng: np.random.Generator
+    scores: Floats, rows: Integers, effects: Integers, loadings: Floats, of_effects: Floats
 ) -> Floats:
-    """Standard normal scores, with a column for each scenario, in which rows share effects."""
+    """Standard normal scores, with a column for each scenario, in which rows share effects.
+    `of_effects` has such a row for each effect."""
     from scipy.sparse import csr_array
 
-    matrix = csr_array((loadings, (rows, effects)), shape=(len(scores), effects.max(initial=0) + 1))
+    matrix = csr_array((loadings, (rows, effects)), shape=(len(scores), len(of_effects)))
     own = np.sqrt(np.maximum(1 - matrix.power(2).sum(axis=1), 0))[:, None]
-    return own * scores + matrix @ rng.normal(size=(scores.shape[1], matrix.shape[1])).T
+    return own * scores + matrix @ of_effects
 
 
 def mean_lane(instance: ShopData, asked: Distribution | None) -> Lane:

@@ -23,3 +23,4 @@ MAX_QUERY_BYTES = 512 * 2**20  # of memory, with its sources
 MAX_CONFIG_BYTES = 2**18
 MAX_YAML_DEPTH = 20
 MAX_YAML_NODES = 50_000  # counted with every alias expanded
+MAX_FIXED_STARTS = 1000  # in one plan; execution by priority looks at each for every step

@@ -65,6 +65,7 @@ class SharedEffects:
     op: Integers = stored("effect_op", 24)
     effect: Integers = stored("effect", 25)
     loading: Integers = stored("effect_loading", 26)  # their correlation, in millionths
+    names: tuple[str, ...] = ()  # by effect, unless it was read from a result folder
 
 
 @dataclass(frozen=True, eq=False)
@@ -156,6 +157,24 @@ class Tools:
     calendar: Integers | None = stored("tool_hours", 35, default=None)  # by tool; see `Calendars`
 
 
+@dataclass(frozen=True, eq=False)
+class Orderings:
+    """Each entry says that one operation starts only after another has ended."""
+
+    earlier: Integers = stored("ordered_earlier", 36)
+    later: Integers = stored("ordered_later", 37)
+
+
+@dataclass(frozen=True, eq=False)
+class FixedStarts:
+    """Operations that should start at a given time, which is also part of their release."""
+
+    op: Integers = stored("fixed_op", 38)
+    time: Integers = stored("fixed_time", 39, is_a_time=True)
+    other_release: Integers = stored("fixed_other_release", 40, is_a_time=True)
+    option: Integers = stored("fixed_option", 41)  # whose machine and operator are kept free
+
+
 # By the field of `ShopData` that holds each.
 PARTS: dict[str, Any] = {
     "due_dates": DueDates,
@@ -165,4 +184,6 @@ PARTS: dict[str, Any] = {
     "calendars": Calendars,
     "resources": Resources,
     "tools": Tools,
+    "orderings": Orderings,
+    "fixed_starts": FixedStarts,
 }

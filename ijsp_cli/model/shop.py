@@ -169,6 +169,7 @@ class Shop(_Value):
         changeovers: The table of the times between two families.
         downtime: The table of the periods in which a machine, an operator or a tool is off.
         overtime: The table of those in which one works outside the shifts.
+        pins: The table of the planner's decisions about single steps. Only `plan` reads it.
         distribution: "uniform", "triangular" or "lognormal".
         per_piece: Whether each duration is for one piece, and not for the whole step.
 
@@ -190,6 +191,7 @@ class Shop(_Value):
     changeovers: Rows = ()
     downtime: Rows = ()
     overtime: Rows = ()
+    pins: Rows = ()
     distribution: str | None = None
     per_piece: bool = False
 

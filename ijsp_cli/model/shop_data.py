@@ -12,7 +12,7 @@ from typing import Any, Literal, NamedTuple, Self
 import numpy as np
 from numpy.typing import NDArray
 
-from ijsp_cli.model.calendar import Calendar
+from ijsp_cli.model.calendar import AROUND_THE_CLOCK, Calendar, seconds_in
 from ijsp_cli.model.collecting import grouped, places_of
 from ijsp_cli.model.hours import ALWAYS_OPEN, OpenHours
 from ijsp_cli.model.interval import EXACT, Interval, plain
@@ -22,8 +22,10 @@ from ijsp_cli.model.parts import (
     Calendars,
     Changeovers,
     DueDates,
+    FixedStarts,
     Floats,
     Integers,
+    Orderings,
     Resources,
     SharedEffects,
     Storage,
@@ -37,6 +39,8 @@ LaneName = Literal["lo", "hi", "mid", "mode"]
 Distribution = Literal["uniform", "triangular", "lognormal"]
 
 MILLION = 10**6
+_TOLERATED_SECONDS = 900
+_TOLERATED_STEPS = 0.05
 
 
 class Lane(NamedTuple):
@@ -90,6 +94,8 @@ class ShopData:
     release: Integers | None = stored("release", 2, is_a_time=True, default=None)
     started: Integers | None = stored("started", 7, default=None)
     wait: Integers | None = stored("wait", 8, is_a_time=True, default=None)
+    # The operations that come before all others but the running ones, in their sequence.
+    frozen: Integers | None = stored("frozen", 42, default=None)
     # By machine: 1 if it does any number of steps at once.
     is_unlimited: Integers | None = stored("is_unlimited", 18, is_by_machine=True, default=None)
     unit: str | None = stored("unit", default=None)
@@ -102,6 +108,8 @@ class ShopData:
     calendars: Calendars | None = None
     resources: Resources | None = None
     tools: Tools | None = None
+    orderings: Orderings | None = None
+    fixed_starts: FixedStarts | None = None
 
     centre_names: tuple[str, ...] | None = None  # by machine, where its name does not tell
     presence: Presence | None = None
@@ -154,6 +162,8 @@ class ShopData:
             "outside suppliers": self.is_unlimited,
             "operators": self.resources,
             "tools": self.tools,
+            "pins": self.orderings or self.fixed_starts,
+            "frozen steps": self.frozen,
         }
         names = [name for name, values in fields.items() if values is not None]
         return names + ["overlapping work"] * bool(self.overlapped.any())
@@ -284,6 +294,31 @@ class ShopData:
         return ops[np.argsort(lengths, kind="stable")]
 
     @cached_property
+    def front(self) -> Integers:
+        """The operations with which every fixed sequence begins."""
+        if self.frozen is None:
+            return self.running_order
+        return np.concatenate([self.running_order, self.frozen])
+
+    @property
+    def start_tolerance(self) -> float:
+        """For how many ticks after a fixed start it still counts as kept."""
+        if not self.unit:
+            return float((self.lo + self.hi).mean()) / 2 * _TOLERATED_STEPS or 1.0
+        shifts = self.calendar.shifts if self.calendar else AROUND_THE_CLOCK
+        return _TOLERATED_SECONDS / seconds_in(self.unit, shifts) * 10**self.decimals
+
+    def awaited_by(self, op: int) -> NDArray[np.bool_]:
+        """Marks all operations that must have ended before this one starts."""
+        earlier, later = self.precedences
+        marks = np.zeros(self.operation_count, bool)
+        found = earlier[later == op]
+        while len(found):
+            marks[found] = True
+            found = earlier[marks[later] & ~marks[earlier]]
+        return marks
+
+    @cached_property
     def overlapped(self) -> NDArray[np.bool_]:
         """The running operations that share their machine or their job with a later one."""
         overlapped, ops = np.zeros(self.operation_count, bool), self.running_order[::-1]
@@ -335,20 +370,22 @@ class ShopData:
         scarce = {tool for tools in self.scarce_tools_held.values() for tool in tools}
         return bool(self.tools and (self.tools.counts[list(scarce)] > 1).any())
 
-    @cached_property
+    @property
     def precedences(self) -> tuple[Integers, Integers]:
         """Each of the first operations ends before the second starts, within and between jobs."""
-        later = np.flatnonzero(np.diff(self.job) == 0) + 1
-        if not self.assemblies:
-            return later - 1, later
-        last_ops = self.last_op[self.assemblies.awaited_job]
-        return np.concatenate([later - 1, last_ops]), np.concatenate([later, self.assemblies.op])
+        return self.arcs.earlier, self.arcs.later
 
     @cached_property
     def arcs(self) -> Arcs:
-        """All that every timing needs to know of routes, waits and assemblies."""
-        earlier, later = self.precedences
-        return Arcs(earlier, later, self.waits[earlier])
+        """All that every timing needs to know of routes, waits, assemblies and pins."""
+        later = np.flatnonzero(np.diff(self.job) == 0) + 1
+        kinds = [Arcs(later - 1, later, self.waits[later - 1])]
+        if self.assemblies:
+            last_ops = self.last_op[self.assemblies.awaited_job]
+            kinds.append(Arcs(last_ops, self.assemblies.op, self.waits[last_ops]))
+        if pinned := self.orderings:
+            kinds.append(Arcs(pinned.earlier, pinned.later, np.zeros_like(pinned.later)))
+        return Arcs(*map(np.concatenate, zip(*kinds, strict=True)))
 
     @cached_property
     def job_order(self) -> list[int]:
@@ -359,11 +396,11 @@ class ShopData:
         return list(TopologicalSorter(graph).static_order())
 
     def in_order_of(self, times: Floats) -> Integers:
-        """The operations by these times, but with running work first and none before what it
+        """The operations by these times, but with `front` first and none before what it
         must follow."""
         earlier, later = self.precedences
         places = places_of(times) * 1.0
-        places[self.running_order] = np.arange(-len(self.running_order), 0)
+        places[self.front] = np.arange(-len(self.front), 0)
         while (is_early := places[later] <= places[earlier]).any():
             np.maximum.at(places, later[is_early], places[earlier[is_early]] + 2**-20)
         return np.argsort(places, kind="stable")

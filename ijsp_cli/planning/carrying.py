@@ -36,8 +36,8 @@ def in_larger_shop(dispatch: Dispatch, shop: Shop, like: Mapping[str, str]) -> D
     larger = _instance_like(dispatch, shop)
     if dispatch.priorities:
         return _by_the_same_priorities(dispatch, larger, like)
-    old_ways = set(_ways(dispatch.schedule.instance))
-    ways = _ways(larger)
+    old_ways = set(ways_of_options(dispatch.schedule.instance))
+    ways = ways_of_options(larger)
     allowed = [[option] for option in _same_options(dispatch, larger)]
     for option, (op, machine, operator) in enumerate(ways):
         _, own_machine, own_operator = ways[allowed[op][0]]
@@ -51,10 +51,11 @@ def in_larger_shop(dispatch: Dispatch, shop: Shop, like: Mapping[str, str]) -> D
 
 
 def _instance_like(dispatch: Dispatch, shop: Shop) -> Instance:
-    return replace(instance_of(shop), presence=dispatch.schedule.instance.presence)
+    old = dispatch.schedule.instance
+    return replace(instance_of(shop), presence=old.presence, notes=old.notes)
 
 
-def _ways(instance: Instance) -> list[Way]:
+def ways_of_options(instance: Instance) -> list[Way]:
     """By option."""
     machines = [instance.machine_names[machine] for machine in instance.machine.tolist()]
     names = (*instance.operator_names, None)  # the last is for -1
@@ -63,8 +64,8 @@ def _ways(instance: Instance) -> list[Way]:
 
 
 def _same_options(dispatch: Dispatch, changed: Instance) -> list[int]:
-    option_for = {way: option for option, way in enumerate(_ways(changed))}
-    old_ways = _ways(dispatch.schedule.instance)
+    option_for = {way: option for option, way in enumerate(ways_of_options(changed))}
+    old_ways = ways_of_options(dispatch.schedule.instance)
     return [option_for[old_ways[option]] for option in dispatch.schedule.options]
 
 
@@ -73,12 +74,12 @@ def _by_the_same_priorities(
 ) -> Dispatch:
     """A step may take a new option unless it was kept off that machine, or the one it copies."""
     assert dispatch.priorities
-    old_ways = _ways(dispatch.schedule.instance)
+    old_ways = ways_of_options(dispatch.schedule.instance)
     was_allowed = dict(zip(old_ways, dispatch.priorities.shop.may_use.tolist(), strict=True))
     allowed_machines = {way[:2] for way, is_allowed in was_allowed.items() if is_allowed}
     barred_machines = {way[:2] for way in old_ways} - allowed_machines
     may_use = [
         was_allowed.get(way, (way[0], like.get(way[1], way[1])) not in barred_machines)
-        for way in _ways(changed)
+        for way in ways_of_options(changed)
     ]
     return Dispatch.by_priority(ByPriority(changed, np.array(may_use)), dispatch.priorities.policy)

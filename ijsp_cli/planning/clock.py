@@ -41,6 +41,14 @@ class Clock:
     def said(self, time: Time) -> str:
         return f"{time:%a %Y-%m-%d %H:%M}" if isinstance(time, datetime) else self.amount(time)
 
+    @property
+    def precision(self) -> float:
+        """With which a time is said."""
+        return 60 / self.per_unit if self.calendar else 10.0**-self._spoken_decimals
+
+    def rounded_up(self, time: float) -> float:
+        return float(np.ceil(time / self.precision - 1e-4) * self.precision)
+
     def amount(self, time: float) -> str:
         return f"{rounded(time, self._spoken_decimals)} {self._unit or ''}".strip()
 

@@ -4,6 +4,7 @@ The schedule is executed in scenarios that played no part in its search. Their p
 and shares give each step's times and each order's chance of being late.
 """
 
+from collections.abc import Sequence
 from dataclasses import dataclass, replace
 from functools import cached_property
 
@@ -20,20 +21,38 @@ from ijsp_cli.model.schedule import Schedule
 from ijsp_cli.planning.clock import Clock
 from ijsp_cli.planning.future.track_record import CONFIDENCE as CONFIDENCE
 from ijsp_cli.planning.future.track_record import Correction
+from ijsp_cli.planning.state.records import StepKey
 from ijsp_cli.simulation.dispatch import Dispatch, OneExecution
-from ijsp_cli.simulation.estimates import Purpose, generator
+from ijsp_cli.simulation.draws import shares_by_identity
 from ijsp_cli.simulation.in_order import Outcomes
-from ijsp_cli.simulation.sample import Sample
+from ijsp_cli.simulation.sample import Sample, scenarios_for
 from ijsp_cli.solvers.bounds import times_alone
 
 MEDIAN = 0.5
 SURE, LIKELY, AT_RISK = 0.995, 0.5, 0.05  # chances of being late
 _LOOSE = 2  # mean durations by which a typical start must be uncertain to count as loose
 _STEPS = 2_000_000  # in all scenarios together
+_SIZE_KEPT = 1.5  # a factor
 
 
-def forecast_sample(instance: Instance, goal: Goal) -> Sample:
-    return Sample(instance, goal, generator(Purpose.FORECAST, 0), _STEPS)
+def step_keys(instance: Instance, known: Sequence[StepKey]) -> list[StepKey]:
+    """The steps of future orders, which follow the known ones, go by their places."""
+    jobs = instance.job.tolist()
+    return [*known] + [
+        (instance.job_names[jobs[op]], "", op - int(instance.first_op[jobs[op]]))
+        for op in range(len(known), len(jobs))
+    ]
+
+
+def forecast_sample(
+    instance: Instance, goal: Goal, keys: Sequence[StepKey] = (), earlier_size: int = 0
+) -> Sample:
+    """It keeps the earlier plan's size while that suits, since another would move every figure."""
+    size = scenarios_for(instance, _STEPS)
+    if size / _SIZE_KEPT <= earlier_size <= size * _SIZE_KEPT:
+        size = earlier_size
+    shares = shares_by_identity(instance, step_keys(instance, keys), size, goal.correlation)
+    return Sample(instance, goal, shares)
 
 
 @dataclass(frozen=True)
@@ -66,8 +85,8 @@ class Forecast:
     def for_known(self, told: Dispatch) -> "Forecast":
         """The part for the known orders, of a forecast that covers the future ones too."""
         known = told.schedule.instance
-        size, rng = known.operation_count, generator(Purpose.FORECAST, 1)
-        alone = Forecast.of(told, Sample(known, self.sample.goal, rng))
+        size = known.operation_count
+        alone = Forecast.of(told, Sample(known, self.sample.goal, self.sample.shares[:size]).part())
         scale = 10.0 ** (known.decimals - self.instance.decimals)
         times = ("starts", "ends", "end_late")
         own = {name: getattr(self, name)[:size] for name in times}

@@ -23,6 +23,8 @@ from ijsp_cli.planning.state.what_ifs import PERIOD_OPTIONS
 
 _WHERE = ("from", "continue", "out")
 _QUESTIONS = {"add", "promise", "why"}  # they leave the plan that a shop file keeps as it is
+_CHANGES = {"overtime", "undo_overtime", "first", "release"}
+_BREAKDOWNS = {"down", "undo_down"}  # the shop must plan round these, unless it only asks
 
 
 _Checked = settings_for(*FOR_A_PLAN, *FOR_RUNNING)
@@ -32,6 +34,7 @@ class Switches(NamedTuple):
     continues: bool
     by_count: bool
     dry_run: bool
+    what_if: bool
     quiet: bool
     workers: int | None
 
@@ -43,7 +46,9 @@ class Options(NamedTuple):
     settings: Section  # all of them
     given: Section  # today: without those of the earlier plan
     remembered: Section  # for the next plan: without the shop file's, which it will read anew
+    typed: Section  # today, and not in the shop file
     is_a_what_if: bool
+    keeps_the_lists: bool  # a what-if that only says what planning anew would gain
     earlier: Memory | None
     previous: Path | None
     out: Path | None
@@ -82,9 +87,14 @@ def _settle(source: str | None, typed: Section, locks: ExitStack) -> Options:
     remembered = _above(inherited.without(*(of_file.keys() - set(PERIOD_OPTIONS))), typed)
     if "start" in settings:
         remembered["start"] = settings["start"]
-    is_tried = typed.keys() & {*_QUESTIONS, *PERIOD_OPTIONS, "first", "release"}
-    is_a_what_if = "add" in given or bool(earlier and is_tried and not continues)
     switches = _switches(given)._replace(continues=continues)
+    is_tried = typed.keys() & {*_QUESTIONS, *_CHANGES, *_BREAKDOWNS}
+    is_a_what_if = (
+        switches.what_if or "add" in given or bool(earlier and is_tried and not continues)
+    )
+    is_asked = switches.what_if or bool(given.keys() & _QUESTIONS)
+    is_replaced = bool(previous and out and _is_one_folder(previous, out))
+    keeps_the_lists = is_a_what_if and (is_asked or not (is_replaced or typed.keys() & _BREAKDOWNS))
     return Options(
         source,
         shop_file,
@@ -92,7 +102,9 @@ def _settle(source: str | None, typed: Section, locks: ExitStack) -> Options:
         settings,
         given,
         remembered,
+        typed,
         is_a_what_if,
+        keeps_the_lists,
         earlier,
         previous,
         out,
@@ -109,6 +121,8 @@ def _folders(
 ) -> tuple[Path | None, Path | None, bool]:
     """The earlier plan's folder, the new one's, and whether the new plan continues the old."""
     previous, out = (Path(given[key]) if given.get(key) else None for key in ("from", "out"))
+    if _switches(given).what_if:
+        return *_folders_of_a_what_if(source, given, of_file), False
     continues = _switches(given).continues
     only_asks = bool(typed.keys() & _QUESTIONS) and "continue" not in typed
     if continues and only_asks and of_file.get("out"):
@@ -124,6 +138,30 @@ def _folders(
     if "add" in given and out and previous and out.resolve() == previous.resolve():
         raise InputError(f"--add must leave the plan in {out} as it is; choose another --out")
     return previous, out, continues
+
+
+def _folders_of_a_what_if(
+    source: str | None, given: Section, of_file: Section
+) -> tuple[Path | None, Path | None]:
+    """The plan to try it on, and where to write. It never replaces a plan but another what-if."""
+    previous, out = (Path(given[key]) if given.get(key) else None for key in ("from", "out"))
+    if previous:
+        live = folder_of(previous)
+    elif of_file.get("out") and not (out and _is_live(out)):
+        live = Path(of_file["out"])
+    else:
+        live = _folder_to_continue(source, None, out)
+    if not out or out.resolve() == live.resolve() or _is_live(out):
+        beside = out or live
+        beside = beside if beside.name not in ("", "..") else beside.resolve()
+        out = beside.with_name(f"{beside.name}-what-if")
+    if _is_live(out):
+        raise InputError(f"--what-if must leave the plan in {out} as it is; choose another --out")
+    return live if previous or holds_a_plan(live) else None, out
+
+
+def _is_live(folder: Path) -> bool:
+    return holds_a_plan(folder) and not recall(folder, "--what-if").is_a_what_if
 
 
 def default_folder(name: str, kind: str) -> Path:

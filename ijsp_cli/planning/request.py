@@ -31,14 +31,18 @@ from ijsp_cli.model.wording import listed
 from ijsp_cli.planning.clock import Clock
 from ijsp_cli.planning.future.reading import Future
 from ijsp_cli.planning.options import Options, default_folder
-from ijsp_cli.planning.reading import Input, Situation, brought_up_to_date, read_input, start_of
-from ijsp_cli.planning.state.memory import Memory
+from ijsp_cli.planning.pins.pinning import Pinning
+from ijsp_cli.planning.reading import Input, Situation, brought_up_to_date, read_input
+from ijsp_cli.planning.state.memory import Memory, start_of
 from ijsp_cli.planning.state.remaining import Remaining
 from ijsp_cli.solvers.base import Probability, Settings
 
 SECONDS = 10
 BEST, ORDER, PRIORITY = EXECUTIONS = "best", "order", "priority"
 _MOST_OPERATIONS, _MOST_NAMED = 20_000, 12
+
+_ONLY_ASKING = {"why", "promise", "from", "out", "continue", "start", "time_limit", "by_count"}
+_ONLY_ASKING |= {"workers", "quiet"}
 
 
 class _Correlation(Settings):
@@ -59,6 +63,10 @@ class Work(NamedTuple):
     explained: int | None  # that of --why
     first: list[int]  # the jobs that go before all others
     is_counted: bool  # see `search/effort.py`
+    pinning: Pinning
+    keeps_the_lists: bool  # see `Options`
+    has_what_if: bool  # the option, which keeps the lists even on another morning
+    only_asks: bool  # by --why or --promise, and tries no change
 
 
 class Request(NamedTuple):
@@ -108,6 +116,7 @@ def request_for(read: Input, options: Options) -> Request:
     doubts = {
         "Is the start right?": _doubts_about_the_start(reading, earlier, "start" in options.given),
         "Is the progress right?": reading.oddities,
+        "Are the pins right?": reading.pinning.today.notes,
         "Which orders end short?": _short_orders(left),
     }
     for line in (line for lines in doubts.values() for line in lines):
@@ -115,7 +124,8 @@ def request_for(read: Input, options: Options) -> Request:
     kept = dict(options.remembered.only(*LASTING_KEYS))
     for option in kept.keys() & reading.periods.keys():
         typed = {str(text) for text, _ in options.remembered.listed(option)}
-        kept[option] = [text for text in reading.periods[option] if text in typed]
+        of_the_file = {str(text) for text, _ in options.given.listed(option)} - typed
+        kept[option] = [text for text in reading.periods[option] if text not in of_the_file]
     kind = "what-if" if options.is_a_what_if else "plan"
     out = options.out or default_folder(left.shop.name, kind)
     tried = [
@@ -220,6 +230,10 @@ def _work(reading: Situation, options: Options) -> Work:
         job("why", settings["why"]) if "why" in settings else None,
         [job("first", name) for name, _ in settings.listed("first")],
         options.switches.by_count,
+        reading.pinning,
+        options.keeps_the_lists,
+        options.switches.what_if,
+        options.keeps_the_lists and options.typed.keys() <= _ONLY_ASKING,
     )
 
 

@@ -13,8 +13,9 @@ import numpy as np
 
 from ijsp_cli.formats.sheets.cells import Number, Stamp, Translated, Unreadable
 from ijsp_cli.formats.shop.compiling.staffing import staffed
-from ijsp_cli.model.exact.shop import Order
+from ijsp_cli.model.exact.shop import Order, Shop
 from ijsp_cli.model.exact.timeline import Moment
+from ijsp_cli.model.instance import Instance
 from ijsp_cli.model.limits import FINEST
 from ijsp_cli.model.parts import Floats
 from ijsp_cli.planning.absences import Absences
@@ -64,8 +65,8 @@ class Tables:
             self._safe_dates(forecast.end_late, forecast.dues[instance.job]),
         )
         ready = instance.releases / ticks
-        earlier, later = instance.precedences
-        np.maximum.at(ready, later, (forecast.at(MEDIAN)[1] + instance.waits / ticks)[earlier])
+        earlier, later, lag = instance.arcs
+        np.maximum.at(ready, later, forecast.at(MEDIAN)[1][earlier] + lag / ticks)
         ready_at, turns = clock.times(ready), Counter[str | None]()
         table_rows = [
             option.row for step in staffed(self.left.shop).steps for option in step.options
@@ -78,6 +79,7 @@ class Tables:
                 "centre": instance.centre_name(machine),
                 "operator": self._operators.get(op) or instance.operator_name(options[op]),
                 "tools": instance.tools_text(options[op]) or None,
+                "pinned": self.left.pinned.get(self.left.keys[op]),
                 "position": int(forecast.position[op]),
                 "start": starts[op],
                 "end": ends[op],
@@ -226,10 +228,13 @@ class Tables:
     @cached_property
     def clock_dues(self) -> Floats:
         """Each order's due date in clock time from the start, or infinity if it has none."""
-        start = self.clock.calendar.start if self.clock.calendar else 0
-        return np.array(
-            [np.inf if due is None else self.clock.between(start, due) for due in self._dues]
-        )
+        return clock_dues_of(self.left.shop, self.forecast.instance)
+
+    @cached_property
+    def mean_lateness(self) -> Floats:
+        """By order, in clock time."""
+        late_by = (self.forecast.clock_ends - self.clock_dues[:, None]).clip(0)
+        return (late_by * (self.forecast.lateness > 0)).mean(axis=1)
 
     def _clock_late_by(self, job: int, planned_end: Time) -> float:
         """The job's mean lateness in clock time, over the scenarios in which it is late. If it
@@ -278,6 +283,13 @@ class Tables:
             }
             for machine, name in enumerate(forecast.instance.machine_names)
         ]
+
+
+def clock_dues_of(shop: Shop, instance: Instance) -> Floats:
+    clock = Clock(instance)
+    start = clock.calendar.start if clock.calendar else 0
+    dues = map(due_of, shop.orders, clock.times(instance.dues / 10**instance.decimals))
+    return np.array([np.inf if due is None else clock.between(start, due) for due in dues])
 
 
 def due_of(order: Order, time: Time) -> Time | None:

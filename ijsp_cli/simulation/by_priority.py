@@ -48,15 +48,24 @@ class ByPriority:
         """`may_use` goes by option. Without it, a step may take any of its machines."""
         from ijsp_cli.kernels.real.by_priority import new_queues, new_simulation
         from ijsp_cli.kernels.real.in_order import new_execution
+        from ijsp_cli.kernels.real.reservations import new_reservations
         from ijsp_cli.kernels.real_shop import real_shop
 
-        self.instance, self.shop = instance, real_shop(instance)
-        self.may_use = np.ones(len(instance.machine), bool) if may_use is None else may_use
+        self.instance = instance
+        reservations, release = new_reservations(instance)
+        self.shop = real_shop(instance)._replace(release=release)
+        self.may_use = np.ones(len(instance.machine), bool) if may_use is None else may_use.copy()
+        self._leading = [] if instance.frozen is None else instance.frozen.tolist()
+        if fixed := instance.fixed_starts:
+            self._leading = list(dict.fromkeys([*fixed.op.tolist(), *self._leading]))
+            for op, reserved in zip(fixed.op, fixed.option, strict=True):
+                own = instance.options_of(op)
+                self.may_use[own] = instance.machine[own] == instance.machine[reserved]
         self.execution = new_execution(self.shop)
         # The lower is preferred: the quicker machine, and else the one that is listed first.
         self.preference = places_of(instance.lo + instance.hi)
-        queues = new_queues(self.shop, self.may_use, self.preference)
-        self.state = self.shop, queues, new_simulation(self.shop)
+        queues = new_queues(self.shop, self.may_use, self.preference, reservations)
+        self.state = self.shop, queues, new_simulation(self.shop, queues)
 
     def twin(self) -> "ByPriority":
         """The same shop with a state of its own, for another thread."""
@@ -65,8 +74,18 @@ class ByPriority:
 
         twin = copy(self)
         twin.execution = new_execution(self.shop)
-        twin.state = self.shop, self.state[1], new_simulation(self.shop)
+        twin.state = self.shop, self.state[1], new_simulation(self.shop, self.state[1])
         return twin
+
+    def with_pins_on_top(self, policy: Policy) -> Policy:
+        """Steps with a fixed start head their lists, and then the frozen ones."""
+        if not self._leading:
+            return policy
+        plain = policy.plain.copy()
+        with_changeover = policy.with_changeover.copy()
+        top = max(plain.max(), with_changeover.max()) + np.arange(len(self._leading), 0, -1)
+        plain[..., self._leading] = with_changeover[..., self._leading] = top
+        return policy._replace(plain=plain, with_changeover=with_changeover)
 
     def results(
         self,
@@ -91,6 +110,7 @@ class ByPriority:
         from ijsp_cli.kernels.real.rules import no_rule
 
         results = new_results(self.shop, rows or len(scenarios), keeps_operations)
+        policy = self.with_pins_on_top(policy)
         priorities = PriorityArrays(
             *(np.atleast_2d(np.ascontiguousarray(each)) for each in policy[:2])
         )

@@ -58,6 +58,7 @@ class Dispatch(NamedTuple):
 
     @classmethod
     def by_priority(cls, shop: ByPriority, policy: Policy) -> "Dispatch":
+        policy = shop.with_pins_on_top(policy)
         plain = with_changeover = ranks_of(policy.plain)
         if shop.instance.changeovers is not None:
             both = ranks_of(np.stack(policy[:2], axis=1).ravel())
@@ -66,6 +67,14 @@ class Dispatch(NamedTuple):
         return cls(
             shop.schedule(whole, lane.durations / lane.parts), Priorities(shop.twin(), whole)
         )
+
+    def as_a_sequence(self) -> "Dispatch":
+        """Its execution at mean durations, kept as a fixed sequence."""
+        instance = self.schedule.instance
+        if instance.frozen is None:
+            return Dispatch(self.schedule)
+        order = instance.in_order_of(np.argsort(self.schedule.operations).astype(float))
+        return Dispatch(Schedule.of(instance, order, np.array(self.schedule.options)))
 
     def job_ends(self, shares: Floats, asked: Distribution | None = None) -> Floats:
         chunks = self._durations(shares, asked)

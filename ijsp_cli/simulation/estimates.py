@@ -19,7 +19,6 @@ class Purpose(IntEnum):
     SEARCH = 1
     SELECTION = 2  # of the best among several runs
     PREDICTION = 3
-    FORECAST = 4  # of a plan
 
 
 def generator(purpose: Purpose, seed: int) -> np.random.Generator:

@@ -8,6 +8,7 @@ another.
 from collections.abc import Iterable
 from copy import copy
 from functools import cached_property
+from typing import TYPE_CHECKING, NamedTuple
 
 import numpy as np
 
@@ -19,20 +20,48 @@ from ijsp_cli.simulation.by_priority import scenarios_at
 from ijsp_cli.simulation.dispatch import Dispatch
 from ijsp_cli.simulation.in_order import SequenceSimulator
 
-Key = tuple[float, ...]
+if TYPE_CHECKING:
+    from ijsp_cli.kernels.real.in_order import Results
+
+Key = tuple[float, ...]  # where there are fixed starts, their mean delay comes first
+_DELAY_STEPS = 3  # in one tolerance; between those, an uncertain delay counts as equal
 _FEWEST, _MOST = 32, 10_000  # scenarios
 _OVERHEAD = 150  # what a scenario costs besides its steps
 _OPTIONS_PER_STEP = 3  # so many options with an operator cost as much as one more step
 STEPS = 250_000  # in all scenarios together, for a comparison that is made many times
 
 
+class Played(NamedTuple):
+    """A plan in all scenarios of a sample."""
+
+    job_ends: Floats
+    key: Key
+
+
+def scenarios_for(instance: Instance, steps: int) -> int:
+    cost = instance.operation_count + _OVERHEAD + len(instance.holds) // _OPTIONS_PER_STEP
+    size = min(max(steps // (cost + instance.long_step_shifts), _FEWEST), _MOST)
+    return size if instance.is_uncertain else 1
+
+
 class Sample:
     def __init__(
-        self, instance: Instance, goal: Goal, rng: np.random.Generator, steps: int = STEPS
+        self,
+        instance: Instance,
+        goal: Goal,
+        draws: np.random.Generator | Floats,
+        steps: int = STEPS,
     ) -> None:
+        """`draws` are the shares, or what to draw them with for so many `steps` in all."""
         self.instance, self.goal = instance, goal
         # A row for each operation: where each scenario's duration lies in its distribution.
-        self.shares = stratified_shares(instance, rng, self._size_for(steps), goal.correlation)
+        self.shares = (
+            draws
+            if isinstance(draws, np.ndarray)
+            else stratified_shares(
+                instance, draws, scenarios_for(instance, steps), goal.correlation
+            )
+        )
 
     def __len__(self) -> int:
         return self.shares.shape[1]
@@ -40,7 +69,7 @@ class Sample:
     def part(self, steps: int = STEPS) -> "Sample":
         """Its first scenarios."""
         part = copy(self)
-        part.shares = self.shares[:, : self._size_for(steps)]
+        part.shares = self.shares[:, : scenarios_for(self.instance, steps)]
         part.__dict__.pop("durations", None)
         return part
 
@@ -65,11 +94,22 @@ class Sample:
 
     def key(self, dispatch: Dispatch) -> Key:
         """The ranking's statistic of each of the goal's objectives, in ticks."""
-        return self.key_of(self.job_ends(dispatch))
+        return self.played(dispatch).key
+
+    def played(self, dispatch: Dispatch) -> Played:
+        if dispatch.priorities:
+            shop, policy = dispatch.priorities
+            return self._played_in(shop.results(policy, self.durations))
+        if self.instance.fixed_starts:
+            order = np.array(dispatch.schedule.operations)
+            options = np.array(dispatch.schedule.options)
+            return self._played_in(self._executor.results(order, options, self.durations))
+        job_ends = self.job_ends(dispatch)
+        return Played(job_ends, self.key_of(job_ends))
 
     def key_of_sequence(self, order: Integers, option: Integers) -> Key:
         """The same for a fixed sequence, and quicker where many are tried."""
-        return self.key_of(self._executor.results(order, option, self.durations).job_ends.T)
+        return self._played_in(self._executor.results(order, option, self.durations)).key
 
     def best(self, candidates: Iterable[Dispatch]) -> tuple[Key, Dispatch]:
         return min(((self.key(each), each) for each in candidates), key=lambda pair: pair[0])
@@ -83,8 +123,13 @@ class Sample:
         values = (each.executed(self.instance, job_ends) for each in self.goal.objectives)
         return tuple(statistic.of(each) if statistic else float(each.mean()) for each in values)
 
-    def _size_for(self, steps: int) -> int:
-        instance = self.instance
-        cost = instance.operation_count + _OVERHEAD + len(instance.holds) // _OPTIONS_PER_STEP
-        size = min(max(steps // (cost + instance.long_step_shifts), _FEWEST), _MOST)
-        return size if self.instance.is_uncertain else 1
+    def _played_in(self, results: "Results") -> Played:
+        job_ends = results.job_ends.T
+        key = self.key_of(job_ends)
+        if not self.instance.fixed_starts:
+            return Played(job_ends, key)
+        delay = float(results.start_delay.mean())
+        if self.instance.is_uncertain:
+            least = self.instance.start_tolerance / _DELAY_STEPS
+            delay = least * round(delay / least)
+        return Played(job_ends, (delay, *key))

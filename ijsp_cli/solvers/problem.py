@@ -97,7 +97,7 @@ class Problem:
     def best_key(self) -> tuple[int, ...]:
         """The best that the bounds leave possible, in the kernels' units."""
         ranking, key = self.goal.ranking, list[int]()
-        if not self.is_exact:  # a sample proves nothing
+        if not self.is_exact or self.instance.fixed_starts:  # no bound covers a sample, or those
             return (-1,)
         for objective, bounds in zip(self.goal.objectives, self.bounds, strict=True):
             lo, hi, total = (-(-bound // self.unit) for bound in bounds)

@@ -8,7 +8,8 @@ import openpyxl
 import pytest
 
 from ijsp_cli.planning.answers.answer import clear_gain
-from ijsp_cli.planning.answers.trials import Figures, Trials
+from ijsp_cli.planning.answers.trials import Trials
+from ijsp_cli.planning.judging import Figures
 from ijsp_cli.planning.search import executions as search
 from ijsp_cli.simulation.dispatch import Dispatch
 from tests.commands import CASES, here, rows, write
@@ -141,9 +142,9 @@ def test_the_end_of_all_work_says_that_it_leaves_out_work_on_hold():
 def test_an_order_is_harmed_if_it_is_late_by_more_where_it_was_late_already():
     def figures(*late_by):
         hours = np.array(late_by, float)
-        return Figures(hours, hours, hours, 1.0 * (hours > 0))
+        return Figures(hours, hours, hours, 1.0 * (hours > 0), hours)
 
-    trials = SimpleNamespace(tables=SimpleNamespace(least_time=1))
+    trials = SimpleNamespace(least_time=1)
     before, after = figures([2, 0], [2, 0], [0, 0]), figures([6, 0], [2.5, 0], [0, 1])
     assert Trials.harmed(trials, before, after) == [2, 0]
 

@@ -9,7 +9,6 @@ from pathlib import Path
 import pytest
 
 from ijsp_cli.planning import plan
-from ijsp_cli.planning.future.outlook import outlook_of
 from ijsp_cli.planning.search.executions import SearchResult
 from ijsp_cli.planning.search.forward import put_first
 from ijsp_cli.simulation.by_priority import ByPriority, policy_of
@@ -64,8 +63,8 @@ C,2,Pin,12,Lathe,1,25,2027-01-11,{},
 
 @pytest.fixture(autouse=True)
 def _by_a_rule(monkeypatch):
-    def search(_runner, work, _workers):
-        instance, future = work.instance, work.future
+    def search(_runner, work, _workers, _outlook):
+        instance = work.instance
         policy = policy_of(Features(instance), "earliest-due")
         policy = policy._replace(with_changeover=policy.plain - 2.5)
         by_priority = put_first(Dispatch.by_priority(ByPriority(instance), policy), work.first)
@@ -75,8 +74,7 @@ def _by_a_rule(monkeypatch):
             "priority": SearchResult(by_priority, None, False),
             "best": SearchResult(by_priority, in_order, True),
         }
-        shop, stream = work.left.shop, future.stream
-        return found[work.execution], stream and outlook_of(instance, shop, stream, future.axis)
+        return found[work.execution]
 
     monkeypatch.setattr(plan, "_search", search)
     monkeypatch.setenv("COLUMNS", "100")

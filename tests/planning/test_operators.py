@@ -31,7 +31,7 @@ def test_one_operator_does_one_step_at_a_time_in_her_shift(execution):
     assert ends() == {"A": "04 14:00", "B": "05 14:00"}
     assert {row["operator"] for row in rows("out/plan.csv")} == {"Ada"}
     sheet = openpyxl.load_workbook("out/plan.xlsx")["Ada"]
-    assert [row[1] for row in sheet.values if row[0] in (1, 2)] == ["A", "B"]
+    assert [row[1] for row in sheet.values if row[0] in (1, 2)] == ["A"]  # B is for Tuesday
 
 
 @pytest.mark.parametrize(("execution", "end"), [("priority", "04 16:00"), ("order", "05 08:00")])

@@ -67,7 +67,7 @@ FOR_READING = (
     Declared(
         "table",
         "Name a further table of the shop: orders, routings, machines, operators, tools, shifts, "
-        "holidays, downtime, overtime or changeovers. KIND= leaves one out. May be repeated.",
+        "holidays, downtime, overtime, changeovers or pins. KIND= leaves one out. May be repeated.",
         "KIND=FILE[:SHEET]",
         is_repeated=True,
     ),
@@ -205,6 +205,39 @@ FOR_A_PLAN = (
         is_repeated=True,
         is_inherited=True,
     ),
+    Declared(
+        "undo_down",
+        'Take back what --down added, as in "Mill", or a part of it, as in "Mill 2027-01-07". '
+        "May be repeated.",
+        '"NAME [FROM..TO]"',
+        is_repeated=True,
+    ),
+    Declared(
+        "undo_overtime",
+        "Take back what --overtime added, or that part of it. May be repeated.",
+        '"[NAME] FROM..TO"',
+        is_repeated=True,
+    ),
+    Declared(
+        "pins",
+        "Overrule the plan with this table. Each row gives a step its machine, operator or start, "
+        "or puts it behind another. Later plans keep the pins.",
+        "FILE",
+        is_a_path=True,
+    ),
+    Declared(
+        "unpin",
+        "Take back the pins of an order, of one step, or all. May be repeated.",
+        "JOB[:STEP]|all",
+        is_repeated=True,
+    ),
+    Declared(
+        "freeze",
+        "Keep what the earlier plan has in the first hours, as in 4h, until you give none.",
+        "LENGTH",
+        is_inherited=True,
+    ),
+    Declared("what_if", "Try the changes on the plan's lists, and write the result beside it."),
     Declared("promise", "Say what date this order can be given.", "JOB"),
     Declared(
         "add",

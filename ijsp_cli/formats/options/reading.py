@@ -22,7 +22,7 @@ from ijsp_cli.formats.sheets.cells import tidy
 from ijsp_cli.formats.sheets.frames import A_FRAME, FrameName, frame_name, is_frame
 from ijsp_cli.formats.shifts import parse_shifts, read_shifts
 from ijsp_cli.formats.shop.roles.headings import UNITS
-from ijsp_cli.formats.shop.roles.kinds import KINDS, ROLES
+from ijsp_cli.formats.shop.roles.kinds import KINDS, PINS, ROLES
 from ijsp_cli.model.errors import InputError, quoted, suggestion
 from ijsp_cli.model.shifts import Shifts
 
@@ -82,12 +82,13 @@ def read_hints(settings: Section, base: Path = Path()) -> Hints:
         return parse_holidays(items, order, settings.place_of("holidays"))
 
     order = hints.date_order
-    tables = named_tables(settings).items()
+    tables = {
+        kind: where if where in ("", A_FRAME) else str(base / expanduser(where))
+        for kind, where in named_tables(settings).items()
+    }
     return hints._replace(
-        tables=tuple(
-            (kind, where if where in ("", A_FRAME) else str(base / expanduser(where)))
-            for kind, where in tables
-        ),
+        table_of_pins=tables.pop(PINS, None),
+        tables=tuple(tables.items()),
         start=parsed("start", lambda items: parse_option(" ".join(items), order), None),
         shifts=parsed("shifts", shifts, hints.shifts),
         holidays=parsed("holidays", holidays, ()),
@@ -121,7 +122,7 @@ def named_columns(settings: Section) -> dict[str, str]:
 
 
 def named_tables(settings: Section) -> dict[str, Any]:
-    return _assignments(settings, "table", ("kind", "file"), list(KINDS))
+    return _assignments(settings, "table", ("kind", "file"), [*KINDS, PINS])
 
 
 def _assignments(

@@ -13,7 +13,7 @@ from typing import NamedTuple
 import numpy as np
 
 from ijsp_cli.kernels.jit import Array, by_reference, inline, kernel, signed, step
-from ijsp_cli.kernels.objectives import COLUMNS, MAKESPAN, Costs, cost_of
+from ijsp_cli.kernels.objectives import COLUMNS, MAKESPAN, START_DELAY, Costs, cost_of
 from ijsp_cli.kernels.real.changes import (
     NONE,
     ChangeSpace,
@@ -41,7 +41,14 @@ from ijsp_cli.kernels.real_shop import RealShop
 from ijsp_cli.kernels.rng import below, uniform
 from ijsp_cli.kernels.shop import copy
 
-_COUNTERS = np.dtype([("tried", np.int64), ("kept", np.int64), ("temperature", np.float64)])
+_COUNTERS = np.dtype(
+    [
+        ("tried", np.int64),
+        ("kept", np.int64),
+        ("temperature", np.float64),
+        ("best_start_delay", np.float64),
+    ]
+)
 _SORT_EVERY, _TRACE_EVERY = 64, 8  # changes kept; changes tried
 
 
@@ -109,7 +116,12 @@ def keep_if_best(sequence: Sequence, settings: Annealing, record: BestSoFar) -> 
             for lane in range(len(sequence.values)):
                 value += settings.key_weights[part, lane] * sequence.values[lane, column]
             record.trial_key[(column - settings.first_column) * parts + part] = value
-    if _is_less(record.trial_key, record.key):
+    delay = 0.0
+    for lane in range(len(sequence.values)):
+        delay += settings.lane_weights[lane] * sequence.values[lane, START_DELAY]
+    best_delay = record.counters[0].best_start_delay
+    if delay < best_delay or (delay == best_delay and _is_less(record.trial_key, record.key)):
+        record.counters[0].best_start_delay = delay
         copy(record.trial_key, record.key)
         for place in range(sequence.window.first, sequence.window.stop):
             op = record.order[place] = sequence.order[place]
@@ -120,7 +132,9 @@ def keep_if_best(sequence: Sequence, settings: Annealing, record: BestSoFar) -> 
 def _exit_to_hasten(
     shop: RealShop, sequence: Sequence, rng: Array, lane: int, looks_for_late: bool
 ) -> int:
-    """The operation of a random late exit, or else of one that ends last."""
+    """The operation of a fixed start, of a random late exit, or else of one that ends last."""
+    if sequence.values[lane, START_DELAY] > 0 and below(rng, 2):
+        return signed(shop.fixed_op[below(rng, len(shop.fixed_op))])
     exits, latest = sequence.exits, 0
     index = below(rng, len(exits.op))
     for _ in range(len(exits.op)):
@@ -186,7 +200,7 @@ def _is_accepted(
     for lane in range(lanes):
         weight, limit = settings.lane_weights[lane], np.inf
         room = allowed + settings.lane_allowance * math.sqrt(lanes - 1 - lane)
-        if settings.first_column == MAKESPAN:
+        if settings.first_column == MAKESPAN and not len(shop.fixed_op):
             limit = sequence.values[lane, MAKESPAN] + room / (weight * costs.makespan)
         record.stops[lane], is_timed = retime(shop, sequence, lane, first, last, reach, limit)
         now, before = sequence.values[lane], sequence.saved_values[lane]

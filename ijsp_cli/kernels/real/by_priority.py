@@ -6,7 +6,8 @@ at one moment is taken into account first, and a changeover begins when its step
 
 A step that needs an operator also waits for one who is free and there. When their shared hours end,
 the step pauses on its machine. The next free operator takes it over, before any new step starts.
-A step also waits until all of its tools are free, and then keeps them to its end.
+A step also waits until all of its tools are free, and then keeps them to its end. Before a fixed
+start it may have to give way, as `reservations.py` says.
 
 Steps that have the same machines, resources, tools and family wait in one *queue*, a heap. So a
 decision looks only at the top of a few queues, and an execution costs n log n for n steps.
@@ -44,6 +45,7 @@ from ijsp_cli.kernels.real.in_order import (
     take_releases,
     take_tools_in,
 )
+from ijsp_cli.kernels.real.reservations import Reservations, may_begin
 from ijsp_cli.kernels.real.rules import Rule, best_by_rule, bound_until, renew_bounds
 from ijsp_cli.kernels.real.tools import NOBODY, with_tools_free
 from ijsp_cli.kernels.real_shop import Lists, RealShop, new_lists, option_on
@@ -93,6 +95,7 @@ class Queues(NamedTuple):
     machines: Lists  # by queue
     served: Lists  # by machine: its queues
     preference: Array  # by option; the lower is preferred
+    reservations: Reservations
 
 
 @by_reference
@@ -112,10 +115,13 @@ class Simulation(NamedTuple):
     pause_begins: Array  # by operation, as is the next
     attended_left: Array  # with the changeover
     free_copies: Array  # by tool
+    gave_way: Array  # one flag: a step that could have begun did not, for a fixed start
     counts: Array  # of the machines in `candidates`, of the operations started, and of `paused`
 
 
-def new_queues(shop: RealShop, may_use: Array, preference: Array) -> Queues:
+def new_queues(
+    shop: RealShop, may_use: Array, preference: Array, reservations: Reservations
+) -> Queues:
     first, machine, allowed = shop.first_option.tolist(), shop.machine.tolist(), may_use.tolist()
     ways = list(zip(machine, map(tuple, np.hstack([shop.holds, shop.tools]).tolist()), strict=True))
     keys: dict[tuple[frozenset[tuple[int, tuple[int, ...]]], int], int] = {}
@@ -131,10 +137,11 @@ def new_queues(shop: RealShop, may_use: Array, preference: Array) -> Queues:
         new_lists(queues, machines, len(keys)),
         new_lists(machines, queues, len(shop.is_unlimited)),
         np.where(may_use, preference, _FORBIDDEN).astype(np.uint32),
+        reservations,
     )
 
 
-def new_simulation(shop: RealShop) -> Simulation:
+def new_simulation(shop: RealShop, queues: Queues) -> Simulation:
     size = len(shop.job)
     calendars = len(shop.hours)
     firsts = np.flatnonzero((np.diff(shop.predecessors.first) == 0) & ~shop.is_running)
@@ -142,7 +149,7 @@ def new_simulation(shop: RealShop) -> Simulation:
         waiting=np.zeros((2 * size + 1, 2)),
         bounds_until=np.zeros(size),
         by_release=firsts[np.argsort(shop.release[firsts], kind="stable")].astype(np.uint32),
-        events=np.zeros((3 * size + calendars + 1, 2)),
+        events=np.zeros((3 * size + calendars + len(queues.reservations.moments) + 1, 2)),
         unended=np.zeros(size, np.uint32),
         is_taken=np.zeros(calendars + 1, np.bool_),
         is_behind=np.zeros(calendars + 1, np.bool_),
@@ -152,6 +159,7 @@ def new_simulation(shop: RealShop) -> Simulation:
         pause_begins=np.zeros(size),
         attended_left=np.zeros(size),
         free_copies=np.zeros(len(shop.first_copy) - 1, np.int64),
+        gave_way=np.zeros(1, np.bool_),
         counts=np.zeros(3, np.int64),
     )
 
@@ -303,17 +311,23 @@ def _staffed_option(
     op: int,
     machine: int,
     now: float,
-    has_its_tools: bool,
+    has_begun: bool,
 ) -> int:
     """The preferred option on this machine whose resources and tools are free and there, or -1."""
     best, preference = signed(-1), signed(_FORBIDDEN)
     for option in range(signed(shop.first_option[op]), signed(shop.first_option[op + 1])):
         is_better = shop.machine[option] == machine and queues.preference[option] < preference
-        is_possible = is_better and (has_its_tools or _are_tools_free(shop, state, option))
+        is_possible = is_better and (has_begun or _are_tools_free(shop, state, option))
         if is_possible and resources_free(shop, execution, option) <= now:
             hours = signed(shop.attended_hours[option])
             opening = next_open(shop, hours, now)
             if opening <= now:
+                if len(shop.fixed_op) and not has_begun:
+                    before = execution.machine_family[machine]
+                    changeover = changeover_time(shop, machine, before, op)
+                    if not may_begin(shop, queues.reservations, op, option, changeover, now):
+                        state.gave_way[0] = True
+                        continue
                 best, preference = option, signed(queues.preference[option])
             elif not state.is_taken[hours]:
                 push(state.events, opening, 4 * hours + _RESOURCES)
@@ -343,6 +357,31 @@ def _hand_over(
         else:
             state.paused[unsigned(state.counts[2])] = op
             state.counts[2] += 1
+
+
+@step
+def _best_that_may_begin(
+    shop: RealShop,
+    queues: Queues,
+    state: Simulation,
+    execution: Execution,
+    priorities: Array,
+    heap: Array,
+    machine: int,
+    now: float,
+) -> tuple[float, int, int]:
+    """Its priority, its row and its option, or -1, in a queue whose top has given way."""
+    best = -np.inf
+    best_row = best_option = signed(-1)
+    for row in range(1, size_of(heap) + 1):
+        op = unsigned(heap[row, 1])
+        if priorities[op] > best:
+            option = _staffed_option(
+                shop, queues, state, execution, op, machine, now, boolean(False)
+            )
+            if option >= 0:
+                best, best_row, best_option = priorities[op], row, option
+    return best, best_row, best_option
 
 
 @inline
@@ -378,10 +417,20 @@ def _best_pair(
             if priority > top or not top_row:
                 op = unsigned(heap[row, 1])
                 option = signed(option_on(shop, op, machine))
-                if shop.resources or shop.has_tools:
+                if shop.resources or shop.has_tools or len(shop.fixed_op):
+                    state.gave_way[0] = False
                     option = _staffed_option(
                         shop, queues, state, execution, op, machine, now, boolean(False)
                     )
+                    if option < 0 and state.gave_way[0]:
+                        own = priorities.with_changeover if changeover else priorities.plain
+                        lower, row, option = _best_that_may_begin(
+                            shop, queues, state, execution, own, heap, machine, now
+                        )
+                        priority = min(priority, lower)
+                        if option < 0 or (top_row and priority <= top):
+                            continue
+                        op = unsigned(heap[row, 1])
                 if option >= 0:
                     top, top_op, top_option, top_row = priority, op, unsigned(option), row
         opening = next_open(shop, machine, now) if top_row else now
@@ -402,7 +451,12 @@ def _best_pair(
 
 @inline
 def _start_as_told(
-    shop: RealShop, state: Simulation, execution: Execution, first: FirstPeriod, durations: Array
+    shop: RealShop,
+    queues: Queues,
+    state: Simulation,
+    execution: Execution,
+    first: FirstPeriod,
+    durations: Array,
 ) -> None:
     """Starts the running steps, and those of a fixed sequence that begin in the first period.
     They take the copies of their tools as those come free in this execution."""
@@ -421,7 +475,7 @@ def _start_as_told(
             continue
         option = execution.option[op] = first.option[op]
         machine, free = shop.machine[option], free_for(shop, execution, option)
-        ready = ready_for(shop, execution, op)
+        ready = max(ready_for(shop, execution, op), queues.reservations.time_of_op[op])
         take_tools_in(shop, execution, op, ready)
         ready = with_tools_free(execution.tools, execution.ends, op, ready)
         if state.is_behind[machine] or max(ready, free) >= first.until:
@@ -478,7 +532,9 @@ def simulate(
             state.unended[op] += 1
     for tool in range(len(state.free_copies)):
         state.free_copies[tool] = shop.first_copy[tool + 1] - shop.first_copy[tool]
-    _start_as_told(shop, state, execution, first, durations)
+    for moment in queues.reservations.moments:
+        push(state.events, moment, 4 * len(shop.hours) + _RESOURCES)
+    _start_as_told(shop, queues, state, execution, first, durations)
     fill(execution.tools.last_holder, NOBODY)
     is_first, begin = len(first.plain) > 0, first.until if len(first.order) else 0.0
     priorities = PriorityArrays(first.plain, first.with_changeover) if is_first else later

@@ -70,10 +70,11 @@ class Execution(NamedTuple):
 
 @by_reference
 class Results(NamedTuple):
-    """What is kept of many executions, with a row for each. All but `job_ends` may be empty, and
-    are then not kept."""
+    """What is kept of many executions, with a row for each. `starts` and `ends` may be empty, and
+    only the first two are then kept."""
 
     job_ends: Array
+    start_delay: Array  # of all fixed starts together
     starts: Array
     ends: Array
     critical: Array  # one row: in how many scenarios each operation was critical
@@ -115,7 +116,13 @@ def new_results(shop: RealShop, scenarios: int, keeps_operations: bool) -> Resul
     starts, ends = np.zeros((2, scenarios if keeps_operations else 0, size))
     job_ends = np.zeros((scenarios, len(shop.last_op)))
     return Results(
-        job_ends, starts, ends, *map(np.zeros, (size, machines, size + machines + shop.resources))
+        job_ends=job_ends,
+        start_delay=np.zeros(scenarios),
+        starts=starts,
+        ends=ends,
+        critical=np.zeros(size),
+        work=np.zeros(machines),
+        latest_end=np.zeros(size + machines + shop.resources),
     )
 
 
@@ -211,6 +218,14 @@ def duration_of(execution: Execution, durations: Array, op: int) -> float:
 
 
 @step
+def _start_of(shop: RealShop, execution: Execution, op: int, duration: float) -> float:
+    if execution.begun[op] >= 0:
+        return execution.begun[op]
+    ready = with_tools_free(execution.tools, execution.ends, op, ready_for(shop, execution, op))
+    return start_in(shop, op, execution.option[op], ready, execution.prepared[op], duration)
+
+
+@step
 def keep_results(
     shop: RealShop, execution: Execution, durations: Array, results: Results, scenario: int
 ) -> None:
@@ -218,6 +233,10 @@ def keep_results(
     for job in range(len(shop.last_op)):
         results.job_ends[scenario, job] = job_end(shop, ends, job)
         makespan = max(makespan, results.job_ends[scenario, job])
+    for index in range(len(shop.fixed_op)):
+        op = shop.fixed_op[index]
+        start = _start_of(shop, execution, op, duration_of(execution, durations, op))
+        results.start_delay[scenario] += max(start - shop.fixed_time[index], 0.0)
     if not len(results.ends):
         return
     latest, size, tolerance = results.latest_end, len(ends), 1e-11 * makespan
@@ -232,12 +251,7 @@ def keep_results(
         if duration < 0:  # its job does not come
             results.starts[scenario, op] = results.ends[scenario, op] = np.nan
             continue
-        start = execution.begun[op]
-        if start < 0:
-            ready = with_tools_free(execution.tools, ends, op, ready_for(shop, execution, op))
-            start = start_in(
-                shop, op, execution.option[op], ready, execution.prepared[op], duration
-            )
+        start = _start_of(shop, execution, op, duration)
         own_hours = shop.unattended_hours[execution.option[op]]
         # Work that needs its operator only for the changeover still needs an open machine.
         results.starts[scenario, op] = next_open(shop, own_hours, start) if duration else start

@@ -76,5 +76,10 @@ def cost_in_sample(
             end - due
         )
         cost = cost + where_less(due, end, if_late * everywhere(zero, exits.weight[index]))
+    for index in range(len(shop.fixed_op)):
+        fixed = shop.fixed_op[index]
+        start = vector_at(sample.ends, fixed) - vector_at(sample.durations, sequence.option[fixed])
+        delay = later(start - everywhere(zero, shop.fixed_time[index]), zero)
+        cost = cost + everywhere(zero, costs.start_delay) * delay
     store(sample.costs, 0, cost + everywhere(zero, costs.makespan) * makespan)
     return total(vector_at(sample.costs, 0) * vector_at(sample.costs, 1))

@@ -12,7 +12,7 @@ from typing import NamedTuple
 import numpy as np
 
 from ijsp_cli.kernels.jit import Array, by_reference, inline, kernel, signed, step, unsigned
-from ijsp_cli.kernels.objectives import COLUMNS, add_job
+from ijsp_cli.kernels.objectives import COLUMNS, START_DELAY, add_job
 from ijsp_cli.kernels.real.tools import (
     NOBODY,
     ToolTurns,
@@ -107,16 +107,16 @@ def new_sequence(shop: RealShop, queue: Array, durations: Array, dues: Array) ->
         tools=new_tool_turns(shop),
         saved_tools=new_tool_turns(shop),
         shares_out_copies=bool((np.diff(shop.first_copy) > 1).any()),
-        window=Window(len(shop.running), size),
+        window=Window(len(shop.front), size),
         exits=Exits(shop.last_op, shop.job_weight, shop.last_wait, dues),
         durations=durations,
         releases=np.tile(shop.release, (lanes, 1)),
         ends=ends,
         tails=np.zeros_like(ends),
-        values=np.zeros((lanes, COLUMNS)),
+        values=np.zeros((lanes, COLUMNS + 1)),
         saved=np.zeros((3, size), np.uint32),
         saved_ends=np.zeros_like(ends),
-        saved_values=np.zeros((lanes, COLUMNS)),
+        saved_values=np.zeros((lanes, COLUMNS + 1)),
         leader=np.zeros(nodes, np.uint32),
         follower=np.zeros(nodes, np.uint32),
         latest=np.zeros(nodes, np.uint32),
@@ -349,6 +349,11 @@ def retime(
     for index in range(len(sequence.exits.op)):
         end = exit_time(shop, sequence, lane, index)
         add_job(values, end, sequence.exits.dues[lane, index], sequence.exits.weight[index])
+    for index in range(len(shop.fixed_op)):
+        # A pause within the step counts as a delay too, but no change can alter that part.
+        fixed = shop.fixed_op[index]
+        start = ends[fixed] - durations[sequence.option[fixed]]
+        values[START_DELAY] += max(start - shop.fixed_time[index], 0.0)
     return place, True
 
 

@@ -12,6 +12,7 @@ from typing import NamedTuple
 
 from ijsp_cli.model.distributions import Distribution
 from ijsp_cli.model.exact.durations import Durations
+from ijsp_cli.model.exact.pin import FixedStart
 from ijsp_cli.model.exact.plant import Changeover, Machine, Operator, Period
 from ijsp_cli.model.exact.report import NO_REPORT, Report
 from ijsp_cli.model.exact.timeline import Amount, Timeline, When
@@ -71,6 +72,9 @@ class Step(NamedTuple):
     batch: int = 0  # the pieces that take one time together; 0 where the time is for the whole step
     report: Report = NO_REPORT  # what the table says of its progress
     is_running: bool = False
+    behind: tuple[tuple[str, int], ...] = ()  # steps that must have ended: an order, and which one
+    fixed_start: FixedStart | None = None
+    frozen_place: int = 0  # from 1, among the steps that come before all others
 
 
 class Order(NamedTuple):

@@ -3,8 +3,9 @@
 The same lists meet the same scenarios with and without it. Planning anew could gain more.
 """
 
-from collections.abc import Iterator
+from collections.abc import Callable, Iterator, Mapping
 from concurrent.futures import Executor
+from functools import partial
 from itertools import chain
 
 import numpy as np
@@ -14,13 +15,14 @@ from ijsp_cli.model.exact.shop import Shop
 from ijsp_cli.model.shifts import is_around_the_clock
 from ijsp_cli.model.wording import counted, listed
 from ijsp_cli.planning.answers.answer import Answer, clear_gain
-from ijsp_cli.planning.answers.trials import Figures, Trials
-from ijsp_cli.planning.carrying import in_larger_shop, in_shop
+from ijsp_cli.planning.answers.trials import Trials
+from ijsp_cli.planning.carrying import in_larger_shop
+from ijsp_cli.planning.followed import Followed
+from ijsp_cli.planning.judging import Figures
 from ijsp_cli.planning.lists import WorkCentre, work_centres
 from ijsp_cli.planning.state import additions
 from ijsp_cli.planning.state.what_ifs import with_another_shift
 from ijsp_cli.planning.tables import Tables
-from ijsp_cli.simulation.dispatch import Dispatch
 
 _CENTRES, _OPERATORS, _MOST_TOLD = 3, 2, 4
 _MOST_FOR_ALL_SHIFTS = 5000  # steps; each trial of a shift builds the instance again
@@ -30,7 +32,7 @@ QUESTION = "What would help most?"
 
 def what_would_help(trials: Trials, beside: Executor) -> Answer:
     """Each trial is simulated `beside` this thread, while the next one is made."""
-    tables, dispatch, shop = trials.tables, trials.plan, trials.shop
+    tables = trials.tables
     instance, loads = tables.forecast.instance, tables.loads
     centres = sorted(work_centres(instance), key=lambda each: -loads.machines.peak(each.machines))
     peaks = {each.name: loads.machines.peak(each.machines) for each in centres}
@@ -39,7 +41,7 @@ def what_would_help(trials: Trials, beside: Executor) -> Answer:
         return Answer(QUESTION, ["No machine limits the work."])
     centres = [each for each in centres[:_CENTRES] if peaks[each.name]]
     gains, idle = [], []
-    ideas = chain(_machines(dispatch, shop, centres), _people(tables, dispatch, shop))
+    ideas = chain(_machines(trials.plan, centres), _people(tables, trials.plan))
     for what, figures in [(what, beside.submit(trials.figures, trial)) for what, trial in ideas]:
         size, words = _gain(trials.as_planned, figures.result(), tables)
         if words:
@@ -58,37 +60,40 @@ def what_would_help(trials: Trials, beside: Executor) -> Answer:
     return Answer(QUESTION, lines)
 
 
-def _machines(
-    dispatch: Dispatch, shop: Shop, centres: list[WorkCentre]
-) -> Iterator[tuple[str, Dispatch]]:
-    instance = dispatch.schedule.instance
-    with_staff = staffed(shop)
+def _with_more(
+    plan: Followed, addition: Callable[[Shop], Shop], like: Mapping[str, str]
+) -> Followed:
+    carry = partial(in_larger_shop, like=like)
+    return plan.in_changed_shop(lambda shop: addition(staffed(shop)), carry)
+
+
+def _machines(plan: Followed, centres: list[WorkCentre]) -> Iterator[tuple[str, Followed]]:
+    instance = plan.whole.schedule.instance
+    shop = plan.shop
     has_time = True
     for name, machines in centres:
         like = instance.machine_names[machines[0]]
-        larger = additions.with_another_machine(with_staff, like)
-        trial = in_larger_shop(dispatch, larger, {additions.ADDED: like})
-        yield f"one more machine at {name}", trial
+        larger = partial(additions.with_another_machine, like=like)
+        yield f"one more machine at {name}", _with_more(plan, larger, {additions.ADDED: like})
         names = {instance.machine_names[machine] for machine in machines}
         if has_time and not all(is_around_the_clock(shop.machines[n].shifts) for n in names):
             has_time = instance.operation_count <= _MOST_FOR_ALL_SHIFTS
-            longer = with_another_shift(shop, names)
-            yield f"one more shift at {name}", in_shop(dispatch, longer)
+            longer = partial(with_another_shift, machines=names)
+            yield f"one more shift at {name}", plan.in_changed_shop(longer)
 
 
-def _people(tables: Tables, dispatch: Dispatch, shop: Shop) -> Iterator[tuple[str, Dispatch]]:
+def _people(tables: Tables, plan: Followed) -> Iterator[tuple[str, Followed]]:
     """Each of the busiest operators gets a twin, or help at their main work centre from whoever has
     the most time."""
     known = tables.forecast
-    instance = dispatch.schedule.instance
-    staffing = Staffing(shop)
-    with_staff = staffed(shop)
+    instance = plan.whole.schedule.instance
+    staffing = Staffing(plan.shop)
     names, load = known.instance.operator_names, tables.loads.operators
     by_load = sorted(range(len(names)), key=lambda each: -load.peak([each]))
     numbers, taught = {name: n for n, name in enumerate(instance.operator_names)}, set()
     for busy in (each for each in by_load[:_OPERATORS] if load.peak([each])):
-        larger = additions.with_another_operator(with_staff, names[busy])
-        yield f"one more person like {names[busy]}", in_larger_shop(dispatch, larger, {})
+        larger = partial(additions.with_another_operator, like=names[busy])
+        yield f"one more person like {names[busy]}", _with_more(plan, larger, {})
         is_own = known.instance.operator[known.schedule.options] == busy
         main = np.bincount(known.schedule.machine, known.durations * is_own).argmax()
         centre = next(each for each in work_centres(known.instance) if main in each.machines)
@@ -102,8 +107,8 @@ def _people(tables: Tables, dispatch: Dispatch, shop: Shop) -> Iterator[tuple[st
         if pupils and centre.name not in taught:
             taught.add(centre.name)
             machines = {instance.machine_names[machine] for machine in centre.machines}
-            larger = additions.with_another_skill(with_staff, pupils[0], machines)
-            yield f"teaching {pupils[0]} to run {centre.name}", in_larger_shop(dispatch, larger, {})
+            larger = partial(additions.with_another_skill, operator=pupils[0], machines=machines)
+            yield f"teaching {pupils[0]} to run {centre.name}", _with_more(plan, larger, {})
 
 
 def _gain(before: Figures, after: Figures, tables: Tables) -> tuple[list[float], str]:

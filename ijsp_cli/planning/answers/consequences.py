@@ -19,7 +19,9 @@ _ERRORS = 4 * 2**0.5
 _LEAST_STEPS = 0.25  # the smallest move of an end that is named, in mean durations of a step
 
 
-def what_changed(earlier: Memory, tables: Tables, changes: list[Change]) -> Answer:
+def what_changed(earlier: Memory, tables: Tables, changes: list[Change], is_exact: bool) -> Answer:
+    """`is_exact` says that both plans have the same lists and scenarios, so nothing is noise."""
+    errors = 0 if is_exact else _ERRORS
     pairs = [
         (job, order, before)
         for job, order in enumerate(tables.jobs)
@@ -27,10 +29,10 @@ def what_changed(earlier: Memory, tables: Tables, changes: list[Change]) -> Answ
         and (before := earlier.orders.get(order["job"]))
         and isinstance(before.end, datetime) == isinstance(order["end"], datetime)
     ]
-    lines = _risks(pairs, tables.forecast.job_ends.shape[1])
+    lines = _risks(pairs, tables.forecast.job_ends.shape[1], errors)
     # Without dates, time 0 moves on with the work, so the ends of two plans cannot be compared.
     if tables.clock.calendar or not any(change.change == DONE for change in changes):
-        lines += _moves(pairs, tables, earlier)
+        lines += _moves(pairs, tables, earlier, errors)
         if pairs and not lines:
             lines = ["No order has become late or safe, and none ends noticeably earlier or later."]
     if new := [
@@ -49,7 +51,7 @@ def what_changed(earlier: Memory, tables: Tables, changes: list[Change]) -> Answ
     )
 
 
-def _risks(pairs: list[tuple[int, Row, Promised]], scenarios: int) -> list[str]:
+def _risks(pairs: list[tuple[int, Row, Promised]], scenarios: int, errors: float) -> list[str]:
     groups: dict[str, list[str]] = {
         "late": [],
         "at risk": [],
@@ -58,7 +60,7 @@ def _risks(pairs: list[tuple[int, Row, Promised]], scenarios: int) -> list[str]:
     }
     for _, order, before in pairs:
         old, new = before.late_chance, order["late_chance"]
-        noise = _ERRORS * ((old + new) / 2 * (1 - (old + new) / 2) / scenarios) ** 0.5
+        noise = errors * ((old + new) / 2 * (1 - (old + new) / 2) / scenarios) ** 0.5
         was, now = np.digitize([old, new], [AT_RISK, LIKELY])
         if was != now and abs(new - old) > noise * (scenarios > 1):
             state = ("safe", "at risk" if now > was else "no longer likely to be late", "late")[now]
@@ -72,7 +74,9 @@ def _risks(pairs: list[tuple[int, Row, Promised]], scenarios: int) -> list[str]:
     ]
 
 
-def _moves(pairs: list[tuple[int, Row, Promised]], tables: Tables, earlier: Memory) -> list[str]:
+def _moves(
+    pairs: list[tuple[int, Row, Promised]], tables: Tables, earlier: Memory, errors: float
+) -> list[str]:
     """Names the orders whose median end has moved: clearly more than half of the executions must
     lie on one side of the earlier one."""
     clock, forecast, moves = tables.clock, tables.forecast, []
@@ -82,7 +86,7 @@ def _moves(pairs: list[tuple[int, Row, Promised]], tables: Tables, earlier: Memo
         was = earlier.median_ends.get(order["job"])
         by = clock.between(was or before.end, order["end" if was is None else "end_median"])
         share = (forecast.clock_ends[job] > clock.between(start, was or before.end)).mean()
-        is_clear = scenarios == 1 or abs(share - 0.5) > _ERRORS * 0.5 / scenarios**0.5
+        is_clear = scenarios == 1 or abs(share - 0.5) >= errors * 0.5 / scenarios**0.5
         if is_clear and abs(by) > least:
             moves.append((by, job, order))
     lines = []

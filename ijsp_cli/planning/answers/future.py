@@ -24,7 +24,7 @@ def _expected(future: Future, outlook: Outlook, clock: Clock) -> str:
             f"{_number(stream.rate * (day or stream.gap))} {'a working day' if day else 'a plan'}"
         )
         why = f"about {pace} arrived over the last {counted(stream.mornings + 1, 'plan')}"
-    count = _number(outlook.expected)
+    count = _number(outlook.pool.expected)
     orders = f"{count} more {'order' if count == '1' else 'orders'}"
     return f"They allow for about {orders} by {clock.brief(until)}, because {why}."
 

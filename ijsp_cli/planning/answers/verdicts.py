@@ -41,7 +41,9 @@ def how_to_follow(
 ) -> Answer:
     has_priorities, how = bool(found.dispatch.priorities), _how(found, work)
     why = "as --execution asked"
-    if found.rival:
+    if found.is_held:
+        why = "as in the earlier plan"
+    elif found.rival:
         theirs = Outcomes.of(forecast.instance, forecast.sample.job_ends(found.rival))
         why = _beside_the_other_way(found, forecast.outcomes, theirs, work.variant.goal)
     elif work.execution == BEST:

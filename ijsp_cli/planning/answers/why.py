@@ -10,10 +10,10 @@ import numpy as np
 from ijsp_cli.model.exact.shop import Shop
 from ijsp_cli.model.wording import chance, listed
 from ijsp_cli.planning.answers.answer import Answer
-from ijsp_cli.planning.answers.trials import Figures, Trials
-from ijsp_cli.planning.carrying import in_shop
+from ijsp_cli.planning.answers.trials import Trials
 from ijsp_cli.planning.clock import Clock, written
 from ijsp_cli.planning.forecast import AT_RISK, MEDIAN
+from ijsp_cli.planning.judging import Figures
 from ijsp_cli.planning.lead_time import KINDS, WAIT
 from ijsp_cli.planning.request import written_options
 from ijsp_cli.planning.search.forward import put_first, with_its_parts
@@ -118,19 +118,25 @@ def _best_of_each_kind(job: int, trials: Trials) -> Iterator[_Tried]:
 
 
 def _tried(job: int, trials: Trials, remedy: _Remedy) -> _Tried:
-    shop, plan = trials.shop, trials.plan
-    for option, text in remedy.options:
-        if option == "release":
-            shop = with_release(shop, *parse_release(text, shop, None))
-        elif option == "overtime":
-            period = parse_period(option, text, shop, None, is_new=False)
-            shop = with_periods(shop, {"down": [], option: [period]})
-    plan = plan if shop is trials.shop else in_shop(plan, shop)
-    plan = put_first(plan, [job for option, _ in remedy.options if option == "first"])
+    def changed(shop: Shop) -> Shop:
+        for option, text in remedy.options:
+            if option == "release":
+                shop = with_release(shop, *parse_release(text, shop, None))
+            elif option == "overtime":
+                period = parse_period(option, text, shop, None, is_new=False)
+                shop = with_periods(shop, {"down": [], option: [period]})
+        return shop
+
+    plan = trials.plan
+    options = {option for option, _ in remedy.options}
+    if options - {"first"}:
+        plan = plan.in_changed_shop(changed)
+    if "first" in options:
+        plan = plan.with_lists(lambda lists: put_first(lists, [job]))
     figures = trials.figures(plan)
     share = figures.late_by[job].mean() / (trials.as_planned.late_by[job].mean() or 1)
     rank = int(figures.is_late[job].mean() / AT_RISK + 0.5), round(share / _WORTHWHILE)
-    return _Tried(rank, remedy, figures, Clock(plan.schedule.instance))
+    return _Tried(rank, remedy, figures, Clock(plan.told.schedule.instance))
 
 
 def _earlier_releases(job: int, trials: Trials) -> Iterator[_Remedy]:
@@ -148,7 +154,7 @@ def _earlier_releases(job: int, trials: Trials) -> Iterator[_Remedy]:
 
 def _overtimes(job: int, trials: Trials) -> Iterator[_Remedy]:
     """Overtime for the order's next work centres and operators, in closed hours that delay it."""
-    tables, shop, clock = trials.tables, trials.shop, trials.tables.clock
+    tables, shop, clock = trials.tables, trials.plan.shop, trials.tables.clock
     if not clock.calendar:
         return
     ops = np.flatnonzero(with_its_parts(tables.forecast.instance, job))

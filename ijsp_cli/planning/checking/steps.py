@@ -90,6 +90,11 @@ class StepChecker:
             release = axis.length(instance.releases[step.op])
             if axis.shop_hours.open_between(0, start) < release - axis.tolerance:
                 yield f"{step} has its {first} before its release"
+        if pinned := instance.orderings:
+            for earlier, later in zip(pinned.earlier.tolist(), pinned.later.tolist(), strict=True):
+                before, after = self.steps[earlier], self.steps[later]
+                if axis.time(after.row[first]) < axis.time(before.row[last]) - axis.tolerance:
+                    yield f"{after} has its {first} before the end of {before}, against its pin"
         for before, after in self._precedences():
             # A running step has started, so only its end can wait.
             column = last if instance.running[after.op] else first

@@ -14,6 +14,7 @@ from ijsp_cli.model.wording import chance
 from ijsp_cli.planning.clock import written
 from ijsp_cli.planning.forecast import MEDIAN
 from ijsp_cli.planning.lists import work_centres
+from ijsp_cli.planning.pins.records import FROZEN, PINNED
 from ijsp_cli.planning.tables import Row, Tables, risk_of, shown
 from ijsp_cli.presentation.closed_hours import MOST_CLOSINGS, closed_hours
 
@@ -42,6 +43,7 @@ def chart_of(tables: Tables) -> dict[str, Any]:
             | {"start": written(row["start_median"]), "end": written(row["end_median"])}
             | {"early": written(row["start_p5"]), "late": written(row["end_p95"])}
             | {"turn": row["position"], "critical": row["critical_share"]}
+            | ({"pinned": row["pinned"]} if row["pinned"] else {})
             | {"details": _details(tables, row)}
             for op, row in enumerate(tables.operations)
         ],
@@ -82,7 +84,8 @@ def _details(tables: Tables, row: Row) -> list[str]:
     lines = [
         f"Step {row['operation']} on {row['machine']}"
         + (f", with {row['operator']}" if row["operator"] else "")
-        + (", running now" if row["is_running"] else ""),
+        + (", running now" if row["is_running"] else "")
+        + {PINNED: ", pinned", FROZEN: ", frozen"}.get(row["pinned"], ""),
         f"{said(row['start_median'])} to {said(row['end_median'])}",
     ]
     if tables.forecast.is_uncertain:

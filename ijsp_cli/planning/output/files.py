@@ -35,7 +35,7 @@ if TYPE_CHECKING:
 
 _PLAN = ["job", "operation", "machine", "position", "start", "end", "end_p95", "critical_share"]
 _PLAN += [*PRIORITY_COLUMNS, "operator", "operators", "start_median", "end_median"]
-_PLAN += ["operator_position", "tools"]
+_PLAN += ["operator_position", "tools", "pinned"]
 _ORDERS = ["job", "due", "end", "end_p95", "late_chance", "late_by", "late_alone"]
 _ORDERS += ["previous_end", "previous_late_chance", "end_median", "cause", "short"]
 
@@ -48,8 +48,8 @@ def plan_files(
     history: "History | None",
 ) -> Iterator[tuple[str, str | bytes]]:
     """The name and content of each file but the workbook."""
-    yield STEPS, _csv(_PLAN, tables.by_machine)
-    yield ORDERS, _csv(_ORDERS, tables.orders)
+    yield STEPS, rows_as_csv(_PLAN, tables.by_machine)
+    yield ORDERS, rows_as_csv(_ORDERS, tables.orders)
     changes = said.changes
     if changes is not None:
         yield "changes.csv", csv_text([Change._fields, *changes])
@@ -69,8 +69,8 @@ def plan_files(
 
 
 def empty_plan_files(title: str, answers: list[Answer]) -> Iterator[tuple[str, str | bytes]]:
-    yield STEPS, _csv(_PLAN, [])
-    yield ORDERS, _csv(_ORDERS, [])
+    yield STEPS, rows_as_csv(_PLAN, [])
+    yield ORDERS, rows_as_csv(_ORDERS, [])
     (book := Book()).add_summary(
         "Summary", title, [each[:2] for each in answers], WrittenTable([], [])
     )
@@ -80,7 +80,7 @@ def empty_plan_files(title: str, answers: list[Answer]) -> Iterator[tuple[str, s
     yield "plan.html", render_page("page.html", {"title": title, "answers": answers})
 
 
-def _csv(columns: list[str], rows: list[Row]) -> str:
+def rows_as_csv(columns: list[str], rows: list[Row]) -> str:
     return csv_text([columns, *([written(row[column]) for column in columns] for row in rows)])
 
 

@@ -9,9 +9,11 @@ from typing import Any, NamedTuple
 import numpy as np
 
 from ijsp_cli.formats.shop.roles.headings import has_word, read_heading
+from ijsp_cli.formats.shop.roles.kinds import POSITION
 from ijsp_cli.model.wording import counted
 from ijsp_cli.planning.future.reading import Future
 from ijsp_cli.planning.lists import WorkList, operator_lists, tool_lists
+from ijsp_cli.planning.output.operator_shifts import next_shift
 from ijsp_cli.planning.tables import Row, Tables
 
 Columns = list[tuple[str, list[Any]]]  # each heading with its cells
@@ -27,10 +29,13 @@ class Handout(NamedTuple):
     columns: Columns
     soon: int  # how many of the first lines can come up before the next two plans
     absences: list[str]  # a sentence for each machine or operator of these lines who is out
+    shift: str = ""  # on an operator's sheet: the hours that it is for
 
     @property
     def extent(self) -> str:
         """What the printed part holds."""
+        if self.shift:
+            return f"For {self.shift}." + " Nothing is planned for it." * (not self.rows)
         later = len(self.rows) - self.soon
         rest = f"{counted(later, 'later step')} {'is' if later == 1 else 'are'} not printed."
         if not self.soon:
@@ -47,7 +52,11 @@ def handouts(tables: Tables, future: Future) -> list[Handout]:
     found = []
     for each in (*tables.lists, *operator_lists(dispatch), *tool_lists(dispatch)):
         ops, soon = each.operations, _WITHOUT_DAYS
-        if is_soon is not None and tables.forecast.dispatch.priorities:
+        shift = None if each.machines else next_shift(tables, each.name, future)
+        if shift:
+            ops = [op for op in ops if shift.may_meet(tables.operations[op])]
+            soon = len(ops)
+        elif is_soon is not None and tables.forecast.dispatch.priorities:
             # A step that cannot have arrived is passed over anyway, so it may stand at the end.
             near = is_soon[ops] | [tables.operations[op]["has_arrived"] for op in ops]
             ops, soon = np.array(ops)[np.argsort(~near, kind="stable")].tolist(), int(near.sum())
@@ -56,7 +65,9 @@ def handouts(tables: Tables, future: Future) -> list[Handout]:
         rows = [tables.operations[op] for op in ops]
         soon = min(soon, len(ops))
         columns = _columns(tables, each, ops, soon)
-        found.append(Handout(each.name, rows, columns, soon, _absences(tables, each, ops[:soon])))
+        absences = _absences(tables, each, ops[:soon])
+        hours = shift.said(tables.clock) if shift else ""
+        found.append(Handout(each.name, rows, columns, soon, absences, hours))
     return found
 
 
@@ -135,9 +146,8 @@ def _columns(tables: Tables, work: WorkList, ops: list[int], soon: int) -> Colum
     description = _description(tables)
     who = ("Who may", [each and each.replace(";", ", ") for each in cells("operators")])
     where = ("At", cells("centre")) if has_priorities else ("Machine", cells("machine"))
-    return filled(
+    others = filled(
         [
-            ("Position", positions),
             ("With a changeover", with_changeover if any(cells("family")) else []),
             ("Order", cells("job")),
             ("Step", cells("operation")),
@@ -147,6 +157,7 @@ def _columns(tables: Tables, work: WorkList, ops: list[int], soon: int) -> Colum
             if work.machines
             else where,
             ("Now", ["running" if r["is_running"] else "arrived" * r["has_arrived"] for r in rows]),
+            ("Pinned", cells("pinned")),
             ("Comes from", neighbours(-1)),
             ("Goes to", neighbours(1)),
             ("Expected start" if has_priorities else "Planned start", cells("start_median")),
@@ -158,3 +169,4 @@ def _columns(tables: Tables, work: WorkList, ops: list[int], soon: int) -> Colum
             (DUE, cells("due")),
         ]
     )
+    return [(POSITION, positions), *others]

@@ -5,6 +5,7 @@ from typing import Any
 
 from ijsp_cli.formats.sheets.book import Book, Share, WrittenTable
 from ijsp_cli.formats.shop.roles.assignment import PROGRESS
+from ijsp_cli.formats.shop.roles.kinds import PIN_HEADINGS, PLANNED_POSITION
 from ijsp_cli.model.exact.report import CANCELLED, DONE, HOLD, OPEN, RUNNING
 from ijsp_cli.planning.answers.answer import Answer
 from ijsp_cli.planning.answers.changes import Change
@@ -46,22 +47,26 @@ def workbook_of(
         "Orders", _table(_of_orders(tables, orders))._replace(marks=[*map(risk_of, orders)])
     )
     steps = _of_steps(tables, tables.operations, range(len(tables.headings)))
-    steps += filled(_picked(tables.operations, {"Planned operator": "operator"}))
-    book.add_table("Operations", _to_mark(tables, tables.operations, steps))
+    steps += filled(
+        _picked(tables.operations, {"Planned operator": "operator", "Pinned": "pinned"})
+    )
+    to_mark = _to_mark(tables, tables.operations, steps)
+    positions = [row["position"] for row in tables.operations]
+    book.add_table("Operations", _with_room_for_pins(to_mark, positions))
     if changes is not None:
         book.add_table("Changes", WrittenTable(_CHANGES, changes))
     has_priorities = bool(tables.forecast.dispatch.priorities)
     for handout in lists[:_MOST_LISTS]:
-        name, rows, printed, soon, absences = handout
+        name, rows, printed, soon, absences, _ = handout
         machine, *others = _of_steps(tables, rows, tables.own_columns)
         # A sheet's title is cut short, so its rows carry the machine's full name.
         further = _by_priority(tables, rows) if has_priorities else [*others, machine]
         further = filled(further + _for_the_operator(tables, rows))
         table = _to_mark(tables, rows, printed)
         further = [each for each in further if each[0] not in table.header]
-        whole = _table(
-            [*zip(table.header, map(list, zip(*table.rows, strict=True)), strict=True), *further]
-        )
+        further.append((PLANNED_POSITION, [*range(1, len(rows) + 1)]))
+        cells = ([row[column] for row in table.rows] for column in range(len(table.header)))
+        whole = _table([*zip(table.header, cells, strict=True), *further])
         marks = [None if line < soon else "later" for line in range(len(rows))]
         book.add_list(
             name,
@@ -71,6 +76,15 @@ def workbook_of(
             is_on_top=has_priorities,
         )
     return book.content()
+
+
+def _with_room_for_pins(table: WrittenTable, positions: list[int]) -> WrittenTable:
+    """The last column tells which positions the planner has changed."""
+    blanks = [None] * len(PIN_HEADINGS)
+    return table._replace(
+        header=[*table.header, *PIN_HEADINGS.values(), PLANNED_POSITION],
+        rows=[[*row, *blanks, own] for row, own in zip(table.rows, positions, strict=True)],
+    )
 
 
 def _with_clear_headings(table: WrittenTable, tables: Tables) -> WrittenTable:

@@ -12,11 +12,13 @@ from ijsp_cli.formats.writing import path_from
 from ijsp_cli.model.errors import IjspError
 from ijsp_cli.model.wording import counted
 from ijsp_cli.planning.answers.answer import Answer
+from ijsp_cli.planning.answers.effect import figures_by_order
 from ijsp_cli.planning.answers.gathering import Said
+from ijsp_cli.planning.answers.pins import PIN_COLUMNS, QUESTION, pin_rows
 from ijsp_cli.planning.checking.plan import execution_faults, plan_faults
 from ijsp_cli.planning.future.reading import Future
 from ijsp_cli.planning.future.track_record import Promise
-from ijsp_cli.planning.output.files import empty_plan_files, plan_files
+from ijsp_cli.planning.output.files import empty_plan_files, plan_files, rows_as_csv
 from ijsp_cli.planning.output.handouts import handouts
 from ijsp_cli.planning.output.workbook import workbook_of
 from ijsp_cli.planning.plan import Plan
@@ -36,6 +38,8 @@ def write_plan(plan: Plan, said: Said, request: Request, store: Store) -> list[A
     _store_as_a_run(request, plan.work, plan.found, store)
     for name, content in plan_files(title, tables, lists, in_full, request.reading.history):
         store.files.write(name, content)
+    if pins := pin_rows(plan):
+        store.files.write("pins.csv", rows_as_csv(PIN_COLUMNS, pins))
     store.files.require_written()
     dates = {answer.question: answer.lines for answer in said.dates}
     _require_sound(store.files.folder, tables, dates, bool(plan.outlook))
@@ -47,6 +51,9 @@ def write_plan(plan: Plan, said: Said, request: Request, store: Store) -> list[A
         median_ends={order["job"]: order["end_median"] for order in tables.orders},
         answers=dates,
         has_outlook=bool(plan.outlook),
+        figures=figures_by_order(plan),
+        cost_of_pins=next((own.lines[-1] for own in said.on_top if own.question == QUESTION), ""),
+        **plan.kept_forecast(),
     )
     store.files.write("plan.xlsx", workbook_of(title, tables, lists, in_full.answers, said.changes))
     return said.answers
@@ -129,6 +136,11 @@ def _remember(request: Request, files: OwnFiles, promises: dict[str, Promise], *
         source=source,
         state=reading.state,
         numbers=reading.numbers,
+        is_a_what_if=reading.future.is_a_what_if,
+        pins=list(reading.pinning.today.pins.values()),
+        pins_said=reading.pinning.today.said,
+        frozen=list(reading.pinning.frozen),
+        freeze_end=reading.pinning.freeze_end,
         **plan,
     )
     files.write(MEMORY, memory.model_dump_json(exclude_defaults=True), durable=True)
@@ -152,8 +164,4 @@ def _notes(request: Request, work: Work, scenarios: int) -> list[str]:
         notes.append("Work pauses while its machine is closed. Lateness is counted in clock time.")
     elif instance.calendar:
         notes.append("One calendar serves the whole shop. Work pauses outside its shifts.")
-    periods = request.reading.periods.items()
-    notes += [
-        f"It takes account of --{option} {text!r}." for option, own in periods for text in own
-    ]
     return notes

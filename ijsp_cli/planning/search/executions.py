@@ -37,6 +37,7 @@ from ijsp_cli.solvers.priorities.search import PrioritySearch
 from ijsp_cli.solvers.rule import RULE, RuleParams
 
 _REPAIR_SHARE = 0.25  # the share of the time that goes to repairing an earlier fixed sequence
+FOR_THE_COST_OF_PINS = 0.15  # the share that goes to a plan without them
 _TRIAL_SHARE, _LONGEST_TRIAL = 0.12, 6.0  # the trial's share of the time, and its most seconds
 # After the trial, the fixed sequence's distance from the lower bound is divided by that of the
 # priorities. Between these two ratios both searches go on. The range favours the fixed sequence,
@@ -51,6 +52,7 @@ class SearchResult(NamedTuple):
     is_after_a_trial: bool  # whether the losing kind had only the short trial
     later: Dispatch | None = None  # where orders are expected: what stands in for the next plans
     seconds: float = 0
+    is_held: bool = False  # it has the earlier plan's lists
 
 
 def trial_of(seconds: float) -> float:
@@ -74,6 +76,7 @@ class Search:
         began = time.monotonic()
         earlier = self._work.earlier
         seconds = self._work.variant.stop.time_limit or 0
+        seconds *= 1 - FOR_THE_COST_OF_PINS * self._work.pinning.binds
         had_an_order = earlier and not earlier.has_priorities
         is_repaired = had_an_order and self._work.execution != PRIORITY
         repair_seconds = _REPAIR_SHARE * seconds if is_repaired else 0
@@ -177,7 +180,9 @@ class Search:
         runner.complete(runs, runner.store.manifest.config, label="planning")
         runner.close()
         if records := list(runner.store.records.values()):
-            schedules = runner.store.schedules([best_of(records, self._goal)])
+            # A run's record does not tell how well it keeps the fixed starts.
+            best = records if self._instance.fixed_starts else [best_of(records, self._goal)]
+            schedules = runner.store.schedules(best)
             self._offer(ORDER, [*map(Dispatch, schedules)])
         else:
             runner.require_success()
@@ -185,13 +190,16 @@ class Search:
             log.warning(
                 "Stopped before the search had begun, so the plan is just a dispatch rule's"
             )
-            self._offer(ORDER, [Dispatch(RULE.search(runs[0].task(), RuleParams()).schedule)])
+            self._offer(
+                ORDER,
+                [Dispatch(RULE.search(runs[0].task(), RuleParams()).schedule).as_a_sequence()],
+            )
 
     def _offer_priorities(self) -> None:
         """Offers the priorities, and as a fixed sequence also their execution at mean durations."""
         self._offer(PRIORITY, self._priorities.candidates())
         if self._work.execution == BEST:
-            self._offer(ORDER, [Dispatch(self._best[PRIORITY][1].schedule)])
+            self._offer(ORDER, [self._best[PRIORITY][1].as_a_sequence()])
 
     def _offer(self, kind: str, candidates: list[Dispatch]) -> None:
         best = self._sample.best(candidates)

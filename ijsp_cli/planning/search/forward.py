@@ -36,7 +36,7 @@ def put_first(dispatch: Dispatch, jobs: list[int]) -> Dispatch:
     return dispatch
 
 
-def raised(dispatch: Dispatch, own: Mask, rise: float) -> Dispatch:
+def raised(dispatch: Dispatch, own: Mask | Floats, rise: float) -> Dispatch:
     assert dispatch.priorities
     shop, policy = dispatch.priorities
     higher = Policy(policy.plain + own * rise, policy.with_changeover + own * rise)

@@ -16,7 +16,7 @@ from ijsp_cli.planning.request import BEST, ORDER, PRIORITY, Work
 from ijsp_cli.planning.search.effort import Effort
 from ijsp_cli.planning.search.executions import Search, SearchResult, trial_of
 from ijsp_cli.planning.search.priorities import kept_as_before, with_longer_runs
-from ijsp_cli.planning.search.selection import gain_of
+from ijsp_cli.planning.search.selection import gain_of, start_delay_saved
 from ijsp_cli.simulation.dispatch import Dispatch
 from ijsp_cli.simulation.estimates import Purpose, generator
 from ijsp_cli.simulation.sample import STEPS, Sample
@@ -67,17 +67,18 @@ class SearchAhead(Search):
     def _offer_priorities(self) -> None:
         quick = self._futures.part()
         self._later = with_longer_runs(quick.best(self._priorities.candidates())[1], quick)
-        self._job_ends = self._futures.job_ends(self._later)
+        self._played = self._futures.played(self._later)
 
     def _gain(self, told: Dispatch) -> _Gain:
         futures, objective = self._futures, self._goal.objective
-        both = futures.job_ends(self._outlook.followed(told, self._later)), self._job_ends
-        size = gain_of(futures, *map(futures.key_of, both)) / self._outlook.share_followed
-        values = (objective.executed(futures.instance, each) for each in both)
-        return _Gain(size, clear_gain(*values) > 0)
+        both = futures.played(self._outlook.followed(told, self._later)), self._played
+        keys = [played.key for played in both]
+        size = gain_of(futures, *keys) / self._outlook.pool.share_followed
+        values = (objective.executed(futures.instance, played.job_ends) for played in both)
+        return _Gain(size, clear_gain(*values) > 0 or start_delay_saved(futures, *keys) > 0)
 
     def _sequence(self) -> tuple[_Gain, Dispatch]:
-        sequences = [Dispatch(self._outlook.for_known(self._later).schedule)]
+        sequences = [self._outlook.for_known(self._later).as_a_sequence()]
         sequences += [self._best[ORDER][1]] if self._best else []
         return max(((self._gain(each), each) for each in sequences), key=lambda pair: pair[0])
 

@@ -143,9 +143,10 @@ class PlanRepair:
         return self._evaluated(times, option)
 
     def _evaluated(self, times: Floats, option: Integers) -> _Candidate:
-        """Corrects the times so that running work is first and routes hold, and finds the cost."""
-        running, times = self._instance.running_order, times.copy()
-        times[running] = np.arange(-len(running), 0) - 1
+        """Corrects the times so that running and frozen work is first and routes hold."""
+        front = self._instance.front
+        times = times.copy()
+        times[front] = np.arange(-len(front), 0) - 1
         earlier, later = self._instance.precedences
         while (is_early := times[later] < times[earlier] + (earlier > later)).any():
             # Equal times keep the order of the operations' numbers.

@@ -11,6 +11,7 @@ from ijsp_cli.simulation.sample import Key, Sample
 
 _MAKESPAN_SHARE, _TARDINESS_SHARE = 0.02, 0.05
 _LEAST_STEPS, _LEAST_ORDERS = 0.3, 0.1  # for an order of the mean weight
+_FOR_A_FIXED_START = 1e4  # their delay counts before any objective
 NEGLIGIBLE = 0.1  # a smaller gain is a tie
 
 
@@ -29,16 +30,26 @@ def gain_of(sample: Sample, key: Key, other: Key) -> float:
     """By how many thresholds `key` beats `other`."""
     index = deciding_objective(sample, key, other)
     lower = min(key[index], other[index])
-    return (other[index] - key[index]) / threshold(sample, sample.goal.objectives[index], lower)
+    gain = (other[index] - key[index]) / threshold(sample, sample.goal.objectives[index], lower)
+    return gain + _FOR_A_FIXED_START * start_delay_saved(sample, key, other)
+
+
+def start_delay_saved(sample: Sample, key: Key, other: Key) -> float:
+    """In tolerances."""
+    if len(key) == len(sample.goal.objectives):
+        return 0
+    return (other[0] - key[0]) / sample.instance.start_tolerance
 
 
 def deciding_objective(sample: Sample, key: Key, other: Key) -> int:
-    """A tie-break decides only where the objectives before it are equal and next to nothing."""
-    for index, objective in enumerate(sample.goal.objectives[:-1]):
+    """A tie-break decides only where the objectives before it are equal and next to nothing.
+    The index counts from the end, of the objectives and of the keys alike."""
+    objectives = sample.goal.objectives
+    for index, objective in enumerate(objectives[:-1], start=-len(objectives)):
         least = threshold(sample, objective, 0)
         if (
             abs(key[index] - other[index]) > NEGLIGIBLE * least
             or min(key[index], other[index]) > least
         ):
             return index
-    return len(key) - 1
+    return -1

@@ -1,7 +1,7 @@
 """A shop with one more machine, person or skill.
 
-Each function takes a *staffed* shop, in which every option names its operator. Running work stays
-as it is.
+Each function takes a *staffed* shop, in which every option names its operator. Work that is
+running, frozen or has a fixed start stays as it is.
 """
 
 from collections.abc import Callable, Collection
@@ -48,7 +48,7 @@ def with_another_skill(shop: Shop, operator: str, machines: Collection[str]) -> 
 
 def _with_twins(shop: Shop, twin_of: Callable[[Step, Option], Option | None]) -> Shop:
     def with_twins(step: Step) -> Step:
-        if step.is_running:
+        if step.is_running or step.frozen_place or step.fixed_start:
             return step
         pairs = ((option, twin_of(step, option)) for option in step.options)
         options = tuple(option for pair in pairs for option in pair if option)

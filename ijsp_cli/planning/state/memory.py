@@ -19,21 +19,34 @@ from ijsp_cli.experiment.results import replacement
 from ijsp_cli.experiment.results.manifest import read_stored
 from ijsp_cli.formats.escaping import from_cell
 from ijsp_cli.formats.notes import log
+from ijsp_cli.formats.options.document import Section
+from ijsp_cli.formats.options.reading import read_hints
 from ijsp_cli.formats.shop.values.progress import Mark
 from ijsp_cli.formats.shop.values.status import step_key
 from ijsp_cli.formats.writing import writing_to
 from ijsp_cli.model.errors import InputError
 from ijsp_cli.model.exact.report import DONE, FINISHED, NO_REPORT, STATUSES, Report
 from ijsp_cli.model.exact.shop import Shop
-from ijsp_cli.model.exact.timeline import Amount
+from ijsp_cli.model.exact.timeline import Amount, When
 from ijsp_cli.planning.clock import Time
 from ijsp_cli.planning.future.arrivals import Arrivals
+from ijsp_cli.planning.future.pool import Pool
 from ijsp_cli.planning.future.track_record import TrackRecord
+from ijsp_cli.planning.pins.records import KeptPin, SaidPin
 from ijsp_cli.planning.state.fixed_times import Numbers
 from ijsp_cli.planning.state.records import Expected, Fact, State, StepKey, StepRecord
 from ijsp_cli.planning.state.reports import state_at
 
 MEMORY, ORDERS, STEPS = "plan.json", "orders.csv", "plan.csv"
+
+
+Way = tuple[str, str | None]  # a machine and an operator
+
+
+class StepPriority(NamedTuple):
+    plain: int
+    with_changeover: int
+    barred: tuple[Way, ...] = ()  # the options that it may not use
 
 
 class Planned(BaseModel):
@@ -43,6 +56,8 @@ class Planned(BaseModel):
     operator: str | None = None
     priority: int | None = None
     priority_with_changeover: int | None = None
+    barred: tuple[Way, ...] = ()
+    start_median: float | datetime | None = None
     family: str | None = None  # where there are changeovers
     start: datetime | None = None
     end: datetime | None = None
@@ -67,6 +82,22 @@ class Memory(BaseModel):
     median_ends: dict[str, float | datetime] = {}  # unlike means, they never fall in closed hours
     answers: dict[str, list[str]] = {}  # those about the dates, for `ijsp verify`
     has_outlook: bool = False  # its forecast counts orders that are still to come
+    # With the next five, another plan on the same morning has the same forecast.
+    scenarios: int = 0
+    stretch: float | None = None
+    pool: Pool | None = None
+    pool_rate: str = ""  # --arrivals, as it was when the pool was drawn
+    stand_in: list[tuple[StepKey, StepPriority]] = []  # for the plans to come
+    dues: dict[str, tuple[When, ...]] | None = None
+    # By order: its chance of being late, and its mean lateness and end in clock time.
+    figures: dict[str, tuple[float, float, float]] = {}
+    first: list[str] = []  # the orders of --first
+    is_a_what_if: bool = False
+    pins: list[KeptPin] = []
+    pins_said: list[SaidPin] = []
+    frozen: list[StepKey] = []  # in their sequence
+    freeze_end: float | datetime | None = None
+    cost_of_pins: str = ""
     orders: dict[str, Promised] = Field(default={}, exclude=True)
     # Plans of 3.0.0 have these two in place of a state.
     marks: list[tuple[tuple[str, str], tuple[str, Amount | None, str]]] = []
@@ -166,3 +197,7 @@ def _rows(path: Path) -> Iterator[dict[str, str]]:
 
 def _time(cell: str) -> Time:
     return datetime.fromisoformat(cell) if ":" in cell else float(cell)
+
+
+def start_of(earlier: Memory) -> datetime | None:
+    return earlier.state.now if earlier.state else read_hints(Section("", earlier.settings)).start

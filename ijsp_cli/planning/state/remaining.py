@@ -5,6 +5,7 @@ from dataclasses import replace
 from datetime import datetime, timedelta
 from graphlib import TopologicalSorter
 from itertools import pairwise
+from types import MappingProxyType
 from typing import NamedTuple
 
 from ijsp_cli.model.exact.report import CANCELLED, DONE, HOLD, OPEN, RUNNING
@@ -31,6 +32,7 @@ class Remaining(NamedTuple):
     arrivals: list[int]  # by order: its rank by release, even where that lies before the start
     short: dict[str, Pieces]  # the open orders that have lost pieces
     open_pieces: dict[StepKey, int | None]  # of the steps whose order has any done or lost
+    pinned: Mapping[StepKey, str] = MappingProxyType({})  # as the lists mark them
 
 
 def work_left(

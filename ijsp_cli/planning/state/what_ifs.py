@@ -41,36 +41,52 @@ def parse_period(
     """No name means all, one date means that whole day, and an end may be just a time of day.
     The machine of an earlier plan's period may have left the table since."""
     place = f"--{option} {quoted(text)}"
-    if within := _WITHIN_A_DAY.fullmatch(text.strip()):
-        who, begin, end = within[1], *_hours_of_a_day(within[2], within[3], within[4], place)
-    elif (found := _PERIOD.fullmatch(text.strip())) and (found[3] or re.fullmatch(_DATE, found[2])):
-        who, begin, end = found[1], found[2], found[3] or found[2]
-    else:
+    if not (parts := parts_of_period(text, place)):
         raise InputError(
             f'{place}: write it as "Mill 2027-01-06" or "Mill 2027-01-06 08:00..12:00"'
         )
-    names = names_in(who or "")
-    called = {name: shop.machines_called(name) + shop.operators_called(name) for name in names}
-    for name in called.keys() & shop.tools.keys():
-        called[name].append(name)
-    for name in (name for name in names if is_new and not called[name]):
-        every = (*shop.machines, *shop.operators, *shop.tools)
-        known = dict.fromkeys(name for each in every for name in (each, centre_of(each)))
-        kinds = ["machine", *["operator"] * bool(shop.operators), *["tool"] * bool(shop.tools)]
-        cause = f"there is no work for a {listed(kinds, conjunction='or')} {quoted(name)}"
-        raise InputError(f"{place}: {cause}; {suggestion(name, known)}")
-    machines = frozenset(each for own in called.values() for each in own)
-    if is_new and option == "overtime" and (absent := _with_own_shifts(shop, machines)):
+    who, begin, end = parts
+    machines = called(who, shop, place if is_new else None)
+    if (
+        is_new
+        and option == "overtime"
+        and (absent := _with_own_shifts(shop, machines or frozenset()))
+    ):
         warn(
             f"{place}: it names no operator, and they keep their shifts. To add one, write "
             + quoted(f"{absent[0]};{text.strip()}")
         )
-    period = Period(
-        machines if names else None, *(_when(each, place, shop, order) for each in (begin, end))
-    )
+    period = Period(machines, *(_when(each, place, shop, order) for each in (begin, end)))
     if fault := fault_of_period(period, (begin, end), _by_the_clock(shop.timeline), shop.decimals):
         raise InputError(f"{place}: {fault}")
     return period
+
+
+def parts_of_period(text: str, place: str) -> tuple[str, str, str] | None:
+    """Its names, its beginning and its end."""
+    if within := _WITHIN_A_DAY.fullmatch(text.strip()):
+        return within[1] or "", *_hours_of_a_day(within[2], within[3], within[4], place)
+    if (found := _PERIOD.fullmatch(text.strip())) and (found[3] or re.fullmatch(_DATE, found[2])):
+        return found[1] or "", found[2], found[3] or found[2]
+    return None
+
+
+def called(who: str, shop: Shop, place: str | None) -> frozenset[str] | None:
+    """The machines, operators and tools of these names, or None for all. With a `place`, a name
+    that the shop does not have is refused."""
+    found: set[str] = set()
+    names = names_in(who)
+    for name in names:
+        own = shop.machines_called(name) + shop.operators_called(name)
+        own += [name] if name in shop.tools else []
+        if place and not own:
+            every = (*shop.machines, *shop.operators, *shop.tools)
+            known = dict.fromkeys(word for whole in every for word in (whole, centre_of(whole)))
+            kinds = ["machine", *["operator"] * bool(shop.operators), *["tool"] * bool(shop.tools)]
+            cause = f"there is no work for a {listed(kinds, conjunction='or')} {quoted(name)}"
+            raise InputError(f"{place}: {cause}; {suggestion(name, known)}")
+        found.update(own)
+    return frozenset(found) if names else None
 
 
 def _hours_of_a_day(day: str, first: str, last: str, place: str) -> tuple[str, str]:

@@ -30,6 +30,7 @@ function showGantt(root, data, { onPick, onFollow, view } = {}) {
   root.stopGantt?.();
   const ROW = 30, MARGIN = 64, LETTER = 6.4, GREY = "#dde1e6";
   const RISK = { doubtful: "#d98a00", bad: "#c62f1b" }, SYMBOL = { doubtful: "diamond", bad: "x" };
+  const OUTLINE = { pin: "#15181c", frozen: "#1f6fd6" };
   const [chart, follow, critical, uncertain] = [".chart", ".follow", ".critical", ".uncertain"]
     .map((name) => root.querySelector(name));
   const axis = timeAxis(data), { place } = axis, ROWS_ON_A_PAGE = 24, PAGE_ROW = 24, PAGE_WIDTH = 1000;
@@ -87,7 +88,10 @@ function showGantt(root, data, { onPick, onFollow, view } = {}) {
         y: bars.map(level), customdata: bars.map((bar) => bar.job),
         marker: {
           color: bars.map(colour),
-          line: { color: "#4a4f57", width: bars.map((bar) => ((bar.to - bar.from) * perUnit > 5 ? 0.5 : 0)) },
+          line: {
+            color: bars.map((bar) => OUTLINE[bar.pinned] || "#4a4f57"),
+            width: bars.map((bar) => (bar.pinned ? 2.5 : (bar.to - bar.from) * perUnit > 5 ? 0.5 : 0)),
+          },
         },
         hoverinfo: "text",
         hovertext: bars.map((bar) => [`<b>${plain(data.jobs[bar.job].name)}</b>`, ...bar.details.map(plain)].join("<br>")),

@@ -65,9 +65,9 @@ class Core:
         )
 
     def expected(self, policy: Policy, scenarios: int) -> MeanTimes:
-        job_ends, starts, *_ = self.shop.results(
-            policy, self._scenarios(scenarios), keeps_operations=True
-        )
+        results = self.shop.results(policy, self._scenarios(scenarios), keeps_operations=True)
+        job_ends = results.job_ends
+        starts = results.starts
         absent = 0 * starts[:, self.shop.instance.first_op[:-1]]  # NaN where a job did not come
         at_risk = self.costs.at_risk(job_ends)
         return MeanTimes(*map(_mean, (starts, job_ends + absent, at_risk + absent)))

@@ -122,8 +122,8 @@ def test_scenarios_hold_the_expected_orders_from_the_next_plan_on(options):
     assert outlook.next_plan == whole.release[8:].min() == monday * hours
     comes = Sample(whole, today.work.variant.goal, np.random.default_rng(0)).durations >= 0
     counts = comes[:, 8:].sum(axis=1)
-    assert comes[:, :8].all() and outlook.expected in (6, 9)
-    assert counts.mean() == pytest.approx(outlook.expected, rel=0.05) and counts.std() > 1.5
+    assert comes[:, :8].all() and outlook.pool.expected in (6, 9)
+    assert counts.mean() == pytest.approx(outlook.pool.expected, rel=0.05) and counts.std() > 1.5
 
 
 def test_an_order_that_is_only_asked_about_is_no_arrival():

@@ -5,7 +5,7 @@ from datetime import datetime, timedelta
 import pytest
 
 from ijsp_cli.formats.hints import Hints
-from ijsp_cli.formats.shop.values.progress import read_marks
+from ijsp_cli.formats.shop.values.progress import marks_in, progress_tables
 from ijsp_cli.formats.sources import read_one
 from ijsp_cli.model.limits import FINEST
 from ijsp_cli.planning.state.oddities import Odd
@@ -29,7 +29,9 @@ class Floor:
         now = MONDAY + timedelta(hours=self.hours)
         hints = Hints(start=now, is_for_a_plan=True, tables=self.tables)
         shop = read_one(str(write("shop.csv", self.header + rows.replace(" ", "\n"))), hints).shop
-        marks = marks and read_marks(str(write("marks.csv", marks.replace(" ", "\n"))), hints)
+        marks = marks and marks_in(
+            progress_tables(str(write("marks.csv", marks.replace(" ", "\n"))), hints), hints
+        )
         self.state, odd = state_at(now, shop, marks, self.state, self.expected)
         self.left = work_left(shop, self.state, self.expected, odd)
         self.odd = odd.found

@@ -13,7 +13,7 @@ from ijsp_cli.formats.sheets.cells import Unreadable
 from ijsp_cli.formats.sheets.frames import cell_of
 from ijsp_cli.formats.sheets.table import Table
 from ijsp_cli.formats.shop.plant.centres import names_in
-from ijsp_cli.formats.shop.roles.kinds import KINDS
+from ijsp_cli.formats.shop.roles.kinds import KINDS, PINS
 from ijsp_cli.model.errors import InputError
 from ijsp_cli.model.shop import Machine, Order, Shop, place_of, ways_of
 from ijsp_cli.model.wording import centre_of
@@ -22,7 +22,7 @@ _SOURCE = "Shop"
 _LISTS_OF_NAMES = ("machine", "after", "operator", "tools")
 _OPTIONS = ("start", "unit", "shifts", "holidays", "operators", "per_piece")
 _OTHER_TABLES = [
-    field.name for field in fields(Shop) if field.name in KINDS.keys() - {"orders", "machines"}
+    field.name for field in fields(Shop) if field.name in {*KINDS, PINS} - {"orders", "machines"}
 ]
 _Row = tuple[str, dict[str, Any]]  # its place in messages, and its values by role
 

@@ -13,6 +13,7 @@ import numpy as np
 from ijsp_cli.formats.builder import Due, Operation, build_instance, decimals_of
 from ijsp_cli.formats.shop.compiling.changeovers import changeovers_of
 from ijsp_cli.formats.shop.compiling.open_hours import Opening, Openings
+from ijsp_cli.formats.shop.compiling.pins import with_pins
 from ijsp_cli.formats.shop.compiling.precision import rounded_down, within_limits
 from ijsp_cli.formats.shop.compiling.staffing import staffed
 from ijsp_cli.model.calendar import days_in_rota
@@ -28,6 +29,7 @@ from ijsp_cli.model.shop_data import MILLION
 def instance_of(shop: Shop) -> Instance:
     shop = staffed(shop)
     releases = [each for step in shop.steps for each in step.releases]
+    releases += [step.fixed_start.when for step in shop.steps if step.fixed_start]
     releases += [order.release for order in shop.orders if order.release is not None]
     begins = _in_ticks(shop, releases, begins=True)
     ends = _in_ticks(shop, (due for order in shop.orders for due in order.dues), begins=False)
@@ -70,6 +72,8 @@ def _operations(order: Order, ticks: dict[When, int]) -> Iterator[Operation]:
         releases = [0, *(ticks[each] for each in step.releases)]
         if not place and order.release is not None:
             releases.append(ticks[order.release])
+        if step.fixed_start:
+            releases.append(ticks[step.fixed_start.when])
         for index, option in enumerate(step.options):
             yield Operation(
                 *(option.row, order.name, option.machine, option.times.lo, option.times.hi),
@@ -95,7 +99,10 @@ def _shared_effects(shop: Shop) -> SharedEffects | None:
         for op, step in enumerate(shop.steps)
         for effect, loading in step.options[0].times.effects
     ]
-    return SharedEffects(*np.array(entries, np.int64).T.copy()) if entries else None
+    if not entries:
+        return None
+    ops, effects, loadings = np.array(entries, np.int64).T.copy()
+    return SharedEffects(ops, effects, loadings, tuple(numbers))
 
 
 def _with_constraints(instance: Instance, shop: Shop) -> Instance:
@@ -126,6 +133,7 @@ def _with_constraints(instance: Instance, shop: Shop) -> Instance:
         tools=tools and replace(tools, calendar=of_tools),
         resources=instance.resources and _with_attended(instance.resources, attended, tick),
     )
+    real = with_pins(real, shop)
     return real.in_fewest_decimals() if real.constraints else instance
 
 

@@ -4,6 +4,7 @@ from typing import NamedTuple
 
 from ijsp_cli.formats.shop.roles.headings import DUES, STAMPS, STEP_ROLES, has_word
 
+PINS = "pins"
 TIMES = "duration"  # among the needed roles, it stands for min and max too
 
 
@@ -97,7 +98,17 @@ SIDE_ROLES = {
         "operator",
         "scrap",
     ),
+    PINS: ("job", "operation", "machine", "operator", "not_before", "start", "behind", "note"),
 }
+# The columns in which a plan's own workbook takes pins, by role.
+PIN_HEADINGS = {
+    "machine": "Pin machine",
+    "operator": "Pin operator",
+    "start": "Pin start",
+    "not_before": "Pin not before",
+    "behind": "Pin behind",
+}
+POSITION, PLANNED_POSITION = "Position", "Position as planned"
 
 
 ROLES = {name: kind.roles for name, kind in KINDS.items()}

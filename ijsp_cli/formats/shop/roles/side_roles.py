@@ -1,4 +1,4 @@
-"""The columns of a log of past work, and of a list of progress."""
+"""The columns of a log of past work, of a list of progress, and of a table of pins."""
 
 import re
 from collections.abc import Sequence
@@ -12,7 +12,7 @@ from ijsp_cli.formats.shop.roles.headings import (
     read_heading,
     words_of,
 )
-from ijsp_cli.formats.shop.roles.kinds import SIDE_ROLES
+from ijsp_cli.formats.shop.roles.kinds import PIN_HEADINGS, PLANNED_POSITION, SIDE_ROLES
 
 Roles = dict[str, int]  # each role's column
 _TIME = "(?:time|duration|runtime|hours|minutes)?"
@@ -29,12 +29,16 @@ _SPELLINGS = {
     "ended": f"(?:actual)?(?:end|ended|finish|finished|completed?|stop|to){_STAMP}",
     "status": "progress|done|finished",
     "left": "(?:time|hours)?(?:left|remaining)",
+    "not_before": "(?:start)?notbefore|earliest(?:start)?",
+    "start": f"(?:fixed|pinned)?start{_STAMP}",
+    "behind": "(?:behind|after)(?:step)?",
+    "note": "notes?|comments?|remarks?|reason",
 }
 _ALSO = {"operation": ("operation", "sequence"), "status": ("status",)}
 
 
 def side_roles(kind: str, headings: Sequence[str], hints: Hints) -> Roles:
-    """`kind` is history or progress."""
+    """`kind` is history, progress or pins."""
     roles: Roles = {}
     barred = set(SIDE_ROLES[kind] if hints.is_declared else ())
     for key, name in sorted(hints.columns, key=lambda pair: "." in pair[0]):
@@ -65,6 +69,8 @@ def roles_of(kind: str, table: Table, hints: Hints) -> Roles:
 
 
 def _rank(kind: str, role: str, heading: str) -> int | None:
+    if heading in (*PIN_HEADINGS.values(), PLANNED_POSITION):
+        return None
     ranks = read_heading(heading).ranks
     if own := [ranks[each] for each in _ALSO.get(role, (role,)) if each in ranks]:
         return min(own)

@@ -16,6 +16,7 @@ from ijsp_cli.formats.shop.account.unused import NOT_MODELLED
 from ijsp_cli.formats.shop.built.tables import tables_of
 from ijsp_cli.formats.shop.pipeline import read_tables
 from ijsp_cli.formats.shop.roles.headings import FIRST_RELEASE, has_word
+from ijsp_cli.formats.shop.roles.kinds import PINS
 from ijsp_cli.formats.shop.tables.header_row import roles_in
 from ijsp_cli.formats.shop.tables.linked import named_tables, read_pages
 from ijsp_cli.formats.text import at_line
@@ -57,6 +58,10 @@ def read_built(shop: Shop, hints: Hints) -> Instance:
     with keeping_notes() as notes:
         tables = tables_of(shop) | named_tables(hints)
         tables = {kind: table for kind, table in tables.items() if kind not in declined}
+        if (pins := tables.pop(PINS, None)) and hints.pin_pages is not None:
+            hints.pin_pages.append(Page.of(PINS, pins))
+        elif pins:
+            warn(f"{pins.source}: only `plan` reads pins")
         name = printable(str(shop.name))
         (instance,) = read_tables(name, tables, hints._replace(has_no_dates=True)).values()
     return replace(instance, notes=tuple(notes))

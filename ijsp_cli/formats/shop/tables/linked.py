@@ -16,7 +16,7 @@ from ijsp_cli.formats.sheets.xlsx import Sheet, reading_workbook
 from ijsp_cli.formats.shop.pipeline import read_tables
 from ijsp_cli.formats.shop.roles.assignment import guessed_roles, missing_roles
 from ijsp_cli.formats.shop.roles.headings import has_word
-from ijsp_cli.formats.shop.roles.kinds import OF_STEPS, kind_called
+from ijsp_cli.formats.shop.roles.kinds import OF_STEPS, PINS, kind_called
 from ijsp_cli.formats.shop.roles.suggestions import DESCRIBE, lacking_columns
 from ijsp_cli.formats.shop.tables.header_row import Likeness, header_for, header_in_sheet, roles_in
 from ijsp_cli.formats.shop.tables.layouts import (
@@ -39,6 +39,7 @@ class _RatedPage(NamedTuple):
 
 def read_pages(stem: str, pages: list[Page], source: str, hints: Hints) -> dict[str, Instance]:
     """The instances by the title of their page."""
+    pages = _without_pins(pages, hints)
     named = {kind: _named_page(kind, where) for kind, where in hints.tables if where}
     taken = {page.source for page in named.values()}
     found = [_candidate(page, hints) for page in pages if page.source not in taken]
@@ -74,6 +75,20 @@ def read_pages(stem: str, pages: list[Page], source: str, hints: Hints) -> dict[
     unread = [each for each in found if each not in mains and each.page not in linked.values()]
     _warn_of_unread([] if picked else unread, source, hints)
     return instances
+
+
+def _without_pins(pages: list[Page], hints: Hints) -> list[Page]:
+    """A plan reads those once it knows the steps."""
+    others = []
+    for page in pages:
+        is_titled = page.is_visible and page.title.casefold() == PINS and len(pages) > 1
+        if not is_titled or _candidate(page, hints).likeness >= Likeness.WHOLE:
+            others.append(page)
+        elif hints.pin_pages is None:
+            warn(f"{page.source}: only `ijsp plan` reads pins")
+        else:
+            hints.pin_pages.append(page)
+    return others
 
 
 def named_tables(hints: Hints) -> dict[str, Table]:

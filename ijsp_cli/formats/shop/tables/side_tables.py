@@ -12,13 +12,14 @@ from ijsp_cli.formats.shop.account.unused import warn_of_unused
 from ijsp_cli.formats.shop.roles.assignment import columns_called
 from ijsp_cli.formats.shop.roles.columns import option_for
 from ijsp_cli.formats.shop.roles.headings import Heading, read_heading, with_unit
+from ijsp_cli.formats.shop.roles.kinds import PINS
 from ijsp_cli.formats.shop.roles.side_roles import Roles, side_roles
 from ijsp_cli.formats.shop.tables.layouts import is_a_plan
 from ijsp_cli.model.errors import InputError, suggestion
 
 
 class SideTable(NamedTuple):
-    kind: str  # history or progress
+    kind: str  # history, progress or pins
     table: Table
     roles: Roles
 
@@ -39,13 +40,19 @@ class SideTable(NamedTuple):
 
 
 def side_tables(
-    kind: str, where: str, hints: Hints, needs: Mapping[str, Callable[[Roles], bool]]
+    kind: str, where: str | Page, hints: Hints, needs: Mapping[str, Callable[[Roles], bool]]
 ) -> Iterator[SideTable]:
     """The tables in FILE or FILE:SHEET that have what `needs` names. There is at least one."""
     nearest: tuple[list[str], str] | None = None
-    declared, is_found = hints.shop_file and hints.shop_file.side_table(kind, where, hints), False
-    own = hints.for_table(declared) if declared else hints
-    pages = [Page.of(kind, declared)] if declared else visible_pages(where, f"--{kind}")
+    is_found = False
+    own = hints
+    if isinstance(where, Page):
+        pages = [where]
+    elif declared := hints.shop_file and hints.shop_file.side_table(kind, where, hints):
+        own = hints.for_table(declared)
+        pages = [Page.of(kind, declared)]
+    else:
+        pages = visible_pages(where, f"--{kind}")
     is_ours = any(is_a_plan(cells) for page in pages for _, cells in page.top[:2])
     for page in pages:
         for row in page.top:
@@ -57,7 +64,7 @@ def side_tables(
             if nearest is None or len(names) < len(nearest[0]):
                 nearest = names, page.source
     if not is_found:
-        names, source = nearest or (list(needs), where)
+        names, source = nearest or (list(needs), str(where))
         raise InputError(
             f"{source}: --{kind} needs a column for {' and for '.join(names)}. Name it with "
             f"--column {kind}.ROLE=HEADER, or in a shop file"
@@ -74,6 +81,8 @@ def _checked(side: SideTable, hints: Hints, is_ours: bool) -> SideTable:
     unused = set(range(len(headings))) - set(side.roles.values())
     if side.kind == "progress" and not table.declared:  # it may repeat the shop's own columns
         unused = {index for index in unused if not read_heading(headings[index]).ranks}
+    if side.kind == PINS:  # a plan's own pins.csv has this column too
+        unused = {index for index in unused if headings[index] != "chance"}
     if not is_ours:
         warn_of_unused(table, {index: table.cells(index) for index in unused}, (), hints)
     return side

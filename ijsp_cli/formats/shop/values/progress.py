@@ -36,13 +36,12 @@ class Mark(NamedTuple):
     place: str
 
 
-def read_marks(where: str, hints: Hints) -> list[Mark]:
-    """The marks of every sheet."""
-    tables = side_tables("progress", where, hints, _NEEDS)
-    marks = [mark for table in tables for mark in _marks_in(table, hints)]
-    if not marks:
-        warn(f"{where}: no step is marked as done, running or cancelled")
-    return marks
+def progress_tables(where: str, hints: Hints) -> list[SideTable]:
+    return list(side_tables("progress", where, hints, _NEEDS))
+
+
+def marks_in(tables: list[SideTable], hints: Hints) -> list[Mark]:
+    return [mark for table in tables for mark in _marks_in(table, hints)]
 
 
 def combined(first: Report, second: Report) -> Report:

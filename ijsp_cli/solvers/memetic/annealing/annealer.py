@@ -28,6 +28,7 @@ _RESOURCE_WEIGHT = 1.0  # the makespan alone does not show an operator's idle ti
 _JOB_SHARE, _TRANSFER_SHARE, _OFF_PATH_SHARE = 0.05, 0.7, 0.2  # see `annealing.Annealing`
 _LATE_ORDER = 8.0  # a late order costs so many typical durations
 _TARDINESS_SHARE = 0.02  # what tardiness counts beside late orders
+_START_DELAY_WEIGHT = 20.0  # of a fixed start, beside the weights of all jobs together
 _SCREENING = 0.3  # in typical durations; see `annealing.Annealing`
 _SAMPLE_COST = 3  # of a change that is tried with a sample, in moves
 _MOVES_PER_START = 20  # what loading and keeping a schedule costs, in moves
@@ -47,6 +48,9 @@ class Annealer:
         to a tick. `key_weights` has a row for each part of the key that ranks schedules."""
         instance, self._budget, self._rng = problem.instance, budget, rng
         self.shop = real_shop(instance, parts)
+        self._front_place = np.full(instance.operation_count, len(instance.front))
+        self._front_place[instance.front] = np.arange(len(instance.front))
+        self._front_place[instance.running] = 0
         self.own_lanes = slice(0, None)
         if instance.shares_out_copies and instance.has_ranges:
             # The copies of a tool are given out at the midpoints, in a lane that counts nothing.
@@ -70,6 +74,7 @@ class Annealer:
             costs = objectives.Costs(
                 _LATE_ORDER * self.typical, *(_TARDINESS_SHARE * each for each in costs[1:])
             )
+        costs = costs._replace(start_delay=_START_DELAY_WEIGHT * max(float(weights.sum()), 1))
         has_resources = instance.holds or instance.scarce_tools_held
         per_machine = mean_weight / len(instance.machine_names)
         lane_weights = 1e-3 ** np.arange(len(key_weights)) @ key_weights
@@ -131,8 +136,9 @@ class Annealer:
         )
 
     def load(self, solution: Solution, by_time: bool = False) -> None:
-        running = np.isin(solution.order, self.shop.running)
-        self.sequence.order[:] = solution.order[np.argsort(~running, kind="stable")]
+        self.sequence.order[:] = solution.order[
+            np.argsort(self._front_place[solution.order], kind="stable")
+        ]
         self.sequence.option[:] = solution.option
         self._time_all()
         if by_time:
@@ -165,6 +171,7 @@ class Annealer:
 
     def _begin_record(self) -> None:
         self.record.key[:], self._scratch.path[0] = np.inf, 0
+        self.record.counters["best_start_delay"] = np.inf
         annealing.keep_if_best(self.sequence, self.settings, self.record)
 
     @property

@@ -12,6 +12,7 @@ from dataclasses import replace
 
 import numpy as np
 
+from ijsp_cli.kernels.objectives import COLUMNS, START_DELAY
 from ijsp_cli.kernels.real.sample import SCENARIOS
 from ijsp_cli.kernels.rng import new_rng
 from ijsp_cli.model.distributions import mean_lane, stratified_shares
@@ -313,11 +314,12 @@ class RealShopImprover(Improver):
         annealer = self._annealer
         annealer.load(solution)
         sequence, size = annealer.sequence, len(solution.order)
-        columns = (
-            self._to_pair @ sequence.values[annealer.own_lanes, annealer.settings.first_column :]
-        )
+        own_values = sequence.values[annealer.own_lanes]
+        columns = self._to_pair @ own_values[:, annealer.settings.first_column : COLUMNS]
         values = tuple(int(value) for value in columns.T.ravel())
         key = known_key or self._problem.goal.key_of(values)
+        if self._problem.instance.fixed_starts and not known_key:
+            key = (float(own_values[:, START_DELAY].sum()), *key)
         if self._validation and not known_key:
             key = self._validation.key_of_sequence(sequence.order, sequence.option)
             self._budget.used += len(self._validation)
@@ -330,7 +332,7 @@ class RealShopImprover(Improver):
 
     def shown(self, member: Member) -> float:
         if self._validation:
-            return member.key[0] / 10 ** self._problem.goal.objective.decimals(
-                self._problem.instance
-            )
+            goal = self._problem.goal
+            value = member.key[-len(goal.objectives)]
+            return value / 10 ** goal.objective.decimals(self._problem.instance)
         return self._problem.midpoint(sum(member.values[:2]))

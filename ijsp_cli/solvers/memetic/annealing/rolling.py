@@ -41,7 +41,7 @@ class Rolling:
         """Yields the best schedule after each window, without end. `key_of` must load the annealer,
         and `temperatures` takes the number of moves for each operation."""
         annealer, size = self._annealer, self._size
-        first, last = len(annealer.shop.running), len(solution.order) - size
+        first, last = len(annealer.shop.front), len(solution.order) - size
         each, best = moves / _SWEEPS / (2 * len(solution.order) / size), key_of(solution)
         while True:
             offset = first + self._offsets.integers(size // 2)
