@@ -66,7 +66,7 @@ def test_a_what_if_keeps_the_lists_and_says_what_planning_anew_would_add():
     said = again("--overtime", "Saw 2027-01-04 14:00..16:00", out="tried")
     assert chances("tried")["A"] == 1 and "keep their sequence" in said
     assert (
-        "With the same lists, late orders go from 1 to 1 and lateness in all from 10 h to 8 h"
+        "With the same lists, late orders stay at 1 and lateness in all goes from 10 h to 8 h"
         in said
     )
     assert "Planning anew would gain more: late orders go from 1 to 0" in said

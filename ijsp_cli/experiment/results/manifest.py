@@ -112,7 +112,8 @@ StoredInstance = create_model("StoredInstance", __base__=_Stored, **_OTHERS)
 
 def version_for(instances: Collection[Instance], variants: Iterable[Variant]) -> int:
     variants = list(variants)
-    if any(instance.tools or _has_a_rota(instance) for instance in instances):
+    newest = {"tools", "pins", "frozen steps"}
+    if any(newest & {*instance.constraints} or _has_a_rota(instance) for instance in instances):
         return 5
     if any(variant.goal.ranking.is_fuzzy for variant in variants) or any(
         each.is_uniform is not None or each.effects or each.overlapped.any() or each.holds

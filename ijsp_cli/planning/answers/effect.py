@@ -2,7 +2,7 @@
 
 from typing import NamedTuple
 
-from ijsp_cli.model.wording import listed, rounded
+from ijsp_cli.model.wording import rounded
 from ijsp_cli.planning.clock import Clock
 from ijsp_cli.planning.judging import Figures
 from ijsp_cli.planning.plan import Plan
@@ -48,7 +48,8 @@ def effect_of_the_change(plan: Plan) -> list[str]:
     if earlier.figures and plan.work.future.is_same_morning:
         held = Totals.of(anew.held) if anew else _totals(figures_by_order(plan))
         change = from_to(_totals(earlier.figures), held, plan.work.instance.has_dues, clock)
-        if change or plan.work.future.is_a_what_if:
+        is_tried = plan.work.future.is_a_what_if and not plan.work.only_asks
+        if change or (is_tried and plan.work.instance.has_dues):
             same = f"late orders stay at {_count(held.late_orders)} and lateness in all at "
             lines.append(f"With the same lists, {change or same + _length(held.lateness, clock)}.")
     if anew:
@@ -69,12 +70,13 @@ def from_to(before: Totals, after: Totals, has_dues: bool, clock: Clock) -> str:
     counts = [_count(own.late_orders) for own in (before, after)]
     lengths = [_length(own.lateness, clock) for own in (before, after)]
     if has_dues and (counts[0] != counts[1] or lengths[0] != lengths[1]):
-        return listed(
-            [
-                f"late orders go from {counts[0]} to {counts[1]}",
-                f"lateness in all from {lengths[0]} to {lengths[1]}",
-            ]
+        orders = (
+            f"go from {counts[0]} to {counts[1]}"
+            if counts[0] != counts[1]
+            else f"stay at {counts[0]}"
         )
+        verb = "goes " * (counts[0] == counts[1])
+        return f"late orders {orders} and lateness in all {verb}from {lengths[0]} to {lengths[1]}"
     later = after.end - before.end
     if abs(later) <= 0.002 * before.end or (has_dues and after.lateness):
         return ""
