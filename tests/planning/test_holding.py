@@ -2,6 +2,7 @@
 
 import random
 import re
+import shlex
 from pathlib import Path
 
 import numpy as np
@@ -164,3 +165,22 @@ def test_an_operators_sheet_has_only_the_steps_of_their_shift():
     assert "For the hours from Mon 4 Jan 06:00 to 14:00" in sheet[0][0]
     early = {job for job, start in starts("out").items() if start < "2027-01-04 14:00"}
     assert {row[sheet[1].index("Order")] for row in sheet[2:]} == early and len(early) == 4
+
+
+@pytest.mark.parametrize("execution", ["order", "priority"])
+def test_the_advice_of_why_and_on_capacity_comes_true(execution):
+    shop = BUSY.replace("2027-01-05", "2027-01-04") + "D,Saw,2,6,2027-01-05 10:00\n"
+    said = plan(shop, *EARLY, "--execution", execution, seconds=0.05)
+    gained = re.search(r"One more machine at Saw: (\d) more orders? on time", said)
+    before = chances("out")
+    late = max(before, key=before.get)
+    asked = here(["plan", "--from", "out", "--why", late, "--out", "why"]).stdout
+    advice = re.sub(r"\s+", " ", asked.partition("What would save")[2].partition("What has")[0])
+    stated = re.findall(r"it is late is ([\d.]+)%", advice)
+    commands = re.findall(r"ijsp (plan .*)", asked)
+    assert len(stated) == len(commands) > 0
+    for share, command in zip(stated, commands, strict=True):
+        here([*shlex.split(command), "--time-limit", 0.02, "--out", "followed"])
+        assert chances("followed")[late] == pytest.approx(float(share) / 100, abs=0.02)
+    plan(shop.replace("Saw", "Saw;Saw 2"), "--from", "out", out="larger", seconds=0.05)
+    assert sum(before.values()) - sum(chances("larger").values()) >= int(gained[1]) - 0.5

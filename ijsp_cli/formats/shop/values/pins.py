@@ -65,7 +65,20 @@ def pins_in_a_workbook(tables: list[SideTable], timeline: Timeline, hints: Hints
             rows += (row for row in found if row.pin.decides_anything)
         if POSITION in headings and PLANNED_POSITION in headings:
             rows += _moves(sheet, has_all_machines=bool(roles))
+        elif POSITION in headings:
+            _warn_of_moves(sheet)
     return rows
+
+
+def _warn_of_moves(sheet: SideTable) -> None:
+    """A list of an earlier release does not say what its positions were, but they rose."""
+    cells = sheet.table.cells(sheet.table.headings.index(POSITION))
+    positions = [int(cell) for cell in cells if cell.isdecimal()]
+    if len(set(sheet.cells("machine"))) == 1 and positions != sorted(positions):
+        warn(
+            f"{sheet.table.source}: changed positions are not used, since the column "
+            f"{quoted(PLANNED_POSITION)} is missing. Change them in a newer plan.xlsx"
+        )
 
 
 def _rows_of(table: SideTable, timeline: Timeline, hints: Hints) -> Iterator[PinRow]:
