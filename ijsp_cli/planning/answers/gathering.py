@@ -55,7 +55,7 @@ def answers_about(plan: Plan, situation: Situation, command: str) -> Said:
             )
             is_exact = plan.found.is_held and work.earlier.scenarios == len(plan.sample)
             changed = what_changed(work.earlier, tables, changes, is_exact)
-            on_top.append(changed._replace(lines=effect_of_the_change(plan) + changed.lines))
+            on_top.append(changed._replace(lines=changed.lines + effect_of_the_change(plan)))
         on_top += in_force(plan, situation.periods)
         done = when_done(tables.forecast, tables.clock, work.deadline, len(work.left.held))
         late = who_is_late(tables)
